@@ -1,0 +1,245 @@
+"""Orders: what to cut, from what, under which rules."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import Field, field_validator, model_validator
+
+from ._errors import OrderError
+from ._exact import area, micro, show
+from ._fields import Count, Flag, Id, Margin, Model, Price, Size, Text, brief
+
+MAX_ITEMS = 5000
+MAX_STOCKS = 1000
+MAX_PIECES = 10_000
+
+
+class _Stock(Model):
+    id: Id = ""
+    length: Size
+    cost: Price | None = None
+    """Given for all stocks or none. Default: 1 for a lone stock, else its length or area."""
+    available: Count | None = None
+    """How many are on hand. Default: no limit."""
+    trim: Margin = 0
+    """Unusable at each end or edge, its own cut included."""
+
+
+class LinearStock(_Stock):
+    """A roll, coil or bar to cut from."""
+
+    min_used: Margin = 0
+    """The least sum of piece lengths in a pattern."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if usable(self.length, self.trim) <= 0:
+            raise OrderError("leaves nothing of the stock", "trim")
+        return self
+
+
+class SheetStock(_Stock):
+    """A sheet to cut from."""
+
+    width: Size
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if usable(min(self.length, self.width), self.trim) <= 0:
+            raise OrderError("leaves nothing of the stock", "trim")
+        return self
+
+
+class _Item(Model):
+    id: Id = ""
+    length: Size
+    quantity: Count
+    """Exactly this many are cut; under the `value` objective, at most this many."""
+
+
+class LinearItem(_Item):
+    """A length to cut."""
+
+    max_quantity: Count | None = None
+    """The most that the customer accepts. Default: `quantity`. With it, `quantity` may be 0."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if most(self) < self.quantity:
+            raise OrderError(f"is {self.max_quantity}, below the quantity {self.quantity}", "max_quantity")
+        if most(self) == 0:
+            raise OrderError("must be at least 1", "quantity")
+        return self
+
+
+class SheetItem(_Item):
+    """A rectangle to cut. Unrotated, its length lies along the sheet's length."""
+
+    width: Size
+    rotate: Flag = False
+    """It may be turned by 90 degrees."""
+    value: Price | None = None
+    """For the `value` objective. Default: its area."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.quantity == 0:
+            raise OrderError("must be at least 1", "quantity")
+        return self
+
+
+_Entry = TypeVar("_Entry", bound=_Stock | _Item)
+
+
+class _Order(Model):
+    name: Text = ""
+    unit: Text = ""
+    """A label; sizes are never converted."""
+    kerf: Margin = 0
+    """Lost between neighbouring pieces and strips, not after the last."""
+
+    @field_validator("stocks", "items", check_fields=False)
+    @classmethod
+    def _identify(cls, entries: Sequence[_Entry]) -> tuple[_Entry, ...]:
+        """Refuse repeated ids, and name the entries that have none by their place in the list."""
+        taken: set[str] = set()
+        for entry in entries:
+            if entry.id and entry.id in taken:
+                raise ValueError(f"the id {brief(entry.id)} is used twice")
+            taken.add(entry.id)
+        named = list(entries)
+        for place, entry in enumerate(entries):
+            if not entry.id:
+                name = f"{'stock' if isinstance(entry, _Stock) else 'item'}-{place + 1}"
+                while name in taken:
+                    name += "'"
+                named[place] = entry.model_copy(update={"id": name})  # type: ignore[assignment]
+        return tuple(named)
+
+
+class LinearOrder(_Order):
+    """Lengths to cut from rolls, coils or bars."""
+
+    kind: Literal["linear"] = "linear"
+    objective: Literal["cost", "trim", "setups"] = "cost"
+    stocks: Annotated[tuple[LinearStock, ...], Field(min_length=1, max_length=MAX_STOCKS, fail_fast=True)]
+    items: Annotated[tuple[LinearItem, ...], Field(max_length=MAX_ITEMS, fail_fast=True)]
+    max_pieces: Count | None = None
+    """Pieces per pattern; a winder with N knives has N - 1."""
+    min_stocks: Count | None = None
+    max_stocks: Count | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_costs(self.stocks)
+        if self.max_pieces == 0:
+            raise OrderError("must be at least 1", "max_pieces")
+        if self.max_stocks is not None and (self.min_stocks or 0) > self.max_stocks:
+            raise OrderError(f"is {self.min_stocks}, above max_stocks {self.max_stocks}", "min_stocks")
+        room, kerf = max(usable(stock.length, stock.trim) for stock in self.stocks), micro(self.kerf)
+        for place, item in enumerate(self.items):
+            if micro(item.length) > room:
+                raise OrderError(
+                    f"{brief(item.id)} fits no stock: it is {show(micro(item.length))} long,"
+                    f" and the longest usable length is {show(room)}",
+                    f"items[{place}].length",
+                )
+        if self.max_pieces is None or self.max_pieces > MAX_PIECES:
+            _check_pieces([(micro(item.length) + kerf, most(item)) for item in self.items], room + kerf)
+        return self
+
+
+class SheetOrder(_Order):
+    """Rectangles to cut from sheets in two guillotine stages: strips, then pieces."""
+
+    kind: Literal["sheets"] = "sheets"
+    objective: Literal["cost", "value"] = "cost"
+    stocks: Annotated[tuple[SheetStock, ...], Field(min_length=1, max_length=MAX_STOCKS, fail_fast=True)]
+    items: Annotated[tuple[SheetItem, ...], Field(max_length=MAX_ITEMS, fail_fast=True)]
+    first_cut: Literal["length", "width", "any"] = "any"
+    """Which way the strips run; `any` chooses per sheet."""
+    exact: Flag = False
+    """Every piece is as wide as its strip, so needs no trimming cut."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_costs(self.stocks)
+        if self.objective == "value" and len(self.stocks) > 1:
+            raise OrderError("the `value` objective takes exactly one stock", "stocks")
+        kerf = micro(self.kerf)
+        rooms: list[tuple[int, int]] = []  # those that no other contains
+        for room in sorted({(usable(s.length, s.trim), usable(s.width, s.trim)) for s in self.stocks})[::-1]:
+            if not rooms or room[1] > rooms[-1][1]:
+                rooms.append(room)
+        sizes = []
+        for place, item in enumerate(self.items):
+            a, b = micro(item.length), micro(item.width)
+            turned = any(b <= length and a <= width for length, width in rooms)
+            if (turned and item.rotate) or any(a <= length and b <= width for length, width in rooms):
+                sizes.append(((a + kerf) * (b + kerf), item.quantity))
+            elif self.objective != "value":
+                hint = "it would with `rotate`" if turned else "mind the stocks' trim"
+                raise OrderError(
+                    f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock; {hint}", f"items[{place}]"
+                )
+        _check_pieces(sizes, max((length + kerf) * (width + kerf) for length, width in rooms))
+        return self
+
+
+Order = LinearOrder | SheetOrder
+
+
+def parse_order(data: Mapping[str, Any]) -> Order:
+    """An order from its JSON form. Raises `OrderError`, naming the field and the cause."""
+    if not isinstance(data, Mapping) or not all(isinstance(key, str) for key in data):
+        raise OrderError(f"an order must be an object with named fields, not {brief(data)}")
+    kind = data.get("kind")
+    if not isinstance(kind, str) or kind not in ("linear", "sheets"):
+        found = "is required" if kind is None else f"is {brief(kind)}"
+        raise OrderError(f"{found}; it must be 'linear' or 'sheets'", "kind")
+    return LinearOrder(**data) if kind == "linear" else SheetOrder(**data)
+
+
+def usable(size: float, trim: float) -> int:
+    """What the trims leave of a size, in millionths."""
+    return micro(size) - 2 * micro(trim)
+
+
+def most(item: LinearItem | SheetItem) -> int:
+    """The most pieces of an item that a plan may cut."""
+    if isinstance(item, LinearItem) and item.max_quantity is not None:
+        return item.max_quantity
+    return item.quantity
+
+
+def stock_cost(order: Order, stock: LinearStock | SheetStock) -> int:
+    """A stock's cost in millionths, with the default filled in."""
+    if stock.cost is not None:
+        return micro(stock.cost)
+    if len(order.stocks) == 1:
+        return micro(1)
+    return area(stock.length, stock.width) if isinstance(stock, SheetStock) else micro(stock.length)
+
+
+def item_value(item: SheetItem) -> int:
+    """An item's value in millionths, with the default filled in."""
+    return area(item.length, item.width) if item.value is None else micro(item.value)
+
+
+def _check_costs(stocks: Sequence[_Stock]) -> None:
+    missing = [place for place, stock in enumerate(stocks) if stock.cost is None]
+    if 0 < len(missing) < len(stocks):
+        raise OrderError("is missing; give a cost for all stocks or for none", f"stocks[{missing[0]}].cost")
+
+
+def _check_pieces(sizes: list[tuple[int, int]], room: int) -> None:
+    pieces = 0
+    for size, quantity in sorted(sizes):
+        count = min(quantity, room // size)
+        pieces, room = pieces + count, room - count * size
+    if pieces > MAX_PIECES:
+        raise OrderError(
+            f"one stock has room for {pieces:,} pieces, and the limit is {MAX_PIECES:,} in a pattern;"
+            " check that items and stocks share one unit",
+            "items",
+        )

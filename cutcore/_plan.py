@@ -1,0 +1,191 @@
+"""Plans: patterns, and how often each is cut."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+from ._errors import PlanError
+from ._exact import plain
+from ._fields import MAX_PRICE, brief, label, number, whole
+from ._pieces import Piece, as_pieces, dump_pieces
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, slots=True)
+class LinearPattern:
+    """One way to cut a roll or bar, cut `count` times."""
+
+    stock: str
+    count: int
+    pieces: Sequence[Piece]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pieces", as_pieces(self.pieces))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"stock": self.stock, "count": self.count, "pieces": dump_pieces(self.pieces, False)}
+
+
+@dataclass(frozen=True, slots=True)
+class Strip:
+    """A strip of a sheet, laid out like a bar. `offset` and `size` run across the first cut."""
+
+    offset: float
+    size: float
+    pieces: Sequence[Piece]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pieces", as_pieces(self.pieces))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "offset": plain(self.offset),
+            "size": plain(self.size),
+            "pieces": dump_pieces(self.pieces, True),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class SheetPattern:
+    """One way to cut a sheet, cut `count` times. The strips run along `first_cut`."""
+
+    stock: str
+    count: int
+    first_cut: Literal["length", "width"]
+    strips: Sequence[Strip]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "strips", tuple(self.strips))
+
+    def to_dict(self) -> dict[str, Any]:
+        strips = [strip.to_dict() for strip in self.strips]
+        return {"stock": self.stock, "count": self.count, "first_cut": self.first_cut, "strips": strips}
+
+
+Pattern = LinearPattern | SheetPattern
+
+
+class _Counts(Mapping[str, int]):
+    """A read-only mapping that, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        self._counts = dict(counts)
+
+    def __getitem__(self, key: str) -> int:
+        return self._counts[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._counts)
+
+    def __len__(self) -> int:
+        return len(self._counts)
+
+    def __repr__(self) -> str:
+        return repr(self._counts)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Totals:
+    """What a plan adds up to."""
+
+    stocks_used: int
+    cost: float
+    trim_loss: float
+    """Stock length minus piece length; for sheets, areas."""
+    setups: int
+    """Different knife settings; for sheets, different layouts."""
+    made: Mapping[str, int] = field(hash=False)
+    """Pieces cut, by item id."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "made", _Counts(self.made))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "stocks_used": self.stocks_used,
+            "cost": plain(self.cost),
+            "trim_loss": plain(self.trim_loss),
+            "setups": self.setups,
+            "made": dict(self.made),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Patterns in running order. The solver's plans carry `totals`; `verify` computes them for any plan."""
+
+    patterns: Sequence[Pattern]
+    totals: Totals | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "patterns", tuple(self.patterns))
+
+    def to_dict(self) -> dict[str, Any]:
+        totals = {"totals": self.totals.to_dict()} if self.totals else {}
+        return {"patterns": [pattern.to_dict() for pattern in self.patterns], **totals}
+
+
+PlanLike = Plan | Mapping[str, Any] | Iterable[Pattern | Mapping[str, Any]]
+
+
+def parse_plan(data: PlanLike) -> Plan:
+    """A plan from its JSON form, a result's JSON form, or a list of patterns. Raises `PlanError`.
+
+    Other fields are passed over, stated totals among them: `verify` computes the true ones.
+    """
+    if isinstance(data, Plan):
+        return data
+    if isinstance(data, Mapping):
+        body = data.get("plan", data)
+    elif isinstance(data, Iterable) and not isinstance(data, str | bytes):
+        body = {"patterns": list(data)}
+    else:
+        raise PlanError(f"a plan must be an object with `patterns`, not {brief(data)}")
+    return Plan(_entries(body, "patterns", _pattern))
+
+
+def _get(data: Any, name: str, read: Callable[[Any], _T]) -> _T:
+    if not isinstance(data, Mapping):
+        raise PlanError(f"must be an object with `{name}`, not {brief(data)}")
+    if name not in data:
+        raise PlanError("is required", name)
+    try:
+        return read(data[name])
+    except ValueError as error:
+        raise PlanError(str(error), name) from None
+
+
+def _entries(data: Any, name: str, read: Callable[[Any], _T]) -> list[_T]:
+    entries, parsed = _get(data, name, lambda entries: entries), []
+    if not isinstance(entries, list | tuple):
+        raise PlanError(f"must be a list, not {brief(entries)}", name)
+    for place, entry in enumerate(entries):
+        try:
+            parsed.append(read(entry))
+        except PlanError as error:
+            raise PlanError(error.reason, f"{name}[{place}].{error.field}".rstrip(".")) from None
+    return parsed
+
+
+def _pattern(data: Any) -> Pattern:
+    if isinstance(data, LinearPattern | SheetPattern):
+        return data
+    stock, count = _get(data, "stock", label), _get(data, "count", lambda count: whole(count, MAX_PRICE))
+    if "strips" not in data:
+        return LinearPattern(stock, count, _entries(data, "pieces", _piece))
+    first_cut = data.get("first_cut")
+    if first_cut not in ("length", "width"):
+        raise PlanError(f"must be 'length' or 'width', not {brief(first_cut)}", "first_cut")
+    return SheetPattern(stock, count, first_cut, _entries(data, "strips", _strip))
+
+
+def _strip(data: Any) -> Strip:
+    return Strip(_get(data, "offset", number), _get(data, "size", number), _entries(data, "pieces", _piece))
+
+
+def _piece(data: Any) -> Piece:
+    item, offset, rotated = _get(data, "item", label), _get(data, "offset", number), data.get("rotated")
+    if not isinstance(rotated, bool | None):
+        raise PlanError(f"must be true or false, not {brief(rotated)}", "rotated")
+    return Piece(item, offset, bool(rotated))
