@@ -1,0 +1,158 @@
+"""Check plans and results. Sheets are checked as rectangles in the plane, not as rows of strips."""
+
+from collections import Counter
+from itertools import combinations, pairwise
+
+from .terms import cost_of, exact, extent, objective_of, upper, value_of
+
+
+class Fault(AssertionError):
+    """A plan or result is wrong."""
+
+
+def _need(condition, complaint):
+    if not condition:
+        raise Fault(complaint)
+
+
+def same(reported, true):
+    """Whether a reported float is the true fraction, as far as a float can be."""
+    return reported is not None and abs(reported - true) <= 5e-7 + 1e-15 * abs(true)
+
+
+def _bar(order, items, stock, pattern):
+    trim, kerf = exact(stock.get("trim", 0)), exact(order.get("kerf", 0))
+    lengths = [exact(items[piece["item"]]["length"]) for piece in pattern["pieces"]]
+    spans = [
+        (exact(p["offset"]), exact(p["offset"]) + n) for p, n in zip(pattern["pieces"], lengths, strict=True)
+    ]
+    _need(spans, "a pattern is empty")
+    _need(spans[0][0] >= trim and spans[-1][1] <= exact(stock["length"]) - trim, "a piece is outside")
+    _need(all(b[0] - a[1] >= kerf for a, b in pairwise(spans)), "two pieces are under a kerf apart")
+    _need(len(spans) <= order.get("max_pieces", len(spans)), "max_pieces is passed")
+    _need(sum(lengths) >= exact(stock.get("min_used", 0)), "min_used is missed")
+    _need(not any(piece.get("rotated") for piece in pattern["pieces"]), "a piece of a bar is rotated")
+
+
+def _sheet(order, items, stock, pattern):
+    trim, kerf = exact(stock.get("trim", 0)), exact(order.get("kerf", 0))
+    sheet = (exact(stock["length"]), exact(stock["width"]))
+    _need(order.get("first_cut", "any") in ("any", pattern["first_cut"]), "the first cut runs the wrong way")
+    along, across = {"length": (0, 1), "width": (1, 0)}[pattern["first_cut"]]
+    boxes, bands = [], []  # a box is its (from, to) along the sheet's length, then along its width
+    for strip in pattern["strips"]:
+        band = (exact(strip["offset"]), exact(strip["offset"]) + exact(strip["size"]))
+        bands.append(band)
+        _need(strip["pieces"], "a strip is empty")
+        for piece in strip["pieces"]:
+            item = items[piece["item"]]
+            _need(item.get("rotate") or not piece.get("rotated"), "a piece is rotated against its grain")
+            sides = [exact(item["length"]), exact(item["width"])][:: -1 if piece.get("rotated") else 1]
+            corner = {along: exact(piece["offset"]), across: band[0]}
+            boxes.append([(corner[axis], corner[axis] + sides[axis]) for axis in (0, 1)])
+            _need(boxes[-1][across][1] <= band[1], "a piece sticks out of its strip")
+            _need(boxes[-1][across] == band or not order.get("exact"), "a piece needs a trimming cut")
+    _need(boxes, "a pattern is empty")
+
+    def apart(a, b):
+        return a[1] + kerf <= b[0] or b[1] + kerf <= a[0]
+
+    def inside(span, axis):
+        return trim <= span[0] and span[1] <= sheet[axis] - trim
+
+    _need(all(inside(box[axis], axis) for box in boxes for axis in (0, 1)), "a piece is outside")
+    _need(all(inside(band, across) for band in bands), "a strip is outside")
+    # Two stages: the first cuts pass between the bands, and cuts across a band part all that is in it.
+    _need(all(apart(a, b) for a, b in combinations(bands, 2)), "two strips are under a kerf apart")
+    for a, b in combinations(boxes, 2):
+        axis = along if a[across][0] == b[across][0] else across
+        _need(apart(a[axis], b[axis]), "two pieces are under a kerf apart")
+
+
+def pieces_of(pattern):
+    return [piece for row in pattern.get("strips", [pattern]) for piece in row["pieces"]]
+
+
+def settings_of(order, plan):
+    """Each pattern's knife setting, in the plan's order."""
+    lengths = {item["id"]: exact(item["length"]) for item in order["items"]}
+    return [(p["stock"], *sorted(lengths[piece["item"]] for piece in pieces_of(p))) for p in plan["patterns"]]
+
+
+def made_by(plan):
+    made = Counter()
+    for pattern in plan["patterns"]:
+        for piece in pieces_of(pattern):
+            made[piece["item"]] += pattern["count"]
+    return made
+
+
+def check_plan(order, plan):
+    """The plan's value under each objective. Raises `Fault` if it cannot be cut or misses the order."""
+    items = {item["id"]: item for item in order["items"]}
+    stocks = {stock["id"]: stock for stock in order["stocks"]}
+    used, made, one_sheet = Counter(), made_by(plan), objective_of(order) == "value"
+    _need(made.keys() <= items.keys(), "an item is unknown")
+    for pattern in plan["patterns"]:
+        _need(type(pattern["count"]) is int and pattern["count"] >= 1, "a count is not a positive integer")
+        _need(pattern["stock"] in stocks, "a stock is unknown")
+        (_bar if order["kind"] == "linear" else _sheet)(order, items, stocks[pattern["stock"]], pattern)
+        used[pattern["stock"]] += pattern["count"]
+    for name, item in items.items():
+        _need(made[name] <= upper(item), f"too many of {name}")
+        _need(one_sheet or made[name] >= item["quantity"], f"too few of {name}")
+    _need(all(n <= stocks[name].get("available", n) for name, n in used.items()), "a stock is overdrawn")
+    _need(used.total() >= order.get("min_stocks", 0), "too few stocks")
+    _need(used.total() <= (1 if one_sheet else order.get("max_stocks", used.total())), "too many stocks")
+    values = {
+        "cost": sum(n * cost_of(order, stocks[name]) for name, n in used.items()),
+        "trim": sum(n * extent(stocks[name]) for name, n in used.items())
+        - sum(n * extent(items[name]) for name, n in made.items()),
+        "setups": len(set(settings_of(order, plan))),
+        "value": sum(n * value_of(items[name]) for name, n in made.items()),
+    }
+    if totals := plan.get("totals"):
+        _need(totals["stocks_used"] == used.total(), "the total of stocks is wrong")
+        _need(same(totals["cost"], values["cost"]), "the total cost is wrong")
+        _need(same(totals["trim_loss"], values["trim"]), "the total trim loss is wrong")
+        _need(order["kind"] == "sheets" or totals["setups"] == values["setups"], "the setups are wrong")
+        _need(Counter(totals["made"]) == made, "the pieces made are wrong")
+    return values
+
+
+def check_result(order, result, best):
+    """Raise `Fault` unless the result is sound, proved or not. `best` is the optimum, None if infeasible."""
+    objective, status = objective_of(order), result["status"]
+    _need(result["objective"] == objective, f"the result is in {result['objective']}")
+    _need((status in ("optimal", "infeasible")) == (result["stop"] == "proved"), "status and stop disagree")
+    _need((status in ("optimal", "feasible")) == (result["plan"] is not None), "status and plan disagree")
+    if best is None:
+        _need(result["plan"] is None, "a plan for an infeasible order")
+        return
+    _need(status != "infeasible", f"called infeasible, but the optimum is {float(best)}")
+    bound, sign = result["bound"], -1 if objective == "value" else 1
+    if bound is not None:
+        _need(sign * (best - bound) > 0 or same(bound, best), f"the bound {bound} cuts off {float(best)}")
+    if result["plan"] is not None:
+        value = check_plan(order, result["plan"])[objective]
+        _need(bound is not None, "a plan without a bound")
+        _need(same(result["value"], value), f"the value is {result['value']}, the plan's {float(value)}")
+        _need(status != "optimal" or value == best, f"{float(value)} is called optimal, not {float(best)}")
+        _need(status != "optimal" or same(bound, value), "optimal with a gap")
+
+
+def needless_surplus(order, plan):
+    """The items of a linear plan of which a piece, or a whole stock, could be left uncut."""
+    items = {item["id"]: item for item in order["items"]}
+    least = {stock["id"]: exact(stock.get("min_used", 0)) for stock in order["stocks"]}
+    spare = made_by(plan) - Counter({name: item["quantity"] for name, item in items.items()})
+    stocks_to_spare = sum(pattern["count"] for pattern in plan["patterns"]) > order.get("min_stocks", 0)
+    found = set()
+    for pattern in plan["patterns"]:
+        held = Counter(piece["item"] for piece in pattern["pieces"])
+        slack = sum(n * exact(items[name]["length"]) for name, n in held.items()) - least[pattern["stock"]]
+        if stocks_to_spare and held <= spare:
+            found |= held.keys()
+        if held.total() > 1:
+            found |= {name for name in held if spare[name] and exact(items[name]["length"]) <= slack}
+    return found

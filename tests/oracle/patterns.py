@@ -1,0 +1,79 @@
+"""Every way to cut one bar or one strip."""
+
+from typing import NamedTuple
+
+from .terms import exact, millionths, upper
+
+
+class Size(NamedTuple):
+    """The items of one length. Any total between `low` and `high` can be shared out among them."""
+
+    length: float
+    low: int
+    high: int
+
+
+def sizes_of(order):
+    groups = {}
+    for item in order["items"]:
+        groups.setdefault(exact(item["length"]), []).append(item)
+    return [
+        Size(group[0]["length"], sum(item["quantity"] for item in group), sum(map(upper, group)))
+        for group in groups.values()
+    ]
+
+
+def fillings(weights, limits, room):
+    """All count vectors within `limits` that weigh at most `room`, the empty one included."""
+    partial = [((), room)]
+    for weight, limit in zip(weights, limits, strict=True):
+        partial = [
+            ((*counts, n), left - n * weight)
+            for counts, left in partial
+            for n in range(min(limit, left // weight) + 1)
+        ]
+    return [counts for counts, _ in partial]
+
+
+def room_of(order, stock, side):
+    """The usable side plus one kerf, so that every piece can be charged a kerf."""
+    return millionths(stock, side) - 2 * millionths(stock, "trim") + millionths(order, "kerf")
+
+
+def bar_patterns(order, stock, sizes):
+    """Count vectors over `sizes`."""
+    lengths = [millionths(size._asdict(), "length") for size in sizes]
+    kerf, least = millionths(order, "kerf"), millionths(stock, "min_used")
+    limits = [size.high for size in sizes]
+    return [
+        counts
+        for counts in fillings([length + kerf for length in lengths], limits, room_of(order, stock, "length"))
+        if 0 < sum(counts) <= order.get("max_pieces", sum(counts))
+        and sum(n * length for n, length in zip(counts, lengths, strict=True)) >= least
+    ]
+
+
+def first_cuts(order):
+    """The (along, across) pairs of sides that the order allows."""
+    ways = [("length", "width"), ("width", "length")]
+    return [way for way in ways if order.get("first_cut", "any") in ("any", way[0])]
+
+
+def strip_patterns(order, stock, along, across):
+    """Count vectors over the items, each with the least width, kerf included, of a strip that holds it."""
+    items, kerf = order["items"], millionths(order, "kerf")
+    poses = []
+    for index, item in enumerate(items):
+        a, b = millionths(item, along) + kerf, millionths(item, across) + kerf
+        poses += [(index, *pose) for pose in ({(a, b), (b, a)} if item.get("rotate") else {(a, b)})]
+    strips = {}
+    for width in sorted({depth for _, _, depth in poses if depth <= room_of(order, stock, across)}):
+        allowed = [pose for pose in poses if pose[2] == width or (pose[2] < width and not order.get("exact"))]
+        limits = [items[index]["quantity"] for index, _, _ in allowed]
+        for chosen in fillings([pose[1] for pose in allowed], limits, room_of(order, stock, along)):
+            counts = [0] * len(items)
+            for (index, _, _), n in zip(allowed, chosen, strict=True):
+                counts[index] += n
+            if any(counts) and all(n <= item["quantity"] for n, item in zip(counts, items, strict=True)):
+                strips.setdefault(tuple(counts), width)
+    return strips
