@@ -1,0 +1,105 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class OrderKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ORDER_KIND_UNSPECIFIED: _ClassVar[OrderKind]
+    ORDER_KIND_LINEAR: _ClassVar[OrderKind]
+    ORDER_KIND_SHEETS: _ClassVar[OrderKind]
+
+class Objective(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    OBJECTIVE_UNSPECIFIED: _ClassVar[Objective]
+    OBJECTIVE_COST: _ClassVar[Objective]
+    OBJECTIVE_TRIM: _ClassVar[Objective]
+    OBJECTIVE_SETUPS: _ClassVar[Objective]
+    OBJECTIVE_VALUE: _ClassVar[Objective]
+
+class FirstCut(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    FIRST_CUT_UNSPECIFIED: _ClassVar[FirstCut]
+    FIRST_CUT_LENGTH: _ClassVar[FirstCut]
+    FIRST_CUT_WIDTH: _ClassVar[FirstCut]
+    FIRST_CUT_ANY: _ClassVar[FirstCut]
+ORDER_KIND_UNSPECIFIED: OrderKind
+ORDER_KIND_LINEAR: OrderKind
+ORDER_KIND_SHEETS: OrderKind
+OBJECTIVE_UNSPECIFIED: Objective
+OBJECTIVE_COST: Objective
+OBJECTIVE_TRIM: Objective
+OBJECTIVE_SETUPS: Objective
+OBJECTIVE_VALUE: Objective
+FIRST_CUT_UNSPECIFIED: FirstCut
+FIRST_CUT_LENGTH: FirstCut
+FIRST_CUT_WIDTH: FirstCut
+FIRST_CUT_ANY: FirstCut
+
+class Order(_message.Message):
+    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    KERF_FIELD_NUMBER: _ClassVar[int]
+    STOCKS_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    MAX_PIECES_FIELD_NUMBER: _ClassVar[int]
+    MIN_STOCKS_FIELD_NUMBER: _ClassVar[int]
+    MAX_STOCKS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_CUT_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    kind: OrderKind
+    name: str
+    unit: str
+    objective: Objective
+    kerf: float
+    stocks: _containers.RepeatedCompositeFieldContainer[Stock]
+    items: _containers.RepeatedCompositeFieldContainer[Item]
+    max_pieces: int
+    min_stocks: int
+    max_stocks: int
+    first_cut: FirstCut
+    exact: bool
+    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ...) -> None: ...
+
+class Stock(_message.Message):
+    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    AVAILABLE_FIELD_NUMBER: _ClassVar[int]
+    TRIM_FIELD_NUMBER: _ClassVar[int]
+    MIN_USED_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    length: float
+    width: float
+    cost: float
+    available: int
+    trim: float
+    min_used: float
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ...) -> None: ...
+
+class Item(_message.Message):
+    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    MAX_QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    ROTATE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    length: float
+    width: float
+    quantity: int
+    max_quantity: int
+    rotate: bool
+    value: float
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ...) -> None: ...

@@ -1,0 +1,231 @@
+import datetime
+
+from cutcore.v1 import event_pb2 as _event_pb2
+from cutcore.v1 import order_pb2 as _order_pb2
+from cutcore.v1 import plan_pb2 as _plan_pb2
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class JobState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    JOB_STATE_UNSPECIFIED: _ClassVar[JobState]
+    JOB_STATE_QUEUED: _ClassVar[JobState]
+    JOB_STATE_RUNNING: _ClassVar[JobState]
+    JOB_STATE_DONE: _ClassVar[JobState]
+    JOB_STATE_FAILED: _ClassVar[JobState]
+JOB_STATE_UNSPECIFIED: JobState
+JOB_STATE_QUEUED: JobState
+JOB_STATE_RUNNING: JobState
+JOB_STATE_DONE: JobState
+JOB_STATE_FAILED: JobState
+
+class Options(_message.Message):
+    __slots__ = ("time_limit", "gap", "seed")
+    TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    time_limit: float
+    gap: float
+    seed: int
+    def __init__(self, time_limit: _Optional[float] = ..., gap: _Optional[float] = ..., seed: _Optional[int] = ...) -> None: ...
+
+class Job(_message.Message):
+    __slots__ = ("job_id", "request_id", "name", "state", "options", "create_time", "end_time", "sequence", "seconds", "phase", "objective", "value", "bound", "gap", "plan_sequence", "plan", "result", "predecessor_id", "successor_id", "failures")
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    END_TIME_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    PLAN_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    PREDECESSOR_ID_FIELD_NUMBER: _ClassVar[int]
+    SUCCESSOR_ID_FIELD_NUMBER: _ClassVar[int]
+    FAILURES_FIELD_NUMBER: _ClassVar[int]
+    job_id: str
+    request_id: str
+    name: str
+    state: JobState
+    options: Options
+    create_time: _timestamp_pb2.Timestamp
+    end_time: _timestamp_pb2.Timestamp
+    sequence: int
+    seconds: float
+    phase: str
+    objective: _order_pb2.Objective
+    value: float
+    bound: float
+    gap: float
+    plan_sequence: int
+    plan: _plan_pb2.Plan
+    result: _event_pb2.Result
+    predecessor_id: str
+    successor_id: str
+    failures: int
+    def __init__(self, job_id: _Optional[str] = ..., request_id: _Optional[str] = ..., name: _Optional[str] = ..., state: _Optional[_Union[JobState, str]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sequence: _Optional[int] = ..., seconds: _Optional[float] = ..., phase: _Optional[str] = ..., objective: _Optional[_Union[_order_pb2.Objective, str]] = ..., value: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., plan_sequence: _Optional[int] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., result: _Optional[_Union[_event_pb2.Result, _Mapping]] = ..., predecessor_id: _Optional[str] = ..., successor_id: _Optional[str] = ..., failures: _Optional[int] = ...) -> None: ...
+
+class SolveRequest(_message.Message):
+    __slots__ = ("order", "options", "start", "packed_start", "plan_format")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    PACKED_START_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FORMAT_FIELD_NUMBER: _ClassVar[int]
+    order: _order_pb2.Order
+    options: Options
+    start: _plan_pb2.Plan
+    packed_start: _plan_pb2.PackedPlan
+    plan_format: _plan_pb2.PlanFormat
+    def __init__(self, order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., start: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., packed_start: _Optional[_Union[_plan_pb2.PackedPlan, _Mapping]] = ..., plan_format: _Optional[_Union[_plan_pb2.PlanFormat, str]] = ...) -> None: ...
+
+class SolveResponse(_message.Message):
+    __slots__ = ("event", "plan_part")
+    EVENT_FIELD_NUMBER: _ClassVar[int]
+    PLAN_PART_FIELD_NUMBER: _ClassVar[int]
+    event: _event_pb2.Event
+    plan_part: _plan_pb2.PlanPart
+    def __init__(self, event: _Optional[_Union[_event_pb2.Event, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ...) -> None: ...
+
+class SubmitJobRequest(_message.Message):
+    __slots__ = ("order", "options", "start", "packed_start", "request_id")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    PACKED_START_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    order: _order_pb2.Order
+    options: Options
+    start: _plan_pb2.Plan
+    packed_start: _plan_pb2.PackedPlan
+    request_id: str
+    def __init__(self, order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., start: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., packed_start: _Optional[_Union[_plan_pb2.PackedPlan, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+
+class SubmitJobResponse(_message.Message):
+    __slots__ = ("job",)
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    job: Job
+    def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ...) -> None: ...
+
+class WatchJobRequest(_message.Message):
+    __slots__ = ("job_id", "after_sequence", "plan_format")
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    AFTER_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FORMAT_FIELD_NUMBER: _ClassVar[int]
+    job_id: str
+    after_sequence: int
+    plan_format: _plan_pb2.PlanFormat
+    def __init__(self, job_id: _Optional[str] = ..., after_sequence: _Optional[int] = ..., plan_format: _Optional[_Union[_plan_pb2.PlanFormat, str]] = ...) -> None: ...
+
+class WatchJobResponse(_message.Message):
+    __slots__ = ("event", "plan_part")
+    EVENT_FIELD_NUMBER: _ClassVar[int]
+    PLAN_PART_FIELD_NUMBER: _ClassVar[int]
+    event: _event_pb2.Event
+    plan_part: _plan_pb2.PlanPart
+    def __init__(self, event: _Optional[_Union[_event_pb2.Event, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ...) -> None: ...
+
+class GetJobRequest(_message.Message):
+    __slots__ = ("job_id", "wait_seconds", "plan_format", "plan_offset", "include_order")
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    WAIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FORMAT_FIELD_NUMBER: _ClassVar[int]
+    PLAN_OFFSET_FIELD_NUMBER: _ClassVar[int]
+    INCLUDE_ORDER_FIELD_NUMBER: _ClassVar[int]
+    job_id: str
+    wait_seconds: float
+    plan_format: _plan_pb2.PlanFormat
+    plan_offset: int
+    include_order: bool
+    def __init__(self, job_id: _Optional[str] = ..., wait_seconds: _Optional[float] = ..., plan_format: _Optional[_Union[_plan_pb2.PlanFormat, str]] = ..., plan_offset: _Optional[int] = ..., include_order: _Optional[bool] = ...) -> None: ...
+
+class GetJobResponse(_message.Message):
+    __slots__ = ("job", "plan_part", "order")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    PLAN_PART_FIELD_NUMBER: _ClassVar[int]
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    job: Job
+    plan_part: _plan_pb2.PlanPart
+    order: _order_pb2.Order
+    def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ..., order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ...) -> None: ...
+
+class ListJobsRequest(_message.Message):
+    __slots__ = ("page_size", "page_token", "state")
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    state: JobState
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., state: _Optional[_Union[JobState, str]] = ...) -> None: ...
+
+class ListJobsResponse(_message.Message):
+    __slots__ = ("jobs", "next_page_token")
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    jobs: _containers.RepeatedCompositeFieldContainer[Job]
+    next_page_token: str
+    def __init__(self, jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class DeleteJobRequest(_message.Message):
+    __slots__ = ("job_id",)
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    job_id: str
+    def __init__(self, job_id: _Optional[str] = ...) -> None: ...
+
+class DeleteJobResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class StopJobRequest(_message.Message):
+    __slots__ = ("job_id", "plan_format")
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FORMAT_FIELD_NUMBER: _ClassVar[int]
+    job_id: str
+    plan_format: _plan_pb2.PlanFormat
+    def __init__(self, job_id: _Optional[str] = ..., plan_format: _Optional[_Union[_plan_pb2.PlanFormat, str]] = ...) -> None: ...
+
+class StopJobResponse(_message.Message):
+    __slots__ = ("job", "plan_part")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    PLAN_PART_FIELD_NUMBER: _ClassVar[int]
+    job: Job
+    plan_part: _plan_pb2.PlanPart
+    def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ...) -> None: ...
+
+class ReplanJobRequest(_message.Message):
+    __slots__ = ("job_id", "order", "cut", "packed_cut", "options", "request_id")
+    JOB_ID_FIELD_NUMBER: _ClassVar[int]
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    CUT_FIELD_NUMBER: _ClassVar[int]
+    PACKED_CUT_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    job_id: str
+    order: _order_pb2.Order
+    cut: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Pattern]
+    packed_cut: _plan_pb2.PackedPlan
+    options: Options
+    request_id: str
+    def __init__(self, job_id: _Optional[str] = ..., order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ..., cut: _Optional[_Iterable[_Union[_plan_pb2.Pattern, _Mapping]]] = ..., packed_cut: _Optional[_Union[_plan_pb2.PackedPlan, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+
+class ReplanJobResponse(_message.Message):
+    __slots__ = ("job",)
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    job: Job
+    def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ...) -> None: ...
