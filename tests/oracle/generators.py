@@ -8,6 +8,7 @@ import math
 import random
 from fractions import Fraction
 from functools import partial
+from itertools import combinations
 
 
 class _Draw(random.Random):
@@ -114,31 +115,49 @@ def _bars(draw, objective, *, items, most, cells=None, stocks=(1, 1, 2, 3), rule
     return _named(order)
 
 
-def _graph(draw, vertices):
-    """An order whose linear relaxation wastes nothing, and whose optimum often needs one stock more.
-
-    Items are the edges of a regular graph, and those at each vertex fill a stock exactly. Half of each
-    such pattern covers the order; whole ones do so only if the graph is bipartite.
-    """
-    count, bipartite = draw.choice(vertices), draw.chance(0.25)
-    base, edges = draw.choice([300, 3000, 10**6]), []
-    for _ in range(3):
-        left, right = draw.sample(range(0, count, 2), count // 2), list(range(1, count, 2))
-        ends = left + right if bipartite else draw.sample(range(count), count)
-        edges += zip(ends[: count // 2], ends[count // 2 :], strict=True)
+def _edge_lengths(draw, vertices, base):
+    """Lengths for the edges of a random 4-regular graph, such that those at each vertex add up to 4 * base."""
+    edges = []
+    while len(edges) < 2 * vertices:  # four perfect matchings, with few parallel edges
+        ends = draw.sample(range(vertices), vertices)
+        matching = [sorted(pair) for pair in zip(ends[::2], ends[1::2], strict=True)]
+        if draw.chance(0.01) or not any(edge in edges for edge in matching):
+            edges += matching
     lengths = [base] * len(edges)
+    around = [[k for k, ends in enumerate(edges) if vertex in ends] for vertex in range(vertices)]
     for _ in range(60):  # adding and taking in turn along a closed walk of even length keeps every sum
-        home = at = draw.randrange(count)
-        changed, step, walked = list(lengths), draw.randint(1, base // 12), 0
+        home = at = draw.randrange(vertices)
+        changed, step, walked = list(lengths), draw.randint(1, base // 20), 0
         while not walked or at != home or walked % 2:
-            edge = draw.choice([k for k, ends in enumerate(edges) if at in ends])
+            edge = draw.choice(around[at])
             changed[edge] += -step if walked % 2 else step
             at, walked = sum(edges[edge]) - at, walked + 1
-        if min(changed) > 0.62 * base:
+        if min(changed) > 0.7 * base:
             lengths = changed
-    copies = draw.choice([1, 1, 1, 3]) if count > 10 else 1
-    items = [{"length": length, "quantity": copies} for length in lengths]
-    return _named({"kind": "linear", "stocks": [{"length": 3 * base}], "items": items})
+    return lengths
+
+
+def _graph(draw, vertices):
+    """An order whose linear relaxation wastes nothing, and whose optimum mostly needs one stock more.
+
+    Cutting half of the pattern at every vertex meets the order. Most draws are repeated until no choice
+    of whole four-piece patterns does.
+    """
+
+    def splits(left, fills):
+        return not left or any(
+            splits(left - fill, fills) for fill in fills if min(left) in fill and fill <= left
+        )
+
+    base = draw.choice([10**4, 10**6, 10**8])
+    for _ in range(draw.choice([1, 40, 40, 40])):
+        lengths = _edge_lengths(draw, vertices, base)
+        fours = combinations(range(len(lengths)), 4)
+        fills = [set(four) for four in fours if sum(lengths[k] for k in four) == 4 * base]
+        if not splits(set(range(len(lengths))), fills):
+            break
+    items = [{"length": length, "quantity": 1} for length in lengths]
+    return _named({"kind": "linear", "stocks": [{"length": 4 * base}], "items": items})
 
 
 def _sheets(draw, objective, *, items, most, cells=None, smallest=0.15):
@@ -199,7 +218,7 @@ FAMILIES = {
         draw, draw.choice(["cost", "trim"]), items=(1, 3), most=3, cells=100, rules=1.6
     ),
     "plain": partial(_bars, objective="cost", items=(5, 11), most=6, cells=60_000, stocks=[1], rules=0),
-    "graph": partial(_graph, vertices=[8, 10]),
+    "graph": partial(_graph, vertices=8),
     "cost": partial(_bars, objective="cost", **_SMALL),
     "trim": partial(_bars, objective="trim", **_SMALL),
     "remnants": lambda draw: _bars(
@@ -209,8 +228,8 @@ FAMILIES = {
     "setups-capped": partial(_bars, objective="setups", items=(3, 6), most=18, cells=100_000, capped=True),
     "sheets": partial(_sheets, objective="cost", items=(2, 6), most=7, cells=4000, smallest=0.18),
     "value": partial(_sheets, objective="value", items=(3, 9), most=5, cells=20_000, smallest=0.12),
-    # Mostly beyond enumeration.
-    "mid-graph": partial(_graph, vertices=[14, 16, 20]),
+    # Often beyond enumeration.
+    "mid-graph": partial(_graph, vertices=10),
     "mid-cost": partial(_bars, objective="cost", **_MID),
     "mid-trim": partial(_bars, objective="trim", **_MID),
     "mid-sheets": partial(_sheets, objective="cost", items=(4, 6), most=40, smallest=0.27),
