@@ -1,12 +1,62 @@
-"""Orders in, plans out."""
+"""Orders in, plans out. The readers and writers load on first use."""
 
-import json
+import logging
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any, Literal
 
-from .._order import Order, parse_order
+from .._events import Result
+from .._order import LinearStock, Order, SheetStock
+
+StockLike = float | str | os.PathLike[str] | Mapping[str, Any] | LinearStock | SheetStock
 
 
-def read_order(path: str | os.PathLike[str]) -> Order:
-    """The order in a JSON file."""
-    return parse_order(json.loads(Path(path).read_bytes()))
+def read_order(
+    path: str | os.PathLike[str],
+    *,
+    stocks: StockLike | Iterable[StockLike] = (),
+    columns: Mapping[str, str | int | None] | None = None,
+    skip_rows: Iterable[int] = (),
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    worksheet: str | None = None,
+    **fields: Any,
+) -> Order:
+    """The order in a JSON file, a cut list (CSV, TSV, xlsx), or a BPPLIB or PackingSolver file.
+
+    `stocks` replace the file's own. Each is a length, a size such as `"2440x1220:cost=30"`, a stock
+    or its JSON form, or the path of a table of stock. `fields` are those of the order, such as `kerf`,
+    and override the file's; `trim`, `min_used` and `rotate` go to each stock or item that has none.
+
+    The other options settle what a file leaves open: `columns` maps a field to a header, to a column
+    number counted from 1, or to None for no column; `skip_rows` are row numbers.
+
+    Raises `OrderError` for whatever is unreadable or ambiguous. What it assumed or passed over is
+    logged as a warning, to the logger `cutcore`.
+    """
+    from .orders import order_from_path
+
+    order, notes = order_from_path(
+        Path(path),
+        stocks=stocks,
+        columns=columns or {},
+        skip_rows=skip_rows,
+        decimal=decimal,
+        encoding=encoding,
+        worksheet=worksheet,
+        **fields,
+    )
+    for note in notes:
+        logging.getLogger("cutcore").warning("%s", note)
+    return order
+
+
+def write_result(path: str | os.PathLike[str], order: Order, result: Result) -> None:
+    """Write the result of `order` as the path's suffix says: .html, .svg, .xlsx, .csv, .json or .txt.
+
+    Raises `ValueError` for another suffix, and `OSError`. The file is replaced in one step.
+    """
+    from .output import write
+
+    write(Path(path), order, result)

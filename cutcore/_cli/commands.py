@@ -1,0 +1,104 @@
+"""The commands."""
+
+import asyncio
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import __version__
+from .._errors import OrderError, PlanError
+from .._events import Result
+from .._formats.layout import Report, printable
+from .._formats.text import totals_lines
+from .._plan import Plan
+from .._stream import stream
+from .._verify import verify
+from .deliver import check_outputs, deliver
+from .flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
+from .live import LiveLine
+from .search import follow
+from .terminal import NO_PLAN, BadInput, emit
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="cutcore")
+def main() -> None:
+    """Plan the cutting of bars, rolls and sheets, with a proof of how good the plan is."""
+
+
+@main.command()
+@click.argument("file", type=FILE)
+@search_flags
+@output_flags
+@order_flags
+def solve(
+    file: Path,
+    time_limit: float,
+    gap: float,
+    seed: int,
+    start: Path | None,
+    as_json: bool,
+    outputs: tuple[Path, ...],
+    quiet: bool,
+    **flags: Any,
+) -> None:
+    """Solve the order or cut list in FILE.
+
+    FILE is JSON, CSV, TSV, xlsx, a BPPLIB or PackingSolver file, or - for standard input.
+    Ctrl-C prints the best plan so far. Exit status: 0 a plan, 1 no plan, 2 bad input.
+
+    \b
+      cutcore solve order.json
+      cutcore solve bars.csv --stock 6000 --kerf 3 -o plan.html
+      cutcore solve panels.xlsx --stock 2440x1220 --rotate
+    """
+    order = load_order(file, flags)
+    plan = load_plan(start, order) if start else None
+    check_outputs(outputs, [file, *flags["stocks"]])
+    try:
+        search = stream(order, time_limit=time_limit, gap=gap, seed=seed, start=plan)
+        with LiveLine(order, quiet=quiet) as live:
+            result = asyncio.run(follow(search, live))
+    except (OrderError, PlanError) as error:
+        raise BadInput(error) from None
+    sys.exit(deliver(order, result, as_json=as_json, outputs=outputs))
+
+
+@main.command()
+@click.argument("order_file", metavar="ORDER", type=FILE)
+@click.argument("plan_file", metavar="PLAN", type=FILE)
+@click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
+@order_flags
+def check(order_file: Path, plan_file: Path, as_json: bool, **flags: Any) -> None:
+    """Verify that PLAN can be cut and meets ORDER.
+
+    PLAN is a plan or result in JSON, or a CSV or xlsx table with the columns that -o writes.
+    Exit status: 0 valid, 1 not valid, 2 bad input.
+    """
+    order = load_order(order_file, flags)
+    plan = load_plan(plan_file, order)
+    try:
+        totals = verify(order, plan)
+    except PlanError as error:
+        verdict = {"valid": False, "field": error.field, "reason": error.reason}
+        emit((json.dumps(verdict) if as_json else printable(f"The plan is not valid: {error}")) + "\n")
+        sys.exit(NO_PLAN)
+    if as_json:
+        emit(json.dumps({"valid": True, "totals": totals.to_dict()}) + "\n")
+    else:
+        plan = Plan(plan.patterns, totals)
+        report = Report(
+            order, Result(status="feasible", stop="stopped", objective=order.objective, plan=plan)
+        )
+        emit("\n".join(["The plan is valid: it can be cut, and meets the order.", *totals_lines(report), ""]))
+
+
+@main.command()
+def schema() -> None:
+    """Print the JSON Schema of orders."""
+    from .._formats.schema import order_schema
+
+    emit(json.dumps(order_schema(), indent=2) + "\n")

@@ -1,0 +1,66 @@
+"""The live line on stderr."""
+
+import os
+import sys
+import time
+from contextlib import suppress
+from typing import Self
+
+from .._events import Event
+from .._formats.layout import figure, measure_name, percent, printable
+from .._order import Order
+
+_COMPILING = "Compiling the solver. This happens once, and does not count towards the time limit."
+
+
+class LiveLine:
+    """A context manager. On a terminal it redraws one line; elsewhere it logs a line a second at most."""
+
+    def __init__(self, order: Order | None = None, *, quiet: bool = False) -> None:
+        self._order, self._quiet = order, quiet
+        self._terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._drawn = 0
+        self._due = 0.0
+        self._shown: object = None
+        self._told_of_compiling = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._clear()
+
+    def update(self, event: Event) -> None:
+        if event.phase == "compiling" and not self._told_of_compiling:
+            self._told_of_compiling = True
+            self.say(_COMPILING)
+        state, now = (event.objective, event.value, event.bound), time.monotonic()
+        if self._terminal and now >= self._due:
+            line = self._line(event)[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1]
+            self._write("\r" + line.ljust(self._drawn))
+            self._drawn, self._due = len(line), now + 0.05
+        elif not self._terminal and state != self._shown and (now >= self._due or event.kind == "done"):
+            self._write(self._line(event) + "\n")
+            self._shown, self._due = state, now + 1
+
+    def say(self, text: str) -> None:
+        """A line that stays."""
+        self._clear()
+        self._write(printable(text) + "\n")
+
+    def _line(self, event: Event) -> str:
+        name = measure_name(self._order, event.objective) if self._order else event.objective
+        value, bound = ("-" if number is None else figure(number) for number in (event.value, event.bound))
+        gap = "-" if event.gap is None else percent(event.gap)
+        return f"{event.seconds:6.1f} s  {name} {value}  bound {bound}  gap {gap}  {printable(event.phase)}"
+
+    def _clear(self) -> None:
+        if self._drawn:
+            self._write("\r" + " " * self._drawn + "\r")
+            self._drawn, self._due = 0, 0.0
+
+    def _write(self, text: str) -> None:
+        if not self._quiet:
+            with suppress(OSError):
+                sys.stderr.write(text)
+                sys.stderr.flush()

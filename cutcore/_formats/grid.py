@@ -1,0 +1,180 @@
+"""The cells of a delimited text file or of a workbook, with their places for messages."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple
+
+from .._errors import OrderError
+from .._fields import brief
+from .source import Source
+
+MAX_CELLS = 2_000_000
+_MAX_UNPACKED = 100 * 2**20
+_DELIMITERS = "\t;|,"
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A workbook's cell that holds no usable size, which matters only if its column is used."""
+
+    shown: str
+    reason: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+Cell = str | int | float | bool | Unreadable
+
+
+class Row(NamedTuple):
+    number: int
+    cells: Sequence[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+class Grid(NamedTuple):
+    """The rows that are not blank. A worksheet has a `title`, a text file a `delimiter`."""
+
+    name: str
+    rows: list[Row]
+    title: str = ""
+    delimiter: str = ""
+
+    def place(self, row: Row, column: int | None = None, header: str = "") -> str:
+        place = f"{self.name}, row {row.number}"
+        if column is not None:
+            place += f", column {letter(column)}" + (f" {brief(header)}" if header else "")
+        return place
+
+
+def letter(column: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text_grid(name: str, text: str, score: Callable[[Row], int]) -> Grid:
+    """Split a text file by the delimiter under which a row gets the best `score` as a header."""
+    if declared := re.match(r'"?sep=(.)"?\W*?\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], "\n" + text[declared.end() :]
+        if delimiter not in _DELIMITERS:
+            raise OrderError(f"the separator {delimiter!r} is not a comma, semicolon, tab or bar", name)
+    else:
+        head = text[:100_000]
+        lines = [line for line in head.split("\n") if line.strip()]
+
+        def merit(delimiter: str) -> tuple[int, bool]:
+            try:
+                best = max(map(score, islice(_rows(name, head, delimiter, strict=False), 100)), default=0)
+            except OrderError:
+                best = 0
+            common = 2 * sum(delimiter in line for line in lines) > len(lines)
+            # Under a header of one column, a comma is a decimal mark.
+            return best, common and (delimiter != "," or not best or all("," in line for line in lines))
+
+        delimiter = max(_DELIMITERS, key=merit)
+    return Grid(name, list(_rows(name, text, delimiter, strict=True)), delimiter=delimiter)
+
+
+def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
+    if strict:  # padding after a closing quote is harmless
+        text = re.sub(rf'" +(?=[{delimiter}\n]|$)', '"', text)
+    number = count = 0
+    advice = "a quotation mark is not closed; close or remove it"
+    try:
+        for cells in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict):
+            number, count = number + 1, count + len(cells) + 1
+            if count > MAX_CELLS:
+                raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)
+            if strict and any("\n" in cell and re.search(rf"[{delimiter}] *\d+ *\n", cell) for cell in cells):
+                raise OrderError(advice, f"{name}, row {number}")
+            if any(cleaned := [_clean(cell) for cell in cells]):
+                yield Row(number, cleaned)
+    except csv.Error as error:
+        reason = "has a cell that is too long, or " * ("limit" in str(error)) + advice
+        raise OrderError(reason, f"{name}, row {number + 1}") from None
+
+
+def _clean(text: str) -> str:
+    text = text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
+
+
+def workbook_grids(source: Source, only: str | None = None) -> list[Grid]:
+    """The visible worksheets, or the one called `only` and the visible others after it."""
+    import zipfile
+
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
+                raise OrderError(f"unpacks to more than the limit of {_MAX_UNPACKED >> 20} MiB", source.name)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # on styles and extensions
+            values, formulas = (
+                openpyxl.load_workbook(
+                    io.BytesIO(source.data), read_only=True, data_only=saved, keep_links=False
+                )
+                for saved in (True, False)
+            )
+            titles = [sheet.title for sheet in values.worksheets]
+            chosen = [title for title in titles if only is not None and title.casefold() == only.casefold()]
+            if only is not None and not chosen:
+                known = ", ".join(map(brief, titles))
+                raise OrderError(f"has no worksheet {brief(only)}, only {known}", source.name)
+            chosen += [t for t in titles if t not in chosen and values[t].sheet_state == "visible"]
+            grids, budget = [], [MAX_CELLS]
+            for title in chosen:
+                name = f"{source.name}, worksheet {brief(title)}" if len(titles) > 1 else source.name
+                grids.append(
+                    Grid(name, list(_sheet_rows(name, values[title], formulas[title], budget)), title)
+                )
+            return grids
+    except OrderError:
+        raise
+    except Exception as error:  # a damaged workbook fails anywhere in zipfile, the XML parser or openpyxl
+        reason = f"is not a readable .xlsx workbook ({type(error).__name__}); save it as .xlsx or CSV"
+        raise OrderError(reason, source.name) from None
+
+
+def _sheet_rows(name: str, values: Any, formulas: Any, budget: list[int]) -> Iterator[Row]:
+    values.reset_dimensions()  # some programs state a size that would cut the list short
+    formulas.reset_dimensions()
+    for number, (saved, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        budget[0] -= len(saved) + 1
+        if budget[0] < 0:
+            raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)
+        row = Row(number, [_cell(*pair) for pair in zip(saved, typed, strict=True)])
+        if row.filled():
+            yield row
+
+
+def _cell(saved: Any, typed: Any) -> Cell:
+    value = saved.value
+    if value is None:
+        if typed.data_type == "f" and saved.data_type != "str":
+            shown = typed.value if isinstance(typed.value, str) else "a formula"
+            return Unreadable(
+                shown, "is a formula without a saved result; open the workbook and save it again"
+            )
+        return ""
+    if saved.data_type == "e":
+        return Unreadable(value, "is an error value; mend the formula")
+    if isinstance(value, str):
+        return _clean(value)
+    if isinstance(value, int | float):
+        return value
+    shown = str(value).removesuffix(" 00:00:00")
+    return Unreadable(
+        shown, "is a date, as a spreadsheet makes of 3/8 or 1.5; format the cell as text and retype it"
+    )

@@ -1,0 +1,160 @@
+"""Tell what kind of file an order is in, read it, and add what was given beside it."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .._errors import OrderError
+from .._fields import Model, brief
+from .._order import LinearOrder, Order, SheetOrder
+from . import packingsolver
+from .bpplib import is_bpplib, read_bpplib
+from .cutlist import read_items, read_stocks, tell_apart
+from .draft import Draft
+from .source import Reading, Source
+from .stocks import given_stocks, typed_number
+from .tables import FIELDS, Table, find_tables
+
+_OF_ENTRIES = {"trim": "stocks", "min_used": "stocks", "rotate": "items"}
+_OF_KIND = {
+    "linear": {*LinearOrder.model_fields, "trim", "min_used"} - {"items"},
+    "sheets": {*SheetOrder.model_fields, "trim", "rotate"} - {"items"},
+}
+
+
+def order_from_path(path: Path | Source, /, *, stocks: Any = (), **options: Any) -> tuple[Order, list[str]]:
+    """Like `order_from_source`, but reads the files that `path` and `stocks` name."""
+    if isinstance(stocks, str | Mapping | Model) or not isinstance(stocks, Iterable):
+        stocks = [] if stocks is None else [stocks]
+    stocks = [Source.read(Path(stock)) if _is_path(stock) else stock for stock in stocks]
+    if isinstance(path, Source):
+        return order_from_source(path, stocks=stocks, **options)
+    source, other = Source.read(path), packingsolver.partner(path)
+    return order_from_source(source, Source.read(other) if other else None, stocks=stocks, **options)
+
+
+def _is_path(stock: object) -> bool:
+    if isinstance(stock, str):
+        return (
+            "=" not in stock and re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", stock, re.IGNORECASE) is not None
+        )
+    return isinstance(stock, os.PathLike)
+
+
+def order_from_source(
+    source: Source,
+    partner: Source | None = None,
+    /,
+    *,
+    stocks: Iterable[object] = (),
+    columns: Mapping[str, str | int | None] | Iterable[str] = (),
+    skip_rows: Iterable[int] = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    worksheet: str | None = None,
+    **fields: Any,
+) -> tuple[Order, list[str]]:
+    """An order, and notes on what was assumed. Opens no file; see `read_order` for the options.
+
+    `partner` is the other file of a pair of items and bins.
+    """
+    if decimal not in (None, "point", "comma"):
+        raise OrderError(f"must be 'point' or 'comma', not {brief(decimal)}", "decimal")
+    reading = Reading(_columns(columns), set(skip_rows), decimal, encoding, worksheet)
+    fields = {name: value for name, value in fields.items() if value is not None}
+    if partner and source.name.endswith("bins.csv"):
+        source, partner = partner, source
+    stocks, draft, tables = list(stocks), Draft(), []
+    text = None if source.is_workbook else source.text(reading)
+    if text is not None and source.is_json(text):
+        if not isinstance(data := source.json(text), dict):
+            raise OrderError(f"an order must be an object with named fields, not {brief(data)}", source.name)
+        data.pop("$schema", None)
+        draft.data = data
+    elif text is not None and partner and packingsolver.is_packingsolver(text):
+        draft.data = packingsolver.read_pair(source, partner, fields, reading)
+    elif text is not None and not reading.columns and is_bpplib(source, text):
+        draft.data = read_bpplib(source, text)
+    else:
+        tables = find_tables(source, text, reading)
+    if not tables and (reading.columns or reading.skip_rows or worksheet is not None):
+        raise OrderError("is no cut list, so it has no columns, rows or worksheets to choose", source.name)
+    _set_fields(draft, fields, reading)
+    if stocks:
+        if draft.data.get("stocks") or (len(tables) > 1 and any(table.of_stock for table in tables)):
+            reading.note(f"the stock that was given replaces that in {source.name}")
+        draft.data["stocks"] = given_stocks(stocks, draft, reading)
+    if tables:
+        _read_tables(tables, draft, reading)
+    _spread_fields(draft, fields)
+    return draft.order(source.name), reading.notes
+
+
+def _columns(given: Mapping[str, str | int | None] | Iterable[str]) -> dict[str, str | int | None]:
+    if not isinstance(given, Mapping):
+        pairs = [choice.partition("=") for choice in given]
+        if not all(sign for _, sign, _ in pairs):
+            raise OrderError("write it like quantity=Pcs or length=2", "columns")
+        given = {name.strip().lower().replace("-", "_"): title.strip() for name, _, title in pairs}
+    columns: dict[str, str | int | None] = {}
+    for name, title in given.items():
+        if name not in FIELDS:
+            raise OrderError(f"{brief(name)} is not one of {', '.join(FIELDS)}", "columns")
+        title = int(title) if isinstance(title, str) and re.fullmatch(r"\d{1,5}", title) else title
+        if not isinstance(title, str | None) and not (isinstance(title, int) and 0 < title < 100_000):
+            raise OrderError(f"{brief(title)} is neither a header nor a number counted from 1", "columns")
+        columns[name] = title or None
+    return columns
+
+
+def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
+    for name in fields.keys() - _OF_KIND["linear"] - _OF_KIND["sheets"]:
+        raise OrderError("is no option of reading, and no field of an order", name)
+    if isinstance(unit := draft.data.get("unit"), str):
+        draft.expect_unit(unit, "the order")
+    if isinstance(unit := fields.get("unit"), str):
+        draft.expect_unit(unit, "--unit")
+    for name in ("kerf", "trim", "min_used"):
+        if isinstance(fields.get(name), str):
+            fields[name] = typed_number(fields[name], "size", name, draft, reading)
+    draft.data.update({name: value for name, value in fields.items() if name not in _OF_ENTRIES})
+
+
+def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> None:
+    lists = [table for table in tables if not table.of_stock]
+    if not lists and len(tables) == 1 and "stocks" in draft.data:
+        lists, tables[0].of_stock = tables, False
+    if not lists:
+        raise tables[0].error("this is a table of stock, and there is no list of pieces")
+    if len(lists) > 1:
+        way = "choose the list with --worksheet, or name a worksheet of stock 'Stock'"
+        if lists[0].grid is lists[1].grid:
+            way = "if it lists stock, put a row that says 'Stock' above it; else join the two"
+        raise lists[1].error(f"a second table begins here, after {lists[0].place()}; {way}")
+    if "stocks" not in draft.data:
+        stocks = [stock for table in tables if table.of_stock for stock in read_stocks(table, draft, reading)]
+        if not stocks:
+            reason = (
+                "names no stock to cut from; give --stock 6000 or --stock 2440x1220, or add a table 'Stock'"
+            )
+            raise OrderError(reason, lists[0].grid.name)
+        draft.data["stocks"] = tell_apart(stocks, reading)
+    sheets = ["width" in stock for stock in draft.data["stocks"]]
+    if any(sheets) and not all(sheets):
+        raise OrderError("some are sheets and some have only a length; an order cuts one kind", "stocks")
+    draft.data.setdefault("kind", "sheets" if sheets[0] else "linear")
+    draft.data["items"] = read_items(lists[0], draft, reading)
+
+
+def _spread_fields(draft: Draft, fields: Mapping[str, Any]) -> None:
+    """Give the stocks and items the fields that they leave open."""
+    kind = draft.data.get("kind")
+    for name in fields:
+        if kind in ("linear", "sheets") and name not in _OF_KIND[kind]:
+            raise OrderError(f"does not apply to this order, whose kind is {kind!r}", name)
+        if name in _OF_ENTRIES and isinstance(entries := draft.data.get(_OF_ENTRIES[name]), list):
+            for entry in entries:
+                if isinstance(entry, dict) and entry.get(name) is None:
+                    entry[name] = fields[name]

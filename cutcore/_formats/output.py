@@ -1,0 +1,66 @@
+"""Write a result in the format that a file name asks for."""
+
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from .._events import Result
+from .._order import Order
+from .cutsheet import to_html
+from .layout import Report
+from .spreadsheet import to_csv, to_xlsx
+from .svg import to_svg
+from .text import result_text
+
+MEDIA_TYPES = {
+    "json": "application/json",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "svg": "image/svg+xml",
+    "html": "text/html",
+    "txt": "text/plain",
+}
+
+
+def format_of(path: Path) -> str:
+    name = "html" if path.suffix.lower() == ".htm" else path.suffix.lower()[1:]
+    if name not in MEDIA_TYPES:
+        raise ValueError("the name must end in one of " + ", ".join(f".{name}" for name in MEDIA_TYPES))
+    return name
+
+
+def render(order: Order, result: Result, format_name: str) -> bytes:
+    """The content of a file; `format_name` is a key of `MEDIA_TYPES`."""
+    if format_name == "json":
+        return (json.dumps(result.to_dict()) + "\n").encode()
+    if format_name == "txt":
+        return result_text(order, result).encode()
+    writer = {"csv": to_csv, "xlsx": to_xlsx, "svg": to_svg, "html": to_html}[format_name]
+    return writer(Report(order, result))
+
+
+def check_target(path: Path) -> None:
+    """Raise the `ValueError` or `OSError` that writing would, and leave the file as it is."""
+    format_of(path)
+    target = Path(os.path.realpath(path))
+    if target.exists():
+        if not target.is_file():
+            raise ValueError("it is not a plain file")
+        target.open("ab").close()
+    if not target.parent.is_dir():
+        raise ValueError(f"there is no folder {path.parent}")
+    with tempfile.TemporaryDirectory(prefix=".cutcore-", dir=target.parent) as folder:
+        Path(folder, target.name).touch()
+
+
+def write(path: Path, order: Order, result: Result) -> None:
+    """Replace the file in one step, so that a reader never sees half a plan."""
+    content, target = render(order, result, format_of(path)), Path(os.path.realpath(path))
+    with tempfile.TemporaryDirectory(prefix=".cutcore-", dir=target.parent) as folder:
+        draft = Path(folder, target.name)
+        draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)

@@ -1,0 +1,67 @@
+"""The JSON Schema of orders, derived from the model."""
+
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from .._fields import MAX_TEXT
+from .._order import LinearOrder, SheetOrder
+
+_MEANINGS = {
+    "kind": "linear for bars, rolls and coils; sheets for two-stage guillotine cuts.",
+    "name": "A title.",
+    "unit": "A label. Sizes are never converted.",
+    "objective": "What is optimised.",
+    "kerf": "Lost between neighbouring pieces and strips, not after the last.",
+    "stocks": "What there is to cut from.",
+    "items": "What to cut.",
+    "max_pieces": "The most pieces in a pattern.",
+    "min_stocks": "The fewest stocks to cut.",
+    "max_stocks": "The most stocks to cut.",
+    "first_cut": "Which way the strips run; any chooses per sheet.",
+    "exact": "Every piece is as wide as its strip.",
+    "id": "Unique within its list.",
+    "length": "Read to six decimal places.",
+    "width": "Read to six decimal places.",
+    "cost": "For all stocks or none. By default 1 for a lone stock, else its length or area.",
+    "available": "How many are on hand. By default no limit.",
+    "trim": "Unusable at each end or edge, its own cut included.",
+    "min_used": "The least sum of piece lengths in a pattern.",
+    "quantity": "Exactly this many are cut; under the value objective, at most this many.",
+    "max_quantity": "The most that the customer accepts. By default the quantity.",
+    "rotate": "It may be turned by 90 degrees.",
+    "value": "For the value objective. By default its area.",
+}
+
+
+def order_schema() -> dict[str, Any]:
+    """It checks the form. Rules that span fields, such as that an item fits a stock, are `parse_order`'s."""
+    models = TypeAdapter(LinearOrder | SheetOrder).json_schema()["$defs"]
+    for model in models.values():
+        if "kind" in model["properties"]:
+            model["required"].insert(0, "kind")
+            del model["properties"]["kind"]["default"]
+        for name, generated in model["properties"].items():
+            model["properties"][name] = _field(name, generated, optional=name not in model["required"])
+        if "kind" in model["properties"]:
+            model["properties"]["$schema"] = {"type": "string"}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "A cutcore order",
+        "oneOf": [{"$ref": "#/$defs/LinearOrder"}, {"$ref": "#/$defs/SheetOrder"}],
+        "$defs": models,
+    }
+
+
+def _field(name: str, generated: dict[str, Any], *, optional: bool) -> dict[str, Any]:
+    field = {"description": _MEANINGS[name], **generated.pop("anyOf", [{}])[0], **generated}
+    del field["title"]
+    if field.get("default", "") in (None, ""):
+        field.pop("default", None)
+    if name == "id":
+        field.update(type=["string", "integer", "null"], maxLength=MAX_TEXT)
+    elif optional:  # a null counts as left out
+        field["type"] = [field["type"], "null"]
+        if "enum" in field:
+            field["enum"].append(None)
+    return field

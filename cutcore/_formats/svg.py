@@ -1,0 +1,56 @@
+"""A whole plan as one SVG picture."""
+
+import textwrap
+from collections.abc import Iterator
+from html import escape
+
+from .drawing import BAR_WIDTH, FAINT, FONT, HATCH, INK, SHEET_WIDTH, Painter, text
+from .layout import Layout, Report, figure, plural, printable
+
+_MARGIN = 24
+_LINE = 16
+
+
+def to_svg(report: Report) -> bytes:
+    width = BAR_WIDTH + 100 * report.sheets
+    totals = "   ·   ".join(f"{n} {value}" + f" ({more})" * bool(more) for n, value, more in report.figures())
+    parts = [text(0, 20, report.title[:70], 22, ' font-weight="700"')]
+    y = 30.0
+    for words in (f"{report.headline()}. {report.proof()}", totals, report.rules()):
+        for line in textwrap.wrap(words, width // 8):
+            y += 20
+            parts.append(text(0, y, line, 13))
+    painter = Painter(report)
+    for layout in report.layouts():
+        y += 38
+        heading = f"Pattern {layout.number}:  cut {figure(layout.times)} \xd7 {report.stock_name(layout)}"
+        parts.append(text(0, y, textwrap.shorten(heading, 90, placeholder="…"), 14, ' font-weight="600"'))
+        parts.append(
+            text(width, y, f"waste {report.waste(layout)}", 12, f' text-anchor="end" fill="{FAINT}"')
+        )
+        drawing = painter.draw(layout)
+        parts.append(f'<g transform="translate(0 {y + 8:.1f})">{drawing.body}</g>')
+        left, top = (SHEET_WIDTH + 20, y + 24) if report.sheets else (0, y + 8 + drawing.height)
+        for words in _captions(report, layout):
+            for line in textwrap.wrap(words, (width - left) // 7):
+                top += _LINE
+                parts.append(text(left, top, line, 11.5, f' fill="{FAINT}"'))
+        y = max(top, y + 8 + drawing.height)
+    size = width + 2 * _MARGIN, round(y) + 2 * _MARGIN
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{size[0]}" height="{size[1]}"'
+        f' viewBox="0 0 {size[0]} {size[1]}" font-family="{FONT}"><title>{escape(report.title)}</title>{HATCH}'
+        f'<rect width="100%" height="100%" fill="#fff"/>'
+        f'<g transform="translate({_MARGIN} {_MARGIN})" fill="{INK}">\n' + "\n".join(parts) + "\n</g></svg>\n"
+    ).encode()
+
+
+def _captions(report: Report, layout: Layout) -> Iterator[str]:
+    for band in layout.bands:
+        pieces = ";  ".join(
+            f"{run.repeat} \xd7 {printable(run.item)} ({report.sides(*report.item_sides(run.item))}"
+            f"{', turned' * run.rotated}) cut at {report.knives(run)}"
+            for run in band.runs
+        )
+        strips = f"{plural(band.repeat, 'strip')} of {report.size(band.size)}, cut at {report.rips(band)}: "
+        yield strips * report.sheets + pieces
