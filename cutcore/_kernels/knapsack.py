@@ -1,0 +1,208 @@
+"""The knapsack behind all pricing: a table of bounds, and a depth-first search that it guides.
+
+For each suffix of the slots and each room c, the table bounds the profit still to gain by
+`table[row, layer, c >> shift] + slope * c`. With shift 0 that is the exact dynamic program. With wider
+buckets it is a relaxation, which stays tight because the slope takes out the profit that is
+proportional to size; so a capacity of 10^15 costs no more than one of 10^3. The layer is the number
+of pieces still allowed, where that limit binds. Rows that are not linear enter the table by linear
+estimates from above, and the search corrects those (Belov and Scheithauer, section 5.1).
+"""
+
+import numpy as np
+
+from .jit import Flag, Floats, Ints, helper
+from .rows import CAP, KIND, WEIGHT, P, Q, coefficient, shape
+
+SIZE, LIMIT, TWIN, END, HASH, HERE, AFTER, TAKEN = range(8)
+"""Rows of `slots`. A twin is an earlier slot that shares the limit; a pattern stays before its first slot's end."""
+SHIFT, LAYERS, BUCKETS, PIECES, GRAIN, KERF, WASTE = range(7)
+"""Entries of `setup`."""
+SLOT, COUNT, ROOM, LEFT, SUM, BEST_SLOT, BEST_COUNT = range(7)
+"""Rows of `stack`."""
+ESTIMATE = 2
+TOTAL, ESTIMATED, KNOWN, DUAL = range(4)
+"""Rows of `state`, which has a column for each row of the master."""
+
+Tracked = tuple[Ints, Ints, Floats, Ints, Ints, Floats, Ints, Floats, Floats]
+"""The nonlinear rows with a dual: terms by slot (start, row, term), the rows that are settled late, each row's last
+slot (-1: settled at once), `state`, and the row table's facts, numbers and parents."""
+
+
+@helper
+def _relax(target: Floats, source: Floats, gain: float, steps: int, ragged: bool) -> None:
+    """target[b] = max(target[b], source[b - steps] + gain), and from the bucket below if the size is ragged."""
+    n = len(target) - steps
+    if n <= 0:
+        return
+    target = target[steps:]
+    if ragged:
+        target[0] = max(target[0], source[0] + gain)
+        rest, upper = target[1:], source[1:]
+        for b in range(n - 1):
+            value = (source[b] if source[b] > upper[b] else upper[b]) + gain
+            rest[b] = value if value > rest[b] else rest[b]
+    else:
+        for b in range(n):
+            value = source[b] + gain
+            target[b] = value if value > target[b] else target[b]
+
+
+@helper
+def _copy(target: Floats, source: Floats) -> None:
+    for b in range(len(target)):
+        target[b] = source[b]
+
+
+@helper
+def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag) -> int:
+    """Fill the table; returns the cells touched. If `gains` has rows, gains[j, k] is the profit of k pieces."""
+    shift, layers, buckets, n = setup[SHIFT], setup[LAYERS], setup[BUCKETS], slots.shape[1]
+    width, room = layers * buckets, (buckets << shift) - 1
+    loose = setup[WASTE] >= room
+    for b in range(width):
+        left = (b % buckets) << shift
+        table[width + b] = -slope * left if left <= setup[WASTE] else -np.inf
+    rows, cells = 2, 0  # row 0 is scratch, row 1 the empty suffix
+    for j in range(n - 1, -1, -1):
+        after = slots[HERE, j + 1] if j + 1 < slots[END, j] else width
+        slots[HERE, j] = slots[AFTER, j] = after
+        limit, size = min(slots[LIMIT, j], room // slots[SIZE, j], setup[PIECES]), slots[SIZE, j]
+        if limit <= 0 or (loose and len(gains) == 0 and profit[j] <= 0.0) or flag[0]:
+            continue
+        here = slots[HERE, j] = rows * width
+        rows += 1
+        _copy(table[here : here + width], table[after:])
+        done, count = 0, 0
+        while done < limit:
+            source = after
+            if len(gains):
+                done = count = done + 1
+                gain = gains[j, count]
+            else:  # 1, 2, 4, ... pieces
+                count = min(done + 1, limit - done)
+                if done:
+                    source = 0
+                    _copy(table[:width], table[here:])
+                done, gain = done + count, profit[j] * count
+            steps, used = count * size >> shift, count if layers > 1 else 0
+            for layer in range(used, layers):
+                at = here + layer * buckets
+                below = table[source + (layer - used) * buckets :]
+                _relax(table[at : at + buckets], below, gain - slope * count * size, steps, steps << shift < count * size)
+            cells += width
+    return cells
+
+
+@helper
+def outlook(table: Floats, setup: Ints, slope: float, row: int, room: int, left: int) -> float:
+    """The most that the slots of a table row can add."""
+    layer = left * setup[BUCKETS] if setup[LAYERS] > 1 else 0
+    return float(table[row + layer + (room >> setup[SHIFT])] + slope * room)
+
+
+@helper
+def track(tracked: Tracked, slot: int, count: int, sign: float) -> float:
+    """Add pieces to the tracked rows, or take them out. Returns the profit of rows that are settled at once."""
+    first, term_row, terms, _, last, state, facts, numbers, _ = tracked
+    change = 0.0
+    for t in range(first[slot], first[slot + 1]):
+        row = term_row[t]
+        before = state[TOTAL, row]
+        after = state[TOTAL, row] = before + sign * terms[t, WEIGHT] * min(count, terms[t, CAP])
+        if last[row] >= 0:
+            state[ESTIMATED, row] += sign * terms[t, ESTIMATE] * count
+        elif sign > 0.0:
+            kind, p, q = facts[row, KIND], numbers[row, P], numbers[row, Q]
+            change += state[DUAL, row] * (shape(kind, after, p, q) - shape(kind, before, p, q))
+    return change
+
+
+@helper
+def _settle(tracked: Tracked, passed: int, key: int) -> float:
+    """True profit less estimate, over the late rows that no slot after `passed` can change. Never positive."""
+    _, _, _, late, last, state, facts, numbers, parents = tracked
+    change = 0.0
+    for row in late:
+        if last[row] <= passed:
+            state[KNOWN, row] = coefficient(row, state[TOTAL, row], key, facts, numbers, parents, state[KNOWN])
+            change += state[DUAL, row] * state[KNOWN, row] - state[ESTIMATED, row]
+    return change
+
+
+@helper
+def _is_banned(banned: Ints, key: int) -> bool:
+    low, high = 0, len(banned)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if banned[middle] < key else (low, middle)
+    return bool(low < len(banned) and banned[low] == key)
+
+
+@helper
+def descend(
+    slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, tracked: Tracked,
+    banned: Ints, stack: Ints, worth: Floats, task: tuple[int, int, int, int, int, int],
+    base: float, best: float, margin: float, budget: int, flag: Flag,
+) -> tuple[float, int, int, int]:  # fmt: skip
+    """The best pattern with a profit above `best`, to within `margin`.
+
+    The task is (room, first slot from, first slot to, most waste, least length used, hash so far).
+    Returns the profit, the number of entries in `stack`'s best rows (0: none found), the pattern's hash,
+    and the steps taken. If those pass `budget` the search was cut short.
+    """
+    room, lead_from, lead_to, waste, min_used, key = task
+    n, capacity, first = slots.shape[1], room, tracked[0]
+    left, value = setup[PIECES], base
+    depth, j, count, end = 0, lead_from - 1, 0, lead_to
+    found, found_key, steps, top = 0, 0, 0, best
+    layered = setup[LAYERS] > 1
+    while True:
+        steps += 1
+        if count <= 0:
+            j += 1
+            while j < end and (slots[SIZE, j] > room or slots[LIMIT, j] <= 0):
+                j += 1
+            if steps > budget or flag[0]:
+                steps, j = max(steps, budget + 1), end
+            if j < end and (depth == 0 or value + outlook(table, setup, slope, slots[HERE, j], room, left) > best):
+                count = min(slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left)
+                if count > 1 and count * float(slots[SIZE, j]) > room:
+                    count = room // slots[SIZE, j]
+                if count <= 0:
+                    continue
+            elif depth == 0:
+                return top, found, found_key, steps
+            else:
+                depth -= 1
+                j, count, room, left = stack[SLOT, depth], stack[COUNT, depth], stack[ROOM, depth], stack[LEFT, depth]
+                key, value, end = stack[SUM, depth], worth[depth], end if depth else lead_to
+                slots[TAKEN, j] = 0
+                if first[j] < first[j + 1]:
+                    track(tracked, j, count, -1.0)
+                count = count - 1 if steps <= budget else 0
+                continue
+        rest = room - count * slots[SIZE, j]
+        reached = value + (gains[j, count] if len(gains) else count * profit[j])
+        ahead = outlook(table, setup, slope, slots[AFTER, j], rest, left - count)
+        if not layered and len(gains) == 0 and setup[PIECES] < n * 10000:
+            ahead = min(ahead, (left - count) * profit[n])  # profit[n] is the most that one piece brings
+        if reached + ahead <= best:
+            count -= 1
+            continue
+        stack[SLOT, depth], stack[COUNT, depth], stack[ROOM, depth], stack[LEFT, depth] = j, count, room, left
+        stack[SUM, depth], worth[depth], slots[TAKEN, j] = key, value, count
+        depth += 1
+        room, left, key, value = rest, left - count, key + count * slots[HASH, j], reached
+        if first[j] < first[j + 1]:
+            value += track(tracked, j, count, 1.0)
+        count, end, late = 0, slots[END, j], len(tracked[3])
+        steps += 2 + late
+        if left == 0 or (late and value + _settle(tracked, j, key) + ahead <= best):
+            j = end
+        used = (capacity - room) * setup[GRAIN] - (setup[PIECES] - left) * setup[KERF]
+        if value > best and room <= waste and used >= min_used:
+            true = value + _settle(tracked, n, key) if late else value
+            if true > best and not _is_banned(banned, key):
+                top, best, found, found_key = true, true + margin, depth, key
+                for k in range(depth):
+                    stack[BEST_SLOT, k], stack[BEST_COUNT, k] = stack[SLOT, k], stack[COUNT, k]

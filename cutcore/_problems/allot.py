@@ -1,0 +1,59 @@
+"""Hand merged sizes and stocks back to the ids that they stand for, in bulk."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+K = TypeVar("K", bound=Hashable)
+
+
+class Member(NamedTuple):
+    """An item or stock within a merged group, and how many of it a plan must and may use."""
+
+    id: str
+    least: int
+    most: int
+
+
+class Allotment(Generic[K]):
+    """Shares each group's total among its members: first what each must have, then in their order."""
+
+    def __init__(self, groups: Mapping[K, Sequence[Member]], totals: Mapping[K, int]) -> None:
+        self._lone = {key: members[0].id for key, members in groups.items() if len(members) == 1}
+        self._queues: dict[K, list[tuple[str, int]]] = {}
+        for key, total in totals.items():
+            if key in self._lone:
+                continue
+            spare, queue = total - sum(member.least for member in groups[key]), []
+            for name, least, most in groups[key]:
+                extra = min(spare, most - least)
+                spare -= extra
+                if least + extra:
+                    queue.append((name, least + extra))
+            self._queues[key] = queue[::-1]
+
+    def split(self, rows: Sequence[tuple[K, int]], times: int) -> Iterator[tuple[int, list[list[tuple[str, int]]]]]:
+        """Name `times` copies of a pattern of (group, count) entries.
+
+        Yields how many copies are alike, and for each entry its (id, count) pairs.
+        """
+        need: dict[K, int] = {}
+        for key, count in rows:
+            if key not in self._lone:
+                need[key] = need.get(key, 0) + count
+        while times:
+            alike = min([times, *(max(1, self._queues[key][-1][1] // count) for key, count in need.items())])
+            yield alike, [self._take(key, count, alike) for key, count in rows]
+            times -= alike
+
+    def _take(self, key: K, count: int, copies: int) -> list[tuple[str, int]]:
+        if key in self._lone:
+            return [(self._lone[key], count)]
+        queue, taken = self._queues[key], []
+        while count:
+            name, left = queue.pop()
+            share = min(count, left // copies)
+            taken.append((name, share))
+            count -= share
+            if left > share * copies:
+                queue.append((name, left - share * copies))
+        return taken

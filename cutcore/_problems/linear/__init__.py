@@ -1,0 +1,1 @@
+"""Rolls and bars at least cost or trim."""

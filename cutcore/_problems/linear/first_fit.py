@@ -1,0 +1,96 @@
+"""First fit decreasing, in bulk and without kernels: the first plan, and the end of a rounded LP solution."""
+
+from bisect import bisect_left
+
+from ..supply import spread
+from .model import Bars, Counts, Solution, Stock
+
+
+class Residue:
+    """A partial solution, and what it leaves to cut and to cut from."""
+
+    def __init__(self, bars: Bars, partial: Solution) -> None:
+        self.bars = bars
+        self.solution: Solution = {}
+        self.need, self.allowed = list(bars.least), list(bars.most)
+        self.on_hand = [stock.available for stock in bars.stocks]
+        self.stocks_left = bars.max_stocks
+        for (stock, counts), times in partial.items():
+            self.cut(stock, counts, times)
+
+    def repeats(self, stock: int, counts: Counts) -> int:
+        """How often a pattern can run before it passes a limit or cuts a needed size beyond its need."""
+        need, allowed = self.need, self.allowed
+        useful = min((max(1, need[size] // count) for size, count in counts if need[size] > 0), default=1)
+        return min(useful, self.on_hand[stock], self.stocks_left, *(allowed[size] // n for size, n in counts))
+
+    def cut(self, stock: int, counts: Counts, times: int) -> None:
+        self.solution[stock, counts] = self.solution.get((stock, counts), 0) + times
+        self.on_hand[stock] -= times
+        self.stocks_left -= times
+        for size, count in counts:
+            self.need[size] -= count * times
+            self.allowed[size] -= count * times
+
+
+def complete(bars: Bars, partial: Solution) -> Solution | None:
+    """Add patterns until the order is met. None if that fails; where pieces can be dropped, surplus may remain."""
+    rest = Residue(bars, partial)
+    wanted = [size for size, need in enumerate(rest.need) if need > 0]
+    keys = [-bars.weights[size] for size in wanted]
+    spare = [size for size in range(len(bars.weights)) if bars.most[size] > bars.least[size]]
+    open_stocks = [k for k, n in enumerate(rest.on_hand) if n > 0]
+    while wanted:
+        fitting = [k for k in open_stocks if bars.stocks[k].room >= -keys[0]]
+        best = None
+        for tries in (6, 100):
+            for k in spread(fitting, tries):
+                if (counts := _fill(rest, bars.stocks[k], wanted, keys, spare)) is not None:
+                    filled = bars.filled(counts)
+                    rank = (bars.stocks[k].price / filled, bars.stocks[k].room / filled)
+                    if best is None or rank < best[0]:
+                        best = rank, k, counts
+            if best is not None or len(fitting) <= tries:
+                break
+        if best is None or rest.stocks_left <= 0:
+            return None
+        _, k, counts = best
+        rest.cut(k, counts, rest.repeats(k, counts))
+        if not rest.on_hand[k]:
+            open_stocks.remove(k)
+        for size, _ in counts:
+            at = bisect_left(wanted, size)
+            if rest.need[size] <= 0 and at < len(wanted) and wanted[at] == size:
+                del wanted[at], keys[at]
+    if min(rest.on_hand, default=0) < 0 or rest.stocks_left < 0:
+        return None
+    return rest.solution if bars.droppable or bars.meets_totals(rest.solution) else None
+
+
+def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare: list[int]) -> Counts | None:
+    """The longest pieces that fit. If they miss the minimum width, fewer of the first, or surplus."""
+    bars = rest.bars
+    most = min(rest.need[wanted[0]], stock.room // -keys[0], bars.max_pieces)
+    for lead in range(most, max(0, most - 4), -1):
+        counts = {wanted[0]: lead}
+        room, pieces = stock.room + lead * keys[0], bars.max_pieces - lead
+        at = bisect_left(keys, -room, 1)
+        while at < len(keys) and pieces:
+            counts[wanted[at]] = count = min(rest.need[wanted[at]], room // -keys[at], pieces)
+            room, pieces = room + count * keys[at], pieces - count
+            at = bisect_left(keys, -room, at + 1)
+        if not stock.min_used and not bars.rewarded:
+            return tuple(counts.items())
+        short = stock.min_used - bars.filled(tuple(counts.items()))
+        for size in spare:
+            if not pieces or room < bars.weights[-1] or (short <= 0 and not bars.by_trim):
+                break
+            if bars.weights[size] <= room:
+                count = min(rest.allowed[size] - counts.get(size, 0), room // bars.weights[size], pieces)
+                if count > 0:
+                    counts[size] = counts.get(size, 0) + count
+                    room, pieces = room - count * bars.weights[size], pieces - count
+                    short -= count * bars.lengths[size]
+        if short <= 0:
+            return tuple(sorted(counts.items()))
+    return None

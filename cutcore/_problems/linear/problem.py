@@ -1,0 +1,151 @@
+"""Rolls and bars as a master problem (Gilmore and Gomory).
+
+    min  sum price(p) x(p)                      one column for each stock and multiset of pieces
+    s.t. least(i) <= sum a(i, p) x(p) <= most(i)     for each size, dual y(i)
+         sum of x(p) on stock s <= available(s)      for each stock, dual u(s)
+         min_stocks <= sum x(p) <= max_stocks        dual v
+
+The reduced cost is price(p) - sum y(i) a(i, p) - u(s) - v; under `trim`, price(p) is the stock's length less
+its pieces'. Pricing is a knapsack with a least fill and a limit on pieces, and y may have either sign.
+The features of a column are its pieces of each size, then its stock.
+"""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ..._search import rows
+from ..._search.columns import Entries
+from ..._search.gate import Gate
+from ..._search.knapsack import Family, Knapsack
+from ..._search.node import Point
+from ..._search.problem import Candidate, Problem
+from ..._search.rows import Row
+from ..._search.subset_rows import subset_row_cuts
+from ..._search.tree import Tree
+from ..counts import own_rows, running_counts
+from .first_fit import complete
+from .model import Bars, Solution
+from .pairs import pair_candidates
+from .surplus import drop_surplus
+from .value_correction import ValueCorrection
+
+
+def families_of(bars: Bars, sizes: Sequence[float]) -> list[Family]:
+    """One family of patterns for each stock."""
+    families = []
+    for stock, size in zip(bars.stocks, sizes, strict=True):
+        pieces = -(-stock.min_used // bars.lengths[0])
+        least = -(-(stock.min_used + pieces * bars.kerf) // bars.grain)
+        families.append(Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used))
+    return families
+
+
+def binding_pieces(bars: Bars) -> int | None:
+    """`max_pieces`, if some pattern could pass it."""
+    room, pieces = bars.stocks[0].room, 0
+    for weight, most in zip(bars.weights[::-1], bars.most[::-1], strict=True):
+        count = min(most, room // weight)
+        room, pieces = room - count * weight, pieces + count
+    return bars.max_pieces if pieces > bars.max_pieces else None
+
+
+class LinearProblem(Problem):
+    def __init__(self, bars: Bars, gate: Gate[Solution]) -> None:
+        self.bars, self.gate, self.step, self.offset = bars, gate, bars.step, bars.offset
+        n, kinds = len(bars.weights), len(bars.stocks)
+        self.features = n + kinds
+        prices = [stock.price // bars.step for stock in bars.stocks]
+        rewards = {size: bars.lengths[size] // bars.step for size in bars.rewarded}
+        most_stocks = min(sum(bars.most), bars.max_stocks)
+        on_hand = [min(stock.available, most_stocks) for stock in bars.stocks]
+        self.ceiling = min(most_stocks * max(prices), sum(p * k for p, k in zip(prices, on_hand, strict=True)))
+        self.ceiling -= sum(reward * bars.least[size] for size, reward in rewards.items())
+
+        soft = bars.droppable and not rewards
+        self._item_rows = [
+            rows.count(("item", i), [i], bars.least[i], bars.most[i], -rewards.get(i, 0), soft) for i in range(n)
+        ]
+        self._stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
+        self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
+        self.rows = [*self._item_rows, *self._stock_rows, self._total]
+
+        # A stock's size is its price, which makes the bound Farley's; a nearly free one gets a floor.
+        dearest = max(*prices, 1)
+        sizes = [max(price / dearest, 0.05) for price in prices]
+        spare = sum((size - price / dearest) * k for size, price, k in zip(sizes, prices, on_hand, strict=True))
+        spare += sum(reward * bars.most[size] for size, reward in rewards.items()) / dearest
+        self.knapsack = Knapsack(
+            gate.clock, 0, self.features, bars.weights, families_of(bars, sizes), (spare, 1 / dearest),
+            max_pieces=binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
+        )  # fmt: skip
+        self.pricers = [self.knapsack]
+        self._rate = min(Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True))
+        self.center = np.array([float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)])
+        if soft:
+            self.center = self.center.clip(0)
+        if bars.by_trim:
+            rooms = [(stock.length + bars.kerf) / bars.grain for stock in bars.stocks]
+        else:
+            rooms = [float(price / self._rate) for price in prices] if self._rate else []
+        self.waste = np.array([-weight for weight in bars.weights] + rooms, float) if rooms else None
+        self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
+        self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
+        self._correction = ValueCorrection(bars, self.knapsack, gate)
+        self.cut_rounds = (int(os.environ.get("CR", 20)), int(os.environ.get("CN", 1)))
+        self.probes = int(os.environ.get("PR", 0))
+
+    def solve(self) -> None:
+        self.tree = Tree(self)
+        self.tree.run()
+
+    def waste_budget(self, objective: int) -> float:
+        """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""
+        if self.bars.by_trim:
+            return (self.offset + objective * self.step) / self.bars.grain
+        return float(objective / self._rate - self._need) if self._rate else rows.INF
+
+    def first_columns(self) -> Iterable[Entries]:
+        n = len(self.bars.weights)
+        known = self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.bars, {}) or {}
+        return [(*counts, (n + stock, 1)) for stock, counts in known]
+
+    def _solution(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
+        n = len(self.bars.weights)
+        return {(entries[-1][0] - n, tuple(entries[:-1])): times for entries, times in columns}
+
+    def _offer(self, solution: Solution | None) -> bool:
+        if solution is None:
+            return False
+        solution = drop_surplus(self.bars, solution)
+        if sound := self.bars.meets_totals(solution):
+            self.gate.offer(solution, self.bars.value(solution))
+        return sound
+
+    def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
+        return self._offer(self._solution(columns))
+
+    def round(self, point: Point, effort: int) -> None:
+        """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
+        whole = self._solution(point.whole_part())
+        self._offer(complete(self.bars, whole))
+        self.gate.clock.work += 100 + 25 * len(point.x)
+        if effort and self.bars.droppable and self.gate.clock.settings.value_correction:
+            for _ in range(int(os.environ.get("SV", 0))):
+                self.gate.check()
+                self._offer(self._correction.complete(whole))
+
+    def cuts(self, point: Point) -> Iterable[Row]:
+        return subset_row_cuts(point, self.bars.most) if self.gate.clock.settings.subset_rows else ()
+
+    def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
+        n, settings = len(self.bars.weights), self.gate.clock.settings
+        if settings.count_branching and (len(self._stock_rows) > 1 or self.bars.rewarded):
+            yield own_rows(point, [self._total])
+            dearer = [n + k for k in self._by_price]
+            yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))
+            yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded])
+        if settings.pair_branching:
+            yield pair_candidates(point, self.bars.weights)

@@ -1,0 +1,1 @@
+"""Rolls and bars with the fewest knife settings."""

@@ -1,0 +1,1 @@
+"""Sheets cut in two stages."""

@@ -1,0 +1,24 @@
+"""What rolls and sheets share about stock on hand."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+PLENTY = 10**15
+"""Stands for no limit: more than any order has pieces."""
+
+
+def cheapest_cover(need: int, stocks: Iterable[tuple[int, int, int]]) -> Fraction | None:
+    """The least cost of `need` units from (room, cost, available) stocks, if they could be used in part."""
+    cost = Fraction(0)
+    for room, price, available in sorted(stocks, key=lambda stock: Fraction(stock[1], max(1, stock[0]))):
+        taken = min(need, room * available)
+        if taken:
+            cost, need = cost + Fraction(price * taken, room), need - taken
+    return None if need else cost
+
+
+def spread(candidates: list[int], most: int) -> list[int]:
+    """At most `most` of the candidates, evenly from first to last."""
+    if len(candidates) <= most:
+        return candidates
+    return [candidates[k * (len(candidates) - 1) // (most - 1)] for k in range(most)]

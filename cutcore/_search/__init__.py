@@ -1,0 +1,1 @@
+"""Branch, cut and price. Knows no problem: see `problem.Problem` for what one supplies."""

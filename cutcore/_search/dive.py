@@ -1,0 +1,71 @@
+"""Diving: fix columns of the LP solution and price again, until it is whole or no better than the best plan."""
+
+import math
+
+import numpy as np
+
+from .columns import spans
+from .node import Decision, Node, Point
+from .relax import Relaxation
+
+
+class Diver:
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._relaxation, self._problem = relaxation, relaxation.problem
+        self._clock = relaxation.gate.clock
+        self._random = np.random.default_rng(self._clock.seed)
+        self._dives = 0
+
+    def dive(self, top: Node, work: float) -> None:
+        """Dive to the bottom once. While `work` lasts, back up ever further and try other columns."""
+        end, failures = self._clock.work + work, 0
+        path: list[tuple[Node, int]] = []
+        node, tabu = top.child(), set[int]()
+        self._dives += 1
+        while True:
+            point = self._relaxation.solve(node)
+            if point is not None and not len(point.fractional):
+                self._problem.accept(point.whole_part())
+            elif point is not None and (choice := self._fix(point, tabu)) is not None:
+                path.append((node, choice[0]))
+                node = node.child(*choice[1])
+                continue
+            failures += 1
+            back = 2 * (failures & -failures) ** 2
+            if self._clock.work > end or not path or back > 4 * len(path):
+                return
+            node, key = path[max(0, len(path) - back)]
+            del path[max(0, len(path) - back) :]
+            tabu.add(key)
+
+    def _fix(self, point: Point, tabu: set[int]) -> tuple[int, list[Decision]] | None:
+        """Fix whole parts, and round up the likeliest column: its key, and the decisions."""
+        x, floor, keys = point.x, point.floor, point.columns.keys.tolist()
+        noise = self._random.random(len(x)) * (0.0 if self._dives == 1 else 0.3)
+        rise = floor - point.lower
+        if rise.max() >= 2:  # large quantities: take the bulk first, and later leave some of it open
+            wanted = floor - (noise > 0.15)
+            order = np.argsort(-rise, kind="stable").tolist()
+            chosen = [j for j in order if wanted[j] > point.lower[j]]
+        else:
+            score = x - point.lower + noise - 2 * np.array([key in tabu for key in keys])
+            score[x - point.lower < 1e-6] = -math.inf
+            order = np.argsort(-score, kind="stable").tolist()
+            wanted = point.lower + 1
+            chosen = [j for j in order if score[j] >= 0.999 and rise[j]]
+            up = [j for j in order if score[j] > -1 and not rise[j]]
+            chosen = up[:1] + chosen + [j for j in up[1:] if x[j] - point.lower[j] > 0.85]
+        master = self._relaxation.master
+        room = np.where(master.table.packing, (master.high - master.fixed) * master.table.scale, math.inf)
+        lp, left, decisions = master.lp, room.tolist(), []
+        at, sizes = spans(lp.start, np.array([master.place[keys[j]] + 3 * lp.rows for j in chosen], np.int64))
+        uses, begin = list(zip(lp.index[at].tolist(), lp.entry[at].tolist(), strict=True)), 0
+        for j, size in zip(chosen, sizes.tolist(), strict=True):
+            use, begin = uses[begin : begin + size], begin + size
+            times = math.floor(min([wanted[j] - point.lower[j], *(left[r] / a for r, a in use if a > 0)]))
+            if times > 0:
+                for r, a in use:
+                    left[r] -= times * a
+                decisions.append((keys[j], Decision(point.columns.column(j), point.lower[j] + times, math.inf)))
+        self._clock.work += 150 + 5 * len(chosen)
+        return (decisions[0][0], [decision for _, decision in decisions]) if decisions else None

@@ -1,0 +1,137 @@
+"""The pricer for columns that are one knapsack: bars, strips of a sheet, and sheets of strips."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import knapsack, pricing
+from .._kernels.jit import Floats, Ints
+from .._kernels.rows import Rows
+from .columns import Batch, Entries
+from .gate import Clock, Halt
+from .master import Master
+from .rows import RowTable
+
+_MOST_CELLS = 2**24
+_NO_LIMIT = 2**40
+
+
+class Family(NamedTuple):
+    """Patterns within one room. The first slot used lies in `leads`."""
+
+    room: int
+    leads: range
+    size: float = 1.0
+    """See `Pricer.sizes`."""
+    waste: int = 2**62
+    """The most room that may stay empty."""
+    min_used: int = 0
+    """The least sum of size * grain - kerf over the pieces."""
+
+
+class Knapsack:
+    """Its features, from `base` on, are the slots and then the families."""
+
+    def __init__(
+        self,
+        clock: Clock,
+        base: int,
+        features: int,
+        sizes: Sequence[int],
+        families: Sequence[Family],
+        allowance: tuple[float, float],
+        *,
+        twins: Sequence[int] | int = -1,
+        ends: Sequence[int] | None = None,
+        max_pieces: int | None = None,
+        grain: int = 1,
+        kerf: int = 0,
+    ) -> None:
+        self.clock, self.base, self.allowance = clock, base, allowance
+        n = len(sizes)
+        self.slot_features = slice(base, base + n)
+        self.family_features = slice(base + n, base + n + len(families))
+        self.slots = np.zeros((8, n), np.int64)
+        self.slots[knapsack.SIZE], self.slots[knapsack.TWIN] = sizes, twins
+        self.slots[knapsack.END] = n if ends is None else ends
+        described = [(f.room, f.leads.start, f.leads.stop, f.waste, f.min_used, 0, 1) for f in families]
+        self.families = np.array(described, np.int64).T.copy()
+        self._waste = np.minimum(self.families[pricing.MOST_WASTE], self.families[pricing.ROOM])
+        self.sizes = np.zeros(features)
+        self.sizes[self.family_features] = [family.size for family in families]
+        self._room = max(family.room for family in families)
+        self._most = self._room // self.slots[knapsack.SIZE]
+        layers = 1 if max_pieces is None or (max_pieces + 1) * (n + 2) * 32 > _MOST_CELLS else max_pieces + 1
+        self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0], np.int64)
+        self._finest = max(1, _MOST_CELLS // ((n + 2) * layers))
+        self._buckets = min(1024, self._finest)
+        self._flag = np.frombuffer(clock.flag, np.uint8)
+        self._scratch = np.empty(0)
+        self._no_rows: Rows | None = None
+        self.want = min(10 + n // 4, 300) if clock.settings.many_columns else 1
+
+    def price(self, master: Master, y: Floats, cost: Floats) -> tuple[Batch, float]:
+        self.slots[knapsack.HASH] = master.hashes[self.slot_features]
+        self.families[pricing.FAMILY_HASH] = master.hashes[self.family_features]
+        waste = self._waste
+        if master.waste_left < math.inf and master.problem.waste is not None:
+            left = master.waste_left - (master.problem.waste[self.family_features] - self.families[pricing.ROOM])
+            waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
+        self._limit(master.limit, waste)
+        budget = 0
+        while True:
+            shift = self._resolve(self._buckets)
+            if len(master.scratch) < self._cells:
+                master.scratch = np.empty(self._cells)
+            budget = max(4 * budget, 20_000 + self._cells // 10)
+            columns, rate, complete, steps, cells = self._run(
+                master.table.arrays, y, cost, master.scratch, master.banned, master.tolerance, budget, self.want
+            )
+            # A step costs about as much as 25 cells; keep the two in balance.
+            if shift and 25 * steps > 2 * cells:
+                self._buckets = min(2 * self._buckets, self._finest)
+            elif 25 * steps < cells // 4 and self._buckets > 256:
+                self._buckets //= 2
+            if complete or len(columns.keys):
+                return columns, rate
+
+    def fill(self, worth: Floats, limit: Floats, buckets: int = 128) -> Entries | None:
+        """A pattern of high worth per size of its family, for heuristics. Both arrays go by feature."""
+        if self._no_rows is None:
+            self._no_rows = RowTable(len(worth)).arrays
+        self._limit(limit, self._waste)
+        self._resolve(min(buckets, self._finest))
+        if len(self._scratch) < self._cells:
+            self._scratch = np.empty(self._cells)
+        none, budget = np.empty(0, np.int64), 2000 + 4 * self.slots.shape[1]
+        columns = self._run(self._no_rows, np.empty(0), -worth, self._scratch, none, 1e-9, budget, 1)[0]
+        return columns.column(0).entries if len(columns.keys) else None
+
+    def _limit(self, limit: Floats, waste: Ints) -> None:
+        self.slots[knapsack.LIMIT] = limit[self.slot_features]
+        self.families[pricing.MOST_WASTE] = waste
+        self.families[pricing.OPEN] = opened = (limit[self.family_features] >= 1) & (waste >= 0)
+        loose = (waste >= self.families[pricing.ROOM])[opened].any()
+        self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
+
+    def _resolve(self, buckets: int) -> int:
+        shift = self.setup[knapsack.SHIFT] = (self._room // buckets).bit_length()
+        self.setup[knapsack.BUCKETS] = (self._room >> shift) + 1
+        self._cells = (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self._room >> shift) + 1)
+        return shift
+
+    def _run(
+        self, rows: Rows, y: Floats, cost: Floats, table: Floats, banned: Ints, tolerance: float, budget: int, want: int
+    ) -> tuple[Batch, float, bool, int, int]:
+        ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
+        features, values = np.empty((2, self.slots.shape[1] + 2 + 16 * want), np.int64)
+        n, rate, complete, steps, cells = pricing.price(
+            rows, y, cost, self.base, self.slots, self.families, self.sizes[self.family_features], self.setup,
+            table, banned, tolerance, budget, want, self._flag, ptr, features, values, keys,
+        )  # fmt: skip
+        if self.clock.expired:
+            raise Halt
+        self.clock.work += 60 + steps / 100 + cells / 2500
+        return Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]), rate, complete, steps, cells

@@ -1,0 +1,254 @@
+"""The restricted master: rows, columns and the limits of one node, and the safe bound from any duals."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .._kernels.jit import Floats, Ints
+from .._kernels.rows import bound_columns, fill_matrix
+from .columns import Batch, Column, hashes
+from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp, Matrix
+from .node import Node, Point
+from .problem import Problem
+from .rows import Row, RowTable, scale_for
+
+PENALTY = 30.0
+"""The first cost of an elastic variable, where a column costs about 1."""
+_ROUNDING = 4e-15
+"""Allowed for floating-point error, relative to the magnitudes summed."""
+
+
+class Master:
+    """The LP counts the objective in `unit` steps, a power of two. Duals here are for unscaled rows."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.clock = problem, problem.gate.clock
+        self.hashes = hashes(problem.features)
+        self.table, self.lp = RowTable(problem.features), Lp(self.clock)
+        self.columns = Batch.of([], self.hashes)
+        self.place: dict[int, int] = {}
+        self.scratch = np.empty(0)
+        """One knapsack table for all pricers."""
+        prices = [0] * problem.features
+        for row in problem.rows:
+            for term in row.terms if row.price else ():
+                prices[term.feature] += row.price * int(term.weight)
+        self.unit = 1 / scale_for(max(map(abs, prices), default=1))
+        self.cost = np.array(prices, float) / self.unit
+        most = sum(a + b * abs(problem.ceiling) for a, b in (pricer.allowance for pricer in problem.pricers))
+        self.tolerance = min(1e-9, max(1e-13, 1e-3 / self.unit / max(1.0, most)))
+        self._waste = np.zeros(problem.features) if problem.waste is None else problem.waste
+        self._column_waste = np.empty(0)
+        self._limits = np.empty((0, 3))
+        self._idle = np.empty(0, np.int64)
+        self.banned = np.empty(0, np.int64)
+        """Sorted keys of the columns with an upper limit from branching. Pricing must skip them."""
+        self.limit = np.zeros(problem.features)
+        """The most of each feature that a further column can have."""
+        self.waste_left = math.inf
+        self.penalty, self.costed = PENALTY, True
+        self.add_rows(problem.rows)
+        self.add_columns(Batch.of(problem.first_columns(), self.hashes))
+
+    def matrix(self, columns: Batch, table: RowTable | None = None) -> Matrix:
+        table, n = table or self.table, len(columns.keys)
+        most = min(n * len(table.rows), int(table.terms_of[columns.features].sum()) + n * len(table.chained))
+        start, index, entry = np.zeros(n + 1, np.uint32), np.empty(most, np.uint32), np.empty(most)
+        size = fill_matrix(table.arrays, table.chained, *columns, start, index, entry)
+        self.clock.work += 10 + most / 100
+        return start, index[:size], entry[:size]
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        before = len(self.table.rows)
+        self.table.extend(rows)
+        if new := self.table.rows[before:]:
+            self._limits = np.concatenate([self._limits, [(row.low, row.high, row.soft) for row in new]])
+            self._idle = np.concatenate([self._idle, np.zeros(len(new), np.int64)])
+            self.lp.add_rows(len(self.table.rows), self.matrix(self.columns))
+            self.clock.work += 200
+
+    def add_columns(self, columns: Batch) -> int:
+        """Add the columns that are new, and return their number."""
+        place, fresh = self.place, []
+        for j, key in enumerate(columns.keys.tolist()):
+            if key not in place:
+                place[key] = len(place)
+                fresh.append(j)
+        if fresh:
+            columns = columns if len(fresh) == len(columns.keys) else columns.take(np.array(fresh))
+            self.columns = self.columns.join(columns)
+            self._column_waste = np.concatenate([self._column_waste, columns.dot(self._waste)])
+            self.lp.add_columns(self.matrix(columns), columns.dot(self.cost))
+            self.clock.work += 50
+        return len(fresh)
+
+    def activate(self, node: Node, allowed: int) -> bool:
+        """Take on a node's limits, for objectives up to `allowed`. False if they plainly leave no solution."""
+        decisions = list(node.path())
+        by_row = [(target, low, high) for target, low, high in decisions if isinstance(target, Row)]
+        by_column = [(target, low, high) for target, low, high in decisions if isinstance(target, Column)]
+        self._drop_idle_rows([row for row, _, _ in by_row])
+        self.add_rows(row for row, _, _ in by_row)
+        if missing := [column.entries for column, _, _ in by_column if column.key not in self.place]:
+            self.add_columns(Batch.of(missing, self.hashes))
+        self.clock.work += 120 + len(decisions)
+        self.low, self.high = self._limits[:, 0].copy(), self._limits[:, 1].copy()
+        self._soft = self._limits[:, 2] > 0
+        for row, low, high in by_row:
+            r = self.table.index[row.key]
+            self._soft[r] &= high >= self.high[r]
+            self.low[r], self.high[r] = max(self.low[r], low), min(self.high[r], high)
+        lower, upper = self.lp.columns[LOWER], self.lp.columns[UPPER]
+        lower[:], upper[:] = 0, math.inf
+        if by_column:
+            at = [self.place[column.key] for column, _, _ in by_column]
+            np.maximum.at(lower, at, [low for _, low, _ in by_column])
+            np.minimum.at(upper, at, [high for _, _, high in by_column])
+        self.banned = np.sort(self.columns.keys[upper < math.inf])
+        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, allowed):
+            self.low = self.high = np.zeros(len(self.low))
+            return False
+        slacks, own = self.lp.slacks, self.lp.variables[UPPER, : 3 * self.lp.rows]
+        slacks[LOWER] = self.low * self.table.scale
+        slacks[UPPER] = np.where(self._soft, math.inf, self.high * self.table.scale)
+        own[1::3] = np.where(self.fixed < self.low, math.inf, 0)
+        own[2::3] = np.where(self.fixed > self.high, math.inf, 0)
+        self.weigh(PENALTY)
+        return True
+
+    def _propagate(self, lower: Floats, upper: Floats, allowed: int) -> bool:
+        """Close the columns that do not fit beside the fixed ones, by quantity or by waste."""
+        chosen, settings = np.flatnonzero(lower), self.clock.settings
+        self.fixed = self.lp.activity(chosen, lower[chosen]) / self.table.scale
+        """The rows' activity with every column at its lower limit."""
+        self.fixed_features = self.columns.take(chosen).totals(lower[chosen], self.problem.features)
+        room = self.high - self.fixed
+        room += np.where(self.fixed > 2.0**52, self.fixed * 1e-12, 0)  # such sums are no longer exact
+        if (room[self.table.packing] < 0).any():
+            return False
+        self.waste_left = self.problem.waste_budget(allowed) if settings.waste_cap else math.inf
+        if self.waste_left < math.inf:
+            spent = self._waste * self.fixed_features
+            self.waste_left += 1e-9 + 1e-12 * (abs(self.waste_left) + np.abs(spent).sum() + self._waste.max())
+            self.waste_left -= spent.sum()
+            if self.waste_left < 0:
+                return False
+        bound_columns(
+            self.table.arrays, room if settings.integer_bounding else self.high, *self.columns[:3],
+            self._column_waste, self.waste_left, lower, upper, self.limit,
+        )  # fmt: skip
+        return True
+
+    def weigh(self, penalty: float, costed: bool = True) -> None:
+        """Set the elastic variables' cost. Without the columns' costs, the LP only seeks feasibility."""
+        own = self.lp.variables[COST, : 3 * self.lp.rows]
+        own[1::3] = own[2::3] = penalty
+        if not costed or not self.costed:
+            self.lp.columns[COST] = self.columns.dot(self.cost) * costed
+        self.penalty, self.costed = penalty, costed
+
+    def solve(self) -> tuple[float, bool]:
+        """The LP's value in steps, and whether it is feasible without the elastic variables."""
+        if not self.costed:
+            self.lp.columns[COST] = 0
+        self.lp.solve(self.tolerance / 2)
+        v, m = self.lp.variables, 3 * self.lp.rows
+        stretch = max(v[VALUE, 1:m:3].max(), v[VALUE, 2:m:3].max())
+        return float((v[COST] * v[VALUE]).sum()) * self.unit, bool(stretch < 1e-8)
+
+    def probe(self, r: int, low: float, high: float) -> float:
+        """The LP's value, without pricing, if row r had these limits too. Leaves the LP as it was."""
+        lp = self.lp
+        saved = lp.variables.copy(), lp.basis.copy(), None if lp.inverse is None else lp.inverse.copy()
+        low, high = max(low, self.low[r]), min(high, self.high[r])
+        value = math.inf
+        if low <= high:
+            lp.variables[LOWER : UPPER + 1, 3 * r] = low * self.table.scale[r], high * self.table.scale[r]
+            lp.variables[UPPER, 3 * r + 1 : 3 * r + 3] = math.inf
+            value = self.solve()[0]
+        lp.variables, lp.basis, lp.inverse = saved
+        return value
+
+    def duals(self) -> Floats:
+        return self.admissible(self.lp.y * self.table.scale)
+
+    def admissible(self, y: Floats) -> Floats:
+        """Duals without a sign that a row's limits rule out."""
+        return np.where(np.where(y > 0, self.low > -math.inf, (self.high < math.inf) & ~self._soft), y, 0.0)
+
+    def point(self, value: float) -> Point:
+        columns = self.lp.columns
+        used = np.flatnonzero(columns[VALUE] > 1e-9)
+        return Point(self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features)
+
+    def bound(self, y: Floats, rates: Sequence[float]) -> float:
+        """The Lagrangian bound in steps, rounded to the safe side. It holds for any admissible duals.
+
+        objective = y * activity + reduced costs * x. Pricing limits the last sum by rate * allowance, and
+        an allowance that grows with the objective gives Farley's bound.
+        """
+        limits = np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
+        parts = [y * limits, -y * self.fixed, self.cost * self.fixed_features * self.costed]
+        noise = 0.0
+        if len(self.banned):
+            lp, at = self.lp, np.array([self.place[key] for key in self.banned.tolist()])
+            gains = (y / self.table.scale)[lp.index] * lp.entry
+            ends, cost = lp.start[3 * lp.rows : -1], lp.columns[COST, at]
+            reduced, span = cost - np.add.reduceat(gains, ends)[at], lp.columns[UPPER, at] - lp.columns[LOWER, at]
+            parts.append(np.minimum(0, reduced) * span)
+            noise = 10 * float(((np.abs(cost) + np.add.reduceat(np.abs(gains), ends)[at]) * span).sum())
+        terms, growth = np.concatenate(parts), 1.0
+        total = math.fsum(terms[terms != 0].tolist()) - _ROUNDING * (float(np.abs(terms).sum()) + noise)
+        for pricer, rate in zip(self.problem.pricers, rates, strict=True):
+            (a, b), fixed = pricer.allowance, float((pricer.sizes * self.fixed_features).sum())
+            if not self.costed:
+                a, b = a + b * self.problem.ceiling, 0
+            total -= rate * ((a - fixed) + 1e-13 * (abs(a) + fixed))
+            growth += rate * b * self.unit
+        total *= self.unit / growth
+        return total - _ROUNDING * abs(total)
+
+    def plain_bound(self) -> float:
+        """An exact bound from the limits of the rows that have a price."""
+        own = [(row.price, r) for r, row in enumerate(self.problem.rows) if row.price]
+        limits = [(price, self.low[r] if price > 0 else self.high[r]) for price, r in own]
+        return sum(price * int(n) for price, n in limits) if all(abs(n) < math.inf for _, n in limits) else -math.inf
+
+    def drop_columns(self) -> None:
+        """Keep the LP small: pricing brings back what is needed."""
+        columns, keep = self.lp.columns, 150 + 3 * self.lp.rows
+        if columns.shape[1] <= 2 * keep:
+            return
+        closed = columns[LOWER] == columns[UPPER]
+        if columns.shape[1] - closed.sum() <= 2 * keep and closed.sum() <= 3 * keep:
+            return
+        rank = np.where(closed, math.inf, columns[REDUCED])
+        kept = columns[LOWER] > 0
+        kept[np.argsort(rank, kind="stable")[:keep]] = True
+        kept[np.flatnonzero(closed)[-2 * keep :]] = True
+        kept[[self.place[key] for key in self.banned.tolist()]] = True
+        kept[self.lp.basis[self.lp.basis >= 3 * self.lp.rows] - 3 * self.lp.rows] = True
+        chosen = np.flatnonzero(kept)
+        self.columns, self._column_waste = self.columns.take(chosen), self._column_waste[chosen]
+        self.place = dict(zip(self.columns.keys.tolist(), range(len(chosen)), strict=True))
+        self.lp.keep_columns(chosen)
+
+    def _drop_idle_rows(self, needed: list[Row]) -> None:
+        """Drop, some at a time, the cuts and counts whose slacks have stayed basic."""
+        own, m = len(self.problem.rows), self.lp.rows
+        if m == own:
+            return
+        basic: Ints = np.bincount(self.lp.basis, minlength=3 * m)[: 3 * m : 3]
+        self._idle = (self._idle + 1) * basic
+        drop = self._idle > 3
+        drop[:own] = False
+        drop[[self.table.index[row.key] for row in needed if row.key in self.table.index]] = False
+        for r in self.table.chained[::-1].tolist():
+            if not drop[r]:
+                drop[[self.table.index[parent.key] for parent, _ in self.table.rows[r].parents]] = False
+        if drop.sum() > 5 + m // 10:
+            kept = np.flatnonzero(~drop)
+            self.table.keep(kept)
+            self._limits, self._idle = self._limits[kept], self._idle[kept]
+            self.lp.keep_rows(kept, self.matrix(self.columns))

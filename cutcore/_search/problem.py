@@ -1,0 +1,82 @@
+"""What a problem supplies to the engine."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from .._kernels.jit import Floats
+from .columns import Batch, Entries
+from .gate import Gate
+from .node import Point
+from .rows import Row
+
+if TYPE_CHECKING:
+    from .master import Master
+
+
+class Pricer(Protocol):
+    """Finds the columns of some families. A family is a feature that each of its columns has."""
+
+    sizes: Floats
+    """By feature. In every solution, the sum of size * feature is at most `allowance`."""
+    allowance: tuple[float, float]
+    """(a, b) for a + b * the objective, in steps."""
+
+    def price(self, master: "Master", y: Floats, cost: Floats) -> tuple[Batch, float]:
+        """Columns of negative reduced cost, and a rate: none that is open is below -rate * its size."""
+
+
+class Candidate(NamedTuple):
+    """A row whose activity is fractional. Among candidates without a history, high merit goes first."""
+
+    row: Row
+    value: float
+    merit: float = 1.0
+
+
+class Problem(ABC):
+    """The value of a solution is `offset` + `step` * the sum of price * activity over `rows`."""
+
+    gate: Gate[Any]
+    step: int = 1
+    offset: int = 0
+    ceiling: int
+    """No solution has a higher objective, in steps."""
+    features: int
+    rows: Sequence[Row]
+    pricers: Sequence[Pricer]
+    center: Floats | None = None
+    """A guess at the duals of `rows`, in steps, towards which the first duals are smoothed."""
+    waste: Floats | None = None
+    """By feature. No column's sum is negative, and a solution's sum is within `waste_budget`."""
+
+    heuristic_share = 0.5
+    """The part of the work that goes into finding plans, at first."""
+    probes = 0
+    """How many candidates to try on the LP before choosing a branch."""
+    cut_rounds = (0, 0)
+    """At the root, and at other nodes."""
+    gomory = "off"
+
+    def waste_budget(self, objective: int) -> float:
+        return math.inf
+
+    @abstractmethod
+    def first_columns(self) -> Iterable[Entries]:
+        """Columns to start from; any, or none, will do."""
+
+    @abstractmethod
+    def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
+        """Offer a whole solution to the gate. False if, checked exactly, it is none."""
+
+    def round(self, point: Point, effort: int) -> None:
+        """Offer solutions made from a fractional one. `effort` is 0 for a quick try, and grows with each long one."""
+
+    def cuts(self, point: Point) -> Iterable[Row]:
+        """Rows, valid everywhere, that the point breaks."""
+        return ()
+
+    def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
+        """Candidates in tiers, coarse to fine. After the last, the engine branches on a single column."""
+        return iter(())

@@ -1,0 +1,31 @@
+"""Switches for tests and ablations. Users get no such flags."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    dense_simplex: bool = True
+    """Off: HiGHS solves every master LP, not only the large and the troubled ones."""
+    many_columns: bool = True
+    smoothing: bool = True
+    waste_cap: bool = True
+    integer_bounding: bool = True
+    value_correction: bool = True
+    rounding: bool = True
+    diving: bool = True
+    final_mip: bool = True
+    subset_rows: bool = True
+    gomory: str = "auto"
+    """`chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
+    count_branching: bool = True
+    pair_branching: bool = True
+    strong_branching: bool = True
+    effective_width: bool = True
+    strip_cuts: bool = True
+    arc_branching: bool = True
+    arc_flow: bool = True
+    superadditive_cuts: bool = True
+    packing_bound: bool = True
+    merging: bool = True
+    run_enumeration: bool = True
