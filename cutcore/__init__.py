@@ -5,7 +5,7 @@ The names in `__all__`, and the generated stubs in `cutcore.v1`, are the public 
 
 from ._errors import OrderError, PlanError
 from ._events import Event, Result
-from ._formats import read_order
+from ._formats import read_order, write_result
 from ._order import (
     LinearItem,
     LinearOrder,
@@ -54,4 +54,5 @@ __all__ = [
     "stream",
     "verify",
     "warm_up",
+    "write_result",
 ]

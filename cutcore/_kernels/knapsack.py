@@ -54,7 +54,9 @@ def _copy(target: Floats, source: Floats) -> None:
 
 
 @helper
-def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag) -> int:
+def build(
+    slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag
+) -> int:
     """Fill the table; returns the cells touched. If `gains` has rows, gains[j, k] is the profit of k pieces."""
     shift, layers, buckets, n = setup[SHIFT], setup[LAYERS], setup[BUCKETS], slots.shape[1]
     width, room = layers * buckets, (buckets << shift) - 1
@@ -88,7 +90,13 @@ def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float,
             for layer in range(used, layers):
                 at = here + layer * buckets
                 below = table[source + (layer - used) * buckets :]
-                _relax(table[at : at + buckets], below, gain - slope * count * size, steps, steps << shift < count * size)
+                _relax(
+                    table[at : at + buckets],
+                    below,
+                    gain - slope * count * size,
+                    steps,
+                    steps << shift < count * size,
+                )
             cells += width
     return cells
 
@@ -124,7 +132,9 @@ def _settle(tracked: Tracked, passed: int, key: int) -> float:
     change = 0.0
     for row in late:
         if last[row] <= passed:
-            state[KNOWN, row] = coefficient(row, state[TOTAL, row], key, facts, numbers, parents, state[KNOWN])
+            state[KNOWN, row] = coefficient(
+                row, state[TOTAL, row], key, facts, numbers, parents, state[KNOWN]
+            )
             change += state[DUAL, row] * state[KNOWN, row] - state[ESTIMATED, row]
     return change
 
@@ -164,8 +174,12 @@ def descend(
                 j += 1
             if steps > budget or flag[0]:
                 steps, j = max(steps, budget + 1), end
-            if j < end and (depth == 0 or value + outlook(table, setup, slope, slots[HERE, j], room, left) > best):
-                count = min(slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left)
+            if j < end and (
+                depth == 0 or value + outlook(table, setup, slope, slots[HERE, j], room, left) > best
+            ):
+                count = min(
+                    slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left
+                )
                 if count > 1 and count * float(slots[SIZE, j]) > room:
                     count = room // slots[SIZE, j]
                 if count <= 0:
@@ -174,7 +188,12 @@ def descend(
                 return top, found, found_key, steps
             else:
                 depth -= 1
-                j, count, room, left = stack[SLOT, depth], stack[COUNT, depth], stack[ROOM, depth], stack[LEFT, depth]
+                j, count, room, left = (
+                    stack[SLOT, depth],
+                    stack[COUNT, depth],
+                    stack[ROOM, depth],
+                    stack[LEFT, depth],
+                )
                 key, value, end = stack[SUM, depth], worth[depth], end if depth else lead_to
                 slots[TAKEN, j] = 0
                 if first[j] < first[j + 1]:

@@ -54,9 +54,17 @@ def _estimate(
     """
     first, term_row, terms, facts, numbers, parents = rows
     for row in range(len(y)):
-        last[row] = -2 if facts[row, KIND] == LINEAR or y[row] == 0.0 else -1 if facts[row, MONOTONE] and y[row] < 0 else 0
+        last[row] = (
+            -2
+            if facts[row, KIND] == LINEAR or y[row] == 0.0
+            else -1
+            if facts[row, MONOTONE] and y[row] < 0
+            else 0
+        )
     for row in range(len(y) - 1, -1, -1):
-        if last[row] > -2 and (facts[row, PARENTS_FROM] < facts[row, PARENTS_TO] or facts[row, KIND] == COLUMN):
+        if last[row] > -2 and (
+            facts[row, PARENTS_FROM] < facts[row, PARENTS_TO] or facts[row, KIND] == COLUMN
+        ):
             last[row] = n
             for k in range(facts[row, PARENTS_FROM], facts[row, PARENTS_TO]):
                 last[int(parents[k, 0])] = n
@@ -78,7 +86,11 @@ def _estimate(
             bulk[j] += abs(share) + (abs(y[row]) if last[row] > -2 else 0.0)
             if last[row] > -2:
                 kept_row[size] = row
-                kept[size, WEIGHT], kept[size, CAP], kept[size, ESTIMATE] = terms[t, WEIGHT], terms[t, CAP], share
+                kept[size, WEIGHT], kept[size, CAP], kept[size, ESTIMATE] = (
+                    terms[t, WEIGHT],
+                    terms[t, CAP],
+                    share,
+                )
                 size += 1
                 if last[row] >= 0 and j < n:
                     last[row] = max(last[row], j)
@@ -118,9 +130,16 @@ def price(
     estimate, bulk, state = np.empty(n + kinds), np.empty(n + kinds), np.zeros((4, m))
     start, kept_row, kept = np.zeros(n + kinds + 1, np.int64), np.empty(terms, np.int64), np.empty((terms, 3))
     late, last = np.empty(m, np.int64), np.empty(m, np.int64)
-    count, constant = _estimate(rows, y, cost, base, n, estimate, bulk, start, kept_row, kept, late, last, state)
+    count, constant = _estimate(
+        rows, y, cost, base, n, estimate, bulk, start, kept_row, kept, late, last, state
+    )
     tracked = (start, kept_row, kept, late[:count], last, state, rows[3], rows[4], rows[5])
-    profit, gains, stack, worth = np.zeros(n + 1), np.empty((0, 0)), np.empty((7, n + 1), np.int64), np.empty(n + 1)
+    profit, gains, stack, worth = (
+        np.zeros(n + 1),
+        np.empty((0, 0)),
+        np.empty((7, n + 1), np.int64),
+        np.empty(n + 1),
+    )
 
     slope, room, magnitude, ratio = 0.0, 0, 0.0, 0.0
     for j in range(n):
@@ -179,7 +198,14 @@ def price(
             if chosen >= kinds:
                 lead_from, lead_to = chosen - kinds, chosen - kinds + 1
             waste = min(families[MOST_WASTE, f], setup[WASTE])
-            task = (families[ROOM, f], lead_from, lead_to, waste, families[MIN_USED, f], families[FAMILY_HASH, f])
+            task = (
+                families[ROOM, f],
+                lead_from,
+                lead_to,
+                waste,
+                families[MIN_USED, f],
+                families[FAMILY_HASH, f],
+            )
             begin = estimate[n + f] + constant + track(tracked, n + f, 1, 1.0)
             floor = tolerance if varied else max(tolerance, best_rate * sizes[f])
             ceiling, allowed = top * sizes[f], 200 + 10 * n if varied else max(0, budget - spent)

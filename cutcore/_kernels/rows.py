@@ -43,7 +43,9 @@ def shape(kind: int, total: float, p: float, q: float) -> float:
 
 
 @helper
-def coefficient(row: int, total: float, key: int, facts: Ints, numbers: Floats, parents: Floats, known: Floats) -> float:
+def coefficient(
+    row: int, total: float, key: int, facts: Ints, numbers: Floats, parents: Floats, known: Floats
+) -> float:
     """As `shape`, for any row. `known` holds the coefficients in its parents."""
     if facts[row, KIND] == COLUMN:
         return 1.0 if key == facts[row, KEY] else 0.0
@@ -54,7 +56,15 @@ def coefficient(row: int, total: float, key: int, facts: Ints, numbers: Floats, 
 
 @kernel("ROWS I I I I I U U F")
 def fill_matrix(
-    rows: Rows, chained: Ints, ptr: Ints, features: Ints, values: Ints, keys: Ints, start: Index, index: Index, entry: Floats
+    rows: Rows,
+    chained: Ints,
+    ptr: Ints,
+    features: Ints,
+    values: Ints,
+    keys: Ints,
+    start: Index,
+    index: Index,
+    entry: Floats,
 ) -> int:
     """Write the columns' scaled coefficients, and return their number. `chained` rows need more than terms."""
     first, term_row, terms, facts, numbers, parents = rows

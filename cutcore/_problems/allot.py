@@ -31,7 +31,9 @@ class Allotment(Generic[K]):
                     queue.append((name, least + extra))
             self._queues[key] = queue[::-1]
 
-    def split(self, rows: Sequence[tuple[K, int]], times: int) -> Iterator[tuple[int, list[list[tuple[str, int]]]]]:
+    def split(
+        self, rows: Sequence[tuple[K, int]], times: int
+    ) -> Iterator[tuple[int, list[list[tuple[str, int]]]]]:
         """Name `times` copies of a pattern of (group, count) entries.
 
         Yields how many copies are alike, and for each entry its (id, count) pairs.

@@ -41,9 +41,15 @@ class Brancher:
         for r, row in enumerate(self._problem.rows if sound else ()):
             amount = sum(term.weight * totals[term.feature] for term in row.terms)
             if row.price > 0 and master.low[r] < amount <= master.high[r]:
-                return [node.child(Decision(row, -math.inf, amount - 1)), node.child(Decision(row, amount, math.inf))]
+                return [
+                    node.child(Decision(row, -math.inf, amount - 1)),
+                    node.child(Decision(row, amount, math.inf)),
+                ]
             if row.price < 0 and master.low[r] <= amount < master.high[r]:
-                return [node.child(Decision(row, amount + 1, math.inf)), node.child(Decision(row, -math.inf, amount))]
+                return [
+                    node.child(Decision(row, amount + 1, math.inf)),
+                    node.child(Decision(row, -math.inf, amount)),
+                ]
         loose = np.flatnonzero(point.floor > point.lower)
         return _around(node, point, int(loose[0]), int(point.floor[loose[0]]) - 1) if len(loose) else None
 
@@ -79,7 +85,9 @@ class Brancher:
         for candidate in tried:
             r, score = master.table.index[candidate.row.key], 1.0
             for up in (False, True):
-                limits = (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
+                limits = (
+                    (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
+                )
                 gain = min(master.probe(r, *limits), allowed + 1) - point.value
                 self._record(candidate.row.key, up, gain)
                 score *= max(gain, 0) + 1e-6

@@ -48,7 +48,9 @@ class Batch(NamedTuple):
 
     def take(self, chosen: Ints) -> "Batch":
         at, sizes = spans(self.ptr, chosen)
-        return Batch(np.concatenate([[0], sizes.cumsum()]), self.features[at], self.values[at], self.keys[chosen])
+        return Batch(
+            np.concatenate([[0], sizes.cumsum()]), self.features[at], self.values[at], self.keys[chosen]
+        )
 
     def join(self, other: "Batch") -> "Batch":
         return Batch(
@@ -70,7 +72,10 @@ class Batch(NamedTuple):
 
     def column(self, j: int) -> Column:
         span = slice(self.ptr[j], self.ptr[j + 1])
-        return Column(int(self.keys[j]), tuple(zip(self.features[span].tolist(), self.values[span].tolist(), strict=True)))
+        return Column(
+            int(self.keys[j]),
+            tuple(zip(self.features[span].tolist(), self.values[span].tolist(), strict=True)),
+        )
 
     def entries(self) -> list[Entries]:
         pairs, ptr = tuple(zip(self.features.tolist(), self.values.tolist(), strict=True)), self.ptr.tolist()

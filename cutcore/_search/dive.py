@@ -66,6 +66,8 @@ class Diver:
             if times > 0:
                 for r, a in use:
                     left[r] -= times * a
-                decisions.append((keys[j], Decision(point.columns.column(j), point.lower[j] + times, math.inf)))
+                decisions.append(
+                    (keys[j], Decision(point.columns.column(j), point.lower[j] + times, math.inf))
+                )
         self._clock.work += 150 + 5 * len(chosen)
         return (decisions[0][0], [decision for _, decision in decisions]) if decisions else None

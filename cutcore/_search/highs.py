@@ -57,7 +57,9 @@ def solve_lp(lp: "Lp", tolerance: float) -> int:
     kept = ~slack.repeat(np.diff(lp.start))
     start = np.concatenate([[0], np.diff(lp.start)[others].cumsum()]).astype(np.uint32)
     matrix = (start, lp.index[kept], lp.entry[kept])
-    program = Program(matrix, v[COST, others], v[LOWER, others], v[UPPER, others], v[LOWER, slack], v[UPPER, slack])
+    program = Program(
+        matrix, v[COST, others], v[LOWER, others], v[UPPER, others], v[LOWER, slack], v[UPPER, slack]
+    )
     status = np.where((v[VALUE] >= v[UPPER]) | (v[LOWER] == -np.inf), 2, 0)
     status[lp.basis] = 1
     feasible = bool(np.all((v[VALUE] >= v[LOWER] - 1e-7) & (v[VALUE] <= v[UPPER] + 1e-7)))
@@ -84,7 +86,10 @@ def solve_lp(lp: "Lp", tolerance: float) -> int:
             solution, basic = highs.getSolution(), highs.getBasicVariables()[1].astype(np.int64)
             v[VALUE, others], v[VALUE, slack] = solution.col_value, solution.row_value
             v[REDUCED, others], v[REDUCED, slack] = solution.col_dual, solution.row_dual
-            lp.y, lp.basis = np.array(solution.row_dual), np.where(basic < 0, -3 * (basic + 1), others[basic.clip(0)])
+            lp.y, lp.basis = (
+                np.array(solution.row_dual),
+                np.where(basic < 0, -3 * (basic + 1), others[basic.clip(0)]),
+            )
             break
     else:
         v[VALUE], v[REDUCED] = np.clip(0, v[LOWER], v[UPPER]), v[COST]

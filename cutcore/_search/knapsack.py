@@ -77,7 +77,9 @@ class Knapsack:
         self.families[pricing.FAMILY_HASH] = master.hashes[self.family_features]
         waste = self._waste
         if master.waste_left < math.inf and master.problem.waste is not None:
-            left = master.waste_left - (master.problem.waste[self.family_features] - self.families[pricing.ROOM])
+            left = master.waste_left - (
+                master.problem.waste[self.family_features] - self.families[pricing.ROOM]
+            )
             waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
         self._limit(master.limit, waste)
         budget = 0
@@ -87,7 +89,14 @@ class Knapsack:
                 master.scratch = np.empty(self._cells)
             budget = max(4 * budget, 20_000 + self._cells // 10)
             columns, rate, complete, steps, cells = self._run(
-                master.table.arrays, y, cost, master.scratch, master.banned, master.tolerance, budget, self.want
+                master.table.arrays,
+                y,
+                cost,
+                master.scratch,
+                master.banned,
+                master.tolerance,
+                budget,
+                self.want,
             )
             # A step costs about as much as 25 cells; keep the two in balance.
             if shift and 25 * steps > 2 * cells:
@@ -119,11 +128,21 @@ class Knapsack:
     def _resolve(self, buckets: int) -> int:
         shift = self.setup[knapsack.SHIFT] = (self._room // buckets).bit_length()
         self.setup[knapsack.BUCKETS] = (self._room >> shift) + 1
-        self._cells = (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self._room >> shift) + 1)
+        self._cells = (
+            (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self._room >> shift) + 1)
+        )
         return shift
 
     def _run(
-        self, rows: Rows, y: Floats, cost: Floats, table: Floats, banned: Ints, tolerance: float, budget: int, want: int
+        self,
+        rows: Rows,
+        y: Floats,
+        cost: Floats,
+        table: Floats,
+        banned: Ints,
+        tolerance: float,
+        budget: int,
+        want: int,
     ) -> tuple[Batch, float, bool, int, int]:
         ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
         features, values = np.empty((2, self.slots.shape[1] + 2 + 16 * want), np.int64)
@@ -134,4 +153,10 @@ class Knapsack:
         if self.clock.expired:
             raise Halt
         self.clock.work += 60 + steps / 100 + cells / 2500
-        return Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]), rate, complete, steps, cells
+        return (
+            Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]),
+            rate,
+            complete,
+            steps,
+            cells,
+        )

@@ -41,7 +41,10 @@ class Lp:
 
     def add_columns(self, matrix: Matrix, cost: Floats) -> None:
         self.start = np.concatenate([self.start, matrix[0][1:] + self.start[-1]])
-        self.index, self.entry = np.concatenate([self.index, matrix[1]]), np.concatenate([self.entry, matrix[2]])
+        self.index, self.entry = (
+            np.concatenate([self.index, matrix[1]]),
+            np.concatenate([self.entry, matrix[2]]),
+        )
         new = np.zeros((6, len(cost)))
         new[COST], new[UPPER] = cost, np.inf
         self.variables = np.concatenate([self.variables, new], axis=1)
@@ -67,7 +70,9 @@ class Lp:
             basic[self.index[at], np.arange(old).repeat(sizes)] = self.entry[at]
             inverse = np.zeros((rows, rows))
             inverse[:old, :old] = self.inverse
-            inverse[:old, old:] = np.einsum("ki,ri->kr", self.inverse, basic[old:])  # BLAS would start threads
+            inverse[:old, old:] = np.einsum(
+                "ki,ri->kr", self.inverse, basic[old:]
+            )  # BLAS would start threads
             inverse[old:, old:] = -np.eye(rows - old)
             self.inverse = inverse
         else:

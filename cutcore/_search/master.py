@@ -106,7 +106,11 @@ class Master:
             np.maximum.at(lower, at, [low for _, low, _ in by_column])
             np.minimum.at(upper, at, [high for _, _, high in by_column])
         self.banned = np.sort(self.columns.keys[upper < math.inf])
-        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, allowed):
+        if (
+            (self.low > self.high).any()
+            or (lower > upper).any()
+            or not self._propagate(lower, upper, allowed)
+        ):
             self.low = self.high = np.zeros(len(self.low))
             return False
         slacks, own = self.lp.slacks, self.lp.variables[UPPER, : 3 * self.lp.rows]
@@ -180,7 +184,9 @@ class Master:
     def point(self, value: float) -> Point:
         columns = self.lp.columns
         used = np.flatnonzero(columns[VALUE] > 1e-9)
-        return Point(self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features)
+        return Point(
+            self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features
+        )
 
     def bound(self, y: Floats, rates: Sequence[float]) -> float:
         """The Lagrangian bound in steps, rounded to the safe side. It holds for any admissible duals.
@@ -195,7 +201,10 @@ class Master:
             lp, at = self.lp, np.array([self.place[key] for key in self.banned.tolist()])
             gains = (y / self.table.scale)[lp.index] * lp.entry
             ends, cost = lp.start[3 * lp.rows : -1], lp.columns[COST, at]
-            reduced, span = cost - np.add.reduceat(gains, ends)[at], lp.columns[UPPER, at] - lp.columns[LOWER, at]
+            reduced, span = (
+                cost - np.add.reduceat(gains, ends)[at],
+                lp.columns[UPPER, at] - lp.columns[LOWER, at],
+            )
             parts.append(np.minimum(0, reduced) * span)
             noise = 10 * float(((np.abs(cost) + np.add.reduceat(np.abs(gains), ends)[at]) * span).sum())
         terms, growth = np.concatenate(parts), 1.0
@@ -213,7 +222,11 @@ class Master:
         """An exact bound from the limits of the rows that have a price."""
         own = [(row.price, r) for r, row in enumerate(self.problem.rows) if row.price]
         limits = [(price, self.low[r] if price > 0 else self.high[r]) for price, r in own]
-        return sum(price * int(n) for price, n in limits) if all(abs(n) < math.inf for _, n in limits) else -math.inf
+        return (
+            sum(price * int(n) for price, n in limits)
+            if all(abs(n) < math.inf for _, n in limits)
+            else -math.inf
+        )
 
     def drop_columns(self) -> None:
         """Keep the LP small: pricing brings back what is needed."""

@@ -11,6 +11,7 @@ from .node import Node, Point
 from .problem import Problem
 
 import os
+
 _SMOOTHING = float(os.environ.get("SM", 0.7))
 _HIGHEST_PENALTY = 1e9
 
@@ -40,7 +41,11 @@ class Relaxation:
             self.gate.raise_bound(self.problem.offset + math.ceil(bound) * self.problem.step)
 
     def solve(
-        self, node: Node, patience: float = 0.3, center: Floats | None = None, watch: Callable[[], None] | None = None
+        self,
+        node: Node,
+        patience: float = 0.3,
+        center: Floats | None = None,
+        watch: Callable[[], None] | None = None,
     ) -> Point | None:
         """Raise the node's bound, and return its LP solution; None if the node holds no better solution.
 
@@ -66,7 +71,13 @@ class Relaxation:
                 if value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(master.unit, 1e3)):
                     return master.point(value)
             duals = master.duals()
-            weight = 0.0 if center is None or not master.costed else _SMOOTHING if master.lp.pivots else weight - 0.35
+            weight = (
+                0.0
+                if center is None or not master.costed
+                else _SMOOTHING
+                if master.lp.pivots
+                else weight - 0.35
+            )
             while True:
                 y = duals if center is None or weight <= 0 else weight * center + (1 - weight) * duals
                 added, bound = self._price(y)
@@ -74,7 +85,9 @@ class Relaxation:
                     node.bound = max(node.bound, bound)
                     if center is not None and bound > center_bound:
                         center = y if center_bound > -math.inf else center
-                        center_bound = bound if center_bound > -math.inf else max(bound, self._price(center)[1])
+                        center_bound = (
+                            bound if center_bound > -math.inf else max(bound, self._price(center)[1])
+                        )
                         node.bound = max(node.bound, center_bound)
                 elif bound > 0:
                     node.bound = math.inf

@@ -70,10 +70,17 @@ def linear(
 
 
 def count(
-    key: Hashable, features: Iterable[int], low: float = -INF, high: float = INF, price: int = 0, soft: bool = False
+    key: Hashable,
+    features: Iterable[int],
+    low: float = -INF,
+    high: float = INF,
+    price: int = 0,
+    soft: bool = False,
 ) -> Row:
     """A plain sum of features."""
-    return Row(key, [Term(feature, 1, INF, 1, 1) for feature in features], low, high, price, soft, packing=True)
+    return Row(
+        key, [Term(feature, 1, INF, 1, 1) for feature in features], low, high, price, soft, packing=True
+    )
 
 
 def holding(key: Hashable, least: Sequence[tuple[int, int]]) -> Row:
@@ -130,7 +137,9 @@ class RowTable:
 
     def _compile(self) -> None:
         kinds, parents, chained = self._facts[:, kernel.KIND], [], []
-        for place in np.flatnonzero((kinds == kernel.FLOOR) | (kinds == kernel.MIXED) | (kinds == kernel.COLUMN)).tolist():
+        for place in np.flatnonzero(
+            (kinds == kernel.FLOOR) | (kinds == kernel.MIXED) | (kinds == kernel.COLUMN)
+        ).tolist():
             row = self.rows[place]
             if row.parents or row.kind == kernel.COLUMN:
                 chained.append(place)

@@ -98,7 +98,11 @@ class Tree:
             if point is None or not len(point.fractional) or stalled == 3 or not self._cut(node, point):
                 break
             before, point = point.value, self.relaxation.solve(node)
-            stalled = stalled + 1 if point and point.value - before < 0.01 * (self.relaxation.allowed - before) else 0
+            stalled = (
+                stalled + 1
+                if point and point.value - before < 0.01 * (self.relaxation.allowed - before)
+                else 0
+            )
         return point
 
     def _cut(self, node: Node, point: Point) -> bool:

@@ -72,7 +72,11 @@ def _arrange(settings: list[dict[int, int]]) -> list[Counts]:
             ahead = 0
             while count:
                 ahead += 1
-                stay = min(count, settings[k + ahead].get(size, 0)) if k + ahead < len(settings) and ahead < 9 else 0
+                stay = (
+                    min(count, settings[k + ahead].get(size, 0))
+                    if k + ahead < len(settings) and ahead < 9
+                    else 0
+                )
                 if stay < count:
                     tail.append((-ahead, size, count - stay))
                 count = stay

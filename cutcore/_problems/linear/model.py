@@ -66,14 +66,18 @@ class Bars:
     def _merge_stocks(self) -> list[Stock]:
         order = self.order
         groups: dict[tuple[int, int, int, int, int, str], list[Member]] = defaultdict(list)
-        for stock in sorted(order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)):
+        for stock in sorted(
+            order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)
+        ):
             length, room = micro(stock.length), (usable(stock.length, stock.trim) + self.kerf) // self.grain
             if stock.available != 0 and self.weights and room >= self.weights[-1]:
                 price = length if order.objective == "trim" else stock_cost(order, stock)
                 apart = stock.id if order.objective == "setups" else ""  # a setting names its stock
                 key = (length, micro(stock.trim), room, micro(stock.min_used), price, apart)
                 groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
-        return [Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
+        return [
+            Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()
+        ]
 
     def filled(self, counts: Counts) -> int:
         return sum(self.lengths[size] * count for size, count in counts)

@@ -17,7 +17,11 @@ def pair_candidates(point: Point, weights: Sequence[int]) -> list[Candidate]:
         for k, (first, count) in enumerate(pieces):
             for second, _ in pieces[k + (count == 1) :]:
                 together[first, second] += point.x[j] % 1
-    merit = {pair: balance(x) ** 0.5 * (weights[pair[0]] + weights[pair[1]]) ** 2 for pair, x in together.items() if is_fractional(x)}
+    merit = {
+        pair: balance(x) ** 0.5 * (weights[pair[0]] + weights[pair[1]]) ** 2
+        for pair, x in together.items()
+        if is_fractional(x)
+    }
     best = sorted(merit, key=lambda pair: -merit[pair])[:20]
     if not best:
         return []
@@ -26,5 +30,7 @@ def pair_candidates(point: Point, weights: Sequence[int]) -> list[Candidate]:
         least = [(first, 2)] if first == second else [(first, 1), (second, 1)]
         value = float(point.x[(matrix[first] >= least[0][1]) & (matrix[second] >= 1)].sum())
         if is_fractional(value):
-            candidates.append(Candidate(rows.holding(("pair", first, second), least), value, merit[first, second]))
+            candidates.append(
+                Candidate(rows.holding(("pair", first, second), least), value, merit[first, second])
+            )
     return candidates

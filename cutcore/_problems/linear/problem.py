@@ -39,7 +39,9 @@ def families_of(bars: Bars, sizes: Sequence[float]) -> list[Family]:
     for stock, size in zip(bars.stocks, sizes, strict=True):
         pieces = -(-stock.min_used // bars.lengths[0])
         least = -(-(stock.min_used + pieces * bars.kerf) // bars.grain)
-        families.append(Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used))
+        families.append(
+            Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used)
+        )
     return families
 
 
@@ -61,12 +63,15 @@ class LinearProblem(Problem):
         rewards = {size: bars.lengths[size] // bars.step for size in bars.rewarded}
         most_stocks = min(sum(bars.most), bars.max_stocks)
         on_hand = [min(stock.available, most_stocks) for stock in bars.stocks]
-        self.ceiling = min(most_stocks * max(prices), sum(p * k for p, k in zip(prices, on_hand, strict=True)))
+        self.ceiling = min(
+            most_stocks * max(prices), sum(p * k for p, k in zip(prices, on_hand, strict=True))
+        )
         self.ceiling -= sum(reward * bars.least[size] for size, reward in rewards.items())
 
         soft = bars.droppable and not rewards
         self._item_rows = [
-            rows.count(("item", i), [i], bars.least[i], bars.most[i], -rewards.get(i, 0), soft) for i in range(n)
+            rows.count(("item", i), [i], bars.least[i], bars.most[i], -rewards.get(i, 0), soft)
+            for i in range(n)
         ]
         self._stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
@@ -75,15 +80,21 @@ class LinearProblem(Problem):
         # A stock's size is its price, which makes the bound Farley's; a nearly free one gets a floor.
         dearest = max(*prices, 1)
         sizes = [max(price / dearest, 0.05) for price in prices]
-        spare = sum((size - price / dearest) * k for size, price, k in zip(sizes, prices, on_hand, strict=True))
+        spare = sum(
+            (size - price / dearest) * k for size, price, k in zip(sizes, prices, on_hand, strict=True)
+        )
         spare += sum(reward * bars.most[size] for size, reward in rewards.items()) / dearest
         self.knapsack = Knapsack(
             gate.clock, 0, self.features, bars.weights, families_of(bars, sizes), (spare, 1 / dearest),
             max_pieces=binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
         )  # fmt: skip
         self.pricers = [self.knapsack]
-        self._rate = min(Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True))
-        self.center = np.array([float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)])
+        self._rate = min(
+            Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True)
+        )
+        self.center = np.array(
+            [float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)]
+        )
         if soft:
             self.center = self.center.clip(0)
         if bars.by_trim:

@@ -37,5 +37,7 @@ class ValueCorrection:
             for feature, count in entries:
                 limit[feature] -= count * times
             for size, _ in counts if limit[:n].any() else ():
-                self._worth[size] += (1 - memory) * (min(spread, 2) * self._share[size] ** power - self._worth[size])
+                self._worth[size] += (1 - memory) * (
+                    min(spread, 2) * self._share[size] ** power - self._worth[size]
+                )
         return rest.solution
