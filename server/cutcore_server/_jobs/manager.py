@@ -1,0 +1,324 @@
+"""The job manager."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine, Iterator
+from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from cutcore import Order, Plan
+from cutcore._fields import brief
+
+from .. import _log
+from .._errors import (
+    AlreadyReplanned,
+    BadRequest,
+    JobNotFound,
+    QueueFull,
+    RequestIdReused,
+    ShuttingDown,
+    StorageFailed,
+    TooManyWatchers,
+)
+from .._limits import Limits
+from .._workers.interface import Workers
+from .best import conclude
+from .job import Job, State, Update
+from .live import LEAP, Live, last_updates
+from .requests import Asked, new_job, read_order, successor_of
+from .runner import Runner
+from .store import Inputs, Store
+
+_T = TypeVar("_T")
+_KEPT_IN_MEMORY = 1 << 16
+_PAGE, _MAX_PAGE = 100, 300  # a full page of the longest names stays under 4 MiB
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Counters:
+    """Figures for metrics. Solve calls count as jobs here."""
+
+    serving: bool
+    workers: int
+    running: int
+    queued: int
+    watchers: int
+    accepted: int
+    """This and the rest are totals since the server started."""
+    ended: dict[str, int]
+    """By the result's status."""
+    workers_lost: int
+
+
+class Jobs:
+    """Accepts, runs and reports jobs. Use it from one event loop.
+
+    Methods raise `OrderError`, `PlanError`, or a `Refusal` from `cutcore_server._errors`. A change
+    whose caller is cancelled is made either in full or not at all.
+    """
+
+    def __init__(self, store: Store, workers: Workers, limits: Limits) -> None:
+        self.limits = limits
+        self._store, self._workers = store, workers
+        self._runner = Runner(store, workers, limits)
+        self._live: dict[str, Live] = {}
+        self._changing = asyncio.Lock()
+        self._watchers = self._accepted = 0
+        self._ended: Counter[str] = Counter()
+
+    @asynccontextmanager
+    async def open(self, changed: Callable[[], None]) -> AsyncIterator[None]:
+        """Start the workers, and drain on leaving. Calls `changed` when `serving` may have changed."""
+
+        def workers_changed() -> None:
+            self._runner.dispatch()
+            changed()
+
+        async with self._workers.open(workers_changed):
+            sweeper = asyncio.create_task(self._sweep())
+            try:
+                yield
+            finally:
+                sweeper.cancel()
+                self._runner.draining = True
+                changed()
+                await self._runner.drain()
+                await asyncio.gather(*(live.close() for live in self._live.values()))
+
+    async def resume(self) -> None:
+        """Queue the stored jobs that have not ended. Call it once, before anything else."""
+        for job in await self._store.resume(LEAP):
+            _log.info("job resumed", job=job.id)
+            self._live[job.id] = Live(job, self._store, self._retire)
+            self._runner.add(self._live[job.id])
+
+    @property
+    def serving(self) -> bool:
+        """Whether there is a warm worker, and new jobs are taken."""
+        return self._workers.ready > 0 and not self._runner.draining
+
+    async def submit(
+        self,
+        order: Order,
+        *,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        seed: int | None = None,
+        start: Plan | None = None,
+        request_id: str = "",
+    ) -> Job:
+        """Store a job and queue it. A repeated `request_id` gives the job that it made before."""
+        asked = Asked(time_limit, gap, seed, request_id)
+        job, inputs = await asyncio.to_thread(new_job, order, start, asked, self.limits)
+
+        async def change() -> Job:
+            if known := await self._repeated(job):
+                return known
+            self._check_room()
+            await self._store.add(job, inputs)
+            return self._start(job, inputs, self._store).snapshot()
+
+        return await self._in_full(change())
+
+    async def replan(self, job_id: str, order: Order | None, cut: Plan, asked: Asked) -> Job:
+        """End a job and queue its successor, in one transaction. Returns the successor."""
+        old, order = await self.get(job_id), order or await self.order(job_id)
+        job, inputs = await asyncio.to_thread(successor_of, old, order, cut, asked, self.limits)
+
+        async def change() -> Job:
+            if known := await self._repeated(job):
+                return known
+            old, live = await self.get(job_id), self._live.get(job_id)
+            if old.successor:
+                with suppress(JobNotFound):
+                    if (known := await self.get(old.successor)).fingerprint == job.fingerprint:
+                        return known
+                raise AlreadyReplanned(
+                    f"the job is already replanned; go on from its successor {old.successor}"
+                )
+            self._check_room(replacing=live is not None)
+            if live:
+                await live.end(lambda ended: self._store.add(job, inputs, ended), job.id)
+            else:
+                await self._store.add(job, inputs, replace(old, successor=job.id))
+            return self._start(job, inputs, self._store).snapshot()
+
+        return await self._in_full(change())
+
+    async def get(self, job_id: str, *, wait: float = 0) -> Job:
+        """A job with its best plan, once it has ended or after `wait` seconds."""
+        found = await self._find(job_id)
+        if isinstance(found, Job):
+            return found
+        if not wait:
+            return found.snapshot()
+        with self._watching():
+            return await found.wait(wait, despite_trouble=True)
+
+    async def order(self, job_id: str) -> Order:
+        if (inputs := await self._store.inputs(job_id)) is None:
+            raise _not_found(job_id)
+        return await asyncio.to_thread(read_order, inputs)
+
+    async def page(
+        self, *, size: int = 0, token: str = "", state: State | None = None
+    ) -> tuple[list[Job], str]:
+        """Jobs without their plans, newest first, and the token of the next page or ""."""
+        if size < 0:
+            raise BadRequest("must not be negative", "page_size")
+        if token and not (token.isascii() and token.isdigit() and len(token) < 19):
+            raise BadRequest("is not from an earlier page", "page_token")
+        size, before = min(size or _PAGE, _MAX_PAGE), int(token or 2**63 - 1)
+        if state in ("queued", "running"):  # which the store does not tell apart
+            rows = await self._store.page(before, -1, "queued")
+        else:
+            rows = await self._store.page(before, size + 1, state)
+        rows = [(n, self._live[job.id].snapshot() if job.id in self._live else job) for n, job in rows]
+        rows = [(n, replace(job, packed_plan=None)) for n, job in rows if state in (None, job.state)]
+        return [job for _, job in rows[:size]], str(rows[size - 1][0]) if len(rows) > size else ""
+
+    @asynccontextmanager
+    async def watch(self, job_id: str, after: int = 0) -> AsyncIterator[AsyncIterator[Update]]:
+        """A job's newest state past the sequence `after`, then news and heartbeats, and one `done`."""
+        if after < 0:
+            raise BadRequest("must not be negative", "after_sequence")
+        found = await self._find(job_id)
+        with self._watching():
+            updates = found.updates(after) if isinstance(found, Live) else _replay(found, after)
+            async with aclosing(updates):
+                yield updates
+
+    @asynccontextmanager
+    async def solve(
+        self, order: Order, start: Plan | None, asked: Asked
+    ) -> AsyncIterator[AsyncIterator[Update]]:
+        """Watch a job that is not stored, and that ends with the block."""
+        job, inputs = await asyncio.to_thread(new_job, order, start, asked, self.limits)
+        self._check_room()
+        with self._watching():
+            live = self._start(job, inputs, None)
+            try:
+                async with aclosing(live.updates(0)) as updates:
+                    yield updates
+            finally:
+                live.advance(conclude(live.best))
+                self._runner.stop(live)
+
+    async def stop(self, job_id: str) -> Job:
+        """End a job, keeping its best plan. Returns once the result is stored."""
+        found = await self._find(job_id)
+        if isinstance(found, Job):
+            return found
+        self._runner.stop(found)
+        return await found.wait(None, despite_trouble=False)
+
+    async def delete(self, job_id: str) -> None:
+        """Remove a job. If it has not ended, it does so now, and its watchers get their `done`."""
+
+        async def change() -> None:
+            if isinstance(found := await self._find(job_id), Live):
+                await found.end(lambda _: self._store.delete(job_id))
+            else:
+                await self._store.delete(job_id)
+            _log.info("job deleted", job=job_id)
+
+        await self._in_full(change())
+
+    def counters(self) -> Counters:
+        return Counters(
+            serving=self.serving,
+            workers=self._workers.ready,
+            running=self._runner.running,
+            queued=self._runner.queued,
+            watchers=self._watchers,
+            accepted=self._accepted,
+            ended=dict(self._ended),
+            workers_lost=self._runner.workers_lost,
+        )
+
+    async def count_by_state(self) -> dict[State, int]:
+        """How many stored jobs are in each state."""
+        stored = await self._store.counts()
+        live = Counter(live.running for live in self._live.values() if live.durable)
+        done, failed = stored.get("done", 0), stored.get("failed", 0)
+        return {"queued": live[False], "running": live[True], "done": done, "failed": failed}
+
+    async def _find(self, job_id: str) -> Live | Job:
+        stored = None if job_id in self._live else await self._store.get(job_id)
+        live = self._live.get(job_id)
+        if found := (live if live and live.durable else stored):
+            return found
+        raise _not_found(job_id)
+
+    async def _in_full(self, change: Coroutine[Any, Any, _T]) -> _T:
+        """Make changes one at a time, and finish one even if its caller has gone."""
+
+        async def locked() -> _T:
+            async with self._changing:
+                return await change
+
+        task = self._runner.spawn(locked())
+        task.add_done_callback(lambda _: task.cancelled() or task.exception())
+        return await asyncio.shield(task)
+
+    async def _repeated(self, job: Job) -> Job | None:
+        known = await self._store.by_request(job.request_id) if job.request_id else None
+        if known and known.fingerprint != job.fingerprint:
+            raise RequestIdReused(
+                f"request_id {brief(job.request_id)} made job {known.id}, from another payload"
+            )
+        return self._live[known.id].snapshot() if known and known.id in self._live else known
+
+    def _check_room(self, *, replacing: bool = False) -> None:
+        if self._runner.draining:
+            raise ShuttingDown
+        free = max(0, self._workers.ready - self._runner.running)
+        if not replacing and self._runner.queued >= self.limits.max_queue + free:
+            raise QueueFull(f"the queue is full, with {self._runner.queued} waiting; try again shortly")
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        if self._watchers >= self.limits.max_watchers:
+            raise TooManyWatchers(f"the server has its limit of {self._watchers} watchers; try again shortly")
+        self._watchers += 1
+        try:
+            yield
+        finally:
+            self._watchers -= 1
+
+    def _start(self, job: Job, inputs: Inputs, store: Store | None) -> Live:
+        self._live[job.id] = live = Live(job, store, self._retire)
+        if store is None or len(inputs.order) + len(inputs.start or b"") < _KEPT_IN_MEMORY:
+            live.inputs = inputs
+        self._accepted += 1
+        _log.info("job accepted", job=job.id, stored=live.durable, predecessor=job.predecessor)
+        self._runner.add(live, urgent=job.predecessor is not None)
+        return live
+
+    def _retire(self, live: Live) -> None:
+        job = live.snapshot()
+        del self._live[job.id]
+        self._runner.stop(live)
+        self._ended[str(job.status)] += 1
+        _log.info(
+            "job ended", job=job.id, state=job.state, status=job.status, stop=job.stop, seconds=job.seconds
+        )
+
+    async def _sweep(self) -> None:
+        retention = self.limits.retention * 86400
+        while True:
+            with suppress(StorageFailed):
+                while count := await self._store.expire(time.time() - retention):
+                    _log.info("jobs expired", count=count)
+            await asyncio.sleep(min(3600, max(1, retention / 10)))
+
+
+async def _replay(job: Job, after: int) -> AsyncGenerator[Update, None]:
+    for update in last_updates(job, after):
+        yield update
+
+
+def _not_found(job_id: str) -> JobNotFound:
+    return JobNotFound(f"there is no job {brief(job_id)}; it may have been deleted, or have expired")

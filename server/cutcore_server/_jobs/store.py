@@ -1,0 +1,215 @@
+"""Jobs on disk, in SQLite. One thread does all the work, and a write is synced before it returns."""
+
+import asyncio
+import sqlite3
+from collections.abc import AsyncIterator, Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, asynccontextmanager, closing
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from .._errors import StartError, StorageFailed
+from .job import Job
+
+_T = TypeVar("_T")
+
+VERSION = 1
+_APPLICATION = 0x43555443  # "CUTC"
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    request_id TEXT UNIQUE,
+    fingerprint TEXT NOT NULL,
+    name TEXT NOT NULL,
+    goal TEXT NOT NULL,
+    time_limit REAL NOT NULL,
+    gap_limit REAL NOT NULL,
+    seed INTEGER NOT NULL,
+    created REAL NOT NULL,
+    predecessor TEXT,
+    successor TEXT,
+    state TEXT NOT NULL,
+    phase TEXT NOT NULL,
+    sequence INTEGER NOT NULL,
+    seconds REAL NOT NULL,
+    failures INTEGER NOT NULL,
+    objective TEXT NOT NULL,
+    value REAL,
+    bound REAL,
+    plan_sequence INTEGER NOT NULL,
+    setups INTEGER NOT NULL,
+    ended REAL,
+    status TEXT,
+    stop TEXT,
+    message TEXT NOT NULL
+);
+CREATE INDEX jobs_by_state ON jobs (state);
+CREATE INDEX jobs_by_end ON jobs (ended);
+CREATE TABLE inputs (
+    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
+    order_json TEXT NOT NULL,
+    start BLOB -- a cutcore.v1.PackedPlan
+);
+CREATE TABLE plans (
+    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
+    packed_plan BLOB NOT NULL -- a cutcore.v1.PackedPlan
+);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+_COLUMNS = [field.name for field in fields(Job) if field.name != "packed_plan"]
+_FIXED = ("id", "request_id", "fingerprint", "name", "goal", "time_limit", "gap_limit", "seed", "created")
+_CHANGING = [name for name in _COLUMNS if name not in _FIXED]
+_SELECT = f"SELECT {', '.join(_COLUMNS)}, packed_plan FROM jobs LEFT JOIN plans USING (id)"
+
+
+class Inputs(NamedTuple):
+    """What a job was given: its order in JSON, and the encoded plan to start from."""
+
+    order: str
+    start: bytes | None
+
+
+class Store:
+    """Every method raises `StorageFailed` if the disk does, and then has changed nothing."""
+
+    def __init__(self, database: sqlite3.Connection, thread: ThreadPoolExecutor) -> None:
+        self._db, self._thread = database, thread
+
+    async def add(self, job: Job, inputs: Inputs, predecessor: Job | None = None) -> None:
+        """Store a new job and, in the same transaction, the end of the one that it replaces."""
+
+        def write() -> None:
+            marks = ", ".join("?" * len(_COLUMNS))
+            self._db.execute(
+                f"INSERT INTO jobs ({', '.join(_COLUMNS)}) VALUES ({marks})", _row(job, _COLUMNS)
+            )
+            self._db.execute("INSERT INTO inputs VALUES (?, ?, ?)", (job.id, *inputs))
+            if predecessor:
+                self._update(predecessor)
+
+        await self._run(write)
+
+    async def update(self, job: Job) -> None:
+        await self._run(lambda: self._update(job))
+
+    async def delete(self, job_id: str) -> bool:
+        return await self._run(
+            lambda: self._db.execute("DELETE FROM jobs WHERE id = ?", (job_id,)).rowcount > 0
+        )
+
+    async def expire(self, before: float) -> int:
+        """Remove some of the jobs that ended before a time, so few that other writes do not wait long."""
+        query = "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs WHERE ended < ? LIMIT 200)"
+        return await self._run(lambda: self._db.execute(query, (before,)).rowcount)
+
+    async def resume(self, leap: int) -> list[Job]:
+        """The unfinished jobs, oldest first, with their sequences moved past any that was only in memory."""
+
+        def write() -> list[Job]:
+            self._db.execute("UPDATE jobs SET sequence = sequence + ? WHERE ended IS NULL", (leap,))
+            return [_job(row) for row in self._db.execute(f"{_SELECT} WHERE ended IS NULL ORDER BY number")]
+
+        return await self._run(write)
+
+    async def get(self, job_id: str) -> Job | None:
+        rows = await self._rows(f"{_SELECT} WHERE id = ?", job_id)
+        return _job(rows[0]) if rows else None
+
+    async def by_request(self, request_id: str) -> Job | None:
+        rows = await self._rows(f"{_SELECT} WHERE request_id = ?", request_id)
+        return _job(rows[0]) if rows else None
+
+    async def inputs(self, job_id: str) -> Inputs | None:
+        rows = await self._rows("SELECT order_json, start FROM inputs WHERE id = ?", job_id)
+        return Inputs(*rows[0]) if rows else None
+
+    async def page(self, before: int, size: int, state: str | None) -> list[tuple[int, Job]]:
+        """Jobs without plans, by falling number. Every unfinished job is stored as queued."""
+        only, values = ("state = ? AND", [state]) if state else ("", [])
+        query = f"SELECT {', '.join(_COLUMNS)}, NULL, number FROM jobs WHERE {only} number < ?"
+        rows = await self._rows(f"{query} ORDER BY number DESC LIMIT ?", *values, before, size)
+        return [(row[-1], _job(row[:-1])) for row in rows]
+
+    async def counts(self) -> dict[str, int]:
+        return dict(await self._rows("SELECT state, count(*) FROM jobs GROUP BY state"))
+
+    def _update(self, job: Job) -> None:
+        stored = self._db.execute("SELECT plan_sequence FROM jobs WHERE id = ?", (job.id,)).fetchone()
+        if stored is None:
+            return
+        if stored[0] != job.plan_sequence:
+            self._db.execute("INSERT OR REPLACE INTO plans VALUES (?, ?)", (job.id, job.packed_plan))
+        settings = ", ".join(f"{name} = ?" for name in _CHANGING)
+        self._db.execute(f"UPDATE jobs SET {settings} WHERE id = ?", _row(job, [*_CHANGING, "id"]))
+
+    async def _rows(self, query: str, *values: object) -> list[Any]:
+        return await self._run(lambda: self._db.execute(query, values).fetchall())
+
+    async def _run(self, work: Callable[[], _T]) -> _T:
+        def transaction() -> _T:
+            try:
+                with self._db:
+                    return work()
+            except sqlite3.Error as error:
+                raise StorageFailed(f"the job store failed ({error}); is the server's disk full?") from None
+
+        return await asyncio.get_running_loop().run_in_executor(self._thread, transaction)
+
+
+def _row(job: Job, names: Iterable[str]) -> list[Any]:
+    return [getattr(job, name) for name in names]
+
+
+def _job(row: Iterable[Any]) -> Job:
+    return Job(**dict(zip([*_COLUMNS, "packed_plan"], row, strict=True)))
+
+
+@asynccontextmanager
+async def open_store(folder: Path) -> AsyncIterator[Store]:
+    """The store in `folder`, for this process alone. Raises `StartError`."""
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            _lock(stack.enter_context(closing(sqlite3.connect(folder / "lock", timeout=0))), folder)
+            database = sqlite3.connect(folder / "jobs.sqlite3", check_same_thread=False)
+            _prepare(stack.enter_context(closing(database)), folder)
+        except (OSError, sqlite3.Error) as error:
+            raise StartError(f"cannot use the data folder {folder}: {error}") from None
+        yield Store(database, stack.enter_context(ThreadPoolExecutor(1, "store")))
+
+
+def _lock(lock: sqlite3.Connection, folder: Path) -> None:
+    """The lock is on a file of its own, so that backups can read the store. It ends with the process."""
+    try:
+        lock.execute("PRAGMA journal_mode = OFF")
+        lock.execute("BEGIN EXCLUSIVE")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorname == "SQLITE_BUSY":
+            raise StartError(f"another server is using the data folder {folder}") from None
+        raise
+
+
+def _prepare(database: sqlite3.Connection, folder: Path) -> None:
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    (application,) = database.execute("PRAGMA application_id").fetchone()
+    empty = database.execute("SELECT 1 FROM sqlite_master").fetchone() is None
+    if not empty and application != _APPLICATION:
+        raise StartError(f"{folder / 'jobs.sqlite3'} is not a cutcore job store")
+    if version > VERSION:
+        raise StartError(
+            f"the store in {folder} has format {version}, and this cutcore reads up to {VERSION}"
+        )
+    for setting in (
+        "journal_mode = WAL",
+        "synchronous = FULL",
+        "foreign_keys = ON",
+        "journal_size_limit = 16777216",
+    ):
+        database.execute(f"PRAGMA {setting}")
+    if empty:
+        database.executescript(_SCHEMA)

@@ -1,0 +1,1 @@
+"""The gRPC front of the job manager."""

@@ -1,0 +1,127 @@
+"""`cutcore.v1.CuttingService`."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from typing import Any
+
+from cutcore import Order, OrderError, Plan
+from cutcore._wire import plans
+from cutcore._wire.fields import optional, refuse_unknown, word
+from cutcore._wire.orders import order_from_wire, order_to_wire
+from cutcore.v1 import service_pb2 as pb
+
+from .._errors import BadRequest
+from .._jobs import Jobs, Update
+from .._jobs.requests import Asked
+from .responses import Responses, job_to_wire
+from .status import Context, refusals
+
+_MAX_WAIT = 86400.0
+
+
+class CuttingService:
+    """Streams use `context.write`, because a handler parked at `yield` does not learn of a cancellation."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs, self._responses = jobs, Responses()
+
+    async def Solve(self, request: pb.SolveRequest, context: Context) -> None:
+        async with refusals(context):
+            _check_enum(request, "plan_format")
+            order, start = await asyncio.to_thread(_order_and_start, request)
+            async with self._jobs.solve(order, start, _asked(request.options)) as updates:
+                await self._send(updates, request.plan_format, pb.SolveResponse, context)
+
+    async def SubmitJob(self, request: pb.SubmitJobRequest, context: Context) -> pb.SubmitJobResponse:
+        async with refusals(context):
+            order, start = await asyncio.to_thread(_order_and_start, request)
+            asked = _asked(request.options)
+            job = await self._jobs.submit(
+                order,
+                time_limit=asked.time_limit,
+                gap=asked.gap,
+                seed=asked.seed,
+                start=start,
+                request_id=request.request_id,
+            )
+            return pb.SubmitJobResponse(job=job_to_wire(job))
+
+    async def WatchJob(self, request: pb.WatchJobRequest, context: Context) -> None:
+        async with refusals(context):
+            _check_enum(request, "plan_format")
+            async with self._jobs.watch(request.job_id, request.after_sequence) as updates:
+                await self._send(updates, request.plan_format, pb.WatchJobResponse, context)
+
+    async def GetJob(self, request: pb.GetJobRequest, context: Context) -> pb.GetJobResponse:
+        async with refusals(context):
+            _check_enum(request, "plan_format")
+            if not request.wait_seconds >= 0:
+                raise BadRequest("must be a number of at least 0", "wait_seconds")
+            wait = min(request.wait_seconds, _MAX_WAIT)
+            if (left := context.time_remaining()) is not None:
+                wait = min(wait, max(left / 2, left - 1))
+            job = await self._jobs.get(request.job_id, wait=wait)
+            fields = await self._responses.snapshot(job, request.plan_format, request.plan_offset)
+            if request.include_order:
+                fields["order"] = await asyncio.to_thread(order_to_wire, await self._jobs.order(job.id))
+            return pb.GetJobResponse(**fields)
+
+    async def ListJobs(self, request: pb.ListJobsRequest, context: Context) -> pb.ListJobsResponse:
+        async with refusals(context):
+            _check_enum(request, "state")
+            state = word(request, "state")
+            jobs, token = await self._jobs.page(size=request.page_size, token=request.page_token, state=state)
+            return pb.ListJobsResponse(jobs=map(job_to_wire, jobs), next_page_token=token)
+
+    async def DeleteJob(self, request: pb.DeleteJobRequest, context: Context) -> pb.DeleteJobResponse:
+        async with refusals(context):
+            await self._jobs.delete(request.job_id)
+            return pb.DeleteJobResponse()
+
+    async def StopJob(self, request: pb.StopJobRequest, context: Context) -> pb.StopJobResponse:
+        async with refusals(context):
+            _check_enum(request, "plan_format")
+            job = await self._jobs.stop(request.job_id)
+            return pb.StopJobResponse(**await self._responses.snapshot(job, request.plan_format))
+
+    async def ReplanJob(self, request: pb.ReplanJobRequest, context: Context) -> pb.ReplanJobResponse:
+        async with refusals(context):
+            order, cut = await asyncio.to_thread(_order_and_cut, request)
+            job = await self._jobs.replan(
+                request.job_id, order, cut, _asked(request.options, request.request_id)
+            )
+            return pb.ReplanJobResponse(job=job_to_wire(job))
+
+    async def _send(
+        self, updates: AsyncIterator[Update], plan_format: int, response: Callable[..., Any], context: Context
+    ) -> None:
+        async for update in updates:
+            async for fields in self._responses.stream(update, plan_format):
+                await context.write(response(**fields))
+
+
+def _check_enum(request: Any, name: str) -> None:
+    if isinstance(number := word(request, name), int):
+        raise BadRequest(f"is {number}, which this version does not know", name)
+
+
+def _asked(options: pb.Options, request_id: str = "") -> Asked:
+    refuse_unknown(options, "options")
+    return Asked(
+        optional(options, "time_limit"), optional(options, "gap"), optional(options, "seed"), request_id
+    )
+
+
+def _order_and_start(request: pb.SolveRequest | pb.SubmitJobRequest) -> tuple[Order, Plan | None]:
+    if not request.HasField("order"):
+        raise OrderError("is required", "order")
+    order = order_from_wire(request.order)
+    if request.HasField("packed_start"):
+        return order, plans.unpack(request.packed_start)
+    return order, plans.patterns_from_wire(request.start.patterns) if request.HasField("start") else None
+
+
+def _order_and_cut(request: pb.ReplanJobRequest) -> tuple[Order | None, Plan]:
+    order = order_from_wire(request.order) if request.HasField("order") else None
+    listed, packed = plans.patterns_from_wire(request.cut), plans.unpack(request.packed_cut)
+    return order, Plan([*listed.patterns, *packed.patterns])
