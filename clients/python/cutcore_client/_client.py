@@ -1,0 +1,278 @@
+"""The client."""
+
+import asyncio
+import os
+import uuid
+from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager
+from pathlib import Path
+from typing import Any, Self
+
+import grpc
+
+from cutcore import Order, OrderError, Result, parse_plan
+from cutcore._options import Options
+from cutcore._plan import PlanLike
+from cutcore._stream import _options
+from cutcore._wire import plans
+from cutcore._wire.fields import constant
+from cutcore._wire.orders import order_from_wire, order_to_wire
+from cutcore.v1 import service_pb2 as pb
+from cutcore.v1.plan_pb2 import PLAN_FORMAT_NONE, PLAN_FORMAT_PACKED
+from cutcore.v1.service_pb2_grpc import CuttingServiceStub
+
+from ._errors import is_passing, translate
+from ._job import Job, State, job_from_wire
+from ._watch import PAUSE, Watch, decode, watching
+
+_File = str | os.PathLike[str]
+_DEADLINE = 120.0
+_LONGEST_WAIT = 3600.0
+_CHANNEL = [
+    ("grpc.max_receive_message_length", -1),  # for orders; plans come in parts
+    ("grpc.keepalive_time_ms", 10_000),  # notices a server that vanished without closing the connection
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.ping_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.use_local_subchannel_pool", 1),
+]
+
+
+class Client:
+    """A connection to a server, for as long as the `async with` block lasts.
+
+    `tls` trusts the usual authorities and `tls_ca` a private one; `tls_cert` and `tls_key` are for
+    mutual TLS. All are PEM files. A call is retried for `connect_timeout` seconds while the server
+    cannot be reached, and a watch that broke for `reconnect_timeout`.
+
+    Bad orders and plans raise `OrderError` and `PlanError`; any other failure raises `ServiceError`.
+    """
+
+    def __init__(
+        self,
+        address: str = "127.0.0.1:50051",
+        *,
+        token: str | None = None,
+        tls: bool = False,
+        tls_ca: _File | None = None,
+        tls_cert: _File | None = None,
+        tls_key: _File | None = None,
+        connect_timeout: float = 10,
+        reconnect_timeout: float = 300,
+    ) -> None:
+        if (tls_cert is None) != (tls_key is None):
+            raise ValueError("a client certificate and its key go together")
+        if token and not all("!" <= letter <= "~" for letter in token):
+            raise ValueError("a token must be printable ASCII without spaces")
+        files = [None if path is None else Path(path).read_bytes() for path in (tls_ca, tls_key, tls_cert)]
+        secure = tls or any(file is not None for file in files)
+        self._credentials = grpc.ssl_channel_credentials(*files) if secure else None
+        self._address, self._connect_timeout, self._reconnect_timeout = (
+            address,
+            connect_timeout,
+            reconnect_timeout,
+        )
+        self._metadata = [("authorization", f"Bearer {token}")] if token else []
+        self._open: tuple[grpc.aio.Channel, Any] | None = None
+
+    async def __aenter__(self) -> Self:
+        if self._credentials:
+            channel = grpc.aio.secure_channel(self._address, self._credentials, _CHANNEL)
+        else:
+            channel = grpc.aio.insecure_channel(self._address, _CHANNEL)
+        self._open = channel, CuttingServiceStub(channel)
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        if self._open:
+            (channel, _stub), self._open = self._open, None
+            await channel.close(None)
+
+    async def submit(
+        self,
+        order: Order,
+        *,
+        request_id: str | None = None,
+        time_limit: float | None = None,
+        gap: float = 0,
+        seed: int = 0,
+        start: PlanLike | None = None,
+    ) -> str:
+        """Store a job and return its id. Repeating a `request_id` gives the same job.
+
+        The options are those of `cutcore.stream`; the server chooses the default time limit.
+        """
+        fields = await asyncio.to_thread(_solve_fields, order, time_limit, gap, seed, start)
+        request = pb.SubmitJobRequest(request_id=request_id or uuid.uuid4().hex, **fields)
+        return str((await self._call("SubmitJob", request)).job.job_id)
+
+    def watch(self, job_id: str, *, after_sequence: int = 0) -> AbstractAsyncContextManager[Watch]:
+        """A job's newest state, then its events. Reconnects by itself; leaving does not stop the job."""
+
+        def call(after: int) -> Any:
+            request = pb.WatchJobRequest(job_id=job_id, after_sequence=after, plan_format=PLAN_FORMAT_PACKED)
+            return self._stub.WatchJob(request, metadata=self._metadata)
+
+        return watching(call, after_sequence, self._address, self._connect_timeout, self._reconnect_timeout)
+
+    def stream(
+        self,
+        order: Order,
+        *,
+        time_limit: float | None = None,
+        gap: float = 0,
+        seed: int = 0,
+        start: PlanLike | None = None,
+    ) -> AbstractAsyncContextManager[Watch]:
+        """Solve without storing a job. The search ends with the block, or with the connection."""
+        request = pb.SolveRequest(
+            plan_format=PLAN_FORMAT_PACKED, **_solve_fields(order, time_limit, gap, seed, start)
+        )
+        return watching(
+            lambda _: self._stub.Solve(request, metadata=self._metadata),
+            0,
+            self._address,
+            self._connect_timeout,
+            0,
+        )
+
+    async def solve(
+        self,
+        order: Order,
+        *,
+        time_limit: float | None = None,
+        gap: float = 0,
+        seed: int = 0,
+        start: PlanLike | None = None,
+    ) -> Result:
+        """The result of `stream`."""
+        async with self.stream(order, time_limit=time_limit, gap=gap, seed=seed, start=start) as events:
+            async for _ in events:
+                pass
+        assert events.result is not None
+        return events.result
+
+    async def get(self, job_id: str, *, wait: float = 0) -> Job:
+        """A job with its best plan, once it has ended or after `wait` seconds, which may be infinite."""
+        clock = asyncio.get_running_loop().time
+        end = clock() + wait
+        while True:
+            now = min(wait, _LONGEST_WAIT)
+            request = pb.GetJobRequest(job_id=job_id, wait_seconds=now, plan_format=PLAN_FORMAT_PACKED)
+            response = await self._call("GetJob", request, max(0, now))
+            if response.job.HasField("result") or (wait := end - clock()) <= 0:
+                return await self._whole(response)
+
+    async def order(self, job_id: str) -> Order:
+        """A job's order. For the successor of a replanned job, that is what remained to be cut."""
+        request = pb.GetJobRequest(job_id=job_id, include_order=True, plan_format=PLAN_FORMAT_NONE)
+        return await asyncio.to_thread(order_from_wire, (await self._call("GetJob", request)).order)
+
+    async def jobs(self, *, state: State | None = None) -> AsyncIterator[Job]:
+        """The stored jobs, newest first, without their plans."""
+        request = pb.ListJobsRequest(state=constant("JOB_STATE", state or "unspecified"))
+        while True:
+            page = await self._call("ListJobs", request)
+            for job in page.jobs:
+                yield job_from_wire(job)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    async def stop(self, job_id: str) -> Job:
+        """End a job, keeping its best plan. A job that has ended stays as it is."""
+        request = pb.StopJobRequest(job_id=job_id, plan_format=PLAN_FORMAT_PACKED)
+        return await self._whole(await self._call("StopJob", request))
+
+    async def delete(self, job_id: str) -> None:
+        """Remove a job, ending it if need be."""
+        await self._call("DeleteJob", pb.DeleteJobRequest(job_id=job_id))
+
+    async def replan(
+        self,
+        job_id: str,
+        order: Order | None = None,
+        cut: PlanLike = (),
+        *,
+        request_id: str | None = None,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        seed: int | None = None,
+    ) -> str:
+        """Stop a job and start its successor on `cutcore.remaining(order, cut)`. Returns the successor's id.
+
+        `cut` holds the patterns cut since the job began. The order and options default to the job's.
+        """
+
+        def request() -> pb.ReplanJobRequest:
+            return pb.ReplanJobRequest(
+                job_id=job_id,
+                order=None if order is None else _solve_fields(order, None, 0, 0, None)["order"],
+                packed_cut=plans.pack(parse_plan(cut)),
+                options=_options_to_wire(time_limit, gap, seed),
+                request_id=request_id,
+            )
+
+        return str((await self._call("ReplanJob", await asyncio.to_thread(request))).job.job_id)
+
+    @property
+    def _stub(self) -> Any:
+        if self._open is None:
+            raise RuntimeError("use the client inside `async with`")
+        return self._open[1]
+
+    async def _call(self, method: str, request: Any, wait: float = 0) -> Any:
+        """Every request is safe to repeat, so one whose connection broke is sent again."""
+        clock, broken = asyncio.get_running_loop().time, None
+        while True:
+            try:
+                return await getattr(self._stub, method)(
+                    request, metadata=self._metadata, timeout=wait + _DEADLINE
+                )
+            except grpc.aio.AioRpcError as failure:
+                error = translate(failure, self._address)
+            broken = broken or clock()
+            if not is_passing(error) or clock() >= broken + self._connect_timeout:
+                raise error
+            await asyncio.sleep(PAUSE)
+
+    async def _whole(self, response: Any) -> Job:
+        """Fetch the other parts of a response's plan, beginning again if a better one comes meanwhile."""
+        data = bytearray(response.plan_part.data)
+        while len(data) < response.plan_part.size:
+            known = response.job.plan_sequence
+            request = pb.GetJobRequest(
+                job_id=response.job.job_id, plan_format=PLAN_FORMAT_PACKED, plan_offset=len(data)
+            )
+            response = await self._call("GetJob", request)
+            if response.plan_part.offset == 0 or response.job.plan_sequence == known:
+                data += response.plan_part.data
+            else:
+                data.clear()
+        return job_from_wire(
+            response.job, await decode(bytes(data) if response.HasField("plan_part") else None)
+        )
+
+
+def _solve_fields(
+    order: Order, time_limit: float | None, gap: float, seed: int, start: PlanLike | None
+) -> dict[str, Any]:
+    plan = _options(order, 0, 0, 0, start).start
+    return {
+        "order": order_to_wire(order),
+        "options": _options_to_wire(time_limit, gap, seed),
+        "packed_start": None if plan is None else plans.pack(plan),
+    }
+
+
+def _options_to_wire(time_limit: float | None, gap: float | None, seed: int | None) -> pb.Options:
+    given: dict[str, Any] = {"time_limit": time_limit, "gap": gap, "seed": seed}
+    if (
+        not -(2**63)
+        <= Options(**{name: value for name, value in given.items() if value is not None}).seed
+        < 2**63
+    ):
+        raise OrderError("must fit in 64 bits", "seed")
+    return pb.Options(**given)

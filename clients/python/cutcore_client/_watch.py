@@ -1,0 +1,123 @@
+"""A stream of events from the server, read in the background so that a slow reader skips ahead."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from typing import Any, Self
+
+import grpc
+
+from cutcore import Event, Plan, Result
+from cutcore._wire import plans
+from cutcore._wire.events import event_from_wire
+from cutcore.v1 import event_pb2
+
+from ._errors import ServiceError, is_passing, translate
+
+PAUSE = 0.2
+_DECODED_INLINE = 1 << 12
+_KINDS = (event_pb2.EVENT_KIND_PROGRESS, event_pb2.EVENT_KIND_BOUND, event_pb2.EVENT_KIND_PLAN)  # by weight
+
+
+async def decode(data: bytes | None) -> Plan | None:
+    if data is None:
+        return None
+    return plans.decode(data) if len(data) < _DECODED_INLINE else await asyncio.to_thread(plans.decode, data)
+
+
+class Watch:
+    """An async iterator of the library's events that ends after `done`."""
+
+    def __init__(self) -> None:
+        self._unread: list[tuple[event_pb2.Event, bytes | None]] = []
+        self._news = asyncio.Event()
+        self._error: Exception | None = None
+        self._finished = False
+        self._result: Result | None = None
+        self._successor_id: str | None = None
+
+    @property
+    def result(self) -> Result | None:
+        """The result, once `done` has been read."""
+        return self._result
+
+    @property
+    def successor_id(self) -> str | None:
+        """Once `done` has been read: the job that took over, if this one was replanned."""
+        return self._successor_id
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Event:
+        while not (self._unread or self._finished):
+            self._news.clear()
+            await self._news.wait()
+        if not self._unread:
+            error, self._error = self._error, None
+            raise error or StopAsyncIteration
+        message, data = entry = self._unread.pop(0)
+        try:
+            event = event_from_wire(message, await decode(data))
+        except asyncio.CancelledError:
+            self._unread.insert(0, entry)
+            raise
+        self._result, self._successor_id = event.result, message.successor_id or None
+        return event
+
+    def _post(self, event: event_pb2.Event, plan: bytes | None) -> None:
+        """Keep one unread event per objective, with the newest plan and bound."""
+        if event.kind in _KINDS and self._unread and self._unread[-1][0].objective == event.objective:
+            older, older_plan = self._unread.pop()
+            event.kind, plan = max(older.kind, event.kind, key=_KINDS.index), plan or older_plan
+        self._unread.append((event, plan))
+        self._news.set()
+
+    async def _read(
+        self, call: Callable[[int], Any], after: int, address: str, patience: float, later: float
+    ) -> None:
+        clock, broken = asyncio.get_running_loop().time, None
+        try:
+            while True:
+                stream, parts = call(after), list[bytes]()
+                try:
+                    async for response in stream:
+                        broken, patience = None, later
+                        if response.HasField("plan_part"):
+                            parts.append(response.plan_part.data)
+                        if response.HasField("event"):
+                            event, plan = response.event, b"".join(parts) if parts else None
+                            after, parts = event.sequence, []
+                            if event.kind in (*_KINDS, event_pb2.EVENT_KIND_DONE):
+                                self._post(event, plan)
+                            if event.kind == event_pb2.EVENT_KIND_DONE:
+                                return
+                    error: Exception = ServiceError("the stream ended early", grpc.StatusCode.UNAVAILABLE)
+                except grpc.aio.AioRpcError as failure:
+                    error = translate(failure, address)
+                finally:
+                    stream.cancel()
+                crowded = broken is not None and getattr(error, "reason", "") == "TOO_MANY_WATCHERS"
+                broken = broken or clock()
+                if not (is_passing(error) or crowded) or clock() >= broken + patience:
+                    raise error
+                await asyncio.sleep(PAUSE)
+        except Exception as error:
+            self._error = error
+        finally:
+            self._finished = True
+            self._news.set()
+
+
+@asynccontextmanager
+async def watching(
+    call: Callable[[int], Any], after: int, address: str, first: float, later: float
+) -> AsyncIterator[Watch]:
+    """`call` opens the stream after a sequence. Retried for `first` seconds, or `later` once it worked."""
+    watch = Watch()
+    reader = asyncio.create_task(watch._read(call, after, address, first, later))
+    try:
+        yield watch
+    finally:
+        reader.cancel()
+        await asyncio.wait([reader])
