@@ -8,7 +8,7 @@ from .._fields import brief
 from .._order import MAX_ITEMS
 from .draft import Draft, Entry, as_json
 from .grid import Cell, Row, Unreadable
-from .headers import SIZES
+from .headers import SIZES, read_header
 from .numbers import UNITS, Numbers, is_number, split_sides
 from .rows import keep_entries, refuse_sums, way_out
 from .source import Reading
@@ -105,7 +105,8 @@ def _refuse_unnamed_quantity(table: Table) -> None:
     for column in table.every_column():
         cells = [row.at(column.place) for row in table.rows]
         counts_rows = len(cells) > 2 and list(map(str, cells)) == [str(k + 1) for k in range(len(cells))]
-        if column.place not in known and any(map(is_number, cells)) and not counts_rows:
+        named = column.place in known or read_header(column.title).field in SIZES
+        if not named and any(map(is_number, cells)) and not counts_rows:
             raise table.error(
                 f"has numbers, and no column is called quantity; give --column quantity={column.place + 1}"
                 " if this is it, or --column quantity= for one piece a row",

@@ -98,7 +98,7 @@ def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row
                 raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)
             if strict and any("\n" in cell and re.search(rf"[{delimiter}] *\d+ *\n", cell) for cell in cells):
                 raise OrderError(advice, f"{name}, row {number}")
-            if any(cleaned := [_clean(cell) for cell in cells]):
+            if any(cleaned := [_unwrap(_clean(cell)) for cell in cells]):
                 yield Row(number, cleaned)
     except csv.Error as error:
         reason = "has a cell that is too long, or " * ("limit" in str(error)) + advice
@@ -106,7 +106,11 @@ def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row
 
 
 def _clean(text: str) -> str:
-    text = text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
+    return text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
+
+
+def _unwrap(text: str) -> str:
+    """Exports write `="007"` to keep a spreadsheet from changing the cell."""
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
 

@@ -23,6 +23,7 @@ CURRENCY = r"[$€£¥]|\b(?:eur|usd|gbp|chf|cad|aud)\b"
 _UNIT = re.compile(rf"(.*?[\d.,]) ?({'|'.join(UNITS)})\.?")
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:ft|['\u2032\u2019])[ -]*(\d{1,2}(?:[ ./-].*)?)")
 _FRACTION = re.compile(r"(?:(\d+)(?: ?[-+] ?| ))?(\d+) ?/ ?(\d+)")
+_EXPONENT = re.compile(r"\d[.,](\d+)e([-+]?\d\d?)")
 _DECIMAL = {
     name: re.compile(rf"(\d*|[1-9]\d{{0,2}}([ '\u2019{group}])\d{{3}}(?:\2\d{{3}})*)(?:[{mark}](\d*))?")
     for name, mark, group in (("point", ".", ","), ("comma", ",", "."))
@@ -65,6 +66,8 @@ class Numbers:
             if not 0 < int(parts[2]) < int(parts[3]):
                 raise ValueError(f"{brief(cell)} is not a proper fraction; write it like 23 5/8")
             return int(parts[1] or 0) + Fraction(int(parts[2]), int(parts[3]))
+        if (parts := _EXPONENT.fullmatch(text)) and int(parts[2]) <= len(parts[1]):  # no digit is dropped
+            return Fraction(text.replace(",", "."))
         found = _readings(text)
         if not found:
             if re.fullmatch(r"[-\u2212] ?[\d.,]+", text):

@@ -22,7 +22,8 @@ def keep_entries(table: Table, reading: Reading) -> None:
     rows, table.rows = table.rows, []
     if rows and not any(map(is_number, rows[0].cells)):
         units = [UNITS.get(str(cell).lower().strip("()[]"), "") for cell in rows[0].cells]
-        if any(units) and not any(re.search(r"\d", str(cell)) for cell in rows[0].cells):
+        dashes = set(rows[0].filled()) <= {"-", "pcs"} or any("---" in str(c) for c in rows[0].cells)
+        if (any(units) or dashes) and not any(re.search(r"\d", str(cell)) for cell in rows[0].cells):
             for name, column in table.columns.items():
                 if column.place < len(units) and units[column.place]:
                     table.columns[name] = column._replace(unit=units[column.place])

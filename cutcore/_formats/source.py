@@ -128,14 +128,14 @@ def _guess(data: bytes) -> str:
     head = data[:4096].rstrip(b"\0")
     if head.count(0) > len(head) // 8:
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        pages = ["cp1252", "cp1250", "cp850"]
-        if re.search(rb"[\xc0-\xff]{4}", data):  # whole words outside ASCII
-            pages.insert(0, "cp1251")
-        return min(pages, key=lambda page: _oddities(data[:200_000].decode(page, "replace")))
-    return "utf-8"
+    text = data.decode(errors="replace")
+    stray = text.count("\ufffd") - data.count("\ufffd".encode())
+    if 2 * stray <= len(text) - len(text.encode("ascii", "ignore")):  # sound, or damaged in a few places
+        return "utf-8"
+    pages = ["cp1252", "cp1250", "cp850"]
+    if re.search(rb"[\xc0-\xff]{4}", data):  # whole words outside ASCII
+        pages.insert(0, "cp1251")
+    return min(pages, key=lambda page: _oddities(data[:200_000].decode(page, "replace")))
 
 
 def _oddities(text: str) -> int:

@@ -90,7 +90,7 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
 
 
 def _summary(report: Report) -> Iterator[list[Value]]:
-    yield [report.title, ""]
+    yield ["Plan", report.title]
     yield ["Result", report.headline()]
     yield ["Search", report.proof()]
     if totals := report.totals:

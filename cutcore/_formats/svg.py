@@ -39,8 +39,8 @@ def to_svg(report: Report) -> bytes:
     size = width + 2 * _MARGIN, round(y) + 2 * _MARGIN
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{size[0]}" height="{size[1]}"'
-        f' viewBox="0 0 {size[0]} {size[1]}" font-family="{FONT}"><title>{escape(report.title)}</title>{HATCH}'
-        f'<rect width="100%" height="100%" fill="#fff"/>'
+        f' viewBox="0 0 {size[0]} {size[1]}" font-family="{FONT}">'
+        f'<title>{escape(report.title)}</title>{HATCH}<rect width="100%" height="100%" fill="#fff"/>'
         f'<g transform="translate({_MARGIN} {_MARGIN})" fill="{INK}">\n' + "\n".join(parts) + "\n</g></svg>\n"
     ).encode()
 
