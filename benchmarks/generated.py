@@ -1,0 +1,90 @@
+"""Seeded orders of the kinds that the literature and plants have."""
+
+import random
+from collections import Counter
+from typing import Any
+
+import cutcore
+from cutcore import Order
+
+
+def _bars(stocks: list[dict[str, Any]], demands: Counter[float], **rules: Any) -> Order:
+    items = [{"length": length, "quantity": quantity} for length, quantity in demands.items()]
+    return cutcore.parse_order({"kind": "linear", "stocks": stocks, "items": items, **rules})
+
+
+def _demands(
+    draw: random.Random, sizes: int, low: float, high: float, most: int, places: int = 0
+) -> Counter[float]:
+    """Distinct lengths from `low` to under `high`, each wanted 1 to `most` times."""
+    scale = 10**places
+    lengths = draw.sample(range(round(low * scale), round(high * scale)), sizes)
+    return Counter({length / scale: draw.randint(1, most) for length in lengths})
+
+
+def uniform(
+    sizes: int, low: float, high: float, seed: int, *, length: int = 100_000, places: int = 0
+) -> Order:
+    """Belov and Scheithauer's classes: lengths from `low` to `high` of the stock, quantities under 100."""
+    draw = random.Random(f"uniform/{sizes}/{low}/{high}/{seed}")
+    return _bars([{"length": length}], _demands(draw, sizes, low * length, high * length, 99, places))
+
+
+def mill(sizes: int, objective: str, seed: int) -> Order:
+    """A paper mill's order with the parameters of Fernández et al.: 11 knives, a minimum width, 5% over."""
+    demands = _demands(random.Random(f"mill/{sizes}/{seed}"), sizes, 43, 129.1, 49, 1)
+    items = [{"length": a, "quantity": n, "max_quantity": n + max(1, n // 20)} for a, n in demands.items()]
+    rules = {"objective": objective, "max_pieces": 10, "stocks": [{"length": 430, "min_used": 375}]}
+    return cutcore.parse_order({"kind": "linear", "items": items, **rules})
+
+
+def mixed_stock(sizes: int, remnants: int, seed: int) -> Order:
+    """Three mill lengths, the cheapest of them scarce, and one-off remnants at a discount."""
+    draw = random.Random(f"mixed/{sizes}/{remnants}/{seed}")
+    stocks: list[dict[str, Any]] = [
+        {"length": 6000, "cost": 600},
+        {"length": 7500, "cost": 735},
+        {"length": 12_000, "cost": 1100, "available": sizes // 4},
+    ]
+    for _ in range(remnants):
+        length = draw.randint(900, 5000)
+        stocks.append({"length": length, "cost": length * 7 // 100, "available": 1})
+    return _bars(stocks, _demands(draw, sizes, 400, 4200, 20))
+
+
+def setups(sizes: int, low: float, high: float, mean_quantity: int, seed: int) -> Order:
+    """Fewest setups, with the kind of parameters that Gau and Wäscher's generator takes."""
+    draw, length = random.Random(f"setups/{sizes}/{low}/{high}/{mean_quantity}/{seed}"), 5000
+    demands = _demands(draw, sizes, low * length, high * length, 2 * mean_quantity - 1)
+    return _bars([{"length": length}], demands, objective="setups")
+
+
+def panels(sizes: int, objective: str, seed: int, *, places: int = 0, **rules: Any) -> Order:
+    """A furniture maker's parts, many of them in one of a few standard depths, from 2800 x 2070 boards."""
+    draw, scale = random.Random(f"panels/{sizes}/{objective}/{seed}"), 10**places
+
+    def side(low: int, high: int) -> float:
+        return float(draw.randint(low * scale, high * scale) / scale)
+
+    depths, items = [side(250, 650) for _ in range(3 + sizes // 10)], []
+    for _ in range(sizes):
+        length, width = side(250, 1900), draw.choice(depths) if draw.random() < 0.6 else side(80, 900)
+        item = {
+            "length": length,
+            "width": width,
+            "quantity": draw.randint(1, 40 if objective == "cost" else 4),
+        }
+        if objective == "value":
+            item["value"] = round(length * width / 1000 * draw.uniform(0.8, 1.2))
+        items.append(item)
+    order = {"kind": "sheets", "objective": objective, "first_cut": "length", "items": items}
+    return cutcore.parse_order({**order, "stocks": [{"length": 2800, "width": 2070}], **rules})
+
+
+def multiplied(order: Order, factor: int) -> Order:
+    """The order with `factor` times the quantities and the stock on hand."""
+    data = order.to_dict()
+    for entry in (data, *data["stocks"], *data["items"]):
+        for field in entry.keys() & {"quantity", "max_quantity", "available", "min_stocks", "max_stocks"}:
+            entry[field] *= factor
+    return cutcore.parse_order(data)

@@ -1,0 +1,100 @@
+"""What the solver processes share. Standard library only, since a peer may run in another Python."""
+
+import json
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from itertools import accumulate
+from typing import Any
+
+from ..memory import peak_megabytes
+
+Json = dict[str, Any]
+Layout = tuple[int, int, Sequence[Sequence[int]]]
+"""A stock's index, how often it is cut, and the item indexes in each strip. A bar is one strip."""
+
+
+@dataclass
+class Answer:
+    seconds: float = 0.0
+    proved: bool = False
+    plan: Json | None = None
+    bound: float | None = None
+    first_plan: float | None = None
+    final_plan: float | None = None
+    megabytes: float = 0.0
+    declined: str = ""
+    """Why the solver did not try."""
+
+
+def serve(solve: Callable[[Json, float], Answer]) -> None:
+    """Answer each line of standard input, after an empty line that says that the solver is ready."""
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # whatever a solver prints must not pass for a reply
+    solve({"kind": "linear", "objective": "cost", "kerf": 0, "stocks": [_STOCK], "items": [_ITEM]}, 1)
+    print(file=replies, flush=True)
+    for line in sys.stdin:
+        answer = solve(*json.loads(line))
+        answer.megabytes = peak_megabytes()
+        print(json.dumps(asdict(answer)), file=replies, flush=True)
+
+
+_STOCK = {"id": "bar", "length": 10, "trim": 0, "min_used": 0}
+_ITEM = {"id": "piece", "length": 3, "quantity": 7}
+
+
+def is_textbook(order: Json) -> bool:
+    """Whether the order has whole sizes and none of the rules that the peers are not given."""
+    entries = [order, *order["stocks"], *order["items"]]
+    rules = ["kerf", "trim", "min_used", "max_pieces", "min_stocks", "max_quantity", "exact", "rotate"]
+    return (
+        order["objective"] in ("cost", "value")
+        and "max_stocks" not in order
+        and not any(entry.get(rule) for entry in entries for rule in rules)
+        and all(isinstance(entry.get(side, 0), int) for entry in entries for side in ("length", "width"))
+        and (order["kind"] == "linear" or (order["first_cut"] == "length" and len(order["stocks"]) == 1))
+    )
+
+
+def cost_of(order: Json, stock: Json) -> float:
+    return float({"cost": stock["length"] if order["stocks"][1:] else 1, **stock}["cost"])
+
+
+def value_of(item: Json) -> float:
+    return float(item.get("value", item["length"] * item["width"]))
+
+
+def plan_of(order: Json, layouts: Iterable[Layout]) -> Json:
+    """The JSON plan for layouts of a textbook order, without the pieces beyond each quantity."""
+    items = order["items"]
+    wanted = [item["quantity"] for item in items]
+
+    def take(index: int) -> bool:
+        wanted[index] -= 1
+        return bool(wanted[index] >= 0)
+
+    def laid(row: Sequence[int]) -> list[Json]:
+        offsets = accumulate((items[index]["length"] for index in row), initial=0)
+        return [{"item": items[index]["id"], "offset": at} for index, at in zip(row, offsets, strict=False)]
+
+    kept: Counter[tuple[int, tuple[tuple[int, ...], ...]]] = Counter()
+    for stock, count, strips in layouts:
+        for _ in range(count):
+            if rows := tuple(row for strip in strips if (row := tuple(filter(take, strip)))):
+                kept[stock, rows] += 1
+    patterns = []
+    for (stock, rows), count in kept.items():
+        pattern = {"stock": order["stocks"][stock]["id"], "count": count}
+        if order["kind"] == "linear":
+            pattern["pieces"] = laid(rows[0])
+        else:
+            sizes = [max(items[index]["width"] for index in row) for row in rows]
+            placed = zip(rows, sizes, accumulate(sizes, initial=0), strict=False)
+            pattern["strips"] = [
+                {"offset": at, "size": size, "pieces": laid(row)} for row, size, at in placed
+            ]
+            pattern["first_cut"] = "length"
+        patterns.append(pattern)
+    return {"patterns": patterns}
