@@ -116,7 +116,7 @@ def _bars(draw, objective, *, items, most, cells=None, stocks=(1, 1, 2, 3), rule
 
 
 def _edge_lengths(draw, vertices, base):
-    """Lengths for the edges of a random 4-regular graph, such that those at each vertex add up to 4 * base."""
+    """Lengths for the edges of a random 4-regular graph. Those at each vertex add up to 4 * base."""
     edges = []
     while len(edges) < 2 * vertices:  # four perfect matchings, with few parallel edges
         ends = draw.sample(range(vertices), vertices)

@@ -1,0 +1,10 @@
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile the kernels once, before xdist starts its workers; they then load them from the cache."""
+    if not session.config.option.collectonly:
+        import cutcore
+
+        cutcore.warm_up()

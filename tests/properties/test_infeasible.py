@@ -1,0 +1,68 @@
+"""An order that cannot be cut is a result, whose message tells a planner what to change."""
+
+import re
+
+import pytest
+
+from tests import oracle
+
+from .cases import assert_proved, linear, sheets, solved
+
+_WEB = {"id": "web", "length": 430, "min_used": 375}
+_BOARD = {"id": "board", "length": 2440, "width": 1220}
+
+# Each order, and what its message must mention.
+_ORDERS = {
+    "an item cannot reach the minimum width": (
+        linear([_WEB], [("fits", 200, 4), ("awkward", 300, 2)]),
+        ["awkward", "min_used|minimum"],
+    ),
+    "too few knives for the minimum width": (
+        linear([_WEB], [("narrow", 40, 30)], max_pieces=5),
+        ["narrow", "min_used|minimum"],
+    ),
+    "too few pieces for the minimum width": (
+        linear([_WEB], [("lone", 130, 2)]),
+        ["lone", "min_used|minimum"],
+    ),
+    "the quantity does not divide": (linear([_WEB], [("odd", 140, 7)]), ["min_used|minimum|max_quantity"]),
+    "three bars are missing": (
+        linear([{"id": "bar", "length": 6000, "available": 2}], [("post", 3000, 10)]),
+        [r"\b(3|5|18,?000)\b", "stock|available|bar"],
+    ),
+    "the bars suffice by length only": (
+        linear([{"id": "bar", "length": 6000, "available": 4}], [("post", 3100, 7)]),
+        [r"\b(3|7)\b", "stock|available|bar"],
+    ),
+    "the only stock that is long enough is used up": (
+        linear([{"id": "long", "length": 6000, "available": 0}, 3000], [("beam", 5000, 1), ("peg", 100, 3)]),
+        ["beam"],
+    ),
+    "max_stocks is too low": (
+        linear([1000], [("half", 500, 12)], max_stocks=4),
+        ["max_stocks", r"\b(2|6)\b"],
+    ),
+    "max_stocks is too low for setups": (
+        linear([1000], [("half", 500, 12)], max_stocks=4, objective="setups"),
+        ["max_stocks"],
+    ),
+    "min_stocks is too high": (linear([1000], [("half", 500, 3)], min_stocks=4), ["min_stocks"]),
+    "two boards are missing": (
+        sheets([{**_BOARD, "available": 3}], [("top", 2440, 610, 10)]),
+        [r"\b(2|5|5,?953,?600)\b", "stock|available|board|sheet"],
+    ),
+    "the only sheet that is large enough is used up": (
+        sheets([{**_BOARD, "available": 0}, {"length": 900, "width": 900}], [("top", 2000, 600, 1)]),
+        ["top"],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", _ORDERS)
+def test_the_message_names_the_cause(name):
+    order, mentions = _ORDERS[name]
+    assert oracle.optimum(order) is None
+    result = solved(order)
+    assert_proved(order, result, None)
+    for mention in mentions:
+        assert re.search(mention, result.get("message", ""))
