@@ -40,7 +40,7 @@ def _finite(_context: click.Context, _flag: click.Parameter, number: float) -> f
     return number
 
 
-def _limit(flag: str, metavar: str, kind: click.ParamType, text: str) -> Callable[[Any], Any]:
+def _limit(flag: str, metavar: str, kind: Any, text: str) -> Callable[[Any], Any]:
     default = getattr(Limits(), flag.removeprefix("--").replace("-", "_"))
     return click.option(flag, metavar=metavar, type=kind, default=default, callback=_finite, help=text)
 

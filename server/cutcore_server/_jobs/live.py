@@ -22,9 +22,9 @@ _STORAGE_RETRY = 1.0
 
 
 class Live:
-    """`store` is None for a Solve call. `ended` is called once the result is shown."""
+    """`store` is None for a Solve call. `shown` is called with each state that has been stored."""
 
-    def __init__(self, job: Job, store: Store | None, ended: Callable[["Live"], None]) -> None:
+    def __init__(self, job: Job, store: Store | None, shown: Callable[["Live", Job], None]) -> None:
         self.id, self.durable = job.id, store is not None
         self.best = job
         """The newest state, perhaps not stored yet. Only `advance` changes it."""
@@ -34,7 +34,7 @@ class Live:
         """Why `best` is not being stored."""
         self.running = False
         self._phase, self._seconds = job.phase, job.seconds
-        self._store, self._ended = store, ended
+        self._store, self._announce = store, shown
         self._shown, self._sequence = job, job.sequence
         self._earlier: Job | None = None  # the last of a setups order's cost phase
         self._unsaved: list[Job] = []  # at most one for each objective
@@ -109,7 +109,7 @@ class Live:
     async def updates(self, after: int) -> AsyncGenerator[Update, None]:
         """The newest state past `after`, and so on until `done`. A reader's pace affects nobody else."""
         after = after if after <= self._sequence else 0
-        bound, due = self._shown.bound, True
+        bound, due = self._shown.bound, self._shown.bound is not None  # else the first plan is about to come
         while self._shown.ended is None:
             job = self.snapshot()
             kind: Kind = "bound" if job.bound != bound else "progress"
@@ -195,8 +195,8 @@ class Live:
             self._earlier = before
         self._shown, self._sequence, self.trouble = job, job.sequence, None
         self._wake()
-        if job.ended is not None and before.ended is None:
-            self._ended(self)
+        if before.ended is None:
+            self._announce(self, self.snapshot())
 
     def _wake(self) -> None:
         self._changed.set()

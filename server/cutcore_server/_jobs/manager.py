@@ -61,6 +61,8 @@ class Jobs:
 
     def __init__(self, store: Store, workers: Workers, limits: Limits) -> None:
         self.limits = limits
+        self.listeners: list[Callable[[Job], None]] = []
+        """Called with each new state of a stored job, up to its end. They must be quick, and not raise."""
         self._store, self._workers = store, workers
         self._runner = Runner(store, workers, limits)
         self._live: dict[str, Live] = {}
@@ -91,7 +93,7 @@ class Jobs:
         """Queue the stored jobs that have not ended. Call it once, before anything else."""
         for job in await self._store.resume(LEAP):
             _log.info("job resumed", job=job.id)
-            self._live[job.id] = Live(job, self._store, self._retire)
+            self._live[job.id] = Live(job, self._store, self._shown)
             self._runner.add(self._live[job.id])
 
     @property
@@ -289,7 +291,7 @@ class Jobs:
             self._watchers -= 1
 
     def _start(self, job: Job, inputs: Inputs, store: Store | None) -> Live:
-        self._live[job.id] = live = Live(job, store, self._retire)
+        self._live[job.id] = live = Live(job, store, self._shown)
         if store is None or len(inputs.order) + len(inputs.start or b"") < _KEPT_IN_MEMORY:
             live.inputs = inputs
         self._accepted += 1
@@ -297,8 +299,13 @@ class Jobs:
         self._runner.add(live, urgent=job.predecessor is not None)
         return live
 
-    def _retire(self, live: Live) -> None:
-        job = live.snapshot()
+    def _shown(self, live: Live, job: Job) -> None:
+        if job.ended is not None:
+            self._retire(live, job)
+        for listener in self.listeners if live.durable else ():
+            listener(job)
+
+    def _retire(self, live: Live, job: Job) -> None:
         del self._live[job.id]
         self._runner.stop(live)
         self._ended[str(job.status)] += 1

@@ -106,6 +106,7 @@ class Runner:
             await self._supervise(live, worker)
         except Interrupted as error:
             _log.warning("job interrupted", job=live.id, cause=str(error))
+            self._first_plan(live)
         except (WorkerLost, StorageFailed) as error:
             failure = str(error)
         except Exception as error:
@@ -173,7 +174,7 @@ class Runner:
         async def make() -> None:
             try:
                 async with self._first_plan_turns:
-                    if not (live.over or live.running):
+                    if not live.over and live.best.packed_plan is None:
                         report = await asyncio.to_thread(_first_report, await self._task(live))
                         live.advance(merge(live.best, report))
             except Exception as error:

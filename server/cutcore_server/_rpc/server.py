@@ -59,7 +59,7 @@ async def serve_grpc(
         interceptors=[_Tokens(security)] if security.needs_token else [],
         options=[*_OPTIONS, ("grpc.max_receive_message_length", jobs.limits.max_message << 20)],
     )
-    checks = health.aio.HealthServicer()  # type: ignore[attr-defined]
+    checks = health.aio.HealthServicer()
     service_pb2_grpc.add_CuttingServiceServicer_to_server(CuttingService(jobs), server)
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
     reflection.enable_server_reflection([_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
