@@ -91,10 +91,7 @@ def _strips(report: Report, layout: Layout) -> Iterator[str]:
         yield f'<tr class="strip"><td>{strips} of {report.size(band.size)}{", each with" * (band.repeat > 1)}'
         yield f'<td class="at">{report.rips(band)}'
         for run in band.runs:
-            remarks = ["turned"] * run.rotated + [f"trim to {report.size(run.depth)}"] * (
-                run.depth < band.size
-            )
-            remark = f" <i>{', '.join(remarks)}</i>" if remarks else ""
+            remark = f" <i>{words}</i>" if (words := report.remarks(band, run)) else ""
             yield f'<tr><td>{_pieces(report, run)}{remark}<td class="at">{report.knives(run)}'
     yield "</table>"
 
@@ -102,7 +99,7 @@ def _strips(report: Report, layout: Layout) -> Iterator[str]:
 def _pieces(report: Report, run: Cuts) -> str:
     size = report.sides(*report.item_sides(run.item)).replace(" x ", "&times;")
     name = escape(printable(run.item))
-    return f'{_swatch(run.place)}{run.repeat:,} &times; <bdi>{name}</bdi> <span class="size">{size}</span>'
+    return f'{_swatch(run.place)}{run.repeat:,} &times; <bdi>{name}</bdi> <span class="size">({size})</span>'
 
 
 def _swatch(place: int) -> str:

@@ -13,8 +13,12 @@ from .._pieces import Piece, runs_of
 from .._plan import LinearPattern, Pattern
 from .._verify import verify
 
+SEARCHING = "The search was still running."
+"""The message of a result that is taken from a job before its end."""
+
 _LISTED = 8
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
+_AREAS = {"mm": ("m", 10**6), "cm": ("m", 10**4), "in": ("ft", 144)}
 _STOPS = {"time_limit": "Time limit reached", "gap": "Gap reached", "stopped": "Stopped", "proved": "Proved"}
 
 
@@ -180,8 +184,14 @@ class Report:
         """Where the strips of a band end."""
         return self.positions(band.offset + band.size, band.repeat, band.pitch)
 
+    def remarks(self, band: Band, run: Cuts) -> str:
+        """What is special about a piece in a strip."""
+        trimmed = [f"trim to {self.size(run.depth)}"] * (run.depth < band.size)
+        return ", ".join(["turned"] * run.rotated + trimmed)
+
     def stock_name(self, layout: Layout) -> str:
-        return f"{printable(layout.stock)}, {self.sides(layout.length, layout.width, unit=True)}"
+        trim = f", {'edge' if self.sheets else 'end'} trim {self.size(layout.trim)}" * bool(layout.trim)
+        return f"{printable(layout.stock)}, {self.sides(layout.length, layout.width, unit=True)}{trim}"
 
     def waste(self, layout: Layout) -> str:
         share = percent(layout.waste_share)
@@ -193,7 +203,7 @@ class Report:
         if result.plan is None or result.value is None:
             return "The order cannot be cut" if result.status == "infeasible" else "No plan was found"
         name = measure_name(self.order, result.objective)
-        amount = plural(result.value, name[:-1]) if name.endswith(("cks", "ts", "ps")) else ""
+        amount = plural(result.value, name[:-1]) if name in ("stocks", "sheets", "setups") else ""
         verdict = "Optimal" if result.status == "optimal" else "Best plan found"
         return f"{verdict}: {amount or f'{name} {figure(result.value)}'}"
 
@@ -201,7 +211,8 @@ class Report:
         """Why the search ended, and how good the plan is known to be."""
         result = self.result
         seconds = f"{result.seconds:.3f} s" if result.seconds < 1 else f"{result.seconds:.1f} s"
-        text = f"{_STOPS[result.stop]} {'in' if result.stop == 'proved' else 'after'} {seconds}."
+        stop = "Taken" if result.message == SEARCHING else _STOPS[result.stop]
+        text = f"{stop} {'in' if result.stop == 'proved' else 'after'} {seconds}."
         if result.status == "feasible" and result.bound is not None:
             text += f" No plan can do better than {figure(result.bound)} (gap {percent(result.gap or 0)})."
         return f"{text} {printable(result.message)}".strip()
@@ -224,16 +235,16 @@ class Report:
             return []
         sides = ((self.stock_sides(name), count) for name, count in self.used.items())
         material = sum(length * (width or MICRO) * count for (length, width), count in sides) / MICRO**2
-        unit = self.unit and (f"sq {self.unit}" if self.sheets else self.unit)
+        loss, unit = totals.trim_loss, self.unit
+        if self.sheets and unit:
+            larger, ratio = _AREAS.get(unit, (unit, 1))
+            loss, unit = (round(loss / ratio, 2), f"sq {larger}") if loss >= ratio else (loss, f"sq {unit}")
+        patterns = len(self.patterns)
         figures = [
             (f"{self.noun.title()}s", figure(totals.stocks_used), ""),
             ("Pieces", figure(sum(totals.made.values())), ""),
-            ("Patterns", figure(len(self.patterns)), plural(totals.setups, "setup")),
-            (
-                "Waste",
-                percent(totals.trim_loss / (material or 1)),
-                f"{figure(totals.trim_loss)} {unit}".strip(),
-            ),
+            ("Patterns", figure(patterns), plural(totals.setups, "setup") * (totals.setups != patterns)),
+            ("Waste", percent(totals.trim_loss / (material or 1)), f"{figure(loss)} {unit}".strip()),
         ]
         if self.order.stocks[0].cost is not None:
             figures.append(("Cost", figure(totals.cost), ""))

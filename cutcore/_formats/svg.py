@@ -31,10 +31,12 @@ def to_svg(report: Report) -> bytes:
         drawing = painter.draw(layout)
         parts.append(f'<g transform="translate(0 {y + 8:.1f})">{drawing.body}</g>')
         left, top = (SHEET_WIDTH + 20, y + 24) if report.sheets else (0, y + 8 + drawing.height)
-        for words in _captions(report, layout):
+        for words, heads in _captions(report, layout):
             for line in textwrap.wrap(words, (width - left) // 7):
                 top += _LINE
-                parts.append(text(left, top, line, 11.5, f' fill="{FAINT}"'))
+                parts.append(
+                    text(left, top, line, 11.5, ' font-weight="600"' if heads else f' fill="{FAINT}"')
+                )
         y = max(top, y + 8 + drawing.height)
     size = width + 2 * _MARGIN, round(y) + 2 * _MARGIN
     return (
@@ -45,12 +47,17 @@ def to_svg(report: Report) -> bytes:
     ).encode()
 
 
-def _captions(report: Report, layout: Layout) -> Iterator[str]:
+def _captions(report: Report, layout: Layout) -> Iterator[tuple[str, bool]]:
+    """The lines beside or below a drawing, and whether each heads a strip."""
     for band in layout.bands:
-        pieces = ";  ".join(
-            f"{run.repeat} \xd7 {printable(run.item)} ({report.sides(*report.item_sides(run.item))}"
-            f"{', turned' * run.rotated}) cut at {report.knives(run)}"
-            for run in band.runs
-        )
-        strips = f"{plural(band.repeat, 'strip')} of {report.size(band.size)}, cut at {report.rips(band)}: "
-        yield strips * report.sheets + pieces
+        runs = []
+        for run in band.runs:
+            details = filter(None, [report.sides(*report.item_sides(run.item)), report.remarks(band, run)])
+            runs.append(
+                f"{run.repeat} \xd7 {printable(run.item)} ({', '.join(details)}) at {report.knives(run)}"
+            )
+        if report.sheets:
+            yield f"{plural(band.repeat, 'strip')} of {report.size(band.size)} at {report.rips(band)}", True
+            yield from ((words, False) for words in runs)
+        else:
+            yield "; ".join(runs), False

@@ -41,12 +41,12 @@ def _pattern(report: Report, layout: Layout) -> Iterator[str]:
             yield (
                 f"  {plural(band.repeat, 'strip')} {report.size(band.size)} wide,"
                 f" from {report.size(band.offset)}, cut at {report.rips(band)}"
+                + ", each with"
+                * (band.repeat > 1)
             )
             for run in band.runs:
-                remarks = ["turned"] * run.rotated + [f"trim to {report.size(run.depth)}"] * (
-                    run.depth < band.size
-                )
-                yield f"    {next(rows)}" + (f"  ({', '.join(remarks)})" if remarks else "")
+                remarks = report.remarks(band, run)
+                yield f"    {next(rows)}" + (f"  ({remarks})" if remarks else "")
     yield f"  Waste: {report.waste(layout)}"
 
 

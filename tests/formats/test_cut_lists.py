@@ -31,7 +31,7 @@ FORMS = {
     "title": "Railing, north side; 2nd floor\nOrder,4711\n\n" + CLEAN,
     "title that is a header's word": "Length\n" + CLEAN,
     "blank rows and columns": ",,,,\n,label,length,quantity,\n\n,post,2350,4,\n,,,,\n,Tür,1210.5,2,\n\n",
-    "extra columns": "No.,label,colour,length,quantity,total length\n1,post,red,2350,4,9400\n2,Tür,,1210.5,2,2421\n",
+    "extra columns": "No.,label,tint,length,qty,total length\n1,post,red,2350,4,9400\n2,Tür,,1210.5,2,\n",
     "ragged notes": "label,length,quantity,note\npost,2350,4\nTür,1210.5,2,rush\n",
     "padding": ' LABEL , Length , QTY \n "post" , 2350 , 4 \nTür, 1210.5, 2.0\n',
     "other order and names": "Pcs,Cut length,Part\n4,2350,post\n2,1210.5,Tür\n",

@@ -52,7 +52,7 @@ class Page(HTMLParser):
 def test_text_of_bars():
     text = render(*bars(), "txt").decode()
     assert (
-        "Pattern 1: cut 2 x bar, 6000 mm\n"
+        "Pattern 1: cut 2 x bar, 6000 mm, end trim 10\n"
         "  Pieces  Item    Size  From  Cut at\n"
         "       2  post    2350    10  2360, 4713\n"
         "       1  rail  1210.5  4716  5926.5\n"
@@ -63,7 +63,7 @@ def test_text_of_bars():
 
 def test_text_of_sheets():
     lines = [" ".join(line.split()) for line in render(*sheets(), "txt").decode().splitlines()]
-    assert "2 strips 560 wide, from 0, cut at 560, 1124" in lines
+    assert "2 strips 560 wide, from 0, cut at 560, 1124, each with" in lines
     assert "1 shelf 800 x 300 1448 2248 (trim to 300)" in lines
     assert "1 side 720 x 560 0 720 (turned, trim to 560)" in lines
     assert "1 shelf 800 x 300 724 1024" in lines
