@@ -1,0 +1,108 @@
+// Requests, the token, and small helpers. The scripts are joined into one module, in page.py's order.
+
+const $ = (id) => document.getElementById(id);
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** An element whose strings stay text. */
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+function say(id, text) {
+  $(id).textContent = text;
+  $(id).hidden = !text;
+}
+
+const figure = (number) => number?.toLocaleString("en-US", { maximumFractionDigits: 6 }) ?? "–";
+
+function percent(share) {
+  if (share == null) return "–";
+  if (share > 0 && share < 5e-5) return "<0.01%";
+  return `${(100 * share).toFixed(share === 0 ? 0 : share < 0.01 ? 2 : 1)}%`;
+}
+
+/** A job's state in one word, which is also its badge's class. */
+function verdict({ state, status }) {
+  if (state !== "done") return state;
+  return { optimal: "optimal", feasible: "planned", infeasible: "infeasible", unknown: "unsolved" }[status];
+}
+
+class Refusal extends Error {
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+let signingIn = null;
+
+function signIn() {
+  signingIn ??= new Promise((resolve) => {
+    $("refused").hidden = !sessionStorage.token;
+    $("sign-in").showModal();
+    $("sign-in").onclose = () => {
+      signingIn = null;
+      resolve();
+    };
+    $("sign-in").onsubmit = (event) => {
+      event.preventDefault();
+      sessionStorage.token = $("token").value.trim().replace(/[^!-~]/g, "?");
+      $("token").value = "";
+      $("sign-in").close();
+    };
+  });
+  return signingIn;
+}
+
+/** `fetch`, with the token. Throws a Refusal with the server's message. */
+async function request(path, options = {}) {
+  for (;;) {
+    const token = sessionStorage.token;
+    const headers = { ...options.headers, ...(token && { Authorization: `Bearer ${token}` }) };
+    const response = await fetch(path, { ...options, headers });
+    if (response.ok) return response;
+    const { message } = await response.json().catch(() => ({ message: response.statusText }));
+    if (response.status !== 401) throw new Refusal(response.status, message);
+    if (token === sessionStorage.token) await signIn();
+  }
+}
+
+const requestJson = async (path, options) => (await request(path, options)).json();
+
+/** A job's events up to `done`, resuming after any break. EventSource cannot send a token. */
+async function* events(id, signal) {
+  let last = 0;
+  while (!signal.aborted) {
+    const silence = new AbortController();
+    let timer;
+    const rearm = () => {
+      clearTimeout(timer);
+      timer = setTimeout(() => silence.abort(), 10_000);
+    };
+    try {
+      rearm();
+      const response = await request(`api/v1/jobs/${id}/events?plans=false`, {
+        headers: { "Last-Event-ID": last },
+        signal: AbortSignal.any([signal, silence.signal]),
+      });
+      const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+      for (let rest = "", chunk; !(chunk = await reader.read()).done; rearm()) {
+        const lines = (rest + chunk.value).split("\n");
+        rest = lines.pop();
+        for (const line of lines.filter((line) => line.startsWith("data: "))) {
+          const event = JSON.parse(line.slice(6));
+          last = event.sequence;
+          yield event;
+          if (event.kind === "done") return;
+        }
+      }
+    } catch (error) {
+      if (error.status === 404) throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+    await pause(1000);
+  }
+}

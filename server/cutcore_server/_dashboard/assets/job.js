@@ -1,0 +1,129 @@
+// The open job: its figures, chart and plan.
+
+const notes = new Map(); // by job id: what the server assumed in reading the file
+let shown = null;
+
+class JobView {
+  points = [];
+  view = null;
+  stale = false;
+  loading = false;
+  closing = new AbortController();
+
+  constructor(id) {
+    this.id = id;
+    this.path = `api/v1/jobs/${id}`;
+  }
+
+  get(path) {
+    return requestJson(path, { signal: this.closing.signal });
+  }
+
+  async follow() {
+    const [job, history] = await Promise.all([this.get(this.path), this.get(`page/jobs/${this.id}/history`)]);
+    this.job = job;
+    this.points = history.map(([seconds, objective, value, bound]) => ({ seconds, objective, value, bound }));
+    $("empty").hidden = $("plan").hidden = $("downloads").hidden = true;
+    $("job").hidden = false;
+    say("trouble", "");
+    $("name").textContent = document.title = job.name || `Job ${job.id.slice(0, 8)}`;
+    $("notes").replaceChildren(...(notes.get(this.id) ?? []).map((note) => element("li", {}, note)));
+    $("notes").hidden = !$("notes").children.length;
+    this.draw();
+    for await (const event of events(this.id, this.closing.signal)) {
+      const { seconds, objective, value, bound, gap, phase } = event;
+      const state = phase === "queued" ? "queued" : "running";
+      if (event.kind === "done") this.job = await this.get(this.path).catch(() => this.ended(event));
+      else if (!this.job.ended) Object.assign(this.job, { seconds, objective, value, bound, gap, phase, state });
+      const last = this.points.at(-1);
+      const isNew = !last || last.objective !== objective || last.value !== value || last.bound !== bound;
+      if (isNew && seconds >= (last?.seconds ?? 0)) this.points.push({ seconds, objective, value, bound });
+      if (this.points.length > 2000) this.points = this.points.filter((_, k) => k % 2 === 0);
+      if (event.kind === "plan" || event.kind === "done") this.loadPlan();
+      this.draw();
+    }
+  }
+
+  /** The job as its last event tells it, for one that has just been deleted. */
+  ended({ result }) {
+    return { ...this.job, ...result, state: "done", ended: true };
+  }
+
+  /** One request at a time, however fast plans come; a large plan is fetched less often. */
+  async loadPlan() {
+    this.stale = true;
+    if (this.loading) return;
+    this.loading = true;
+    while (this.stale && !this.closing.signal.aborted) {
+      const [began, final] = [performance.now(), Boolean(this.job.ended)];
+      this.stale = false;
+      try {
+        const view = await this.get(`page/jobs/${this.id}/view`);
+        if (view.plan !== this.view?.plan) $("plan").innerHTML = view.plan; // the server escapes labels
+        $("plan").hidden = $("downloads").hidden = !view.plan;
+        this.view = { ...view, final };
+        this.draw();
+      } catch (error) {
+        this.stale = error.status !== 404;
+      }
+      await pause(Math.min(3000, 300 + 2 * (performance.now() - began)));
+    }
+    this.loading = false;
+  }
+
+  draw() {
+    const { job, view } = this;
+    if (!job || this.closing.signal.aborted) return;
+    const measure = view?.measures[job.objective];
+    $("state").textContent = verdict(job);
+    $("state").className = `badge ${verdict(job)}`;
+    $("phase").textContent = !job.ended ? job.phase : view?.final ? `${view.headline}. ${view.proof}` : "";
+    $("measure").textContent = measure ? `, ${measure}` : "";
+    $("value").textContent = figure(job.value);
+    $("bound").textContent = figure(job.bound);
+    $("gap").textContent = percent(job.gap);
+    $("time").replaceChildren(
+      `${job.seconds.toFixed(job.seconds < 1 ? 2 : 1)} s`,
+      element("small", {}, job.ended ? "" : ` of ${figure(job.time_limit)}`),
+    );
+    $("stop").hidden = Boolean(job.ended);
+    $("successor").hidden = !job.successor;
+    $("successor").href = `#${job.successor}`;
+    drawChart(this.points.filter((point) => point.objective === job.objective), job.seconds);
+  }
+
+  async download(format) {
+    const url = `${this.path}/plan.${format}`;
+    if (format === "html" && !sessionStorage.token) return void window.open(url);
+    const tab = format === "html" && window.open(); // while the click still permits it
+    const href = URL.createObjectURL(await (await request(url)).blob());
+    if (tab) tab.location = href;
+    else element("a", { href, download: `${this.job.name || "plan"}.${format}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 600_000);
+  }
+}
+
+/** Show the job that the address names. A hidden tab gives its connection back. */
+async function openJob() {
+  shown?.closing.abort();
+  const id = location.hash.slice(1);
+  if (document.hidden) return;
+  const view = (shown = /^\w+$/.test(id) ? new JobView(id) : null);
+  markOpenJob();
+  try {
+    if (!view) throw new Refusal(404, "");
+    await view.follow();
+  } catch (error) {
+    if (view?.closing.signal.aborted) return;
+    if (error.status === 404) {
+      [$("job").hidden, $("empty").hidden] = [true, false];
+    } else {
+      await pause(1000);
+      if (view === shown) openJob();
+    }
+  }
+}
+
+const attempt = (action) => action.catch((error) => say("trouble", error.message));
+$("stop").onclick = () => attempt(request(`${shown.path}/stop`, { method: "POST" }));
+$("downloads").onclick = ({ target }) => target.dataset.format && attempt(shown.download(target.dataset.format));

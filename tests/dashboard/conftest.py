@@ -1,0 +1,72 @@
+import json
+import os
+import shutil
+import urllib.error
+import urllib.request
+
+import pytest
+
+from tests.service.harness import Server
+
+TOKEN = "a-token-for-tests"
+LIST = b"label,length,qty\npost,2350,4\nrail,1210.5,2\n"
+
+
+class Site:
+    """A small HTTP client of one dashboard."""
+
+    def __init__(self, url, context=None, **headers):
+        self.url, self.headers = url, headers
+        handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context)
+        self._opener = urllib.request.build_opener(*handlers)
+
+    def open(self, path, body=None, headers=None):
+        request = urllib.request.Request(self.url + path, body, {**self.headers, **(headers or {})})
+        try:
+            return self._opener.open(request, timeout=120)
+        except urllib.error.HTTPError as refusal:
+            return refusal
+
+    def fetch(self, *arguments):
+        with self.open(*arguments) as response:
+            return response.status, response.read()
+
+    def json(self, *arguments):
+        return json.loads(self.fetch(*arguments)[1])
+
+    def submit(self, body=LIST, query="stock=6000"):
+        return "api/v1/jobs/" + self.json(f"api/v1/jobs?{query}", body)["id"]
+
+    def events(self, path, headers=None):
+        """Server-sent events, each as its fields."""
+        with self.open(path, None, headers) as response:
+            assert response.headers.get_content_type() == "text/event-stream"
+            fields = {}
+            for line in response:
+                if line.strip():
+                    name, _, value = line.decode().rstrip("\n").partition(": ")
+                    fields[name] = value
+                elif "data" in fields:
+                    yield {**fields, "data": json.loads(fields["data"])}
+                    fields = {}
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("open"), "--http", "127.0.0.1:0", "--max-message", "1") as server:
+        yield server
+
+
+@pytest.fixture
+def site(server):
+    return Site(server.dashboard)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

@@ -1,0 +1,107 @@
+"""The page in headless Chromium, against a real server."""
+
+import json
+import signal
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.cli.conftest import long_order
+from tests.service.harness import Server
+
+from .conftest import LIST, TOKEN
+
+MARKUP = '<img src=x onerror="document.title=1">'
+DROP = """([name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    document.getElementById("drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+@pytest.fixture
+def page(browser):
+    expect.set_options(timeout=90_000)
+    with browser.new_context() as context:
+        page, faults = context.new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        yield page
+        assert not faults
+
+
+def slow_to_prove():
+    """First fit is poor on pieces of about a quarter of the stock, so better plans follow."""
+    return {**long_order(1000), "name": MARKUP}
+
+
+def test_submit_see_the_plan_improve_and_stop(page, server):
+    page.goto(server.dashboard)
+    page.get_by_text("Stock and options").click()
+    page.get_by_label("Seconds").fill("150")
+    page.evaluate(DROP, ["long.json", json.dumps(slow_to_prove())])
+    expect(page.locator("#name")).to_have_text(MARKUP)
+    expect(page.locator("#state")).to_have_text("running")
+    levels = "new Set([...chart.querySelector('polyline.value')?.points ?? []].map((point) => point.y)).size"
+    while page.evaluate(levels) < 2:  # the line of the best plan has stepped down
+        page.wait_for_timeout(100)
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#phase")).to_contain_text("Stopped after")
+    expect(page.locator("#stop")).to_be_hidden()
+    expect(page.locator(".totals dd").first).to_have_text(page.locator("#value").inner_text())
+    expect(page.locator("#jobs [aria-current]")).to_contain_text(MARKUP + "planned")
+    assert page.locator(".pattern").count() == 200
+    assert page.locator("img").count() == 0
+
+
+def test_a_cut_list_with_markup_and_a_doubt(page, server):
+    page.goto(server.dashboard)
+    content = f"label;length;qty;{MARKUP}\n{MARKUP};5,200;4;a\n".encode()
+    page.get_by_label("Order file").set_input_files(
+        {"name": "rails.csv", "mimeType": "text/csv", "buffer": content}
+    )
+    expect(page.locator("#problem")).to_contain_text("names no stock")
+    page.get_by_label("Stock, for a cut list").fill("6000")
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator("#problem")).to_contain_text("row 2, column B 'length': '5,200' is ambiguous")
+    page.get_by_label("More flags").fill("--decimal point --unit mm")
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator("#phase")).to_contain_text("Optimal: 4 stocks")
+    for place in (".pattern svg[role=img]", ".pattern li", "#notes"):
+        expect(page.locator(place)).to_contain_text(MARKUP)
+    with page.expect_popup() as popup:
+        page.get_by_role("button", name="Cut sheet").click()
+    expect(popup.value.locator(".lists")).to_contain_text(MARKUP)
+    assert page.locator("img").count() == popup.value.locator("img").count() == 0
+
+
+def test_sign_in_and_outlast_a_restart(page, tmp_path):
+    (tmp_path / "tokens").write_text(TOKEN)
+    with Server(tmp_path, "--token-file", tmp_path / "tokens", "--http", "127.0.0.1:0") as server:
+        page.goto(server.dashboard)
+        for token in ("wrong", TOKEN):
+            expect(page.locator("#refused")).to_be_visible(visible=token == TOKEN)
+            page.get_by_label("Access token").fill(token)
+            page.keyboard.press("Enter")
+        page.evaluate(DROP, ["rails.csv", LIST.decode() + "\nStock\nlength\n6000\n"])
+        expect(page.locator("#state")).to_have_text("optimal")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="CSV", exact=True).click()
+        assert (
+            download.value.suggested_filename == "rails.csv" and b"post" in download.value.path().read_bytes()
+        )
+        with page.expect_popup() as popup:
+            page.get_by_role("button", name="Cut sheet").click()
+        expect(popup.value.locator("h1")).to_have_text("rails")
+        popup.value.close()
+
+        page.evaluate(DROP, ["long.json", json.dumps(slow_to_prove())])
+        expect(page.locator("#state")).to_have_text("running")
+        assert server.stop(signal.SIGTERM) == 0
+        expect(page.locator("#offline")).to_be_visible()
+        server.flags[-1] = urlsplit(server.dashboard).netloc
+        server.start()
+        page.get_by_role("button", name="Stop").click()
+        expect(page.locator("#phase")).to_contain_text("Stopped after")
+    assert '"level": "error"' not in server.log.read_text()
