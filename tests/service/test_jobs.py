@@ -6,13 +6,13 @@ from contextlib import asynccontextmanager, closing, nullcontext
 from pathlib import Path
 
 import pytest
-
-import cutcore
 from cutcore_server._errors import JobNotFound, StartError
 from cutcore_server._jobs import Jobs, live
 from cutcore_server._jobs.store import open_store
 from cutcore_server._limits import Limits
 from cutcore_server._workers.interface import Interrupted, Report, WorkerLost
+
+import cutcore
 
 from .harness import until
 from .orders import ROLLS, SETUPS, VALUE, read

@@ -4,8 +4,9 @@ import math
 import subprocess
 
 import pytest
-import cutcore
 from cutcore_client import ServiceError
+
+import cutcore
 
 from .harness import Server, ended, job_when, until
 from .orders import ROLLS, SETUPS, check_events, long_order, read, searching

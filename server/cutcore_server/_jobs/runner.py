@@ -7,9 +7,8 @@ from collections.abc import Callable, Coroutine
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from cutcore._solver import first_result
-
 from cutcore import Event
+from cutcore._solver import first_result
 
 from .. import _log
 from .._errors import StorageFailed

@@ -1,0 +1,114 @@
+"""The service under a bounded load on loopback: latency, throughput, memory and health."""
+
+import asyncio
+import statistics
+import sys
+import time
+from collections.abc import AsyncIterator
+
+import click
+import grpc
+from cutcore_client import Client
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+import cutcore
+
+from .generated import uniform
+from .service_rig import Server, load, server
+from .tables import duration, markdown
+
+Row = tuple[str, str, str, bool]
+_CLIENTS, _LANES = 20, 10
+
+
+def _spread(seconds: list[float]) -> str:
+    return f"median {duration(statistics.median(seconds))}, worst {duration(max(seconds))}"
+
+
+async def _first_plans(target: Server) -> AsyncIterator[Row]:
+    delays = []
+    async with Client(target.address) as client:
+        for seed in range(100):
+            order, began = uniform(20, 0.001, 0.7, seed), time.perf_counter()
+            async with client.watch(await client.submit(order)) as events:
+                seen = [time.perf_counter() async for event in events if event.plan]
+            delays.append(seen[0] - began)
+    yield (
+        "submit to first plan, idle",
+        _spread(delays),
+        "median under 50 ms",
+        statistics.median(delays) < 0.05,
+    )
+
+
+async def _rounds(target: Server, jobs: int, rounds: int) -> AsyncIterator[Row]:
+    rates, sound, watchers = [], 0, 0
+    memory: dict[str, list[int]] = {"server": [], "largest worker": []}
+    async with Client(target.address) as client:
+        for number in range(rounds):
+            orders = [uniform(20, 0.001, 0.7, number * jobs + seed) for seed in range(jobs)]
+            before = {job.id async for job in client.jobs()}
+            outcome = await load(target.address, orders, _CLIENTS, _LANES, repeat=10)
+            stored = [job.id async for job in client.jobs() if job.id not in before]
+            if sorted(stored) == sorted(outcome.results):
+                for order, result in outcome.results.values():
+                    sound += bool(result.plan and cutcore.verify(order, result.plan).cost == result.value)
+            rates.append(jobs / outcome.seconds)
+            watchers = max(watchers, outcome.most_watchers)
+            memory["server"].append(target.process.memory_info().rss >> 20)
+            memory["largest worker"].append(max(p.memory_info().rss for p in target.process.children()) >> 20)
+    yield (
+        "jobs stored once, with a verified plan",
+        f"{sound:,} of {jobs * rounds:,}",
+        "all",
+        sound == jobs * rounds,
+    )
+    yield "most watchers at one time", str(watchers), "", True
+    yield (
+        "jobs a second, by round",
+        ", ".join(f"{rate:.0f}" for rate in rates),
+        "at least 20",
+        min(rates) >= 20,
+    )
+    for name, sizes in memory.items():
+        yield f"MiB of the {name}, by round", ", ".join(map(str, sizes)), "flat", sizes[-1] <= 1.1 * sizes[0]
+
+
+async def _health(target: Server) -> AsyncIterator[Row]:
+    async with Client(target.address) as client, grpc.aio.insecure_channel(target.address) as channel:
+        for seed in range(len(target.process.children())):
+            await client.submit(uniform(1500, 0.1, 0.45, seed, places=6), time_limit=60)
+        check, delays = health_pb2_grpc.HealthStub(channel).Check, []
+        for _ in range(300):
+            began = time.perf_counter()
+            await check(health_pb2.HealthCheckRequest())
+            delays.append(time.perf_counter() - began)
+            await asyncio.sleep(0.01)
+        busy = len([job async for job in client.jobs(state="running")]) == len(target.process.children())
+    yield "health check, all workers busy", _spread(delays), "under 50 ms", busy and max(delays) < 0.05
+
+
+async def _measure(target: Server, jobs: int, rounds: int) -> list[Row]:
+    return [
+        row
+        for part in (_first_plans(target), _rounds(target, jobs, rounds), _health(target))
+        async for row in part
+    ]
+
+
+@click.command()
+@click.option(
+    "--jobs", type=click.IntRange(1, 10_000), default=1000, show_default=True, help="In each round."
+)
+@click.option("--rounds", type=click.IntRange(1, 20), default=3, show_default=True)
+def main(jobs: int, rounds: int) -> None:
+    """Start a server with its default settings, and load it. Exits with 1 if a target is missed."""
+    with server() as target:
+        rows = asyncio.run(_measure(target, jobs, rounds))
+    table = [(name, found, goal if met else f"{goal}: MISSED") for name, found, goal, met in rows]
+    click.echo(markdown(["measure", "found", "target"], table))
+    sys.exit(not all(met for *_, met in rows))
+
+
+if __name__ == "__main__":
+    main()
