@@ -13,6 +13,8 @@ _MODULES = (
     "_kernels.pricing",
     "_kernels.triples",
     "_problems.linear.problem",
+    "_problems.sheets.one_sheet",
+    "_problems.sheets.many_sheets",
 )
 
 

@@ -11,6 +11,7 @@ from .jit import Floats, Index, Ints, helper, kernel
 
 LINEAR, FLOOR, STEP, MIXED, CEILING, BITS, EQUAL, ARC, COLUMN = range(9)
 ARC_BASE = 2.0**32
+MIXED_STEPS = 32
 
 # A row table is (start of each feature's terms, each term's row, terms, row facts, row numbers, parents).
 Rows = tuple[Ints, Ints, Floats, Ints, Floats, Floats]
@@ -26,9 +27,9 @@ def shape(kind: int, total: float, p: float, q: float) -> float:
         return float(np.floor(total / p))
     if kind == STEP:
         return 1.0 if total >= p else 0.0
-    if kind == MIXED:  # Gomory's mixed-integer function with alpha = q / p, times p - q
+    if kind == MIXED:  # Gomory's mixed-integer function with alpha = q / p, rounded down to whole steps
         whole = float(np.floor(total / p))
-        return whole * (p - q) + max(0.0, total - whole * p - q)
+        return MIXED_STEPS * whole + float(np.floor(MIXED_STEPS * max(0.0, total - whole * p - q) / (p - q)))
     if kind == CEILING:
         return max(0.0, float(np.ceil(total / p)) - 1.0)
     if kind == BITS:

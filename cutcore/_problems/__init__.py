@@ -6,6 +6,7 @@ from .._order import LinearOrder, Order
 from .._plan import Plan
 from .._search.gate import Gate
 from .linear.model import Bars
+from .sheets.model import Panels
 
 
 class Model(Protocol):
@@ -26,5 +27,4 @@ class Model(Protocol):
 
 def model_of(order: Order) -> Model:
     """The model for the order's objective; for `setups`, that of its first phase, least cost."""
-    assert isinstance(order, LinearOrder)
-    return Bars(order)
+    return Bars(order) if isinstance(order, LinearOrder) else Panels(order)

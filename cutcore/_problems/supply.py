@@ -1,6 +1,6 @@
 """What rolls and sheets share about stock on hand."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 PLENTY = 10**15
@@ -22,3 +22,16 @@ def spread(candidates: list[int], most: int) -> list[int]:
     if len(candidates) <= most:
         return candidates
     return [candidates[k * (len(candidates) - 1) // (most - 1)] for k in range(most)]
+
+
+def farley_sizes(
+    prices: Sequence[int], on_hand: Sequence[int], rewards: int = 0
+) -> tuple[list[float], tuple[float, float]]:
+    """Each stock's size for pricing, and the allowance (see `Pricer`), if `rewards` at most come off the objective.
+
+    A size in proportion to the price gives Farley's bound. A nearly free stock gets a floor.
+    """
+    dearest = max(*prices, 1)
+    sizes = [max(price / dearest, 0.05) for price in prices]
+    spare = sum((size - price / dearest) * n for size, price, n in zip(sizes, prices, on_hand, strict=True))
+    return sizes, (spare + rewards / dearest, 1 / dearest)

@@ -45,6 +45,7 @@ class Knapsack:
         *,
         twins: Sequence[int] | int = -1,
         ends: Sequence[int] | None = None,
+        most: Sequence[int] | None = None,
         max_pieces: int | None = None,
         grain: int = 1,
         kerf: int = 0,
@@ -61,8 +62,11 @@ class Knapsack:
         self._waste = np.minimum(self.families[pricing.MOST_WASTE], self.families[pricing.ROOM])
         self.sizes = np.zeros(features)
         self.sizes[self.family_features] = [family.size for family in families]
-        self._room = max(family.room for family in families)
-        self._most = self._room // self.slots[knapsack.SIZE]
+        self.room = max(family.room for family in families)
+        self._most = np.inf if most is None else np.array(most, float)
+        self.most = np.zeros(features)
+        self.most[self.slot_features] = np.minimum(self.room // self.slots[knapsack.SIZE], self._most)
+        self.most[self.family_features] = 1
         layers = 1 if max_pieces is None or (max_pieces + 1) * (n + 2) * 32 > _MOST_CELLS else max_pieces + 1
         self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0], np.int64)
         self._finest = max(1, _MOST_CELLS // ((n + 2) * layers))
@@ -119,17 +123,17 @@ class Knapsack:
         return columns.column(0).entries if len(columns.keys) else None
 
     def _limit(self, limit: Floats, waste: Ints) -> None:
-        self.slots[knapsack.LIMIT] = limit[self.slot_features]
+        self.slots[knapsack.LIMIT] = np.minimum(limit[self.slot_features], self._most)
         self.families[pricing.MOST_WASTE] = waste
         self.families[pricing.OPEN] = opened = (limit[self.family_features] >= 1) & (waste >= 0)
         loose = (waste >= self.families[pricing.ROOM])[opened].any()
         self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
 
     def _resolve(self, buckets: int) -> int:
-        shift = self.setup[knapsack.SHIFT] = (self._room // buckets).bit_length()
-        self.setup[knapsack.BUCKETS] = (self._room >> shift) + 1
+        shift = self.setup[knapsack.SHIFT] = (self.room // buckets).bit_length()
+        self.setup[knapsack.BUCKETS] = (self.room >> shift) + 1
         self._cells = (
-            (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self._room >> shift) + 1)
+            (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self.room >> shift) + 1)
         )
         return shift
 

@@ -31,11 +31,14 @@ class Node:
     bound: float = -math.inf
     """Valid for every solution in the node that beats the best one known, in steps of the objective."""
     depth: int = 0
+    cuts: Sequence[Decision] = ()
+    """The local cuts in force."""
 
     def child(self, *decisions: Decision) -> "Node":
-        return Node(self, decisions, self.bound, self.depth + 1)
+        return Node(self, decisions, self.bound, self.depth + 1, self.cuts)
 
     def path(self) -> Iterator[Decision]:
+        yield from self.cuts
         node: Node | None = self
         while node is not None:
             yield from node.decisions

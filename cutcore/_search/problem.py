@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from .._kernels.jit import Floats
 from .columns import Batch, Entries
 from .gate import Gate
-from .node import Point
+from .node import Decision, Point
 from .rows import Row
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ class Pricer(Protocol):
 
     sizes: Floats
     """By feature. In every solution, the sum of size * feature is at most `allowance`."""
+    most: Floats
+    """By feature: the most that one column has."""
     allowance: tuple[float, float]
     """(a, b) for a + b * the objective, in steps."""
 
@@ -46,6 +48,8 @@ class Problem(ABC):
     features: int
     rows: Sequence[Row]
     pricers: Sequence[Pricer]
+    cases: Sequence[Sequence[Decision]] = ((),)
+    """The root nodes. Together they cover every solution."""
     center: Floats | None = None
     """A guess at the duals of `rows`, in steps, towards which the first duals are smoothed."""
     waste: Floats | None = None

@@ -10,9 +10,13 @@ import numpy as np
 from .branching import Brancher
 from .dive import Diver
 from .gate import Halt
-from .node import Decision, Node, Point
+from .gomory import gomory_cuts
+from .node import Node, Point
 from .problem import Problem
 from .relax import Relaxation
+
+_LOCAL_CUTS = 5
+"""In force at a node. More make pricing too slow, as Belov and Scheithauer found."""
 
 
 class Tree:
@@ -25,7 +29,7 @@ class Tree:
         self._problem, self._gate, self._clock = problem, problem.gate, problem.gate.clock
         self.relaxation = Relaxation(problem)
         self._brancher, self._diver = Brancher(self.relaxation), Diver(self.relaxation)
-        self.root = Node()
+        self.roots = [Node(None, decisions) for decisions in problem.cases]
         self._open: list[tuple[float, int, Node, float]] = []
         self._serial = itertools.count(0, -1)
         self._stuck = math.inf
@@ -34,6 +38,11 @@ class Tree:
         self._began = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
         self.nodes = 0
+        chosen = self._clock.settings.gomory
+        self._gomory = problem.gomory if chosen == "auto" else chosen
+        self._cut_rounds = (
+            problem.cut_rounds if self._gomory == "off" else (max(10, problem.cut_rounds[0]), 1)
+        )
 
     def run(self) -> None:
         if not self._rooted:
@@ -44,33 +53,40 @@ class Tree:
             self._report()
             share = self._problem.heuristic_share * 4 / (4 + self._attempts**0.5)
             if self._open and self._heuristic_work < share * (self._clock.work - self._began):
-                self._seek_plans(self.root if self._attempts % 2 else self._open[0][2])
+                root = self.roots[self._attempts // 2 % len(self.roots)]
+                self._seek_plans(root if self._attempts % 2 else self._open[0][2])
         self._report()
         raise Halt
 
-    def bound_root(self) -> Point | None:
-        """The root's LP, without cuts."""
+    def bound_root(self, root: Node) -> Point | None:
+        """A root's LP, without cuts."""
         self._clock.phase = "column generation"
         problem, center = self._problem, None
         if problem.center is not None and self._clock.settings.smoothing:
             center = np.zeros(self.relaxation.master.lp.rows)
             center[: len(problem.center)] = problem.center / self.relaxation.master.unit
-        point = self.relaxation.solve(self.root, 0.1, center, self._watch_root)
-        self.relaxation.report(self.root.bound)
+        point = self.relaxation.solve(root, 0.1, center, self._watch_root)
+        self._report_roots()
         return point
 
+    def _report_roots(self) -> None:
+        self.relaxation.report(min(root.bound for root in self.roots))
+
     def _watch_root(self) -> None:
-        self.relaxation.report(self.root.bound)
+        self._report_roots()
         spent = self._clock.work - self._began
         if spent > 200_000 and self._heuristic_work < 0.05 * spent:
             self._round(self.relaxation.master.point(math.inf), 0)
 
     def _solve_root(self) -> None:
-        if self.bound_root() is not None:
-            self._seek_plans(self.root)
+        for root in self.roots:
+            self.bound_root(root)
+        for root in sorted(self.roots, key=lambda root: root.bound):
+            self._seek_plans(root)
             self._clock.phase = "cutting planes"
-            self.tighten(self.root)
-        self._push(self.root, math.nan)
+            self.tighten(root)
+        for root in self.roots:
+            self._push(root, math.nan)
         self._rooted = True
 
     def _round(self, point: Point, effort: int) -> None:
@@ -92,9 +108,9 @@ class Tree:
     def tighten(self, node: Node) -> Point | None:
         """Solve a node, with rounds of cuts for as long as they move its LP."""
         point, stalled = self.relaxation.solve(node), 0
-        for _ in range(self._problem.cut_rounds[node is not self.root]):
-            if node is self.root:
-                self.relaxation.report(node.bound)
+        for _ in range(self._cut_rounds[node.depth > 0]):
+            if not self._rooted:
+                self._report_roots()
             if point is None or not len(point.fractional) or stalled == 3 or not self._cut(node, point):
                 break
             before, point = point.value, self.relaxation.solve(node)
@@ -109,7 +125,13 @@ class Tree:
         master = self.relaxation.master
         rows = master.lp.rows
         master.add_rows(self._problem.cuts(point))
-        return master.lp.rows > rows
+        if master.lp.rows > rows or self._gomory == "off":
+            return master.lp.rows > rows
+        y = master.duals()
+        tight = [cut for cut in node.cuts if y[master.table.index[cut.target.key]]]
+        new = gomory_cuts(master, self._gomory == "mixed", min(2, _LOCAL_CUTS - len(tight)))
+        node.cuts = tight + new
+        return bool(new)
 
     def _push(self, node: Node, parent_value: float) -> None:
         if node.bound <= self.relaxation.allowed:

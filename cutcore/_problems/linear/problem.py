@@ -26,6 +26,7 @@ from ..._search.rows import Row
 from ..._search.subset_rows import subset_row_cuts
 from ..._search.tree import Tree
 from ..counts import own_rows, running_counts
+from ..supply import farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
 from .pairs import pair_candidates
@@ -77,15 +78,11 @@ class LinearProblem(Problem):
         self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
         self.rows = [*self._item_rows, *self._stock_rows, self._total]
 
-        # A stock's size is its price, which makes the bound Farley's; a nearly free one gets a floor.
-        dearest = max(*prices, 1)
-        sizes = [max(price / dearest, 0.05) for price in prices]
-        spare = sum(
-            (size - price / dearest) * k for size, price, k in zip(sizes, prices, on_hand, strict=True)
+        sizes, allowance = farley_sizes(
+            prices, on_hand, sum(r * bars.most[size] for size, r in rewards.items())
         )
-        spare += sum(reward * bars.most[size] for size, reward in rewards.items()) / dearest
         self.knapsack = Knapsack(
-            gate.clock, 0, self.features, bars.weights, families_of(bars, sizes), (spare, 1 / dearest),
+            gate.clock, 0, self.features, bars.weights, families_of(bars, sizes), allowance,
             max_pieces=binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
         )  # fmt: skip
         self.pricers = [self.knapsack]
@@ -153,7 +150,7 @@ class LinearProblem(Problem):
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         n, settings = len(self.bars.weights), self.gate.clock.settings
-        if settings.count_branching and (len(self._stock_rows) > 1 or self.bars.rewarded):
+        if settings.count_branching and (len(self._stock_rows) > 1 or not self._item_rows[0].soft):
             yield own_rows(point, [self._total])
             dearer = [n + k for k in self._by_price]
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))

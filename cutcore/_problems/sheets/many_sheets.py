@@ -1,0 +1,215 @@
+"""Least stock for a whole order (Gilmore and Gomory's two-stage model, after Macedo et al.).
+
+    min  sum price(q) z(q)                                  one column for each stack of strip heights
+    s.t. sum n(h, q) z(q) >= sum of x(p) of height h        for each frame and height, dual u(h)
+         sum a(i, p) x(p) >= quantity(i)                    one column for each strip; dual y(i)
+         sum of z(q) on stock s <= available(s)             dual v(s)
+
+A strip's reduced cost is u(h) - sum y(i) a(i, p), and a stack's is price(q) - v(s) - sum u(h) n(h, q).
+"""
+
+import math
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..._search import rows
+from ..._search.columns import Entries
+from ..._search.gate import Gate
+from ..._search.knapsack import Family, Knapsack
+from ..._search.node import Point
+from ..._search.problem import Candidate, Problem
+from ..._search.rows import Row
+from ..._search.tree import Tree
+from ..allot import Allotment, Member
+from ..counts import own_rows, running_counts
+from ..supply import farley_sizes
+from .arcs import arc_candidates
+from .first_fit import complete
+from .model import Panels, Solution, Strip
+from .strips import Strips, count_features, item_rows
+
+
+class Stacks:
+    """The stacks of one frame. Their features are the frame's heights, then its ways."""
+
+    def __init__(
+        self, problem: "ManySheets", strips: Strips, ways: list[int], base: int, sizes: Sequence[float]
+    ) -> None:
+        panels, self.base, self.ways = problem.panels, base, ways
+        self.grain = math.gcd(*strips.heights)
+        self.heights = [height // self.grain for height in strips.heights]
+        self.way_features = list(range(base + len(self.heights), base + len(self.heights) + len(ways)))
+        leads, most = range(len(self.heights)), [0] * len(self.heights)
+        families = [
+            Family(panels.ways[w].room // self.grain, leads, sizes[panels.ways[w].stock]) for w in ways
+        ]
+        for shape, level in zip(strips.shapes, strips.level, strict=True):
+            most[level] += panels.quantities[shape.item]
+        self.knapsack = Knapsack(
+            problem.gate.clock,
+            base,
+            problem.features,
+            self.heights,
+            families,
+            strips.knapsack.allowance,
+            most=most,
+        )
+
+
+class ManySheets(Problem):
+    probes = int(os.environ.get("PR", 0))
+    cut_rounds = (5, 0)
+
+    def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
+        self.panels, self.gate, self.step = panels, gate, panels.step
+        heights = sum(count_features(frame) - len(frame.shapes) for frame in panels.frames)
+        self.features = sum(map(count_features, panels.frames)) + heights + len(panels.ways)
+        prices = [stock.price // panels.step for stock in panels.stocks]
+        on_hand = [min(stock.available, sum(panels.quantities)) for stock in panels.stocks]
+        self.ceiling = min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
+        sizes, allowance = farley_sizes(prices, on_hand)
+        self.frames: list[tuple[Strips, Stacks]] = []
+        links, on_stock, base = [], defaultdict(list), 0
+        for index, frame in enumerate(panels.frames):
+            ways = [k for k, way in enumerate(panels.ways) if way.frame == index]
+            per_height = min(sizes[panels.ways[k].stock] / panels.ways[k].room for k in ways)
+            strips = Strips(panels, frame, gate.clock, base, self.features, per_height, allowance)
+            stacks = Stacks(self, strips, ways, base + count_features(frame), sizes)
+            base = stacks.way_features[-1] + 1
+            self.frames.append((strips, stacks))
+            for level, feature in enumerate(strips.height_features):
+                links.append(
+                    rows.linear(("link", index, level), [(stacks.base + level, 1), (feature, -1)], low=0)
+                )
+            for way, feature in zip(ways, stacks.way_features, strict=True):
+                on_stock[panels.ways[way].stock].append(feature)
+        self._stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
+        self.rows = [*item_rows(panels, [strips for strips, _ in self.frames]), *links, *self._stock_rows]
+        self.pricers = [part.knapsack for frame in self.frames for part in frame]
+        rate = min(price / (s.rooms[0] * s.rooms[1]) for price, s in zip(prices, panels.stocks, strict=True))
+        strip_areas = [height * strips.room for strips, _ in self.frames for height in strips.heights]
+        self.center = rate * np.array(panels.areas + strip_areas, float)
+        self._dearest = [f for k in sorted(on_stock, key=lambda k: -prices[k]) for f in on_stock[k]]
+        self._areas = np.array(panels.areas, float) / max(panels.areas)
+        self._worth = self._areas**1.1
+        self._random = np.random.default_rng(gate.clock.seed)
+        self._strip_cuts: list[Row] | None = None
+
+    def solve(self) -> None:
+        Tree(self).run()
+
+    def first_columns(self) -> Iterable[Entries]:
+        known = (
+            self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.panels, {}) or {}
+        )
+        for way, layout in known:
+            strips, stacks = self.frames[self.panels.ways[way].frame]
+            levels = Counter[int]()
+            for strip, copies in layout:
+                levels[stacks.base + strips.level[strip[0][0]]] += copies
+                yield strips.entries(strip)
+            yield (*sorted(levels.items()), (stacks.way_features[stacks.ways.index(way)], 1))
+
+    def assemble(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
+        """Deal strips out to the places that the stacks have for them. Either may be left over."""
+        solution = Counter[tuple[int, tuple[tuple[Strip, int], ...]]]()
+        for strips, stacks in self.frames:
+            own = [
+                (entries, n)
+                for entries, n in columns
+                if stacks.base <= entries[0][0] < stacks.way_features[0]
+            ]
+            places, made = Counter[int](), list[Strip]()
+            for entries, times in own:
+                for feature, count in entries[:-1]:
+                    places[feature - stacks.base] += count * times
+            groups: dict[int, list[Member]] = {level: [] for level in places}
+            for entries, times in columns:
+                if strips.owns(entries) and (level := entries[-1][0] - strips.height_features[0]) in groups:
+                    groups[level].append(Member(str(len(made)), 0, times))
+                    made.append(strips.strip(entries))
+            dealer = Allotment(
+                {level: [*group, Member("", 0, places[level])] for level, group in groups.items()}, places
+            )
+            for entries, times in own:
+                way = stacks.ways[entries[-1][0] - stacks.way_features[0]]
+                for alike, dealt in dealer.split([(f - stacks.base, n) for f, n in entries[:-1]], times):
+                    if layout := sorted((made[int(name)], n) for share in dealt for name, n in share if name):
+                        solution[way, tuple(layout)] += alike
+        return dict(solution)
+
+    def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
+        return self.panels.offer(self.gate, self.assemble(columns))
+
+    def round(self, point: Point, effort: int) -> None:
+        """Keep the whole part, and cut the rest by first fit or value correction."""
+        panels, whole = self.panels, self.assemble(point.whole_part())
+        panels.offer(self.gate, complete(panels, whole))
+        self.gate.clock.work += 200 + 30 * len(point.x)
+        for _ in range(
+            int(os.environ.get("SV", 0)) if effort and self.gate.clock.settings.value_correction else 0
+        ):
+            panels.offer(self.gate, complete(panels, {}, self._correct, self._worth.tolist()))
+
+    def _correct(self, way: int, need: list[int]) -> Counter[Strip]:
+        self.gate.check()
+        _, _, frame, room = self.panels.ways[way]
+        return self.frames[frame][0].fill(
+            room, need, self._worth, self._areas**1.05, self._random.uniform(0.5, 0.9)
+        )
+
+    def cuts(self, point: Point) -> Iterable[Row]:
+        if not self.gate.clock.settings.strip_cuts:
+            return ()
+        if self._strip_cuts is None:
+            self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])
+        totals = point.totals.tolist()
+        return [
+            row
+            for row in self._strip_cuts
+            if sum(totals[term.feature] for term in row.terms) < row.low - 0.01
+        ]
+
+    def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
+        settings = self.gate.clock.settings
+        if settings.count_branching:
+            if len(self._stock_rows) > 1:
+                yield own_rows(point, self._stock_rows)
+            if len(self._dearest) > 1:
+                yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest))
+            yield [
+                candidate
+                for k, (strips, _) in enumerate(self.frames)
+                for candidate in running_counts(
+                    point, ("at least", k), strips.height_features, strips.heights
+                )
+            ]
+        if settings.arc_branching:
+            yield [c for _, stacks in self.frames for c in arc_candidates(point, stacks.knapsack)]
+            yield [c for strips, _ in self.frames for c in arc_candidates(point, strips.knapsack)]
+
+
+def strip_count_cuts(panels: Panels, frames: Sequence[Strips]) -> list[Row]:
+    """Pieces that are at least h high, however they lie, need so many strips at least h high (Macedo et al.)."""
+    lowest: dict[int, int] = {}
+    share: dict[int, int] = {}  # of a strip, rounded down
+    for strips in frames:
+        for height, length, item, _ in strips.shapes:
+            lowest[item] = min(height, lowest.get(item, height))
+            share[item] = min((length << 80) // strips.room, share.get(item, 1 << 80))
+    cuts, total, last = [], 0, 0
+    items = sorted(lowest, key=lambda item: -lowest[item])
+    for item, following in zip(items, [*items[1:], None], strict=True):
+        total += share[item] * panels.quantities[item]
+        if (following is None or lowest[following] < lowest[item]) and (needed := -(-total >> 80)) > last:
+            high = [
+                f
+                for s in frames
+                for f, h in zip(s.height_features, s.heights, strict=True)
+                if h >= lowest[item]
+            ]
+            cuts.append(rows.count(("strips", lowest[item]), high, low=(last := needed)))
+    return cuts

@@ -1,0 +1,118 @@
+"""Most value from one sheet (Belov and Scheithauer, sections 2.2 and 5.2).
+
+    max  sum value(p) x(p)                    one column for each strip
+    s.t. sum a(i, p) x(p) <= quantity(i)      dual y(i)
+         sum height(p) x(p) <= room           dual u
+
+The reduced cost of a strip is u * height(p) - sum (value(i) - y(i)) a(i, p). Each direction of the first cut
+has its own strips and its own root node.
+"""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..._search import rows
+from ..._search.columns import Entries
+from ..._search.gate import Gate
+from ..._search.node import Decision, Point
+from ..._search.problem import Candidate, Problem
+from ..._search.tree import Tree
+from ..counts import own_rows, running_counts
+from .model import Panels, Solution, Strip
+from .strips import Strips, count_features, item_rows
+
+
+def effective_room(room: int, heights: Counter[int]) -> int:
+    """The largest sum within `room` of these heights, each at most so many times."""
+    if room > 2_000_000:
+        return room
+    sums, mask = 1, (2 << room) - 1
+    for height, most in heights.items():
+        left, count = min(most, room // height), 1
+        while left and not sums >> room:
+            sums |= (sums << height * count) & mask
+            left -= count
+            count = min(2 * count, left)
+    return sums.bit_length() - 1
+
+
+class OneSheet(Problem):
+    heuristic_share = float(os.environ.get("HS", 0.1))
+    probes = int(os.environ.get("PR", 0))
+    cut_rounds = (int(os.environ.get("CR", 0)), int(os.environ.get("CN", 0)))
+
+    def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
+        self.panels, self.gate, self.step, self.ceiling = panels, gate, panels.step, 0
+        self.features = sum(map(count_features, panels.frames))
+        self._ways: list[Strips] = []
+        widths, base = [], 0
+        for way in panels.ways:
+            frame = panels.frames[way.frame]
+            strips = Strips(panels, frame, gate.clock, base, self.features, 1 / way.room, (1, 0))
+            base += count_features(frame)
+            grain, heights = math.gcd(*strips.heights), Counter[int]()
+            for shape in frame.shapes:
+                heights[shape.height // grain] += panels.quantities[shape.item]
+            room = way.room // grain
+            room = effective_room(room, heights) if gate.clock.settings.effective_width else room
+            weights = zip(strips.height_features, heights, strict=True)
+            widths.append(rows.linear(("width", way.axis), weights, high=room))
+            self._ways.append(strips)
+        self._item_rows = item_rows(panels, self._ways)
+        self.rows = [*self._item_rows, *widths]
+        self.pricers = [strips.knapsack for strips in self._ways]
+        self.cases = [
+            [Decision(other, -rows.INF, 0) for other in widths if other is not row] for row in widths
+        ]
+        self._values = np.array(panels.values, float) / max(panels.values)
+        self._worth = self._values.copy()
+        self._random = np.random.default_rng(gate.clock.seed)
+
+    def solve(self) -> None:
+        Tree(self).run()
+
+    def first_columns(self) -> Iterable[Entries]:
+        return [strips.entries(((slot, 1),)) for strips in self._ways for slot in range(len(strips.shapes))][
+            :200
+        ]
+
+    def _way(self, entries: Entries) -> int:
+        return 0 if self._ways[0].owns(entries) else 1
+
+    def _offer(self, way: int, strips: Counter[Strip]) -> bool:
+        return self.panels.offer(self.gate, {(way, tuple(sorted(strips.items()))): 1} if strips else {})
+
+    def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
+        way = self._way(columns[0][0]) if columns else 0
+        return self._offer(way, Counter({self._ways[way].strip(entries): n for entries, n in columns}))
+
+    def round(self, point: Point, effort: int) -> None:
+        """Keep the whole part, and fill what is left of the sheet by value correction."""
+        if not len(point.x):
+            return
+        way = self._way(point.entries[0])
+        strips, settings = self._ways[way], self.gate.clock.settings
+        for attempt in range(3 if effort and settings.value_correction else 1):
+            kept = Counter({strips.strip(entries): n for entries, n in point.whole_part()})
+            need, room = list(self.panels.quantities), self.panels.ways[way].room
+            for strip, copies in kept.items():
+                room -= strips.shapes[strip[0][0]].height * copies
+                for shape, count in strip:
+                    need[strips.shapes[shape].item] -= count * copies
+            if min(need) >= 0:
+                worth = self._worth if attempt else self._values.copy()
+                self._offer(
+                    way, kept + strips.fill(room, need, worth, self._values, self._random.uniform(0.3, 0.9))
+                )
+            self.gate.clock.work += 200
+
+    def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
+        if self.gate.clock.settings.count_branching:
+            way = self._way(point.entries[0])
+            strips = self._ways[way]
+            yield running_counts(point, ("at least", way), strips.height_features, strips.heights)
+            yield own_rows(point, self._item_rows)
