@@ -3,26 +3,15 @@
 import math
 from collections import Counter
 
-from .._errors import OrderError
 from .._fields import brief
 from .._order import MAX_ITEMS
-from .draft import Draft, Entry, as_json
-from .grid import Cell, Row, Unreadable
+from .cells import Cells
+from .draft import Draft, Entry
 from .headers import SIZES, read_header
-from .numbers import UNITS, Numbers, is_number, split_sides
-from .rows import keep_entries, refuse_sums, way_out
+from .numbers import is_number, split_sides
+from .rows import keep_entries, refuse_sums
 from .source import Reading
-from .tables import Column, Table
-
-_KINDS = {
-    **dict.fromkeys(["length", "width", "trim", "min_used"], "size"),
-    **dict.fromkeys(["quantity", "max_quantity", "available"], "count"),
-    **dict.fromkeys(["cost", "value"], "price"),
-}
-_YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "✓", "✔"}
-_NO = {"no", "n", "false", "f", "0", "-", "none", "nein", "falsch", "non", "faux"}
-_LENGTHWISE = {"l", "length", "long", "lengthwise"}
-_UNLIMITED = {"unlimited", "any", "inf", "∞"}
+from .tables import Table
 
 
 def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
@@ -41,7 +30,7 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
         _refuse_unnamed_quantity(table)
         reading.note(f"{table.grid.name} has no quantity column, so each row is one piece")
     longest = max((s["length"] for s in stocks if isinstance(s.get("length"), int | float)), default=0)
-    entries = _Cells(table, used, draft, reading, sheets=sheets, doubt=2 * longest).entries()
+    entries = Cells(table, used, draft, reading, sheets=sheets, doubt=2 * longest).entries()
     for entry in entries:
         entry.setdefault("quantity", 1)
     refuse_sums(table, entries)
@@ -70,7 +59,7 @@ def read_stocks(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     wanted = ["id", "length", "cost", "available", "trim", "width" if sheets else "min_used"]
     used = {name: columns[name] for name in wanted if name in columns}
     doubt = 0 if table.grid.delimiter == "," else math.inf
-    return _Cells(table, used, draft, reading, sheets=sheets, doubt=doubt).entries()
+    return Cells(table, used, draft, reading, sheets=sheets, doubt=doubt).entries()
 
 
 def _choose_sizes(table: Table, sheets: bool, reading: Reading) -> None:
@@ -101,7 +90,7 @@ def _choose_sizes(table: Table, sheets: bool, reading: Reading) -> None:
 
 
 def _refuse_unnamed_quantity(table: Table) -> None:
-    known = {column.place for column in table.columns.values()}
+    known = {column.place for name, column in table.columns.items() if name != "unit"}
     for column in table.every_column():
         cells = [row.at(column.place) for row in table.rows]
         counts_rows = len(cells) > 2 and list(map(str, cells)) == [str(k + 1) for k in range(len(cells))]
@@ -113,118 +102,6 @@ def _refuse_unnamed_quantity(table: Table) -> None:
                 None if table.header else table.rows[0],
                 column,
             )
-
-
-class _Cells:
-    """Reads the `used` columns of a table."""
-
-    def __init__(
-        self,
-        table: Table,
-        used: dict[str, Column],
-        draft: Draft,
-        reading: Reading,
-        *,
-        sheets: bool,
-        doubt: float,
-    ) -> None:
-        self._table, self._used, self._draft, self._reading = table, used, draft, reading
-        self._paired = sheets and "width" not in used
-        self._doubts = {
-            "size": doubt,
-            "count": math.inf,
-            "price": 0 if table.grid.delimiter == "," else math.inf,
-        }
-        cells = [row.at(c.place) for row in table.rows for name, c in used.items() if name in _KINDS]
-        samples = [side for cell in cells if isinstance(cell, str) for side in split_sides(cell)]
-        self._numbers = Numbers(reading.decimal, samples)
-        self._bare: tuple[Row, Column] | None = None
-        self._marked = ""
-
-    def entries(self) -> list[Entry]:
-        table, used = self._table, self._used
-        sizes = [column for name, column in used.items() if _KINDS.get(name) == "size"]
-        for column in sizes:
-            self._draft.expect_unit(column.unit, table.place(None, column))
-        declared = self._draft.data.get("unit") or any(column.unit for column in sizes)
-        entries = [self._entry(row) for row in table.rows]
-        if self._bare and self._marked and not declared:
-            raise table.error(
-                f"has no unit, but other sizes are in {self._marked}; give --unit {self._marked} if all are,"
-                " else write them all in one unit",
-                *self._bare,
-            )
-        self._note_the_rest()
-        return entries
-
-    def _entry(self, row: Row) -> Entry:
-        entry = Entry(self._table.place(row))
-        for name, column in self._used.items():
-            cell = row.at(column.place)
-            entry.places[name] = self._table.place(row, column)
-            try:
-                if cell == "" and name in ("length", "width", "quantity"):
-                    raise ValueError(f"is blank; fill it in, {way_out(row)}")
-                if cell == "" or (name == "available" and str(cell).lower() in _UNLIMITED):
-                    continue
-                if name == "id":
-                    entry[name] = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
-                elif isinstance(cell, Unreadable):
-                    raise ValueError(f"{brief(cell.shown)} {cell.reason}")
-                elif name in ("rotate", "grain"):
-                    entry["rotate"] = _may_rotate(name, cell)
-                elif name == "length" and self._paired:
-                    if len(sides := split_sides(str(cell))) != 2:
-                        raise ValueError(
-                            f"{brief(cell)} is one size, but sheets need two; add a width column,"
-                            " or for bars and rolls give the stock as one size"
-                        )
-                    entry["length"], entry["width"] = (self._number(name, side, row) for side in sides)
-                else:
-                    entry[name] = self._number(name, cell, row)
-            except OrderError:
-                raise
-            except ValueError as error:
-                raise self._table.error(str(error), row, column) from None
-        return entry
-
-    def _number(self, name: str, cell: Cell, row: Row) -> float:
-        kind, column = _KINDS[name], self._used[name]
-        number, unit = self._numbers.read(cell, kind, self._doubts[kind])
-        if kind == "size":
-            self._draft.expect_unit(unit, self._table.place(row, column))
-            if beside := self._table.columns.get("unit"):
-                named = UNITS.get(str(row.at(beside.place)).lower().rstrip("."), "")
-                self._draft.expect_unit(named, self._table.place(row, beside))
-                unit = unit or named
-            self._marked = self._marked or unit
-            if number and not unit:
-                self._bare = self._bare or (row, column)
-        return as_json(number)
-
-    def _note_the_rest(self) -> None:
-        table = self._table
-        for name in ("material", "thickness"):
-            if (column := table.columns.get(name)) and len({row.at(column.place) for row in table.rows}) > 1:
-                self._reading.note(
-                    f"{table.place(None, column)} differs between rows, but all are planned as one material;"
-                    " split the list if they are not"
-                )
-        known = {
-            column.place for name, column in table.columns.items() if name in self._used or name == "unit"
-        }
-        if rest := [str(column) for column in table.every_column() if column.place not in known]:
-            self._reading.note(
-                f"not used in {table.grid.name}: {', '.join(rest[:12])}{', ...' * (len(rest) > 12)}"
-            )
-
-
-def _may_rotate(name: str, cell: Cell) -> bool:
-    word = str(cell).lower()
-    if word in _YES or word in _NO or (name == "grain" and word in _LENGTHWISE):
-        return word in (_YES if name == "rotate" else _NO)
-    advice = "; give the side that follows the grain as the length" if name == "grain" else ""
-    raise ValueError(f"{brief(cell)} is neither yes nor no{advice}")
 
 
 def _merge_equal(entries: list[Entry]) -> list[Entry]:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 from .._fields import brief
 
@@ -35,15 +36,20 @@ _DECORATION = {
 _LONGEST = 60
 
 
-class Numbers:
-    """Reads the numbers of one table, whose unambiguous `samples` may show its decimal mark."""
+def shown_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that unambiguous cells show."""
+    texts = (_bare(side)[0] for cell in cells if isinstance(cell, str) for side in split_sides(cell))
+    return {next(iter(found)) for text in texts if len(found := _readings(text)) == 1}
 
-    def __init__(self, decimal: str | None, samples: Iterable[object] = ()) -> None:
-        if decimal is None:
-            texts = (_bare(sample)[0] for sample in samples if isinstance(sample, str))
-            shown = {next(iter(found)) for text in texts if len(found := _readings(text)) == 1}
-            decimal = shown.pop() if len(shown) == 1 else None
-        self._decimal = decimal
+
+class Numbers:
+    """Reads the numbers of one column, whose `decimal` mark may be known.
+
+    The mark that is `nearby`, in other columns, settles less: never that a mark groups digits.
+    """
+
+    def __init__(self, decimal: str | None, nearby: str | None = None) -> None:
+        self._decimal, self._nearby = decimal, nearby
 
     def read(self, cell: object, kind: str = "size", doubt: float = math.inf) -> tuple[Fraction, str]:
         """A `size`, `count` or `price`, and its unit if it has one. Raises `ValueError`.
@@ -79,8 +85,9 @@ class Numbers:
             return next(iter(found.values()))
         if self._decimal:
             return found[self._decimal]
-        if "." in text and found["comma"] > doubt:
-            return found["point"]
+        mark = "point" if "." in text else "comma"
+        if mark == self._nearby or (mark == "point" and not self._nearby and found["comma"] > doubt):
+            return found[mark]
         point, comma = (f"{float(found[mark]):g}" for mark in ("point", "comma"))
         raise ValueError(
             f"{brief(cell)} is ambiguous; give --decimal point to read it as {point},"
@@ -104,6 +111,7 @@ def split_sides(text: str) -> list[str]:
     return sides
 
 
+@lru_cache(4096)
 def _bare(text: str, kind: str = "size") -> tuple[str, str]:
     """The number in a cell, and its unit."""
     if len(text) > _LONGEST:
@@ -120,6 +128,7 @@ def _bare(text: str, kind: str = "size") -> tuple[str, str]:
     return text, ""
 
 
+@lru_cache(4096)
 def _readings(text: str) -> dict[str, Fraction]:
     """What a number means under each decimal mark that it can be read with."""
     found = {}

@@ -14,6 +14,7 @@ from .._fields import brief
 from .layout import printable
 
 MAX_BYTES = 256 * 2**20
+_MOST_NOTES = 50
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,7 +41,10 @@ class Reading:
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
-        self.notes.append(printable(text))
+        if len(self.notes) <= _MOST_NOTES:
+            self.notes.append(
+                printable(text) if len(self.notes) < _MOST_NOTES else "further notes are left out"
+            )
 
 
 @dataclass(frozen=True)

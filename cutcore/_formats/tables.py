@@ -14,6 +14,7 @@ from .source import Reading, Source
 
 FIELDS = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value")
 """What `--column` can name."""
+_MOST_ROWS = 50_000
 
 
 class Column(NamedTuple):
@@ -59,6 +60,8 @@ def find_tables(source: Source, text: str | None, reading: Reading) -> list[Tabl
         grids = workbook_grids(source, reading.worksheet)
     tables: list[Table] = []
     for grid in grids:
+        if len(grid.rows) > _MOST_ROWS:
+            raise OrderError(f"has more than the limit of {_MOST_ROWS:,} rows", grid.name)
         found = _split(grid, reading, Reading() if names_stock(grid.title) and len(grids) > 1 else reading)
         if reading.worksheet is not None and grid is not grids[0]:
             found = [table for table in found if table.of_stock]
@@ -89,7 +92,9 @@ def _meaning(cell: Cell, reading: Reading) -> Header:
 def _score(row: Row, reading: Reading) -> int:
     """How many fields a row names, if it can be a header."""
     cells = row.filled()
-    fields = {_meaning(cell, reading).field for cell in cells if isinstance(cell, str)} - {""}
+    fields = {
+        _meaning(cell, reading).field for cell in cells if isinstance(cell, str) and not cell[0].isdigit()
+    } - {""}
     if fields.isdisjoint(SIZES) or sum(map(is_number, cells)) >= len(fields):
         return 0
     return len(fields)
@@ -104,9 +109,11 @@ def _split(grid: Grid, log: Reading, reading: Reading) -> list[Table]:
         if scores[k] == 1 and not scores[k + 1] and any(map(is_number, rows[k + 1].cells)):
             announced = k > 0 and _announces_stock(rows[k - 1])
             apart = k > 0 and rows[k - 1].number < row.number - 1 and any(map(is_number, rows[k - 1].cells))
-            if announced or not starts or (apart and min(starts) < k):
+            if announced or not starts or (apart and starts[0] < k):
                 starts.append(k)
     starts.sort()
+    if len(starts) > 1 and not _has_sizes(rows[starts[0]], rows[starts[0] + 1 : starts[1]], reading):
+        del starts[0]
     if not starts:
         return _headless(grid, rows, log, reading)
     tables: list[Table] = []
@@ -130,6 +137,12 @@ def _split(grid: Grid, log: Reading, reading: Reading) -> list[Table]:
     for row in rows[: starts[0]]:
         _check_title(tables[0], row, log)
     return tables
+
+
+def _has_sizes(header: Row, rows: list[Row], reading: Reading) -> bool:
+    """Without any, a row such as "Material, steel, Length, 6000" is a title."""
+    places = [place for place, cell in enumerate(header.cells) if _meaning(cell, reading).field in SIZES]
+    return any(re.match(r"\d", str(row.at(place))) for row in rows for place in places)
 
 
 def _headless(grid: Grid, rows: list[Row], log: Reading, reading: Reading) -> list[Table]:

@@ -30,6 +30,7 @@ FORMS = {
     "swiss groups": "label;length;quantity\npost;2'350;4\nTür;1'210.5;2\n",
     "title": "Railing, north side; 2nd floor\nOrder,4711\n\n" + CLEAN,
     "title that is a header's word": "Length\n" + CLEAN,
+    "title with a header's words": "Material,steel,Length,6000\n" + CLEAN,
     "blank rows and columns": ",,,,\n,label,length,quantity,\n\n,post,2350,4,\n,,,,\n,Tür,1210.5,2,\n\n",
     "extra columns": "No.,label,tint,length,qty,total length\n1,post,red,2350,4,9400\n2,Tür,,1210.5,2,\n",
     "ragged notes": "label,length,quantity,note\npost,2350,4\nTür,1210.5,2,rush\n",
@@ -104,6 +105,10 @@ def test_a_given_encoding_is_used(read):
     assert (
         read("label,length\n棚板,500\n".encode("cp932"), stocks=600, encoding="cp932").items[0].id == "棚板"
     )
+
+
+def test_another_column_may_show_the_decimal_mark(read):
+    assert rows_of(read("l;w\n1,200;0,56\n", stocks="2,8x2,07")) == [("item-1", 1.2, 0.56, 1)]
 
 
 def test_a_lone_column(read):

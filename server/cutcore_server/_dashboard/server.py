@@ -48,9 +48,11 @@ async def serve_dashboard(jobs: Jobs, host: str, port: int, security: Security) 
     with socket.create_server((host, port), family=family) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         server = _Server(config)
+        jobs.listeners.append(history.record)
         serving = asyncio.create_task(server.serve([listener]))
         try:
             yield listener.getsockname()[1]
         finally:
+            jobs.listeners.remove(history.record)
             server.should_exit = True
             await serving

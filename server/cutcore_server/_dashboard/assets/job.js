@@ -83,7 +83,7 @@ class JobView {
     $("bound").textContent = figure(job.bound);
     $("gap").textContent = percent(job.gap);
     $("time").replaceChildren(
-      `${job.seconds.toFixed(job.seconds < 1 ? 2 : 1)} s`,
+      `${job.seconds.toFixed(job.seconds < 1 ? 3 : 1)} s`,
       element("small", {}, job.ended ? "" : ` of ${figure(job.time_limit)}`),
     );
     $("stop").hidden = Boolean(job.ended);

@@ -7,6 +7,8 @@ function markOpenJob() {
   for (const row of $("jobs").children) row.ariaCurrent = row.hash === location.hash ? "true" : null;
 }
 
+const newRow = (job) => element("a", { href: `#${job.id}` }, element("b"), element("span"), element("small"));
+
 function fillRow(row, job) {
   const [name, badge, detail] = row.children;
   const created = new Date(job.created);
@@ -17,7 +19,7 @@ function fillRow(row, job) {
   badge.className = `badge ${verdict(job)}`;
   detail.textContent =
     created.toLocaleString([], { ...day, timeStyle: "short" }) +
-    (job.value == null ? "" : ` · ${job.objective} ${figure(job.value)}${gap}`);
+    (job.value == null ? "" : ` · best ${figure(job.value)}${gap}`);
 }
 
 async function refreshList() {
@@ -26,7 +28,7 @@ async function refreshList() {
   if (token !== pageTokens.at(-1)) return;
   const rows = new Map([...$("jobs").children].map((row) => [row.hash.slice(1), row]));
   page.jobs.forEach((job, place) => {
-    const row = rows.get(job.id) ?? element("a", { href: `#${job.id}` }, ...["b", "span", "small"].map((tag) => element(tag)));
+    const row = rows.get(job.id) ?? newRow(job);
     fillRow(row, job);
     if ($("jobs").children[place] !== row) $("jobs").insertBefore(row, $("jobs").children[place] ?? null);
   });
@@ -37,7 +39,9 @@ async function refreshList() {
   markOpenJob();
 }
 
-const refreshQuietly = () => refreshList().then(() => false, () => true).then((lost) => ($("offline").hidden = !lost));
+async function refreshQuietly() {
+  $("offline").hidden = await refreshList().then(() => true, () => false);
+}
 
 $("older").onclick = () => {
   if (nextPageToken !== pageTokens.at(-1)) pageTokens.push(nextPageToken);
