@@ -15,7 +15,7 @@ import psutil
 from cutcore_client import Client
 
 from .generated import uniform
-from .service_rig import Server, cpu_seconds, load, running, server
+from .service_rig import Server, cpu_seconds, load, long_order, running, server
 from .tables import duration, markdown
 
 _LOOPBACK = [
@@ -48,7 +48,7 @@ def _on_dask(workers: int) -> Iterator[tuple[Server, psutil.Process]]:
 
 
 async def _await_workers(client: Client, count: int) -> None:
-    jobs = [await client.submit(uniform(1500, 0.1, 0.45, 0, places=6), time_limit=600) for _ in range(count)]
+    jobs = [await client.submit(long_order(0), time_limit=600) for _ in range(count)]
     async with asyncio.timeout(300):
         while len([job async for job in client.jobs(state="running")]) < count:
             await asyncio.sleep(0.1)
@@ -59,7 +59,7 @@ async def _await_workers(client: Client, count: int) -> None:
 async def _measure(target: Server, workers: int, scheduler: psutil.Process | None) -> tuple[float, list[str]]:
     async with Client(target.address) as client:
         await _await_workers(client, workers)
-    tiny = [uniform(2, 0.3, 0.7, seed) for seed in range(500)]
+    tiny = [uniform(2, 0.3, 0.7, seed) for seed in range(300)]
     overheads = []
     for order in tiny[:5]:
         await load(target.address, [order], 1, 1)
@@ -69,7 +69,7 @@ async def _measure(target: Server, workers: int, scheduler: psutil.Process | Non
             job = await client.get(await client.submit(order), wait=60)
             overheads.append(time.perf_counter() - began - job.seconds)
 
-    real = await load(target.address, [uniform(100, 0.001, 0.7, seed) for seed in range(60)], 2, 4)
+    real = await load(target.address, [uniform(100, 0.001, 0.7, seed) for seed in range(40)], 2, 4)
     processes = [target.process, *filter(None, [scheduler])]
     before = [cpu_seconds(process) for process in processes]
     flood = await load(target.address, tiny, 4, 5)

@@ -15,6 +15,8 @@ from cutcore_client import Client
 
 from cutcore import Order, Result
 
+from .generated import uniform
+
 
 class Server(NamedTuple):
     address: str
@@ -25,7 +27,6 @@ class Load(NamedTuple):
     seconds: float
     results: dict[str, tuple[Order, Result]]
     """By job id."""
-    most_watchers: int
 
 
 @contextmanager
@@ -50,6 +51,11 @@ def server(*flags: str) -> Iterator[Server]:
         yield Server(line.split()[-1], psutil.Process(process.pid))
 
 
+def long_order(seed: int) -> Order:
+    """One that keeps a worker busy until it is stopped."""
+    return uniform(1500, 0.1, 0.45, seed, places=6)
+
+
 def cpu_seconds(process: psutil.Process) -> float:
     times = process.cpu_times()
     return times.user + times.system
@@ -57,7 +63,7 @@ def cpu_seconds(process: psutil.Process) -> float:
 
 async def load(address: str, orders: Sequence[Order], clients: int, lanes: int, *, repeat: int = 0) -> Load:
     """Each client keeps `lanes` jobs going, and watches each to its end. Every `repeat`th is sent twice."""
-    waiting, results, watchers = list(enumerate(orders)), dict[str, tuple[Order, Result]](), [0]
+    waiting, results = list(enumerate(orders)), dict[str, tuple[Order, Result]]()
 
     async def lane(client: Client) -> None:
         while waiting:
@@ -66,9 +72,7 @@ async def load(address: str, orders: Sequence[Order], clients: int, lanes: int, 
             ids = await asyncio.gather(*(client.submit(order, request_id=request_id) for _ in range(copies)))
             (job_id,) = set(ids)
             async with client.watch(job_id) as events:
-                watchers.append(watchers[-1] + 1)
                 (result,) = [event.result async for event in events if event.result]
-                watchers.append(watchers[-1] - 1)
             results[job_id] = order, result
 
     async def connect() -> None:
@@ -77,4 +81,4 @@ async def load(address: str, orders: Sequence[Order], clients: int, lanes: int, 
 
     began = time.perf_counter()
     await asyncio.gather(*(connect() for _ in range(clients)))
-    return Load(time.perf_counter() - began, results, max(watchers))
+    return Load(time.perf_counter() - began, results)

@@ -10,7 +10,7 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
 
-from .harness import Server
+from .harness import Server, until
 from .orders import ROLLS
 
 METHODS = [method.name for method in pb.DESCRIPTOR.services_by_name["CuttingService"].methods]
@@ -56,7 +56,8 @@ async def test_each_token_opens_the_server_and_none_is_logged(server, files, tok
     mine = files / "client"
     async with server.client(token=token, tls_ca=files / "ca", tls_cert=mine, tls_key=mine) as client:
         assert (await client.solve(ROLLS)).value == 453
-    assert server.events("job ended") and "secret" not in server.log.read_text()
+    await until(lambda: server.events("job ended"))
+    assert "secret" not in server.log.read_text()
     assert "CUTCORE_TOKEN" not in server.workers()[0].environ()
 
 

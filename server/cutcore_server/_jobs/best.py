@@ -7,7 +7,7 @@ from cutcore import Result
 from cutcore._events import Status, Stop
 
 from .._workers.interface import Report
-from .job import Job
+from .job import Job, State
 
 _EXACT = 1e9  # up to here, floats of six places are equal only if the numbers are
 
@@ -51,10 +51,10 @@ def conclude(job: Job, result: Result | None = None, *, failure: str = "") -> Jo
         status, stop = "optimal", "proved"  # one attempt's plan meets another's bound
     elif stop == "proved":
         stop, message = "stopped", "a retry found a cheaper plan with more setups; solve again to get it"
-    state = "failed" if failure else "done"
+    state: State = "failed" if failure else "done"
     return replace(
         job,
-        state="failed" if failure else "done",
+        state=state,
         phase=state,
         ended=time.time(),
         status=status,

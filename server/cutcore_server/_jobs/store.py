@@ -2,10 +2,10 @@
 
 import asyncio
 import sqlite3
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager, closing
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -64,7 +64,7 @@ COMMIT;
 _COLUMNS = [field.name for field in fields(Job) if field.name != "packed_plan"]
 _FIXED = ("id", "request_id", "fingerprint", "name", "goal", "time_limit", "gap_limit", "seed", "created")
 _CHANGING = [name for name in _COLUMNS if name not in _FIXED]
-_SELECT = f"SELECT {', '.join(_COLUMNS)}, packed_plan FROM jobs LEFT JOIN plans USING (id)"
+_SELECT = f"SELECT number, {', '.join(_COLUMNS)} FROM jobs"
 
 
 class Inputs(NamedTuple):
@@ -79,6 +79,7 @@ class Store:
 
     def __init__(self, database: sqlite3.Connection, thread: ThreadPoolExecutor) -> None:
         self._db, self._thread = database, thread
+        self._last_plan: tuple[str, int, bytes | None] = "", 0, None  # a large one is asked for part by part
 
     async def add(self, job: Job, inputs: Inputs, predecessor: Job | None = None) -> None:
         """Store a new job and, in the same transaction, the end of the one that it replaces."""
@@ -112,17 +113,15 @@ class Store:
 
         def write() -> list[Job]:
             self._db.execute("UPDATE jobs SET sequence = sequence + ? WHERE ended IS NULL", (leap,))
-            return [_job(row) for row in self._db.execute(f"{_SELECT} WHERE ended IS NULL ORDER BY number")]
+            return list(self._whole("ended IS NULL ORDER BY number"))
 
         return await self._run(write)
 
     async def get(self, job_id: str) -> Job | None:
-        rows = await self._rows(f"{_SELECT} WHERE id = ?", job_id)
-        return _job(rows[0]) if rows else None
+        return await self._run(lambda: next(self._whole("id = ?", job_id), None))
 
     async def by_request(self, request_id: str) -> Job | None:
-        rows = await self._rows(f"{_SELECT} WHERE request_id = ?", request_id)
-        return _job(rows[0]) if rows else None
+        return await self._run(lambda: next(self._whole("request_id = ?", request_id), None))
 
     async def inputs(self, job_id: str) -> Inputs | None:
         rows = await self._rows("SELECT order_json, start FROM inputs WHERE id = ?", job_id)
@@ -131,12 +130,18 @@ class Store:
     async def page(self, before: int, size: int, state: str | None) -> list[tuple[int, Job]]:
         """Jobs without plans, by falling number. Every unfinished job is stored as queued."""
         only, values = ("state = ? AND", [state]) if state else ("", [])
-        query = f"SELECT {', '.join(_COLUMNS)}, NULL, number FROM jobs WHERE {only} number < ?"
-        rows = await self._rows(f"{query} ORDER BY number DESC LIMIT ?", *values, before, size)
-        return [(row[-1], _job(row[:-1])) for row in rows]
+        query = f"{_SELECT} WHERE {only} number < ? ORDER BY number DESC LIMIT ?"
+        return [(row[0], _job(row)) for row in await self._rows(query, *values, before, size)]
 
     async def counts(self) -> dict[str, int]:
         return dict(await self._rows("SELECT state, count(*) FROM jobs GROUP BY state"))
+
+    def _whole(self, condition: str, *values: object) -> Iterator[Job]:
+        for job in map(_job, self._db.execute(f"{_SELECT} WHERE {condition}", values).fetchall()):
+            if self._last_plan[:2] != (job.id, job.plan_sequence):
+                row = self._db.execute("SELECT packed_plan FROM plans WHERE id = ?", (job.id,)).fetchone()
+                self._last_plan = job.id, job.plan_sequence, row[0] if row else None
+            yield replace(job, packed_plan=self._last_plan[2])
 
     def _update(self, job: Job) -> None:
         stored = self._db.execute("SELECT plan_sequence FROM jobs WHERE id = ?", (job.id,)).fetchone()
@@ -165,8 +170,8 @@ def _row(job: Job, names: Iterable[str]) -> list[Any]:
     return [getattr(job, name) for name in names]
 
 
-def _job(row: Iterable[Any]) -> Job:
-    return Job(**dict(zip([*_COLUMNS, "packed_plan"], row, strict=True)))
+def _job(row: Sequence[Any]) -> Job:
+    return Job(**dict(zip(_COLUMNS, row[1:], strict=True)))
 
 
 @asynccontextmanager
