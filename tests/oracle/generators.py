@@ -115,6 +115,15 @@ def _bars(draw, objective, *, items, most, cells=None, stocks=(1, 1, 2, 3), rule
     return _named(order)
 
 
+def _dear(draw):
+    """Large costs that differ only in their thirteenth digit."""
+    order = _bars(draw, "cost", items=(3, 7), most=9, cells=20_000, stocks=[2, 3])
+    base, step = draw.choice([(10**6, 1e-6), (10**12, 1)])
+    for stock in order["stocks"]:
+        stock["cost"] = base * draw.randint(1, 3) + step * draw.randint(0, 2)
+    return order
+
+
 def _edge_lengths(draw, vertices, base):
     """Lengths for the edges of a random 4-regular graph. Those at each vertex add up to 4 * base."""
     edges = []
@@ -221,6 +230,7 @@ FAMILIES = {
     "graph": partial(_graph, vertices=8),
     "cost": partial(_bars, objective="cost", **_SMALL),
     "trim": partial(_bars, objective="trim", **_SMALL),
+    "dear": _dear,
     "remnants": lambda draw: _bars(
         draw, draw.choice(["cost", "cost", "trim"]), items=(4, 9), most=4, cells=30_000, stocks=range(5, 13)
     ),

@@ -61,6 +61,7 @@ def check_events(order, events, optima):
     graph=8,
     cost=60,
     trim=50,
+    dear=15,
     remnants=30,
     setups=35,
     setups_capped=35,

@@ -44,6 +44,15 @@ _ORDERS = {
         Fraction("249.5"),
     ),
     "the minimum width is out of reach": (linear([_WEB], [("a", 150, 7)]), None),
+    "every pattern has three pieces, and the order 34": (
+        linear(
+            [{"length": 100, "min_used": 78}],
+            [("a", 27, 5), ("b", 31, 17), ("c", 34, 6), ("d", 35, 6)],
+            max_pieces=3,
+            objective="trim",
+        ),
+        None,
+    ),
     "a million pieces": (
         linear([6000], [("a", 2350, 400_000), ("b", 1800, 350_000), ("c", 1210, 250_000)], kerf=3),
         315_000,
