@@ -1,5 +1,6 @@
 """One solve from order to result, synchronously: the first plan, the search, and the events they cause."""
 
+import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,13 +11,22 @@ from ._errors import PlanError
 from ._events import Event, Kind, Objective, Result, Status, Stop
 from ._exact import MICRO
 from ._options import Options
-from ._order import Order
+from ._order import LinearOrder, Order
 from ._plan import Plan
 from ._problems import Model, model_of
+from ._problems.explain import explain
+from ._problems.linear.model import Bars
+from ._problems.restart import Restart
+from ._problems.setups.model import Setups
 from ._search.gate import Clock, Gate, Halt
 from ._search.settings import Settings
 from ._verify import Verifier
-from ._warm import await_kernels
+from ._warm import await_kernels, is_warm
+
+_COST_SHARE = 0.4
+"""Of a `setups` run's time, for least cost before it turns to the settings."""
+_SIDE_WORK = 200_000
+"""For what only prepares the search: cutting the rest of an earlier plan, or least cost under `max_stocks`."""
 
 
 class Solver:
@@ -34,6 +44,7 @@ class Solver:
         self._objective: Objective = "cost" if order.objective == "setups" else order.objective
         self._latest = Event(kind="progress", sequence=0, seconds=0, phase="", objective=self._objective)
         self._plan: Plan | None = None
+        self._start: Plan | None = None
         self._timer: threading.Timer | None = None
 
     def stop(self) -> None:
@@ -47,20 +58,73 @@ class Solver:
     def run(self) -> Result:
         self._verifier = Verifier(self._order)
         model = model_of(self._order)
-        gate = self._open(self._objective, model)
+        gate, settled = self._open(self._objective, model), True
+        if isinstance(self._order, LinearOrder) and self._order.objective == "setups":
+            gate.pause_share = _COST_SHARE
+            gate.pause_work = math.inf if self._order.max_stocks is None else _SIDE_WORK
         try:
-            with suppress(Halt):
-                model.begin(gate)
-                if not gate.infeasible:
-                    model.first_plan(gate)
-                gate.check()
-                self._prepare()
-                model.search(gate)
+            self._search(model, gate)
+            if isinstance(model, Bars) and self._order.objective == "setups" and gate.value is not None:
+                gate, settled = self._fewest_setups(model, gate)
+            if gate.infeasible and not self._clock.expired:
+                with suppress(Halt):
+                    self._prepare()
+                    self._clock.phase = "explaining"
+                    gate.message = explain(self._order, gate)
         finally:
             if self._timer is not None:
                 self._timer.cancel()
                 self._timer.join()
-        return self._finish(gate)
+        return self._finish(gate, settled)
+
+    def _search(self, model: Model, gate: Gate[Any]) -> None:
+        """An earlier plan is offered first, so that only a strictly better one replaces it."""
+        start = self._options.start
+        with suppress(Halt):
+            model.begin(gate)
+            if gate.infeasible:
+                return
+            restart = None if start is None else Restart(self._order, start, self._verifier)
+            if restart is not None:
+                self._start = restart.plan(gate, 0)
+                self._offer(gate, self._start)
+                if restart.partial and not gate.proved and not self._clock.expired:
+                    if self._start is None and not is_warm():  # the first plan does not wait for the compiler
+                        model.first_plan(gate)
+                    self._prepare()
+                    self._offer(gate, restart.plan(gate, _SIDE_WORK))
+            model.first_plan(gate)
+            gate.check()
+            self._prepare()
+            model.search(gate)
+
+    def _offer(self, gate: Gate[Any], plan: Plan | None) -> None:
+        if plan is not None:
+            value = self._verifier.audit(plan).values[self._objective]
+            gate.offer(plan, -value if self._objective == "value" else value)
+
+    def _fewest_setups(self, bars: Bars, cost: Gate[Any]) -> tuple[Gate[Any], bool]:
+        """The second phase: its gate, and whether the limit on cost that it works under is the true one."""
+        assert self._plan is not None and cost.bound is not None
+        setups = Setups(bars, bars.read(self._plan), cost.bound)
+        cheapest, self._objective = self._plan, "setups"
+        gate = self._open("setups", setups)
+        with suppress(Halt):
+            setups.begin(gate)
+            self._offer(gate, self._start if setups.money is None else None)
+            self._offer(gate, cheapest)
+            gate.check()
+            self._prepare()
+            setups.search(gate)
+        if setups.money is None or cost.proved:
+            return gate, True
+        if gate.proved and not cost.within_gap:  # the time left goes to the proof of the cost
+            cost.mute()
+            self._clock.phase = "proving cost"
+            with suppress(Halt):
+                bars.search(cost)
+        gate.message = "" if cost.bound == setups.money else "A plan of lower cost may exist."
+        return gate, not gate.message
 
     def _prepare(self) -> None:
         """Wait for the kernels, and have the deadline interrupt them."""

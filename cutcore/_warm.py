@@ -13,7 +13,10 @@ _MODULES = (
     "_kernels.pricing",
     "_kernels.triples",
     "_problems.linear.problem",
+    "_problems.linear.reach",
+    "_problems.setups.problem",
     "_problems.sheets.one_sheet",
+    "_search.highs",
     "_problems.sheets.many_sheets",
 )
 
@@ -60,6 +63,10 @@ def _load() -> _Loader:
             _loader.start()
             atexit.register(_loader.finish)
         return _loader
+
+
+def is_warm() -> bool:
+    return _loader is not None and _loader.done.is_set()
 
 
 def warm_up() -> None:

@@ -23,7 +23,8 @@ class Clock:
 
     def __init__(self, time_limit: float, seed: int, settings: Settings) -> None:
         self.started = time.perf_counter()
-        self.deadline = self.started + time_limit
+        self.limit = min(time_limit, 1e9)
+        self.deadline = self.started + self.limit
         self.flag = bytearray(1)
         """Set from other threads; kernels watch it."""
         self.stopped = False
@@ -69,8 +70,8 @@ class Gate(Generic[S]):
         self.infeasible = False
         self.message = ""
         self.work_limit = math.inf
-        self.pause_at = math.inf
-        """A time at which to halt, once there is a solution."""
+        self.pause_work, self.pause_share = math.inf, 1.0
+        """Once there is a solution, halt after so much work, or at the latest after this part of the time limit."""
         self._publish, self._notify, self._gap = publish, notify, gap
 
     @property
@@ -82,6 +83,11 @@ class Gate(Generic[S]):
         if self.value is None or self.bound is None or not self._gap:
             return False
         return self.value - self.bound <= self._gap * max(abs(self.value), abs(self.bound))
+
+    def mute(self) -> None:
+        """Search on without reporting, and without a pause."""
+        self._publish, self._notify = lambda solution, value: None, lambda: None
+        self.pause_work, self.pause_share = math.inf, 1.0
 
     def improves(self, value: int) -> bool:
         return self.value is None or value < self.value
@@ -116,5 +122,6 @@ class Gate(Generic[S]):
         clock = self.clock
         if self.proved or clock.expired or clock.work >= self.work_limit or self.within_gap:
             raise Halt
-        if self.value is not None and time.perf_counter() >= self.pause_at:
+        late = clock.deadline - time.perf_counter() < (1 - self.pause_share) * clock.limit
+        if self.value is not None and (late or clock.work >= self.pause_work):
             raise Halt

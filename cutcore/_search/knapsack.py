@@ -70,7 +70,7 @@ class Knapsack:
         layers = 1 if max_pieces is None or (max_pieces + 1) * (n + 2) * 32 > _MOST_CELLS else max_pieces + 1
         self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0], np.int64)
         self._finest = max(1, _MOST_CELLS // ((n + 2) * layers))
-        self._buckets = min(1024, self._finest)
+        self.buckets = min(1024, self._finest)
         self._flag = np.frombuffer(clock.flag, np.uint8)
         self._scratch = np.empty(0)
         self._no_rows: Rows | None = None
@@ -88,27 +88,35 @@ class Knapsack:
         self._limit(master.limit, waste)
         budget = 0
         while True:
-            shift = self._resolve(self._buckets)
-            if len(master.scratch) < self._cells:
-                master.scratch = np.empty(self._cells)
+            table = self.table(master)
             budget = max(4 * budget, 20_000 + self._cells // 10)
             columns, rate, complete, steps, cells = self._run(
                 master.table.arrays,
                 y,
                 cost,
-                master.scratch,
+                table,
                 master.banned,
                 master.tolerance,
                 budget,
                 self.want,
             )
-            # A step costs about as much as 25 cells; keep the two in balance.
-            if shift and 25 * steps > 2 * cells:
-                self._buckets = min(2 * self._buckets, self._finest)
-            elif 25 * steps < cells // 4 and self._buckets > 256:
-                self._buckets //= 2
+            self.balance(steps, cells)
             if complete or len(columns.keys):
                 return columns, rate
+
+    def table(self, master: Master) -> Floats:
+        """Room for the table at the present resolution."""
+        self._resolve(self.buckets)
+        if len(master.scratch) < self._cells:
+            master.scratch = np.empty(self._cells)
+        return master.scratch
+
+    def balance(self, steps: int, cells: int) -> None:
+        """A finer table saves search steps. A step costs about as much as 25 cells; keep the two in balance."""
+        if self.setup[knapsack.SHIFT] and 25 * steps > 2 * cells:
+            self.buckets = min(2 * self.buckets, self._finest)
+        elif 25 * steps < cells // 4 and self.buckets > 128:
+            self.buckets //= 2
 
     def fill(self, worth: Floats, limit: Floats, buckets: int = 128) -> Entries | None:
         """A pattern of high worth per size of its family, for heuristics. Both arrays go by feature."""
@@ -129,13 +137,12 @@ class Knapsack:
         loose = (waste >= self.families[pricing.ROOM])[opened].any()
         self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
 
-    def _resolve(self, buckets: int) -> int:
+    def _resolve(self, buckets: int) -> None:
         shift = self.setup[knapsack.SHIFT] = (self.room // buckets).bit_length()
         self.setup[knapsack.BUCKETS] = (self.room >> shift) + 1
         self._cells = (
             (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self.room >> shift) + 1)
         )
-        return shift
 
     def _run(
         self,

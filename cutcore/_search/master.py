@@ -131,7 +131,11 @@ class Master:
         room += np.where(self.fixed > 2.0**52, self.fixed * 1e-12, 0)  # such sums are no longer exact
         if (room[self.table.packing] < 0).any():
             return False
-        self.waste_left = self.problem.waste_budget(allowed) if settings.waste_cap else math.inf
+        self.waste_left = (
+            self.problem.waste_budget(allowed)
+            if settings.waste_cap and self.problem.waste is not None
+            else math.inf
+        )
         if self.waste_left < math.inf:
             spent = self._waste * self.fixed_features
             self.waste_left += 1e-9 + 1e-12 * (abs(self.waste_left) + np.abs(spent).sum() + self._waste.max())

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..._exact import micro, show
 from ..._fields import brief
@@ -12,6 +12,9 @@ from ..._pieces import runs_of
 from ..._search.gate import Gate
 from ..allot import Member
 from ..supply import PLENTY, cheapest_cover
+
+if TYPE_CHECKING:
+    from ..._search.tree import Tree
 
 Counts = tuple[tuple[int, int], ...]
 """(size, count) pairs, by rising size index, which is falling length."""
@@ -37,6 +40,7 @@ class Bars:
 
     def __init__(self, order: LinearOrder) -> None:
         self.order = order
+        self._tree: Tree | None = None
         self.kerf = micro(order.kerf)
         by_length: dict[int, list[Member]] = defaultdict(list)
         for item in order.items:
@@ -148,9 +152,11 @@ class Bars:
             gate.offer(solution, self.value(solution))
 
     def search(self, gate: Gate[Solution]) -> None:
+        from ..._search.tree import Tree
         from .problem import LinearProblem
 
-        LinearProblem(self, gate).solve()
+        self._tree = self._tree or Tree(LinearProblem(self, gate))
+        self._tree.run()
 
     def plan(self, solution: Solution) -> Plan:
         from .layout import lay_out

@@ -18,13 +18,12 @@ import numpy as np
 
 from ..._search import rows
 from ..._search.columns import Entries
-from ..._search.gate import Gate
+from ..._search.gate import Clock, Gate
 from ..._search.knapsack import Family, Knapsack
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
 from ..._search.subset_rows import subset_row_cuts
-from ..._search.tree import Tree
 from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
 from .first_fit import complete
@@ -34,7 +33,9 @@ from .surplus import drop_surplus
 from .value_correction import ValueCorrection
 
 
-def families_of(bars: Bars, sizes: Sequence[float]) -> list[Family]:
+def pattern_knapsack(
+    bars: Bars, clock: Clock, sizes: Sequence[float], allowance: tuple[float, float] = (0, 0)
+) -> Knapsack:
     """One family of patterns for each stock."""
     families = []
     for stock, size in zip(bars.stocks, sizes, strict=True):
@@ -43,10 +44,13 @@ def families_of(bars: Bars, sizes: Sequence[float]) -> list[Family]:
         families.append(
             Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used)
         )
-    return families
+    return Knapsack(
+        clock, 0, len(bars.weights) + len(families), bars.weights, families, allowance,
+        most=bars.most, max_pieces=_binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
+    )  # fmt: skip
 
 
-def binding_pieces(bars: Bars) -> int | None:
+def _binding_pieces(bars: Bars) -> int | None:
     """`max_pieces`, if some pattern could pass it."""
     room, pieces = bars.stocks[0].room, 0
     for weight, most in zip(bars.weights[::-1], bars.most[::-1], strict=True):
@@ -81,10 +85,7 @@ class LinearProblem(Problem):
         sizes, allowance = farley_sizes(
             prices, on_hand, sum(r * bars.most[size] for size, r in rewards.items())
         )
-        self.knapsack = Knapsack(
-            gate.clock, 0, self.features, bars.weights, families_of(bars, sizes), allowance,
-            max_pieces=binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
-        )  # fmt: skip
+        self.knapsack = pattern_knapsack(bars, gate.clock, sizes, allowance)
         self.pricers = [self.knapsack]
         self._rate = min(
             Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True)
@@ -104,10 +105,6 @@ class LinearProblem(Problem):
         self._correction = ValueCorrection(bars, self.knapsack, gate)
         self.cut_rounds = (int(os.environ.get("CR", 20)), int(os.environ.get("CN", 1)))
         self.probes = int(os.environ.get("PR", 0))
-
-    def solve(self) -> None:
-        self.tree = Tree(self)
-        self.tree.run()
 
     def waste_budget(self, objective: int) -> float:
         """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""

@@ -40,4 +40,4 @@ class ValueCorrection:
                 self._worth[size] += (1 - memory) * (
                     min(spread, 2) * self._share[size] ** power - self._worth[size]
                 )
-        return rest.solution
+        return rest.solution if bars.meets_totals(rest.solution) else None

@@ -1,0 +1,172 @@
+"""Pricing of (pattern, run length) columns (Vanderbeck, sections 3 and 6).
+
+For n sizes, a column's features are its output of each size (n), its pieces of each size (n), its run length
+under its stock, and a last 1. No row involves more than one size, so a fixed run length leaves a
+multiple-choice knapsack. Run lengths are enumerated implicitly: a range of them is bounded as a whole, and
+split only if it may hold a good column.
+"""
+
+import numpy as np
+
+from .jit import Flag, Floats, Ints, helper, kernel
+from .knapsack import (
+    BEST_COUNT,
+    BEST_SLOT,
+    HASH,
+    HERE,
+    LIMIT,
+    PIECES,
+    SHIFT,
+    SIZE,
+    WASTE,
+    build,
+    descend,
+    outlook,
+)
+from .pricing import MIN_USED, MOST_WASTE, ROOM
+from .rows import BITS, CAP, EQUAL, KIND, LINEAR, WEIGHT, P, Q, Rows, shape
+
+
+@helper
+def _profit(rows: Rows, y: Floats, row: int, low: float, high: float, at: float, exact: bool) -> float:
+    """The most that a row brings, given its sums at both ends of a range; a linear row brings its sum `at`."""
+    kind, p, q = rows[3][row, KIND], rows[4][row, P], rows[4][row, Q]
+    if kind == LINEAR:
+        return float(y[row] * at)
+    if not exact and (kind == BITS or kind == EQUAL):  # noqa: SIM109
+        return float(max(y[row], 0.0))
+    return float(y[row] * shape(kind, high if y[row] > 0.0 else low, p, q))
+
+
+@helper
+def _gains(
+    rows: Rows, y: Floats, stock: int, runs: tuple[int, int, int], slots: Ints, shared: Floats, gains: Floats
+) -> tuple[float, float]:
+    """Fill `gains` for run lengths (low, high, at). Returns the empty pattern's profit, and the magnitudes summed."""
+    first, term_row, terms, _, _, _ = rows
+    n, exact = slots.shape[1], runs[0] == runs[1]
+    for row in range(len(y)):
+        shared[0, row] = shared[1, row] = shared[2, row] = shared[3, row] = 0.0
+    for feature in (2 * n + stock, len(first) - 2):
+        for t in range(first[feature], first[feature + 1]):
+            for k in range(3):
+                amount = runs[k] if feature < len(first) - 2 else 1
+                shared[k, term_row[t]] += terms[t, WEIGHT] * min(amount, terms[t, CAP])
+    base = bulk = 0.0
+    for i in range(n):
+        for count in range(slots[LIMIT, i] + 1):
+            gains[i, count] = 0.0
+        for feature in (i, n + i):
+            low, high, at = runs if feature < n else (1, 1, 1)
+            for t in range(first[feature], first[feature + 1]):
+                row, weight, cap = term_row[t], terms[t, WEIGHT], terms[t, CAP]
+                if y[row] == 0.0:
+                    continue
+                shared[3, row], empty, value = 1.0, 0.0, 0.0
+                for count in range(slots[LIMIT, i] + 1):
+                    least = shared[0, row] + weight * min(low * count, cap)
+                    most = shared[1, row] + weight * min(high * count, cap)
+                    value = _profit(
+                        rows, y, row, least, most, shared[2, row] + weight * min(at * count, cap), exact
+                    )
+                    empty = empty if count else value
+                    gains[i, count] += value - empty
+                base, bulk = base + empty, bulk + abs(value) + abs(y[row])
+    for row in range(len(y)):
+        if y[row] != 0.0 and shared[3, row] == 0.0:
+            value = _profit(rows, y, row, shared[0, row], shared[1, row], shared[2, row], exact)
+            base, bulk = base + value, bulk + abs(value)
+    return base, bulk
+
+
+@kernel("ROWS F f II II I F I F f FF I F f i B II F")
+def price_runs(
+    rows: Rows,
+    y: Floats,
+    cost: float,
+    slots: Ints,
+    stocks: Ints,
+    setup: Ints,
+    limit: Floats,
+    hashes: Ints,
+    stock_waste: Floats,
+    waste_left: float,
+    gains: Floats,
+    banned: Ints,
+    table: Floats,
+    tolerance: float,
+    budget: int,
+    flag: Flag,
+    found: Ints,
+    profits: Floats,
+) -> tuple[float, bool, int, int]:
+    """Keep good columns in `found` as (pieces of each size, stock, run length), with their `profits`.
+
+    Returns a bound on the profit of any column outside `banned`, whether every search was complete, and the
+    steps and cells spent. A run of r wastes r * (stock_waste + the room left), out of `waste_left`.
+    """
+    n, m = slots.shape[1], len(y)
+    shared, stack, worth, none = (
+        np.empty((4, m)),
+        np.empty((7, n + 1), np.int64),
+        np.empty(n + 1),
+        np.zeros(n + 1, np.int64),
+    )
+    tracked = (none, none, shared, none[:0], none, shared, rows[3], rows[4], rows[5])
+    ranges = np.empty((130, 2), np.int64)
+    bound, best, complete, steps, cells, output = tolerance, 0.0, True, 0, 0, 0.0
+    for i in range(n):
+        output = max(output, limit[i])
+    for stock in range(stocks.shape[1]):
+        room, depth = stocks[ROOM, stock], 1
+        ranges[0, 0], ranges[0, 1] = 1, int(min(output, limit[2 * n + stock]))
+        while depth and not flag[0]:
+            depth -= 1
+            low, high = ranges[depth, 0], ranges[depth, 1]
+            waste = int(min(np.floor(waste_left / low - stock_waste[stock]), stocks[MOST_WASTE, stock]))
+            if low > high or waste < 0:
+                continue
+            setup[WASTE] = waste
+            for i in range(n):
+                most = min(
+                    int(limit[i]) // low, int(limit[n + i]), room // slots[SIZE, i], gains.shape[1] - 1
+                )
+                slots[LIMIT, i], slots[HASH, i] = most, low * hashes[i] + hashes[n + i]
+            floor, hope, base, bulk, slope = max(tolerance, 0.2 * best), np.inf, 0.0, 0.0, 0.0
+            if low == high or high - low > 24:
+                hope = -np.inf
+                for end in range(1 if low == high else 2):
+                    base, bulk = _gains(
+                        rows, y, stock, (low, high, high if end else low), slots, shared, gains
+                    )
+                    base -= cost
+                    slope = max(0.0, -base) / room if setup[SHIFT] else 0.0
+                    cells += 2000 + build(slots, worth, gains, setup, slope, table, flag)
+                    hope = max(hope, base + outlook(table, setup, slope, slots[HERE, 0], room, setup[PIECES]))
+            if hope > floor and low < high:
+                middle = (low + high) // 2
+                ranges[depth, 0], ranges[depth, 1] = low, middle
+                ranges[depth + 1, 0], ranges[depth + 1, 1] = middle + 1, high
+                depth += 2
+                continue
+            if hope > floor:
+                task = (room, 0, n, waste, stocks[MIN_USED, stock], low * hashes[2 * n + stock] + hashes[-1])
+                value, size, _, taken = descend(
+                    slots, worth, gains, setup, slope, table, tracked, banned, stack, worth, task,
+                    base, floor, tolerance, budget, flag,
+                )  # fmt: skip
+                steps += taken
+                complete &= taken <= budget
+                hope = value + tolerance if taken <= budget else hope
+                weakest = 0
+                for k in range(len(profits)):
+                    weakest = k if profits[k] < profits[weakest] else weakest
+                if size and value > profits[weakest]:
+                    best, profits[weakest] = max(best, value), value
+                    for i in range(n):
+                        found[weakest, i] = 0
+                    for k in range(size):
+                        found[weakest, stack[BEST_SLOT, k]] = stack[BEST_COUNT, k]
+                    found[weakest, n], found[weakest, n + 1] = stock, low
+            bound = max(bound, hope + 4e-14 * (bulk + 1.0))
+    return bound, complete, steps, cells

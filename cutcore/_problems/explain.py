@@ -1,0 +1,108 @@
+"""Why an order cannot be cut, in terms of what a planner can change.
+
+Each guess relaxes one kind of rule and solves the result with limited work. Only proofs are stated as facts.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from .._errors import OrderError
+from .._exact import plain
+from .._fields import MAX_NUMBER, brief
+from .._order import MAX_STOCKS, LinearOrder, Order, most, parse_order
+from .._plan import Plan
+from .._search.gate import Gate
+from .._verify import Verifier
+from .aside import solve_aside
+
+_WORK = 150_000
+
+
+def explain(order: Order, gate: Gate[Any]) -> str:
+    """The gate's own reason, if it has one, and the first change that is found to help."""
+    if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, gate)):
+        widths = sorted({plain(stock.min_used) for stock in order.stocks if stock.min_used})
+        return (
+            f"No pattern with item {_names(lonely)} reaches the minimum width (min_used {_names(widths, False)})."
+            " Lower min_used, or order other widths to cut beside it."
+        )
+    advice = ""
+    for guess in (_more_stock, _other_count, _more_tolerance):
+        if not advice and not gate.clock.expired:
+            advice = guess(order, gate)
+    rules = [
+        name for name in ("max_pieces", "min_stocks", "max_stocks") if getattr(order, name, None) is not None
+    ]
+    rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
+    rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
+    reason = gate.message or f"No plan meets the quantities within these limits: {', '.join(rules)}."
+    return f"{reason} {advice}".strip()
+
+
+def _names(values: Iterable[object], quoted: bool = True) -> str:
+    names = [brief(value) if quoted else str(value) for value in values]
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+
+
+def _variant(order: Order, gate: Gate[Any], **changes: Any) -> tuple[Plan | None, bool]:
+    try:
+        return solve_aside(parse_order({**order.to_dict(), "objective": "cost", **changes}), gate, _WORK)
+    except OrderError:  # the variant passes a limit
+        return None, False
+
+
+def _lonely_items(order: LinearOrder, gate: Gate[Any]) -> list[str]:
+    """The items that are ordered, but in no pattern at all."""
+    if not any(stock.min_used for stock in order.stocks) or gate.clock.expired:
+        return []
+    from .linear.reach import unreachable_items
+
+    return unreachable_items(order, gate.clock)
+
+
+def _more_stock(order: Order, gate: Gate[Any]) -> str:
+    """Let each limited stock be bought in, and buy as few as possible."""
+    data = [{**stock.to_dict(), "id": f"own {k}", "cost": 0} for k, stock in enumerate(order.stocks)]
+    limited = [k for k, stock in enumerate(order.stocks) if stock.available is not None]
+    limited = sorted(limited, key=lambda k: -order.stocks[k].length)[: min(20, MAX_STOCKS - len(data))]
+    bought = [{**data[k], "id": str(k), "cost": 1, "available": None} for k in limited]
+    plan, proved = _variant(order, gate, stocks=data + bought) if bought else (None, False)
+    counts = Counter[int]()
+    for pattern in plan.patterns if plan else ():
+        if pattern.stock.isdigit():
+            counts[int(pattern.stock)] += pattern.count
+    if not counts:
+        return ""
+    needs = _names((f"{n} more of stock {brief(order.stocks[k].id)}" for k, n in counts.items()), False)
+    return f"Stock is missing: it takes {needs}." if proved else f"Stock is missing: {needs} would be enough."
+
+
+def _other_count(order: Order, gate: Gate[Any]) -> str:
+    if not isinstance(order, LinearOrder) or (order.max_stocks is None and not order.min_stocks):
+        return ""
+    stocks = [{**stock.to_dict(), "cost": 1} for stock in order.stocks]
+    plan, _ = _variant(order, gate, stocks=stocks, min_stocks=None, max_stocks=None)
+    count = sum(pattern.count for pattern in plan.patterns) if plan else -1
+    if order.max_stocks is not None and count > order.max_stocks:
+        return f"It can be cut from {count} stocks: raise max_stocks from {order.max_stocks} to {count}."
+    if 0 <= count < (order.min_stocks or 0):
+        return f"It can be cut from {count} stocks: lower min_stocks from {order.min_stocks}."
+    return ""
+
+
+def _more_tolerance(order: Order, gate: Gate[Any]) -> str:
+    if not isinstance(order, LinearOrder) or not any(stock.min_used for stock in order.stocks):
+        return ""
+    for extra in (1, 3, 20):
+        items = [
+            {**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items
+        ]
+        if (plan := _variant(order, gate, items=items)[0]) is not None:
+            made = Verifier(order).tally(plan.patterns)[0]
+            raised = [
+                f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)
+            ]
+            return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
+    stocks = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
+    return "It can be cut with a lower min_used." if _variant(order, gate, stocks=stocks)[0] else ""

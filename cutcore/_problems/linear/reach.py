@@ -1,0 +1,34 @@
+"""Which items can be in no pattern that reaches the minimum width."""
+
+import numpy as np
+
+from ..._order import LinearOrder
+from ..._search.gate import Clock, Gate, Halt
+from ..._search.master import Master
+from ..._search.node import Node
+from .model import Bars, Solution
+from .problem import LinearProblem
+
+
+def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
+    """Price again and again, with a dual of 1 on each size that no pattern has held so far."""
+    stocks = [{**stock.to_dict(), "available": None} for stock in order.stocks]
+    free = {"stocks": stocks, "objective": "cost", "min_stocks": None, "max_stocks": None}
+    bars = Bars(LinearOrder(**{**order.to_dict(), **free}))
+    if not bars.stocks:
+        return []
+    problem = LinearProblem(bars, Gate[Solution](clock))
+    problem.waste = None
+    master = Master(problem)
+    master.activate(Node(), problem.ceiling)
+    y = np.zeros(len(problem.rows))
+    y[: len(bars.least)] = np.array(bars.least) > 0
+    try:
+        while y.any():
+            columns, _ = problem.knapsack.price(master, y, np.zeros(problem.features))
+            if not len(columns.keys):
+                break
+            y[columns.features] = 0
+    except Halt:
+        return []
+    return [member.id for size in np.flatnonzero(y) for member in bars.members[size] if member.least]

@@ -1,0 +1,111 @@
+"""Begin from an earlier plan: keep what of it still fits the order, and cut the rest anew."""
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from .._errors import PlanError
+from .._exact import MICRO, micro
+from .._order import LinearOrder, Order, SheetItem, most
+from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
+from .._plan import LinearPattern, Pattern, Plan, Strip
+from .._remaining import remaining
+from .._search.gate import Gate
+from .._verify import Verifier, pattern_runs
+from .aside import solve_aside
+
+
+class Restart:
+    def __init__(self, order: Order, start: Plan, verifier: Verifier) -> None:
+        self._order, self._verifier = order, verifier
+        self._items = {item.id: item for item in order.items}
+        self._trims = {stock.id: micro(stock.trim) for stock in order.stocks}
+        self._kept = self._within_limits(filter(None, map(self._mend, start.patterns)))
+        try:
+            verifier.audit(Plan(self._kept))
+            self.partial = False
+        except PlanError:
+            self.partial = True
+
+    def plan(self, gate: Gate[Any], work: float) -> Plan | None:
+        """The kept patterns, in their order, then new ones for the rest. The last ones give way if they must."""
+        kept = self._kept
+        if not self.partial:
+            return Plan(kept)
+        for size in sorted({len(kept), len(kept) - 1, len(kept) * 3 // 4, len(kept) // 2}, reverse=True):
+            if size > 0 and self._order.objective != "value":
+                rest, _ = solve_aside(remaining(self._order, kept[:size]), gate, work)
+                if rest is not None:
+                    return Plan(_joined([*kept[:size], *rest.patterns]))
+        return None
+
+    def _mend(self, pattern: Pattern) -> Pattern | None:
+        """The pattern, or the same pieces laid out for today's sizes, kerf and trim; None if neither is sound."""
+        if pattern.stock not in self._trims or any(
+            run.item not in self._items for run in pattern_runs(pattern)
+        ):
+            return None
+        for again in (False, True):
+            with suppress(PlanError):
+                candidate = self._lay_out(pattern) if again else pattern
+                self._verifier.tally([candidate])
+                return candidate
+        return None
+
+    def _lay_out(self, pattern: Pattern) -> Pattern:
+        across = trim = self._trims[pattern.stock]
+        if isinstance(pattern, LinearPattern):
+            return replace(pattern, pieces=self._row(pattern.pieces, trim, False)[0])
+        strips = []
+        for strip in pattern.strips:
+            pieces, height = self._row(strip.pieces, trim, pattern.first_cut == "width")
+            strips.append(Strip(across / MICRO, height / MICRO, pieces))
+            across += height + micro(self._order.kerf)
+        return replace(pattern, strips=strips)
+
+    def _row(self, pieces: Iterable[Piece], offset: int, turned: bool) -> tuple[Pieces, int]:
+        runs, height = [], 0
+        for name, _, repeat, _, rotated in runs_of(pieces):
+            item = self._items[name]
+            sides = micro(item.length), micro(item.width) if isinstance(item, SheetItem) else 0
+            pitch = sides[turned != rotated] + micro(self._order.kerf)
+            runs.append(PieceRun(name, offset, repeat, pitch if repeat > 1 else 0, rotated))
+            offset, height = offset + pitch * repeat, max(height, sides[turned == rotated])
+        return from_runs(runs), height
+
+    def _within_limits(self, patterns: Iterable[Pattern]) -> list[Pattern]:
+        """Each pattern as often as the quantities and the stock on hand still allow."""
+        order, kept = self._order, []
+        allowed = {item.id: most(item) for item in order.items}
+        on_hand = {stock.id: 10**18 if stock.available is None else stock.available for stock in order.stocks}
+        total = 1 if order.objective == "value" else 10**18
+        if isinstance(order, LinearOrder) and order.max_stocks is not None:
+            total = order.max_stocks
+        for pattern in patterns:
+            pieces = Counter[str]()
+            for run in pattern_runs(pattern):
+                pieces[run.item] += run.repeat
+            count = min(
+                pattern.count, total, on_hand[pattern.stock], *(allowed[i] // n for i, n in pieces.items())
+            )
+            if count:
+                kept.append(replace(pattern, count=count))
+                total -= count
+                on_hand[pattern.stock] -= count
+                for item, n in pieces.items():
+                    allowed[item] -= n * count
+        return kept
+
+
+def _joined(patterns: Iterable[Pattern]) -> list[Pattern]:
+    """Equal patterns as one, at the place of the first."""
+    joined: dict[object, Pattern] = {}
+    for pattern in patterns:
+        rows = pattern.pieces if isinstance(pattern, LinearPattern) else (pattern.first_cut, pattern.strips)
+        key = pattern.stock, runs_of(rows) if isinstance(rows, Pieces) else rows
+        joined[key] = (
+            replace(joined[key], count=joined[key].count + pattern.count) if key in joined else pattern
+        )
+    return list(joined.values())
