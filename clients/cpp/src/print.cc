@@ -1,0 +1,75 @@
+#include "print.h"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_format.h>
+#include <absl/strings/str_replace.h>
+
+#include <charconv>
+#include <cmath>
+#include <cstdint>
+#include <iostream>
+#include <stdexcept>
+
+namespace {
+
+constexpr double kMicro = 1e6;
+
+// Keeps an id or a message from steering the terminal or starting a line of its own.
+std::string Printable(const std::string& text) {
+  std::string safe;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool c1_control = text[i] == '\xC2' && (text[i + 1] & 0xE0) == 0x80;  // two bytes in UTF-8
+    if (c1_control) ++i;
+    if (c1_control || absl::ascii_iscntrl(text[i])) {
+      absl::StrAppendFormat(&safe, "\\u%04x", text[i] & 0xFF);
+    } else {
+      safe += text[i];
+    }
+  }
+  return safe;
+}
+
+std::string Quoted(const std::string& id) {
+  return '"' + Printable(absl::StrReplaceAll(id, {{"\\", "\\\\"}, {"\"", "\\\""}})) + '"';
+}
+
+// `start` is in millionths, where sums are exact.
+std::string Span(int64_t start, double size) {
+  return Figure(start / kMicro) + ' ' + Figure((start + std::llround(size * kMicro)) / kMicro);
+}
+
+}  // namespace
+
+void Remark(const std::string& text) { std::cerr << Printable(text) + '\n'; }
+
+std::string Word(const std::string& constant) {
+  return absl::AsciiStrToLower(constant.substr(constant.find('_') + 1));
+}
+
+std::string Figure(double number) {
+  char digits[400];  // enough for any double
+  return {digits, std::to_chars(digits, std::end(digits), number, std::chars_format::fixed).ptr};
+}
+
+void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan& plan) {
+  for (const auto& pattern : plan.patterns()) {
+    const bool sheet = pattern.first_cut() != cutcore::v1::FIRST_CUT_UNSPECIFIED;
+    const bool along_width = pattern.first_cut() == cutcore::v1::FIRST_CUT_WIDTH;
+    std::cout << pattern.count() << " x " << Quoted(plan.stocks(pattern.stock()));
+    if (sheet) std::cout << " along " << (along_width ? "width" : "length");
+    std::cout << '\n';
+    for (const auto& row : pattern.rows()) {
+      if (sheet) std::cout << " strip " << Span(std::llround(row.offset() * kMicro), row.size()) << '\n';
+      for (int run = 0; run < row.items_size(); ++run) {
+        const auto& item = order.items(row.items(run));
+        const bool rotated = !row.rotated().empty() && row.rotated(run);
+        const double size = along_width == rotated ? item.length() : item.width();
+        const std::string id = Quoted(item.id());
+        for (uint32_t piece = 0; piece < row.repeats(run); ++piece) {
+          std::cout << "  " << Span(row.offsets(run) + piece * row.pitches(run), size) << ' ' << id << '\n';
+        }
+      }
+    }
+  }
+  if (!std::cout.flush()) throw std::runtime_error("cannot write the knife positions");
+}

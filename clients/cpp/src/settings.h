@@ -1,0 +1,25 @@
+// The command line, the files that it names, and the environment.
+
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "service.h"
+
+inline constexpr char kUsage[] =
+    R"(usage: line-controller ORDER.json REQUEST_ID [--server HOST:PORT] [--time-limit SECONDS]
+         [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+The bearer token, if any, is in CUTCORE_TOKEN.
+)";
+
+struct Settings {
+  std::string order_json;
+  std::string request_id;
+  std::optional<double> time_limit;
+  Connection connection;
+};
+
+// Throws std::invalid_argument.
+Settings ReadSettings(const std::vector<std::string>& arguments);
