@@ -91,8 +91,10 @@ def enumerated_optimum(order):
     if objective_of(order) == "value":
         values = [value_of(item) for item in order["items"]]
         scaled = [int(value * 10**6) for value in values]
-        layouts = sheet_patterns(order, order["stocks"][0])
-        return Fraction(max(sum(n * v for n, v in zip(c, scaled, strict=True)) for c in layouts), 10**6)
+        (stock,) = order["stocks"]
+        layouts = sheet_patterns(order, stock) if stock.get("available", 1) else []
+        worths = (sum(n * v for n, v in zip(counts, scaled, strict=True)) for counts in layouts)
+        return Fraction(max(worths, default=0), 10**6)
 
     low, high, patterns = choices_of(order)
     pieces, unit = sum(high), price_unit(patterns)

@@ -21,7 +21,14 @@ def _minimise(prices, columns, low, high):
         highs.addRow(least, most, 0, [], [])
     for price, column in zip(prices, columns, strict=True):
         rows = np.flatnonzero(column)
-        highs.addCol(price, 0, highspy.kHighsInf, len(rows), rows, np.array(column, float)[rows])
+        highs.addCol(
+            price,
+            0,
+            min(high[row] // column[row] for row in rows),
+            len(rows),
+            rows,
+            np.array(column, float)[rows],
+        )
     count = len(columns)
     highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
     highs.run()
@@ -39,7 +46,7 @@ def _most_value(order):
     values, best = [value_of(item) for item in items], Fraction(0)
     unit = price_unit([[(None, value) for value in values]])
     scaled = [int(value / unit) for value in values]
-    for along, across in first_cuts(order):
+    for along, across in first_cuts(order) if stock.get("available", 1) else []:
         strips = strip_patterns(order, stock, along, across)
         step = int(np.gcd.reduce([*strips.values()])) if strips else 1
         prices = [-sum(n * v for n, v in zip(counts, scaled, strict=True)) for counts in strips]
@@ -49,6 +56,16 @@ def _most_value(order):
     return best
 
 
+def _full(patterns):
+    """Those of a stock's patterns to which no piece can be added."""
+    known = {counts for counts, _ in patterns}
+    return [
+        (counts, price)
+        for counts, price in patterns
+        if not any((*counts[:k], n + 1, *counts[k + 1 :]) in known for k, n in enumerate(counts))
+    ]
+
+
 def programmed_optimum(order):
     if objective_of(order) == "value":
         return _most_value(order)
@@ -56,6 +73,8 @@ def programmed_optimum(order):
     stocks, pieces, unit = order["stocks"], sum(high), price_unit(patterns)
     if order.get("min_stocks", 0) > pieces:
         return None
+    if order["kind"] == "sheets":  # any piece may be left out of a sheet, so surplus does no harm
+        patterns, high = [_full(each) for each in patterns], [pieces * n for n in high]
     low = [*low, *[0] * len(stocks), order.get("min_stocks", 0)]
     high = [*high, *(stock.get("available", pieces) for stock in stocks), order.get("max_stocks", pieces)]
     columns, prices = [], []
