@@ -49,8 +49,9 @@ def conclude(job: Job, result: Result | None = None, *, failure: str = "") -> Jo
         status = result.status
     elif job.goal != "setups" and job.value is not None and job.value == job.bound and job.value < _EXACT:
         status, stop = "optimal", "proved"  # one attempt's plan meets another's bound
-    elif stop == "proved":
-        stop, message = "stopped", "a retry found a cheaper plan with more setups; solve again to get it"
+    elif result and result.value != job.value:  # what that attempt proved is not about the plan that is kept
+        stop = "stopped" if stop == "proved" else stop
+        message = "A plan of lower cost may exist." if job.goal == "setups" else ""
     state: State = "failed" if failure else "done"
     return replace(
         job,

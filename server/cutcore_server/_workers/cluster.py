@@ -27,13 +27,34 @@ _SCHEDULER_TIMEOUT = 10.0
 _CONNECT_TIMEOUT = 2.0
 _IDLE_POLLS = 4
 _JOIN_RETRY = 30.0
+_UNREACHABLE = "the Dask scheduler is unreachable"
+
+
+class _Scheduler:
+    """One connection. Dask would reconnect by itself, and so hide that the scheduler was away."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self._connection = client, client.scheduler_comm
+
+    async def threads(self) -> dict[str, int]:
+        """Of each worker, by address. Raises an error if the connection has broken."""
+        if not self._connection.closed():
+            threads = await asyncio.wait_for(self.client.nthreads(), _SCHEDULER_TIMEOUT)
+            if not self._connection.closed():
+                return dict(threads)
+        raise ConnectionError("the connection closed")
 
 
 class _Member:
     """A Dask worker, for as long as the scheduler lists it."""
 
-    def __init__(self, client: Any, address: str, threads: int) -> None:
-        self.client, self.address, self.threads = client, address, threads
+    def __init__(self, scheduler: _Scheduler, address: str, threads: int) -> None:
+        self.scheduler, self.client, self.address, self.threads = (
+            scheduler,
+            scheduler.client,
+            address,
+            threads,
+        )
         self.warm = 0
         self.gone: asyncio.Future[Exception] = asyncio.get_running_loop().create_future()
 
@@ -63,14 +84,16 @@ class _Slot:
             either: list[asyncio.Future[Any]] = [fetcher, member.gone]
             await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
             if fetcher.done() and not fetcher.cancelled():
-                error = fetcher.exception()
-                if finished := error is None:
+                if (error := fetcher.exception()) is None:
+                    finished = True
                     return
                 if isinstance(error, WorkerLost | Interrupted):
                     raise error
-                await asyncio.wait([member.gone], timeout=2)  # which tells whose fault it was
-                if not member.gone.done():
-                    raise WorkerLost(f"the Dask worker {member.address} failed: {error!r}"[:500])
+                try:
+                    await member.scheduler.threads()
+                except Exception:
+                    raise Interrupted(_UNREACHABLE) from None
+                raise WorkerLost(f"the Dask worker {member.address} is lost: {_cause(error)}"[:500])
             raise member.gone.result()
         finally:
             stopper.cancel()
@@ -177,31 +200,29 @@ class ClusterWorkers:
                 await asyncio.wait_for(client, _SCHEDULER_TIMEOUT)
                 _log.info("scheduler connected", address=self._address)
                 told = False
-                await self._survey(client, surveyed)
+                await self._survey(_Scheduler(client), surveyed)
             except Exception as error:
                 if not told:
                     _log.warning("scheduler unreachable", address=self._address, cause=_cause(error))
                 told = True
             finally:
                 for address in list(self._members):
-                    self._drop(address, Interrupted("the Dask scheduler is unreachable"))
+                    self._drop(address, Interrupted(_UNREACHABLE))
                 with suppress(Exception):
                     await asyncio.wait_for(client.close(), _CONNECT_TIMEOUT)
             surveyed.set()
             await asyncio.sleep(_PERIOD)
 
-    async def _survey(self, client: Any, surveyed: asyncio.Event) -> None:
+    async def _survey(self, scheduler: _Scheduler, surveyed: asyncio.Event) -> None:
         """Keep the list of members up to date, until the connection breaks."""
-        connection, tried = client.scheduler_comm, list[asyncio.Event]()
+        tried: list[asyncio.Event] = []
         while True:
-            threads = await asyncio.wait_for(client.nthreads(), _SCHEDULER_TIMEOUT)
-            if client.scheduler_comm is not connection or connection.closed():
-                raise ConnectionError("the connection closed")
+            threads = await scheduler.threads()
             for address in self._members.keys() - threads.keys():
                 _log.warning("worker lost", address=address)
                 self._drop(address, WorkerLost(f"the Dask worker {address} left the cluster"))
             for address in threads.keys() - self._members.keys():
-                self._members[address] = member = _Member(client, address, threads[address])
+                self._members[address] = member = _Member(scheduler, address, threads[address])
                 tried = [*(event for event in tried if not event.is_set()), asyncio.Event()]
                 tending = self.spawn(self._tend(member, tried[-1]))
                 member.gone.add_done_callback(lambda _, task=tending: task.cancel())  # type: ignore[misc]
@@ -250,7 +271,7 @@ class ClusterWorkers:
 
 
 def _cause(error: BaseException) -> str:
-    return f"{error or type(error).__name__}" + (f" ({error.__cause__})" if error.__cause__ else "")
+    return (str(error) or type(error).__name__) + (f" ({error.__cause__})" if error.__cause__ else "")
 
 
 def _security(address: str, ca: Path | None, cert: Path | None, key: Path | None) -> Any:
