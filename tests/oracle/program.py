@@ -1,4 +1,7 @@
-"""The optimum of mid-size orders: every pattern is a variable of an integer program, solved at zero gap."""
+"""The optimum of mid-size orders: every pattern is a variable of an integer program, solved at zero gap.
+
+HiGHS computes in floats, so this suits sizes and costs of a few digits.
+"""
 
 from fractions import Fraction
 

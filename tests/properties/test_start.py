@@ -45,7 +45,10 @@ def test_a_poor_start_is_improved_and_never_made_worse(family, seed):
         goal = "trim" if order["objective"] == "trim" else "cost"
         at_once = solved(order, start=start, time_limit=0)["plan"]
         goal = "setups" if family == "setups-capped" else goal
-        assert oracle.check_plan(order, at_once)[goal] <= oracle.check_plan(order, start)[goal]
+        assert (
+            oracle.check_plan(order, at_once)[goal]
+            <= oracle.check_plan(order, {"patterns": start["patterns"]})[goal]
+        )
 
 
 def changed(order, draw):
