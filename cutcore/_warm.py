@@ -2,23 +2,20 @@
 
 import atexit
 import importlib
+import os
+import subprocess
+import sys
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from ._search.gate import Clock, Halt
 
-_MODULES = (
-    "_kernels.rows",
-    "_kernels.simplex",
-    "_kernels.pricing",
-    "_kernels.triples",
-    "_problems.linear.problem",
-    "_problems.linear.reach",
-    "_problems.setups.problem",
-    "_problems.sheets.one_sheet",
-    "_search.highs",
-    "_problems.sheets.many_sheets",
-)
+_FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples")
+_SECOND = ("_kernels.simplex", "_kernels.refit")
+"""On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
+_USERS = ("_problems.linear.reach", "_problems.setups.problem", "_problems.sheets.one_sheet", "_problems.sheets.many_sheets")
 
 
 class _Loader(threading.Thread):
@@ -26,28 +23,46 @@ class _Loader(threading.Thread):
         super().__init__(name="cutcore-compile", daemon=True)
         self.done = threading.Event()
         self.error: BaseException | None = None
-        self.compiling = self.exiting = False
+        self.compiling = self._exiting = False
+        self._other: subprocess.Popen[bytes] | None = None
 
     def run(self) -> None:
         try:
             from ._kernels.jit import watch_compiler
 
             with watch_compiler(self._on_compile):
-                for module in _MODULES:
+                for module in (*_FIRST, *_SECOND, *_USERS):
+                    if module in _SECOND:
+                        self._await_other()
                     importlib.import_module(f"{__package__}.{module}")
         except BaseException as error:
             self.error = error
-        self.done.set()
+        finally:
+            if self._other is not None:
+                self._other.kill()
+                self._other.wait()
+            self.done.set()
 
     def _on_compile(self) -> None:
-        if threading.current_thread() is self:
-            self.compiling = True
-            if self.exiting:
-                raise Halt
+        if threading.current_thread() is not self:
+            return
+        if self._exiting:
+            raise Halt
+        plain_python = Path(sys.executable or "").name.startswith("python") and not hasattr(sys, "frozen")
+        if not self.compiling and plain_python and (os.cpu_count() or 1) > 1:
+            code = f"import sys; sys.path[:] = {sys.path!r}; import " + ", ".join(f"{__package__}.{m}" for m in _SECOND)
+            quiet = subprocess.DEVNULL
+            with suppress(OSError):
+                self._other = subprocess.Popen([sys.executable, "-c", code], stdin=quiet, stdout=quiet, stderr=quiet)
+        self.compiling = True
+
+    def _await_other(self) -> None:
+        while self._other is not None and self._other.poll() is None and not self._exiting:
+            time.sleep(0.02)
 
     def finish(self) -> None:
         """Exiting while LLVM is at work can crash, so end after the compiler's current pass."""
-        self.exiting = True
+        self._exiting = True
         self.join()
 
 

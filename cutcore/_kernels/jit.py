@@ -46,15 +46,17 @@ def kernel(arguments: str) -> Callable[[F], F]:
     return build
 
 
-def helper(function: F) -> F:
+def helper(function: F, **options: object) -> F:
     """A part of a kernel. It must not allocate, which spares it reference counting."""
-    return cast(F, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
+    compiled = numba.njit(_nrt=False, no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    resolve = compiled.get_call_template  # left alone, it compiles again for each constant that it is passed
+    compiled.get_call_template = lambda args, kws: resolve(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(F, compiled)
 
 
 def vector_helper(function: F) -> F:
     """A helper whose sums may be reordered, so that they vectorise."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "fastmath": {"reassoc", "contract"}}
-    return cast(F, numba.njit(**options, **_OPTIONS)(function))
+    return helper(function, fastmath={"reassoc", "contract"})
 
 
 def watch_compiler(callback: Callable[[], None]) -> AbstractContextManager[object]:

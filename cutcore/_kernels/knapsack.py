@@ -13,7 +13,7 @@ import numpy as np
 from .jit import Flag, Floats, Ints, helper
 from .rows import CAP, KIND, WEIGHT, P, Q, coefficient, shape
 
-SIZE, LIMIT, TWIN, END, HASH, HERE, AFTER, TAKEN = range(8)
+SIZE, LIMIT, TWIN, END, HASH, HERE, AFTER, TAKEN, NEXT = range(9)
 """Rows of `slots`. A twin is an earlier slot that shares the limit; a pattern stays before its first slot's end."""
 SHIFT, LAYERS, BUCKETS, PIECES, GRAIN, KERF, WASTE = range(7)
 """Entries of `setup`."""
@@ -29,75 +29,70 @@ slot (-1: settled at once), `state`, and the row table's facts, numbers and pare
 
 
 @helper
-def _relax(target: Floats, source: Floats, gain: float, steps: int, ragged: bool) -> None:
-    """target[b] = max(target[b], source[b - steps] + gain), and from the bucket below if the size is ragged."""
-    n = len(target) - steps
-    if n <= 0:
-        return
-    target = target[steps:]
-    if ragged:
-        target[0] = max(target[0], source[0] + gain)
-        rest, upper = target[1:], source[1:]
-        for b in range(n - 1):
-            value = (source[b] if source[b] > upper[b] else upper[b]) + gain
-            rest[b] = value if value > rest[b] else rest[b]
-    else:
-        for b in range(n):
-            value = source[b] + gain
-            target[b] = value if value > target[b] else target[b]
+def _relax(table: Floats, target: int, other: int, source: int, length: int, gain: float, ragged: int) -> None:
+    """target[b] = max(other[b], gain + max(source[b], source[b - ragged])), for runs of the table."""
+    out, rest = table[target : target + length], table[other : other + length]
+    upper, lower = table[source : source + length], table[source - ragged : source - ragged + length]
+    for b in range(length):
+        value = (upper[b] if upper[b] > lower[b] else lower[b]) + gain
+        out[b] = value if value > rest[b] else rest[b]
 
 
 @helper
-def _copy(target: Floats, source: Floats) -> None:
-    for b in range(len(target)):
-        target[b] = source[b]
+def _add_pieces(
+    table: Floats, setup: Ints, target: int, other: int, source: int, count: int, size: int, gain: float
+) -> None:
+    """A row that is the better of `other`, and `source` with these pieces. If it is its own source, they repeat."""
+    buckets, steps = setup[BUCKETS], count * size >> setup[SHIFT]
+    ragged, used = int(steps << setup[SHIFT] < count * size), count if setup[LAYERS] > 1 else 0
+    for layer in range(setup[LAYERS]):
+        at, below, b = layer * buckets, source + (layer - used) * buckets - steps, 0
+        while b < buckets:  # the pieces do not fit; they just fit; then runs that do not overlap their source
+            fits = b >= steps and layer >= used
+            length = min(buckets - b, 1 if b == steps else steps if b == 0 or source == target else buckets)
+            _relax(
+                table, target + at + b, other + at + b, below + b if fits else other + at + b, length,
+                gain if fits else -np.inf, ragged if fits and b > steps else 0,
+            )  # fmt: skip
+            b += length
 
 
 @helper
-def build(
-    slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag
-) -> int:
+def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag) -> int:
     """Fill the table; returns the cells touched. If `gains` has rows, gains[j, k] is the profit of k pieces."""
-    shift, layers, buckets, n = setup[SHIFT], setup[LAYERS], setup[BUCKETS], slots.shape[1]
-    width, room = layers * buckets, (buckets << shift) - 1
-    loose = setup[WASTE] >= room
+    shift, buckets, n = setup[SHIFT], setup[BUCKETS], slots.shape[1]
+    width, room = setup[LAYERS] * buckets, (buckets << shift) - 1
     for b in range(width):
-        left = (b % buckets) << shift
+        left = (b if b < buckets else b % buckets) << shift
         table[width + b] = -slope * left if left <= setup[WASTE] else -np.inf
-    rows, cells = 2, 0  # row 0 is scratch, row 1 the empty suffix
+    rows, cells, following = 2, 0, n  # row 0 is scratch, row 1 the empty suffix
     for j in range(n - 1, -1, -1):
         after = slots[HERE, j + 1] if j + 1 < slots[END, j] else width
         slots[HERE, j] = slots[AFTER, j] = after
-        limit, size = min(slots[LIMIT, j], room // slots[SIZE, j], setup[PIECES]), slots[SIZE, j]
-        if limit <= 0 or (loose and len(gains) == 0 and profit[j] <= 0.0) or flag[0]:
+        slots[NEXT, j], following = following, j if slots[LIMIT, j] > 0 else following
+        size, listed = slots[SIZE, j], len(gains) > 0
+        most = min(room // size, setup[PIECES])
+        limit = min(slots[LIMIT, j], most)
+        if limit <= 0 or (setup[WASTE] >= room and not listed and profit[j] <= 0.0) or flag[0]:
             continue
         here = slots[HERE, j] = rows * width
         rows += 1
-        _copy(table[here : here + width], table[after:])
-        done, count = 0, 0
-        while done < limit:
-            source = after
-            if len(gains):
-                done = count = done + 1
-                gain = gains[j, count]
-            else:  # 1, 2, 4, ... pieces
-                count = min(done + 1, limit - done)
-                if done:
-                    source = 0
-                    _copy(table[:width], table[here:])
-                done, gain = done + count, profit[j] * count
-            steps, used = count * size >> shift, count if layers > 1 else 0
-            for layer in range(used, layers):
-                at = here + layer * buckets
-                below = table[source + (layer - used) * buckets :]
-                _relax(
-                    table[at : at + buckets],
-                    below,
-                    gain - slope * count * size,
-                    steps,
-                    steps << shift < count * size,
-                )
-            cells += width
+        endless = not listed and limit > 1 and limit == room // size and size >> shift >= 16
+        passes = limit if listed else 1
+        while not listed and not endless and limit >> passes:
+            passes += 1
+        done, last = 0, after
+        for turn in range(passes):  # by count, or in lots of 1, 2, 4, ...; each pass writes the other row
+            count = turn + 1 if listed else min(done + 1, limit - done)
+            target = here if (passes - turn) & 1 else 0
+            gain = (gains[j, count] if listed else profit[j] * count) - slope * count * size
+            _add_pieces(table, setup, target, last, after if listed else target if endless else last, count, size, gain)
+            done, last, cells = done + count, target, cells + width + 100
+    j = 0
+    for b in range(buckets - 1, -1, -1):  # row 0 now serves as the first slot that can fit each bucket
+        while j < n and (slots[SIZE, j] >> shift > b or slots[LIMIT, j] <= 0):
+            j += 1
+        table[b] = j
     return cells
 
 
@@ -165,17 +160,19 @@ def descend(
     left, value = setup[PIECES], base
     depth, j, count, end = 0, lead_from - 1, 0, lead_to
     found, found_key, steps, top = 0, 0, 0, best
-    layered = setup[LAYERS] > 1
+    shift, stride = setup[SHIFT], setup[BUCKETS] if setup[LAYERS] > 1 else 0
+    listed, late = len(gains) > 0, len(tracked[3])
+    counted = stride == 0 and not listed and left <= 10_000
     while True:
         steps += 1
         if count <= 0:
-            j += 1
+            j = max(j + 1, int(table[room >> shift]))
             while j < end and (slots[SIZE, j] > room or slots[LIMIT, j] <= 0):
-                j += 1
+                j = slots[NEXT, j]
             if steps > budget or flag[0]:
                 steps, j = max(steps, budget + 1), end
             if j < end and (
-                depth == 0 or value + outlook(table, setup, slope, slots[HERE, j], room, left) > best
+                depth == 0 or value + table[slots[HERE, j] + left * stride + (room >> shift)] + slope * room > best
             ):
                 count = min(
                     slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left
@@ -201,9 +198,9 @@ def descend(
                 count = count - 1 if steps <= budget else 0
                 continue
         rest = room - count * slots[SIZE, j]
-        reached = value + (gains[j, count] if len(gains) else count * profit[j])
-        ahead = outlook(table, setup, slope, slots[AFTER, j], rest, left - count)
-        if not layered and len(gains) == 0 and setup[PIECES] < n * 10000:
+        reached = value + (gains[j, count] if listed else count * profit[j])
+        ahead = table[slots[AFTER, j] + (left - count) * stride + (rest >> shift)] + slope * rest
+        if counted:
             ahead = min(ahead, (left - count) * profit[n])  # profit[n] is the most that one piece brings
         if reached + ahead <= best:
             count -= 1
@@ -214,7 +211,7 @@ def descend(
         room, left, key, value = rest, left - count, key + count * slots[HASH, j], reached
         if first[j] < first[j + 1]:
             value += track(tracked, j, count, 1.0)
-        count, end, late = 0, slots[END, j], len(tracked[3])
+        count, end = 0, slots[END, j]
         steps += 2 + late
         if left == 0 or (late and value + _settle(tracked, j, key) + ahead <= best):
             j = end

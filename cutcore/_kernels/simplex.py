@@ -93,7 +93,7 @@ def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: Floats, scratch: 
             if basis[i] == 3 * i and place[3 * i] < 0 and abs(column[i]) > largest:
                 r, largest = i, abs(column[i])
         if r >= 0:
-            _pivot(inverse, column, r, scratch[1], np.int64(0))  # type: ignore[arg-type]
+            _pivot(inverse, column, r, scratch[1], 0)
             basis[r] = j
     for j in range(len(place)):
         place[j] = -1
@@ -230,7 +230,7 @@ def _dual(
             count -= 1
             free[chosen] = free[count]
         norm = _dot(row, row)
-        _pivot(inverse, column, r, extra, np.int64(2))  # type: ignore[arg-type]
+        _pivot(inverse, column, r, extra, 2)
         for i in range(m):
             ratio = column[i] / column[r]
             weight[i] = max(weight[i] + ratio * (ratio * norm - 2.0 * extra[i]), 1e-6)
@@ -291,7 +291,7 @@ def _primal(
         x[q] += sign * move
         out, step = basis[r], d[q]
         x[out] = lower[out] if sign * column[r] > 0.0 else upper[out]
-        _pivot(inverse, column, r, extra, np.int64(1))  # type: ignore[arg-type]
+        _pivot(inverse, column, r, extra, 1)
         for k in range(m):
             row[k] = inverse[k, r]
         for a in range(count):

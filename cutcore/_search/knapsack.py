@@ -1,6 +1,6 @@
 """The pricer for columns that are one knapsack: bars, strips of a sheet, and sheets of strips."""
 
-import math
+import math, os, time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ class Knapsack:
         n = len(sizes)
         self.slot_features = slice(base, base + n)
         self.family_features = slice(base + n, base + n + len(families))
-        self.slots = np.zeros((8, n), np.int64)
+        self.slots = np.zeros((9, n), np.int64)
         self.slots[knapsack.SIZE], self.slots[knapsack.TWIN] = sizes, twins
         self.slots[knapsack.END] = n if ends is None else ends
         described = [(f.room, f.leads.start, f.leads.stop, f.waste, f.min_used, 0, 1) for f in families]
@@ -89,7 +89,7 @@ class Knapsack:
         budget = 0
         while True:
             table = self.table(master)
-            budget = max(4 * budget, 20_000 + self._cells // 10)
+            budget = max(4 * budget, 3000 + self._cells // 30)
             columns, rate, complete, steps, cells = self._run(
                 master.table.arrays,
                 y,
@@ -100,7 +100,9 @@ class Knapsack:
                 budget,
                 self.want,
             )
-            self.balance(steps, cells)
+            if os.environ.get("KD"): print(self.buckets, len(columns.keys), complete, steps, cells, rate, master.lp.pivots, self._t)
+            if complete or 3 * len(columns.keys) < self.want:  # while columns come easily, a loose bound will do
+                self.balance(steps, cells)
             if complete or len(columns.keys):
                 return columns, rate
 
@@ -157,10 +159,12 @@ class Knapsack:
     ) -> tuple[Batch, float, bool, int, int]:
         ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
         features, values = np.empty((2, self.slots.shape[1] + 2 + 16 * want), np.int64)
+        t=time.perf_counter()
         n, rate, complete, steps, cells = pricing.price(
             rows, y, cost, self.base, self.slots, self.families, self.sizes[self.family_features], self.setup,
             table, banned, tolerance, budget, want, self._flag, ptr, features, values, keys,
         )  # fmt: skip
+        self._t=round((time.perf_counter()-t)*1e3,2)
         if self.clock.expired:
             raise Halt
         self.clock.work += 60 + steps / 100 + cells / 2500

@@ -1,36 +1,36 @@
 """Branching on the number of patterns that hold two given pieces."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import os
+import numpy as np
 
+from ..._kernels.jit import Floats
 from ..._search import rows
 from ..._search.node import Point, is_fractional
 from ..._search.problem import Candidate
-from ..counts import balance
 
+_A, _B, _C = (float(v) for v in os.environ.get("PM", "0.5,2,1").split(","))
 
-def pair_candidates(point: Point, weights: Sequence[int]) -> list[Candidate]:
+def pair_candidates(point: Point, weights: Floats, most: int) -> list[Candidate]:
     """Large pieces first: they decide the shape of a plan, and the small ones fill in."""
-    together: dict[tuple[int, int], float] = defaultdict(float)
-    for j in point.fractional.tolist():
-        pieces = point.entries[j][:-1][:6]
-        for k, (first, count) in enumerate(pieces):
-            for second, _ in pieces[k + (count == 1) :]:
-                together[first, second] += point.x[j] % 1
-    merit = {
-        pair: balance(x) ** 0.5 * (weights[pair[0]] + weights[pair[1]]) ** 2
-        for pair, x in together.items()
-        if is_fractional(x)
-    }
-    best = sorted(merit, key=lambda pair: -merit[pair])[:20]
-    if not best:
-        return []
-    matrix, candidates = point.dense(), []
-    for first, second in best:
-        least = [(first, 2)] if first == second else [(first, 1), (second, 1)]
-        value = float(point.x[(matrix[first] >= least[0][1]) & (matrix[second] >= 1)].sum())
-        if is_fractional(value):
-            candidates.append(
-                Candidate(rows.holding(("pair", first, second), least), value, merit[first, second])
-            )
+    columns, n = point.columns, len(weights)
+    owner, place = columns.owners(), np.arange(len(columns.features))
+    twice = place[(columns.values > 1) & (columns.features < n)]
+    firsts, seconds = [twice], [twice]
+    for apart in range(1, 6):
+        both = place[:-apart][(owner[apart:] == owner[:-apart]) & (columns.features[apart:] < n)]
+        firsts.append(both)
+        seconds.append(both + apart)
+    first, second = np.concatenate(firsts), np.concatenate(seconds)
+    pairs, index = np.unique(columns.features[first] * n + columns.features[second], return_inverse=True)
+    together = np.bincount(index, point.x[owner[first]])
+    balance = np.abs(together - together.round())
+    merit = np.where(balance > 1e-5, balance**_A * (weights[pairs // n] + _C * weights[pairs % n]) ** _B, 0)
+    candidates = []
+    for k in np.argsort(-merit, kind="stable")[:most].tolist():
+        a, b = divmod(int(pairs[k]), n)
+        least = [(a, 2)] if a == b else [(a, 1), (b, 1)]
+        holders = [owner[(columns.features == size) & (columns.values >= count)] for size, count in least]
+        value = float(point.x[np.bincount(np.concatenate(holders), minlength=len(point.x)) == len(least)].sum())
+        if merit[k] and is_fractional(value):
+            candidates.append(Candidate(rows.holding(("pair", a, b), least), value, merit[k]))
     return candidates

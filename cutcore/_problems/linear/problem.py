@@ -153,4 +153,4 @@ class LinearProblem(Problem):
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))
             yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded])
         if settings.pair_branching:
-            yield pair_candidates(point, self.bars.weights)
+            yield pair_candidates(point, np.array(self.bars.weights, float), 2 + 2 * self.probes)
