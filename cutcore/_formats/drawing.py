@@ -1,6 +1,7 @@
 """One pattern, drawn to scale in SVG. The cut sheet, the SVG file and the dashboard all show these."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from html import escape
 from typing import NamedTuple
 
@@ -21,7 +22,8 @@ HATCH = (
 _FILLS = "#a9cdf2 #f8d39b #b5e0bd #d9c6f0 #f6bcb6 #a6dfe0 #efe5a0 #f3c3de #c3cbf5 #d3e3a4 #e2cbb4 #c5d8e2"
 _COLOURS = _FILLS.split()
 _LETTER = 0.6  # an average letter's width, as a share of the font size
-_SMALLEST = 3  # narrower pieces are drawn as one block
+_SMALLEST = 3  # narrower pieces get no lines between them
+_MOST_LABELS = 12  # more equal pieces share one
 _BAR_HEIGHT, _SHEET_HEIGHT, _LEFT, _TOP = 42, 400, 62, 22
 
 
@@ -108,13 +110,13 @@ class Painter:
         columns: tuple[int, float],
         rows: tuple[int, float],
     ) -> Iterator[str]:
-        """Equal pieces in a grid of (count, pitch) columns and rows. Small ones share one label."""
+        """Equal pieces in a grid of (count, pitch) columns and rows. Small or many, they share one label."""
         (x, y, width, height), report = cell, self._report
         name, size, fill = printable(run.item), report.sides(*report.item_sides(run.item)), colour(run.place)
         count = columns[0] * rows[0]
         yield f"<g><title>{escape(f'{count} x {name}, {size}')}</title>"
         label = _label(name, size, width, height)
-        if count == 1 or label:
+        if count == 1 or (label and count <= _MOST_LABELS):
             for left, top in (
                 (x + i * columns[1], y + j * rows[1]) for i in range(columns[0]) for j in range(rows[0])
             ):
@@ -168,6 +170,7 @@ class _Label(NamedTuple):
     upright: bool
 
 
+@lru_cache(8192)
 def _label(name: str, size: str, width: float, height: float) -> _Label | None:
     """The most that fits a rectangle: name and size, a shortened name and size, or either alone."""
     size = size.replace(" x ", "\xd7")

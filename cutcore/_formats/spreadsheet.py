@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import Any
 
 from .._exact import show
 from .layout import Report, printable
@@ -44,22 +45,25 @@ def to_xlsx(report: Report) -> bytes:
     book = Workbook(write_only=True)
     bold, shade = Font(bold=True), PatternFill("solid", fgColor="E3EAF2")
 
+    def as_text(sheet: Any, text: str) -> Any:
+        cell = WriteOnlyCell(sheet, text)
+        cell.data_type = "s"
+        if inert(text) != text:
+            cell.quotePrefix = True  # it stays text when it is edited
+        return cell
+
     def add(title: str, rows: Sequence[Sequence[Value]]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for place in range(len(rows[0])):
             widest = max(len(str(row[place])) for row in rows[:500] if place < len(row))
             sheet.column_dimensions[chr(ord("A") + place)].width = min(60, widest + 3)
-        for number, row in enumerate(rows):
-            cells = [WriteOnlyCell(sheet, float(v) if isinstance(v, Decimal) else v) for v in row]
-            for cell, value in zip(cells, row, strict=True):
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                    if inert(value) != value:
-                        cell.quotePrefix = True  # it stays text when it is edited
-                if number == 0:
-                    cell.font, cell.fill = bold, shade
-            sheet.append(cells)
+        header = [as_text(sheet, str(name)) for name in rows[0]]
+        for cell in header:
+            cell.font, cell.fill = bold, shade
+        sheet.append(header)
+        for row in rows[1:]:
+            sheet.append([as_text(sheet, value) if isinstance(value, str) else value for value in row])
 
     add("Summary", list(_summary(report)))
     add("Cuts", cuts)

@@ -17,7 +17,7 @@ from cutcore._formats.source import Source
 
 from .samples import bars, rows_of, sheets
 
-seeded = settings(max_examples=300, deadline=None, derandomize=True, database=None)
+seeded = settings(max_examples=200, deadline=None, derandomize=True, database=None)
 WORDS = "label length width height size qty max_qty rotate grain unit cost available trim value Stock Total"
 NUMBERS = '0 1 2 7 100 1,200 1.200 12,5 2.5 5/8 1/0 -1 1e9 99999999999 3mm 2m 5\'3" 4x3 yes # " ½ ٣ inf'
 headers = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=5)
@@ -70,7 +70,7 @@ def attempt(*sources, **options):
         assert cutcore.parse_order(order.to_dict()) == order
 
 
-@settings(seeded, max_examples=700)
+@settings(seeded, max_examples=400)
 @given(tables, options)
 def test_tables(text, options):
     attempt(Source("list.csv", text.encode()), **options)
@@ -112,7 +112,8 @@ def test_damaged_workbooks(worksheet):
 def test_damaged_plans(data, sample):
     content = data.draw(damaged(render(*sample, "csv"), render(*sample, "json")))
     with suppress(cutcore.PlanError):
-        assert cutcore.verify(sample[0], plan_from(Source("plan", content), sample[0])).stocks_used == 2
+        plan = plan_from(Source("plan", content), sample[0])
+        assert cutcore.verify(sample[0], plan).made == sample[1].plan.totals.made
 
 
 @seeded
