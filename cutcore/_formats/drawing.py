@@ -177,7 +177,7 @@ def _label(name: str, size: str, width: float, height: float) -> _Label | None:
     for choice in ("both", "shortened", "size", "name"):
         for font, upright in ((12, False), (10, False), (12, True), (10, True), (8, False), (8, True)):
             long, high = (height, width) if upright else (width, height)
-            letters, rows = int((long - 5) / (font * _LETTER)), int((high - 1) / (font * 1.15))
+            letters, rows = int((long - 5) / (font * _LETTER)), int((high - 1) / (font * 1.25))
             short = name
             while choice == "shortened" and columns_of(short) > letters >= 6:
                 short = short[: min(letters, len(short) - 1) - 1] + "…"
