@@ -69,7 +69,7 @@ async def _measure(target: Server, workers: int, scheduler: psutil.Process | Non
             job = await client.get(await client.submit(order), wait=60)
             overheads.append(time.perf_counter() - began - job.seconds)
 
-    real = await load(target.address, [uniform(100, 0.001, 0.7, seed) for seed in range(40)], 2, 4)
+    real = await load(target.address, [uniform(200, 0.001, 0.7, 0)] * 30, 2, 4)  # equal jobs leave no tail
     processes = [target.process, *filter(None, [scheduler])]
     before = [cpu_seconds(process) for process in processes]
     flood = await load(target.address, tiny, 4, 5)
@@ -98,7 +98,7 @@ def main() -> None:
     header = [
         "workers",
         "overhead",
-        "100-size jobs/s",
+        "200-size jobs/s",
         "2-size jobs/s",
         "server CPU/job",
         "scheduler CPU/job",

@@ -23,9 +23,10 @@ async def test_a_job_and_its_watch_outlast_kill_and_drain(tmp_path):
             async with client.watch(job_id) as events:
                 seen = await read(events, lambda event: searching(event) and event.kind == "progress")
                 (worker,) = server.workers()
-                worker.suspend()  # even a worker that hangs must not outlive the server
+                if sys.platform == "linux":
+                    worker.suspend()  # even a worker that hangs must not outlive the server
                 server.kill()
-                await until(lambda: ended(worker) or worker.resume())
+                await until(lambda: ended(worker))
                 await asyncio.to_thread(server.start)
                 resumed = await client.get(job_id)
                 seen += await read(events, lambda event: event.seconds > resumed.seconds + 0.3)

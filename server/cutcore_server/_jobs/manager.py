@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine, Iterator
 from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from cutcore import Order, Plan
@@ -27,29 +27,13 @@ from .._workers.interface import Workers
 from .best import conclude
 from .job import Job, State, Update
 from .live import LEAP, Live, last_updates
+from .overview import Counters, read_page
 from .requests import Asked, new_job, read_order, successor_of
 from .runner import Runner
 from .store import Inputs, Store
 
 _T = TypeVar("_T")
 _KEPT_IN_MEMORY = 1 << 16
-_PAGE, _MAX_PAGE = 100, 300  # a full page of the longest names stays under 4 MiB
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Counters:
-    """Figures for metrics. Solve calls count as jobs here."""
-
-    serving: bool
-    workers: int
-    running: int
-    queued: int
-    watchers: int
-    accepted: int
-    """This and the rest are totals since the server started."""
-    ended: dict[str, int]
-    """By the result's status."""
-    workers_lost: int
 
 
 class Jobs:
@@ -168,18 +152,7 @@ class Jobs:
         self, *, size: int = 0, token: str = "", state: State | None = None
     ) -> tuple[list[Job], str]:
         """Jobs without their plans, newest first, and the token of the next page or ""."""
-        if size < 0:
-            raise BadRequest("must not be negative", "page_size")
-        if token and not (token.isascii() and token.isdigit() and len(token) < 19):
-            raise BadRequest("is not from an earlier page", "page_token")
-        size, before = min(size or _PAGE, _MAX_PAGE), int(token or 2**63 - 1)
-        if state in ("queued", "running"):  # which the store does not tell apart
-            rows = await self._store.page(before, -1, "queued")
-        else:
-            rows = await self._store.page(before, size + 1, state)
-        rows = [(n, self._live[job.id].snapshot() if job.id in self._live else job) for n, job in rows]
-        rows = [(n, replace(job, packed_plan=None)) for n, job in rows if state in (None, job.state)]
-        return [job for _, job in rows[:size]], str(rows[size - 1][0]) if len(rows) > size else ""
+        return await read_page(self._store, self._live, size, token, state)
 
     @asynccontextmanager
     async def watch(self, job_id: str, after: int = 0) -> AsyncIterator[AsyncIterator[Update]]:
