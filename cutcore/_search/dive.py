@@ -8,6 +8,8 @@ from .columns import spans
 from .node import Decision, Node, Point
 from .relax import Relaxation
 
+import os
+_AW=float(os.environ.get("AW",0));_BK=float(os.environ.get("BK",0))
 
 class Diver:
     def __init__(self, relaxation: Relaxation) -> None:
@@ -42,15 +44,18 @@ class Diver:
         """Fix whole parts, and round up the likeliest column: its key, and the decisions."""
         x, floor, keys = point.x, point.floor, point.columns.keys.tolist()
         noise = self._random.random(len(x)) * (0.0 if self._dives == 1 else 0.3)
-        rise = floor - point.lower
+        rise, awkward = floor - point.lower, np.zeros(len(x))
+        if self._problem.awkwardness is not None:
+            awkward = point.columns.dot(self._problem.awkwardness)
+            awkward = awkward.argsort(kind="stable").argsort() / len(x)
         if rise.max() >= 2:  # large quantities: take the bulk first, and later leave some of it open
-            wanted = floor - (noise > 0.15)
+            wanted = floor - (noise + _BK * (1 - awkward) > 0.15)
             order = np.argsort(-rise, kind="stable").tolist()
             chosen = [j for j in order if wanted[j] > point.lower[j]]
         else:
             score = x - point.lower + noise - 2 * np.array([key in tabu for key in keys])
             score[x - point.lower < 1e-6] = -math.inf
-            order = np.argsort(-score, kind="stable").tolist()
+            order = np.argsort(-score - _AW * awkward, kind="stable").tolist()
             wanted = point.lower + 1
             chosen = [j for j in order if score[j] >= 0.999 and rise[j]]
             up = [j for j in order if score[j] > -1 and not rise[j]]

@@ -97,6 +97,16 @@ class Lp:
         self.index = np.concatenate([own // 3, matrix[1]])
         self.entry = np.concatenate([np.where(own % 3 == 1, 1.0, -1.0), matrix[2]])
 
+    def restart(self, basis: Ints) -> None:
+        """Go on from about this basis, which may have too few or too many variables."""
+        if len(basis) == self.rows or (len(basis) and self._dense):
+            self.basis, self.inverse = np.resize(basis, self.rows), None
+            self.clock.work += self.rows**3 / 15_000
+
+    @property
+    def _dense(self) -> bool:
+        return self.rows <= DENSE_ROWS and self.clock.settings.dense_simplex
+
     def activity(self, chosen: Ints, x: Floats) -> Floats:
         """The scaled rows' activity if the chosen columns have these values."""
         at, sizes = spans(self.start, chosen + 3 * self.rows)
@@ -105,7 +115,7 @@ class Lp:
     def solve(self, tolerance: float) -> None:
         """Solve as well as can be. Nothing is promised: callers derive bounds from the duals themselves."""
         m, size = self.rows, len(self.index)
-        if m <= DENSE_ROWS and self.clock.settings.dense_simplex:
+        if self._dense:
             stale = self.inverse is None
             if self.inverse is None:
                 self.inverse = np.empty((m, m))

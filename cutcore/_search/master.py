@@ -9,12 +9,14 @@ from .._kernels.jit import Floats, Ints
 from .._kernels.rows import bound_columns, fill_matrix
 from .columns import Batch, Column, hashes
 from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp, Matrix
-from .node import Node, Point
+from .node import Basis, Node, Point
 from .problem import Problem
 from .rows import Row, RowTable, scale_for
 
 PENALTY = 30.0
 """The first cost of an elastic variable, where a column costs about 1."""
+import os
+_SAVED_ROWS = int(os.environ.get("SB", 80))
 _ROUNDING = 4e-15
 """Allowed for floating-point error, relative to the magnitudes summed."""
 
@@ -48,6 +50,7 @@ class Master:
         """The most of each feature that a further column can have."""
         self.waste_left = math.inf
         self.penalty, self.costed = PENALTY, True
+        self._basis: Basis | None = None
         self.add_rows(problem.rows)
         self.add_columns(Batch.of(problem.first_columns(), self.hashes))
 
@@ -60,13 +63,14 @@ class Master:
         return start, index[:size], entry[:size]
 
     def add_rows(self, rows: Iterable[Row]) -> None:
-        before = len(self.table.rows)
+        before, rows = len(self.table.rows), list(rows)
         self.table.extend(rows)
         if new := self.table.rows[before:]:
             self._limits = np.concatenate([self._limits, [(row.low, row.high, row.soft) for row in new]])
             self._idle = np.concatenate([self._idle, np.zeros(len(new), np.int64)])
             self.lp.add_rows(len(self.table.rows), self.matrix(self.columns))
             self.clock.work += 200
+        self._idle[[self.table.index[row.key] for row in rows]] = 0
 
     def add_columns(self, columns: Batch) -> int:
         """Add the columns that are new, and return their number."""
@@ -119,7 +123,26 @@ class Master:
         own[1::3] = np.where(self.fixed < self.low, math.inf, 0)
         own[2::3] = np.where(self.fixed > self.high, math.inf, 0)
         self.weigh(PENALTY)
+        if node.basis is not None and node.basis is not self._basis:
+            self._restore(node.basis)
+        self._basis = None
         return True
+
+    def save_basis(self) -> Basis | None:
+        """None for an LP so small that pivoting back is as quick."""
+        basis, own = self.lp.basis, 3 * self.lp.rows
+        if self.lp.rows >= _SAVED_ROWS:
+            self._basis = Basis(self.columns.keys[basis[basis >= own] - own], basis[basis < own], self.table.rows)
+        return self._basis
+
+    def _restore(self, saved: Basis) -> None:
+        """Rows that have come since get their slacks. What has gone leaves gaps, which the solver fills."""
+        m, index = self.lp.rows, self.table.index
+        now = np.array([index.get(row.key, -1) for row in saved.rows])
+        own = 3 * now[saved.own // 3] + saved.own % 3
+        new = np.setdiff1d(np.arange(m), now, assume_unique=True)
+        columns = np.array([self.place[key] for key in saved.columns.tolist() if key in self.place], np.int64)
+        self.lp.restart(np.concatenate([own[own >= 0], 3 * new, columns + 3 * m]))
 
     def _propagate(self, lower: Floats, upper: Floats, allowed: int) -> bool:
         """Close the columns that do not fit beside the fixed ones, by quantity or by waste."""

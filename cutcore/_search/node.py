@@ -24,6 +24,16 @@ class Decision(NamedTuple):
     high: float
 
 
+class Basis(NamedTuple):
+    """What is basic, by names that outlast changes to the LP."""
+
+    columns: Ints
+    """Keys."""
+    own: Ints
+    """The rows' own variables, numbered as if the rows were `rows`."""
+    rows: Sequence[Row]
+
+
 @dataclass(slots=True, eq=False)
 class Node:
     parent: "Node | None" = None
@@ -33,9 +43,11 @@ class Node:
     depth: int = 0
     cuts: Sequence[Decision] = ()
     """The local cuts in force."""
+    basis: "Basis | None" = None
+    """Its own LP's last basis, or its parent's."""
 
     def child(self, *decisions: Decision) -> "Node":
-        return Node(self, decisions, self.bound, self.depth + 1, self.cuts)
+        return Node(self, decisions, self.bound, self.depth + 1, self.cuts, self.basis)
 
     def path(self) -> Iterator[Decision]:
         yield from self.cuts

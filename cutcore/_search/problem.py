@@ -55,6 +55,9 @@ class Problem(ABC):
     waste: Floats | None = None
     """By feature. No column's sum is negative, and a solution's sum is within `waste_budget`."""
 
+    awkwardness: Floats | None = None
+    """By feature; a column's sum is at most about 1. Dives fix awkward columns first, and keep the easy pieces."""
+
     heuristic_share = 0.5
     """The part of the work that goes into finding plans, at first."""
     probes = 0

@@ -69,7 +69,7 @@ class Relaxation:
             if feasible and node.bound > -math.inf:
                 goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
                 if value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(master.unit, 1e3)):
-                    return master.point(value)
+                    break
             duals = master.duals()
             weight = (
                 0.0
@@ -100,13 +100,15 @@ class Relaxation:
                 return None
             if not added:
                 if feasible or penalty > _HIGHEST_PENALTY:
-                    return master.point(value)
+                    break
                 if master.costed and penalty > 1e3:  # is there any solution at all?
                     master.weigh(1.0, costed=False)
                 else:
                     master.weigh(penalty := penalty * 30)
                     continue
                 penalty *= 30
+        node.basis = master.save_basis()
+        return master.point(value)
 
     def _price(self, y: Floats) -> tuple[int, float]:
         master = self.master

@@ -105,6 +105,7 @@ class RowTable:
     def extend(self, rows: Iterable[Row]) -> None:
         """Add the rows that are new, after their parents."""
         before = len(self.rows)
+        self.rows = self.rows.copy()  # saved bases refer to the old list
         for row in rows:
             self._enter(row)
         if new := self.rows[before:]:

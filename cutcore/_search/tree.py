@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-import math
+import math, os
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +14,7 @@ from .gomory import gomory_cuts
 from .node import Node, Point
 from .problem import Problem
 from .relax import Relaxation
+from .restricted import solve_restricted
 
 _LOCAL_CUTS = 5
 """In force at a node. More make pricing too slow, as Belov and Scheithauer found."""
@@ -38,6 +39,7 @@ class Tree:
         self._began = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
         self.nodes = 0
+        self._next_mip = int(os.environ.get("MIP", 8))
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
         self._cut_rounds = (
@@ -51,12 +53,15 @@ class Tree:
             self._clock.phase = "branching"
             self._plunge()
             self._report()
-            share = self._problem.heuristic_share * 4 / (4 + self._attempts**0.5)
-            if self._open and self._heuristic_work < share * (self._clock.work - self._began):
+            if self._open and self._plans_due(1):
                 root = self.roots[self._attempts // 2 % len(self.roots)]
                 self._seek_plans(root if self._attempts % 2 else self._open[0][2])
         self._report()
         raise Halt
+
+    def _plans_due(self, part: float) -> bool:
+        share = part * self._problem.heuristic_share * 4 / (4 + self._attempts**0.5)
+        return self._heuristic_work < share * (self._clock.work - self._began)
 
     def bound_root(self, root: Node) -> Point | None:
         """A root's LP, without cuts."""
@@ -102,7 +107,12 @@ class Tree:
         if (point := self.relaxation.solve(node)) is not None:
             self._round(point, self._attempts)
             if self._clock.settings.diving:
-                self._diver.dive(node, 0.3 * (self._clock.work - self._began))
+                budget = self._problem.heuristic_share * (self._clock.work - self._began)
+                self._diver.dive(node, min(0.3 * budget + 10_000 * self._problem.heuristic_share, budget * 3))
+            if self._clock.settings.final_mip and self._attempts >= self._next_mip:
+                self._next_mip *= 4
+                self._clock.phase = "integer program"
+                solve_restricted(self.relaxation, node, self._attempts * 20)
         self._heuristic_work = spent + self._clock.work - before
 
     def tighten(self, node: Node) -> Point | None:
@@ -149,11 +159,12 @@ class Tree:
                 children, parent_value = self._expand(node, parent_value)
                 if not children:
                     return
+                node.basis = node.basis if node.depth == 0 or node is children[0] else None
                 node = children[0]
                 for child in children[1:]:
                     self._push(child, parent_value)
                 least = self._open[0][0] if self._open else math.inf
-                if node.bound > least + 0.3 * (self.relaxation.allowed - least):
+                if node.bound > least + 0.3 * (self.relaxation.allowed - least) or self._plans_due(0.7):
                     return self._push(node, parent_value)
         except Halt:
             self._push(node, parent_value)

@@ -100,6 +100,7 @@ class LinearProblem(Problem):
         else:
             rooms = [float(price / self._rate) for price in prices] if self._rate else []
         self.waste = np.array([-weight for weight in bars.weights] + rooms, float) if rooms else None
+        self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * kinds)
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._correction = ValueCorrection(bars, self.knapsack, gate)

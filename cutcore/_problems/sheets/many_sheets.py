@@ -96,6 +96,9 @@ class ManySheets(Problem):
         self._areas = np.array(panels.areas, float) / max(panels.areas)
         self._worth = self._areas**1.1
         self._random = np.random.default_rng(gate.clock.seed)
+        self.awkwardness = np.zeros(self.features)
+        for strips, stacks in self.frames:
+            self.awkwardness[strips.knapsack.slot_features] = self._areas[strips.items] ** 2
         self._strip_cuts: list[Row] | None = None
 
     def solve(self) -> None:
