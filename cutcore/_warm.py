@@ -13,7 +13,7 @@ from pathlib import Path
 from ._search.gate import Clock, Halt
 
 _FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples")
-_SECOND = ("_kernels.simplex", "_kernels.refit")
+_SECOND = ("_kernels.simplex", "_kernels.refit", "_kernels.superadditive")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _USERS = ("_problems.linear.reach", "_problems.setups.problem", "_problems.sheets.one_sheet", "_problems.sheets.many_sheets")
 

@@ -2,8 +2,8 @@
 
 For each suffix of the slots and each room c, the table bounds the profit still to gain by
 `table[row, layer, c >> shift] + slope * c`. With shift 0 that is the exact dynamic program. With wider
-buckets it is a relaxation, which stays tight because the slope takes out the profit that is
-proportional to size; so a capacity of 10^15 costs no more than one of 10^3. The layer is the number
+buckets it is a relaxation, so a capacity of 10^15 costs no more than one of 10^3. The slope keeps it tight
+where profit is proportional to size, and in hard cases a second plane, without a slope, where it is level. The layer is the number
 of pieces still allowed, where that limit binds. Rows that are not linear enter the table by linear
 estimates from above, and the search corrects those (Belov and Scheithauer, section 5.1).
 """
@@ -15,7 +15,7 @@ from .rows import CAP, KIND, WEIGHT, P, Q, coefficient, shape
 
 SIZE, LIMIT, TWIN, END, HASH, HERE, AFTER, TAKEN, NEXT = range(9)
 """Rows of `slots`. A twin is an earlier slot that shares the limit; a pattern stays before its first slot's end."""
-SHIFT, LAYERS, BUCKETS, PIECES, GRAIN, KERF, WASTE = range(7)
+SHIFT, LAYERS, BUCKETS, PIECES, GRAIN, KERF, WASTE, FLAT, EFFORT, RULE = range(10)
 """Entries of `setup`."""
 SLOT, COUNT, ROOM, LEFT, SUM, BEST_SLOT, BEST_COUNT = range(7)
 """Rows of `stack`."""
@@ -58,38 +58,55 @@ def _add_pieces(
 
 
 @helper
+def _tighten(table: Floats, setup: Ints, row: int, width: int, step: float) -> None:
+    """Each plane of a row caps the other, which keeps their errors from adding up. `step` is slope * bucket."""
+    for at in range(row, row + width, setup[BUCKETS]):
+        sloped, flat = table[at : at + setup[BUCKETS]], table[at + width :]
+        for b in range(len(sloped)):
+            low = flat[b] - step * np.int32(b)
+            high = sloped[b] + step * np.int32(b + 1)
+            sloped[b] = low if low < sloped[b] else sloped[b]
+            flat[b] = high if high < flat[b] else flat[b]
+
+
+@helper
 def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag) -> int:
     """Fill the table; returns the cells touched. If `gains` has rows, gains[j, k] is the profit of k pieces."""
-    shift, buckets, n = setup[SHIFT], setup[BUCKETS], slots.shape[1]
+    shift, buckets, n, planes = setup[SHIFT], setup[BUCKETS], slots.shape[1], 2 if slope and setup[EFFORT] > 1 else 1
     width, room = setup[LAYERS] * buckets, (buckets << shift) - 1
+    setup[FLAT] = (planes - 1) * width
     for b in range(width):
         left = (b if b < buckets else b % buckets) << shift
+        table[width + setup[FLAT] + b] = 0.0 if left <= setup[WASTE] else -np.inf
         table[width + b] = -slope * left if left <= setup[WASTE] else -np.inf
-    rows, cells, following = 2, 0, n  # row 0 is scratch, row 1 the empty suffix
+    free, cells, following = width * (1 + planes), 0, n  # first come a scratch row and the empty suffix
     for j in range(n - 1, -1, -1):
         after = slots[HERE, j + 1] if j + 1 < slots[END, j] else width
         slots[HERE, j] = slots[AFTER, j] = after
         slots[NEXT, j], following = following, j if slots[LIMIT, j] > 0 else following
         size, listed = slots[SIZE, j], len(gains) > 0
-        most = min(room // size, setup[PIECES])
-        limit = min(slots[LIMIT, j], most)
+        limit = min(slots[LIMIT, j], min(room // size, setup[PIECES]))
         if limit <= 0 or (setup[WASTE] >= room and not listed and profit[j] <= 0.0) or flag[0]:
             continue
-        here = slots[HERE, j] = rows * width
-        rows += 1
+        slots[HERE, j] = free
         endless = not listed and limit > 1 and limit == room // size and size >> shift >= 16
         passes = limit if listed else 1
         while not listed and not endless and limit >> passes:
             passes += 1
-        done, last = 0, after
-        for turn in range(passes):  # by count, or in lots of 1, 2, 4, ...; each pass writes the other row
-            count = turn + 1 if listed else min(done + 1, limit - done)
-            target = here if (passes - turn) & 1 else 0
-            gain = (gains[j, count] if listed else profit[j] * count) - slope * count * size
-            _add_pieces(table, setup, target, last, after if listed else target if endless else last, count, size, gain)
-            done, last, cells = done + count, target, cells + width + 100
+        for plane in range(planes):
+            done, last = 0, after
+            for turn in range(passes):  # by count, or in lots of 1, 2, 4, ...; each pass writes the other row
+                count = turn + 1 if listed else min(done + 1, limit - done)
+                target = free if (passes - turn) & 1 else 0
+                gain = (gains[j, count] if listed else profit[j] * count) - (1 - plane) * slope * count * size
+                source = after if listed else target if endless else last
+                _add_pieces(table, setup, target, last, source, count, size, gain)
+                done, last, cells = done + count, target, cells + width + 100
+            free, after = free + width, after + width
+        if planes == 2:
+            _tighten(table, setup, slots[HERE, j], width, slope * (1 << shift))
     j = 0
-    for b in range(buckets - 1, -1, -1):  # row 0 now serves as the first slot that can fit each bucket
+    for b in range(buckets - 1, -1, -1):  # the scratch row now names the first slot that can fit each bucket
         while j < n and (slots[SIZE, j] >> shift > b or slots[LIMIT, j] <= 0):
             j += 1
         table[b] = j
@@ -99,8 +116,8 @@ def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float,
 @helper
 def outlook(table: Floats, setup: Ints, slope: float, row: int, room: int, left: int) -> float:
     """The most that the slots of a table row can add."""
-    layer = left * setup[BUCKETS] if setup[LAYERS] > 1 else 0
-    return float(table[row + layer + (room >> setup[SHIFT])] + slope * room)
+    at = row + (left * setup[BUCKETS] if setup[LAYERS] > 1 else 0) + (room >> setup[SHIFT])
+    return float(min(table[at] + slope * room, table[at + setup[FLAT]] if setup[FLAT] else np.inf))
 
 
 @helper
@@ -162,6 +179,8 @@ def descend(
     found, found_key, steps, top = 0, 0, 0, best
     shift, stride = setup[SHIFT], setup[BUCKETS] if setup[LAYERS] > 1 else 0
     listed, late = len(gains) > 0, len(tracked[3])
+    flat, plain = setup[FLAT], late == 0 and len(banned) == 0 and waste >= room and min_used == 0
+    missing = 0.0 if flat else np.inf  # the second plane
     counted = stride == 0 and not listed and left <= 10_000
     while True:
         steps += 1
@@ -171,9 +190,11 @@ def descend(
                 j = slots[NEXT, j]
             if steps > budget or flag[0]:
                 steps, j = max(steps, budget + 1), end
-            if j < end and (
-                depth == 0 or value + table[slots[HERE, j] + left * stride + (room >> shift)] + slope * room > best
-            ):
+            at = slots[HERE, min(j, n - 1)] + left * stride + (room >> shift)
+            ahead = min(table[at] + slope * room, table[at + flat] + missing)
+            if j < end and (depth == 0 or value + ahead > best):
+                if plain and slots[HERE, j] == slots[AFTER, j] and depth:
+                    continue  # it brings nothing, and no rule can need it
                 count = min(
                     slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left
                 )
@@ -199,7 +220,8 @@ def descend(
                 continue
         rest = room - count * slots[SIZE, j]
         reached = value + (gains[j, count] if listed else count * profit[j])
-        ahead = table[slots[AFTER, j] + (left - count) * stride + (rest >> shift)] + slope * rest
+        at = slots[AFTER, j] + (left - count) * stride + (rest >> shift)
+        ahead = min(table[at] + slope * rest, table[at + flat] + missing)
         if counted:
             ahead = min(ahead, (left - count) * profit[n])  # profit[n] is the most that one piece brings
         if reached + ahead <= best:

@@ -8,6 +8,8 @@ from .knapsack import (
     BEST_COUNT,
     BEST_SLOT,
     DUAL,
+    EFFORT,
+    RULE,
     ESTIMATE,
     ESTIMATED,
     HERE,
@@ -39,6 +41,7 @@ from .rows import (
 
 ROOM, LEAD_FROM, LEAD_TO, MOST_WASTE, MIN_USED, FAMILY_HASH, OPEN = range(7)
 """Rows of `families`."""
+_RULES = 4
 _REUSE = 3
 """Columns of one round that may share a slot."""
 
@@ -98,6 +101,27 @@ def _estimate(
     return count, constant
 
 
+@helper
+def _slope(slots: Ints, profit: Floats, price_of_room: float, rule: int) -> float:
+    """A guess at the profit of one more unit of room. Any is valid; the true one makes the table tightest."""
+    count = size = gain = light_size = light_gain = spread = trend = 0.0
+    for turn in range(2):
+        for j in range(slots.shape[1]):
+            if slots[LIMIT, j] > 0 and profit[j] > 0.0:
+                if turn == 0:
+                    count, size, gain = count + 1, size + slots[SIZE, j], gain + profit[j]
+                    continue
+                offset = slots[SIZE, j] - size / count
+                spread, trend = spread + offset * offset, trend + offset * profit[j]
+                if offset <= 0.0:
+                    light_size, light_gain = light_size + slots[SIZE, j], light_gain + profit[j]
+    if rule == 0 and price_of_room > 0.0:
+        return price_of_room
+    if rule <= 1 and light_size:
+        return light_gain / light_size
+    return max(0.0, trend / spread) if rule == 2 and spread else 0.0
+
+
 @kernel("ROWS F F i II II F I F I f i i B I I I I")
 def price(
     rows: Rows,
@@ -141,24 +165,31 @@ def price(
         np.empty(n + 1),
     )
 
-    slope, room, magnitude, ratio = 0.0, 0, 0.0, 0.0
-    for j in range(n):
-        profit[j] = estimate[j]
-        if slots[LIMIT, j] > 0:
-            profit[n], ratio = max(profit[n], profit[j]), max(ratio, profit[j] / slots[SIZE, j])
+    room, magnitude, price_of_room = 0, 0.0, 0.0
     for f in range(kinds):
         magnitude = max(magnitude, bulk[n + f])
         if families[OPEN, f] and families[ROOM, f] > room:
             room = families[ROOM, f]
-            slope = min(ratio, max(0.0, -estimate[n + f]) / room) if estimate[n + f] else ratio
-    slope = slope if setup[SHIFT] else 0.0
+            price_of_room = -estimate[n + f] / room
     dense = total = 0.0  # two bounds on the magnitudes summed in one pattern
     for j in range(n):
+        profit[j] = estimate[j]
         if slots[LIMIT, j] > 0:
+            profit[n] = max(profit[n], profit[j])
             dense = max(dense, bulk[j] / slots[SIZE, j] * room)
             total += bulk[j] * min(slots[LIMIT, j], room // slots[SIZE, j])
+    cells, slope, lowest = 0, 0.0, np.inf
+    for trial in range(_RULES if setup[EFFORT] == 1 and setup[SHIFT] else 0, -1, -1):  # the last build is kept
+        slope = _slope(slots, profit, price_of_room, trial - 1 if trial else setup[RULE]) if setup[SHIFT] else 0.0
+        cells += build(slots, profit, gains, setup, slope, table, flag)
+        value = -np.inf
+        for f in range(kinds if trial else 0):
+            if families[OPEN, f]:
+                row = slots[HERE, families[LEAD_FROM, f]]
+                value = max(value, estimate[n + f] + outlook(table, setup, slope, row, families[ROOM, f], setup[PIECES]))
+        if trial and value <= lowest:
+            lowest, setup[RULE] = value, trial - 1
     error = 2e-14 * (magnitude + abs(constant) + slope * room + min(dense, total))
-    cells = build(slots, profit, gains, setup, slope, table, flag)
 
     # A family's whole range of first slots is one search; then each first slot is one, in its best family.
     hope, family = np.empty(kinds + n), np.zeros(kinds + n, np.int64)

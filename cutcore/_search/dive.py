@@ -9,7 +9,7 @@ from .node import Decision, Node, Point
 from .relax import Relaxation
 
 import os
-_AW=float(os.environ.get("AW",0));_BK=float(os.environ.get("BK",0))
+_AW=float(os.environ.get("AW",0.5));_BK=float(os.environ.get("BK",0.25))
 
 class Diver:
     def __init__(self, relaxation: Relaxation) -> None:

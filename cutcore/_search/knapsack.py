@@ -12,9 +12,11 @@ from .._kernels.rows import Rows
 from .columns import Batch, Entries
 from .gate import Clock, Halt
 from .master import Master
+from .problem import Priced
 from .rows import RowTable
 
-_MOST_CELLS = 2**24
+_MOST_CELLS = 22_000_000
+"""In the table: 176 MB."""
 _NO_LIMIT = 2**40
 
 
@@ -68,15 +70,16 @@ class Knapsack:
         self.most[self.slot_features] = np.minimum(self.room // self.slots[knapsack.SIZE], self._most)
         self.most[self.family_features] = 1
         layers = 1 if max_pieces is None or (max_pieces + 1) * (n + 2) * 32 > _MOST_CELLS else max_pieces + 1
-        self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0], np.int64)
-        self._finest = max(1, _MOST_CELLS // ((n + 2) * layers))
+        self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0, 0, 0, 0], np.int64)
+        self._exact = (n + 2) * layers * (self.room + 1) <= _MOST_CELLS
+        self._finest = max(1, _MOST_CELLS // (2 * (n + 2) * layers))
         self.buckets = min(1024, self._finest)
         self._flag = np.frombuffer(clock.flag, np.uint8)
         self._scratch = np.empty(0)
         self._no_rows: Rows | None = None
         self.want = min(10 + n // 4, 300) if clock.settings.many_columns else 1
 
-    def price(self, master: Master, y: Floats, cost: Floats) -> tuple[Batch, float]:
+    def price(self, master: Master, y: Floats, cost: Floats, effort: int) -> Priced:
         self.slots[knapsack.HASH] = master.hashes[self.slot_features]
         self.families[pricing.FAMILY_HASH] = master.hashes[self.family_features]
         waste = self._waste
@@ -86,25 +89,16 @@ class Knapsack:
             )
             waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
         self._limit(master.limit, waste)
-        budget = 0
-        while True:
-            table = self.table(master)
-            budget = max(4 * budget, 3000 + self._cells // 30)
-            columns, rate, complete, steps, cells = self._run(
-                master.table.arrays,
-                y,
-                cost,
-                table,
-                master.banned,
-                master.tolerance,
-                budget,
-                self.want,
-            )
-            if os.environ.get("KD"): print(self.buckets, len(columns.keys), complete, steps, cells, rate, master.lp.pivots, self._t)
-            if complete or 3 * len(columns.keys) < self.want:  # while columns come easily, a loose bound will do
-                self.balance(steps, cells)
-            if complete or len(columns.keys):
-                return columns, rate
+        self.setup[knapsack.EFFORT] = 2 if effort == 1 and self.buckets > 4096 else effort
+        table = self.table(master)
+        budget = (3000 + self._cells // 30) * 3 ** min(effort, 25)
+        columns, rate, complete, steps, cells = self._run(
+            master.table.arrays, y, cost, table, master.banned, master.tolerance, budget, self.want
+        )
+        if os.environ.get("KD"): print(self.buckets, effort, self.setup[-1], len(columns.keys), complete, steps, cells, rate, master.lp.pivots, self._t)
+        if complete or (effort and 3 * len(columns.keys) < self.want):  # while columns come, a loose bound will do
+            self.balance(steps, self._cells)
+        return Priced(columns, rate, complete)
 
     def table(self, master: Master) -> Floats:
         """Room for the table at the present resolution."""
@@ -125,6 +119,7 @@ class Knapsack:
         if self._no_rows is None:
             self._no_rows = RowTable(len(worth)).arrays
         self._limit(limit, self._waste)
+        self.setup[knapsack.EFFORT] = 0
         self._resolve(min(buckets, self._finest))
         if len(self._scratch) < self._cells:
             self._scratch = np.empty(self._cells)
@@ -140,11 +135,11 @@ class Knapsack:
         self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
 
     def _resolve(self, buckets: int) -> None:
-        shift = self.setup[knapsack.SHIFT] = (self.room // buckets).bit_length()
+        shift = (self.room // buckets).bit_length()
+        shift = self.setup[knapsack.SHIFT] = 0 if self._exact and shift <= 1 + (buckets > 4096) else shift
         self.setup[knapsack.BUCKETS] = (self.room >> shift) + 1
-        self._cells = (
-            (self.slots.shape[1] + 2) * int(self.setup[knapsack.LAYERS]) * ((self.room >> shift) + 1)
-        )
+        rows = (self.slots.shape[1] + 2) * (2 if shift and self.setup[knapsack.EFFORT] > 1 else 1)
+        self._cells = rows * int(self.setup[knapsack.LAYERS] * self.setup[knapsack.BUCKETS])
 
     def _run(
         self,

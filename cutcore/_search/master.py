@@ -16,7 +16,8 @@ from .rows import Row, RowTable, scale_for
 PENALTY = 30.0
 """The first cost of an elastic variable, where a column costs about 1."""
 import os
-_SAVED_ROWS = int(os.environ.get("SB", 80))
+_SAVED_ROWS = int(os.environ.get("SB", 40))
+"""A smaller LP pivots back to a basis as fast as it is inverted."""
 _ROUNDING = 4e-15
 """Allowed for floating-point error, relative to the magnitudes summed."""
 
@@ -92,8 +93,13 @@ class Master:
         decisions = list(node.path())
         by_row = [(target, low, high) for target, low, high in decisions if isinstance(target, Row)]
         by_column = [(target, low, high) for target, low, high in decisions if isinstance(target, Column)]
-        self._drop_idle_rows([row for row, _, _ in by_row])
-        self.add_rows(row for row, _, _ in by_row)
+        needed = [row for row, _, _ in by_row]
+        jump = node.basis if node.basis is not self._basis else None
+        if jump is not None:  # bring back the cuts that were tight
+            slack = set(jump.own.tolist())
+            needed += [row for r, row in enumerate(jump.rows) if r >= len(self.problem.rows) and 3 * r not in slack]
+        self._drop_idle_rows(needed)
+        self.add_rows(needed)
         if missing := [column.entries for column, _, _ in by_column if column.key not in self.place]:
             self.add_columns(Batch.of(missing, self.hashes))
         self.clock.work += 120 + len(decisions)
@@ -123,16 +129,14 @@ class Master:
         own[1::3] = np.where(self.fixed < self.low, math.inf, 0)
         own[2::3] = np.where(self.fixed > self.high, math.inf, 0)
         self.weigh(PENALTY)
-        if node.basis is not None and node.basis is not self._basis:
-            self._restore(node.basis)
+        if jump is not None and self.lp.rows >= _SAVED_ROWS:
+            self._restore(jump)
         self._basis = None
         return True
 
-    def save_basis(self) -> Basis | None:
-        """None for an LP so small that pivoting back is as quick."""
+    def save_basis(self) -> Basis:
         basis, own = self.lp.basis, 3 * self.lp.rows
-        if self.lp.rows >= _SAVED_ROWS:
-            self._basis = Basis(self.columns.keys[basis[basis >= own] - own], basis[basis < own], self.table.rows)
+        self._basis = Basis(self.columns.keys[basis[basis >= own] - own], basis[basis < own], self.table.rows)
         return self._basis
 
     def _restore(self, saved: Basis) -> None:

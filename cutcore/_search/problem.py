@@ -15,6 +15,15 @@ if TYPE_CHECKING:
     from .master import Master
 
 
+class Priced(NamedTuple):
+    columns: Batch
+    """Of negative reduced cost."""
+    rate: float
+    """No open column's reduced cost is below -rate * its size."""
+    complete: bool
+    """False if more effort might find a column or lower the rate."""
+
+
 class Pricer(Protocol):
     """Finds the columns of some families. A family is a feature that each of its columns has."""
 
@@ -25,8 +34,8 @@ class Pricer(Protocol):
     allowance: tuple[float, float]
     """(a, b) for a + b * the objective, in steps."""
 
-    def price(self, master: "Master", y: Floats, cost: Floats) -> tuple[Batch, float]:
-        """Columns of negative reduced cost, and a rate: none that is open is below -rate * its size."""
+    def price(self, master: "Master", y: Floats, cost: Floats, effort: int) -> Priced:
+        """Search under these duals and feature costs. Each step of `effort` allows several times the work."""
 
 
 class Candidate(NamedTuple):

@@ -21,6 +21,8 @@ class Relaxation:
         self.problem, self.gate = problem, problem.gate
         self.master = Master(problem)
         self.rounds = 0
+        self._center: Floats | None = None
+        self._center_bound, self._weight = -math.inf, 0.0
 
     @property
     def allowed(self) -> int:
@@ -56,64 +58,68 @@ class Relaxation:
         if node.bound > self.allowed or not master.activate(node, self.allowed):
             node.bound = math.inf
             return None
-        center_bound, weight, penalty = -math.inf, 1.0, master.penalty
+        self._center, self._center_bound, penalty = center, -math.inf, master.penalty
+        if center is not None:
+            self._price(node, center, 0)
         while True:
             self.gate.check()
             master.drop_columns()
             value, feasible = master.solve()
-            self.gate.check()
             self.rounds += 1
             if feasible and not master.costed:
                 master.weigh(penalty)
                 continue
-            if feasible and node.bound > -math.inf:
-                goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
-                if value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(master.unit, 1e3)):
-                    break
-            duals = master.duals()
-            weight = (
-                0.0
-                if center is None or not master.costed
-                else _SMOOTHING
-                if master.lp.pivots
-                else weight - 0.35
-            )
-            while True:
-                y = duals if center is None or weight <= 0 else weight * center + (1 - weight) * duals
-                added, bound = self._price(y)
-                if master.costed:
-                    node.bound = max(node.bound, bound)
-                    if center is not None and bound > center_bound:
-                        center = y if center_bound > -math.inf else center
-                        center_bound = (
-                            bound if center_bound > -math.inf else max(bound, self._price(center)[1])
-                        )
-                        node.bound = max(node.bound, center_bound)
-                elif bound > 0:
-                    node.bound = math.inf
-                if added or weight <= 0 or node.bound > self.allowed:
-                    break
-                weight -= 0.35
+            enough = value if feasible else math.inf
+            added = self._generate(node, lambda: self._is_settled(node, enough, patience))  # noqa: B023
             if watch is not None:
                 watch()
             if node.bound > self.allowed:
                 return None
-            if not added:
-                if feasible or penalty > _HIGHEST_PENALTY:
-                    break
-                if master.costed and penalty > 1e3:  # is there any solution at all?
-                    master.weigh(1.0, costed=False)
-                else:
-                    master.weigh(penalty := penalty * 30)
-                    continue
-                penalty *= 30
-        node.basis = master.save_basis()
-        return master.point(value)
+            if added:
+                continue
+            if feasible or penalty > _HIGHEST_PENALTY:
+                node.basis = master.save_basis()
+                return master.point(value)
+            penalty *= 30
+            if master.costed and penalty > 1e4:  # is there any solution at all?
+                master.weigh(1.0, costed=False)
+            else:
+                master.weigh(penalty)
 
-    def _price(self, y: Floats) -> tuple[int, float]:
+    def _is_settled(self, node: Node, value: float, patience: float) -> bool:
+        if node.bound == -math.inf or node.bound > self.allowed:
+            return node.bound > self.allowed
+        goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
+        return value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(self.master.unit, 1e3))
+
+    def _generate(self, node: Node, settled: Callable[[], bool]) -> bool:
+        """Price with ever less smoothing, and then ever more effort, until there is a new column or no need for one."""
+        master, duals, effort = self.master, self.master.duals(), 0
+        smooth = self._center is not None and master.costed
+        self._weight = (_SMOOTHING if master.lp.pivots else self._weight - _SMOOTHING / 2) if smooth else 0
+        while not settled():
+            self.gate.check()
+            y = duals
+            if self._center is not None and self._weight > 0:
+                y = self._weight * self._center + (1 - self._weight) * duals
+            added, complete = self._price(node, y, effort)
+            if added or (complete and self._weight <= 0):
+                return added
+            if complete or effort:
+                self._weight -= _SMOOTHING / 2
+            effort += not complete
+        return False
+
+    def _price(self, node: Node, y: Floats, effort: int) -> tuple[bool, bool]:
+        """Whether a column was added, and whether the search was complete."""
         master = self.master
         cost = master.cost if master.costed else np.zeros(len(master.cost))
-        found = [pricer.price(master, y, cost) for pricer in self.problem.pricers]
-        bound = master.bound(y, [rate for _, rate in found])
+        found = [pricer.price(master, y, cost, effort) for pricer in self.problem.pricers]
+        bound = master.bound(y, [priced.rate for priced in found])
         self.gate.clock.work += 80
-        return sum(master.add_columns(columns) for columns, _ in found), bound
+        if not master.costed:
+            bound = math.inf if bound > 0 else -math.inf
+        elif self._center is not None and bound > self._center_bound:
+            self._center, self._center_bound = y, bound
+        node.bound = max(node.bound, bound)
+        return sum(master.add_columns(priced.columns) for priced in found) > 0, all(p.complete for p in found)

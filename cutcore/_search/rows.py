@@ -83,13 +83,6 @@ def count(
     )
 
 
-def holding(key: Hashable, least: Sequence[tuple[int, int]]) -> Row:
-    """The number of columns that have at least so much of each of these features."""
-    total = sum(amount for _, amount in least)
-    terms = [Term(feature, 1, amount, 1 / total, 0) for feature, amount in least]
-    return Row(key, terms, kind=kernel.STEP, p=total, monotone=True)
-
-
 class RowTable:
     """Rows as the arrays that kernels read."""
 

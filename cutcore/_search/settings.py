@@ -19,7 +19,6 @@ class Settings:
     gomory: str = "auto"
     """`chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
     count_branching: bool = True
-    pair_branching: bool = True
     strong_branching: bool = True
     effective_width: bool = True
     strip_cuts: bool = True

@@ -39,7 +39,7 @@ class Tree:
         self._began = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
         self.nodes = 0
-        self._next_mip = int(os.environ.get("MIP", 8))
+        self._next_mip = int(os.environ.get("MIP", 1000))
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
         self._cut_rounds = (

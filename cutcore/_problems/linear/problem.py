@@ -28,7 +28,6 @@ from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
-from .pairs import pair_candidates
 from .surplus import drop_surplus
 from .value_correction import ValueCorrection
 
@@ -153,5 +152,3 @@ class LinearProblem(Problem):
             dearer = [n + k for k in self._by_price]
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))
             yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded])
-        if settings.pair_branching:
-            yield pair_candidates(point, np.array(self.bars.weights, float), 2 + 2 * self.probes)

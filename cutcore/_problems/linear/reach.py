@@ -23,12 +23,13 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     master.activate(Node(), problem.ceiling)
     y = np.zeros(len(problem.rows))
     y[: len(bars.least)] = np.array(bars.least) > 0
+    effort = 0
     try:
         while y.any():
-            columns, _ = problem.knapsack.price(master, y, np.zeros(problem.features))
-            if not len(columns.keys):
+            columns, _, complete = problem.knapsack.price(master, y, np.zeros(problem.features), effort)
+            if complete and not len(columns.keys):
                 break
-            y[columns.features] = 0
+            y[columns.features], effort = 0, 0 if len(columns.keys) else effort + 1
     except Halt:
         return []
     return [member.id for size in np.flatnonzero(y) for member in bars.members[size] if member.least]

@@ -10,6 +10,7 @@ from ..._search.columns import Batch
 from ..._search.gate import Clock, Halt
 from ..._search.knapsack import Knapsack
 from ..._search.master import Master
+from ..._search.problem import Priced
 
 
 class RunPricer:
@@ -26,30 +27,24 @@ class RunPricer:
         self._want = 8 + n if clock.settings.many_columns else 1
         patterns.buckets = min(patterns.buckets, 256)
 
-    def price(self, master: Master, y: Floats, cost: Floats) -> tuple[Batch, float]:
-        n, patterns, waste, budget = self._n, self._patterns, master.problem.waste, 5000
-        stock_waste = (
-            np.zeros(self._stocks.shape[1]) if waste is None else waste[2 * n : -1] - self._stocks[0]
-        )
-        while True:
-            found, profits = np.zeros((self._want, n + 2), np.int64), np.zeros(self._want)
-            table = patterns.table(master)
-            rate, complete, steps, cells = price_runs(
-                master.table.arrays, y, cost[-1], patterns.slots, self._stocks, patterns.setup, master.limit,
-                master.hashes, stock_waste, master.waste_left, self._gains, master.banned, table, master.tolerance,
-                budget, self._flag, found, profits,
-            )  # fmt: skip
-            if self._clock.expired:
-                raise Halt
-            self._clock.work += 100 + steps / 100 + cells / 1500
-            patterns.balance(steps, cells)
-            if complete or profits.any():
-                break
-            budget *= 4
+    def price(self, master: Master, y: Floats, cost: Floats, effort: int) -> Priced:
+        n, patterns, waste = self._n, self._patterns, master.problem.waste
+        stock_waste = np.zeros(self._stocks.shape[1]) if waste is None else waste[2 * n : -1] - self._stocks[0]
+        found, profits = np.zeros((self._want, n + 2), np.int64), np.zeros(self._want)
+        table = patterns.table(master)
+        rate, complete, steps, cells = price_runs(
+            master.table.arrays, y, cost[-1], patterns.slots, self._stocks, patterns.setup, master.limit,
+            master.hashes, stock_waste, master.waste_left, self._gains, master.banned, table, master.tolerance,
+            5000 * 4 ** min(effort, 20), self._flag, found, profits,
+        )  # fmt: skip
+        if self._clock.expired:
+            raise Halt
+        self._clock.work += 100 + steps / 100 + cells / 1500
+        patterns.balance(steps, cells)
         found = found[profits > 0]
         dense = np.zeros((len(found), len(self.sizes)), np.int64)
         dense[:, :n], dense[:, n : 2 * n], dense[:, -1] = found[:, :n] * found[:, -1:], found[:, :n], 1
         dense[np.arange(len(found)), 2 * n + found[:, n]] = found[:, -1]
         owners, features = dense.nonzero()
         ptr = owners.searchsorted(np.arange(len(found) + 1))
-        return Batch(ptr, features.copy(), dense[owners, features], dense @ master.hashes), rate
+        return Priced(Batch(ptr, features.copy(), dense[owners, features], dense @ master.hashes), rate, complete)

@@ -27,7 +27,7 @@ from ..linear.model import Cut, Solution
 from ..linear.problem import pattern_knapsack
 from ..supply import farley_sizes
 from .branching import run_branches
-from .cuts import Source, strongest_cut
+from .cuts import Source, superadditive_cuts
 from .heuristics import Heuristics
 from .model import Setups
 from .pricer import RunPricer
@@ -50,11 +50,11 @@ class SetupsProblem(Problem):
         if money is not None and min(prices):
             most = min(most, money // min(prices))
         fewest = max(bars.min_stocks, -(-setups.least_cost // bars.step // max(*prices, 1)))
-        self._sources = [Source([i], bars.most[i]) for i in range(n)] + [Source(stocks, most)]
+        self._sources = [Source(range(i, i + 1), bars.most[i]) for i in range(n)] + [Source(stocks, most)]
         limits = [*bars.least, fewest]
         for feature, stock in zip(stocks, bars.stocks, strict=True):
             if stock.available < most:
-                self._sources.append(Source([feature], stock.available))
+                self._sources.append(Source(range(feature, feature + 1), stock.available))
                 limits.append(0)
         own = [rows.count(("source", k), s.features, limits[k], s.most) for k, s in enumerate(self._sources)]
         for row in own:
@@ -117,12 +117,8 @@ class SetupsProblem(Problem):
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.superadditive_cuts:
             return ()
-        matrix = point.dense()
-        found = [
-            strongest_cut(source, matrix[source.features].sum(axis=0), point.x) for source in self._sources
-        ]
-        self.gate.clock.work += 80 * len(found)
-        return [row for _, row in sorted(filter(None, found), key=lambda cut: -cut[0])[:10]]
+        self.gate.clock.work += 100 + 15 * len(self._sources)
+        return superadditive_cuts(point, self._sources)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         return run_branches(point, self.setups.bars.weights, self.gate.clock.settings.count_branching)
