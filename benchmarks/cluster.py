@@ -73,9 +73,7 @@ async def _measure(target: Server, workers: int, scheduler: psutil.Process | Non
     processes = [target.process, *filter(None, [scheduler])]
     before = [cpu_seconds(process) for process in processes]
     flood = await load(target.address, tiny, 4, 5)
-    costs = [
-        (cpu_seconds(process) - used) / len(tiny) for process, used in zip(processes, before, strict=True)
-    ]
+    costs = [(cpu_seconds(process) - used) / len(tiny) for process, used in zip(processes, before, strict=True)]
     overhead = statistics.median(overheads)
     rates = [f"{len(outcome.results) / outcome.seconds:.1f}" for outcome in (real, flood)]
     return overhead, [duration(overhead), *rates, *map(duration, costs), ""][:5]

@@ -56,9 +56,7 @@ def table(runs: Sequence[Run], limit: float) -> str:
     for suite, solver in dict.fromkeys((run.suite, run.solver) for run in runs):
         tried = [run for run in runs if (run.suite, run.solver) == (suite, solver) and not run.declined]
         if tried:
-            records = [
-                run.record_seconds for run in tried if run.record_seconds is not None and solver == OWN
-            ]
+            records = [run.record_seconds for run in tried if run.record_seconds is not None and solver == OWN]
             figures = [
                 f"{sum(run.proved for run in tried)}/{len(tried)}",
                 duration(sgm(tried)),
@@ -75,9 +73,7 @@ def table(runs: Sequence[Run], limit: float) -> str:
 
 @click.command()
 @click.argument("names", metavar="[SUITE]...", nargs=-1)
-@click.option(
-    "--instances", type=click.Path(True, False, path_type=Path), help="A folder with a folder a suite."
-)
+@click.option("--instances", type=click.Path(True, False, path_type=Path), help="A folder with a folder a suite.")
 @click.option("--limit", type=click.FloatRange(0, min_open=True), default=10.0, help="Seconds an order (10).")
 @click.option("--only", default="", help="A regular expression that picks orders by name.")
 @click.option("--peer-python", type=click.Path(True, dir_okay=False), help="A Python that has packingsolver.")

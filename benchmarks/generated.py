@@ -13,18 +13,14 @@ def _bars(stocks: list[dict[str, Any]], demands: Counter[float], **rules: Any) -
     return cutcore.parse_order({"kind": "linear", "stocks": stocks, "items": items, **rules})
 
 
-def _demands(
-    draw: random.Random, sizes: int, low: float, high: float, most: int, places: int = 0
-) -> Counter[float]:
+def _demands(draw: random.Random, sizes: int, low: float, high: float, most: int, places: int = 0) -> Counter[float]:
     """Distinct lengths from `low` to under `high`, each wanted 1 to `most` times."""
     scale = 10**places
     lengths = draw.sample(range(round(low * scale), round(high * scale)), sizes)
     return Counter({length / scale: draw.randint(1, most) for length in lengths})
 
 
-def uniform(
-    sizes: int, low: float, high: float, seed: int, *, length: int = 100_000, places: int = 0
-) -> Order:
+def uniform(sizes: int, low: float, high: float, seed: int, *, length: int = 100_000, places: int = 0) -> Order:
     """Belov and Scheithauer's classes: lengths from `low` to `high` of the stock, quantities under 100."""
     draw = random.Random(f"uniform/{sizes}/{low}/{high}/{seed}")
     return _bars([{"length": length}], _demands(draw, sizes, low * length, high * length, 99, places))

@@ -47,9 +47,7 @@ def draw(runs: Sequence[Run], limit: float) -> str:
     parts = [
         '<rect width="100%" height="100%" fill="#fff"/>',
         text(_LEFT, 24, f"Share of {count} orders proved optimal, in at most {limit:g} s each", "start"),
-        text(
-            _LEFT + _WIDTH / 2, bottom + 42, "time, as a multiple of the fastest solver's on the same order"
-        ),
+        text(_LEFT + _WIDTH / 2, bottom + 42, "time, as a multiple of the fastest solver's on the same order"),
     ]
     for share in (0, 0.25, 0.5, 0.75, 1):
         parts.append(f'<path d="M{_LEFT} {y(share)}H{right}" stroke="#e2e2e2"/>')

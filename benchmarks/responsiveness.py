@@ -44,12 +44,8 @@ def _boards(places: int) -> list[Order]:
 
 
 _GROUPS = {
-    "bars, 200 sizes": Group(
-        lambda: [uniform(200, *shares, 0) for shares in _SHARES], 0.02, 0.25, 0.025, 500
-    ),
-    "mill and remnants, 200 sizes": Group(
-        lambda: [mill(200, "trim", 0), mixed_stock(200, 300, 0)], delay=0.25
-    ),
+    "bars, 200 sizes": Group(lambda: [uniform(200, *shares, 0) for shares in _SHARES], 0.02, 0.25, 0.025, 500),
+    "mill and remnants, 200 sizes": Group(lambda: [mill(200, "trim", 0), mixed_stock(200, 300, 0)], delay=0.25),
     "setups, 40 and 200 sizes": Group(lambda: [setups(n, 0.01, 0.5, 100, 0) for n in (40, 200)], delay=0.25),
     "bars, 5,000 sizes": Group(lambda: [uniform(5000, *shares, 0) for shares in _SHARES[:2]], megabytes=2000),
     "bars, six decimals": Group(
@@ -122,9 +118,7 @@ def _group_rows(name: str, limit: float) -> list[list[str]]:
     return [
         _row(name, "first plan", firsts, group.first_plan),
         _row(name, "stop obeyed", [p.late for p in probes if p.result.stop == "stopped"], group.delay),
-        _row(
-            name, "time limit obeyed", [p.late for p in probes if p.result.stop == "time_limit"], group.delay
-        ),
+        _row(name, "time limit obeyed", [p.late for p in probes if p.result.stop == "time_limit"], group.delay),
         _row(name, "event loop held up", [p.stall for p in probes], group.stall),
         [name, "peak memory", str(len(probes)), "", f"{peak:.0f} MB", *memory],
         [name, f"a plan and a bound after {limit:g} s", str(len(orders)), "", str(finished), "all", planned],
@@ -156,9 +150,7 @@ def _process_rows() -> Iterator[list[str]]:
 
 
 @click.command()
-@click.option(
-    "--limit", type=click.FloatRange(0, min_open=True), default=5.0, help="Seconds for a full run (5)."
-)
+@click.option("--limit", type=click.FloatRange(0, min_open=True), default=5.0, help="Seconds for a full run (5).")
 @click.option("--only", default="", help="A regular expression on the table's first column.")
 def main(limit: float, only: str) -> None:
     """Print each figure beside its target, which the worst run must meet. Needs an idle machine."""

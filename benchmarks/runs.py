@@ -56,9 +56,7 @@ class Process:
 
     def _reply(self, seconds: float) -> str:
         assert self._child is not None and self._child.stdout is not None
-        return (
-            self._child.stdout.readline() if select.select([self._child.stdout], [], [], seconds)[0] else ""
-        )
+        return self._child.stdout.readline() if select.select([self._child.stdout], [], [], seconds)[0] else ""
 
     def close(self) -> None:
         if self._child is not None:

@@ -109,16 +109,12 @@ async def _health(target: Server) -> AsyncIterator[Row]:
 
 async def _measure(target: Server, jobs: int, rounds: int) -> list[Row]:
     return [
-        row
-        for part in (_first_plans(target), _rounds(target, jobs, rounds), _health(target))
-        async for row in part
+        row for part in (_first_plans(target), _rounds(target, jobs, rounds), _health(target)) async for row in part
     ]
 
 
 @click.command()
-@click.option(
-    "--jobs", type=click.IntRange(1, 10_000), default=1000, show_default=True, help="In each round."
-)
+@click.option("--jobs", type=click.IntRange(1, 10_000), default=1000, show_default=True, help="In each round.")
 @click.option("--rounds", type=click.IntRange(2, 20), default=3, show_default=True)
 def main(jobs: int, rounds: int) -> None:
     """Start a server with its default settings, and load it. Exits with 1 if a target is missed."""

@@ -37,22 +37,14 @@ GENERATED: dict[str, Callable[[], list[Case]]] = {
         for kind in [*((200, *shares) for shares in _CLASSES), (400, 0.001, 0.7)]
         for seed in range(2)
     ],
-    "mill": lambda: [
-        _case(generated.mill, *p) for p in product((10, 20, 30, 40), ("cost", "trim"), range(5))
-    ],
-    "mixed-stock": lambda: [
-        _case(generated.mixed_stock, *p) for p in product((20, 60), (0, 30, 300), range(2))
-    ],
+    "mill": lambda: [_case(generated.mill, *p) for p in product((10, 20, 30, 40), ("cost", "trim"), range(5))],
+    "mixed-stock": lambda: [_case(generated.mixed_stock, *p) for p in product((20, 60), (0, 30, 300), range(2))],
     "setups": lambda: [
         _case(generated.setups, sizes, *shares, mean, 0)
         for sizes, shares, mean in product((10, 20), ((0.01, 0.2), (0.01, 0.8), (0.2, 0.8)), (10, 100))
     ],
-    "panels": lambda: [
-        _case(generated.panels, n, "cost", seed) for n, seed in product((10, 30, 80), range(4))
-    ],
-    "one-sheet": lambda: [
-        _case(generated.panels, n, "value", seed) for n, seed in product((20, 60), range(5))
-    ],
+    "panels": lambda: [_case(generated.panels, n, "cost", seed) for n, seed in product((10, 30, 80), range(4))],
+    "one-sheet": lambda: [_case(generated.panels, n, "value", seed) for n, seed in product((20, 60), range(5))],
 }
 
 

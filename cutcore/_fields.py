@@ -32,9 +32,7 @@ def number(value: Any, most: int = MAX_NUMBER) -> float:
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ValueError(f"must be a number, not {brief(value)}")
     given: Any = value
-    if not isinstance(value, int) and not (
-        value.is_finite() if isinstance(value, Decimal) else abs(given) < math.inf
-    ):
+    if not isinstance(value, int) and not (value.is_finite() if isinstance(value, Decimal) else abs(given) < math.inf):
         raise ValueError(f"must be a finite number, not {value}")
     if given < -5e-7:
         raise ValueError(f"must not be negative, but is {brief(value)}")
@@ -120,9 +118,7 @@ def _explain(model: type[Model], error: ValidationError, data: Mapping[str, Any]
         reason, path = cause.reason, ".".join(filter(None, [path, cause.field]))
     elif fault["type"] == "extra_forbidden":
         near = difflib.get_close_matches(path, model.model_fields, 1)
-        hint = (
-            f"did you mean {near[0]!r}?" if near else "the fields here are " + ", ".join(model.model_fields)
-        )
+        hint = f"did you mean {near[0]!r}?" if near else "the fields here are " + ", ".join(model.model_fields)
         reason, path = f"unknown field; {hint}", path if path.isprintable() else ascii(path)
     else:
         given = brief(fault["input"])

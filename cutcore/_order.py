@@ -179,9 +179,7 @@ class SheetOrder(_Order):
                 sizes.append(((a + kerf) * (b + kerf), item.quantity))
             elif self.objective != "value":
                 hint = "it would with `rotate`" if turned else "mind the stocks' trim"
-                raise OrderError(
-                    f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock; {hint}", f"items[{place}]"
-                )
+                raise OrderError(f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock; {hint}", f"items[{place}]")
         _check_pieces(sizes, max((length + kerf) * (width + kerf) for length, width in rooms))
         return self
 
@@ -205,7 +203,7 @@ def usable(size: float, trim: float) -> int:
     return micro(size) - 2 * micro(trim)
 
 
-def most(item: LinearItem | SheetItem) -> int:
+def most(item: _Item) -> int:
     """The most pieces of an item that a plan may cut."""
     if isinstance(item, LinearItem) and item.max_quantity is not None:
         return item.max_quantity

@@ -45,7 +45,7 @@ class Pieces(Sequence[Piece]):
 
     @classmethod
     def _from_runs(cls, runs: Iterable[PieceRun]) -> Self:
-        pieces = cls()
+        pieces = object.__new__(cls)
         pieces._runs = tuple(runs)
         return pieces
 

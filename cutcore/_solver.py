@@ -13,9 +13,10 @@ from ._exact import MICRO
 from ._options import Options
 from ._order import LinearOrder, Order
 from ._plan import Plan
-from ._problems import Model, model_of
+from ._problems import model_of
 from ._problems.explain import explain
 from ._problems.linear.model import Bars
+from ._problems.protocol import Model
 from ._problems.restart import Restart
 from ._problems.setups.model import Setups
 from ._search.gate import Clock, Gate, Halt
@@ -45,6 +46,7 @@ class Solver:
         self._latest = Event(kind="progress", sequence=0, seconds=0, phase="", objective=self._objective)
         self._plan: Plan | None = None
         self._start: Plan | None = None
+        self._gates: list[Gate[Any]] = []
         self._timer: threading.Timer | None = None
 
     def stop(self) -> None:
@@ -64,6 +66,8 @@ class Solver:
             gate.pause_work = math.inf if self._order.max_stocks is None else _SIDE_WORK
         try:
             self._search(model, gate)
+            if gate.value is None and not gate.infeasible:  # a first plan that was held back
+                model.first_plan(gate)
             if isinstance(model, Bars) and self._order.objective == "setups" and gate.value is not None:
                 gate, settled = self._fewest_setups(model, gate)
             if gate.infeasible and not self._clock.expired:
@@ -72,6 +76,9 @@ class Solver:
                     self._clock.phase = "explaining"
                     gate.message = explain(self._order, gate)
         finally:
+            for opened in self._gates:
+                opened.close()
+            self._clock.scratch = ()
             if self._timer is not None:
                 self._timer.cancel()
                 self._timer.join()
@@ -164,6 +171,7 @@ class Solver:
                 self._emit(self._latest)
 
         gate: Gate[Any] = Gate(self._clock, publish, lambda: report("bound", gate.value), self._options.gap)
+        self._gates.append(gate)
         return gate
 
     def _finish(self, gate: Gate[Any], settled: bool = True) -> Result:
@@ -180,7 +188,7 @@ class Solver:
             objective=self._order.objective,
             value=self._latest.value if known else None,
             bound=self._latest.bound if known else None,
-            seconds=self._clock.seconds,
+            seconds=self._clock.seconds - self._clock.waited,
             plan=self._plan,
             message=gate.message,
         )
@@ -188,7 +196,7 @@ class Solver:
             Event(
                 kind="done",
                 sequence=0,
-                seconds=result.seconds,
+                seconds=self._clock.seconds,
                 phase="done",
                 objective=result.objective,
                 value=result.value,

@@ -59,13 +59,9 @@ class Verifier:
         for name, count in used.items():
             stock = self._stocks[name]
             if stock.available is not None and count > stock.available:
-                raise PlanError(
-                    f"{count} of stock {brief(name)} are cut, but {stock.available} are available"
-                )
+                raise PlanError(f"{count} of stock {brief(name)} are cut, but {stock.available} are available")
             cost += count * stock_cost(order, stock)
-            material += (
-                count * micro(stock.length) * (micro(stock.width) if isinstance(stock, SheetStock) else MICRO)
-            )
+            material += count * micro(stock.length) * (micro(stock.width) if isinstance(stock, SheetStock) else MICRO)
         worth = 0
         if isinstance(order, LinearOrder):
             if total < (order.min_stocks or 0):
@@ -84,9 +80,7 @@ class Verifier:
             setups=settings,
             made={name: made[name] for name in self._items},
         )
-        return Audit(
-            totals, {"cost": cost, "trim": loss // MICRO, "setups": settings * MICRO, "value": worth}
-        )
+        return Audit(totals, {"cost": cost, "trim": loss // MICRO, "setups": settings * MICRO, "value": worth})
 
     def tally(self, patterns: Iterable[Pattern]) -> tuple[Counter[str], Counter[str], int]:
         """Check each pattern on its own. Returns pieces by item, stocks by id, and the number of settings."""
@@ -116,9 +110,7 @@ class Verifier:
         if isinstance(pattern, SheetPattern) and isinstance(stock, SheetStock):
             assert isinstance(order, SheetOrder)
             return self._sheet(order, stock, pattern)
-        raise PlanError(
-            f"a pattern of a {order.kind} order has {'pieces' if order.kind == 'linear' else 'strips'}"
-        )
+        raise PlanError(f"a pattern of a {order.kind} order has {'pieces' if order.kind == 'linear' else 'strips'}")
 
     def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> Hashable:
         lengths: dict[int, int] = {}
@@ -127,9 +119,7 @@ class Verifier:
         if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
         if stock.min_used and (filled := sum(a * n for a, n in lengths.items())) < micro(stock.min_used):
-            raise PlanError(
-                f"its pieces add up to {show(filled)}, under min_used {show(micro(stock.min_used))}"
-            )
+            raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(micro(stock.min_used))}")
         return frozenset(lengths.items())
 
     def _sheet(self, order: SheetOrder, stock: SheetStock, pattern: SheetPattern) -> Hashable:
@@ -151,9 +141,7 @@ class Verifier:
                 if depth > size:
                     raise PlanError(f"a piece is wider than the strip at {show(offset)}")
                 if order.exact and depth < size:
-                    raise PlanError(
-                        f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set"
-                    )
+                    raise PlanError(f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set")
             setting.append((size, tuple(row)))
         return axis, tuple(setting)
 

@@ -1,6 +1,7 @@
 """Compile or load the kernels, once a process, in a thread that a solve can stop waiting for."""
 
 import atexit
+import gc
 import importlib
 import os
 import subprocess
@@ -12,10 +13,15 @@ from pathlib import Path
 
 from ._search.gate import Clock, Halt
 
-_FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples")
+_FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples", "_kernels.partitions")
 _SECOND = ("_kernels.simplex", "_kernels.refit", "_kernels.superadditive")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
-_USERS = ("_problems.linear.reach", "_problems.setups.problem", "_problems.sheets.one_sheet", "_problems.sheets.many_sheets")
+_USERS = (
+    "_problems.linear.reach",
+    "_problems.setups.problem",
+    "_problems.sheets.one_sheet",
+    "_problems.sheets.many_sheets",
+)
 
 
 class _Loader(threading.Thread):
@@ -35,6 +41,11 @@ class _Loader(threading.Thread):
                     if module in _SECOND:
                         self._await_other()
                     importlib.import_module(f"{__package__}.{module}")
+            # numba leaves over 100,000 objects that never die. Every full collection would walk them, and
+            # hold up the host's event loop for 60 ms or more.
+            if self.compiling:
+                gc.collect()
+            gc.freeze()
         except BaseException as error:
             self.error = error
         finally:
@@ -96,10 +107,11 @@ def await_kernels(clock: Clock) -> None:
     """`warm_up` for a running solve: the wait can be stopped, and does not count against its time limit."""
     loader, began = _load(), time.perf_counter()
     if not loader.done.is_set():
-        while not loader.done.wait(0.02):
+        while not loader.done.wait(0.02) and not clock.stopped:
             clock.phase = "compiling" if loader.compiling else "loading"
-            if clock.stopped:
-                raise Halt
-        clock.deadline += time.perf_counter() - began
+        clock.waited = time.perf_counter() - began
+        clock.deadline += clock.waited
+    if clock.stopped:
+        raise Halt
     if loader.error is not None:
         raise loader.error

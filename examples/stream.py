@@ -11,9 +11,7 @@ async def main(path: str | Path) -> None:
     order = cutcore.read_order(path)
     async with cutcore.stream(order, time_limit=30) as run:
         async for event in run:
-            print(
-                f"{event.seconds:6.3f} s  {event.kind:8} {event.objective} {event.value}, bound {event.bound}"
-            )
+            print(f"{event.seconds:6.3f} s  {event.kind:8} {event.objective} {event.value}, bound {event.bound}")
             if event.objective == order.objective and event.gap is not None and event.gap <= 0.001:
                 run.stop()
 

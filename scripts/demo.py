@@ -9,9 +9,7 @@ def main(order: str) -> int:
     print("Starting a server. The very first start compiles the solver, which takes a while.", flush=True)
     with tempfile.TemporaryDirectory() as data, tempfile.TemporaryFile("w+") as log:
         command = [sys.executable, "-m", "cutcore_server", "--listen", "127.0.0.1:0", "--data", data]
-        with subprocess.Popen(
-            [*command, "--workers", "1"], stdout=subprocess.PIPE, stderr=log, text=True
-        ) as server:
+        with subprocess.Popen([*command, "--workers", "1"], stdout=subprocess.PIPE, stderr=log, text=True) as server:
             try:
                 ready = next((line for line in server.stdout or [] if line.startswith("listening on ")), None)
                 if ready is None:

@@ -1,3 +1,4 @@
+import hypothesis  # noqa: F401  # Its hook for trio looks for referrers, which `warm_up` hides by freezing them.
 import pytest
 
 

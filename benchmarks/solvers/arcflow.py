@@ -67,9 +67,7 @@ class _Program:
         for node in arcs:
             for index, (length, cost, row, sign) in enumerate(ends):
                 if 0 < node <= length:
-                    arcs[node].append(
-                        (self.variable(cost, total, [((name, node), -1), (row, sign)]), None, index)
-                    )
+                    arcs[node].append((self.variable(cost, total, [((name, node), -1), (row, sign)]), None, index))
         return arcs
 
     def load(self) -> highspy.Highs:

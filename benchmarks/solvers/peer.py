@@ -15,9 +15,7 @@ def _instance(module: Any, order: Json) -> Any:
     if one_sheet:
         builder.set_objective(module.Objective.Knapsack)
     else:
-        builder.set_objective(
-            module.Objective.VariableSizedBinPacking if stocks[1:] else module.Objective.BinPacking
-        )
+        builder.set_objective(module.Objective.VariableSizedBinPacking if stocks[1:] else module.Objective.BinPacking)
     if order["kind"] == "sheets":
         sides.append("width")
         builder.set_first_stage_orientation(module.CutOrientation.Horizontal)

@@ -92,9 +92,7 @@ def plan_of(order: Json, layouts: Iterable[Layout]) -> Json:
         else:
             sizes = [max(items[index]["width"] for index in row) for row in rows]
             placed = zip(rows, sizes, accumulate(sizes, initial=0), strict=False)
-            pattern["strips"] = [
-                {"offset": at, "size": size, "pieces": laid(row)} for row, size, at in placed
-            ]
+            pattern["strips"] = [{"offset": at, "size": size, "pieces": laid(row)} for row, size, at in placed]
             pattern["first_cut"] = "length"
         patterns.append(pattern)
     return {"patterns": patterns}

@@ -90,9 +90,7 @@ def check(order_file: Path, plan_file: Path, as_json: bool, **flags: Any) -> Non
         emit(json.dumps({"valid": True, "totals": totals.to_dict()}) + "\n")
     else:
         plan = Plan(plan.patterns, totals)
-        report = Report(
-            order, Result(status="feasible", stop="stopped", objective=order.objective, plan=plan)
-        )
+        report = Report(order, Result(status="feasible", stop="stopped", objective=order.objective, plan=plan))
         emit("\n".join(["The plan is valid: it can be cut, and meets the order.", *totals_lines(report), ""]))
 
 

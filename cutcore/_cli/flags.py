@@ -38,9 +38,7 @@ order_flags = _together(
     ),
     click.option("--kerf", metavar="SIZE", help="Lost between neighbouring pieces."),
     click.option("--trim", metavar="SIZE", help="Unusable at each end or edge of the stock."),
-    click.option(
-        "--objective", type=click.Choice(["cost", "trim", "setups", "value"]), help="[default: cost]"
-    ),
+    click.option("--objective", type=click.Choice(["cost", "trim", "setups", "value"]), help="[default: cost]"),
     click.option("--name", help="A title for the plan."),
     click.option("--unit", help="The unit of all sizes; they are never converted."),
     click.option("--max-pieces", type=int, help="Linear: most pieces in a pattern."),
@@ -48,9 +46,7 @@ order_flags = _together(
     click.option("--min-stocks", type=int, help="Linear: fewest stocks to cut."),
     click.option("--max-stocks", type=int, help="Linear: most stocks to cut."),
     click.option("--rotate/--no-rotate", default=None, help="Sheets: pieces may be turned."),
-    click.option(
-        "--first-cut", type=click.Choice(["length", "width", "any"]), help="Sheets: how strips run."
-    ),
+    click.option("--first-cut", type=click.Choice(["length", "width", "any"]), help="Sheets: how strips run."),
     click.option("--exact/--no-exact", default=None, help="Sheets: allow no trimming cuts."),
     click.option(
         "--column",

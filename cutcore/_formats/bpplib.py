@@ -22,9 +22,7 @@ def read_bpplib(source: Source, text: str) -> dict[str, Any]:
         if line := line.strip():
             parts = _LINE.fullmatch(line)
             if parts is None or (len(rows) > 2 and (parts[2] is None) != (rows[2][1] is None)):
-                reason = (
-                    f"{brief(line)} is not like BPPLIB's lines: all a length, or all a length and a demand"
-                )
+                reason = f"{brief(line)} is not like BPPLIB's lines: all a length, or all a length and a demand"
                 raise OrderError(reason, f"{source.name}, line {number}")
             rows.append((float(parts[1]), parts[2]))
     (count, _), (capacity, _), *sizes = rows

@@ -42,9 +42,7 @@ class Cells:
             "count": math.inf,
             "price": 0 if table.grid.delimiter == "," else math.inf,
         }
-        marks = {
-            n: shown_marks(row.at(c.place) for row in table.rows) for n, c in used.items() if n in _KINDS
-        }
+        marks = {n: shown_marks(row.at(c.place) for row in table.rows) for n, c in used.items() if n in _KINDS}
         shown = set().union(*marks.values())
         nearby = shown.pop() if len(shown) == 1 else None
         self._numbers = {
@@ -122,13 +120,9 @@ class Cells:
                     f"{table.place(None, column)} differs between rows, but all are planned as one material;"
                     " split the list if they are not"
                 )
-        known = {
-            column.place for name, column in table.columns.items() if name in self._used or name == "unit"
-        }
+        known = {column.place for name, column in table.columns.items() if name in self._used or name == "unit"}
         if rest := [str(column) for column in table.every_column() if column.place not in known]:
-            self._reading.note(
-                f"not used in {table.grid.name}: {', '.join(rest[:12])}{', ...' * (len(rest) > 12)}"
-            )
+            self._reading.note(f"not used in {table.grid.name}: {', '.join(rest[:12])}{', ...' * (len(rest) > 12)}")
 
 
 def _may_rotate(name: str, cell: Cell) -> bool:

@@ -117,9 +117,7 @@ class Painter:
         yield f"<g><title>{escape(f'{count} x {name}, {size}')}</title>"
         label = _label(name, size, width, height)
         if count == 1 or (label and count <= _MOST_LABELS):
-            for left, top in (
-                (x + i * columns[1], y + j * rows[1]) for i in range(columns[0]) for j in range(rows[0])
-            ):
+            for left, top in ((x + i * columns[1], y + j * rows[1]) for i in range(columns[0]) for j in range(rows[0])):
                 yield _rectangle(left, top, width, height, fill)
                 yield _placed(label, left + width / 2, top + height / 2)
         else:
@@ -181,9 +179,7 @@ def _label(name: str, size: str, width: float, height: float) -> _Label | None:
             short = name
             while choice == "shortened" and columns_of(short) > letters >= 6:
                 short = short[: min(letters, len(short) - 1) - 1] + "…"
-            options = {"size": [(size,)], "name": [(name,)]}.get(
-                choice, [(short, size), (f"{short}  {size}",)]
-            )
+            options = {"size": [(size,)], "name": [(name,)]}.get(choice, [(short, size), (f"{short}  {size}",)])
             for lines in options:
                 if len(lines) <= rows and max(map(columns_of, lines)) <= letters:
                     return _Label(lines, font, upright)
@@ -197,9 +193,7 @@ def _placed(label: _Label | None, x: float, y: float, more: str = "") -> str:
         more += f' transform="rotate(-90 {x:.1f} {y:.1f})"'
     top = y + label.size * (0.35 - 0.6 * (len(label.lines) - 1))
     weights = [' font-weight="600"' * (len(label.lines) > 1), ""]
-    lines = (
-        text(x, top + k * label.size * 1.2, s, label.size, weights[k]) for k, s in enumerate(label.lines)
-    )
+    lines = (text(x, top + k * label.size * 1.2, s, label.size, weights[k]) for k, s in enumerate(label.lines))
     return f'<g text-anchor="middle"{more}>{"".join(lines)}</g>'
 
 

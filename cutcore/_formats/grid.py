@@ -126,9 +126,7 @@ def workbook_grids(source: Source, only: str | None = None) -> list[Grid]:
                 raise OrderError(f"unpacks to more than the limit of {_MAX_UNPACKED >> 20} MiB", source.name)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # on styles and extensions
             values, formulas = (
-                openpyxl.load_workbook(
-                    io.BytesIO(source.data), read_only=True, data_only=saved, keep_links=False
-                )
+                openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=saved, keep_links=False)
                 for saved in (True, False)
             )
             titles = [sheet.title for sheet in values.worksheets]
@@ -140,9 +138,7 @@ def workbook_grids(source: Source, only: str | None = None) -> list[Grid]:
             grids, budget = [], [MAX_CELLS]
             for title in chosen:
                 name = f"{source.name}, worksheet {brief(title)}" if len(titles) > 1 else source.name
-                grids.append(
-                    Grid(name, list(_sheet_rows(name, values[title], formulas[title], budget)), title)
-                )
+                grids.append(Grid(name, list(_sheet_rows(name, values[title], formulas[title], budget)), title))
             return grids
     except OrderError:
         raise
@@ -168,9 +164,7 @@ def _cell(saved: Any, typed: Any) -> Cell:
     if value is None:
         if typed.data_type == "f" and saved.data_type != "str":
             shown = typed.value if isinstance(typed.value, str) else "a formula"
-            return Unreadable(
-                shown, "is a formula without a saved result; open the workbook and save it again"
-            )
+            return Unreadable(shown, "is a formula without a saved result; open the workbook and save it again")
         return ""
     if saved.data_type == "e":
         return Unreadable(value, "is an error value; mend the formula")
@@ -179,6 +173,4 @@ def _cell(saved: Any, typed: Any) -> Cell:
     if isinstance(value, int | float):
         return value
     shown = str(value).removesuffix(" 00:00:00")
-    return Unreadable(
-        shown, "is a date, as a spreadsheet makes of 3/8 or 1.5; format the cell as text and retype it"
-    )
+    return Unreadable(shown, "is a date, as a spreadsheet makes of 3/8 or 1.5; format the cell as text and retype it")

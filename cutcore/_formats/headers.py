@@ -11,22 +11,19 @@ from .numbers import CURRENCY, UNITS
 _NAMES = {
     "length": "length, len, lgth, lg, l, lange, laenge, longueur, longitud, lunghezza, lengte, langd,"
     " dlugosc, delka, длина",
-    "width": "width, wid, w, b, breadth, breite, largeur, ancho, larghezza, breedte, bredd, szerokosc,"
-    " ширина",
+    "width": "width, wid, w, b, breadth, breite, largeur, ancho, larghezza, breedte, bredd, szerokosc, ширина",
     "height": "height, h, hohe, hoehe, hauteur, alto, altezza, hoogte",
     "size": "size, dimension, dimensions",
     "quantity": "quantity, quantities, qty, quant, qnty, count, pcs, pieces, copies, demand, min qty,"
     " min quantity, anzahl, anz, menge, stuck, stueck, stk, stuckzahl, quantite, qte, cantidad, quantita,"
     " aantal, antal, ilosc, pocet, количество, кол во; amount, q, rolls, off",
-    "max_quantity": "max quantity, max qty, maximum quantity, maximum qty, qty max, quantity max, max pcs,"
-    " max count",
+    "max_quantity": "max quantity, max qty, maximum quantity, maximum qty, qty max, quantity max, max pcs, max count",
     "available": "available, avail, on hand, in stock, qty available, available qty, qty on hand, bestand",
     "cost": "cost, price, unit cost, unit price, kosten, preis, prix, precio",
     "value": "value, profit",
     "trim": "trim, edge trim, end trim",
     "min_used": "min used, minimum used",
-    "rotate": "rotate, rotation, rotatable, can rotate, may rotate, allow rotation, rotation allowed,"
-    " drehbar",
+    "rotate": "rotate, rotation, rotatable, can rotate, may rotate, allow rotation, rotation allowed, drehbar",
     "grain": "grain, grain direction, maserung",
     "unit": "unit, units, uom, einheit",
     "material": "material, werkstoff, materiau; profile, section, grade",

@@ -73,8 +73,7 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(
-        ascii(c)[1:-1] if c in _REORDERING or unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c
-        for c in text
+        ascii(c)[1:-1] if c in _REORDERING or unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text
     )
 
 
@@ -134,9 +133,7 @@ class Report:
                 runs = self._runs(strip.pieces, first_cut == "width")
                 _add_band(bands, Band(micro(strip.offset), micro(strip.size), 1, 0, runs))
         whole = length * (width or MICRO)
-        waste = whole - sum(
-            b.repeat * r.repeat * r.extent * (r.depth or MICRO) for b in bands for r in b.runs
-        )
+        waste = whole - sum(b.repeat * r.repeat * r.extent * (r.depth or MICRO) for b in bands for r in b.runs)
         stock, trim = pattern.stock, micro(self._stocks[pattern.stock].trim)
         return Layout(
             number, pattern.count, stock, length, width, trim, first_cut, bands, waste // MICRO, waste / whole
@@ -172,9 +169,7 @@ class Report:
         """Evenly spaced positions; many of them as a rule."""
         if repeat <= _LISTED:
             return ", ".join(self.size(first + k * pitch) for k in range(repeat))
-        return (
-            f"{self.size(first)}, then every {self.size(pitch)} to {self.size(first + (repeat - 1) * pitch)}"
-        )
+        return f"{self.size(first)}, then every {self.size(pitch)} to {self.size(first + (repeat - 1) * pitch)}"
 
     def knives(self, run: Cuts) -> str:
         """Where the pieces of a run end. The kerf falls beyond."""
@@ -220,13 +215,9 @@ class Report:
     def rules(self) -> str:
         """What the operator must know to read the positions."""
         rules = [f"Sizes in {self.unit}."] if self.unit else []
-        rules.append(
-            f"Positions are measured from the {'edge' if self.sheets else 'end'} of the {self.noun}."
-        )
+        rules.append(f"Positions are measured from the {'edge' if self.sheets else 'end'} of the {self.noun}.")
         if self.order.kerf:
-            rules.append(
-                f"The kerf of {self.sides(micro(self.order.kerf), unit=True)} falls beyond each cut."
-            )
+            rules.append(f"The kerf of {self.sides(micro(self.order.kerf), unit=True)} falls beyond each cut.")
         return " ".join(rules)
 
     def figures(self) -> list[tuple[str, str, str]]:

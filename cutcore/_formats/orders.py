@@ -37,9 +37,7 @@ def order_from_path(path: Path | Source, /, *, stocks: Any = (), **options: Any)
 
 def _is_path(stock: object) -> bool:
     if isinstance(stock, str):
-        return (
-            "=" not in stock and re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", stock, re.IGNORECASE) is not None
-        )
+        return "=" not in stock and re.search(r"\.(csv|tsv|txt|xls[xm]?|ods)$", stock, re.IGNORECASE) is not None
     return isinstance(stock, os.PathLike)
 
 
@@ -136,9 +134,7 @@ def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> None:
     if "stocks" not in draft.data:
         stocks = [stock for table in tables if table.of_stock for stock in read_stocks(table, draft, reading)]
         if not stocks:
-            reason = (
-                "names no stock to cut from; give --stock 6000 or --stock 2440x1220, or add a table 'Stock'"
-            )
+            reason = "names no stock to cut from; give --stock 6000 or --stock 2440x1220, or add a table 'Stock'"
             raise OrderError(reason, lists[0].grid.name)
         draft.data["stocks"] = tell_apart(stocks, reading)
     sheets = ["width" in stock for stock in draft.data["stocks"]]

@@ -46,9 +46,7 @@ def read_pair(items: Source, bins: Source, fields: Mapping[str, Any], reading: R
     if "objective" not in fields:
         if any("value" in item for item in data["items"]):
             if not sheets or len(data["stocks"]) != 1 or data["stocks"][0].get("available", 1) != 1:
-                reason = (
-                    "has profits, which count only on a single sheet; give --objective cost to cut every item"
-                )
+                reason = "has profits, which count only on a single sheet; give --objective cost to cut every item"
                 raise OrderError(reason, items.name)
             data["objective"] = "value"
             reading.note(f"{items.name} has profits, so the objective is the most value from one sheet")

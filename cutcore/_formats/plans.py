@@ -79,9 +79,7 @@ class _PlanTable:
             return LinearPattern(stock, count, self._pieces(rows))
         if self._text(first, "first_cut") not in ("length", "width"):
             raise self._error("must be 'length' or 'width'", first, "first_cut")
-        first_cut: Literal["length", "width"] = (
-            "width" if self._text(first, "first_cut") == "width" else "length"
-        )
+        first_cut: Literal["length", "width"] = "width" if self._text(first, "first_cut") == "width" else "length"
         strips = groupby(rows, lambda row: (self._size(row, "strip_offset"), self._size(row, "strip_size")))
         return SheetPattern(
             stock,
@@ -99,9 +97,7 @@ class _PlanTable:
             repeat = self._whole(row, "pieces", MAX_NUMBER) if "pieces" in self._places else 1
             pitch = self._size(row, "pitch") if repeat > 1 else 0
             turned = rotated in ("yes", "true", "1")
-            runs.append(
-                PieceRun(self._items.get(item, item), self._size(row, "offset"), repeat, pitch, turned)
-            )
+            runs.append(PieceRun(self._items.get(item, item), self._size(row, "offset"), repeat, pitch, turned))
         return from_runs(runs)
 
     def _text(self, row: Row, name: str) -> str:

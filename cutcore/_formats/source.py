@@ -42,9 +42,7 @@ class Reading:
 
     def note(self, text: str) -> None:
         if len(self.notes) <= _MOST_NOTES:
-            self.notes.append(
-                printable(text) if len(self.notes) < _MOST_NOTES else "further notes are left out"
-            )
+            self.notes.append(printable(text) if len(self.notes) < _MOST_NOTES else "further notes are left out")
 
 
 @dataclass(frozen=True)
@@ -144,6 +142,4 @@ def _guess(data: bytes) -> str:
 
 def _oddities(text: str) -> int:
     """Undefined bytes, and signs within words, which betray the wrong code page."""
-    return 1000 * text.count("\ufffd") + len(
-        re.findall(r"[¹³£¥¿¯ŒŸ„”\u201a†‡‰](?=[a-z])|(?<=[a-z])[¹¿¯]", text)
-    )
+    return 1000 * text.count("\ufffd") + len(re.findall(r"[¹³£¥¿¯ŒŸ„”\u201a†‡‰](?=[a-z])|(?<=[a-z])[¹¿¯]", text))

@@ -28,9 +28,7 @@ def to_csv(report: Report) -> bytes:
     stream = io.StringIO()
     # Quotes keep a label in one cell where the spreadsheet splits at semicolons instead.
     writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows(
-        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in _cuts(report)
-    )
+    writer.writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in _cuts(report))
     return stream.getvalue().encode("utf-8-sig")
 
 

@@ -56,8 +56,6 @@ def _specified(text: str, draft: Draft, reading: Reading) -> Entry:
         name, _, value = setting.partition("=")
         name = name.lower().replace("-", "_")
         if name in entry or name not in (*_KINDS, "id"):
-            raise OrderError(
-                f"may set each of id, {', '.join(_KINDS)} once, but not {brief(name)} here", place
-            )
+            raise OrderError(f"may set each of id, {', '.join(_KINDS)} once, but not {brief(name)} here", place)
         entry[name] = value if name == "id" else typed_number(value, _KINDS[name], place, draft, reading)
     return entry

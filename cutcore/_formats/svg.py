@@ -25,18 +25,14 @@ def to_svg(report: Report) -> bytes:
         y += 38
         heading = f"Pattern {layout.number}:  cut {figure(layout.times)} \xd7 {report.stock_name(layout)}"
         parts.append(text(0, y, textwrap.shorten(heading, 90, placeholder="…"), 14, ' font-weight="600"'))
-        parts.append(
-            text(width, y, f"waste {report.waste(layout)}", 12, f' text-anchor="end" fill="{FAINT}"')
-        )
+        parts.append(text(width, y, f"waste {report.waste(layout)}", 12, f' text-anchor="end" fill="{FAINT}"'))
         drawing = painter.draw(layout)
         parts.append(f'<g transform="translate(0 {y + 8:.1f})">{drawing.body}</g>')
         left, top = (SHEET_WIDTH + 20, y + 24) if report.sheets else (0, y + 8 + drawing.height)
         for words, heads in _captions(report, layout):
             for line in textwrap.wrap(words, (width - left) // 7):
                 top += _LINE
-                parts.append(
-                    text(left, top, line, 11.5, ' font-weight="600"' if heads else f' fill="{FAINT}"')
-                )
+                parts.append(text(left, top, line, 11.5, ' font-weight="600"' if heads else f' fill="{FAINT}"'))
         y = max(top, y + 8 + drawing.height)
     size = width + 2 * _MARGIN, round(y) + 2 * _MARGIN
     return (
@@ -53,9 +49,7 @@ def _captions(report: Report, layout: Layout) -> Iterator[tuple[str, bool]]:
         runs = []
         for run in band.runs:
             details = filter(None, [report.sides(*report.item_sides(run.item)), report.remarks(band, run)])
-            runs.append(
-                f"{run.repeat} \xd7 {printable(run.item)} ({', '.join(details)}) at {report.knives(run)}"
-            )
+            runs.append(f"{run.repeat} \xd7 {printable(run.item)} ({', '.join(details)}) at {report.knives(run)}")
         if report.sheets:
             yield f"{plural(band.repeat, 'strip')} of {report.size(band.size)} at {report.rips(band)}", True
             yield from ((words, False) for words in runs)

@@ -92,9 +92,7 @@ def _meaning(cell: Cell, reading: Reading) -> Header:
 def _score(row: Row, reading: Reading) -> int:
     """How many fields a row names, if it can be a header."""
     cells = row.filled()
-    fields = {
-        _meaning(cell, reading).field for cell in cells if isinstance(cell, str) and not cell[0].isdigit()
-    } - {""}
+    fields = {_meaning(cell, reading).field for cell in cells if isinstance(cell, str) and not cell[0].isdigit()} - {""}
     if fields.isdisjoint(SIZES) or sum(map(is_number, cells)) >= len(fields):
         return 0
     return len(fields)
@@ -120,11 +118,7 @@ def _split(grid: Grid, log: Reading, reading: Reading) -> list[Table]:
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
         table = Table(grid, rows[start], rows=rows[start + 1 : end])
         announced = start > 0 and _announces_stock(rows[start - 1])
-        if (
-            tables
-            and tables[-1].rows
-            and (announced or _is_heading(tables[-1].rows[-1], "parts|items|cut list"))
-        ):
+        if tables and tables[-1].rows and (announced or _is_heading(tables[-1].rows[-1], "parts|items|cut list")):
             tables[-1].rows.pop()
         last = tables[-1].header if tables else None
         if last and not announced and last.cells == rows[start].cells:
@@ -169,9 +163,7 @@ def _has_stock_headers(row: Row, follows: bool) -> bool:
     headers = [read_header(str(cell)) for cell in row.filled()]
     fields = {header.field for header in headers}
     sizes = [header for header in headers if header.field in SIZES]
-    if (sizes and all(size.of_stock for size in sizes)) or (
-        "available" in fields and "quantity" not in fields
-    ):
+    if (sizes and all(size.of_stock for size in sizes)) or ("available" in fields and "quantity" not in fields):
         return True
     return follows and (headers[0].of_stock or ("cost" in fields and "quantity" not in fields))
 
@@ -179,11 +171,7 @@ def _has_stock_headers(row: Row, follows: bool) -> bool:
 def _check_title(table: Table, row: Row, reading: Reading) -> None:
     """A row above the header is a title, unless it has numbers where the entries do."""
     places = [column.place for name, column in table.columns.items() if name in (*SIZES, "quantity")]
-    if (
-        places
-        and all(is_number(row.at(place)) for place in places)
-        and len(row.filled()) > (len(places) == 1) * 2
-    ):
+    if places and all(is_number(row.at(place)) for place in places) and len(row.filled()) > (len(places) == 1) * 2:
         raise table.error(
             f"looks like a piece, but stands above the header; move it down, or give --skip-row {row.number}",
             row,

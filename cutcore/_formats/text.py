@@ -40,9 +40,7 @@ def _pattern(report: Report, layout: Layout) -> Iterator[str]:
         for band in layout.bands:
             yield (
                 f"  {plural(band.repeat, 'strip')} {report.size(band.size)} wide,"
-                f" from {report.size(band.offset)}, cut at {report.rips(band)}"
-                + ", each with"
-                * (band.repeat > 1)
+                f" from {report.size(band.offset)}, cut at {report.rips(band)}" + ", each with" * (band.repeat > 1)
             )
             for run in band.runs:
                 remarks = report.remarks(band, run)

@@ -3,9 +3,9 @@
 For each suffix of the slots and each room c, the table bounds the profit still to gain by
 `table[row, layer, c >> shift] + slope * c`. With shift 0 that is the exact dynamic program. With wider
 buckets it is a relaxation, so a capacity of 10^15 costs no more than one of 10^3. The slope keeps it tight
-where profit is proportional to size, and in hard cases a second plane, without a slope, where it is level. The layer is the number
-of pieces still allowed, where that limit binds. Rows that are not linear enter the table by linear
-estimates from above, and the search corrects those (Belov and Scheithauer, section 5.1).
+where profit is proportional to size, and in hard cases a second plane, without a slope, where it is level.
+The layer is the number of pieces still allowed, where that limit binds. Rows that are not linear enter the
+table by linear estimates from above, and the search corrects those (Belov and Scheithauer, section 5.1).
 """
 
 import numpy as np
@@ -72,7 +72,12 @@ def _tighten(table: Floats, setup: Ints, row: int, width: int, step: float) -> N
 @helper
 def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag) -> int:
     """Fill the table; returns the cells touched. If `gains` has rows, gains[j, k] is the profit of k pieces."""
-    shift, buckets, n, planes = setup[SHIFT], setup[BUCKETS], slots.shape[1], 2 if slope and setup[EFFORT] > 1 else 1
+    shift, buckets, n, planes = (
+        setup[SHIFT],
+        setup[BUCKETS],
+        slots.shape[1],
+        2 if slope and setup[EFFORT] > 1 else 1,
+    )
     width, room = setup[LAYERS] * buckets, (buckets << shift) - 1
     setup[FLAT] = (planes - 1) * width
     for b in range(width):
@@ -144,9 +149,7 @@ def _settle(tracked: Tracked, passed: int, key: int) -> float:
     change = 0.0
     for row in late:
         if last[row] <= passed:
-            state[KNOWN, row] = coefficient(
-                row, state[TOTAL, row], key, facts, numbers, parents, state[KNOWN]
-            )
+            state[KNOWN, row] = coefficient(row, state[TOTAL, row], key, facts, numbers, parents, state[KNOWN])
             change += state[DUAL, row] * state[KNOWN, row] - state[ESTIMATED, row]
     return change
 
@@ -195,9 +198,7 @@ def descend(
             if j < end and (depth == 0 or value + ahead > best):
                 if plain and slots[HERE, j] == slots[AFTER, j] and depth:
                     continue  # it brings nothing, and no rule can need it
-                count = min(
-                    slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left
-                )
+                count = min(slots[LIMIT, j] - (slots[TAKEN, slots[TWIN, j]] if slots[TWIN, j] >= 0 else 0), left)
                 if count > 1 and count * float(slots[SIZE, j]) > room:
                     count = room // slots[SIZE, j]
                 if count <= 0:

@@ -9,12 +9,12 @@ from .knapsack import (
     BEST_SLOT,
     DUAL,
     EFFORT,
-    RULE,
     ESTIMATE,
     ESTIMATED,
     HERE,
     LIMIT,
     PIECES,
+    RULE,
     SHIFT,
     SIZE,
     WASTE,
@@ -58,16 +58,10 @@ def _estimate(
     first, term_row, terms, facts, numbers, parents = rows
     for row in range(len(y)):
         last[row] = (
-            -2
-            if facts[row, KIND] == LINEAR or y[row] == 0.0
-            else -1
-            if facts[row, MONOTONE] and y[row] < 0
-            else 0
+            -2 if facts[row, KIND] == LINEAR or y[row] == 0.0 else -1 if facts[row, MONOTONE] and y[row] < 0 else 0
         )
     for row in range(len(y) - 1, -1, -1):
-        if last[row] > -2 and (
-            facts[row, PARENTS_FROM] < facts[row, PARENTS_TO] or facts[row, KIND] == COLUMN
-        ):
+        if last[row] > -2 and (facts[row, PARENTS_FROM] < facts[row, PARENTS_TO] or facts[row, KIND] == COLUMN):
             last[row] = n
             for k in range(facts[row, PARENTS_FROM], facts[row, PARENTS_TO]):
                 last[int(parents[k, 0])] = n
@@ -154,9 +148,7 @@ def price(
     estimate, bulk, state = np.empty(n + kinds), np.empty(n + kinds), np.zeros((4, m))
     start, kept_row, kept = np.zeros(n + kinds + 1, np.int64), np.empty(terms, np.int64), np.empty((terms, 3))
     late, last = np.empty(m, np.int64), np.empty(m, np.int64)
-    count, constant = _estimate(
-        rows, y, cost, base, n, estimate, bulk, start, kept_row, kept, late, last, state
-    )
+    count, constant = _estimate(rows, y, cost, base, n, estimate, bulk, start, kept_row, kept, late, last, state)
     tracked = (start, kept_row, kept, late[:count], last, state, rows[3], rows[4], rows[5])
     profit, gains, stack, worth = (
         np.zeros(n + 1),
@@ -186,7 +178,10 @@ def price(
         for f in range(kinds if trial else 0):
             if families[OPEN, f]:
                 row = slots[HERE, families[LEAD_FROM, f]]
-                value = max(value, estimate[n + f] + outlook(table, setup, slope, row, families[ROOM, f], setup[PIECES]))
+                value = max(
+                    value,
+                    estimate[n + f] + outlook(table, setup, slope, row, families[ROOM, f], setup[PIECES]),
+                )
         if trial and value <= lowest:
             lowest, setup[RULE] = value, trial - 1
     error = 2e-14 * (magnitude + abs(constant) + slope * room + min(dense, total))

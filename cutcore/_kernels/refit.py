@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from .jit import Flag, Floats, Ints, helper, kernel
+from .jit import Flag, Floats, Index, Ints, helper, kernel
 
 WEIGHT, LEAST, MOST, INDEX = range(4)
-"""Rows of `sizes`."""
-RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK = range(7)
-"""Rows of `bins`, one for each pattern, by falling run length."""
+"""Rows of `sizes`, by falling weight."""
+RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK, GAPS = range(8)
+"""Rows of `bins`, one for each pattern, by falling run length. GAPS is where its table starts in `gaps`, or -1.
+
+That table holds, by size and room, the least room that the sizes from there on leave empty."""
 GRAIN, KERF, MAX_PIECES, MIN_STOCKS, MAX_STOCKS, RANDOM = range(6)
 """Entries of `rules`."""
-COUNT, TRIED, OPTIONS, LIGHTEST, HEAVIEST = range(5)
+COUNT, TRIED, LOW, HIGH, MADE, LIGHTEST, HEAVIEST = range(7)
 """Planes of `cells`, each by size and pattern."""
-WIDEST = 12
+WIDEST = 6
 """The most patterns that are refitted together."""
 
 
@@ -23,20 +25,16 @@ def _random(rules: Ints, below: int) -> int:
 
 
 @helper
-def assign(
-    sizes: Ints, n: int, bins: Ints, k: int, cells: Ints, rules: Ints, shuffle: bool, budget: int
-) -> int:
-    """Depth-first search, size by size, for counts in `cells[COUNT]`.
+def _dead(bins: Ints, cells: Ints, gaps: Index, i: int, j: int, free: int) -> float:
+    """The waste that pattern j is sure to have, with this much room left for the sizes from i on."""
+    if bins[GAPS, j] >= 0:
+        return float(bins[RUN, j]) * float(gaps[bins[GAPS, j] + i * (bins[ROOM, j] + 1) + free])
+    return float(bins[RUN, j]) * (free if free < cells[LIGHTEST, i, j] else max(0, free - cells[HEAVIEST, i, j]))
 
-    Returns the steps taken, negated if nothing was found; beyond `budget`, the search was cut short.
-    """
-    count, tried, options, lightest, heaviest = (
-        cells[COUNT],
-        cells[TRIED],
-        cells[OPTIONS],
-        cells[LIGHTEST],
-        cells[HEAVIEST],
-    )
+
+@helper
+def _prepare(sizes: Ints, n: int, bins: Ints, k: int, cells: Ints) -> float:
+    """Empty the patterns. Returns the waste that they may have in all; negative if they cannot do."""
     slack, divisor = 0.0, 0
     for j in range(k - 1, -1, -1):
         slack += float(bins[RUN, j]) * bins[ROOM, j] * (1 + 1e-12)
@@ -44,72 +42,122 @@ def assign(
         other = bins[RUN, j]
         while other:
             divisor, other = other, divisor % other
-        lightest[n, j], heaviest[n, j] = bins[ROOM, j] + 1, 0
-        for i in range(n - 1, -1, -1):  # of the sizes from i on that this pattern can take
-            most = min(sizes[MOST, i] // bins[RUN, j], bins[ROOM, j] // sizes[WEIGHT, i])
-            lightest[i, j] = min(lightest[i + 1, j], sizes[WEIGHT, i]) if most else lightest[i + 1, j]
-            heaviest[i, j] = min(bins[ROOM, j], heaviest[i + 1, j] + most * sizes[WEIGHT, i])
+        lightest, heaviest = bins[ROOM, j] + 1, 0
+        for i in range(n, -1, -1):  # of the sizes from i on that this pattern can take
+            if i < n and sizes[MOST, i] >= bins[RUN, j] and sizes[WEIGHT, i] <= bins[ROOM, j]:
+                most = min(sizes[MOST, i] // bins[RUN, j], bins[ROOM, j] // sizes[WEIGHT, i])
+                lightest = min(lightest, sizes[WEIGHT, i])
+                heaviest = min(bins[ROOM, j], heaviest + most * sizes[WEIGHT, i])
+            cells[LIGHTEST, i, j], cells[HEAVIEST, i, j] = lightest, heaviest
     for i in range(n):
         slack -= float(sizes[WEIGHT, i]) * sizes[LEAST, i]
         if sizes[MOST, i] // divisor * divisor < sizes[LEAST, i]:
             slack = -1.0
-    i, j, made, steps, fresh = 0, 0, 0, 1 + n * k // 2, True
-    while slack >= 0.0 and steps <= budget:
-        steps += 1
-        weight, run = sizes[WEIGHT, i], bins[RUN, j]
+    return slack
+
+
+@helper
+def _assign(
+    sizes: Ints,
+    n: int,
+    bins: Ints,
+    k: int,
+    cells: Ints,
+    spare: Floats,
+    gaps: Index,
+    rules: Ints,
+    shuffle: bool,
+    budget: int,
+    flag: Flag,
+) -> int:
+    """Depth-first search, size by size from the largest, for counts in `cells[COUNT]`.
+
+    Returns the steps taken, negated if nothing was found; beyond `budget`, the search was cut short.
+    """
+    spare[0] = _prepare(sizes, n, bins, k, cells)  # spare[cell] is the waste that is not yet sure
+    for j in range(k):
+        spare[0] -= _dead(bins, cells, gaps, 0, j, bins[ROOM, j])
+    i, j, steps, fresh = 0, 0, 1 + n * k // 2, True
+    cells[MADE, 0, 0] = 0
+    while spare[0] >= 0.0 and steps <= budget:
+        steps += budget if flag[0] else 1
+        weight, run, free, made = sizes[WEIGHT, i], bins[RUN, j], bins[FREE, j], cells[MADE, i, j]
         if fresh:
-            low, high = (
-                0,
-                min(
-                    (sizes[MOST, i] - made) // run,
-                    bins[FREE, j] // weight,
-                    rules[MAX_PIECES] - bins[PIECES, j],
-                ),
+            short = sizes[LEAST, i] - made
+            high = min(
+                int((sizes[MOST, i] - made) / run),
+                min(int(free / weight), rules[MAX_PIECES] - bins[PIECES, j]),
             )
-            short, dead = sizes[LEAST, i] - made, 0.0
             for other in range(j + 1, k):
-                if short > 0 and bins[FREE, other] >= weight:
-                    short -= bins[RUN, other] * (bins[FREE, other] // weight)
-            low = (short + run - 1) // run if short > 0 else 0
-            for other in range(k if j == 0 else 0):
-                free = bins[FREE, other]
-                dead += float(bins[RUN, other]) * (
-                    free if free < lightest[i, other] else max(0, free - heaviest[i, other])
-                )
-            if j and not shuffle and run == bins[RUN, j - 1] and bins[STOCK, j] == bins[STOCK, j - 1]:
-                alike = bins[FREE, j] == bins[FREE, j - 1] + count[i, j - 1] * weight
-                if alike and bins[PIECES, j] == bins[PIECES, j - 1] - count[i, j - 1]:
-                    high = min(high, count[i, j - 1])
-            tried[i, j] = size = max(0, high - low + 1) if dead <= slack else 0
-            options[i, j] = low << 20 | size
-            count[i, j] = low + _random(rules, size) if shuffle and size > 1 else low
-        if tried[i, j] == 0:
+                if short <= 0:
+                    break
+                short -= bins[RUN, other] * int(bins[FREE, other] / weight)
+            low = int((short + run - 1) / run) if short > 0 else 0
+            if j and run == bins[RUN, j - 1] and not shuffle and bins[STOCK, j] == bins[STOCK, j - 1]:
+                before = cells[COUNT, i, j - 1]  # patterns that were alike so far take falling counts
+                if free == bins[FREE, j - 1] + before * weight and bins[PIECES, j] == bins[PIECES, j - 1] - before:
+                    high = min(high, before)
+            cells[TRIED, i, j], cells[LOW, i, j], cells[HIGH, i, j] = high - low + 1, low, high
+            cells[COUNT, i, j] = low + _random(rules, high - low + 1) if shuffle and high > low else low
+        fresh = False
+        if cells[TRIED, i, j] <= 0:
             if i == 0 and j == 0:
                 break
-            made = made if j else 0
-            i, j, fresh = (i, j - 1, False) if j else (i - 1, k - 1, False)
-            for other in range(k if j == k - 1 else 0):
-                made += count[i, other] * bins[RUN, other]
-            made -= count[i, j] * bins[RUN, j]
-            bins[FREE, j] += count[i, j] * sizes[WEIGHT, i]
-            bins[PIECES, j] -= count[i, j]
+            i, j = (i, j - 1) if j else (i - 1, k - 1)
+            bins[FREE, j] += cells[COUNT, i, j] * sizes[WEIGHT, i]
+            bins[PIECES, j] -= cells[COUNT, i, j]
             continue
-        low, size = options[i, j] >> 20, options[i, j] & 0xFFFFF
-        count[i, j] = pieces = count[i, j] - 1 if count[i, j] > low else low + size - 1
-        tried[i, j] -= 1
-        fresh, after, divisor = False, made + pieces * run, bins[DIVISOR, j]
-        if divisor > 1 and after + (sizes[MOST, i] - after) // divisor * divisor < sizes[LEAST, i]:
+        pieces = cells[COUNT, i, j] - 1 if cells[COUNT, i, j] > cells[LOW, i, j] else cells[HIGH, i, j]
+        cells[COUNT, i, j] = pieces
+        cells[TRIED, i, j] -= 1
+        made, rest, divisor = made + pieces * run, free - pieces * weight, bins[DIVISOR, j]
+        left = spare[i * k + j] + _dead(bins, cells, gaps, i, j, free) - _dead(bins, cells, gaps, i + 1, j, rest)
+        if left < 0.0 or (divisor > 1 and made + int((sizes[MOST, i] - made) / divisor) * divisor < sizes[LEAST, i]):
             continue
         if i == n - 1:
-            used = (bins[ROOM, j] - bins[FREE, j] + pieces * weight) * rules[GRAIN]
-            if used - (bins[PIECES, j] + pieces) * rules[KERF] < max(1, bins[MIN_USED, j]):
+            used = (bins[ROOM, j] - rest) * rules[GRAIN] - (bins[PIECES, j] + pieces) * rules[KERF]
+            if used < max(1, bins[MIN_USED, j]):
                 continue
             if j == k - 1:
                 return steps
-        bins[FREE, j] -= pieces * weight
+        bins[FREE, j], spare[i * k + j + 1], fresh = rest, left, True
         bins[PIECES, j] += pieces
-        i, j, made, fresh = (i, j + 1, after, True) if j < k - 1 else (i + 1, 0, 0, True)
+        i, j = (i, j + 1) if j < k - 1 else (i + 1, 0)
+        cells[MADE, i, j] = made if j else 0
     return -steps
+
+
+@kernel("II II II U I I i i B")
+def fit_runs(
+    runs: Ints,
+    sizes: Ints,
+    bins: Ints,
+    gaps: Index,
+    gaps_of: Ints,
+    rules: Ints,
+    each: int,
+    budget: int,
+    flag: Flag,
+) -> tuple[int, int, Ints]:
+    """Seek patterns for each line of run lengths in turn, and zero the lines that have none.
+
+    A line gets `each` steps, and all together about `budget`. Returns the number of lines tried, the steps,
+    and the last line's counts by size and pattern, or none.
+    """
+    n, k, steps = sizes.shape[1], runs.shape[1], 0
+    cells, spare = np.empty((7, n + 1, k), np.int64), np.empty(n * k + 1)
+    for line in range(len(runs)):
+        for j in range(k):
+            bins[RUN, j], bins[GAPS, j] = runs[line, j], gaps_of[runs[line, j]]
+        taken = _assign(sizes, n, bins, k, cells, spare, gaps, rules, False, each, flag)
+        steps += abs(taken)
+        if taken > 0:
+            return line + 1, steps, cells[COUNT][:n]
+        if -taken <= each:
+            runs[line, 0] = 0
+        if steps > budget:
+            return line + 1, steps, cells[COUNT][:0]
+    return len(runs), steps, cells[COUNT][:0]
 
 
 @helper
@@ -152,9 +200,10 @@ def merge_patterns(
     and those of `stocks` are room, least length used and number on hand. The plan may cost `money`.
     """
     m, kinds = demand.shape[1], stocks.shape[1]
-    sizes, bins = np.empty((4, m), np.int64), np.empty((7, WIDEST + 1), np.int64)
+    sizes, bins = np.empty((4, m), np.int64), np.empty((8, WIDEST), np.int64)
+    spare, gaps = np.empty(m * WIDEST + 1), np.empty(0, np.uint32)
     cells, made, used = (
-        np.empty((5, m + 1, WIDEST), np.int64),
+        np.empty((7, m + 1, WIDEST), np.int64),
         np.zeros(m, np.int64),
         np.zeros(kinds, np.int64),
     )
@@ -163,9 +212,7 @@ def merge_patterns(
         for i in range(m):
             made[i] += plan[p, i] * plan[p, m + 1]
     while budget > 0 and patterns > 1 and not flag[0]:
-        taken = min(
-            patterns, 2 + _random(rules, 2) + _random(rules, 2) + _random(rules, 3) * _random(rules, 2)
-        )
+        taken = min(patterns, 2 + _random(rules, 2) + _random(rules, 2) + _random(rules, 3) * _random(rules, 2))
         for t in range(taken):  # move the chosen patterns to the end, short runs more often
             last = patterns - 1 - t
             p, other = _random(rules, last + 1), _random(rules, last + 1)
@@ -221,8 +268,21 @@ def merge_patterns(
             if not fits or cost > money or not rules[MIN_STOCKS] <= total <= rules[MAX_STOCKS]:
                 continue
             for j in range(k):
+                bins[GAPS, j] = -1
                 bins[ROOM, j], bins[MIN_USED, j] = stocks[0, bins[STOCK, j]], stocks[1, bins[STOCK, j]]
-            steps = assign(sizes, n, bins, k, cells, rules, k == taken, 100 * n * (4 if k < taken else 1))
+            steps = _assign(
+                sizes,
+                n,
+                bins,
+                k,
+                cells,
+                spare,
+                gaps,
+                rules,
+                k == taken,
+                n * (400 if k < taken else 100),
+                flag,
+            )
             budget -= abs(steps)
             if steps > 0:
                 for j in range(taken):

@@ -66,9 +66,7 @@ def _gains(
                 for count in range(slots[LIMIT, i] + 1):
                     least = shared[0, row] + weight * min(low * count, cap)
                     most = shared[1, row] + weight * min(high * count, cap)
-                    value = _profit(
-                        rows, y, row, least, most, shared[2, row] + weight * min(at * count, cap), exact
-                    )
+                    value = _profit(rows, y, row, least, most, shared[2, row] + weight * min(at * count, cap), exact)
                     empty = empty if count else value
                     gains[i, count] += value - empty
                 base, bulk = base + empty, bulk + abs(value) + abs(y[row])
@@ -123,22 +121,19 @@ def price_runs(
         while depth and not flag[0]:
             depth -= 1
             low, high = ranges[depth, 0], ranges[depth, 1]
-            waste = int(min(np.floor(waste_left / low - stock_waste[stock]), stocks[MOST_WASTE, stock]))
+            spare = waste_left / low - stock_waste[stock] * (1 - 1e-12) + 1e-12 * room
+            waste = int(max(-1.0, min(np.floor(spare), stocks[MOST_WASTE, stock])))
             if low > high or waste < 0:
                 continue
             setup[WASTE] = waste
             for i in range(n):
-                most = min(
-                    int(limit[i]) // low, int(limit[n + i]), room // slots[SIZE, i], gains.shape[1] - 1
-                )
+                most = min(int(limit[i]) // low, int(limit[n + i]), room // slots[SIZE, i], gains.shape[1] - 1)
                 slots[LIMIT, i], slots[HASH, i] = most, low * hashes[i] + hashes[n + i]
             floor, hope, base, bulk, slope = max(tolerance, 0.2 * best), np.inf, 0.0, 0.0, 0.0
             if low == high or high - low > 24:
                 hope = -np.inf
                 for end in range(1 if low == high else 2):
-                    base, bulk = _gains(
-                        rows, y, stock, (low, high, high if end else low), slots, shared, gains
-                    )
+                    base, bulk = _gains(rows, y, stock, (low, high, high if end else low), slots, shared, gains)
                     base -= cost
                     slope = max(0.0, -base) / room if setup[SHIFT] else 0.0
                     cells += 2000 + build(slots, worth, gains, setup, slope, table, flag)

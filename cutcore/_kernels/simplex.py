@@ -128,9 +128,7 @@ def _refresh_duals(
 
 
 @helper
-def _refresh_values(
-    matrix: Matrix, x: Floats, basis: Ints, inverse: Floats, rest: Floats, change: Floats
-) -> float:
+def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: Floats, rest: Floats, change: Floats) -> float:
     """Basic values by iterative refinement. Returns the error before the last refinement."""
     start, index, entry = matrix
     error = 0.0
@@ -169,13 +167,7 @@ def _dual(
     m, column, extra, row, weight = len(basis), scratch[0], scratch[1], scratch[2], scratch[3]
     for j in free:
         nudge = 2e-7 * _jitter(int(j))
-        d[j] = (
-            max(d[j], 0.0) + nudge
-            if x[j] <= lower[j]
-            else min(d[j], 0.0) - nudge
-            if x[j] >= upper[j]
-            else 0.0
-        )
+        d[j] = max(d[j], 0.0) + nudge if x[j] <= lower[j] else min(d[j], 0.0) - nudge if x[j] >= upper[j] else 0.0
     for i in range(m):
         weight[i] = 0.0
     for k in range(m):
@@ -206,11 +198,7 @@ def _dual(
         chosen, best = -1, _PIVOT
         for a in range(count):
             j, value = free[a], line[a]
-            if (
-                abs(value) > best
-                and (x[j] < upper[j] if value > 0 else x[j] > lower[j])
-                and d[j] / value <= reach
-            ):
+            if abs(value) > best and (x[j] < upper[j] if value > 0 else x[j] > lower[j]) and d[j] / value <= reach:
                 chosen, best = a, abs(value)
         if chosen < 0:
             return pivots + 1
@@ -363,9 +351,7 @@ def simplex(
                 movable[count] = j
                 count += 1
             largest = max(largest, abs(x[j]))
-        error = max(
-            error / dearest, _refresh_values(matrix, x, basis, inverse, scratch[0], scratch[1]) / largest
-        )
+        error = max(error / dearest, _refresh_values(matrix, x, basis, inverse, scratch[0], scratch[1]) / largest)
         if flag[0] or pivots >= most or (stale and not error < 1e-5):
             break
         stale = 0 if stale or error < 1e-9 else 1
@@ -380,9 +366,7 @@ def simplex(
             for j in range(n):
                 weight[j] = 0.0
         elif attracted:
-            pivots += _primal(
-                matrix, state, basis, movable[:count], inverse, scratch, slack, small, turn, flag
-            )
+            pivots += _primal(matrix, state, basis, movable[:count], inverse, scratch, slack, small, turn, flag)
         else:
             return OPTIMAL, pivots
     return TROUBLE, pivots

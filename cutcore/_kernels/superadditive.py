@@ -35,4 +35,8 @@ def strongest_cuts(amounts: Floats, x: Floats, most: Floats, found: Floats) -> N
                 excess += value * values[j]
                 length += (value - limit / total * used[j]) * (value - limit / total * used[j])
             if excess > 0.01 and excess / length**0.5 > found[k, 0]:
-                found[k, 0], found[k, 1], found[k, 2] = excess / length**0.5, MIXED if mixed else CEILING, number
+                found[k, 0], found[k, 1], found[k, 2] = (
+                    excess / length**0.5,
+                    MIXED if mixed else CEILING,
+                    number,
+                )

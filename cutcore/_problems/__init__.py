@@ -1,30 +1,22 @@
 """The problems: each turns an order into integers, finds first plans, and states itself to the engine."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from .._order import LinearOrder, Order
 from .._plan import Plan
 from .._search.gate import Gate
 from .linear.model import Bars
+from .protocol import Model, search_aside
 from .sheets.model import Panels
-
-
-class Model(Protocol):
-    """An order in integers, with equal sizes merged. Values are millionths, negated where more is better."""
-
-    def begin(self, gate: Gate[Any]) -> None:
-        """Report a simple bound, or plain infeasibility. Needs no kernels."""
-
-    def first_plan(self, gate: Gate[Any]) -> None:
-        """Offer a quick solution, if there is one. Needs no kernels."""
-
-    def search(self, gate: Gate[Any]) -> None:
-        """Search until the gate raises `Halt`."""
-
-    def plan(self, solution: Any) -> Plan:
-        """Give a solution its ids and offsets back."""
 
 
 def model_of(order: Order) -> Model:
     """The model for the order's objective; for `setups`, that of its first phase, least cost."""
     return Bars(order) if isinstance(order, LinearOrder) else Panels(order)
+
+
+def solve_aside(order: Order, parent: Gate[Any], work: float) -> tuple[Plan | None, bool]:
+    """The best plan for a variant of the order within so much work, and whether that is proved."""
+    model = model_of(order)
+    gate = search_aside(model, parent, work)
+    return None if gate.solution is None else model.plan(gate.solution), gate.proved

@@ -31,9 +31,7 @@ class Allotment(Generic[K]):
                     queue.append((name, least + extra))
             self._queues[key] = queue[::-1]
 
-    def split(
-        self, rows: Sequence[tuple[K, int]], times: int
-    ) -> Iterator[tuple[int, list[list[tuple[str, int]]]]]:
+    def split(self, rows: Sequence[tuple[K, int]], times: int) -> Iterator[tuple[int, list[list[tuple[str, int]]]]]:
         """Name `times` copies of a pattern of (group, count) entries.
 
         Yields how many copies are alike, and for each entry its (id, count) pairs.
@@ -42,6 +40,9 @@ class Allotment(Generic[K]):
         for key, count in rows:
             if key not in self._lone:
                 need[key] = need.get(key, 0) + count
+        if not need:
+            yield times, [[(self._lone[key], count)] for key, count in rows]
+            return
         while times:
             alike = min([times, *(max(1, self._queues[key][-1][1] // count) for key, count in need.items())])
             yield alike, [self._take(key, count, alike) for key, count in rows]

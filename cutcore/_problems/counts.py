@@ -25,16 +25,10 @@ def own_rows(point: Point, candidates: Sequence[Row]) -> list[Candidate]:
     return found
 
 
-def running_counts(
-    point: Point, name: Hashable, features: Sequence[int], merits: Sequence[float]
-) -> list[Candidate]:
+def running_counts(point: Point, name: Hashable, features: Sequence[int], merits: Sequence[float]) -> list[Candidate]:
     """The sums of the first k features that are fractional, where the k-th is in use."""
     amounts = point.totals[features]
     sums = amounts.cumsum()
     found = [(k, float(sums[k])) for k in np.flatnonzero(amounts > 1e-9).tolist()]
-    found = sorted(
-        ((k, v) for k, v in found if is_fractional(v)), key=lambda e: -balance(e[1]) * merits[e[0]]
-    )
-    return [
-        Candidate(rows.count((name, k), features[: k + 1]), v, balance(v) * merits[k]) for k, v in found[:12]
-    ]
+    found = sorted(((k, v) for k, v in found if is_fractional(v)), key=lambda e: -balance(e[1]) * merits[e[0]])
+    return [Candidate(rows.count((name, k), features[: k + 1]), v, balance(v) * merits[k]) for k, v in found[:12]]

@@ -14,7 +14,7 @@ from .._order import MAX_STOCKS, LinearOrder, Order, most, parse_order
 from .._plan import Plan
 from .._search.gate import Gate
 from .._verify import Verifier
-from .aside import solve_aside
+from . import solve_aside
 
 _WORK = 150_000
 
@@ -31,9 +31,7 @@ def explain(order: Order, gate: Gate[Any]) -> str:
     for guess in (_more_stock, _other_count, _more_tolerance):
         if not advice and not gate.clock.expired:
             advice = guess(order, gate)
-    rules = [
-        name for name in ("max_pieces", "min_stocks", "max_stocks") if getattr(order, name, None) is not None
-    ]
+    rules = [name for name in ("max_pieces", "min_stocks", "max_stocks") if getattr(order, name, None) is not None]
     rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
     rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
     reason = gate.message or f"No plan meets the quantities within these limits: {', '.join(rules)}."
@@ -95,14 +93,10 @@ def _more_tolerance(order: Order, gate: Gate[Any]) -> str:
     if not isinstance(order, LinearOrder) or not any(stock.min_used for stock in order.stocks):
         return ""
     for extra in (1, 3, 20):
-        items = [
-            {**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items
-        ]
+        items = [{**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items]
         if (plan := _variant(order, gate, items=items)[0]) is not None:
             made = Verifier(order).tally(plan.patterns)[0]
-            raised = [
-                f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)
-            ]
+            raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
             return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
     stocks = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
     return "It can be cut with a lower min_used." if _variant(order, gate, stocks=stocks)[0] else ""

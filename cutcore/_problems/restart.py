@@ -14,7 +14,7 @@ from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
 from .._search.gate import Gate
 from .._verify import Verifier, pattern_runs
-from .aside import solve_aside
+from . import solve_aside
 
 
 class Restart:
@@ -43,9 +43,7 @@ class Restart:
 
     def _mend(self, pattern: Pattern) -> Pattern | None:
         """The pattern, or the same pieces laid out for today's sizes, kerf and trim; None if neither is sound."""
-        if pattern.stock not in self._trims or any(
-            run.item not in self._items for run in pattern_runs(pattern)
-        ):
+        if pattern.stock not in self._trims or any(run.item not in self._items for run in pattern_runs(pattern)):
             return None
         for again in (False, True):
             with suppress(PlanError):
@@ -87,9 +85,7 @@ class Restart:
             pieces = Counter[str]()
             for run in pattern_runs(pattern):
                 pieces[run.item] += run.repeat
-            count = min(
-                pattern.count, total, on_hand[pattern.stock], *(allowed[i] // n for i, n in pieces.items())
-            )
+            count = min(pattern.count, total, on_hand[pattern.stock], *(allowed[i] // n for i, n in pieces.items()))
             if count:
                 kept.append(replace(pattern, count=count))
                 total -= count
@@ -105,7 +101,5 @@ def _joined(patterns: Iterable[Pattern]) -> list[Pattern]:
     for pattern in patterns:
         rows = pattern.pieces if isinstance(pattern, LinearPattern) else (pattern.first_cut, pattern.strips)
         key = pattern.stock, runs_of(rows) if isinstance(rows, Pieces) else rows
-        joined[key] = (
-            replace(joined[key], count=joined[key].count + pattern.count) if key in joined else pattern
-        )
+        joined[key] = replace(joined[key], count=joined[key].count + pattern.count) if key in joined else pattern
     return list(joined.values())

@@ -26,7 +26,7 @@ class Brancher:
                 down = node.child(Decision(row, -math.inf, math.floor(value)))
                 return [up, down] if value % 1 >= 0.4 or not row.packing else [down, up]
         share = point.x[point.fractional] % 1
-        j = int(point.fractional[np.argmin(np.abs(share - 0.6))])
+        j = int(point.fractional[np.abs(share - 0.6).argmin()])
         return _around(node, point, j, math.floor(point.x[j]))
 
     def split_whole(self, node: Node, point: Point, sound: bool) -> list[Node] | None:
@@ -85,9 +85,7 @@ class Brancher:
         for candidate in tried:
             r, score = master.table.index[candidate.row.key], 1.0
             for up in (False, True):
-                limits = (
-                    (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
-                )
+                limits = (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
                 gain = min(master.probe(r, *limits), allowed + 1) - point.value
                 self._record(candidate.row.key, up, gain)
                 score *= max(gain, 0) + 1e-6

@@ -48,9 +48,7 @@ class Batch(NamedTuple):
 
     def take(self, chosen: Ints) -> "Batch":
         at, sizes = spans(self.ptr, chosen)
-        return Batch(
-            np.concatenate([[0], sizes.cumsum()]), self.features[at], self.values[at], self.keys[chosen]
-        )
+        return Batch(np.concatenate([[0], sizes.cumsum()]), self.features[at], self.values[at], self.keys[chosen])
 
     def join(self, other: "Batch") -> "Batch":
         return Batch(

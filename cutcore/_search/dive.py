@@ -8,8 +8,6 @@ from .columns import spans
 from .node import Decision, Node, Point
 from .relax import Relaxation
 
-import os
-_AW=float(os.environ.get("AW",0.5));_BK=float(os.environ.get("BK",0.25))
 
 class Diver:
     def __init__(self, relaxation: Relaxation) -> None:
@@ -25,7 +23,7 @@ class Diver:
         node, tabu = top.child(), set[int]()
         self._dives += 1
         while True:
-            point = self._relaxation.solve(node)
+            point = self._relaxation.solve(node, 0.03)
             if point is not None and not len(point.fractional):
                 self._problem.accept(point.whole_part())
             elif point is not None and (choice := self._fix(point, tabu)) is not None:
@@ -43,19 +41,23 @@ class Diver:
     def _fix(self, point: Point, tabu: set[int]) -> tuple[int, list[Decision]] | None:
         """Fix whole parts, and round up the likeliest column: its key, and the decisions."""
         x, floor, keys = point.x, point.floor, point.columns.keys.tolist()
+        if self._problem.deferred is not None:
+            later = point.columns.dot(self._problem.deferred) > 0
+            if not later[point.fractional].all():
+                x, floor = np.where(later, point.lower, x), np.where(later, point.lower, floor)
         noise = self._random.random(len(x)) * (0.0 if self._dives == 1 else 0.3)
         rise, awkward = floor - point.lower, np.zeros(len(x))
         if self._problem.awkwardness is not None:
             awkward = point.columns.dot(self._problem.awkwardness)
             awkward = awkward.argsort(kind="stable").argsort() / len(x)
         if rise.max() >= 2:  # large quantities: take the bulk first, and later leave some of it open
-            wanted = floor - (noise + _BK * (1 - awkward) > 0.15)
+            wanted = floor - (noise + 0.25 * (1 - awkward) > 0.15)
             order = np.argsort(-rise, kind="stable").tolist()
             chosen = [j for j in order if wanted[j] > point.lower[j]]
         else:
             score = x - point.lower + noise - 2 * np.array([key in tabu for key in keys])
             score[x - point.lower < 1e-6] = -math.inf
-            order = np.argsort(-score - _AW * awkward, kind="stable").tolist()
+            order = np.argsort(-score - self._problem.awkward_weight * awkward, kind="stable").tolist()
             wanted = point.lower + 1
             chosen = [j for j in order if score[j] >= 0.999 and rise[j]]
             up = [j for j in order if score[j] > -1 and not rise[j]]
@@ -71,8 +73,6 @@ class Diver:
             if times > 0:
                 for r, a in use:
                     left[r] -= times * a
-                decisions.append(
-                    (keys[j], Decision(point.columns.column(j), point.lower[j] + times, math.inf))
-                )
+                decisions.append((keys[j], Decision(point.columns.column(j), point.lower[j] + times, math.inf)))
         self._clock.work += 150 + 5 * len(chosen)
         return (decisions[0][0], [decision for _, decision in decisions]) if decisions else None

@@ -27,11 +27,15 @@ class Clock:
         self.deadline = self.started + self.limit
         self.flag = bytearray(1)
         """Set from other threads; kernels watch it."""
+        self.waited = 0.0
+        """Seconds spent waiting for the kernels, which count neither against the limit nor in the result."""
         self.stopped = False
         self.work = 0.0
         self.phase = "first plan"
         self.seed = seed % 2**63
         self.settings = settings
+        self.scratch: Any = ()
+        """One knapsack table for all pricers."""
 
     @property
     def seconds(self) -> float:
@@ -72,6 +76,8 @@ class Gate(Generic[S]):
         self.work_limit = math.inf
         self.pause_work, self.pause_share = math.inf, 1.0
         """Once there is a solution, halt after so much work, or at the latest after this part of the time limit."""
+        self.paused: Any = None
+        """A halted search that can go on."""
         self._publish, self._notify, self._gap = publish, notify, gap
 
     @property
@@ -84,10 +90,19 @@ class Gate(Generic[S]):
             return False
         return self.value - self.bound <= self._gap * max(abs(self.value), abs(self.bound))
 
+    @property
+    def has_time(self) -> bool:
+        return not self.clock.expired and self.clock.work < self.work_limit
+
     def mute(self) -> None:
         """Search on without reporting, and without a pause."""
         self._publish, self._notify = lambda solution, value: None, lambda: None
         self.pause_work, self.pause_share = math.inf, 1.0
+
+    def close(self) -> None:
+        """Let go of the search, so that its memory is freed without waiting for the garbage collector."""
+        self.mute()
+        self.paused = None
 
     def improves(self, value: int) -> bool:
         return self.value is None or value < self.value
@@ -120,7 +135,7 @@ class Gate(Generic[S]):
     def check(self) -> None:
         """Raise `Halt` if the search should end."""
         clock = self.clock
-        if self.proved or clock.expired or clock.work >= self.work_limit or self.within_gap:
+        if self.proved or not self.has_time or self.within_gap:
             raise Halt
         late = clock.deadline - time.perf_counter() < (1 - self.pause_share) * clock.limit
         if self.value is not None and (late or clock.work >= self.pause_work):

@@ -54,8 +54,7 @@ def _derive(master: Master, multipliers: Floats, mixed: bool) -> tuple[float, De
     used = np.flatnonzero(whole).tolist()
     terms = [(master.table.rows[r], int(whole[r])) for r in used]
     room = sum(
-        int(whole[r]) * (int(master.high[r] if whole[r] > 0 else master.low[r]) - int(master.fixed[r]))
-        for r in used
+        int(whole[r]) * (int(master.high[r] if whole[r] > 0 else master.low[r]) - int(master.fixed[r])) for r in used
     )
     x, lower, upper = lp.columns[VALUE], lp.columns[LOWER], lp.columns[UPPER]
     support = np.flatnonzero(x > 1e-9)
@@ -81,9 +80,7 @@ def _ancestors(row: Row) -> set[Row]:
     return {row}.union(*(_ancestors(parent) for parent, _ in row.parents))
 
 
-def _row(
-    master: Master, terms: list[tuple[Row, int]], kind: int, remainder: int, largest: float
-) -> Row | None:
+def _row(master: Master, terms: list[tuple[Row, int]], kind: int, remainder: int, largest: float) -> Row | None:
     """The cut as a row, with linear estimates of its coefficient (Propositions 1 and 2). None if it is too large."""
     weights, upper, lower = np.zeros((3, master.problem.features))
     parents = [(row, float(weight)) for row, weight in terms if row.kind != LINEAR]

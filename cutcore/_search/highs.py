@@ -1,5 +1,6 @@
 """HiGHS, for large or troubled master LPs and for integer programs over listed columns."""
 
+import itertools
 import threading
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -40,9 +41,11 @@ def _load(program: Program, whole: bool, options: dict[str, object]) -> Any:
     return highs
 
 
-def _watch(callback: Any, clock: Clock) -> None:
+def _watch(callback: Any, clock: Clock, most_calls: float = np.inf) -> None:
+    calls = itertools.count()
+
     def interrupt(event: Any) -> None:
-        if clock.flag[0]:
+        if clock.flag[0] or next(calls) > most_calls:
             event.interrupt()
 
     callback.subscribe(interrupt)
@@ -57,9 +60,7 @@ def solve_lp(lp: "Lp", tolerance: float) -> int:
     kept = ~slack.repeat(np.diff(lp.start))
     start = np.concatenate([[0], np.diff(lp.start)[others].cumsum()]).astype(np.uint32)
     matrix = (start, lp.index[kept], lp.entry[kept])
-    program = Program(
-        matrix, v[COST, others], v[LOWER, others], v[UPPER, others], v[LOWER, slack], v[UPPER, slack]
-    )
+    program = Program(matrix, v[COST, others], v[LOWER, others], v[UPPER, others], v[LOWER, slack], v[UPPER, slack])
     status = np.where((v[VALUE] >= v[UPPER]) | (v[LOWER] == -np.inf), 2, 0)
     status[lp.basis] = 1
     feasible = bool(np.all((v[VALUE] >= v[LOWER] - 1e-7) & (v[VALUE] <= v[UPPER] + 1e-7)))
@@ -98,17 +99,19 @@ def solve_lp(lp: "Lp", tolerance: float) -> int:
     return pivots
 
 
-def solve_mip(program: Program, below: float, nodes: int, clock: Clock) -> tuple[Floats | None, bool]:
-    """The best whole solution found with a cost under `below`, and whether the search was complete."""
-    options = {
-        "mip_max_nodes": nodes,
+def solve_mip(program: Program, below: float, effort: int, clock: Clock) -> Floats | None:
+    """The best whole solution found with a cost under `below`.
+
+    `effort` is the number of times that HiGHS may look at its limits; unlike time, that repeats from run to run.
+    """
+    options: dict[str, object] = {
         "mip_rel_gap": 0.0,
         "objective_bound": below,
         "mip_allow_restart": False,
         "random_seed": clock.seed % 2**31,
     }
     highs = _load(program, True, options)
-    _watch(highs.cbMipInterrupt, clock)
+    _watch(highs.cbMipInterrupt, clock, effort)
     thread = threading.Thread(target=highs.run, name="cutcore-mip")  # it can take 0.3 s to notice a stop
     thread.start()
     try:
@@ -119,8 +122,7 @@ def solve_mip(program: Program, below: float, nodes: int, clock: Clock) -> tuple
     except BaseException:
         clock.expire()
         raise
-    info, status = highs.getInfo(), highs.getModelStatus()
-    clock.work += 10_000 + max(0, info.simplex_iteration_count) * (30 + len(program.matrix[1]) / 100)
+    info = highs.getInfo()
+    clock.work += 20_000 + max(0, info.simplex_iteration_count) * 150
     found = info.primal_solution_status == 2 and info.objective_function_value < below
-    complete = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
-    return np.round(highs.getSolution().col_value) if found else None, complete
+    return np.round(highs.getSolution().col_value) if found else None

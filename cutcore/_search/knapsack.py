@@ -1,6 +1,6 @@
 """The pricer for columns that are one knapsack: bars, strips of a sheet, and sheets of strips."""
 
-import math, os, time
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -75,7 +75,6 @@ class Knapsack:
         self._finest = max(1, _MOST_CELLS // (2 * (n + 2) * layers))
         self.buckets = min(1024, self._finest)
         self._flag = np.frombuffer(clock.flag, np.uint8)
-        self._scratch = np.empty(0)
         self._no_rows: Rows | None = None
         self.want = min(10 + n // 4, 300) if clock.settings.many_columns else 1
 
@@ -84,28 +83,31 @@ class Knapsack:
         self.families[pricing.FAMILY_HASH] = master.hashes[self.family_features]
         waste = self._waste
         if master.waste_left < math.inf and master.problem.waste is not None:
-            left = master.waste_left - (
-                master.problem.waste[self.family_features] - self.families[pricing.ROOM]
-            )
+            left = master.waste_left - (master.problem.waste[self.family_features] - self.families[pricing.ROOM])
             waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
         self._limit(master.limit, waste)
         self.setup[knapsack.EFFORT] = 2 if effort == 1 and self.buckets > 4096 else effort
-        table = self.table(master)
+        table = self.table(self.buckets)
         budget = (3000 + self._cells // 30) * 3 ** min(effort, 25)
-        columns, rate, complete, steps, cells = self._run(
+        columns, rate, complete, steps = self._run(
             master.table.arrays, y, cost, table, master.banned, master.tolerance, budget, self.want
         )
-        if os.environ.get("KD"): print(self.buckets, effort, self.setup[-1], len(columns.keys), complete, steps, cells, rate, master.lp.pivots, self._t)
         if complete or (effort and 3 * len(columns.keys) < self.want):  # while columns come, a loose bound will do
             self.balance(steps, self._cells)
         return Priced(columns, rate, complete)
 
-    def table(self, master: Master) -> Floats:
-        """Room for the table at the present resolution."""
-        self._resolve(self.buckets)
-        if len(master.scratch) < self._cells:
-            master.scratch = np.empty(self._cells)
-        return master.scratch
+    def table(self, buckets: int) -> Floats:
+        """Set the resolution to about so many buckets, and return room for the table."""
+        shift = (self.room // buckets).bit_length()
+        if self._exact and shift <= 1 + (buckets > 4096):  # worth a few times the size
+            shift = 0
+        self.setup[knapsack.SHIFT], self.setup[knapsack.BUCKETS] = shift, (self.room >> shift) + 1
+        rows = (self.slots.shape[1] + 2) * (2 if shift and self.setup[knapsack.EFFORT] > 1 else 1)
+        self._cells = rows * int(self.setup[knapsack.LAYERS]) * ((self.room >> shift) + 1)
+        if len(self.clock.scratch) < self._cells:
+            self.clock.scratch = np.empty(self._cells)
+        table: Floats = self.clock.scratch
+        return table
 
     def balance(self, steps: int, cells: int) -> None:
         """A finer table saves search steps. A step costs about as much as 25 cells; keep the two in balance."""
@@ -114,17 +116,15 @@ class Knapsack:
         elif 25 * steps < cells // 4 and self.buckets > 128:
             self.buckets //= 2
 
-    def fill(self, worth: Floats, limit: Floats, buckets: int = 128) -> Entries | None:
+    def fill(self, worth: Floats, limit: Floats) -> Entries | None:
         """A pattern of high worth per size of its family, for heuristics. Both arrays go by feature."""
         if self._no_rows is None:
             self._no_rows = RowTable(len(worth)).arrays
         self._limit(limit, self._waste)
         self.setup[knapsack.EFFORT] = 0
-        self._resolve(min(buckets, self._finest))
-        if len(self._scratch) < self._cells:
-            self._scratch = np.empty(self._cells)
+        table = self.table(min(128, self._finest))
         none, budget = np.empty(0, np.int64), 2000 + 4 * self.slots.shape[1]
-        columns = self._run(self._no_rows, np.empty(0), -worth, self._scratch, none, 1e-9, budget, 1)[0]
+        columns = self._run(self._no_rows, np.empty(0), -worth, table, none, 1e-9, budget, 1)[0]
         return columns.column(0).entries if len(columns.keys) else None
 
     def _limit(self, limit: Floats, waste: Ints) -> None:
@@ -133,13 +133,6 @@ class Knapsack:
         self.families[pricing.OPEN] = opened = (limit[self.family_features] >= 1) & (waste >= 0)
         loose = (waste >= self.families[pricing.ROOM])[opened].any()
         self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
-
-    def _resolve(self, buckets: int) -> None:
-        shift = (self.room // buckets).bit_length()
-        shift = self.setup[knapsack.SHIFT] = 0 if self._exact and shift <= 1 + (buckets > 4096) else shift
-        self.setup[knapsack.BUCKETS] = (self.room >> shift) + 1
-        rows = (self.slots.shape[1] + 2) * (2 if shift and self.setup[knapsack.EFFORT] > 1 else 1)
-        self._cells = rows * int(self.setup[knapsack.LAYERS] * self.setup[knapsack.BUCKETS])
 
     def _run(
         self,
@@ -151,22 +144,20 @@ class Knapsack:
         tolerance: float,
         budget: int,
         want: int,
-    ) -> tuple[Batch, float, bool, int, int]:
+    ) -> tuple[Batch, float, bool, int]:
         ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
         features, values = np.empty((2, self.slots.shape[1] + 2 + 16 * want), np.int64)
-        t=time.perf_counter()
         n, rate, complete, steps, cells = pricing.price(
             rows, y, cost, self.base, self.slots, self.families, self.sizes[self.family_features], self.setup,
             table, banned, tolerance, budget, want, self._flag, ptr, features, values, keys,
         )  # fmt: skip
-        self._t=round((time.perf_counter()-t)*1e3,2)
         if self.clock.expired:
             raise Halt
-        self.clock.work += 60 + steps / 100 + cells / 2500
+        leads = self.slots.shape[1] * (4 + int(self.families[pricing.OPEN].sum()))
+        self.clock.work += 60 + steps / 50 + cells / 2000 + leads / 100
         return (
             Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]),
             rate,
             complete,
             steps,
-            cells,
         )

@@ -70,9 +70,7 @@ class Lp:
             basic[self.index[at], np.arange(old).repeat(sizes)] = self.entry[at]
             inverse = np.zeros((rows, rows))
             inverse[:old, :old] = self.inverse
-            inverse[:old, old:] = np.einsum(
-                "ki,ri->kr", self.inverse, basic[old:]
-            )  # BLAS would start threads
+            inverse[:old, old:] = np.einsum("ki,ri->kr", self.inverse, basic[old:])  # BLAS would start threads
             inverse[old:, old:] = -np.eye(rows - old)
             self.inverse = inverse
         else:

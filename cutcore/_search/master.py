@@ -15,8 +15,7 @@ from .rows import Row, RowTable, scale_for
 
 PENALTY = 30.0
 """The first cost of an elastic variable, where a column costs about 1."""
-import os
-_SAVED_ROWS = int(os.environ.get("SB", 40))
+_SAVED_ROWS = 40
 """A smaller LP pivots back to a basis as fast as it is inverted."""
 _ROUNDING = 4e-15
 """Allowed for floating-point error, relative to the magnitudes summed."""
@@ -31,8 +30,6 @@ class Master:
         self.table, self.lp = RowTable(problem.features), Lp(self.clock)
         self.columns = Batch.of([], self.hashes)
         self.place: dict[int, int] = {}
-        self.scratch = np.empty(0)
-        """One knapsack table for all pricers."""
         prices = [0] * problem.features
         for row in problem.rows:
             for term in row.terms if row.price else ():
@@ -116,11 +113,7 @@ class Master:
             np.maximum.at(lower, at, [low for _, low, _ in by_column])
             np.minimum.at(upper, at, [high for _, _, high in by_column])
         self.banned = np.sort(self.columns.keys[upper < math.inf])
-        if (
-            (self.low > self.high).any()
-            or (lower > upper).any()
-            or not self._propagate(lower, upper, allowed)
-        ):
+        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, allowed):
             self.low = self.high = np.zeros(len(self.low))
             return False
         slacks, own = self.lp.slacks, self.lp.variables[UPPER, : 3 * self.lp.rows]
@@ -155,13 +148,11 @@ class Master:
         """The rows' activity with every column at its lower limit."""
         self.fixed_features = self.columns.take(chosen).totals(lower[chosen], self.problem.features)
         room = self.high - self.fixed
-        room += np.where(self.fixed > 2.0**52, self.fixed * 1e-12, 0)  # such sums are no longer exact
+        room += np.where(self.high > 2.0**52, self.high * 1e-12, 0)  # such sums are no longer exact
         if (room[self.table.packing] < 0).any():
             return False
         self.waste_left = (
-            self.problem.waste_budget(allowed)
-            if settings.waste_cap and self.problem.waste is not None
-            else math.inf
+            self.problem.waste_budget(allowed) if settings.waste_cap and self.problem.waste is not None else math.inf
         )
         if self.waste_left < math.inf:
             spent = self._waste * self.fixed_features
@@ -215,9 +206,7 @@ class Master:
     def point(self, value: float) -> Point:
         columns = self.lp.columns
         used = np.flatnonzero(columns[VALUE] > 1e-9)
-        return Point(
-            self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features
-        )
+        return Point(self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features)
 
     def bound(self, y: Floats, rates: Sequence[float]) -> float:
         """The Lagrangian bound in steps, rounded to the safe side. It holds for any admissible duals.
@@ -253,11 +242,7 @@ class Master:
         """An exact bound from the limits of the rows that have a price."""
         own = [(row.price, r) for r, row in enumerate(self.problem.rows) if row.price]
         limits = [(price, self.low[r] if price > 0 else self.high[r]) for price, r in own]
-        return (
-            sum(price * int(n) for price, n in limits)
-            if all(abs(n) < math.inf for _, n in limits)
-            else -math.inf
-        )
+        return sum(price * int(n) for price, n in limits) if all(abs(n) < math.inf for _, n in limits) else -math.inf
 
     def drop_columns(self) -> None:
         """Keep the LP small: pricing brings back what is needed."""

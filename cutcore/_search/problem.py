@@ -65,7 +65,12 @@ class Problem(ABC):
     """By feature. No column's sum is negative, and a solution's sum is within `waste_budget`."""
 
     awkwardness: Floats | None = None
-    """By feature; a column's sum is at most about 1. Dives fix awkward columns first, and keep the easy pieces."""
+    """By feature. Dives fix awkward columns first, and keep the easy pieces for the end."""
+    awkward_weight = 0.5
+    """What a column's rank in awkwardness, from 0 to 1, counts beside its value in the LP."""
+
+    deferred: Floats | None = None
+    """By feature. Dives fix the columns with a positive sum only when all others are whole."""
 
     heuristic_share = 0.5
     """The part of the work that goes into finding plans, at first."""
@@ -74,20 +79,34 @@ class Problem(ABC):
     cut_rounds = (0, 0)
     """At the root, and at other nodes."""
     gomory = "off"
+    """The kind of Gomory cuts to try at the root: `chvatal`, `mixed` or `off`."""
+    first_mip = 300_000.0
+    """The work after which HiGHS first tries the integer problem."""
 
     def waste_budget(self, objective: int) -> float:
         return math.inf
 
     @abstractmethod
     def first_columns(self) -> Iterable[Entries]:
-        """Columns to start from; any, or none, will do."""
+        """The columns of the best plan and of the last rounding, to start from. Any, or none, will do."""
 
     @abstractmethod
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         """Offer a whole solution to the gate. False if, checked exactly, it is none."""
 
-    def round(self, point: Point, effort: int) -> None:
+    def warm_start(self) -> None:  # noqa: B027
+        """Offer solutions before the first LP."""
+
+    def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
+        """Columns, and their values, that some best solution has, if its objective is at most this."""
+        return ()
+
+    def round(self, point: Point, effort: int) -> None:  # noqa: B027
         """Offer solutions made from a fractional one. `effort` is 0 for a quick try, and grows with each long one."""
+
+    def solve_directly(self, master: "Master", allowed: int, effort: int) -> bool:
+        """Try another model of the whole problem, with `solve_mip`. False if there is none."""
+        return False
 
     def cuts(self, point: Point) -> Iterable[Row]:
         """Rows, valid everywhere, that the point breaks."""

@@ -10,9 +10,7 @@ from .master import Master
 from .node import Node, Point
 from .problem import Problem
 
-import os
-
-_SMOOTHING = float(os.environ.get("SM", 0.7))
+_SMOOTHING = 0.7
 _HIGHEST_PENALTY = 1e9
 
 
@@ -45,13 +43,14 @@ class Relaxation:
     def solve(
         self,
         node: Node,
-        patience: float = 0.3,
+        tenacity: float = 0.3,
         center: Floats | None = None,
         watch: Callable[[], None] | None = None,
     ) -> Point | None:
         """Raise the node's bound, and return its LP solution; None if the node holds no better solution.
 
-        Pricing ends early once the LP is within `patience` of the way from the bound to the next whole step.
+        Pricing ends early once the LP is near enough to the bound that the next whole step is out of reach.
+        It also ends, with a weaker bound, if finding one column takes `tenacity` times all the work so far.
         Duals are smoothed towards `center`, which moves to the duals of the best bound (Wentges).
         """
         master = self.master
@@ -69,8 +68,7 @@ class Relaxation:
             if feasible and not master.costed:
                 master.weigh(penalty)
                 continue
-            enough = value if feasible else math.inf
-            added = self._generate(node, lambda: self._is_settled(node, enough, patience))  # noqa: B023
+            added = self._generate(node, value if feasible else math.inf, tenacity)
             if watch is not None:
                 watch()
             if node.bound > self.allowed:
@@ -86,18 +84,21 @@ class Relaxation:
             else:
                 master.weigh(penalty)
 
-    def _is_settled(self, node: Node, value: float, patience: float) -> bool:
+    def _is_settled(self, node: Node, value: float) -> bool:
         if node.bound == -math.inf or node.bound > self.allowed:
             return node.bound > self.allowed
         goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
+        patience = 0.3 if node.depth else 0.1  # dives need the slack that is left
         return value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(self.master.unit, 1e3))
 
-    def _generate(self, node: Node, settled: Callable[[], bool]) -> bool:
+    def _generate(self, node: Node, value: float, tenacity: float) -> bool:
         """Price with ever less smoothing, and then ever more effort, until there is a new column or no need for one."""
         master, duals, effort = self.master, self.master.duals(), 0
         smooth = self._center is not None and master.costed
         self._weight = (_SMOOTHING if master.lp.pivots else self._weight - _SMOOTHING / 2) if smooth else 0
-        while not settled():
+        clock = self.gate.clock
+        end = clock.work + tenacity * (100_000 + clock.work)
+        while not self._is_settled(node, value) and (clock.work < end or not effort):
             self.gate.check()
             y = duals
             if self._center is not None and self._weight > 0:

@@ -2,24 +2,31 @@
 
 import numpy as np
 
-from .lp import COST, LOWER, UPPER
+from .columns import Batch
+from .lp import COST, LOWER, REDUCED, UPPER
 from .node import Node
 from .relax import Relaxation
 
 _MOST_ROWS = 150
 
 
-def solve_restricted(relaxation: Relaxation, node: Node, nodes: int) -> None:
+def solve_restricted(relaxation: Relaxation, node: Node, effort: int) -> None:
     from .highs import Program, solve_mip
 
     master = relaxation.master
-    if master.lp.rows > _MOST_ROWS or relaxation.solve(node) is None:
+    if master.lp.rows > _MOST_ROWS or (point := relaxation.solve(node)) is None:
+        return
+    relaxation.problem.round(point, 0)  # their third phase: patterns for what rounding down leaves
+    master.add_columns(Batch.of(relaxation.problem.first_columns(), master.hashes))
+    if relaxation.solve(node) is None:
         return
     columns, slacks = master.lp.columns, master.lp.slacks
-    chosen = np.flatnonzero(columns[UPPER] > 0)
+    # Columns whose reduced cost alone passes the gap are of no use.
+    gap = (relaxation.allowed - node.bound) / master.unit + 1e-6
+    chosen = np.flatnonzero((columns[UPPER] > 0) & ((columns[REDUCED] <= gap) | (columns[LOWER] > 0)))
     batch = master.columns.take(chosen)
     cost, lower, upper = (columns[line, chosen] for line in (COST, LOWER, UPPER))
     program = Program(master.matrix(batch), cost, lower, upper, slacks[LOWER].copy(), slacks[UPPER].copy())
-    x, _ = solve_mip(program, (relaxation.allowed + 0.5) / master.unit, nodes, master.clock)
+    x = solve_mip(program, (relaxation.allowed + 0.5) / master.unit, effort, master.clock)
     if x is not None:
         relaxation.problem.accept([(entries, int(n)) for entries, n in zip(batch.entries(), x, strict=True) if n > 0])

@@ -78,9 +78,14 @@ def count(
     soft: bool = False,
 ) -> Row:
     """A plain sum of features."""
-    return Row(
-        key, [Term(feature, 1, INF, 1, 1) for feature in features], low, high, price, soft, packing=True
-    )
+    return Row(key, [Term(feature, 1, INF, 1, 1) for feature in features], low, high, price, soft, packing=True)
+
+
+def holding(key: Hashable, least: Sequence[tuple[int, int]]) -> Row:
+    """The number of columns that have at least so much of each of these features."""
+    total = sum(amount for _, amount in least)
+    terms = [Term(feature, 1, amount, 1 / total, 0) for feature, amount in least]
+    return Row(key, terms, kind=kernel.STEP, p=total, monotone=True)
 
 
 class RowTable:
@@ -130,7 +135,7 @@ class RowTable:
             self.rows.append(row)
 
     def _compile(self) -> None:
-        kinds, parents, chained = self._facts[:, kernel.KIND], [], []
+        kinds, parents, chained = self._facts[:, kernel.KIND], list[tuple[int, float]](), []
         for place in np.flatnonzero(
             (kinds == kernel.FLOOR) | (kinds == kernel.MIXED) | (kinds == kernel.COLUMN)
         ).tolist():

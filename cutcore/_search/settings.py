@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Settings:
+    presolve: bool = True
     dense_simplex: bool = True
     """Off: HiGHS solves every master LP, not only the large and the troubled ones."""
     many_columns: bool = True
@@ -19,6 +20,7 @@ class Settings:
     gomory: str = "auto"
     """`chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
     count_branching: bool = True
+    pair_branching: bool = True
     strong_branching: bool = True
     effective_width: bool = True
     strip_cuts: bool = True

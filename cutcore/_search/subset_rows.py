@@ -25,7 +25,7 @@ def subset_row_cuts(point: Point, most: Sequence[int]) -> list[Row]:
     cuts: list[Row] = []
     uses: Counter[int] = Counter()
     for k in np.argsort(-excess, kind="stable").tolist():
-        if excess[k] < 0.05 or len(cuts) == _PER_ROUND:
+        if excess[k] < 0.02 or len(cuts) == _PER_ROUND:
             break
         triple = sorted(live[triples[k]].tolist())
         if all(uses[feature] < _PER_FEATURE for feature in triple):

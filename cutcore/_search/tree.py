@@ -2,20 +2,21 @@
 
 import heapq
 import itertools
-import math, os
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
 from .branching import Brancher
+from .columns import Batch
 from .dive import Diver
 from .gate import Halt
 from .gomory import gomory_cuts
-from .node import Node, Point
+from .node import Decision, Node, Point
 from .problem import Problem
 from .relax import Relaxation
 from .restricted import solve_restricted
 
+_GOMORY_ROUNDS = 5
 _LOCAL_CUTS = 5
 """In force at a node. More make pricing too slow, as Belov and Scheithauer found."""
 
@@ -28,6 +29,7 @@ class Tree:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._gate, self._clock = problem, problem.gate, problem.gate.clock
+        problem.warm_start()
         self.relaxation = Relaxation(problem)
         self._brancher, self._diver = Brancher(self.relaxation), Diver(self.relaxation)
         self.roots = [Node(None, decisions) for decisions in problem.cases]
@@ -36,31 +38,51 @@ class Tree:
         self._stuck = math.inf
         """The least bound among nodes that floating point cannot resolve. They stay open for good."""
         self._rooted = False
-        self._began = self._clock.work
+        self._presolved: int | None = None
+        self._began = self._paused = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
         self.nodes = 0
-        self._next_mip = int(os.environ.get("MIP", 1000))
+        self._mip_due = problem.first_mip
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
-        self._cut_rounds = (
-            problem.cut_rounds if self._gomory == "off" else (max(10, problem.cut_rounds[0]), 1)
-        )
+        self._gomory_due = 8 if chosen == "auto" and self._gomory != "off" else math.inf
 
     def run(self) -> None:
+        self.advance(math.inf)
+
+    def advance(self, work: float) -> None:
+        """Go on for about so much work. Time spent elsewhere meanwhile does not count as the tree's."""
+        self._began += self._clock.work - self._paused
+        end = self._clock.work + work
         if not self._rooted:
             self._solve_root()
         while self._open:
+            if self._clock.work > end:
+                self._paused = self._clock.work
+                return
             self._clock.phase = "branching"
             self._plunge()
             self._report()
+            if self.nodes >= self._gomory_due and len(self.roots) == 1:
+                self._try_gomory()
+            if self._clock.work - self._began >= self._mip_due:
+                self._try_mip()
             if self._open and self._plans_due(1):
-                root = self.roots[self._attempts // 2 % len(self.roots)]
-                self._seek_plans(root if self._attempts % 2 else self._open[0][2])
+                self._seek_plans(self._dive_start())
         self._report()
         raise Halt
 
+    def _dive_start(self) -> Node:
+        """In turn a root, the best open node, and one of its ancestors."""
+        turn, node = self._attempts, self._open[0][2]
+        if turn % 3 == 1:
+            return self.roots[turn // 3 % len(self.roots)]
+        for _ in range(int(node.depth * (turn * 0.618 % 1)) if turn % 3 else 0):
+            node = node.parent or node
+        return node
+
     def _plans_due(self, part: float) -> bool:
-        share = part * self._problem.heuristic_share * 4 / (4 + self._attempts**0.5)
+        share = part * self._problem.heuristic_share * 4 / (4 + math.sqrt(self._attempts))
         return self._heuristic_work < share * (self._clock.work - self._began)
 
     def bound_root(self, root: Node) -> Point | None:
@@ -70,7 +92,7 @@ class Tree:
         if problem.center is not None and self._clock.settings.smoothing:
             center = np.zeros(self.relaxation.master.lp.rows)
             center[: len(problem.center)] = problem.center / self.relaxation.master.unit
-        point = self.relaxation.solve(root, 0.1, center, self._watch_root)
+        point = self.relaxation.solve(root, 0.3, center, self._watch_root)
         self._report_roots()
         return point
 
@@ -84,15 +106,26 @@ class Tree:
             self._round(self.relaxation.master.point(math.inf), 0)
 
     def _solve_root(self) -> None:
+        self._presolve()
         for root in self.roots:
             self.bound_root(root)
         for root in sorted(self.roots, key=lambda root: root.bound):
             self._seek_plans(root)
+            self._presolve()
             self._clock.phase = "cutting planes"
             self.tighten(root)
         for root in self.roots:
             self._push(root, math.nan)
         self._rooted = True
+
+    def _presolve(self) -> None:
+        """Fix columns at the roots. A better plan may allow more, but only until the tree has begun."""
+        if self._clock.settings.presolve and self._presolved != (allowed := self.relaxation.allowed):
+            self._presolved, fixed = allowed, self._problem.presolve(allowed)
+            columns = Batch.of([entries for entries, _ in fixed], self.relaxation.master.hashes)
+            decisions = [Decision(columns.column(j), times, math.inf) for j, (_, times) in enumerate(fixed)]
+            for root, case in zip(self.roots, self._problem.cases, strict=True):
+                root.decisions = [*case, *decisions]
 
     def _round(self, point: Point, effort: int) -> None:
         if self._clock.settings.rounding:
@@ -109,39 +142,57 @@ class Tree:
             if self._clock.settings.diving:
                 budget = self._problem.heuristic_share * (self._clock.work - self._began)
                 self._diver.dive(node, min(0.3 * budget + 10_000 * self._problem.heuristic_share, budget * 3))
-            if self._clock.settings.final_mip and self._attempts >= self._next_mip:
-                self._next_mip *= 4
-                self._clock.phase = "integer program"
-                solve_restricted(self.relaxation, node, self._attempts * 20)
         self._heuristic_work = spent + self._clock.work - before
 
     def tighten(self, node: Node) -> Point | None:
-        """Solve a node, with rounds of cuts for as long as they move its LP."""
-        point, stalled = self.relaxation.solve(node), 0
-        for _ in range(self._cut_rounds[node.depth > 0]):
+        """Solve a node, with rounds of the problem's own cuts for as long as they move its LP."""
+        master, point, stalled = self.relaxation.master, self.relaxation.solve(node), 0
+        for _ in range(self._problem.cut_rounds[node.depth > 0]):
             if not self._rooted:
                 self._report_roots()
-            if point is None or not len(point.fractional) or stalled == 3 or not self._cut(node, point):
+            if point is None or not len(point.fractional) or stalled == 4:
                 break
-            before, point = point.value, self.relaxation.solve(node)
-            stalled = (
-                stalled + 1
-                if point and point.value - before < 0.01 * (self.relaxation.allowed - before)
-                else 0
-            )
+            rows, before = master.lp.rows, point.value
+            master.add_rows(self._problem.cuts(point))
+            if master.lp.rows == rows:
+                break
+            point = self.relaxation.solve(node)
+            idle = point is not None and point.value - before <= 0.01 * (self.relaxation.allowed - before)
+            stalled = stalled + 1 if idle else 0
+        if self._gomory != "off" and self._clock.settings.gomory != "auto":
+            point = self._cut_locally(node, point, 1 if node.depth else _GOMORY_ROUNDS)
         return point
 
-    def _cut(self, node: Node, point: Point) -> bool:
+    def _cut_locally(self, node: Node, point: Point | None, rounds: int) -> Point | None:
+        """Rounds of Gomory cuts, which the node's children inherit while they stay tight."""
         master = self.relaxation.master
-        rows = master.lp.rows
-        master.add_rows(self._problem.cuts(point))
-        if master.lp.rows > rows or self._gomory == "off":
-            return master.lp.rows > rows
-        y = master.duals()
-        tight = [cut for cut in node.cuts if y[master.table.index[cut.target.key]]]
-        new = gomory_cuts(master, self._gomory == "mixed", min(2, _LOCAL_CUTS - len(tight)))
-        node.cuts = tight + new
-        return bool(new)
+        for _ in range(rounds):
+            if point is None or not len(point.fractional):
+                break
+            y = master.duals()
+            tight = [cut for cut in node.cuts if y[master.table.index[cut.target.key]]]
+            if not (new := gomory_cuts(master, self._gomory == "mixed", min(2, _LOCAL_CUTS - len(tight)))):
+                break
+            node.cuts = tight + new
+            point = self.relaxation.solve(node, 0.03)
+        return point
+
+    def _try_mip(self) -> None:
+        self._clock.phase = "integer program"
+        relaxation, effort = self.relaxation, int((self._clock.work - self._began) / 3000)
+        if not self._problem.solve_directly(relaxation.master, relaxation.allowed, effort):
+            for root in self.roots if self._clock.settings.final_mip else ():
+                solve_restricted(relaxation, root, effort)
+        self._mip_due = 4 * (self._clock.work - self._began)
+        self._gate.check()
+
+    def _try_gomory(self) -> None:
+        """Some orders have an LP bound that is whole, yet cannot be met. One Gomory cut often shows that."""
+        self._clock.phase = "cutting planes"
+        self._gomory_due = 4 * self.nodes
+        trial = self.roots[0].child()
+        self._cut_locally(trial, self.relaxation.solve(trial), _GOMORY_ROUNDS)
+        self.relaxation.report(trial.bound)
 
     def _push(self, node: Node, parent_value: float) -> None:
         if node.bound <= self.relaxation.allowed:
@@ -176,13 +227,16 @@ class Tree:
         allowed = self.relaxation.allowed
         if not math.isnan(parent_value):
             self._brancher.learn(node, min(point.value if point else math.inf, allowed + 1) - parent_value)
+        if point is not None and not len(point.fractional):
+            self._problem.accept(point.whole_part())
+            point = self.relaxation.solve(node, math.inf)  # against the better plan, and to the end
         if point is None:
             return [], 0
         if len(point.fractional):
             if self._heuristic_work < 0.1 * (self._clock.work - self._began):
                 self._round(point, 0)
             return self._brancher.split(node, point), point.value
-        sound = self._problem.accept(point.whole_part())
+        allowed, sound = self.relaxation.allowed, self._problem.accept(point.whole_part())
         if max(node.bound, self.relaxation.master.plain_bound()) > self.relaxation.allowed:
             return [], 0
         if self.relaxation.allowed < allowed:  # solve it again, against the better plan

@@ -32,6 +32,4 @@ def refuse_unknown(message: Message, path: str) -> None:
     """A newer client's field may be a rule, and a plan that ignores it may be useless."""
     unknown: Any = UnknownFieldSet(message)
     if len(unknown):
-        raise OrderError(
-            f"has a field (number {unknown[0].field_number}) that this version does not know", path
-        )
+        raise OrderError(f"has a field (number {unknown[0].field_number}) that this version does not know", path)

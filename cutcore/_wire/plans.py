@@ -116,12 +116,8 @@ def spell_out(data: bytes, most_bytes: int) -> plan_pb2.Plan | None:
         pattern = plan.patterns.add(stock=packed.stocks[entry.stock], count=entry.count)
         pattern.first_cut = entry.first_cut
         for row in entry.rows:
-            add = (
-                pattern.strips.add(offset=row.offset, size=row.size) if entry.first_cut else pattern
-            ).pieces.add
-            runs = zip(
-                row.items, row.offsets, row.repeats, row.pitches, row.rotated or repeat(False), strict=False
-            )
+            add = (pattern.strips.add(offset=row.offset, size=row.size) if entry.first_cut else pattern).pieces.add
+            runs = zip(row.items, row.offsets, row.repeats, row.pitches, row.rotated or repeat(False), strict=False)
             for item, offset, pieces, pitch, rotated in runs:
                 for k in range(pieces):
                     add(item=items[item], offset=(offset + k * pitch) / MICRO, rotated=rotated)

@@ -48,25 +48,17 @@ def _limit(flag: str, metavar: str, kind: Any, text: str) -> Callable[[Any], Any
 _POSITIVE = click.FloatRange(0, min_open=True)
 
 
-@click.command(
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True}
-)
+@click.command(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110, "show_default": True})
 @click.version_option(cutcore.__version__, prog_name="cutcore-server")
-@click.option(
-    "--listen", default="127.0.0.1:50051", metavar="HOST:PORT", callback=_address, help="Port 0 picks one."
-)
+@click.option("--listen", default="127.0.0.1:50051", metavar="HOST:PORT", callback=_address, help="Port 0 picks one.")
 @click.option("--http", metavar="HOST:PORT", callback=_address, help="Also serve the dashboard and /metrics.")
 @click.option(
     "--data",
     type=click.Path(file_okay=False, path_type=Path),
     help="The job store.  [default: a per-user folder]",
 )
-@click.option(
-    "--workers", type=click.IntRange(1), metavar="N", help="Worker processes.  [default: one a core]"
-)
-@click.option(
-    "--worker-memory", type=click.IntRange(1), default=4096, metavar="MIB", help="A worker's memory cap."
-)
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Worker processes.  [default: one a core]")
+@click.option("--worker-memory", type=click.IntRange(1), default=4096, metavar="MIB", help="A worker's memory cap.")
 @_limit(
     "--hang-timeout",
     "SECONDS",
@@ -82,9 +74,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
 @_limit("--drain", "SECONDS", click.FloatRange(0), "How long running jobs may go on after SIGTERM.")
 @click.option("--tls-cert", type=_FILE, help="The server's certificate chain, in PEM.")
 @click.option("--tls-key", type=_FILE, help="Its private key.")
-@click.option(
-    "--tls-client-ca", type=_FILE, help="Admit only clients with a certificate from these authorities."
-)
+@click.option("--tls-client-ca", type=_FILE, help="Admit only clients with a certificate from these authorities.")
 @click.option("--token-file", type=_FILE, help="Bearer tokens, one a line. CUTCORE_TOKEN may hold another.")
 @click.option("--insecure", is_flag=True, help="Listen beyond loopback even without TLS and authentication.")
 @click.option("--dask", metavar="ADDRESS", help="Run jobs on the Dask cluster with this scheduler.")
@@ -111,9 +101,7 @@ def main(listen: tuple[str, int], http: tuple[str, int] | None, data: Path | Non
             security.check_address(host)
         limits = Limits(**{name: flags[name] for name in Limits.__dataclass_fields__})
         dashboard = Address(*http) if http else None
-        asyncio.run(
-            serve(Address(*listen), dashboard, data or _user_folder(), _workers(flags), security, limits)
-        )
+        asyncio.run(serve(Address(*listen), dashboard, data or _user_folder(), _workers(flags), security, limits))
     except StartError as error:
         raise _Refused(str(error)) from None
 

@@ -77,8 +77,7 @@ class Security:
             context.load_cert_chain(self.tls_cert, self.tls_key, password="")
         except OSError as error:
             raise StartError(
-                f"{self.tls_cert} and {self.tls_key} must be a certificate and its unencrypted key,"
-                f" in PEM: {error}"
+                f"{self.tls_cert} and {self.tls_key} must be a certificate and its unencrypted key, in PEM: {error}"
             ) from None
         if self.tls_client_ca:
             context.verify_mode = ssl.CERT_REQUIRED

@@ -51,9 +51,7 @@ async def serve(
             lines = [f"listening on {listen._replace(port=port)}"]
             if http:
                 port = await _enter_dashboard(stack, jobs, http, security)
-                lines.append(
-                    f"dashboard on http{'s' * bool(security.tls_cert)}://{http._replace(port=port)}/"
-                )
+                lines.append(f"dashboard on http{'s' * bool(security.tls_cert)}://{http._replace(port=port)}/")
             _log.info("warming up", version=cutcore.__version__, data=data)
             await stack.enter_async_context(jobs.open(update_health))
             started = True

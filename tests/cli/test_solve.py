@@ -106,7 +106,5 @@ def test_an_output_that_fails_late_loses_nothing_else(run, folder, monkeypatch):
 def test_compilation_is_announced_once(capsys):
     with LiveLine() as live:
         for sequence, phase in enumerate(["first plan", "compiling", "compiling"]):
-            live.update(
-                cutcore.Event(kind="progress", sequence=sequence, seconds=0, phase=phase, objective="cost")
-            )
+            live.update(cutcore.Event(kind="progress", sequence=sequence, seconds=0, phase=phase, objective="cost"))
     assert capsys.readouterr().err.count("Compiling the solver") == 1

@@ -97,9 +97,7 @@ def test_history_is_bounded_and_keeps_both_ends():
     history = History()
     for name, steps in [("old", 1), *((str(k), 1) for k in range(600)), ("long", 1000)]:
         for step in range(steps):
-            history.record(
-                Job(id=name, goal="cost", objective="cost", time_limit=1, seconds=step, value=-step)
-            )
+            history.record(Job(id=name, goal="cost", objective="cost", time_limit=1, seconds=step, value=-step))
     points = history.of("long")
     assert not history.of("old") and len(points) <= 200
     assert (points[0][2], points[-1][2]) == (0, -999)

@@ -60,9 +60,7 @@ def test_submit_see_the_plan_improve_and_stop(page, server):
 def test_a_cut_list_with_markup_and_a_doubt(page, server):
     page.goto(server.dashboard)
     content = f"label;length;qty;{MARKUP}\n{MARKUP};5,200;4;a\n".encode()
-    page.get_by_label("Order file").set_input_files(
-        {"name": "rails.csv", "mimeType": "text/csv", "buffer": content}
-    )
+    page.get_by_label("Order file").set_input_files({"name": "rails.csv", "mimeType": "text/csv", "buffer": content})
     expect(page.locator("#problem")).to_contain_text("names no stock")
     page.get_by_label("Stock, for a cut list").fill("6000")
     page.get_by_role("button", name="Solve").click()
@@ -90,9 +88,7 @@ def test_sign_in_and_outlast_a_restart(page, tmp_path):
         expect(page.locator("#state")).to_have_text("optimal")
         with page.expect_download() as download:
             page.get_by_role("button", name="CSV", exact=True).click()
-        assert (
-            download.value.suggested_filename == "rails.csv" and b"post" in download.value.path().read_bytes()
-        )
+        assert download.value.suggested_filename == "rails.csv" and b"post" in download.value.path().read_bytes()
         with page.expect_popup() as popup:
             page.get_by_role("button", name="Cut sheet").click()
         expect(popup.value.locator("h1")).to_have_text("rails")

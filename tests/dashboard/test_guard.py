@@ -49,9 +49,7 @@ def test_our_own_origin_passes(site, host):
 def test_tls_and_tokens_cover_every_route(tmp_path):
     authority, anonymous, known = trustme.CA(), ssl.create_default_context(), ssl.create_default_context()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
-        pem := tmp_path / "server.pem"
-    )
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(pem := tmp_path / "server.pem")
     authority.configure_trust(anonymous)
     authority.configure_trust(known)
     authority.issue_cert("planner.example").configure_cert(known)

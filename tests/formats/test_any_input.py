@@ -23,18 +23,14 @@ NUMBERS = '0 1 2 7 100 1,200 1.200 12,5 2.5 5/8 1/0 -1 1e9 99999999999 3mm 2m 5\
 headers = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=5)
 cells = st.sampled_from(["", *NUMBERS.split()]) | st.integers(1, 50).map(str) | st.text(max_size=4)
 tables = st.builds(
-    lambda blocks, delimiter: "\n".join(
-        delimiter.join(row) for head, rows in blocks for row in (head, *rows)
-    ),
+    lambda blocks, delimiter: "\n".join(delimiter.join(row) for head, rows in blocks for row in (head, *rows)),
     st.lists(st.tuples(headers, st.lists(st.lists(cells, max_size=5), max_size=4)), min_size=1, max_size=2),
     st.sampled_from(",;\t"),
 )
 options = st.fixed_dictionaries(
     {"stocks": st.sampled_from([[], ["100"], ["100x50"]]) | st.lists(cells, max_size=1)},
     optional={
-        "columns": st.dictionaries(
-            st.sampled_from(["length", "width", "quantity"]), st.integers(1, 3) | cells
-        ),
+        "columns": st.dictionaries(st.sampled_from(["length", "width", "quantity"]), st.integers(1, 3) | cells),
         "kerf": cells,
         "rotate": st.booleans(),
         "objective": st.just("value"),
@@ -128,9 +124,7 @@ def test_no_spelling_of_numbers_is_misread(pieces, marks, delimiter):
     spelling = str.maketrans({",": marks[0], ".": marks[1]})
     lines = [["label", "length", "qty"]]
     for label, *numbers in expected:
-        lines.append(
-            [label, *(f'"{number:,}"'.replace('.0"', '"').translate(spelling) for number in numbers)]
-        )
+        lines.append([label, *(f'"{number:,}"'.replace('.0"', '"').translate(spelling) for number in numbers)])
     text = "\n".join(delimiter.join(line) for line in lines)
     try:
         order, _ = order_from_source(Source("list.csv", text.encode()), stocks=["6000"])

@@ -45,9 +45,7 @@ FORMS = {
     "repeated header": "label,length,quantity\npost,2350,4\n\nlabel,length,quantity\nTür,1210.5,2\n",
     "quantity 0": CLEAN + "spare,500,0\n",
     "size beside length": "label,size,length,qty\npost,40x40,2350,4\nTür,40x40,1210.5,2\n",
-    "workbook": {
-        "List": [["Railing"], [], ["Label", "Length", "Qty"], ["post", 2350, 4], ["Tür", 1210.5, 2]]
-    },
+    "workbook": {"List": [["Railing"], [], ["Label", "Length", "Qty"], ["post", 2350, 4], ["Tür", 1210.5, 2]]},
     "workbook of text": {"A": [["label", "length", "qty"], ["post", "2350", "4"], ["Tür", "1210,5", 2.0]]},
     "workbook with a cover": {"Cover": [["Job 12"]], "B": [["label", "length", "qty"], *ROWS]},
 }
@@ -93,18 +91,14 @@ def test_inches(read, cell, length):
     assert rows_of(read(f"part,length (in),qty\na,{cell},1\n", stocks=96)) == [("a", length, 1)]
 
 
-@pytest.mark.parametrize(
-    ("label", "page"), [("Стойка", "cp1251"), ("Półka łączna", "cp1250"), ("Côté", "cp1252")]
-)
+@pytest.mark.parametrize(("label", "page"), [("Стойка", "cp1251"), ("Półka łączna", "cp1250"), ("Côté", "cp1252")])
 def test_a_guessed_code_page_is_named(read, caplog, label, page):
     assert read(f"label,length\n{label},500\n".encode(page), stocks=6000).items[0].id == label
     assert f"read as {page}" in caplog.text
 
 
 def test_a_given_encoding_is_used(read):
-    assert (
-        read("label,length\n棚板,500\n".encode("cp932"), stocks=600, encoding="cp932").items[0].id == "棚板"
-    )
+    assert read("label,length\n棚板,500\n".encode("cp932"), stocks=600, encoding="cp932").items[0].id == "棚板"
 
 
 def test_another_column_may_show_the_decimal_mark(read):
@@ -152,9 +146,7 @@ def test_sheets(read, content):
     assert (order.kind, rows_of(order)) == ("sheets", [("side", 720, 560, 2)])
 
 
-@pytest.mark.parametrize(
-    ("header", "turned"), [("rotate", [True, False, True]), ("grain", [False, True, True])]
-)
+@pytest.mark.parametrize(("header", "turned"), [("rotate", [True, False, True]), ("grain", [False, True, True])])
 def test_a_row_outranks_the_rotate_flag(read, header, turned):
     order = read(f"l,w,{header}\n5,4,Yes\n5,3,no\n5,2,\n", stocks="20x10", rotate=True)
     assert [item.rotate for item in order.items] == turned

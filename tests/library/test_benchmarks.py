@@ -34,10 +34,7 @@ def test_a_faulty_answer_is_no_proof(answer, fault):
 
 def test_the_table_and_the_profile():
     runs = [
-        *(
-            Run(time, True, solver="cutcore", case=case)
-            for case, time in {"a": 0.1, "b": 0.7, "c": 5}.items()
-        ),
+        *(Run(time, True, solver="cutcore", case=case) for case, time in {"a": 0.1, "b": 0.7, "c": 5}.items()),
         Run(0.3, True, solver="peer", case="a"),
         Run(4, False, solver="peer", case="b"),
         Run(declined="cannot state it", solver="peer", case="c"),
@@ -51,9 +48,7 @@ def test_the_table_and_the_profile():
 
 @pytest.mark.parametrize("objective", ["cost", "value"])
 def test_the_arc_flow_program_finds_the_optimum_of_sheets(objective):
-    items = [
-        {"length": a, "width": b, "quantity": n} for a, b, n in [(7, 3, 5), (4, 5, 4), (9, 6, 3), (3, 3, 2)]
-    ]
+    items = [{"length": a, "width": b, "quantity": n} for a, b, n in [(7, 3, 5), (4, 5, 4), (9, 6, 3), (3, 3, 2)]]
     order = cutcore.SheetOrder(
         stocks=[{"length": 16, "width": 11}], items=items, first_cut="length", objective=objective
     ).to_dict()

@@ -18,9 +18,7 @@ _PACKAGE = Path(cutcore.__file__).parent
 def python(code, cwd=None, **variables):
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= {name: str(value) for name, value in variables.items()}
-    ended = subprocess.run(
-        [sys.executable, "-c", code], cwd=cwd, env=environment, capture_output=True, text=True
-    )
+    ended = subprocess.run([sys.executable, "-c", code], cwd=cwd, env=environment, capture_output=True, text=True)
     assert (ended.returncode, ended.stderr) == (0, "")
     return ended.stdout.split()
 
@@ -63,9 +61,7 @@ def test_kernels_compile_in_a_read_only_install(tmp_path, home_is_writable):
         marker.with_name("__pycache__").touch()
     home.mkdir() if home_is_writable else home.touch()
     sources = {path.stem: path.read_text() for path in (install / "_kernels").glob("*.py")}
-    module = min(
-        (name for name in sources if "\n@kernel(" in sources[name]), key=lambda name: len(sources[name])
-    )
+    module = min((name for name in sources if "\n@kernel(" in sources[name]), key=lambda name: len(sources[name]))
 
     code = f"import cutcore._kernels.{module} as module; print(module.__file__)"
     (imported,) = python(code, tmp_path, HOME=home, XDG_CACHE_HOME=home / "cache")

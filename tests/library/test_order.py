@@ -113,9 +113,7 @@ def test_the_limit_on_a_list(field, limit):
 
 def test_the_limit_on_pieces_in_a_pattern():
     def order(quantity, **rules):
-        return cutcore.LinearOrder(
-            stocks=[{"length": 10**6}], items=[{"length": 1, "quantity": quantity}], **rules
-        )
+        return cutcore.LinearOrder(stocks=[{"length": 10**6}], items=[{"length": 1, "quantity": quantity}], **rules)
 
     assert order(10_000).items[0].quantity == 10_000
     assert order(10**9, max_pieces=10_000).max_pieces == 10_000
@@ -150,9 +148,7 @@ def test_the_classes_build_the_same_order_as_json():
         cutcore.LinearItem(id="leg", length=1100, quantity=4),
         cutcore.LinearItem(id="rung", length=780.5, quantity=2),
     ]
-    order = cutcore.LinearOrder(
-        kerf=4, stocks=[cutcore.LinearStock(id="bar", length=3000, trim=5)], items=items
-    )
+    order = cutcore.LinearOrder(kerf=4, stocks=[cutcore.LinearStock(id="bar", length=3000, trim=5)], items=items)
     assert order == cutcore.parse_order(bars())
     with pytest.raises(cutcore.OrderError, match="length"):
         cutcore.SheetItem(length=-1, width=1, quantity=1)

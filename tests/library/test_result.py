@@ -38,9 +38,7 @@ def test_a_result_is_immutable_and_survives_json_and_pickle(make):
 
 
 def test_pieces_act_as_a_tuple():
-    pieces = tuple(
-        cutcore.Piece(item, offset) for item, offset in zip("aaaab", (0, 0.1, 0.2, 0.4, 1), strict=True)
-    )
+    pieces = tuple(cutcore.Piece(item, offset) for item, offset in zip("aaaab", (0, 0.1, 0.2, 0.4, 1), strict=True))
     stored = cutcore.LinearPattern("bar", 1, list(pieces)).pieces
     assert (stored, len(stored), hash(stored), tuple(stored)) == (pieces, 5, hash(pieces), pieces)
     assert [stored[k] for k in range(-5, 5)] == [*pieces, *pieces]

@@ -23,9 +23,7 @@ def same(reported, true):
 def _bar(order, items, stock, pattern):
     trim, kerf = exact(stock.get("trim", 0)), exact(order.get("kerf", 0))
     lengths = [exact(items[piece["item"]]["length"]) for piece in pattern["pieces"]]
-    spans = [
-        (exact(p["offset"]), exact(p["offset"]) + n) for p, n in zip(pattern["pieces"], lengths, strict=True)
-    ]
+    spans = [(exact(p["offset"]), exact(p["offset"]) + n) for p, n in zip(pattern["pieces"], lengths, strict=True)]
     _need(spans, "a pattern is empty")
     _need(spans[0][0] >= trim and spans[-1][1] <= exact(stock["length"]) - trim, "a piece is outside")
     _need(all(b[0] - a[1] >= kerf for a, b in pairwise(spans)), "two pieces are under a kerf apart")

@@ -76,9 +76,7 @@ def choices_of(order):
         pieces = sum(n * exact(size.length) for n, size in zip(counts, sizes, strict=True) if n)
         return exact(stock["length"]) - pieces
 
-    patterns = [
-        [(c, price(stock, c)) for c in bar_patterns(order, stock, sizes)] for stock in order["stocks"]
-    ]
+    patterns = [[(c, price(stock, c)) for c in bar_patterns(order, stock, sizes)] for stock in order["stocks"]]
     return Choices([size.low for size in sizes], [size.high for size in sizes], patterns)
 
 

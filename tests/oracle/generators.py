@@ -86,9 +86,7 @@ def _bars(draw, objective, *, items, most, cells=None, stocks=(1, 1, 2, 3), rule
     needed = math.ceil(load / (room + kerf))
 
     kinds, narrow = draw.choice(stocks), draw.chance(0.4 * rules)
-    rooms = [room] + [
-        draw.choice([room, *draw.choices(range(room // 3, room), k=5)]) for _ in range(kinds - 1)
-    ]
+    rooms = [room] + [draw.choice([room, *draw.choices(range(room // 3, room), k=5)]) for _ in range(kinds - 1)]
     supply = []
     for steps in rooms:
         trim = draw.choice([0, 0, 1, 2])
@@ -96,9 +94,7 @@ def _bars(draw, objective, *, items, most, cells=None, stocks=(1, 1, 2, 3), rule
         if kinds > 4 and (supply or draw.chance(0.5)):
             stock["available"] = draw.choice([1, 1, 1, 1, 2, 0])
         elif draw.chance(0.5 * rules if kinds > 1 else 0.15 * rules):
-            stock["available"] = draw.choice(
-                [0, 1, 1, 2, needed // 2, needed] if supply else [needed, needed + 1]
-            )
+            stock["available"] = draw.choice([0, 1, 1, 2, needed // 2, needed] if supply else [needed, needed + 1])
         if narrow and draw.chance(0.85):
             stock["min_used"] = size(round(steps * draw.uniform(0.45, 0.92)))
         supply.append(stock)
@@ -154,9 +150,7 @@ def _graph(draw, vertices):
     """
 
     def splits(left, fills):
-        return not left or any(
-            splits(left - fill, fills) for fill in fills if min(left) in fill and fill <= left
-        )
+        return not left or any(splits(left - fill, fills) for fill in fills if min(left) in fill and fill <= left)
 
     base = draw.choice([10**4, 10**6, 10**8])
     for _ in range(draw.choice([1, 40, 40, 40])):
@@ -223,9 +217,7 @@ def _sheets(draw, objective, *, items, most, cells=None, smallest=0.15):
 _SMALL = {"items": (3, 8), "most": 12, "cells": 100_000}
 _MID = {"items": (9, 20), "most": 60}
 FAMILIES = {
-    "tiny": lambda draw: _bars(
-        draw, draw.choice(["cost", "trim"]), items=(1, 3), most=3, cells=100, rules=1.6
-    ),
+    "tiny": lambda draw: _bars(draw, draw.choice(["cost", "trim"]), items=(1, 3), most=3, cells=100, rules=1.6),
     "plain": partial(_bars, objective="cost", items=(5, 11), most=6, cells=60_000, stocks=[1], rules=0),
     "graph": partial(_graph, vertices=8),
     "cost": partial(_bars, objective="cost", **_SMALL),

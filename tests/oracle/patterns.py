@@ -28,9 +28,7 @@ def fillings(weights, limits, room):
     partial = [((), room)]
     for weight, limit in zip(weights, limits, strict=True):
         partial = [
-            ((*counts, n), left - n * weight)
-            for counts, left in partial
-            for n in range(min(limit, left // weight) + 1)
+            ((*counts, n), left - n * weight) for counts, left in partial for n in range(min(limit, left // weight) + 1)
         ]
     return [counts for counts, _ in partial]
 

@@ -46,8 +46,7 @@ def test_a_poor_start_is_improved_and_never_made_worse(family, seed):
         at_once = solved(order, start=start, time_limit=0)["plan"]
         goal = "setups" if family == "setups-capped" else goal
         assert (
-            oracle.check_plan(order, at_once)[goal]
-            <= oracle.check_plan(order, {"patterns": start["patterns"]})[goal]
+            oracle.check_plan(order, at_once)[goal] <= oracle.check_plan(order, {"patterns": start["patterns"]})[goal]
         )
 
 
@@ -66,9 +65,7 @@ def changed(order, draw):
     elif change == "shorter":
         item["length"] = max(round(item["length"] * 0.8, 6), 0.000001)
     elif change == "new":
-        items.append(
-            {**item, "id": "rush", "quantity": 1, **({"max_quantity": 1} if "max_quantity" in item else {})}
-        )
+        items.append({**item, "id": "rush", "quantity": 1, **({"max_quantity": 1} if "max_quantity" in item else {})})
     elif change == "spoilt":
         draw.choice(stocks)["available"] = 1
     kerf = order.get("kerf", 0) + (0.000001 if change == "kerf" else 0)
@@ -99,9 +96,7 @@ def test_a_rush_item_that_fills_a_stock_leaves_the_other_patterns_alone(family, 
     result = solved(order, start=start)
     assert result["status"] == "optimal"
     if stock.get("cost") != 0:
-        assert stocks_cut(result["plan"]["patterns"]) == stocks_cut(start) + Counter(
-            {(stock["id"], "rush"): 2}
-        )
+        assert stocks_cut(result["plan"]["patterns"]) == stocks_cut(start) + Counter({(stock["id"], "rush"): 2})
 
 
 @cases(plain=5, cost=15, trim=10, remnants=6, sheets=8)

@@ -31,9 +31,7 @@ class Cluster:
         """After `kill`, it comes back at the same address."""
         contact = self.folder / "scheduler.json"
         contact.unlink(missing_ok=True)
-        self.scheduler = self._spawn(
-            "dask_scheduler", "--port", str(self.port), "--scheduler-file", str(contact)
-        )
+        self.scheduler = self._spawn("dask_scheduler", "--port", str(self.port), "--scheduler-file", str(contact))
         while not (address := _address_in(contact)):
             assert self.scheduler.poll() is None, (self.folder / "dask.log").read_text()
             time.sleep(0.03)
@@ -72,9 +70,7 @@ class Cluster:
         command = [sys.executable, "-m", f"distributed.cli.{program}", "--protocol", self.protocol]
         env = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self.folder)}
         with (self.folder / "dask.log").open("a") as log:
-            return subprocess.Popen(
-                [*command, *_LOOPBACK, *self.flags, *flags], stdout=log, stderr=log, env=env
-            )
+            return subprocess.Popen([*command, *_LOOPBACK, *self.flags, *flags], stdout=log, stderr=log, env=env)
 
 
 def _address_in(contact):

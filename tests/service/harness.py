@@ -38,9 +38,7 @@ class Server:
 
     def launch(self):
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                self.command(), stdout=subprocess.PIPE, stderr=log, env=self.env, text=True
-            )
+            self.process = subprocess.Popen(self.command(), stdout=subprocess.PIPE, stderr=log, env=self.env, text=True)
 
     def start(self):
         self.launch()

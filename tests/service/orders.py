@@ -8,9 +8,7 @@ from tests.oracle.checker import check_plan
 
 
 def linear(length, sizes, **fields):
-    items = [
-        {"id": f"i{n}", "length": size, "quantity": quantity} for n, (size, quantity) in enumerate(sizes)
-    ]
+    items = [{"id": f"i{n}", "length": size, "quantity": quantity} for n, (size, quantity) in enumerate(sizes)]
     stocks = [{"id": "bar", "length": length}]
     return cutcore.parse_order({"kind": "linear", "stocks": stocks, "items": items, **fields})
 

@@ -58,9 +58,7 @@ async def test_a_kill_amid_submits_loses_and_doubles_nothing(tmp_path):
                         await asyncio.to_thread(server.start)
 
             await asyncio.gather(*map(line, range(8)))
-            assert sorted([(job.request_id, job.id) async for job in client.jobs()]) == sorted(
-                acknowledged.items()
-            )
+            assert sorted([(job.request_id, job.id) async for job in client.jobs()]) == sorted(acknowledged.items())
             assert {(await client.get(job, wait=math.inf)).value for job in acknowledged.values()} == {453}
 
 

@@ -19,9 +19,7 @@ async def test_a_rush_order_joins_what_is_left(client):
     old = await finished(client, ROLLS)
     cut = [replace(old.plan.patterns[0], count=1)]
     data = ROLLS.to_dict()
-    changed = cutcore.parse_order(
-        {**data, "items": [*data["items"], {"id": "rush", "length": 52, "quantity": 3}]}
-    )
+    changed = cutcore.parse_order({**data, "items": [*data["items"], {"id": "rush", "length": 52, "quantity": 3}]})
     new = await client.get(await client.replan(old.id, changed, cut), wait=math.inf)
     assert cutcore.verify(changed, [*cut, *new.plan.patterns]).made["rush"] == 3
     assert (new.predecessor_id, new.result.status) == (old.id, "optimal")

@@ -114,9 +114,7 @@ async def test_an_oversized_order_is_refused_and_the_server_goes_on(stub, client
 
 async def test_a_request_id_makes_one_job(stub, client):
     request = pb.SubmitJobRequest(order=order_to_wire(ROLLS), request_id=f"PO '{uuid.uuid4()}")
-    (job_id,) = {
-        answer.job.job_id for answer in await asyncio.gather(*(stub.SubmitJob(request) for _ in range(8)))
-    }
+    (job_id,) = {answer.job.job_id for answer in await asyncio.gather(*(stub.SubmitJob(request) for _ in range(8)))}
     assert await client.submit(ROLLS, request_id=request.request_id) == job_id
     for other in [{"order": order_to_wire(SHEETS)}, {"order": request.order, "options": {"seed": 1}}]:
         call = stub.SubmitJob(pb.SubmitJobRequest(request_id=request.request_id, **other))
@@ -150,9 +148,7 @@ async def test_get_answers_before_its_deadline_and_a_watch_resumes(stub, client)
 
     done = await client.stop(job_id)
     call = stub.WatchJob(pb.WatchJobRequest(job_id=job_id, after_sequence=done.sequence))
-    assert [(r.event.kind, r.event.sequence) async for r in call] == [
-        (event_pb2.EVENT_KIND_DONE, done.sequence)
-    ]
+    assert [(r.event.kind, r.event.sequence) async for r in call] == [(event_pb2.EVENT_KIND_DONE, done.sequence)]
 
 
 async def test_a_deadline_ends_the_search(stub, server):
@@ -209,7 +205,5 @@ async def test_health_and_reflection(server):
             reflection_pb2.ServerReflectionRequest(**question) for question in questions
         )
         services, files = [answer async for answer in call]
-    assert "cutcore.v1.CuttingService" in [
-        service.name for service in services.list_services_response.service
-    ]
+    assert "cutcore.v1.CuttingService" in [service.name for service in services.list_services_response.service]
     assert b"ReplanJob" in b"".join(files.file_descriptor_response.file_descriptor_proto)

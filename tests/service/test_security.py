@@ -30,9 +30,7 @@ def files(tmp_path_factory):
 @pytest.fixture(scope="module")
 def server(files):
     tls = ["--tls-cert", files / "server", "--tls-key", files / "server", "--tls-client-ca", files / "ca"]
-    with Server(
-        files, *tls, "--token-file", files / "tokens", env={"CUTCORE_TOKEN": "secret-from-env"}
-    ) as server:
+    with Server(files, *tls, "--token-file", files / "tokens", env={"CUTCORE_TOKEN": "secret-from-env"}) as server:
         yield server
 
 
@@ -40,9 +38,7 @@ def channel_with(server, files, certificate):
     if certificate == "plain text":
         return grpc.aio.insecure_channel(server.address)
     pem = (files / certificate).read_bytes() if certificate else None
-    return grpc.aio.secure_channel(
-        server.address, grpc.ssl_channel_credentials((files / "ca").read_bytes(), pem, pem)
-    )
+    return grpc.aio.secure_channel(server.address, grpc.ssl_channel_credentials((files / "ca").read_bytes(), pem, pem))
 
 
 async def code_of(channel, method, header):
@@ -66,9 +62,7 @@ async def test_each_token_opens_the_server_and_none_is_logged(server, files, tok
 )
 async def test_a_wrong_token_on_every_rpc(server, files, header):
     async with channel_with(server, files, "client") as channel:
-        assert {await code_of(channel, method, header) for method in METHODS} == {
-            grpc.StatusCode.UNAUTHENTICATED
-        }
+        assert {await code_of(channel, method, header) for method in METHODS} == {grpc.StatusCode.UNAUTHENTICATED}
 
 
 @pytest.mark.parametrize("certificate", ["stranger", None, "plain text"])

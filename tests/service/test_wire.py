@@ -19,9 +19,7 @@ LINEAR = {
     "max_pieces": 8,
     "min_stocks": 0,
     "max_stocks": 10**9,
-    "stocks": [
-        {"id": "a", "length": 999999999.999999, "cost": 0, "available": 0, "trim": 0.1, "min_used": 7}
-    ],
+    "stocks": [{"id": "a", "length": 999999999.999999, "cost": 0, "available": 0, "trim": 0.1, "min_used": 7}],
     "items": [{"id": "x", "length": 0.3, "quantity": 0, "max_quantity": 2}],
 }
 SHEETS = {
@@ -57,9 +55,7 @@ def rows(draw, turns):
 
 
 counts, stocks = st.integers(1, 10**9), st.sampled_from(["s", "t"])
-strips = st.lists(
-    st.builds(Strip, st.sampled_from([0, 0.1]), st.just(2.5), rows(True)), min_size=1, max_size=3
-)
+strips = st.lists(st.builds(Strip, st.sampled_from([0, 0.1]), st.just(2.5), rows(True)), min_size=1, max_size=3)
 bars = st.builds(LinearPattern, stocks, counts, rows(False))
 sheets = st.builds(SheetPattern, stocks, counts, st.sampled_from(["length", "width"]), strips)
 
@@ -76,9 +72,7 @@ def test_both_forms_of_a_plan_hold_every_piece(plan):
     assert plans.patterns_from_wire(message.patterns) == plan
     printed = MessageToDict(message, always_print_fields_with_no_presence=True)
     for ours, theirs in zip(plan.to_dict()["patterns"], printed["patterns"], strict=True):
-        assert list(map(listed, ours.get("strips", [ours]))) == list(
-            map(listed, theirs["strips"] or [theirs])
-        )
+        assert list(map(listed, ours.get("strips", [ours]))) == list(map(listed, theirs["strips"] or [theirs]))
     assert not plan.patterns or plans.spell_out(data, message.ByteSize() - 3) is None
 
 

@@ -76,9 +76,7 @@ def _run(work: Callable[[Client], Awaitable[_T]]) -> _T:
     except (cutcore.OrderError, cutcore.PlanError, UnicodeEncodeError) as error:
         raise BadInput(error) from None
     except ServiceError as error:
-        raise (BadInput if error.code in _BAD_INPUT else click.ClickException)(
-            printable(str(error))
-        ) from None
+        raise (BadInput if error.code in _BAD_INPUT else click.ClickException)(printable(str(error))) from None
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
 
@@ -116,9 +114,7 @@ def main() -> None:
 @main.command()
 @click.argument("file", type=FILE)
 @click.option("--request-id", metavar="ID", help="Submitting it again gives the same job.")
-@click.option(
-    "-d", "--detach", is_flag=True, help="Print the job's id and leave, without waiting for the plan."
-)
+@click.option("-d", "--detach", is_flag=True, help="Print the job's id and leave, without waiting for the plan.")
 @search_flags
 @output_flags
 @order_flags
@@ -145,9 +141,7 @@ def submit(
     order = load_order(file, flags)
     plan = load_plan(start, order) if start else None
     check_outputs(outputs, [file, *flags["stocks"]])
-    stated = (
-        click.get_current_context().get_parameter_source("time_limit") != click.core.ParameterSource.DEFAULT
-    )
+    stated = click.get_current_context().get_parameter_source("time_limit") != click.core.ParameterSource.DEFAULT
 
     async def work(client: Client) -> cutcore.Result | None:
         job_id = await client.submit(

@@ -127,9 +127,7 @@ class Client:
         start: PlanLike | None = None,
     ) -> AbstractAsyncContextManager[Watch]:
         """Solve without storing a job. The search ends with the block, or with the connection."""
-        request = pb.SolveRequest(
-            plan_format=PLAN_FORMAT_PACKED, **_solve_fields(order, time_limit, gap, seed, start)
-        )
+        request = pb.SolveRequest(plan_format=PLAN_FORMAT_PACKED, **_solve_fields(order, time_limit, gap, seed, start))
         return watching(
             lambda _: self._stub.Solve(request, metadata=self._metadata),
             0,
@@ -228,9 +226,7 @@ class Client:
         clock, broken = asyncio.get_running_loop().time, None
         while True:
             try:
-                return await getattr(self._stub, method)(
-                    request, metadata=self._metadata, timeout=wait + _DEADLINE
-                )
+                return await getattr(self._stub, method)(request, metadata=self._metadata, timeout=wait + _DEADLINE)
             except grpc.aio.AioRpcError as failure:
                 error = translate(failure, self._address)
             broken = broken or clock()
@@ -251,9 +247,7 @@ class Client:
                 data += response.plan_part.data
             else:
                 data.clear()
-        return job_from_wire(
-            response.job, await decode(bytes(data) if response.HasField("plan_part") else None)
-        )
+        return job_from_wire(response.job, await decode(bytes(data) if response.HasField("plan_part") else None))
 
 
 def _solve_fields(
@@ -269,10 +263,6 @@ def _solve_fields(
 
 def _options_to_wire(time_limit: float | None, gap: float | None, seed: int | None) -> pb.Options:
     given: dict[str, Any] = {"time_limit": time_limit, "gap": gap, "seed": seed}
-    if (
-        not -(2**63)
-        <= Options(**{name: value for name, value in given.items() if value is not None}).seed
-        < 2**63
-    ):
+    if not -(2**63) <= Options(**{name: value for name, value in given.items() if value is not None}).seed < 2**63:
         raise OrderError("must fit in 64 bits", "seed")
     return pb.Options(**given)

@@ -45,9 +45,7 @@ class Job:
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. Once there is a result, the plan stands only there."""
         data = {name: getattr(self, name) for name in (*self.__dataclass_fields__, "gap")}
-        return {
-            name: _dump(value) for name, value in {**data, "plan": None if self.result else self.plan}.items()
-        }
+        return {name: _dump(value) for name, value in {**data, "plan": None if self.result else self.plan}.items()}
 
 
 def _dump(value: Any) -> Any:

@@ -73,9 +73,7 @@ class Watch:
         self._unread.append((event, plan))
         self._news.set()
 
-    async def _read(
-        self, call: Callable[[int], Any], after: int, address: str, patience: float, later: float
-    ) -> None:
+    async def _read(self, call: Callable[[int], Any], after: int, address: str, patience: float, later: float) -> None:
         clock, broken = asyncio.get_running_loop().time, None
         try:
             while True:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 from ..supply import spread
 from .model import Bars, Counts, Solution, Stock
+from .rebalance import rebalance
 
 
 class Residue:
@@ -21,8 +22,8 @@ class Residue:
     def repeats(self, stock: int, counts: Counts) -> int:
         """How often a pattern can run before it passes a limit or cuts a needed size beyond its need."""
         need, allowed = self.need, self.allowed
-        useful = min((max(1, need[size] // count) for size, count in counts if need[size] > 0), default=1)
-        return min(useful, self.on_hand[stock], self.stocks_left, *(allowed[size] // n for size, n in counts))
+        useful = min([need[size] // count for size, count in counts if need[size] > 0] or [1]) or 1
+        return min(useful, self.on_hand[stock], self.stocks_left, *[allowed[size] // n for size, n in counts])
 
     def cut(self, stock: int, counts: Counts, times: int) -> None:
         self.solution[stock, counts] = self.solution.get((stock, counts), 0) + times
@@ -38,23 +39,18 @@ def complete(bars: Bars, partial: Solution) -> Solution | None:
     rest = Residue(bars, partial)
     wanted = [size for size, need in enumerate(rest.need) if need > 0]
     keys = [-bars.weights[size] for size in wanted]
-    spare = [size for size in range(len(bars.weights)) if bars.most[size] > bars.least[size]]
+    spare = bars.rewarded[:: 1 + len(bars.rewarded) // 100]  # surplus that lowers the trim
     open_stocks = [k for k, n in enumerate(rest.on_hand) if n > 0]
     while wanted:
         fitting = [k for k in open_stocks if bars.stocks[k].room >= -keys[0]]
-        best = None
-        for tries in (6, 100):
-            for k in spread(fitting, tries):
-                if (counts := _fill(rest, bars.stocks[k], wanted, keys, spare)) is not None:
-                    filled = bars.filled(counts)
-                    rank = (bars.stocks[k].price / filled, bars.stocks[k].room / filled)
-                    if best is None or rank < best[0]:
-                        best = rank, k, counts
-            if best is not None or len(fitting) <= tries:
-                break
-        if best is None or rest.stocks_left <= 0:
+        options = []
+        for k in spread(fitting, 6):
+            counts, narrow = _fill(rest, bars.stocks[k], wanted, keys, spare)
+            filled = bars.filled(counts)
+            options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].room / filled), k, counts))
+        if not options or rest.stocks_left <= 0:
             return None
-        _, k, counts = best
+        _, k, counts = min(options)
         rest.cut(k, counts, rest.repeats(k, counts))
         if not rest.on_hand[k]:
             open_stocks.remove(k)
@@ -64,13 +60,16 @@ def complete(bars: Bars, partial: Solution) -> Solution | None:
                 del wanted[at], keys[at]
     if min(rest.on_hand, default=0) < 0 or rest.stocks_left < 0:
         return None
-    return rest.solution if bars.droppable or bars.meets_totals(rest.solution) else None
+    if bars.droppable:
+        return rest.solution
+    return rebalance(bars, rest.solution) if bars.meets_totals(rest.solution) else None
 
 
-def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare: list[int]) -> Counts | None:
-    """The longest pieces that fit. If they miss the minimum width, fewer of the first, or surplus."""
+def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare: list[int]) -> tuple[Counts, bool]:
+    """The longest pieces that fit. If they miss the minimum width, fewer of the first; and whether they still do."""
     bars = rest.bars
     most = min(rest.need[wanted[0]], stock.room // -keys[0], bars.max_pieces)
+    first: Counts = ()
     for lead in range(most, max(0, most - 4), -1):
         counts = {wanted[0]: lead}
         room, pieces = stock.room + lead * keys[0], bars.max_pieces - lead
@@ -79,18 +78,13 @@ def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare
             counts[wanted[at]] = count = min(rest.need[wanted[at]], room // -keys[at], pieces)
             room, pieces = room + count * keys[at], pieces - count
             at = bisect_left(keys, -room, at + 1)
-        if not stock.min_used and not bars.rewarded:
-            return tuple(counts.items())
-        short = stock.min_used - bars.filled(tuple(counts.items()))
-        for size in spare:
-            if not pieces or room < bars.weights[-1] or (short <= 0 and not bars.by_trim):
-                break
-            if bars.weights[size] <= room:
-                count = min(rest.allowed[size] - counts.get(size, 0), room // bars.weights[size], pieces)
-                if count > 0:
-                    counts[size] = counts.get(size, 0) + count
-                    room, pieces = room - count * bars.weights[size], pieces - count
-                    short -= count * bars.lengths[size]
-        if short <= 0:
-            return tuple(sorted(counts.items()))
-    return None
+        for size in spare if spare and room >= bars.weights[spare[-1]] else ():
+            count = min(rest.allowed[size] - counts.get(size, 0), room // bars.weights[size], pieces)
+            if count > 0:
+                counts[size] = counts.get(size, 0) + count
+                room, pieces = room - count * bars.weights[size], pieces - count
+        pattern = tuple(sorted(counts.items()))
+        if not stock.min_used or bars.filled(pattern) >= stock.min_used:
+            return pattern, False
+        first = first or pattern
+    return first, True

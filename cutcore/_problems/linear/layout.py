@@ -21,14 +21,14 @@ def lay_out(bars: Bars, solution: Solution) -> Plan:
     cuts = _running_order(solution)
     patterns = []
     for cut, row in zip(cuts, _arrange([dict(counts) for _, counts in cuts]), strict=True):
-        for times, (stock, *named) in names.split([(~cut[0], 1), *row], solution[cut]):
+        for times, (source, *named) in names.split([(~cut[0], 1), *row], solution[cut]):
             offset, runs = bars.stocks[cut[0]].trim, []
             for (size, _), items in zip(row, named, strict=True):
                 pitch = bars.lengths[size] + bars.kerf
                 for item, count in items:
                     runs.append(PieceRun(item, offset, count, pitch if count > 1 else 0))
                     offset += pitch * count
-            patterns.append(LinearPattern(stock[0][0], times, from_runs(runs)))
+            patterns.append(LinearPattern(source[0][0], times, from_runs(runs)))
     return Plan(patterns)
 
 
@@ -57,30 +57,23 @@ def _running_order(solution: Solution) -> list[Cut]:
 
 
 def _arrange(settings: list[dict[int, int]]) -> list[Counts]:
-    """Order each setting's pieces: first those that can stay where they were, then those that will stay."""
+    """Order each setting's sizes: first those whose knives can stay, then those that will stay longest."""
     rows: list[Counts] = []
     for k, setting in enumerate(settings):
-        left, row = dict(setting), []
+        kept = []
         for size, count in rows[-1] if rows else ():
-            if same := min(count, left.get(size, 0)):
-                row.append((size, same))
-                left[size] -= same
-            if same < count:
+            if size in setting:
+                kept.append(size)
+            if setting.get(size) != count:
                 break
-        tail: list[tuple[int, int, int]] = []
-        for size, count in left.items():
-            ahead = 0
-            while count:
-                ahead += 1
-                stay = (
-                    min(count, settings[k + ahead].get(size, 0))
-                    if k + ahead < len(settings) and ahead < 9
-                    else 0
-                )
-                if stay < count:
-                    tail.append((-ahead, size, count - stay))
-                count = stay
-        for _, size, count in sorted(tail):
-            row.append((size, count + row.pop()[1]) if row and row[-1][0] == size else (size, count))
-        rows.append(tuple(row))
+        rest = []
+        for size, count in setting.items():
+            stay = 0
+            for later in settings[k + 1 : k + 6]:
+                stay += (size in later) + (later.get(size) == count)
+                if later.get(size) != count:
+                    break
+            if size not in kept:
+                rest.append((-stay, size))
+        rows.append(tuple((size, setting[size]) for size in kept + [size for _, size in sorted(rest)]))
     return rows

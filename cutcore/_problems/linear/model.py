@@ -2,25 +2,26 @@
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..._exact import micro, show
 from ..._fields import brief
 from ..._order import LinearOrder, most, stock_cost, usable
-from ..._plan import LinearPattern, Plan
 from ..._pieces import runs_of
+from ..._plan import LinearPattern, Plan
 from ..._search.gate import Gate
 from ..allot import Member
+from ..protocol import search_aside
 from ..supply import PLENTY, cheapest_cover
-
-if TYPE_CHECKING:
-    from ..._search.tree import Tree
 
 Counts = tuple[tuple[int, int], ...]
 """(size, count) pairs, by rising size index, which is falling length."""
 Cut = tuple[int, Counts]
 """A stock and the pieces cut from it: one knife setting."""
 Solution = dict[Cut, int]
+
+_LEAN_WORK = 60_000
+"""For a plan without surplus, before tolerances are used. Only a cheaper plan replaces it."""
 
 
 class Stock(NamedTuple):
@@ -38,9 +39,9 @@ class Stock(NamedTuple):
 class Bars:
     """Lengths are in millionths. `weights` and `room` are in grains: the largest unit that keeps them whole."""
 
-    def __init__(self, order: LinearOrder) -> None:
+    def __init__(self, order: LinearOrder, tolerant: bool = True) -> None:
         self.order = order
-        self._tree: Tree | None = None
+        self._held: Solution | None = None
         self.kerf = micro(order.kerf)
         by_length: dict[int, list[Member]] = defaultdict(list)
         for item in order.items:
@@ -58,7 +59,7 @@ class Bars:
         self.by_trim = order.objective == "trim"
         self.droppable = not self.min_stocks and not any(stock.min_used for stock in self.stocks)
         """Leaving a piece out never spoils a plan."""
-        if self.droppable and order.objective == "cost":
+        if not tolerant or (self.droppable and order.objective == "cost"):
             self.most = self.least
         self.rewarded = [i for i, n in enumerate(self.least) if self.by_trim and self.most[i] > n]
         """The sizes whose number moves the objective."""
@@ -70,21 +71,17 @@ class Bars:
     def _merge_stocks(self) -> list[Stock]:
         order = self.order
         groups: dict[tuple[int, int, int, int, int, str], list[Member]] = defaultdict(list)
-        for stock in sorted(
-            order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)
-        ):
+        for stock in sorted(order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)):
             length, room = micro(stock.length), (usable(stock.length, stock.trim) + self.kerf) // self.grain
             if stock.available != 0 and self.weights and room >= self.weights[-1]:
                 price = length if order.objective == "trim" else stock_cost(order, stock)
                 apart = stock.id if order.objective == "setups" else ""  # a setting names its stock
                 key = (length, micro(stock.trim), room, micro(stock.min_used), price, apart)
                 groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
-        return [
-            Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()
-        ]
+        return [Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
 
     def filled(self, counts: Counts) -> int:
-        return sum(self.lengths[size] * count for size, count in counts)
+        return sum([self.lengths[size] * count for size, count in counts])
 
     def made(self, solution: Solution) -> list[int]:
         made = [0] * len(self.lengths)
@@ -144,19 +141,28 @@ class Bars:
         gate.raise_bound(self.offset + math.ceil((bound - self.offset) / self.step) * self.step)
 
     def first_plan(self, gate: Gate[Solution]) -> None:
+        """A plan with surplus waits for `search`, if there will be one, which first seeks one without."""
         from .first_fit import complete
         from .surplus import drop_surplus
 
         if (solution := complete(self, {})) is not None:
             solution = drop_surplus(self, solution)
-            gate.offer(solution, self.value(solution))
+            if self.order.objective == "cost" and self.made(solution) != self.least and gate.has_time:
+                self._held = solution
+            else:
+                gate.offer(solution, self.value(solution))
 
     def search(self, gate: Gate[Solution]) -> None:
         from ..._search.tree import Tree
         from .problem import LinearProblem
 
-        self._tree = self._tree or Tree(LinearProblem(self, gate))
-        self._tree.run()
+        if self.order.objective == "cost" and self.most != self.least:
+            lean = search_aside(Bars(self.order, tolerant=False), gate, _LEAN_WORK).solution
+            for solution in filter(None, (lean, self._held)):
+                gate.offer(solution, self.value(solution))
+            gate.check()
+        gate.paused = gate.paused or Tree(LinearProblem(self, gate))
+        gate.paused.run()
 
     def plan(self, solution: Solution) -> Plan:
         from .layout import lay_out

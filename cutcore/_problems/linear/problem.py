@@ -10,7 +10,6 @@ its pieces'. Pricing is a knapsack with a least fill and a limit on pieces, and 
 The features of a column are its pieces of each size, then its stock.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
@@ -28,8 +27,13 @@ from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
+from .pairs import pair_candidates
+from .presolve import Presolve
 from .surplus import drop_surplus
 from .value_correction import ValueCorrection
+
+_FEW = 20
+"""With more pieces of a size than this, the count of a pair says little."""
 
 
 def pattern_knapsack(
@@ -40,9 +44,7 @@ def pattern_knapsack(
     for stock, size in zip(bars.stocks, sizes, strict=True):
         pieces = -(-stock.min_used // bars.lengths[0])
         least = -(-(stock.min_used + pieces * bars.kerf) // bars.grain)
-        families.append(
-            Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used)
-        )
+        families.append(Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used))
     return Knapsack(
         clock, 0, len(bars.weights) + len(families), bars.weights, families, allowance,
         most=bars.most, max_pieces=_binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
@@ -59,6 +61,10 @@ def _binding_pieces(bars: Bars) -> int | None:
 
 
 class LinearProblem(Problem):
+    probes = 4
+    cut_rounds = (20, 1)
+    gomory = "chvatal"
+
     def __init__(self, bars: Bars, gate: Gate[Solution]) -> None:
         self.bars, self.gate, self.step, self.offset = bars, gate, bars.step, bars.offset
         n, kinds = len(bars.weights), len(bars.stocks)
@@ -67,31 +73,22 @@ class LinearProblem(Problem):
         rewards = {size: bars.lengths[size] // bars.step for size in bars.rewarded}
         most_stocks = min(sum(bars.most), bars.max_stocks)
         on_hand = [min(stock.available, most_stocks) for stock in bars.stocks]
-        self.ceiling = min(
-            most_stocks * max(prices), sum(p * k for p, k in zip(prices, on_hand, strict=True))
-        )
+        self.ceiling = min(most_stocks * max(prices), sum(p * k for p, k in zip(prices, on_hand, strict=True)))
         self.ceiling -= sum(reward * bars.least[size] for size, reward in rewards.items())
 
         soft = bars.droppable and not rewards
         self._item_rows = [
-            rows.count(("item", i), [i], bars.least[i], bars.most[i], -rewards.get(i, 0), soft)
-            for i in range(n)
+            rows.count(("item", i), [i], bars.least[i], bars.most[i], -rewards.get(i, 0), soft) for i in range(n)
         ]
         self._stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
         self.rows = [*self._item_rows, *self._stock_rows, self._total]
 
-        sizes, allowance = farley_sizes(
-            prices, on_hand, sum(r * bars.most[size] for size, r in rewards.items())
-        )
+        sizes, allowance = farley_sizes(prices, on_hand, sum(r * bars.most[size] for size, r in rewards.items()))
         self.knapsack = pattern_knapsack(bars, gate.clock, sizes, allowance)
         self.pricers = [self.knapsack]
-        self._rate = min(
-            Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True)
-        )
-        self.center = np.array(
-            [float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)]
-        )
+        self._rate = min(Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True))
+        self.center = np.array([float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)])
         if soft:
             self.center = self.center.clip(0)
         if bars.by_trim:
@@ -102,9 +99,9 @@ class LinearProblem(Problem):
         self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * kinds)
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
+        self._rounded: Solution = {}
+        self._corrects = bars.droppable and gate.clock.settings.value_correction
         self._correction = ValueCorrection(bars, self.knapsack, gate)
-        self.cut_rounds = (int(os.environ.get("CR", 20)), int(os.environ.get("CN", 1)))
-        self.probes = int(os.environ.get("PR", 0))
 
     def waste_budget(self, objective: int) -> float:
         """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""
@@ -115,7 +112,16 @@ class LinearProblem(Problem):
     def first_columns(self) -> Iterable[Entries]:
         n = len(self.bars.weights)
         known = self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.bars, {}) or {}
-        return [(*counts, (n + stock, 1)) for stock, counts in known]
+        return [(*counts, (n + stock, 1)) for stock, counts in known | self._rounded]
+
+    def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
+        bars, n = self.bars, len(self.bars.weights)
+        if len(bars.stocks) > 1 or not bars.droppable or bars.least != bars.most or _binding_pieces(bars):
+            return ()
+        presolve = Presolve(bars, objective * bars.stocks[0].room - self._need if bars.stocks[0].price else rows.INF)
+        fixed = presolve.patterns()
+        self.gate.clock.work += 5 * n + presolve.shifts / 3
+        return [((*counts, (n, 1)), times) for counts, times in fixed.items()]
 
     def _solution(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
         n = len(self.bars.weights)
@@ -132,15 +138,22 @@ class LinearProblem(Problem):
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         return self._offer(self._solution(columns))
 
+    def warm_start(self) -> None:
+        """With thousands of sizes the LP takes minutes, so value correction goes first."""
+        for _ in range(len(self.bars.weights) // 500 if self._corrects else 0):
+            self.gate.clock.phase = "value correction"
+            self._offer(self._correction.complete({}))
+            self.gate.check()
+
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
         whole = self._solution(point.whole_part())
-        self._offer(complete(self.bars, whole))
+        self._rounded = complete(self.bars, whole) or {}
+        self._offer(self._rounded or None)
         self.gate.clock.work += 100 + 25 * len(point.x)
-        if effort and self.bars.droppable and self.gate.clock.settings.value_correction:
-            for _ in range(int(os.environ.get("SV", 0))):
-                self.gate.check()
-                self._offer(self._correction.complete(whole))
+        if self._corrects and (effort % 4 == 1 or point.value == rows.INF):
+            self.gate.check()
+            self._offer(self._correction.complete(whole))
 
     def cuts(self, point: Point) -> Iterable[Row]:
         return subset_row_cuts(point, self.bars.most) if self.gate.clock.settings.subset_rows else ()
@@ -152,3 +165,8 @@ class LinearProblem(Problem):
             dearer = [n + k for k in self._by_price]
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))
             yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded])
+        # Where no room is to spare, pieces of equal total swap freely, and banning one pattern changes nothing.
+        best = self.gate.value
+        tight = best is not None and self.waste_budget((best - self.offset) // self.step - 1) < 1
+        if settings.pair_branching and tight and max(self.bars.most) < _FEW:
+            yield pair_candidates(point, np.array(self.bars.weights, float), 10)

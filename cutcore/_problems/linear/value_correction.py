@@ -7,6 +7,8 @@ from ..._search.knapsack import Knapsack
 from .first_fit import Residue
 from .model import Bars, Solution
 
+_STOCKS = 30
+
 
 class ValueCorrection:
     """Cuts pattern after pattern of the highest pseudo-value.
@@ -28,7 +30,12 @@ class ValueCorrection:
         power, memory = 1.02 + 0.03 * self._random.random(), 0.3 + 0.6 * self._random.random()
         while limit[:n].any():
             self._gate.check()
-            if rest.stocks_left <= 0 or (entries := self._knapsack.fill(self._worth, limit)) is None:
+            entries = None
+            if len(bars.stocks) > _STOCKS:  # a few of the remnants at a time
+                few = limit.copy()
+                few[n:] *= (limit[n:] > 1) | (self._random.random(len(bars.stocks)) * len(bars.stocks) < _STOCKS)
+                entries = self._knapsack.fill(self._worth, few)
+            if rest.stocks_left <= 0 or (entries := entries or self._knapsack.fill(self._worth, limit)) is None:
                 return None
             stock, counts = entries[-1][0] - n, tuple(entries[:-1])
             times = rest.repeats(stock, counts)
@@ -37,7 +44,5 @@ class ValueCorrection:
             for feature, count in entries:
                 limit[feature] -= count * times
             for size, _ in counts if limit[:n].any() else ():
-                self._worth[size] += (1 - memory) * (
-                    min(spread, 2) * self._share[size] ** power - self._worth[size]
-                )
+                self._worth[size] += (1 - memory) * (min(spread, 2) * self._share[size] ** power - self._worth[size])
         return rest.solution if bars.meets_totals(rest.solution) else None

@@ -1,6 +1,5 @@
 """Counts of columns to branch on (Vanderbeck, section 5), coarse to fine."""
 
-import os
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import combinations
 
@@ -18,7 +17,7 @@ _SHIFT = 2**14
 
 
 def run_branches(point: Point, weights: Sequence[int], thresholds: bool) -> Iterator[list[Candidate]]:
-    """His rules (i) to (vii). With `thresholds`, counts of runs at least so long come first, and settle (i) and (ii)."""
+    """His rules (i) to (vii). With `thresholds`, counts of runs at least so long take the place of (i) and (ii)."""
     n, matrix = len(weights), point.dense().astype(np.int64)
     stocks, pieces, runs = range(2 * n, point.features - 1), matrix[n : 2 * n], matrix[2 * n : -1].sum(axis=0)
     lengths, bits = np.unique(runs).tolist(), [1 << k for k in range(int(runs.max()).bit_length())]
@@ -37,9 +36,7 @@ def run_branches(point: Point, weights: Sequence[int], thresholds: bool) -> Iter
     ) -> list[Candidate]:
         value = float(point.x[members].sum())
         return (
-            [Candidate(Row(key, terms, kind=kind, p=p), value, merit * balance(value))]
-            if is_fractional(value)
-            else []
+            [Candidate(Row(key, terms, kind=kind, p=p), value, merit * balance(value))] if is_fractional(value) else []
         )
 
     def flat(found: Iterator[list[Candidate]]) -> list[Candidate]:
@@ -49,16 +46,12 @@ def run_branches(point: Point, weights: Sequence[int], thresholds: bool) -> Iter
         yield flat(count(("run", t), runs >= t, STEP, t, on_run(1), t) for t in lengths if t > 1)
     for masks in (bits, [a | b for a, b in combinations(bits, 2)], lengths):  # (i), (ii)
         yield flat(count(("bits", m), runs & m == m, BITS, m, on_run(1), m) for m in masks)
-    yield flat(
-        count(("pieces", i, 1), pieces[i] > 0, STEP, 1, on_size(i), weights[i]) for i in sizes
-    )  # (iii)
+    yield flat(count(("pieces", i, 1), pieces[i] > 0, STEP, 1, on_size(i), weights[i]) for i in sizes)  # (iii)
     yield flat(
         count(("bit", i, b), pieces[i] & b > 0, BITS, b, on_size(i), weights[i] * b) for i, b in piece_bits
     )  # (iv)
     yield flat(
-        count(("pieces", i, k), pieces[i] >= k, STEP, k, on_size(i), weights[i] * k)
-        for i in sizes
-        for k in counts[i]
+        count(("pieces", i, k), pieces[i] >= k, STEP, k, on_size(i), weights[i] * k) for i in sizes for k in counts[i]
     )  # (v)
     yield flat(
         count(

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.rows import CEILING, MIXED, MIXED_STEPS
+from ..._kernels.rows import CEILING, MIXED_STEPS
 from ..._kernels.superadditive import strongest_cuts
 from ..._search.node import Point
 from ..._search.rows import INF, Row, Term, scale_for
 
-import os
-_PER_ROUND = int(os.environ.get("NC",10))
+_PER_ROUND = 10
 
 
 class Source(NamedTuple):
@@ -31,7 +30,9 @@ def superadditive_cuts(point: Point, sources: Sequence[Source]) -> list[Row]:
     for k in np.argsort(-found[:, 0], kind="stable")[:_PER_ROUND].tolist():
         (features, most), (depth, kind, number) = sources[k], found[k].tolist()
         if depth:
-            weight, p, high = (number, most, number - 1) if kind == CEILING else (1, number, most // number * MIXED_STEPS)
+            weight, p, high = (
+                (number, most, number - 1) if kind == CEILING else (1, number, most // number * MIXED_STEPS)
+            )
             terms = [Term(feature, weight, INF, 0, 0) for feature in features]
             key = ("superadditive", k, kind, number)
             cuts.append(Row(key, terms, high=high, scale=scale_for(high), kind=int(kind), p=p, q=most % p))

@@ -1,7 +1,6 @@
 """Plans with few settings: sequential pattern building, and refitting parts of a plan into fewer patterns."""
 
 import math
-import os
 
 import numpy as np
 
@@ -63,18 +62,14 @@ class Heuristics:
             if entries is not None and run <= rest.stocks_left:
                 stock, counts = entries[-1][0] - n, tuple(entries[:-1])
                 room, times = bars.stocks[stock].room, max(run, rest.repeats(stock, counts))
-                waste = times * room - sum(
-                    weights[size] * min(count * times, need[size]) for size, count in counts
-                )
+                waste = times * room - sum(weights[size] * min(count * times, need[size]) for size, count in counts)
                 if waste <= slack * min(1, greed * times * room / (need * weights).sum()):
                     rest.cut(stock, counts, times)
                     steps.append(((stock, counts), times))
                     slack -= waste
                     continue
             run = min(run - 1, run * random.uniform(0.85, 1))
-        for kept in sorted(
-            {max(0, len(steps) - back) for back in (0, 1, 2, 4, len(steps) // 2)}, reverse=True
-        ):
+        for kept in sorted({max(0, len(steps) - back) for back in (0, 1, 2, 4, len(steps) // 2)}, reverse=True):
             partial = Residue(bars, {})
             for (stock, counts), times in steps[:kept]:
                 partial.cut(stock, counts, times)
@@ -112,9 +107,7 @@ class Heuristics:
         rest = Residue(bars, {cut: solution[cut] for cut in cuts[_WINDOW:]})
         cuts = cuts[:_WINDOW]
         sizes = sorted({size for _, counts in cuts for size, _ in counts})
-        kinds = sorted(
-            {stock for stock, _ in cuts} | set(self._random.integers(len(bars.stocks), size=4).tolist())
-        )
+        kinds = sorted({stock for stock, _ in cuts} | set(self._random.integers(len(bars.stocks), size=4).tolist()))
         plan, place = (
             np.zeros((len(cuts), len(sizes) + 2), np.int64),
             {size: k for k, size in enumerate(sizes)},
@@ -123,9 +116,7 @@ class Heuristics:
             line[[place[size] for size, _ in counts]] = [count for _, count in counts]
             line[-2:] = kinds.index(stock), solution[stock, counts]
         demand = np.array([[row[size] for size in sizes] for row in (bars.weights, rest.need, rest.allowed)])
-        stocks = np.array(
-            [(bars.stocks[k].room, bars.stocks[k].min_used, rest.on_hand[k]) for k in kinds]
-        ).T.copy()
+        stocks = np.array([(bars.stocks[k].room, bars.stocks[k].min_used, rest.on_hand[k]) for k in kinds]).T.copy()
         prices = np.array([bars.stocks[k].price // bars.step for k in kinds], float)
         money = self._setups.money
         fewest, seed = bars.min_stocks - sum(rest.solution.values()), self._random.integers(2**62)

@@ -15,9 +15,7 @@ class Setups:
         """What a plan may cost; None where `max_stocks` is the limit instead."""
 
     def allows(self, solution: Solution) -> bool:
-        return self.bars.meets_totals(solution) and (
-            self.money is None or self.bars.value(solution) <= self.money
-        )
+        return self.bars.meets_totals(solution) and (self.money is None or self.bars.value(solution) <= self.money)
 
     def offer(self, gate: Gate[Solution], solution: Solution) -> bool:
         """Offer a solution, without its surplus if that takes no more settings. False if it breaks a limit."""

@@ -31,7 +31,7 @@ class RunPricer:
         n, patterns, waste = self._n, self._patterns, master.problem.waste
         stock_waste = np.zeros(self._stocks.shape[1]) if waste is None else waste[2 * n : -1] - self._stocks[0]
         found, profits = np.zeros((self._want, n + 2), np.int64), np.zeros(self._want)
-        table = patterns.table(master)
+        table = patterns.table(patterns.buckets)
         rate, complete, steps, cells = price_runs(
             master.table.arrays, y, cost[-1], patterns.slots, self._stocks, patterns.setup, master.limit,
             master.hashes, stock_waste, master.waste_left, self._gains, master.banned, table, master.tolerance,

@@ -8,7 +8,6 @@ The reduced cost is 1 - r (sum y(i) a(i, p) + u) plus the terms of cuts and bran
 a column's features.
 """
 
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -28,6 +27,7 @@ from ..linear.problem import pattern_knapsack
 from ..supply import farley_sizes
 from .branching import run_branches
 from .cuts import Source, superadditive_cuts
+from .enumeration import RunEnumeration
 from .heuristics import Heuristics
 from .model import Setups
 from .pricer import RunPricer
@@ -35,9 +35,10 @@ from .pricer import RunPricer
 
 class SetupsProblem(Problem):
     step = MICRO
-    cut_rounds = (100, int(os.environ.get("CN", 3)))
-    probes = int(os.environ.get("PR", 0))
+    cut_rounds = (100, 2)
+    probes = 4
     heuristic_share = 0.4
+    first_mip = rows.INF
 
     def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
         self.setups, self.gate, self.ceiling = setups, gate, len(setups.known)
@@ -46,7 +47,7 @@ class SetupsProblem(Problem):
         self.features = 2 * n + kinds + 1
         stocks, prices = range(2 * n, 2 * n + kinds), [stock.price // bars.step for stock in bars.stocks]
         money = None if setups.money is None else setups.money // bars.step
-        most = min(bars.max_stocks, sum(bars.most))
+        most = min(bars.max_stocks, sum(bars.most), sum(stock.available for stock in bars.stocks))
         if money is not None and min(prices):
             most = min(most, money // min(prices))
         fewest = max(bars.min_stocks, -(-setups.least_cost // bars.step // max(*prices, 1)))
@@ -75,6 +76,7 @@ class SetupsProblem(Problem):
         sizes = farley_sizes(prices, [0] * kinds)[0] if money is not None else [1.0] * kinds
         self.pricers = [RunPricer(pattern_knapsack(bars, gate.clock, sizes), self.features, gate.clock)]
         self._heuristics = Heuristics(setups, pattern_knapsack(bars, gate.clock, sizes), gate)
+        self._enumeration = RunEnumeration(setups, gate, range(fewest, most + 1))
         self._began = gate.clock.work
 
     def solve(self) -> None:
@@ -82,9 +84,13 @@ class SetupsProblem(Problem):
             self.gate.clock.phase = "merging patterns"
             settings = len(self.setups.known)
             self._heuristics.improve(200 * settings**2 if settings < 70 else 15_000 * settings)
-        while os.environ.get("HO"):
-            self._heuristics.improve(200000)
-        Tree(self).run()
+        gate, tree, turn = self.gate, Tree(self), 30_000
+        while True:
+            if gate.clock.settings.run_enumeration:
+                gate.clock.phase = "trying run lengths"
+                self._enumeration.advance(turn)
+            tree.advance(turn)
+            turn = min(2 * turn, 500_000)
 
     def waste_budget(self, objective: int) -> float:
         return self._budget
@@ -104,9 +110,7 @@ class SetupsProblem(Problem):
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         n, solution = len(self.setups.bars.weights), Counter[Cut]()
         for (*sizes, (stock, run), _), times in columns:
-            solution[stock - 2 * n, tuple((size - n, count) for size, count in sizes if size >= n)] += (
-                run * times
-            )
+            solution[stock - 2 * n, tuple((size - n, count) for size, count in sizes if size >= n)] += run * times
         return self.setups.offer(self.gate, dict(solution))
 
     def round(self, point: Point, effort: int) -> None:

@@ -16,9 +16,7 @@ def arc_row(knapsack: Knapsack, family: int, slot: int, offset: int) -> Row:
     sizes, base, families = knapsack.slots[SIZE].tolist(), knapsack.base, knapsack.family_features
     terms = [Term(base + k, sizes[k], INF, 0, 0) for k in range(slot)]
     terms.append(Term(base + slot, ARC_BASE, 2**16, 1, 0))
-    terms += [
-        Term(f, -ARC_BASE * 2**17, INF, 0, 0) for f in range(families.start, families.stop) if f != family
-    ]
+    terms += [Term(f, -ARC_BASE * 2**17, INF, 0, 0) for f in range(families.start, families.stop) if f != family]
     return Row(("arc", family, slot, offset), terms, kind=ARC, p=offset, q=sizes[slot])
 
 

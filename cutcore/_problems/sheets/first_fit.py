@@ -7,8 +7,8 @@ from collections.abc import Callable
 from ..supply import spread
 from .model import Layout, Panels, Solution, Strip
 
-_MISSES = 150
-"""Shapes that may fail to fit before a strip is closed; it keeps large orders linear in time."""
+_REACH = 200
+"""Shapes that are tried for one strip; it keeps large orders linear in time."""
 
 Filler = Callable[[int, list[int]], Counter[Strip]]
 """Given a way and the pieces still needed, the strips of one sheet. It lowers the needs that it is given."""
@@ -31,9 +31,7 @@ def complete(
         worth or (panels.values if panels.by_value else panels.areas),
     )
     solution = Counter(partial)
-    need = [
-        max(0, wanted - made) for wanted, made in zip(panels.quantities, panels.made(partial), strict=True)
-    ]
+    need = [max(0, wanted - made) for wanted, made in zip(panels.quantities, panels.made(partial), strict=True)]
     on_hand = [stock.available for stock in panels.stocks]
     for (way, _), times in partial.items():
         on_hand[panels.ways[way].stock] -= times
@@ -75,21 +73,23 @@ class FirstFit:
     def __init__(self, panels: Panels) -> None:
         self._panels = panels
         self._live: dict[int, list[int]] = {}
+        self._sheets = 0
 
     def fill(self, way: int, need: list[int]) -> Counter[Strip]:
         """Strips for one sheet. A piece that may turn opens a strip lying flat, if it can."""
         _, _, frame, room = self._panels.ways[way]
         length, shapes = self._panels.frames[frame]
-        live = self._live[frame] = [
-            s for s in self._live.get(frame, range(len(shapes))) if need[shapes[s][2]]
-        ]
+        live, self._sheets = self._live.get(frame) or list(range(len(shapes))), self._sheets + 1
+        if len(live) < 200 or self._sheets % 23 == 0:  # a long list is swept only now and then
+            live = [shape for shape in live if need[shapes[shape][2]]]
+        self._live[frame] = live
         strips, at = Counter[Strip](), 0
         while (at := bisect_left(live, -room, at, key=lambda s: -shapes[s][0])) < len(live):
             height, extent, item, _ = shapes[live[at]]
             if not need[item] or (extent < height <= length and self._panels.turns[item]):
                 at += 1
                 continue
-            strip, used = self._strip(frame, live[at:], need)
+            strip, used = self._strip(frame, live[at : at + _REACH], need)
             copies = min(room // height, *(need[item] // count for item, count in used.items()))
             strips[strip] += copies
             room -= copies * height
@@ -99,14 +99,12 @@ class FirstFit:
 
     def _strip(self, frame: int, live: list[int], need: list[int]) -> tuple[Strip, dict[int, int]]:
         room, shapes = self._panels.frames[frame]
-        strip, used, misses = [], dict[int, int](), 0
+        strip, used = [], dict[int, int]()
         for shape in live:
             height, length, item, _ = shapes[shape]
-            if misses > _MISSES or (self._panels.exact and height < shapes[live[0]].height):
+            if self._panels.exact and height < shapes[live[0]].height:
                 break
             if length <= room and (count := min(need[item] - used.get(item, 0), room // length)):
                 strip.append((shape, count))
                 used[item], room = used.get(item, 0) + count, room - count * length
-            else:
-                misses += 1
         return tuple(strip), used

@@ -9,7 +9,6 @@ A strip's reduced cost is u(h) - sum y(i) a(i, p), and a stack's is price(q) - v
 """
 
 import math
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -19,17 +18,19 @@ from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.gate import Gate
 from ..._search.knapsack import Family, Knapsack
+from ..._search.master import Master
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
-from ..._search.tree import Tree
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
+from .arc_flow import build_arcs, solve_flow
 from .arcs import arc_candidates
 from .first_fit import complete
 from .model import Panels, Solution, Strip
 from .strips import Strips, count_features, item_rows
+from .value_correction import ValueCorrection
 
 
 class Stacks:
@@ -43,9 +44,7 @@ class Stacks:
         self.heights = [height // self.grain for height in strips.heights]
         self.way_features = list(range(base + len(self.heights), base + len(self.heights) + len(ways)))
         leads, most = range(len(self.heights)), [0] * len(self.heights)
-        families = [
-            Family(panels.ways[w].room // self.grain, leads, sizes[panels.ways[w].stock]) for w in ways
-        ]
+        families = [Family(panels.ways[w].room // self.grain, leads, sizes[panels.ways[w].stock]) for w in ways]
         for shape, level in zip(strips.shapes, strips.level, strict=True):
             most[level] += panels.quantities[shape.item]
         self.knapsack = Knapsack(
@@ -60,7 +59,7 @@ class Stacks:
 
 
 class ManySheets(Problem):
-    probes = int(os.environ.get("PR", 0))
+    awkward_weight = 2.0
     cut_rounds = (5, 0)
 
     def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
@@ -81,9 +80,7 @@ class ManySheets(Problem):
             base = stacks.way_features[-1] + 1
             self.frames.append((strips, stacks))
             for level, feature in enumerate(strips.height_features):
-                links.append(
-                    rows.linear(("link", index, level), [(stacks.base + level, 1), (feature, -1)], low=0)
-                )
+                links.append(rows.linear(("link", index, level), [(stacks.base + level, 1), (feature, -1)], low=0))
             for way, feature in zip(ways, stacks.way_features, strict=True):
                 on_stock[panels.ways[way].stock].append(feature)
         self._stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
@@ -93,21 +90,18 @@ class ManySheets(Problem):
         strip_areas = [height * strips.room for strips, _ in self.frames for height in strips.heights]
         self.center = rate * np.array(panels.areas + strip_areas, float)
         self._dearest = [f for k in sorted(on_stock, key=lambda k: -prices[k]) for f in on_stock[k]]
-        self._areas = np.array(panels.areas, float) / max(panels.areas)
-        self._worth = self._areas**1.1
-        self._random = np.random.default_rng(gate.clock.seed)
-        self.awkwardness = np.zeros(self.features)
-        for strips, stacks in self.frames:
-            self.awkwardness[strips.knapsack.slot_features] = self._areas[strips.items] ** 2
+        self._correction = ValueCorrection(panels, gate)
+        self.awkwardness, self.deferred = np.zeros((2, self.features))
+        for (
+            strips,
+            stacks,
+        ) in self.frames:  # high strips first, as low pieces can still fill them; sheets last
+            self.awkwardness += strips.knapsack.sizes
+            self.deferred += stacks.knapsack.sizes
         self._strip_cuts: list[Row] | None = None
 
-    def solve(self) -> None:
-        Tree(self).run()
-
     def first_columns(self) -> Iterable[Entries]:
-        known = (
-            self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.panels, {}) or {}
-        )
+        known = self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.panels, {}) or {}
         for way, layout in known:
             strips, stacks = self.frames[self.panels.ways[way].frame]
             levels = Counter[int]()
@@ -120,11 +114,7 @@ class ManySheets(Problem):
         """Deal strips out to the places that the stacks have for them. Either may be left over."""
         solution = Counter[tuple[int, tuple[tuple[Strip, int], ...]]]()
         for strips, stacks in self.frames:
-            own = [
-                (entries, n)
-                for entries, n in columns
-                if stacks.base <= entries[0][0] < stacks.way_features[0]
-            ]
+            own = [(entries, n) for entries, n in columns if stacks.base <= entries[0][0] < stacks.way_features[0]]
             places, made = Counter[int](), list[Strip]()
             for entries, times in own:
                 for feature, count in entries[:-1]:
@@ -152,17 +142,21 @@ class ManySheets(Problem):
         panels, whole = self.panels, self.assemble(point.whole_part())
         panels.offer(self.gate, complete(panels, whole))
         self.gate.clock.work += 200 + 30 * len(point.x)
-        for _ in range(
-            int(os.environ.get("SV", 0)) if effort and self.gate.clock.settings.value_correction else 0
-        ):
-            panels.offer(self.gate, complete(panels, {}, self._correct, self._worth.tolist()))
+        if self.gate.clock.settings.value_correction and (effort % 4 == 2 or point.value == rows.INF):
+            self._correction.offer(whole if effort % 8 == 2 else {})
 
-    def _correct(self, way: int, need: list[int]) -> Counter[Strip]:
-        self.gate.check()
-        _, _, frame, room = self.panels.ways[way]
-        return self.frames[frame][0].fill(
-            room, need, self._worth, self._areas**1.05, self._random.uniform(0.5, 0.9)
-        )
+    def warm_start(self) -> None:
+        for _ in range(len(self.rows) // 100 if self.gate.clock.settings.value_correction else 0):
+            self.gate.clock.phase = "value correction"
+            self._correction.offer({})
+
+    def solve_directly(self, master: Master, allowed: int, effort: int) -> bool:
+        arcs = build_arcs([part.knapsack for frame in self.frames for part in frame])
+        if arcs is None or not self.gate.clock.settings.arc_flow:
+            return False
+        if (columns := solve_flow(master, arcs, allowed, effort)) is not None:
+            self.accept(columns)
+        return True
 
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.strip_cuts:
@@ -170,11 +164,7 @@ class ManySheets(Problem):
         if self._strip_cuts is None:
             self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])
         totals = point.totals.tolist()
-        return [
-            row
-            for row in self._strip_cuts
-            if sum(totals[term.feature] for term in row.terms) < row.low - 0.01
-        ]
+        return [row for row in self._strip_cuts if sum(totals[term.feature] for term in row.terms) < row.low - 0.01]
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         settings = self.gate.clock.settings
@@ -186,9 +176,7 @@ class ManySheets(Problem):
             yield [
                 candidate
                 for k, (strips, _) in enumerate(self.frames)
-                for candidate in running_counts(
-                    point, ("at least", k), strips.height_features, strips.heights
-                )
+                for candidate in running_counts(point, ("at least", k), strips.height_features, strips.heights)
             ]
         if settings.arc_branching:
             yield [c for _, stacks in self.frames for c in arc_candidates(point, stacks.knapsack)]
@@ -208,11 +196,6 @@ def strip_count_cuts(panels: Panels, frames: Sequence[Strips]) -> list[Row]:
     for item, following in zip(items, [*items[1:], None], strict=True):
         total += share[item] * panels.quantities[item]
         if (following is None or lowest[following] < lowest[item]) and (needed := -(-total >> 80)) > last:
-            high = [
-                f
-                for s in frames
-                for f, h in zip(s.height_features, s.heights, strict=True)
-                if h >= lowest[item]
-            ]
+            high = [f for s in frames for f, h in zip(s.height_features, s.heights, strict=True) if h >= lowest[item]]
             cuts.append(rows.count(("strips", lowest[item]), high, low=(last := needed)))
     return cuts

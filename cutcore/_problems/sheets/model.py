@@ -19,6 +19,10 @@ Layout = tuple[int, tuple[tuple[Strip, int], ...]]
 """A way to cut a sheet, and its strips with their counts."""
 Solution = dict[Layout, int]
 
+_LARGEST_MASTER = 2_000_000
+"""Frames times shapes. Beyond it (hundreds of sheet sizes and of items) no LP is built: plans still improve,
+but the bound stays that of area."""
+
 
 class Shape(NamedTuple):
     """An item as it lies in a strip, kerf included."""
@@ -81,9 +85,7 @@ class Panels:
                 )
                 member = Member(stock.id, 0, stock.available or PLENTY)
                 stocks[rooms, micro(stock.trim), stock_cost(order, stock)].append(member)
-        self.stocks = [
-            Stock(*key, min(PLENTY, sum(m.most for m in group)), group) for key, group in stocks.items()
-        ]
+        self.stocks = [Stock(*key, min(PLENTY, sum(m.most for m in group)), group) for key, group in stocks.items()]
         self.frames: list[Frame] = []
         self.ways: list[Way] = []
         for axis, name in enumerate(("length", "width")):
@@ -105,9 +107,7 @@ class Panels:
             across = {k: self.stocks[k].rooms[1 - axis] for k in group}
             highest = max(across.values())
             if fitting := [shape for shape in shapes if shape[1] <= room and shape[0] <= highest]:
-                self.ways += [
-                    Way(k, axis, len(self.frames), across[k]) for k in group if across[k] >= fitting[-1][0]
-                ]
+                self.ways += [Way(k, axis, len(self.frames), across[k]) for k in group if across[k] >= fitting[-1][0]]
                 self.frames.append(Frame(room, fitting))
 
     def shapes(self, way: int) -> list[Shape]:
@@ -176,10 +176,16 @@ class Panels:
         self.offer(gate, complete(self, {}))
 
     def search(self, gate: Gate[Solution]) -> None:
+        from ..._search.tree import Tree
         from .many_sheets import ManySheets
         from .one_sheet import OneSheet
+        from .value_correction import ValueCorrection
 
-        (OneSheet if self.by_value else ManySheets)(self, gate).solve()
+        if self.by_value or len(self.frames) * sum(len(frame.shapes) for frame in self.frames) <= _LARGEST_MASTER:
+            Tree((OneSheet if self.by_value else ManySheets)(self, gate)).run()
+        correction, gate.clock.phase = ValueCorrection(self, gate), "value correction"
+        while True:
+            correction.offer({})
 
     def plan(self, solution: Solution) -> Plan:
         from .layout import lay_out

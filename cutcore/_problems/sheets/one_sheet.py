@@ -9,7 +9,6 @@ has its own strips and its own root node.
 """
 
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -20,7 +19,6 @@ from ..._search.columns import Entries
 from ..._search.gate import Gate
 from ..._search.node import Decision, Point
 from ..._search.problem import Candidate, Problem
-from ..._search.tree import Tree
 from ..counts import own_rows, running_counts
 from .model import Panels, Solution, Strip
 from .strips import Strips, count_features, item_rows
@@ -41,9 +39,9 @@ def effective_room(room: int, heights: Counter[int]) -> int:
 
 
 class OneSheet(Problem):
-    heuristic_share = float(os.environ.get("HS", 0.1))
-    probes = int(os.environ.get("PR", 0))
-    cut_rounds = (int(os.environ.get("CR", 0)), int(os.environ.get("CN", 0)))
+    heuristic_share = 0.2
+    probes = 4
+    first_mip = 2e6
 
     def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step, self.ceiling = panels, gate, panels.step, 0
@@ -65,20 +63,13 @@ class OneSheet(Problem):
         self._item_rows = item_rows(panels, self._ways)
         self.rows = [*self._item_rows, *widths]
         self.pricers = [strips.knapsack for strips in self._ways]
-        self.cases = [
-            [Decision(other, -rows.INF, 0) for other in widths if other is not row] for row in widths
-        ]
+        self.cases = [[Decision(other, -rows.INF, 0) for other in widths if other is not row] for row in widths]
         self._values = np.array(panels.values, float) / max(panels.values)
         self._worth = self._values.copy()
         self._random = np.random.default_rng(gate.clock.seed)
 
-    def solve(self) -> None:
-        Tree(self).run()
-
     def first_columns(self) -> Iterable[Entries]:
-        return [strips.entries(((slot, 1),)) for strips in self._ways for slot in range(len(strips.shapes))][
-            :200
-        ]
+        return [strips.entries(((slot, 1),)) for strips in self._ways for slot in range(len(strips.shapes))][:200]
 
     def _way(self, entries: Entries) -> int:
         return 0 if self._ways[0].owns(entries) else 1
@@ -105,9 +96,7 @@ class OneSheet(Problem):
                     need[strips.shapes[shape].item] -= count * copies
             if min(need) >= 0:
                 worth = self._worth if attempt else self._values.copy()
-                self._offer(
-                    way, kept + strips.fill(room, need, worth, self._values, self._random.uniform(0.3, 0.9))
-                )
+                self._offer(way, kept + strips.fill(room, need, worth, self._values, self._random.uniform(0.3, 0.9)))
             self.gate.clock.work += 200
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:

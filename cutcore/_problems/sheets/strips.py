@@ -44,9 +44,7 @@ class Strips:
             twins.append(seen.get(shape.item, -1))
             seen[shape.item] = slot
         self.lengths = [shape.length // self.grain for shape in self.shapes]
-        self.knapsack = Knapsack(
-            clock, base, features, self.lengths, families, allowance, twins=twins, ends=ends
-        )
+        self.knapsack = Knapsack(clock, base, features, self.lengths, families, allowance, twins=twins, ends=ends)
         self.height_features = list(range(base + len(self.shapes), base + count_features(frame)))
         self.level = [k for k, family in enumerate(families) for _ in family.leads]
         """For each shape, the index of its height."""
@@ -84,9 +82,7 @@ class Strips:
             for shape, count in strip:
                 own, _, item, _ = self.shapes[shape]
                 used[item] += count
-                worth[item] += (1 - memory) * (
-                    basis[item] * min(height / own * self.room / length, 3) - worth[item]
-                )
+                worth[item] += (1 - memory) * (basis[item] * min(height / own * self.room / length, 3) - worth[item])
             copies = min(room // height, *(need[item] // count for item, count in used.items()))
             strips[strip] += copies
             room -= copies * height
@@ -103,8 +99,6 @@ def item_rows(panels: Panels, frames: Iterable[Strips]) -> Sequence[Row]:
             features[shape.item].append(strips.base + slot)
     by_value = panels.by_value
     return [
-        rows.count(
-            ("item", i), features[i], 0 if by_value else n, n, -panels.values[i] // panels.step, not by_value
-        )
+        rows.count(("item", i), features[i], 0 if by_value else n, n, -panels.values[i] // panels.step, not by_value)
         for i, n in enumerate(panels.quantities)
     ]

@@ -87,9 +87,7 @@ class Api:
                 raise PlanTooLarge(f"JSON is limited to {_MOST_PIECES:,} listed pieces; fetch plan.csv")
             return render(order, result, name)
 
-        return Response(
-            await self.with_result(request.path_params["job"], write), media_type=MEDIA_TYPES[name]
-        )
+        return Response(await self.with_result(request.path_params["job"], write), media_type=MEDIA_TYPES[name])
 
     async def _events(self, request: Request) -> Response:
         job_id, query = request.path_params["job"], request.query_params

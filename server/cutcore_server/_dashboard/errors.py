@@ -32,9 +32,7 @@ class OrderTooLarge(Refusal):
 
 
 def refusal(reason: str, message: str, status: int | None = None) -> Response:
-    return JSONResponse(
-        {"reason": reason, "message": printable(message)}, status or _STATUSES.get(reason, 503)
-    )
+    return JSONResponse({"reason": reason, "message": printable(message)}, status or _STATUSES.get(reason, 503))
 
 
 async def _respond(_: Request, error: Exception) -> Response:

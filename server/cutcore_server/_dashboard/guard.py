@@ -48,9 +48,7 @@ class Guard:
         if self._security.accepts_header(headers.get("authorization")):
             return None
         # The page holds no data, and asks for the token.
-        response = (
-            self._sign_in() if scope["path"] == "/" else refusal("BAD_TOKEN", "a valid token is needed")
-        )
+        response = self._sign_in() if scope["path"] == "/" else refusal("BAD_TOKEN", "a valid token is needed")
         response.status_code, response.headers["WWW-Authenticate"] = 401, "Bearer"
         return response
 

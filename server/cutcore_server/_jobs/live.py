@@ -86,9 +86,7 @@ class Live:
         async with self._writing:
             job = self._shown
             if job.ended is None:
-                job = self._numbered(
-                    self.best if self.over else conclude(replace(self.best, seconds=self._seconds))
-                )
+                job = self._numbered(self.best if self.over else conclude(replace(self.best, seconds=self._seconds)))
             await write(job := replace(job, successor=successor))
             self.best = job
             self._unsaved.clear()

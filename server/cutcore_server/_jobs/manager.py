@@ -121,9 +121,7 @@ class Jobs:
                 with suppress(JobNotFound):
                     if (known := await self.get(old.successor)).fingerprint == job.fingerprint:
                         return known
-                raise AlreadyReplanned(
-                    f"the job is already replanned; go on from its successor {old.successor}"
-                )
+                raise AlreadyReplanned(f"the job is already replanned; go on from its successor {old.successor}")
             self._check_room(replacing=live is not None)
             if live:
                 await live.end(lambda ended: self._store.add(job, inputs, ended), job.id)
@@ -148,9 +146,7 @@ class Jobs:
             raise _not_found(job_id)
         return await asyncio.to_thread(read_order, inputs)
 
-    async def page(
-        self, *, size: int = 0, token: str = "", state: State | None = None
-    ) -> tuple[list[Job], str]:
+    async def page(self, *, size: int = 0, token: str = "", state: State | None = None) -> tuple[list[Job], str]:
         """Jobs without their plans, newest first, and the token of the next page or ""."""
         return await read_page(self._store, self._live, size, token, state)
 
@@ -166,9 +162,7 @@ class Jobs:
                 yield updates
 
     @asynccontextmanager
-    async def solve(
-        self, order: Order, start: Plan | None, asked: Asked
-    ) -> AsyncIterator[AsyncIterator[Update]]:
+    async def solve(self, order: Order, start: Plan | None, asked: Asked) -> AsyncIterator[AsyncIterator[Update]]:
         """Watch a job that is not stored, and that ends with the block."""
         job, inputs = await asyncio.to_thread(new_job, order, start, asked, self.limits)
         self._check_room()
@@ -241,9 +235,7 @@ class Jobs:
     async def _repeated(self, job: Job) -> Job | None:
         known = await self._store.by_request(job.request_id) if job.request_id else None
         if known and known.fingerprint != job.fingerprint:
-            raise RequestIdReused(
-                f"request_id {brief(job.request_id)} made job {known.id}, from another payload"
-            )
+            raise RequestIdReused(f"request_id {brief(job.request_id)} made job {known.id}, from another payload")
         return self._live[known.id].snapshot() if known and known.id in self._live else known
 
     def _check_room(self, *, replacing: bool = False) -> None:
@@ -282,9 +274,7 @@ class Jobs:
         del self._live[job.id]
         self._runner.stop(live)
         self._ended[str(job.status)] += 1
-        _log.info(
-            "job ended", job=job.id, state=job.state, status=job.status, stop=job.stop, seconds=job.seconds
-        )
+        _log.info("job ended", job=job.id, state=job.state, status=job.status, stop=job.stop, seconds=job.seconds)
 
     async def _sweep(self) -> None:
         retention = self.limits.retention * 86400

@@ -38,9 +38,7 @@ def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> t
     time_limit = default if asked.time_limit is None else asked.time_limit
     options = Options(time_limit, asked.gap or 0.0, asked.seed or 0)
     if time_limit > limits.max_time_limit:
-        raise OrderError(
-            f"must be at most {plain(limits.max_time_limit)} seconds on this server", "time_limit"
-        )
+        raise OrderError(f"must be at most {plain(limits.max_time_limit)} seconds on this server", "time_limit")
     if not -(2**63) <= options.seed < 2**63:
         raise OrderError("must fit in 64 bits", "seed")
     if len(asked.request_id) > _MAX_REQUEST_ID:

@@ -86,9 +86,7 @@ class Store:
 
         def write() -> None:
             marks = ", ".join("?" * len(_COLUMNS))
-            self._db.execute(
-                f"INSERT INTO jobs ({', '.join(_COLUMNS)}) VALUES ({marks})", _row(job, _COLUMNS)
-            )
+            self._db.execute(f"INSERT INTO jobs ({', '.join(_COLUMNS)}) VALUES ({marks})", _row(job, _COLUMNS))
             self._db.execute("INSERT INTO inputs VALUES (?, ?, ?)", (job.id, *inputs))
             if predecessor:
                 self._update(predecessor)
@@ -99,9 +97,7 @@ class Store:
         await self._run(lambda: self._update(job))
 
     async def delete(self, job_id: str) -> bool:
-        return await self._run(
-            lambda: self._db.execute("DELETE FROM jobs WHERE id = ?", (job_id,)).rowcount > 0
-        )
+        return await self._run(lambda: self._db.execute("DELETE FROM jobs WHERE id = ?", (job_id,)).rowcount > 0)
 
     async def expire(self, before: float) -> int:
         """Remove some of the jobs that ended before a time, so few that other writes do not wait long."""
@@ -206,9 +202,7 @@ def _prepare(database: sqlite3.Connection, folder: Path) -> None:
     if not empty and application != _APPLICATION:
         raise StartError(f"{folder / 'jobs.sqlite3'} is not a cutcore job store")
     if version > VERSION:
-        raise StartError(
-            f"the store in {folder} has format {version}, and this cutcore reads up to {VERSION}"
-        )
+        raise StartError(f"the store in {folder} has format {version}, and this cutcore reads up to {VERSION}")
     for setting in (
         "journal_mode = WAL",
         "synchronous = FULL",

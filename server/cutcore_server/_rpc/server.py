@@ -35,9 +35,7 @@ class _Tokens(grpc.aio.ServerInterceptor):
     def __init__(self, security: Security) -> None:
         self._security = security
 
-    async def intercept_service(
-        self, continuation: Callable[[Any], Awaitable[Any]], handler_call_details: Any
-    ) -> Any:
+    async def intercept_service(self, continuation: Callable[[Any], Awaitable[Any]], handler_call_details: Any) -> Any:
         header = dict(handler_call_details.invocation_metadata or ()).get("authorization")
         probe = header is None and handler_call_details.method.startswith(f"/{health.SERVICE_NAME}/")
         if probe or self._security.accepts_header(header):
@@ -68,9 +66,7 @@ async def serve_grpc(
 
     async def publish(serving: bool) -> None:
         for name in ("", _SERVICE):
-            await checks.set(
-                name, getattr(health_pb2.HealthCheckResponse, "SERVING" if serving else "NOT_SERVING")
-            )
+            await checks.set(name, getattr(health_pb2.HealthCheckResponse, "SERVING" if serving else "NOT_SERVING"))
 
     async def follow() -> None:
         serving = False

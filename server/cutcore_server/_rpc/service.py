@@ -87,9 +87,7 @@ class CuttingService:
     async def ReplanJob(self, request: pb.ReplanJobRequest, context: Context) -> pb.ReplanJobResponse:
         async with refusals(context):
             order, cut = await asyncio.to_thread(_order_and_cut, request)
-            job = await self._jobs.replan(
-                request.job_id, order, cut, _asked(request.options, request.request_id)
-            )
+            job = await self._jobs.replan(request.job_id, order, cut, _asked(request.options, request.request_id))
             return pb.ReplanJobResponse(job=job_to_wire(job))
 
     async def _send(
@@ -107,9 +105,7 @@ def _check_enum(request: Any, name: str) -> None:
 
 def _asked(options: pb.Options, request_id: str = "") -> Asked:
     refuse_unknown(options, "options")
-    return Asked(
-        optional(options, "time_limit"), optional(options, "gap"), optional(options, "seed"), request_id
-    )
+    return Asked(optional(options, "time_limit"), optional(options, "gap"), optional(options, "seed"), request_id)
 
 
 def _order_and_start(request: pb.SolveRequest | pb.SubmitJobRequest) -> tuple[Order, Plan | None]:

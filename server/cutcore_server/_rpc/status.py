@@ -52,9 +52,7 @@ def _status(error: OrderError | PlanError | errors.Refusal) -> status_pb2.Status
         violation = {"field": error.field, "description": _short(problem)}
         status.details.add().Pack(error_details_pb2.BadRequest(field_violations=[violation]))
     elif error.retry_after is not None:
-        status.details.add().Pack(
-            error_details_pb2.RetryInfo(retry_delay=timedelta(seconds=error.retry_after))
-        )
+        status.details.add().Pack(error_details_pb2.RetryInfo(retry_delay=timedelta(seconds=error.retry_after)))
     return status
 
 

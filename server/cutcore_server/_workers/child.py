@@ -57,9 +57,7 @@ def _listen(loop: asyncio.AbstractEventLoop, tasks: asyncio.Queue[tuple[Task, as
 
 async def _solve(task: Task, stop: asyncio.Event, pipe: BinaryIO) -> None:
     order, start = task.read()
-    async with cutcore.stream(
-        order, time_limit=task.time_limit, gap=task.gap, seed=task.seed, start=start
-    ) as run:
+    async with cutcore.stream(order, time_limit=task.time_limit, gap=task.gap, seed=task.seed, start=start) as run:
         stopper = asyncio.create_task(stop.wait())
         stopper.add_done_callback(lambda _: run.stop())
         objective = plan = None
@@ -78,9 +76,7 @@ async def _serve(pipe: BinaryIO) -> None:
     threading.Thread(target=_listen, args=(asyncio.get_running_loop(), tasks), daemon=True).start()
     cutcore.warm_up()
     await cutcore.solve(
-        cutcore.parse_order(
-            {"kind": "linear", "stocks": [{"length": 10}], "items": [{"length": 3, "quantity": 4}]}
-        )
+        cutcore.parse_order({"kind": "linear", "stocks": [{"length": 10}], "items": [{"length": 3, "quantity": 4}]})
     )  # loads the async back end too
     _send(pipe, READY)
     while True:

@@ -136,9 +136,7 @@ class _Slot:
 class ClusterWorkers:
     """Follows a scheduler, through its restarts. Opening waits for the workers that are there already."""
 
-    def __init__(
-        self, address: str, memory: int, ca: Path | None, cert: Path | None, key: Path | None
-    ) -> None:
+    def __init__(self, address: str, memory: int, ca: Path | None, cert: Path | None, key: Path | None) -> None:
         self._address, self._memory = address, memory
         self._security = _security(address, ca, cert, key)
         self._members: dict[str, _Member] = {}

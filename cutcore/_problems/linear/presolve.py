@@ -1,0 +1,81 @@
+"""Patterns that some best plan is sure to have (Martello and Toth's dominance, with a cap on waste)."""
+
+from bisect import bisect_left
+from collections import Counter
+
+from .model import Bars, Counts
+
+_MOST_BITS = 1 << 15
+"""Subset sums are bit sets. Beyond this room, only the rules that need none apply."""
+_MOST_SHIFTS = 300_000
+
+
+class Presolve:
+    """For one stock and fixed quantities, where pieces may change places freely: no minimum width, no knife limit."""
+
+    def __init__(self, bars: Bars, waste: float) -> None:
+        """Only plans that leave at most `waste` grains empty matter."""
+        self._weights, self._room, self._waste = bars.weights, bars.stocks[0].room, waste
+        self._left, self._keys = list(bars.least), [-weight for weight in bars.weights]
+        self.shifts = 0
+
+    def patterns(self) -> Counter[Counts]:
+        fixed, weights, left = Counter[Counts](), self._weights, self._left
+        progress = True
+        while progress and self._waste >= 0:
+            progress = False
+            for size, weight in enumerate(weights):
+                while 3 * weight > self._room and left[size] and (pieces := self._pattern(size)):
+                    times = min(left[i] // count for i, count in pieces.items())
+                    for i, count in pieces.items():
+                        left[i] -= count * times
+                    self._waste -= times * (self._room - sum(weights[i] * count for i, count in pieces.items()))
+                    fixed[tuple(sorted(pieces.items()))] += times
+                    progress = True
+        return fixed
+
+    def _pattern(self, size: int) -> Counter[int] | None:
+        """A pattern that may as well hold a piece of this size, if one is plain."""
+        pieces, room = Counter([size]), self._room - self._weights[size]
+        if self._close(pieces, room):
+            return pieces
+        if self._waste >= room or room > _MOST_BITS or self.shifts > _MOST_SHIFTS:
+            return None
+        waste, sums = int(self._waste), self._sums(pieces, room)
+
+        def fills(sums: int, room: int) -> bool:
+            return bool((sums & (2 << room) - 1) >> max(0, room - waste))
+
+        for partner in range(bisect_left(self._keys, -room), len(self._keys)):
+            if self._left[partner] > pieces[partner] and fills(sums, room - self._weights[partner]):
+                if fills(self._sums(pieces + Counter({partner: self._left[partner]}), room), room):
+                    return None
+                pieces[partner] += 1  # nothing fills the stock well enough without it
+                return pieces if self._close(pieces, room - self._weights[partner]) else None
+        return None
+
+    def _close(self, pieces: Counter[int], room: int) -> bool:
+        """Add the largest piece that fits, if whatever else fits could trade places with it."""
+        weights, left, n = self._weights, self._left, len(self._weights)
+        largest = next((i for i in range(bisect_left(self._keys, -room), n) if left[i] > pieces[i]), None)
+        if largest is None:
+            return True
+        smallest = next(i for i in range(n - 1, -1, -1) if left[i] > pieces[i])
+        if weights[largest] == room or 2 * weights[smallest] > room:
+            pieces[largest] += 1
+            return True
+        return False
+
+    def _sums(self, taken: Counter[int], room: int) -> int:
+        """The subset sums within `room` of the pieces not taken, as bits."""
+        sums, mask, first = 1, (2 << room) - 1, bisect_left(self._keys, -room)
+        for i in range(first, len(self._keys)):
+            if self._left[i]:
+                weight, lot = self._weights[i], 1
+                count = min(self._left[i] - taken.get(i, 0), room // weight)
+                while count > 0:
+                    sums |= sums << weight * lot & mask
+                    count -= lot
+                    lot = min(2 * lot, count)
+        self.shifts += len(self._keys) - first
+        return sums

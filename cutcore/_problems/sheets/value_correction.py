@@ -1,0 +1,38 @@
+"""Sequential value correction for many sheets."""
+
+from collections import Counter
+
+import numpy as np
+
+from ..._search.gate import Gate
+from .first_fit import complete
+from .model import Panels, Solution, Strip
+from .strips import Strips, count_features
+
+_KEPT_FRAMES = 24
+
+
+class ValueCorrection:
+    """Cuts the whole order sheet by sheet. The pseudo-values carry over from one pass to the next."""
+
+    def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
+        self._panels, self._gate = panels, gate
+        self._basis = (np.array(panels.areas, float) / max(panels.areas)) ** 1.1
+        self._worth = self._basis.copy()
+        self._random = np.random.default_rng(gate.clock.seed)
+        self._strips: dict[int, Strips] = {}
+
+    def offer(self, partial: Solution) -> None:
+        self._panels.offer(self._gate, complete(self._panels, partial, self._fill, self._basis.tolist()))
+
+    def _fill(self, way: int, need: list[int]) -> Counter[Strip]:
+        self._gate.check()
+        _, _, index, room = self._panels.ways[way]
+        if index not in self._strips:
+            if len(self._strips) == _KEPT_FRAMES:
+                del self._strips[next(iter(self._strips))]
+            frame = self._panels.frames[index]
+            self._strips[index] = Strips(
+                self._panels, frame, self._gate.clock, 0, count_features(frame), 1 / room, (0, 0)
+            )
+        return self._strips[index].fill(room, need, self._worth, self._basis, self._random.uniform(0.6, 0.95))

@@ -1,0 +1,100 @@
+"""Small problems with all their columns listed by plain enumeration, and rows evaluated without the kernels."""
+
+import math
+from fractions import Fraction
+from itertools import product
+
+import cutcore
+from cutcore._kernels import knapsack, pricing
+from cutcore._kernels import rows as kinds
+from cutcore._problems import model_of
+from cutcore._problems.linear.problem import LinearProblem, pattern_knapsack
+from cutcore._problems.setups.model import Setups
+from cutcore._problems.setups.problem import SetupsProblem
+from cutcore._problems.sheets.many_sheets import ManySheets
+from cutcore._problems.sheets.one_sheet import OneSheet
+from cutcore._search.columns import Batch
+from cutcore._search.gate import Clock, Gate
+from cutcore._search.settings import Settings
+
+
+def problem_of(data, **settings):
+    """The order as the engine sees it, with no plan known; None if there is nothing to search."""
+    order = cutcore.parse_order(data)
+    model, gate = model_of(order), Gate(Clock(60, 0, Settings(presolve=False, **settings)))
+    model.begin(gate)
+    if gate.infeasible or not gate.bound:
+        return None
+    if order.objective == "setups":
+        result = cutcore.solve_sync(cutcore.parse_order({**data, "objective": "cost"}))
+        return result.plan and SetupsProblem(Setups(model, model.read(result.plan), 0), Gate(gate.clock))
+    return (LinearProblem if order.kind == "linear" else OneSheet if model.by_value else ManySheets)(model, gate)
+
+
+def patterns(sack):
+    sizes, ends = sack.slots[knapsack.SIZE].tolist(), sack.slots[knapsack.END].tolist()
+    most_pieces, grain, kerf = (int(sack.setup[k]) for k in (knapsack.PIECES, knapsack.GRAIN, knapsack.KERF))
+
+    def extend(slots, room):
+        yield ()
+        for k, slot in enumerate(slots):
+            for count in range(1, min(room // sizes[slot], int(sack.most[sack.base + slot])) + 1):
+                for rest in extend(slots[k + 1 :], room - count * sizes[slot]):
+                    yield ((slot, count), *rest)
+
+    for k, family in enumerate(sack.families.T.tolist()):
+        first = family[pricing.LEAD_FROM]
+        for counts in extend(range(first, ends[first]), family[pricing.ROOM]):
+            used = sum((sizes[slot] * grain - kerf) * n for slot, n in counts)
+            led = counts and counts[0][0] < family[pricing.LEAD_TO]
+            if led and used >= family[pricing.MIN_USED] and sum(n for _, n in counts) <= most_pieces:
+                yield (*((sack.base + slot, n) for slot, n in counts), (sack.family_features.start + k, 1))
+
+
+def all_columns(problem, pricer=None):
+    """Those that pass no limit on a row by themselves."""
+    if isinstance(problem, SetupsProblem):
+        bars = problem.setups.bars
+        n, sack = len(bars.weights), pattern_knapsack(bars, problem.gate.clock, [1] * len(bars.stocks))
+        found = [
+            (
+                *((i, a * run) for i, a in sizes),
+                *((n + i, a) for i, a in sizes),
+                (n + stock, run),
+                (problem.features - 1, 1),
+            )
+            for (*sizes, (stock, _)), run in product(patterns(sack), range(1, max(bars.most) + 1))
+        ]
+    else:
+        found = [column for sack in ([pricer] if pricer else problem.pricers) for column in patterns(sack)]
+    return [column for column in found if all(coefficient(row, column) <= row.high for row in problem.rows)]
+
+
+def keys_of(columns, master):
+    return Batch.of(columns, master.hashes).keys.tolist()
+
+
+def coefficient(row, column, key=None):
+    if row.kind == kinds.COLUMN:
+        return int(key == row.column)
+    amounts = dict(column)
+    total = sum(int(t.weight) * int(min(amounts[t.feature], t.cap)) for t in row.terms if t.feature in amounts)
+    total += sum(int(weight) * coefficient(parent, column, key) for parent, weight in row.parents)
+    p, q = int(row.p), int(row.q)
+    match row.kind:
+        case kinds.LINEAR:
+            return total
+        case kinds.FLOOR:
+            return total // p
+        case kinds.STEP:
+            return int(total >= p)
+        case kinds.MIXED:
+            return math.floor(kinds.MIXED_STEPS * (total // p + max(0, Fraction(total % p - q, p - q))))
+        case kinds.CEILING:
+            return max(0, -(-total // p) - 1)
+        case kinds.BITS:
+            return int(total & p == p)
+        case kinds.EQUAL:
+            return int(total == p)
+    count, offset = divmod(total, 2**32)
+    return int(any(offset + k * q == p for k in range(count)))

@@ -1,0 +1,77 @@
+"""Pricing against a list of every column, under the duals and rows of real searches."""
+
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+import pytest
+
+from cutcore._search.gate import Halt
+from cutcore._search.knapsack import Knapsack
+from cutcore._search.tree import Tree
+from tests import oracle
+
+from .listing import all_columns, coefficient, keys_of, problem_of
+
+
+def check_pricer(pricer, price, master, y, cost, columns):
+    """At every resolution: the rate covers every open column, and a complete search finds the best one."""
+    profits = {}
+    for column, key in zip(columns, keys_of(columns, master), strict=True):
+        is_open = all(amount <= master.limit[feature] for feature, amount in column)
+        waste = 0 if master.problem.waste is None else sum(master.problem.waste[f] * n for f, n in column)
+        item_room = all(
+            coefficient(row, column) <= master.high[r] - master.fixed[r]
+            for r, row in enumerate(master.problem.rows)
+            if row.key[0] == "item"
+        )
+        if is_open and item_room and waste <= master.waste_left and key not in master.banned:
+            profit = sum(y[r] * coefficient(row, column, key) for r, row in enumerate(master.table.rows) if y[r])
+            size = sum(pricer.sizes[f] * n for f, n in column)
+            profits[key] = (profit - sum(cost[f] * n for f, n in column)) / size
+    sack = pricer if isinstance(pricer, Knapsack) else pricer._patterns
+    best = max(profits.values(), default=0)
+    for buckets, effort in ((1024, 0), (2, 0), (5, 1), (16, 2), (64, 9)):
+        sack.buckets = buckets
+        found, rate, complete = price(master, y, cost, effort)
+        assert rate >= best
+        assert not set(found.keys.tolist()) & set(master.banned.tolist())
+        assert found.keys.tolist() == keys_of(found.entries(), master)
+        if complete and best > 1e-6:
+            assert max(profits.get(key, np.inf) for key in found.keys.tolist()) >= best - 1e-6
+        if complete and all(key in profits for key in found.keys.tolist()):
+            assert rate <= max(best, 0) + 1e-5
+
+
+@pytest.mark.parametrize(
+    ("family", "gomory"),
+    [
+        ("setups", "off"),
+        *product(["graph", "cost", "trim", "remnants", "sheets", "value"], ["off", "chvatal", "mixed"]),
+    ],
+)
+def test_no_column_beats_the_rate(family, gomory):
+    checks = 0
+    for seed in range(2 if family == "graph" else 8):
+        problem = problem_of(oracle.random_order(family, seed), diving=False, rounding=False, gomory=gomory)
+        if problem is None:
+            continue
+        draw, calls = np.random.default_rng(seed), []
+        for pricer in problem.pricers:
+
+            def price(
+                master, y, cost, effort, pricer=pricer, original=pricer.price, problem=problem, draw=draw, calls=calls
+            ):
+                rows = len(y) > len(problem.rows) or len(master.banned)
+                if len(calls) < 5 and draw.random() < (0.5 if rows else 0.1):
+                    calls.append(1)
+                    shaken = master.admissible(y * draw.uniform(0.7, 1.3, len(y)) + draw.normal(0, 0.02, len(y)))
+                    check_pricer(pricer, original, master, shaken, cost, all_columns(problem, pricer))
+                return original(master, y, cost, effort)
+
+            pricer.price = price
+        problem.gate.work_limit = 60_000
+        with suppress(Halt):
+            Tree(problem).run()
+        checks += len(calls)
+    assert checks

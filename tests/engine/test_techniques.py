@@ -1,0 +1,101 @@
+"""No technique is needed for a right answer, and each exact method finds it alone."""
+
+import random
+from contextlib import suppress
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+import cutcore
+from cutcore._options import Options
+from cutcore._problems.sheets.arc_flow import build_arcs, solve_flow
+from cutcore._search.gate import Halt
+from cutcore._search.master import Master
+from cutcore._search.node import Node
+from cutcore._search.restricted import solve_restricted
+from cutcore._search.settings import Settings
+from cutcore._search.tree import Tree
+from cutcore._solver import Solver
+from tests import oracle
+from tests.properties.cases import assert_proved, cases, known_optimum
+
+from .listing import all_columns, problem_of
+
+SWITCHES = [field.name for field in fields(Settings) if field.type is bool]
+
+
+def check(family, seed, **settings):
+    order = oracle.random_order(family, seed)
+    result = Solver(cutcore.parse_order(order), Options(seed=seed), settings=Settings(**settings)).run()
+    assert_proved(order, result.to_dict(), known_optimum(family, seed))
+
+
+@cases(tiny=20, graph=8, cost=15, trim=10, remnants=8, setups=10, setups_capped=10, sheets=12, value=15)
+def test_any_choice_of_techniques_proves_the_optimum(family, seed):
+    draw = random.Random(f"{family}{seed}")
+    gomory = "off" if family.startswith("setups") else draw.choice(["off", "chvatal", "mixed"])
+    check(family, seed, gomory=gomory, **{name: draw.random() < 0.6 for name in SWITCHES})
+
+
+@cases(tiny=20, graph=4, value=8)
+def test_the_bare_tree_on_highs_proves_the_optimum(family, seed):
+    check(family, seed, gomory="off", **dict.fromkeys(SWITCHES, False))
+
+
+@cases(setups=40, setups_capped=40)
+def test_trying_run_lengths_alone_proves_the_fewest_setups(family, seed):
+    problem = problem_of(oracle.random_order(family, seed))
+    if problem is not None and len(problem.setups.bars.stocks) == 1:
+        problem.gate.raise_bound(10**6)
+        with suppress(Halt):
+            problem._enumeration.advance(1e9)
+        assert problem.gate.value == problem.gate.bound == known_optimum(family, seed) * 10**6
+
+
+@cases(sheets=15)
+def test_the_arc_flow_model_has_the_optimum(family, seed):
+    problem = problem_of(oracle.random_order(family, seed))
+    if problem is not None:
+        columns = solve_flow(Master(problem), build_arcs(problem.pricers), problem.ceiling, 10**9)
+        best = known_optimum(family, seed)
+        assert (columns is None) == (best is None)
+        assert best is None or (problem.accept(columns) and problem.gate.value == best * 10**6)
+
+
+def test_the_final_integer_problem_finds_a_plan_where_rounding_is_off():
+    items = [{"length": length, "quantity": 9, "max_quantity": 10} for length in (126.5, 101, 87.3, 63.5, 52)]
+    order = {"kind": "linear", "objective": "cost", "stocks": [{"length": 430, "min_used": 375}], "items": items}
+    problem = problem_of(order)
+    problem.round = lambda point, effort: None
+    search = Tree(problem)
+    solve_restricted(search.relaxation, search.roots[0], 1000)
+    assert problem.gate.value == 10 * 10**6  # 3,872.7 in all needs ten rolls
+
+
+@cases(plain=10, cost=15, trim=15, value=10)
+def test_the_dense_simplex_agrees_with_highs(family, seed):
+    values = []
+    for dense in (True, False):
+        if (problem := problem_of(oracle.random_order(family, seed), dense_simplex=dense)) is None:
+            return
+        problem.first_columns = lambda problem=problem: all_columns(problem)
+        master = Master(problem)
+        if master.activate(Node(), problem.ceiling):
+            values.append(master.solve()[0])
+            assert (master.lp.inverse is not None) == dense, "the dense kernel gave up"
+    assert np.allclose(values, values[::-1], rtol=1e-7, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_presolve_keeps_the_optimum_of_orders_with_no_room_to_spare(seed):
+    draw, room, lengths = random.Random(seed), 60, []
+    for _ in range(4):
+        first = draw.randint(21, 45)
+        second = draw.randint(1, room - first - 1)
+        lengths += [first, second, room - first - second]
+    lengths[draw.randrange(12)] += 1  # often no longer a perfect fit
+    lengths[lengths.index(max(lengths))] -= 1
+    items = [{"id": str(k), "length": n, "quantity": lengths.count(n)} for k, n in enumerate(set(lengths))]
+    order = {"kind": "linear", "stocks": [{"id": "bar", "length": room}], "items": items}
+    assert_proved(order, cutcore.solve_sync(cutcore.parse_order(order)).to_dict(), oracle.optimum(order))
