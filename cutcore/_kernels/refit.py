@@ -237,7 +237,7 @@ def merge_patterns(
             for j in range(k):
                 bins[STOCK, j], bins[RUN, j] = plan[kept + j, m], plan[kept + j, m + 1]
                 potential *= bins[RUN, j]
-            if attempt < 7:
+            if attempt < 3:
                 k -= 1
                 bins[RUN, _random(rules, k)] += bins[RUN, k]
             for _ in range(_random(rules, 4) if attempt else 0):

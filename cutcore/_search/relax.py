@@ -19,6 +19,8 @@ class Relaxation:
         self.problem, self.gate = problem, problem.gate
         self.master = Master(problem)
         self.rounds = 0
+        self.settles_early = True
+        """Off where the LP's own value is wanted, not only its bound on whole solutions."""
         self._center: Floats | None = None
         self._center_bound, self._weight = -math.inf, 0.0
 
@@ -88,7 +90,7 @@ class Relaxation:
         if node.bound == -math.inf or node.bound > self.allowed:
             return node.bound > self.allowed
         goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
-        patience = 0.3 if node.depth else 0.1  # dives need the slack that is left
+        patience = (0.3 if node.depth else 0.1) * self.settles_early  # dives need the slack that is left
         return value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(self.master.unit, 1e3))
 
     def _generate(self, node: Node, value: float, tenacity: float) -> bool:
