@@ -16,6 +16,13 @@ from ._search.gate import Clock, Halt
 _FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples", "_kernels.partitions")
 _SECOND = ("_kernels.simplex", "_kernels.refit", "_kernels.superadditive")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
+_OTHER = """
+import os, sys, threading
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()  # end with the parent
+sys.path[:] = {path!r}
+for module in {modules!r}:
+    __import__("{package}." + module)
+"""
 _USERS = (
     "_problems.linear.reach",
     "_problems.setups.problem",
@@ -51,7 +58,7 @@ class _Loader(threading.Thread):
         finally:
             if self._other is not None:
                 self._other.kill()
-                self._other.wait()
+                self._other.communicate()
             self.done.set()
 
     def _on_compile(self) -> None:
@@ -61,10 +68,12 @@ class _Loader(threading.Thread):
             raise Halt
         plain_python = Path(sys.executable or "").name.startswith("python") and not hasattr(sys, "frozen")
         if not self.compiling and plain_python and (os.cpu_count() or 1) > 1:
-            code = f"import sys; sys.path[:] = {sys.path!r}; import " + ", ".join(f"{__package__}.{m}" for m in _SECOND)
+            code = _OTHER.format(path=[str(entry) for entry in sys.path], package=__package__, modules=_SECOND)
             quiet = subprocess.DEVNULL
             with suppress(OSError):
-                self._other = subprocess.Popen([sys.executable, "-c", code], stdin=quiet, stdout=quiet, stderr=quiet)
+                self._other = subprocess.Popen(
+                    [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
+                )
         self.compiling = True
 
     def _await_other(self) -> None:
