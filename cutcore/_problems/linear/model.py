@@ -108,7 +108,7 @@ class Bars:
         )
 
     def fewest_stocks(self, quantities: list[int]) -> int:
-        """A bound on the stocks that these quantities need: by material, by knives, and by large pieces."""
+        """A bound on the stocks that these quantities need: by material, by knives, and by pieces that exclude others."""
         room = max((stock.room for stock in self.stocks), default=1)
         sizes = list(zip(self.weights, quantities, strict=True))
         bound = max(-(-sum(w * n for w, n in sizes) // room), -(-sum(quantities) // self.max_pieces))
@@ -116,6 +116,16 @@ class Bars:
         for weight, quantity in sizes:  # no stock holds more of the pieces so far than of this size alone
             pieces += quantity
             bound = max(bound, -(-pieces // max(1, room // weight)))
+        # Martello and Toth's L2: a large piece that leaves less than some small size wastes that room for them.
+        large = [(weight, quantity) for weight, quantity in sizes if 2 * weight > room]
+        filled = room * sum(quantity for _, quantity in large)
+        bound = max(bound, filled // room)
+        for weight, quantity in sizes[len(large) :]:
+            while large and large[-1][0] + weight <= room:
+                other, count = large.pop()
+                filled -= (room - other) * count
+            filled += weight * quantity
+            bound = max(bound, -(-filled // room))
         return bound
 
     def begin(self, gate: Gate[Solution]) -> None:

@@ -139,8 +139,9 @@ class LinearProblem(Problem):
         return self._offer(self._solution(columns))
 
     def warm_start(self) -> None:
-        """With thousands of sizes the LP takes minutes, so value correction goes first."""
-        for _ in range(len(self.bars.weights) // 500 if self._corrects else 0):
+        """Value correction goes first where it is quick, and where the LP would take minutes."""
+        passes = 2 if self._need < 200 * self.bars.stocks[0].room else len(self.bars.weights) // 500
+        for _ in range(passes if self._corrects else 0):
             self.gate.clock.phase = "value correction"
             self._offer(self._correction.complete({}))
             self.gate.check()
