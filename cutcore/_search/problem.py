@@ -74,6 +74,8 @@ class Problem(ABC):
 
     heuristic_share = 0.5
     """The part of the work that goes into finding plans, at first."""
+    root_share = 0.05
+    """The same, while a long root LP is still being solved."""
     probes = 0
     """How many candidates to try on the LP before choosing a branch."""
     cut_rounds = (0, 0)

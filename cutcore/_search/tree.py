@@ -102,7 +102,7 @@ class Tree:
     def _watch_root(self) -> None:
         self._report_roots()
         spent = self._clock.work - self._began
-        if spent > 200_000 and self._heuristic_work < 0.05 * spent:
+        if spent > 200_000 and self._heuristic_work < self._problem.root_share * spent:
             self._round(self.relaxation.master.point(math.inf), 0)
 
     def _solve_root(self) -> None:

@@ -35,7 +35,8 @@ class Heuristics:
             if (built := self.build()) is not None:
                 self._setups.offer(self._gate, built)
                 built = self.refit(built, work / 8)
-                self._walk = built if len(built) <= len(self._walk) else self._walk
+                if len(built) <= len(self._walk) + (self._random.random() < 0.2):  # a walk can be trapped
+                    self._walk = built
             self._walk = self.refit(self._walk, max(work / 8, clock.work - began))
 
     def build(self) -> Solution | None:

@@ -32,12 +32,14 @@ from .heuristics import Heuristics
 from .model import Setups
 from .pricer import RunPricer
 
+_LONGEST_TURN = 500_000
+
 
 class SetupsProblem(Problem):
     step = MICRO
     cut_rounds = (100, 2)
     probes = 4
-    heuristic_share = 0.4
+    heuristic_share, root_share = 0.2, 0.5
     first_mip = rows.INF
 
     def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
@@ -77,20 +79,24 @@ class SetupsProblem(Problem):
         self.pricers = [RunPricer(pattern_knapsack(bars, gate.clock, sizes), self.features, gate.clock)]
         self._heuristics = Heuristics(setups, pattern_knapsack(bars, gate.clock, sizes), gate)
         self._enumeration = RunEnumeration(setups, gate, range(fewest, most + 1))
-        self._began = gate.clock.work
+        self._heuristics_due = rows.INF
 
     def solve(self) -> None:
-        if self.gate.clock.settings.merging:
-            self.gate.clock.phase = "merging patterns"
-            settings = len(self.setups.known)
-            self._heuristics.improve(200 * settings**2 if settings < 70 else 15_000 * settings)
-        gate, tree, turn = self.gate, Tree(self), 30_000
+        """The heuristics, the enumeration and the tree take turns of growing length."""
+        clock, tree, turn = self.gate.clock, Tree(self), 20_000
+        size = len(self.setups.known)
+        share = 100 * size * min(size, 70)
         while True:
-            if gate.clock.settings.run_enumeration:
-                gate.clock.phase = "trying run lengths"
+            if clock.settings.merging:
+                clock.phase = "merging patterns"
+                self._heuristics.improve(share)
+            if clock.settings.run_enumeration:
+                clock.phase = "trying run lengths"
                 self._enumeration.advance(turn)
+            self._heuristics_due = clock.work + _LONGEST_TURN
             tree.advance(turn)
-            turn = min(2 * turn, 500_000)
+            turn = min(2 * turn, _LONGEST_TURN)
+            share = turn // 2
 
     def waste_budget(self, objective: int) -> float:
         return self._budget
@@ -114,9 +120,11 @@ class SetupsProblem(Problem):
         return self.setups.offer(self.gate, dict(solution))
 
     def round(self, point: Point, effort: int) -> None:
+        """A large order's root outlasts its turn; the heuristics then get theirs in between."""
         clock = self.gate.clock
-        if clock.settings.merging and (effort or point.value == rows.INF):
-            self._heuristics.improve(min(0.2 * (clock.work - self._began), 1e6))
+        if clock.settings.merging and clock.work > self._heuristics_due:
+            self._heuristics.improve(_LONGEST_TURN)
+            self._heuristics_due = clock.work + _LONGEST_TURN
 
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.superadditive_cuts:
