@@ -86,7 +86,7 @@ Flag = Annotated[bool, Field(strict=True)]
 class Model(BaseModel):
     """Immutable, closed to unknown fields, and raising `OrderError`. A null counts as left out."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     if not TYPE_CHECKING:  # type checkers derive the keywords from the fields
 

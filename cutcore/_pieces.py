@@ -88,7 +88,7 @@ def as_pieces(pieces: Iterable[Piece]) -> Pieces:
 
 
 def runs_of(pieces: Iterable[Piece]) -> tuple[PieceRun, ...]:
-    return as_pieces(pieces)._runs
+    return pieces._runs if type(pieces) is Pieces else Pieces(pieces)._runs
 
 
 def from_runs(runs: Iterable[PieceRun]) -> Pieces:

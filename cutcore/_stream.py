@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import time
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import replace
@@ -78,6 +79,8 @@ class Run:
                     event = replace(event, kind="plan", plan=older.plan)
             self._unread.append(event)
             self._ring()
+        if event.plan is not None and not self._sequence:
+            time.sleep(0.001)  # let the reader have the first plan, and not wait its turns at the interpreter lock
 
     def _search(self) -> None:
         try:

@@ -41,6 +41,7 @@ class Verifier:
         self._order = order
         self._kerf = micro(order.kerf)
         self._stocks = {stock.id: stock for stock in order.stocks}
+        self._ends = {stock.id: (micro(stock.length), micro(stock.trim)) for stock in order.stocks}
         self._items = {item.id: item for item in order.items}
         self._sizes = {
             item.id: (micro(item.length), micro(item.width) if isinstance(item, SheetItem) else MICRO)
@@ -84,7 +85,7 @@ class Verifier:
 
     def tally(self, patterns: Iterable[Pattern]) -> tuple[Counter[str], Counter[str], int]:
         """Check each pattern on its own. Returns pieces by item, stocks by id, and the number of settings."""
-        made: Counter[str] = Counter()
+        made = dict.fromkeys(self._items, 0)
         used: Counter[str] = Counter()
         settings = set()
         for place, pattern in enumerate(patterns):
@@ -93,9 +94,9 @@ class Verifier:
             except PlanError as error:
                 raise PlanError(error.reason, f"patterns[{place}]") from None
             used[pattern.stock] += pattern.count
-            for run in pattern_runs(pattern):
-                made[run.item] += run.repeat * pattern.count
-        return made, used, len(settings)
+            for item, _, repeat, _, _ in pattern_runs(pattern):
+                made[item] += repeat * pattern.count
+        return Counter(made), used, len(settings)
 
     def _pattern(self, pattern: Pattern) -> Hashable:
         """Check a pattern and return its setting."""
@@ -114,7 +115,7 @@ class Verifier:
 
     def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> Hashable:
         lengths: dict[int, int] = {}
-        for length, _, repeat in self._row(pattern.pieces, 0, micro(stock.length), micro(stock.trim)):
+        for length, _, repeat in self._row(pattern.pieces, 0, *self._ends[stock.id]):
             lengths[length] = lengths.get(length, 0) + repeat
         if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")

@@ -25,6 +25,8 @@ for module in {modules!r}:
 """
 _USERS = (
     "_problems.linear.reach",
+    "_problems.linear.layout",
+    "_problems.sheets.layout",
     "_problems.setups.problem",
     "_problems.sheets.one_sheet",
     "_problems.sheets.many_sheets",
@@ -106,6 +108,9 @@ def is_warm() -> bool:
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache. Blocks until that is done; later calls are free."""
+    for backend in {"asyncio", "trio"} & sys.modules.keys():  # else the first stream imports it on the event loop
+        with suppress(ImportError):
+            importlib.import_module(f"anyio._backends._{backend}")
     loader = _load()
     loader.done.wait()
     if loader.error is not None:

@@ -46,7 +46,7 @@ def complete(bars: Bars, partial: Solution) -> Solution | None:
         options = []
         for k in spread(fitting, 6):
             counts, narrow = _fill(rest, bars.stocks[k], wanted, keys, spare)
-            filled = bars.filled(counts)
+            filled = bars.filled(counts) if len(fitting) > 1 else 1
             options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].room / filled), k, counts))
         if not options or rest.stocks_left <= 0:
             return None

@@ -1,13 +1,14 @@
 """Turn a solution into a plan: a running order with few knife moves, then ids and offsets."""
 
 from collections import defaultdict
+from itertools import islice
 
 from ..._pieces import PieceRun, from_runs
 from ..._plan import LinearPattern, Plan
 from ..allot import Allotment
 from .model import Bars, Counts, Cut, Solution
 
-_NEIGHBOURS = 30
+_NEIGHBOURS = 12
 """Settings looked at per size when choosing the next one; it keeps large plans linear in time."""
 
 
@@ -19,12 +20,12 @@ def lay_out(bars: Bars, solution: Solution) -> Plan:
         totals[~stock] += times
     names = Allotment(groups, totals)
     cuts = _running_order(solution)
-    patterns = []
+    patterns, pitches = [], [length + bars.kerf for length in bars.lengths]
     for cut, row in zip(cuts, _arrange([dict(counts) for _, counts in cuts]), strict=True):
-        for times, (source, *named) in names.split([(~cut[0], 1), *row], solution[cut]):
-            offset, runs = bars.stocks[cut[0]].trim, []
-            for (size, _), items in zip(row, named, strict=True):
-                pitch = bars.lengths[size] + bars.kerf
+        for times, named in names.split([*row, (~cut[0], 1)], solution[cut]):
+            offset, runs, source = bars.stocks[cut[0]].trim, [], named.pop()
+            for k, items in enumerate(named):
+                pitch = pitches[row[k][0]]
                 for item, count in items:
                     runs.append(PieceRun(item, offset, count, pitch if count > 1 else 0))
                     offset += pitch * count
@@ -48,7 +49,7 @@ def _running_order(solution: Solution) -> list[Cut]:
         for size, count in counts:
             others = holders[size]
             del others[at]
-            for (k, n), _ in zip(others.items(), range(_NEIGHBOURS), strict=False):
+            for k, n in islice(others.items(), _NEIGHBOURS):
                 shared[k] = shared.get(k, cuts[k][0] == stock) + 2 * (count if count < n else n)
         while first < len(cuts) - 1 and done[first]:
             first += 1
@@ -66,14 +67,17 @@ def _arrange(settings: list[dict[int, int]]) -> list[Counts]:
                 kept.append(size)
             if setting.get(size) != count:
                 break
-        rest = []
+        rest, ahead = [], settings[k + 1 : k + 5]
         for size, count in setting.items():
-            stay = 0
-            for later in settings[k + 1 : k + 6]:
-                stay += (size in later) + (later.get(size) == count)
-                if later.get(size) != count:
-                    break
             if size not in kept:
-                rest.append((-stay, size))
-        rows.append(tuple((size, setting[size]) for size in kept + [size for _, size in sorted(rest)]))
+                stay = 0
+                for later in ahead:
+                    if size not in later:
+                        break
+                    stay -= 1 + (later[size] == count)
+                    if later[size] != count:
+                        break
+                rest.append((stay, size, count))
+        rest.sort()
+        rows.append((*[(size, setting[size]) for size in kept], *[entry[1:] for entry in rest]))
     return rows

@@ -156,8 +156,9 @@ class Bars:
         from .surplus import drop_surplus
 
         if (solution := complete(self, {})) is not None:
-            solution = drop_surplus(self, solution)
-            if self.order.objective == "cost" and self.made(solution) != self.least and gate.has_time:
+            tolerant = self.most != self.least  # else first fit has cut no surplus
+            solution = drop_surplus(self, solution) if tolerant else solution
+            if tolerant and self.order.objective == "cost" and self.made(solution) != self.least and gate.has_time:
                 self._held = solution
             else:
                 gate.offer(solution, self.value(solution))
