@@ -70,11 +70,11 @@ class Solver:
                 model.first_plan(gate)
             if isinstance(model, Bars) and self._order.objective == "setups" and gate.value is not None:
                 gate, settled = self._fewest_setups(model, gate)
-            if gate.infeasible and not self._clock.expired:
+            if gate.infeasible:
                 with suppress(Halt):
                     self._prepare()
-                    self._clock.phase = "explaining"
-                    gate.message = explain(self._order, gate)
+                self._clock.phase = "explaining"
+                gate.message = explain(self._order, gate)
         finally:
             for opened in self._gates:
                 opened.close()
@@ -135,6 +135,8 @@ class Solver:
 
     def _prepare(self) -> None:
         """Wait for the kernels, and have the deadline interrupt them."""
+        if self._clock.expired:
+            raise Halt
         if self._timer is None:
             await_kernels(self._clock)
             left = self._clock.deadline - self._clock.started - self._clock.seconds

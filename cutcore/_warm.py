@@ -14,7 +14,7 @@ from pathlib import Path
 from ._search.gate import Clock, Halt
 
 _FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples", "_kernels.partitions")
-_SECOND = ("_kernels.simplex", "_kernels.refit", "_kernels.superadditive")
+_SECOND = ("_kernels.simplex", "_kernels.refit", "_kernels.merging", "_kernels.superadditive")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import os, sys, threading

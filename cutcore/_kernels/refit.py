@@ -1,4 +1,4 @@
-"""Given run lengths, find patterns that meet the quantities; and a local search for fewer patterns built on that."""
+"""Given run lengths, find patterns that meet the quantities."""
 
 import numpy as np
 
@@ -14,12 +14,10 @@ GRAIN, KERF, MAX_PIECES, MIN_STOCKS, MAX_STOCKS, RANDOM = range(6)
 """Entries of `rules`."""
 COUNT, TRIED, LOW, HIGH, MADE, LIGHTEST, HEAVIEST = range(7)
 """Planes of `cells`, each by size and pattern."""
-WIDEST = 6
-"""The most patterns that are refitted together."""
 
 
 @helper
-def _random(rules: Ints, below: int) -> int:
+def draw(rules: Ints, below: int) -> int:
     rules[RANDOM] = rules[RANDOM] * 6364136223846793005 + 1442695040888963407
     return int((rules[RANDOM] >> 20 & 0xFFFFFFFFFFF) % below)
 
@@ -57,7 +55,7 @@ def _prepare(sizes: Ints, n: int, bins: Ints, k: int, cells: Ints) -> float:
 
 
 @helper
-def _assign(
+def assign(
     sizes: Ints,
     n: int,
     bins: Ints,
@@ -98,7 +96,7 @@ def _assign(
                 if free == bins[FREE, j - 1] + before * weight and bins[PIECES, j] == bins[PIECES, j - 1] - before:
                     high = min(high, before)
             cells[TRIED, i, j], cells[LOW, i, j], cells[HIGH, i, j] = high - low + 1, low, high
-            cells[COUNT, i, j] = low + _random(rules, high - low + 1) if shuffle and high > low else low
+            cells[COUNT, i, j] = low + draw(rules, high - low + 1) if shuffle and high > low else low
         fresh = False
         if cells[TRIED, i, j] <= 0:
             if i == 0 and j == 0:
@@ -149,7 +147,7 @@ def fit_runs(
     for line in range(len(runs)):
         for j in range(k):
             bins[RUN, j], bins[GAPS, j] = runs[line, j], gaps_of[runs[line, j]]
-        taken = _assign(sizes, n, bins, k, cells, spare, gaps, rules, False, each, flag)
+        taken = assign(sizes, n, bins, k, cells, spare, gaps, rules, False, each, flag)
         steps += abs(taken)
         if taken > 0:
             return line + 1, steps, cells[COUNT][:n]
@@ -158,143 +156,3 @@ def fit_runs(
         if steps > budget:
             return line + 1, steps, cells[COUNT][:0]
     return len(runs), steps, cells[COUNT][:0]
-
-
-@helper
-def _vary(bins: Ints, k: int, sizes: Ints, n: int, rules: Ints, kinds: int) -> None:
-    """Move some of one run to another, by an amount that the runs or the quantities suggest."""
-    a, b = _random(rules, k), _random(rules, k)
-    mode, i = _random(rules, 16), _random(rules, n)
-    if mode < 4:
-        amount = 1 + _random(rules, 3)
-    elif mode < 7:
-        amount = 1 + _random(rules, bins[RUN, a])
-    elif mode < 11:
-        amount = bins[RUN, a] - bins[RUN, _random(rules, k)] * (mode < 9) or bins[RUN, b]
-        amount = bins[RUN, _random(rules, k)] if mode == 10 else amount
-    else:
-        quantity = sizes[LEAST + (mode & 1), i] - bins[RUN, _random(rules, k)] * _random(rules, 2)
-        amount = bins[RUN, a] - quantity // (1 + _random(rules, 4))
-    if amount < bins[RUN, a] and -amount < bins[RUN, b]:
-        bins[RUN, a] -= amount
-        bins[RUN, b] += amount if a != b else 0  # a == b changes the number of stocks
-    if kinds > 1 and _random(rules, 3) == 0:
-        bins[STOCK, a] = _random(rules, kinds) if _random(rules, 2) else bins[STOCK, b]
-
-
-@kernel("II i II II F f I i B")
-def merge_patterns(
-    plan: Ints,
-    patterns: int,
-    demand: Ints,
-    stocks: Ints,
-    prices: Floats,
-    money: float,
-    rules: Ints,
-    budget: int,
-    flag: Flag,
-) -> int:
-    """Refit a few patterns at a time, into one fewer or as many others. Returns the number of patterns left.
-
-    A line of `plan` is (pieces of each size, stock, run length). The rows of `demand` are weight, least and most,
-    and those of `stocks` are room, least length used and number on hand. The plan may cost `money`.
-    """
-    m, kinds = demand.shape[1], stocks.shape[1]
-    sizes, bins = np.empty((4, m), np.int64), np.empty((8, WIDEST), np.int64)
-    spare, gaps = np.empty(m * WIDEST + 1), np.empty(0, np.uint32)
-    cells, made, used = (
-        np.empty((7, m + 1, WIDEST), np.int64),
-        np.zeros(m, np.int64),
-        np.zeros(kinds, np.int64),
-    )
-    for p in range(patterns):
-        used[plan[p, m]] += plan[p, m + 1]
-        for i in range(m):
-            made[i] += plan[p, i] * plan[p, m + 1]
-    while budget > 0 and patterns > 1 and not flag[0]:
-        taken = min(patterns, 2 + _random(rules, 2) + _random(rules, 2) + _random(rules, 3) * _random(rules, 2))
-        for t in range(taken):  # move the chosen patterns to the end, short runs more often
-            last = patterns - 1 - t
-            p, other = _random(rules, last + 1), _random(rules, last + 1)
-            p = other if t < 2 and plan[other, m + 1] < plan[p, m + 1] else p
-            for i in range(m + 2):
-                plan[p, i], plan[last, i] = plan[last, i], plan[p, i]
-        kept, n = patterns - taken, 0
-        for i in range(m):
-            own = 0
-            for p in range(kept, patterns):
-                own += plan[p, i] * plan[p, m + 1]
-            if own:
-                sizes[WEIGHT, n], sizes[INDEX, n] = demand[WEIGHT, i], i
-                sizes[LEAST, n], sizes[MOST, n] = (
-                    max(0, demand[LEAST, i] - made[i] + own),
-                    demand[MOST, i] - made[i] + own,
-                )
-                n += 1
-        budget -= 10 + m * taken // 4
-        for attempt in range(12):
-            k, potential = taken, 1.0
-            for j in range(k):
-                bins[STOCK, j], bins[RUN, j] = plan[kept + j, m], plan[kept + j, m + 1]
-                potential *= bins[RUN, j]
-            if attempt < 3:
-                k -= 1
-                bins[RUN, _random(rules, k)] += bins[RUN, k]
-            for _ in range(_random(rules, 4) if attempt else 0):
-                _vary(bins, k, sizes, n, rules, kinds)
-            for j in range(k):
-                potential /= bins[RUN, j]
-                for other in range(j, 0, -1):
-                    if bins[RUN, other] > bins[RUN, other - 1]:
-                        bins[RUN, other], bins[RUN, other - 1] = bins[RUN, other - 1], bins[RUN, other]
-                        bins[STOCK, other], bins[STOCK, other - 1] = (
-                            bins[STOCK, other - 1],
-                            bins[STOCK, other],
-                        )
-            budget -= 5 + kinds
-            if k == taken and potential * potential * 1000 < _random(rules, 1000):  # favour uneven runs
-                continue
-            cost, total, fits = 0.0, 0, True
-            for stock in range(kinds):
-                count = used[stock]
-                for j in range(taken):
-                    count -= plan[kept + j, m + 1] if plan[kept + j, m] == stock else 0
-                    count += bins[RUN, j] if j < k and bins[STOCK, j] == stock else 0
-                cost, total, fits = (
-                    cost + prices[stock] * count,
-                    total + count,
-                    fits and count <= stocks[2, stock],
-                )
-            if not fits or cost > money or not rules[MIN_STOCKS] <= total <= rules[MAX_STOCKS]:
-                continue
-            for j in range(k):
-                bins[GAPS, j] = -1
-                bins[ROOM, j], bins[MIN_USED, j] = stocks[0, bins[STOCK, j]], stocks[1, bins[STOCK, j]]
-            steps = _assign(
-                sizes,
-                n,
-                bins,
-                k,
-                cells,
-                spare,
-                gaps,
-                rules,
-                k == taken,
-                n * (400 if k < taken else 100),
-                flag,
-            )
-            budget -= abs(steps)
-            if steps > 0:
-                for j in range(taken):
-                    line = plan[kept + j]
-                    used[line[m]] -= line[m + 1]
-                    line[m], run = bins[STOCK, j], bins[RUN, j] if j < k else 0
-                    for t in range(n):
-                        i, pieces = sizes[INDEX, t], cells[COUNT, t, j]
-                        made[i] += pieces * run - line[i] * line[m + 1]
-                        line[i] = pieces
-                    line[m + 1] = run
-                    used[line[m]] += run
-                patterns = kept + k
-                break
-    return patterns

@@ -13,6 +13,7 @@ class Settings:
     waste_cap: bool = True
     integer_bounding: bool = True
     value_correction: bool = True
+    parts: bool = True
     rounding: bool = True
     diving: bool = True
     final_mip: bool = True

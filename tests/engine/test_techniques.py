@@ -9,6 +9,8 @@ import pytest
 
 import cutcore
 from cutcore._options import Options
+from cutcore._problems.linear import parts
+from cutcore._problems.linear.first_fit import complete
 from cutcore._problems.sheets.arc_flow import build_arcs, solve_flow
 from cutcore._search.gate import Halt
 from cutcore._search.master import Master
@@ -99,3 +101,18 @@ def test_presolve_keeps_the_optimum_of_orders_with_no_room_to_spare(seed):
     items = [{"id": str(k), "length": n, "quantity": lengths.count(n)} for k, n in enumerate(set(lengths))]
     order = {"kind": "linear", "stocks": [{"id": "bar", "length": room}], "items": items}
     assert_proved(order, cutcore.solve_sync(cutcore.parse_order(order)).to_dict(), oracle.optimum(order))
+
+
+@cases(plain=15, remnants=15)
+def test_solving_a_part_of_a_plan_leaves_it_sound(family, seed, monkeypatch):
+    problem = problem_of(oracle.random_order(family, seed))
+    if problem is None or not problem.bars.droppable or problem.bars.most != problem.bars.least:
+        return
+    bars, draw = problem.bars, np.random.default_rng(seed)
+    if (first := complete(bars, {})) is not None:
+        whole = parts.solve_part(bars, first, problem.gate, draw)
+        assert bars.value(whole) == known_optimum(family, seed) * 10**6
+        monkeypatch.setattr(parts, "_SIZES", 3)
+        changed = parts.solve_part(bars, first, problem.gate, draw)
+        assert bars.value(changed) <= bars.value(first)
+        assert cutcore.verify(bars.order, bars.plan(changed)).stocks_used == sum(changed.values())

@@ -108,7 +108,7 @@ class Bars:
         )
 
     def fewest_stocks(self, quantities: list[int]) -> int:
-        """A bound on the stocks that these quantities need: by material, by knives, and by pieces that exclude others."""
+        """A bound on the stocks for these quantities: by material, by knives, and by pieces that exclude others."""
         room = max((stock.room for stock in self.stocks), default=1)
         sizes = list(zip(self.weights, quantities, strict=True))
         bound = max(-(-sum(w * n for w, n in sizes) // room), -(-sum(quantities) // self.max_pieces))

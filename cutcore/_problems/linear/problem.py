@@ -28,10 +28,13 @@ from ..supply import farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
 from .pairs import pair_candidates
+from .parts import solve_part
 from .presolve import Presolve
 from .surplus import drop_surplus
 from .value_correction import ValueCorrection
 
+_LARGE = 700
+"""Sizes from which the root LP takes many seconds."""
 _FEW = 20
 """With more pieces of a size than this, the count of a pair says little."""
 
@@ -100,6 +103,7 @@ class LinearProblem(Problem):
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._rounded: Solution = {}
+        self._random = np.random.default_rng(gate.clock.seed)
         self._corrects = bars.droppable and gate.clock.settings.value_correction
         self._correction = ValueCorrection(bars, self.knapsack, gate)
 
@@ -140,11 +144,26 @@ class LinearProblem(Problem):
 
     def warm_start(self) -> None:
         """Value correction goes first where it is quick, and where the LP would take minutes."""
-        passes = 2 if self._need < 200 * self.bars.stocks[0].room else len(self.bars.weights) // 500
+        large = len(self.bars.weights) >= _LARGE
+        passes = 2 if self._need < 200 * self.bars.stocks[0].room else large
         for _ in range(passes if self._corrects else 0):
             self.gate.clock.phase = "value correction"
             self._offer(self._correction.complete({}))
             self.gate.check()
+        self._solve_parts(4)
+
+    def _solve_parts(self, patience: int) -> None:
+        """Until so many in a row have brought nothing."""
+        bars, gate, failures = self.bars, self.gate, 0
+        if len(bars.weights) < _LARGE or not (gate.clock.settings.parts and bars.droppable and bars.most == bars.least):
+            return
+        while failures < patience and gate.solution is not None:
+            gate.check()
+            best = gate.solution if isinstance(gate.solution, dict) else bars.read(gate.solution)
+            before, phase = gate.value, gate.clock.phase
+            changed, gate.clock.phase = solve_part(bars, best, gate, self._random), "solving parts"
+            self._offer(changed)
+            failures, gate.clock.phase = failures + 1 if gate.value == before else 0, phase
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
@@ -155,6 +174,7 @@ class LinearProblem(Problem):
         if self._corrects and (effort % 4 == 1 or point.value == rows.INF):
             self.gate.check()
             self._offer(self._correction.complete(whole))
+            self._solve_parts(1)
 
     def cuts(self, point: Point) -> Iterable[Row]:
         return subset_row_cuts(point, self.bars.most) if self.gate.clock.settings.subset_rows else ()

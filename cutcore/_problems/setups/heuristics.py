@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._kernels import refit
+from ..._kernels.merging import merge_patterns
 from ..._search.gate import Gate
 from ..._search.knapsack import Knapsack
 from ..linear.first_fit import Residue, complete
@@ -121,7 +121,7 @@ class Heuristics:
         prices = np.array([bars.stocks[k].price // bars.step for k in kinds], float)
         money = self._setups.money
         fewest, seed = bars.min_stocks - sum(rest.solution.values()), self._random.integers(2**62)
-        left = refit.merge_patterns(
+        left = merge_patterns(
             plan, len(plan), demand, stocks, prices,
             math.inf if money is None else float((money - bars.value(rest.solution)) // bars.step),
             np.array([bars.grain, bars.kerf, bars.max_pieces, fewest, rest.stocks_left, seed]),

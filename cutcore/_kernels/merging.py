@@ -1,0 +1,164 @@
+"""A local search for fewer patterns: take a few, guess new run lengths for them, and refit."""
+
+import numpy as np
+
+from .jit import Flag, Floats, Ints, helper, kernel
+from .refit import (
+    COUNT,
+    GAPS,
+    INDEX,
+    LEAST,
+    MAX_STOCKS,
+    MIN_STOCKS,
+    MIN_USED,
+    MOST,
+    ROOM,
+    RUN,
+    STOCK,
+    WEIGHT,
+    assign,
+    draw,
+)
+
+WIDEST = 6
+"""The most patterns that are refitted together."""
+
+
+@helper
+def _vary(bins: Ints, k: int, sizes: Ints, n: int, rules: Ints, kinds: int) -> None:
+    """Move some of one run to another, by an amount that the runs or the quantities suggest."""
+    a, b = draw(rules, k), draw(rules, k)
+    mode, i = draw(rules, 16), draw(rules, n)
+    if mode < 4:
+        amount = 1 + draw(rules, 3)
+    elif mode < 7:
+        amount = 1 + draw(rules, bins[RUN, a])
+    elif mode < 11:
+        amount = bins[RUN, a] - bins[RUN, draw(rules, k)] * (mode < 9) or bins[RUN, b]
+        amount = bins[RUN, draw(rules, k)] if mode == 10 else amount
+    else:
+        quantity = sizes[LEAST + (mode & 1), i] - bins[RUN, draw(rules, k)] * draw(rules, 2)
+        amount = bins[RUN, a] - quantity // (1 + draw(rules, 4))
+    if amount < bins[RUN, a] and -amount < bins[RUN, b]:
+        bins[RUN, a] -= amount
+        bins[RUN, b] += amount if a != b else 0  # a == b changes the number of stocks
+    if kinds > 1 and draw(rules, 3) == 0:
+        bins[STOCK, a] = draw(rules, kinds) if draw(rules, 2) else bins[STOCK, b]
+
+
+@kernel("II i II II F f I i B")
+def merge_patterns(
+    plan: Ints,
+    patterns: int,
+    demand: Ints,
+    stocks: Ints,
+    prices: Floats,
+    money: float,
+    rules: Ints,
+    budget: int,
+    flag: Flag,
+) -> int:
+    """Refit a few patterns at a time, into one fewer or as many others. Returns the number of patterns left.
+
+    A line of `plan` is (pieces of each size, stock, run length). The rows of `demand` are weight, least and most,
+    and those of `stocks` are room, least length used and number on hand. The plan may cost `money`.
+    """
+    m, kinds = demand.shape[1], stocks.shape[1]
+    sizes, bins = np.empty((4, m), np.int64), np.empty((8, WIDEST), np.int64)
+    spare, gaps = np.empty(m * WIDEST + 1), np.empty(0, np.uint32)
+    cells, made, used = (
+        np.empty((7, m + 1, WIDEST), np.int64),
+        np.zeros(m, np.int64),
+        np.zeros(kinds, np.int64),
+    )
+    for p in range(patterns):
+        used[plan[p, m]] += plan[p, m + 1]
+        for i in range(m):
+            made[i] += plan[p, i] * plan[p, m + 1]
+    while budget > 0 and patterns > 1 and not flag[0]:
+        taken = min(patterns, 2 + draw(rules, 2) + draw(rules, 2) + draw(rules, 3) * draw(rules, 2))
+        for t in range(taken):  # move the chosen patterns to the end, short runs more often
+            last = patterns - 1 - t
+            p, other = draw(rules, last + 1), draw(rules, last + 1)
+            p = other if t < 2 and plan[other, m + 1] < plan[p, m + 1] else p
+            for i in range(m + 2):
+                plan[p, i], plan[last, i] = plan[last, i], plan[p, i]
+        kept, n = patterns - taken, 0
+        for i in range(m):
+            own = 0
+            for p in range(kept, patterns):
+                own += plan[p, i] * plan[p, m + 1]
+            if own:
+                sizes[WEIGHT, n], sizes[INDEX, n] = demand[WEIGHT, i], i
+                sizes[LEAST, n], sizes[MOST, n] = (
+                    max(0, demand[LEAST, i] - made[i] + own),
+                    demand[MOST, i] - made[i] + own,
+                )
+                n += 1
+        budget -= 10 + m * taken // 4
+        for attempt in range(12):
+            k, potential = taken, 1.0
+            for j in range(k):
+                bins[STOCK, j], bins[RUN, j] = plan[kept + j, m], plan[kept + j, m + 1]
+                potential *= bins[RUN, j]
+            if attempt < 3:
+                k -= 1
+                bins[RUN, draw(rules, k)] += bins[RUN, k]
+            for _ in range(draw(rules, 4) if attempt else 0):
+                _vary(bins, k, sizes, n, rules, kinds)
+            for j in range(k):
+                potential /= bins[RUN, j]
+                for other in range(j, 0, -1):
+                    if bins[RUN, other] > bins[RUN, other - 1]:
+                        bins[RUN, other], bins[RUN, other - 1] = bins[RUN, other - 1], bins[RUN, other]
+                        bins[STOCK, other], bins[STOCK, other - 1] = (
+                            bins[STOCK, other - 1],
+                            bins[STOCK, other],
+                        )
+            budget -= 5 + kinds
+            if k == taken and potential * potential * 1000 < draw(rules, 1000):  # favour uneven runs
+                continue
+            cost, total, fits = 0.0, 0, True
+            for stock in range(kinds):
+                count = used[stock]
+                for j in range(taken):
+                    count -= plan[kept + j, m + 1] if plan[kept + j, m] == stock else 0
+                    count += bins[RUN, j] if j < k and bins[STOCK, j] == stock else 0
+                cost, total, fits = (
+                    cost + prices[stock] * count,
+                    total + count,
+                    fits and count <= stocks[2, stock],
+                )
+            if not fits or cost > money or not rules[MIN_STOCKS] <= total <= rules[MAX_STOCKS]:
+                continue
+            for j in range(k):
+                bins[GAPS, j] = -1
+                bins[ROOM, j], bins[MIN_USED, j] = stocks[0, bins[STOCK, j]], stocks[1, bins[STOCK, j]]
+            steps = assign(
+                sizes,
+                n,
+                bins,
+                k,
+                cells,
+                spare,
+                gaps,
+                rules,
+                k == taken,
+                n * (400 if k < taken else 100),
+                flag,
+            )
+            budget -= abs(steps)
+            if steps > 0:
+                for j in range(taken):
+                    line = plan[kept + j]
+                    used[line[m]] -= line[m + 1]
+                    line[m], run = bins[STOCK, j], bins[RUN, j] if j < k else 0
+                    for t in range(n):
+                        i, pieces = sizes[INDEX, t], cells[COUNT, t, j]
+                        made[i] += pieces * run - line[i] * line[m + 1]
+                        line[i] = pieces
+                    line[m + 1] = run
+                    used[line[m]] += run
+                patterns = kept + k
+                break
+    return patterns
