@@ -21,7 +21,7 @@ from cutcore._search.settings import Settings
 def problem_of(data, **settings):
     """The order as the engine sees it, with no plan known; None if there is nothing to search."""
     order = cutcore.parse_order(data)
-    model, gate = model_of(order), Gate(Clock(60, 0, Settings(presolve=False, **settings)))
+    model, gate = model_of(order), Gate(Clock(60, 0, Settings(presolve=False, value_correction=False, **settings)))
     model.begin(gate)
     if gate.infeasible or not gate.bound:
         return None

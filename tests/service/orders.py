@@ -14,9 +14,9 @@ def linear(length, sizes, **fields):
 
 
 def long_order(seed=0):
-    """No solver proves this while a test waits."""
+    """Five or six pieces a bar: material is no tight bound, and the LP does not end while a test waits."""
     draw = random.Random(seed)
-    return linear(10_000, [(round(draw.uniform(900, 4500), 6), draw.randint(1, 40)) for _ in range(1500)])
+    return linear(10_000, [(round(draw.uniform(1500, 2000), 6), draw.randint(1, 40)) for _ in range(1500)])
 
 
 def long_setups_order():
