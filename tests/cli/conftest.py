@@ -17,7 +17,7 @@ ORDER = {
 def long_order(sizes=1500):
     """An order that no search proves soon."""
     draw = random.Random(1)
-    items = [{"length": round(draw.uniform(900, 2600), 6), "quantity": draw.randint(1, 60)} for _ in range(sizes)]
+    items = [{"length": round(draw.uniform(900, 1200), 6), "quantity": draw.randint(1, 60)} for _ in range(sizes)]
     return {"kind": "linear", "stocks": [{"length": 6000}], "items": items}
 
 
