@@ -123,7 +123,7 @@ async def _running(order: Order, options: Options) -> AsyncIterator[Run]:
         raise run._error
 
 
-def _options(order: Order, time_limit: float, gap: float, seed: int, start: PlanLike | None) -> Options:
+def checked_options(order: Order, time_limit: float, gap: float, seed: int, start: PlanLike | None) -> Options:
     if not isinstance(order, LinearOrder | SheetOrder):
         raise OrderError(f"expected an order, not {brief(order)}; parse_order and read_order make one")
     return Options(time_limit, gap, seed, None if start is None else parse_plan(start))
@@ -138,7 +138,7 @@ def stream(
     `start` is a plan to begin from: what of it fits the order is kept unless something is strictly
     better. A slow reader skips to the newest plan and bound.
     """
-    return _running(order, _options(order, time_limit, gap, seed, start))
+    return _running(order, checked_options(order, time_limit, gap, seed, start))
 
 
 async def solve(
@@ -156,4 +156,4 @@ def solve_sync(
     order: Order, *, time_limit: float = 60, gap: float = 0, seed: int = 0, start: PlanLike | None = None
 ) -> Result:
     """Solve in the calling thread. The options are those of `stream`."""
-    return Solver(order, _options(order, time_limit, gap, seed, start)).run()
+    return Solver(order, checked_options(order, time_limit, gap, seed, start)).run()

@@ -11,8 +11,9 @@ import click
 from .. import __version__
 from .._errors import OrderError, PlanError
 from .._events import Result
-from .._formats.layout import Report, printable
-from .._formats.text import totals_lines
+from .._formats.labels import printable
+from .._formats.write.report import Report
+from .._formats.write.text import totals_lines
 from .._plan import Plan
 from .._stream import stream
 from .._verify import verify

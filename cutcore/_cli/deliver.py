@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._events import Result
-from .._formats import output
+from .._formats.write import output
 from .._order import Order
 from .terminal import BAD_INPUT, NO_PLAN, BadInput, emit, remark
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import click
 
 from .._errors import OrderError, PlanError
-from .._formats.orders import order_from_path
-from .._formats.plans import plan_from
-from .._formats.source import Source
+from .._formats.read.orders import order_from_path
+from .._formats.read.plans import plan_from
+from .._formats.read.source import Source
 from .._order import Order
 from .._plan import Plan
 from .terminal import BadInput, remark

@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Self
 
 from .._events import Event
-from .._formats.layout import figure, measure_name, percent, printable
+from .._formats.labels import printable
+from .._formats.write.report import figure, measure_name, percent
 from .._order import Order
 
 _COMPILING = "Compiling the solver. This happens once, and does not count towards the time limit."

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import click
 
-from .._formats.layout import printable
+from .._formats.labels import printable
 
 NO_PLAN = 1
 BAD_INPUT = 2

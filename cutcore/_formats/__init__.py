@@ -35,7 +35,7 @@ def read_order(
     Raises `OrderError` for whatever is unreadable or ambiguous. What it assumed or passed over is
     logged as a warning, to the logger `cutcore`.
     """
-    from .orders import order_from_path
+    from .read.orders import order_from_path
 
     order, notes = order_from_path(
         Path(path),
@@ -57,6 +57,6 @@ def write_result(path: str | os.PathLike[str], order: Order, result: Result) -> 
 
     Raises `ValueError` for another suffix, and `OSError`. The file is replaced in one step.
     """
-    from .output import write
+    from .write.output import write
 
     write(Path(path), order, result)

@@ -8,7 +8,7 @@ from cutcore_server._jobs import Job
 from prometheus_client.parser import text_string_to_metric_families
 
 import cutcore
-from cutcore._formats.output import MEDIA_TYPES
+from cutcore._formats.write.output import MEDIA_TYPES
 from tests.cli.conftest import long_order
 
 from .conftest import LIST

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cutcore
-from cutcore._formats.orders import order_from_source
-from cutcore._formats.output import render
-from cutcore._formats.plans import plan_from
-from cutcore._formats.source import Source
+from cutcore._formats.read.orders import order_from_source
+from cutcore._formats.read.plans import plan_from
+from cutcore._formats.read.source import Source
+from cutcore._formats.write.output import render
 
 from .samples import bars, rows_of, sheets
 

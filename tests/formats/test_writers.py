@@ -9,9 +9,9 @@ import pytest
 
 import cutcore
 from cutcore._formats import write_result
-from cutcore._formats.output import MEDIA_TYPES, render
-from cutcore._formats.plans import plan_from
-from cutcore._formats.source import Source
+from cutcore._formats.read.plans import plan_from
+from cutcore._formats.read.source import Source
+from cutcore._formats.write.output import MEDIA_TYPES, render
 from cutcore._pieces import PieceRun, from_runs
 
 from .samples import bars, result_for, sheets

@@ -12,12 +12,24 @@ import click
 import grpc
 
 import cutcore
-from cutcore._cli.deliver import check_outputs, deliver
-from cutcore._cli.flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
-from cutcore._cli.live import LiveLine
-from cutcore._cli.terminal import NO_PLAN, BadInput, emit, remark
-from cutcore._formats.layout import figure, printable
-from cutcore._formats.text import table
+from cutcore._inside import (
+    FILE,
+    NO_PLAN,
+    BadInput,
+    LiveLine,
+    check_outputs,
+    deliver,
+    emit,
+    figure,
+    load_order,
+    load_plan,
+    order_flags,
+    output_flags,
+    printable,
+    remark,
+    search_flags,
+    table,
+)
 
 from ._client import Client
 from ._errors import ServiceError

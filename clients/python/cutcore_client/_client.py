@@ -11,12 +11,7 @@ from typing import Any, Self
 import grpc
 
 from cutcore import Order, OrderError, Result, parse_plan
-from cutcore._options import Options
-from cutcore._plan import PlanLike
-from cutcore._stream import _options
-from cutcore._wire import plans
-from cutcore._wire.fields import constant
-from cutcore._wire.orders import order_from_wire, order_to_wire
+from cutcore._inside import Options, PlanLike, checked_options, constant, order_from_wire, order_to_wire, plans
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.plan_pb2 import PLAN_FORMAT_NONE, PLAN_FORMAT_PACKED
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
@@ -253,7 +248,7 @@ class Client:
 def _solve_fields(
     order: Order, time_limit: float | None, gap: float, seed: int, start: PlanLike | None
 ) -> dict[str, Any]:
-    plan = _options(order, 0, 0, 0, start).start
+    plan = checked_options(order, 0, 0, 0, start).start
     return {
         "order": order_to_wire(order),
         "options": _options_to_wire(time_limit, gap, seed),

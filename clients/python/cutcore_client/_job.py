@@ -5,10 +5,7 @@ from datetime import UTC, datetime
 from typing import Any, Literal
 
 from cutcore import Plan, Result
-from cutcore._events import Objective, relative_gap
-from cutcore._exact import plain
-from cutcore._wire.events import result_from_wire
-from cutcore._wire.fields import optional, word
+from cutcore._inside import Objective, optional, plain, relative_gap, result_from_wire, word
 from cutcore.v1 import service_pb2
 
 State = Literal["queued", "running", "done", "failed"]

@@ -8,8 +8,7 @@ from typing import Any, Self
 import grpc
 
 from cutcore import Event, Plan, Result
-from cutcore._wire import plans
-from cutcore._wire.events import event_from_wire
+from cutcore._inside import event_from_wire, plans
 from cutcore.v1 import event_pb2
 
 from ._errors import ServiceError, is_passing, translate

@@ -16,10 +16,7 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from cutcore import Order, Plan, Result
-from cutcore._events import Status
-from cutcore._formats.layout import SEARCHING
-from cutcore._formats.output import MEDIA_TYPES, render
-from cutcore._verify import pattern_runs
+from cutcore._inside import MEDIA_TYPES, SEARCHING, Status, pattern_runs, render
 
 from .._errors import BadRequest, PlanTooLarge, ShuttingDown
 from .._jobs import Job, Jobs, Update

@@ -8,7 +8,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 
 from cutcore import OrderError
-from cutcore._formats.layout import printable
+from cutcore._inside import printable
 
 from .._errors import Refusal
 

@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from cutcore._events import Status
+from cutcore._inside import Status
 
 from .._jobs import Counters, Jobs, State
 

@@ -10,8 +10,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from cutcore import Order, Result
-from cutcore._formats.cutsheet import plan_html, stylesheet
-from cutcore._formats.layout import Report, measure_name
+from cutcore._inside import Report, measure_name, plan_html, stylesheet
 
 from .api import Api
 from .history import History

@@ -7,11 +7,7 @@ import click
 from starlette.requests import Request
 
 from cutcore import Order
-from cutcore._cli.flags import order_flags
-from cutcore._fields import brief
-from cutcore._formats.layout import printable
-from cutcore._formats.orders import order_from_source
-from cutcore._formats.source import Source
+from cutcore._inside import Source, brief, order_flags, order_from_source, printable
 
 from .._errors import BadRequest
 from .errors import OrderTooLarge

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from cutcore import Result
-from cutcore._events import Status, Stop
+from cutcore._inside import Status, Stop
 
 from .._workers.interface import Report
 from .job import Job, State

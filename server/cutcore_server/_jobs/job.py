@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cutcore import Event, Plan, Result
-from cutcore._events import Kind, Objective, Status, Stop, relative_gap
-from cutcore._wire import plans
+from cutcore._inside import Kind, Objective, Status, Stop, plans, relative_gap
 
 State = Literal["queued", "running", "done", "failed"]
 

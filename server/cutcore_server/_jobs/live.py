@@ -5,7 +5,7 @@ from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from cutcore._events import Kind
+from cutcore._inside import Kind
 
 from .. import _log
 from .._errors import ShuttingDown, StorageFailed

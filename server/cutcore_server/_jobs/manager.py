@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from cutcore import Order, Plan
-from cutcore._fields import brief
+from cutcore._inside import brief
 
 from .. import _log
 from .._errors import (

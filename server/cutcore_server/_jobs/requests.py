@@ -9,10 +9,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 from cutcore import Order, OrderError, Pattern, Plan, parse_order, remaining
-from cutcore._exact import plain
-from cutcore._options import Options
-from cutcore._verify import pattern_runs
-from cutcore._wire import plans
+from cutcore._inside import Options, pattern_runs, plain, plans
 
 from .._errors import BadRequest
 from .._limits import Limits

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from cutcore import Event
-from cutcore._solver import first_result
+from cutcore._inside import first_result
 
 from .. import _log
 from .._errors import StorageFailed

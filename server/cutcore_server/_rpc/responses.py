@@ -6,9 +6,7 @@ from typing import Any
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
-from cutcore._wire import plans
-from cutcore._wire.events import event_to_wire, result_to_wire
-from cutcore._wire.fields import constant
+from cutcore._inside import constant, event_to_wire, plans, result_to_wire
 from cutcore.v1 import plan_pb2, service_pb2
 
 from .._errors import BadRequest, PlanTooLarge

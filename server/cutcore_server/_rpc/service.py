@@ -5,9 +5,7 @@ from collections.abc import AsyncIterator, Callable
 from typing import Any
 
 from cutcore import Order, OrderError, Plan
-from cutcore._wire import plans
-from cutcore._wire.fields import optional, refuse_unknown, word
-from cutcore._wire.orders import order_from_wire, order_to_wire
+from cutcore._inside import optional, order_from_wire, order_to_wire, plans, refuse_unknown, word
 from cutcore.v1 import service_pb2 as pb
 
 from .._errors import BadRequest

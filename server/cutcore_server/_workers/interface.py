@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
 import cutcore
-from cutcore._wire import plans
+from cutcore._inside import plans
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

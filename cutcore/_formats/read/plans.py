@@ -4,17 +4,16 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import Literal
 
-from .._errors import OrderError, PlanError
-from .._exact import MICRO
-from .._fields import MAX_NUMBER, MAX_PRICE, brief
-from .._order import Order
-from .._pieces import PieceRun, Pieces, from_runs
-from .._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, parse_plan
+from ..._errors import OrderError, PlanError
+from ..._exact import MICRO
+from ..._fields import MAX_NUMBER, MAX_PRICE, brief
+from ..._order import Order
+from ..._pieces import PieceRun, Pieces, from_runs
+from ..._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, parse_plan
+from ..labels import inert, printable
 from .grid import Grid, Row, text_grid, workbook_grids
-from .layout import printable
 from .numbers import Numbers
 from .source import Reading, Source
-from .spreadsheet import inert
 
 _NEEDED = ("pattern", "count", "stock", "item", "offset")
 

@@ -5,7 +5,8 @@ from functools import lru_cache
 from html import escape
 from typing import NamedTuple
 
-from .layout import Band, Cuts, Layout, Report, printable
+from ..labels import printable
+from .report import Band, Cuts, Layout, Report
 from .text import columns_of
 
 BAR_WIDTH = 900

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import OrderError
-from .._fields import Model, brief
-from .._order import LinearOrder, Order, SheetOrder
+from ..._errors import OrderError
+from ..._fields import Model, brief
+from ..._order import LinearOrder, Order, SheetOrder
 from . import packingsolver
 from .bpplib import is_bpplib, read_bpplib
 from .cutlist import read_items, read_stocks, tell_apart

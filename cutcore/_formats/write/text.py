@@ -3,9 +3,10 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from .._events import Result
-from .._order import Order
-from .layout import Cuts, Layout, Report, figure, plural, printable
+from ..._events import Result
+from ..._order import Order
+from ..labels import printable
+from .report import Cuts, Layout, Report, figure, plural
 
 _WIDEST_COLUMN = 40
 

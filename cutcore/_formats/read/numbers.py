@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from .._fields import brief
+from ..._fields import brief
 
 _SPELLINGS = {
     "mm": "mm мм millimeter millimeters millimetre millimetres",

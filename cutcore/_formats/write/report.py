@@ -1,23 +1,22 @@
 """A result in the terms that every output shows: sized runs of pieces, totals, and their wording."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._events import Objective, Result
-from .._exact import MICRO, micro, show
-from .._order import Order, SheetItem, SheetStock, most
-from .._pieces import Piece, runs_of
-from .._plan import LinearPattern, Pattern
-from .._verify import verify
+from ..._events import Objective, Result
+from ..._exact import MICRO, micro, show
+from ..._order import Order, SheetItem, SheetStock, most
+from ..._pieces import Piece, runs_of
+from ..._plan import LinearPattern, Pattern
+from ..._verify import verify
+from ..labels import printable
 
 SEARCHING = "The search was still running."
 """The message of a result that is taken from a job before its end."""
 
 _LISTED = 8
-_REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 _AREAS = {"mm": ("m", 10**6), "cm": ("m", 10**4), "in": ("ft", 144)}
 _STOPS = {"time_limit": "Time limit reached", "gap": "Gap reached", "stopped": "Stopped", "proved": "Proved"}
 
@@ -66,15 +65,6 @@ class Layout(NamedTuple):
     waste: int
     """Of one stock: a length, or an area."""
     waste_share: float
-
-
-def printable(text: str) -> str:
-    """A label with whatever could steer a terminal, or break XML, spelt out."""
-    if text.isprintable():
-        return text
-    return "".join(
-        ascii(c)[1:-1] if c in _REORDERING or unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text
-    )
 
 
 def figure(number: float) -> str:

@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 
-from .._fields import brief
-from .._order import MAX_ITEMS
+from ..._fields import brief
+from ..._order import MAX_ITEMS
 from .cells import Cells
 from .draft import Draft, Entry
 from .headers import SIZES, read_header

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .._errors import OrderError
-from .._fields import brief
+from ..._errors import OrderError
+from ..._fields import brief
 from .grid import Cell, Grid, Row, letter, text_grid, workbook_grids
 from .headers import SIZES, Header, names_stock, read_header, words_of
 from .numbers import is_number

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
-from .._errors import OrderError
-from .._fields import brief
+from ..._errors import OrderError
+from ..._fields import brief
 from .source import Source
 
 MAX_CELLS = 2_000_000

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import OrderError
-from .._fields import brief
+from ..._errors import OrderError
+from ..._fields import brief
 from .draft import Entry, as_json
 from .grid import text_grid
 from .numbers import Numbers

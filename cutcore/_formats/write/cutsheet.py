@@ -5,8 +5,9 @@ from html import escape
 from importlib.resources import files
 from itertools import islice
 
+from ..labels import printable
 from .drawing import HATCH, Drawing, Painter, colour
-from .layout import Cuts, Layout, Report, figure, printable
+from .report import Cuts, Layout, Report, figure
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from .._exact import show
-from .layout import Report, printable
+from ..._exact import show
+from ..labels import inert, printable
+from .report import Report
 
 Value = str | int | Decimal
 _BARS = "pattern count stock stock_length item length pieces offset pitch cut_at waste"
@@ -16,11 +17,6 @@ _SHEETS = (
     " item length width rotated pieces offset pitch cut_at waste"
 )
 _MOST_ROWS = 1_048_576
-
-
-def inert(label: str) -> str:
-    """A label that no spreadsheet takes for a formula when it opens a CSV file."""
-    return "'" + label if label.lstrip().startswith(tuple("=+-@'\uff1d\uff0b\uff0d\uff20")) else label
 
 
 def to_csv(report: Report) -> bytes:

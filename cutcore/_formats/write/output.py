@@ -6,10 +6,10 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from .._events import Result
-from .._order import Order
+from ..._events import Result
+from ..._order import Order
 from .cutsheet import to_html
-from .layout import Report
+from .report import Report
 from .spreadsheet import to_csv, to_xlsx
 from .svg import to_svg
 from .text import result_text

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any, BinaryIO, Self
 
-from .._errors import OrderError
-from .._fields import brief
-from .layout import printable
+from ..._errors import OrderError
+from ..._fields import brief
+from ..labels import printable
 
 MAX_BYTES = 256 * 2**20
 _MOST_NOTES = 50

@@ -4,8 +4,9 @@ import textwrap
 from collections.abc import Iterator
 from html import escape
 
+from ..labels import printable
 from .drawing import BAR_WIDTH, FAINT, FONT, HATCH, INK, SHEET_WIDTH, Painter, text
-from .layout import Layout, Report, figure, plural, printable
+from .report import Layout, Report, figure, plural
 
 _MARGIN = 24
 _LINE = 16

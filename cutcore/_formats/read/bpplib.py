@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from typing import Any
 
-from .._errors import OrderError
-from .._fields import brief
+from ..._errors import OrderError
+from ..._fields import brief
 from .source import Source
 
 _LINE = re.compile(r"(\d{1,18}(?:\.\d{1,18})?)(?:\s+(\d{1,18}))?")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from .._errors import OrderError
-from .._exact import plain, six_places
-from .._order import Order, parse_order
+from ..._errors import OrderError
+from ..._exact import plain, six_places
+from ..._order import Order, parse_order
 from .numbers import UNITS
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from .._errors import OrderError
-from .._fields import brief
+from ..._errors import OrderError
+from ..._fields import brief
 from .draft import Draft, Entry, as_json
 from .grid import Cell, Row, Unreadable
 from .numbers import UNITS, Numbers, shown_marks, split_sides

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._fields import brief
+from ..._fields import brief
 from .grid import Row
 from .headers import words_of
 from .numbers import UNITS, is_number

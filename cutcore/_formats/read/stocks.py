@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from .._errors import OrderError
-from .._fields import brief
-from .._order import LinearStock, SheetStock
+from ..._errors import OrderError
+from ..._fields import brief
+from ..._order import LinearStock, SheetStock
 from .cutlist import read_stocks, tell_apart
 from .draft import Draft, Entry, as_json
 from .numbers import Numbers, split_sides

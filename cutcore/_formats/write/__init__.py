@@ -1,0 +1,1 @@
+"""A result to a report, and a report to a file."""

@@ -1,0 +1,76 @@
+"""All that the server and the Python client take from the library's inside. It is no public interface."""
+
+from ._cli.deliver import check_outputs, deliver
+from ._cli.flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
+from ._cli.live import LiveLine
+from ._cli.terminal import NO_PLAN, BadInput, emit, remark
+from ._events import Kind, Objective, Status, Stop, relative_gap
+from ._exact import plain
+from ._fields import brief
+from ._formats.labels import printable
+from ._formats.read.orders import order_from_source
+from ._formats.read.source import Source
+from ._formats.write.cutsheet import plan_html, stylesheet
+from ._formats.write.output import MEDIA_TYPES, render
+from ._formats.write.report import SEARCHING, Report, figure, measure_name
+from ._formats.write.text import table
+from ._options import Options
+from ._plan import PlanLike
+from ._solver import first_result
+from ._stream import checked_options
+from ._verify import pattern_runs
+from ._wire import plans
+from ._wire.events import event_from_wire, event_to_wire, result_from_wire, result_to_wire
+from ._wire.fields import constant, optional, refuse_unknown, word
+from ._wire.orders import order_from_wire, order_to_wire
+
+__all__ = [
+    "FILE",
+    "MEDIA_TYPES",
+    "NO_PLAN",
+    "SEARCHING",
+    "BadInput",
+    "Kind",
+    "LiveLine",
+    "Objective",
+    "Options",
+    "PlanLike",
+    "Report",
+    "Source",
+    "Status",
+    "Stop",
+    "brief",
+    "check_outputs",
+    "checked_options",
+    "constant",
+    "deliver",
+    "emit",
+    "event_from_wire",
+    "event_to_wire",
+    "figure",
+    "first_result",
+    "load_order",
+    "load_plan",
+    "measure_name",
+    "optional",
+    "order_flags",
+    "order_from_source",
+    "order_from_wire",
+    "order_to_wire",
+    "output_flags",
+    "pattern_runs",
+    "plain",
+    "plan_html",
+    "plans",
+    "printable",
+    "refuse_unknown",
+    "relative_gap",
+    "remark",
+    "render",
+    "result_from_wire",
+    "result_to_wire",
+    "search_flags",
+    "stylesheet",
+    "table",
+    "word",
+]
