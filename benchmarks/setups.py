@@ -8,10 +8,12 @@ import click
 
 import cutcore
 from cutcore._options import Options
+from cutcore._problems.linear.layout import read
 from cutcore._problems.linear.model import Bars
 from cutcore._problems.setups.model import Setups
 from cutcore._problems.setups.problem import SetupsProblem
-from cutcore._search.gate import Clock, Gate
+from cutcore._search.clock import Clock, Session
+from cutcore._search.gate import Gate
 from cutcore._search.settings import Settings
 from cutcore._search.tree import Tree
 from cutcore._solver import Solver
@@ -23,8 +25,8 @@ from .tables import markdown
 def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, float]:
     """The root LP at the plan's cost, solved to the end without and with the superadditive cuts."""
     bars = Bars(order)
-    known = bars.read(plan)
-    problem = SetupsProblem(Setups(bars, known, bars.value(known)), Gate(Clock(math.inf, 0, Settings())))
+    known = read(bars, plan)
+    problem = SetupsProblem(Setups(bars, known, bars.value(known)), Gate(Clock(Session(math.inf, 0, Settings()))))
     tree = Tree(problem)
     relaxation, values = tree.relaxation, list[float]()
     relaxation.settles_early = False

@@ -1,33 +1,31 @@
-"""One solve from order to result, synchronously: the first plan, the search, and the events they cause."""
+"""One solve from order to result, synchronously: the order's stages in turn, and the events they cause.
 
-import math
+A stage seeks its objective among the best plans of the one before. If that one is not settled within its share of the
+time, the later ones rehearse on its best plan so far, unseen, and it then goes on. So a better plan from an earlier
+stage always wins, and events never run back.
+"""
+
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
-from ._errors import PlanError
-from ._events import Event, Kind, Objective, Result, Status, Stop
+from ._attempt import Attempt
+from ._events import Event, Kind, Result, Status, Stop
 from ._exact import MICRO
 from ._options import Options
-from ._order import LinearOrder, Order
+from ._order import Order
 from ._plan import Plan
-from ._problems import model_of
 from ._problems.explain import explain
-from ._problems.linear.model import Bars
-from ._problems.protocol import Model
 from ._problems.restart import Restart
-from ._problems.setups.model import Setups
-from ._search.gate import Clock, Gate, Halt
+from ._problems.stages import stages_of
+from ._search.clock import Halt, Session
 from ._search.settings import Settings
 from ._verify import Verifier
-from ._warm import await_kernels, is_warm
+from ._warm import await_kernels
 
-_COST_SHARE = 0.4
-"""Of a `setups` run's time, for least cost before it turns to the settings."""
-_SIDE_WORK = 200_000
-"""For what only prepares the search: cutting the rest of an earlier plan, or least cost under `max_stocks`."""
+_RESTART_WORK = 200_000
+"""For cutting what an earlier plan leaves. It only prepares the search."""
 
 
 class Solver:
@@ -41,164 +39,197 @@ class Solver:
         settings: Settings | None = None,
     ) -> None:
         self._order, self._options, self._emit = order, options, emit
-        self._clock = Clock(options.time_limit, int(options.seed), settings or Settings())
-        self._objective: Objective = "cost" if order.objective == "setups" else order.objective
-        self._latest = Event(kind="progress", sequence=0, seconds=0, phase="", objective=self._objective)
-        self._plan: Plan | None = None
-        self._start: Plan | None = None
-        self._gates: list[Gate[Any]] = []
+        self._session = Session(options.time_limit, int(options.seed), settings or Settings())
+        self._stages = stages_of(order)
+        self._attempts: list[Attempt] = []
+        self._seen = 0
+        """The stage whose news goes out."""
+        self._latest = Event(kind="progress", sequence=0, seconds=0, phase="", objective=self._stages[0].objective)
+        self._start: tuple[Plan, dict[str, int]] | None = None
         self._timer: threading.Timer | None = None
 
     def stop(self) -> None:
-        self._clock.stop()
+        self._session.stop()
 
     def progress(self) -> Event:
         """The state as last emitted. Safe from any thread."""
-        now = self._clock
+        now = self._session
         return replace(self._latest, kind="progress", plan=None, seconds=now.seconds, phase=now.phase)
 
     def run(self) -> Result:
         self._verifier = Verifier(self._order)
-        model = model_of(self._order)
-        gate, settled = self._open(self._objective, model), True
-        if isinstance(self._order, LinearOrder) and self._order.objective == "setups":
-            gate.pause_share = _COST_SHARE
-            gate.pause_work = math.inf if self._order.max_stocks is None else _SIDE_WORK
         try:
-            self._search(model, gate)
-            if gate.value is None and not gate.infeasible:  # a first plan that was held back
-                model.first_plan(gate)
-            if isinstance(model, Bars) and self._order.objective == "setups" and gate.value is not None:
-                gate, settled = self._fewest_setups(model, gate)
-            if gate.infeasible:
-                with suppress(Halt):
+            with suppress(Halt):
+                self._begin()
+                while (attempt := self._next_turn()) is not None:
                     self._prepare()
-                self._clock.phase = "explaining"
-                gate.message = explain(self._order, gate)
+                    self._advance(attempt)
+            self._wind_up()
         finally:
-            for opened in self._gates:
-                opened.close()
-            self._clock.scratch = ()
+            for attempt in self._attempts:
+                attempt.close()
+            self._session.table = None
             if self._timer is not None:
                 self._timer.cancel()
                 self._timer.join()
-        return self._finish(gate, settled)
+        return self._finish()
 
-    def _search(self, model: Model, gate: Gate[Any]) -> None:
+    def _begin(self) -> None:
         """An earlier plan is offered first, so that only a strictly better one replaces it."""
-        start = self._options.start
-        with suppress(Halt):
-            model.begin(gate)
-            if gate.infeasible:
-                return
-            restart = None if start is None else Restart(self._order, start, self._verifier)
-            if restart is not None:
-                self._start = restart.plan(gate, 0)
-                self._offer(gate, self._start)
-                if restart.partial and not gate.proved and not self._clock.expired:
-                    if self._start is None and not is_warm():  # the first plan does not wait for the compiler
-                        model.first_plan(gate)
-                    self._prepare()
-                    self._offer(gate, restart.plan(gate, _SIDE_WORK))
-            model.first_plan(gate)
-            gate.check()
-            self._prepare()
-            model.search(gate)
+        first, start = self._attempt(0), self._options.start
+        if first.gate.infeasible:
+            return
+        if start is not None:
+            restart = Restart(self._order, start, self._verifier)
+            if (plan := restart.plan(first.gate, 0)) is not None:
+                self._start = plan, self._verifier.audit(plan).values
+                first.adopt(*self._start)
+            if restart.partial and not first.proved and not self._session.expired:
+                if plan is None:  # the first plan does not wait for the search on the rest
+                    first.model.first_plan(provisional=True)
+                self._prepare()
+                if (plan := restart.plan(first.gate, _RESTART_WORK)) is not None:
+                    first.adopt(plan, self._verifier.audit(plan).values)
+        first.model.first_plan()
 
-    def _offer(self, gate: Gate[Any], plan: Plan | None) -> None:
-        if plan is not None:
-            value = self._verifier.audit(plan).values[self._objective]
-            gate.offer(plan, -value if self._objective == "value" else value)
+    def _next_turn(self) -> Attempt | None:
+        """The first stage that is within its share; else the last that has more to search."""
+        for k in range(len(self._stages)):
+            attempt = self._attempt(k)
+            if attempt.settled and attempt.plan is None:
+                return None
+            if not attempt.settled and not attempt.overdue:
+                return attempt
+        return next((attempt for attempt in reversed(self._attempts) if not attempt.settled), None)
 
-    def _fewest_setups(self, bars: Bars, cost: Gate[Any]) -> tuple[Gate[Any], bool]:
-        """The second phase: its gate, and whether the limit on cost that it works under is the true one."""
-        assert self._plan is not None and cost.bound is not None
-        setups = Setups(bars, bars.read(self._plan), cost.bound)
-        cheapest, self._objective = self._plan, "setups"
-        gate = self._open("setups", setups)
-        with suppress(Halt):
-            setups.begin(gate)
-            self._offer(gate, self._start if setups.money is None else None)
-            self._offer(gate, cheapest)
-            gate.check()
-            self._prepare()
-            setups.search(gate)
-        if setups.money is None or cost.proved:
-            return gate, True
-        if gate.proved and not cost.within_gap:  # the time left goes to the proof of the cost
-            cost.mute()
-            self._clock.phase = "proving cost"
+    def _advance(self, attempt: Attempt) -> None:
+        """Search until its share is over, or until a plan changes that other attempts build on."""
+        overdue = attempt.overdue
+        watched = [(other, other.plan) for other in self._attempts[: self._attempts.index(attempt) + overdue]]
+        attempt.advance(lambda: attempt.overdue != overdue or any(other.plan is not plan for other, plan in watched))
+
+    def _attempt(self, k: int) -> Attempt:
+        """Stage k's attempt. One that has been overtaken by the stage before makes way for a new one."""
+        earlier = self._attempts[:k]
+        final, rehearsal = all(other.settled for other in earlier), None
+        if k < len(self._attempts):
+            known = self._attempts[k]
+            same_plan = known.before is None or known.before.plan is earlier[-1].plan
+            if same_plan and (known.final or not final or self._session.expired):
+                return known
+            rehearsal = known if same_plan else None
+            while len(self._attempts) > k:
+                self._attempts.pop().close()
+        before = earlier[-1].outcome() if earlier else None
+        attempt = Attempt(self._stages[k], self._order, self._verifier, self._session, before, final)
+        attempt.rehearsal, attempt.gate.gap = rehearsal, self._options.gap
+        attempt.on_plan, attempt.gate.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
+        self._attempts.append(attempt)
+        if final:
+            self._seen = k
+        attempt.model.begin()
+        if before is not None:
+            if self._start is not None and self._keeps(self._start[1], earlier):
+                attempt.adopt(*self._start)
+            attempt.adopt(before.plan, earlier[-1].values)
+        return attempt
+
+    @staticmethod
+    def _keeps(values: dict[str, int], attempts: list[Attempt]) -> bool:
+        """Whether a plan of these values is as good as theirs."""
+        binding = [attempt for attempt in attempts if attempt.stage.binding]
+        return all(values[one.stage.objective] <= one.values[one.stage.objective] for one in binding)
+
+    def _found(self, k: int) -> None:
+        """Report stage k's new plan. If it beats an earlier stage that is still open, that one gets it."""
+        attempt = self._attempts[k]
+        assert attempt.plan is not None
+        if not self._keeps(attempt.values, self._attempts[:k]):
+            raise RuntimeError("cutcore gave up what an earlier stage had gained; please report this order")
+        self._report(k, "plan")
+        for other in self._attempts[self._seen : k]:
+            if other.stage.binding:
+                other.adopt(attempt.plan, attempt.values)
+
+    def _wind_up(self) -> None:
+        """Show what was rehearsed, stage by stage; or say why there can be no plan."""
+        first = self._attempts[0]
+        if first.gate.infeasible:
             with suppress(Halt):
-                bars.search(cost)
-        gate.message = "" if cost.bound == setups.money else "A plan of lower cost may exist."
-        return gate, not gate.message
+                self._prepare()
+            self._session.phase = "explaining"
+            first.gate.message = explain(self._order, first.gate)
+        for k in range(1, len(self._stages) if first.plan is not None else 0):
+            attempt = self._attempt(k)
+            if (rehearsal := attempt.rehearsal) and rehearsal.plan and rehearsal.gate.bound is not None:
+                attempt.adopt(rehearsal.plan, rehearsal.values)
+                attempt.gate.raise_bound(rehearsal.gate.bound)
+            if self._seen < k:
+                self._seen = k
+                self._report(k, "plan")
 
     def _prepare(self) -> None:
         """Wait for the kernels, and have the deadline interrupt them."""
-        if self._clock.expired:
+        session = self._session
+        if session.expired:
             raise Halt
         if self._timer is None:
-            await_kernels(self._clock)
-            left = self._clock.deadline - self._clock.started - self._clock.seconds
-            self._timer = threading.Timer(min(left, threading.TIMEOUT_MAX), self._clock.expire)
+            await_kernels(session)
+            self._timer = threading.Timer(min(session.left, threading.TIMEOUT_MAX), session.expire)
             self._timer.start()
 
-    def _open(self, objective: Objective, model: Model) -> Gate[Any]:
-        """A gate whose solutions are verified, as plans, and streamed."""
-        sign = -1 if objective == "value" else 1
+    def _report(self, k: int, kind: Kind) -> None:
+        if k != self._seen:
+            return
+        attempt = self._attempts[k]
+        sign = -1 if attempt.stage.objective == "value" else 1
+        value, bound = (None if n is None else sign * n / MICRO for n in (attempt.value, attempt.gate.bound))
+        self._latest = Event(
+            kind=kind,
+            sequence=0,
+            seconds=self._session.seconds,
+            phase=self._session.phase,
+            objective=attempt.stage.objective,
+            value=value,
+            bound=bound,
+            plan=attempt.plan if kind == "plan" else None,
+        )
+        if value is not None or (k == 0 and self._timer is not None):  # the first bound comes with the first plan
+            self._emit(self._latest)
 
-        def publish(solution: Any, value: int) -> None:
-            plan = solution if isinstance(solution, Plan) else model.plan(solution)
-            try:
-                audit = self._verifier.audit(plan)
-            except PlanError as error:
-                raise RuntimeError(f"cutcore made a bad plan ({error}); please report this order") from error
-            if sign * audit.values[objective] != value:
-                raise RuntimeError("cutcore misjudged a plan's value; please report this order")
-            self._plan = Plan(plan.patterns, audit.totals)
-            report("plan", value)
-
-        def report(kind: Kind, value: int | None) -> None:
-            self._latest = Event(
-                kind=kind,
-                sequence=0,
-                seconds=self._clock.seconds,
-                phase=self._clock.phase,
-                objective=objective,
-                value=None if value is None else sign * value / MICRO,
-                bound=None if gate.bound is None else sign * gate.bound / MICRO,
-                plan=self._plan if kind == "plan" else None,
-            )
-            if value is not None or self._timer is not None:  # the first bound comes with the first plan
-                self._emit(self._latest)
-
-        gate: Gate[Any] = Gate(self._clock, publish, lambda: report("bound", gate.value), self._options.gap)
-        self._gates.append(gate)
-        return gate
-
-    def _finish(self, gate: Gate[Any], settled: bool = True) -> Result:
-        status: Status = "unknown" if gate.value is None else "feasible"
-        stop: Stop = "stopped" if self._clock.stopped else "time_limit"
-        if gate.infeasible or (gate.proved and settled):
-            status, stop = "infeasible" if gate.infeasible else "optimal", "proved"
-        elif gate.within_gap and (settled or not self._clock.expired):
+    def _verdict(self) -> tuple[Status, Stop, str]:
+        binding = [attempt for attempt in self._attempts if attempt.stage.binding]
+        first = self._attempts[0]
+        stop: Stop = "stopped" if self._session.stopped else "time_limit"
+        if first.gate.infeasible:
+            return "infeasible", "proved", first.gate.message
+        if first.plan is None:
+            return "unknown", stop, ""
+        if all(attempt.proved for attempt in binding):
+            return "optimal", "proved", ""
+        if all(attempt.proved or attempt.gate.within_gap for attempt in binding):
             stop = "gap"
-        known = self._latest.objective == self._order.objective and not gate.infeasible
+        doubts = [f"A plan of lower {one.stage.objective} may exist." for one in binding[:-1] if not one.proved]
+        return "feasible", stop, " ".join(doubts)
+
+    def _finish(self) -> Result:
+        status, stop, message = self._verdict()
+        known = self._latest.objective == self._order.objective and status != "infeasible"
         result = Result(
             status=status,
             stop=stop,
             objective=self._order.objective,
             value=self._latest.value if known else None,
             bound=self._latest.bound if known else None,
-            seconds=self._clock.seconds - self._clock.waited,
-            plan=self._plan,
-            message=gate.message,
+            seconds=self._session.seconds - self._session.waited,
+            plan=self._attempts[-1].plan,
+            message=message,
         )
         self._emit(
             Event(
                 kind="done",
                 sequence=0,
-                seconds=self._clock.seconds,
+                seconds=self._session.seconds,
                 phase="done",
                 objective=result.objective,
                 value=result.value,

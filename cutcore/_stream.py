@@ -20,6 +20,9 @@ from ._plan import PlanLike, parse_plan
 from ._solver import Solver
 
 _HEARTBEAT = 0.4
+"""Seconds of silence before a `progress` event; two a second are promised."""
+_POLL = 0.002
+"""Seconds between looks at a search that is ending."""
 
 
 class Run:
@@ -91,6 +94,18 @@ class Run:
             self._finished = True
             self._ring()
 
+    async def _end(self) -> None:
+        """Wait for the search, so that `result` is set. asyncio's own `cancel` passes a shield, so is put off."""
+        cancelled = None
+        with anyio.CancelScope(shield=True):
+            while not self._finished:
+                try:
+                    await anyio.sleep(_POLL)  # not the bell: another task may be waiting on it
+                except anyio.get_cancelled_exc_class() as error:
+                    cancelled = error
+        if cancelled is not None:
+            raise cancelled
+
     def _ring(self) -> None:
         with suppress(OSError):  # a full buffer already wakes the reader
             self._ringer.send(b"!")
@@ -110,9 +125,7 @@ async def _running(order: Order, options: Options) -> AsyncIterator[Run]:
             yield run
         finally:
             run.stop()
-            with anyio.CancelScope(shield=True):
-                while not run._finished:
-                    await anyio.sleep(0.002)  # not the bell: another task may be waiting on it
+            await run._end()
     finally:
         with run._lock:
             run._closed = True

@@ -23,7 +23,7 @@ from ._plan import LinearPattern, Pattern, Plan, PlanLike, SheetPattern, Totals,
 
 
 class Audit(NamedTuple):
-    """A sound plan's totals, and its exact value under each objective, in millionths."""
+    """A sound plan's totals, and its exact value under each objective, in millionths. Lower is better."""
 
     totals: Totals
     values: dict[str, int]
@@ -81,7 +81,7 @@ class Verifier:
             setups=settings,
             made={name: made[name] for name in self._items},
         )
-        return Audit(totals, {"cost": cost, "trim": loss // MICRO, "setups": settings * MICRO, "value": worth})
+        return Audit(totals, {"cost": cost, "trim": loss // MICRO, "setups": settings * MICRO, "value": -worth})
 
     def tally(self, patterns: Iterable[Pattern]) -> tuple[Counter[str], Counter[str], int]:
         """Check each pattern on its own. Returns pieces by item, stocks by id, and the number of settings."""

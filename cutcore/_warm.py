@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import logging  # noqa: F401  # Its fork hook takes a lock that the loader needs, so ours must come later, and run first.
 import os
 import subprocess
 import sys
@@ -10,27 +11,46 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ._search.gate import Clock, Halt
+from ._late import COMPILED, late
+from ._search.clock import Halt, Session
 
-_FIRST = ("_kernels.rows", "_kernels.pricing", "_kernels.runs", "_kernels.triples", "_kernels.partitions")
-_SECOND = ("_kernels.simplex", "_kernels.refit", "_kernels.merging", "_kernels.superadditive")
+if TYPE_CHECKING:
+    from ._kernels import jit
+else:
+    jit = late(f"{__package__}._kernels.jit")
+
+_FIRST = ("rows", "pricing", "runs", "triples")
+_SECOND = ("simplex", "refit", "merging", "partitions", "superadditive")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
-import os, sys, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()  # end with the parent
+import os, sys
 sys.path[:] = {path!r}
-for module in {modules!r}:
-    __import__("{package}." + module)
+parent = os.getppid()
+from {package}._kernels import jit
+with jit.watch_compiler(lambda: os.getppid() == parent or os._exit(1)):
+    from {package}._kernels import {modules}
 """
-_USERS = (
-    "_problems.linear.reach",
-    "_problems.linear.layout",
-    "_problems.sheets.layout",
-    "_problems.setups.problem",
-    "_problems.sheets.one_sheet",
-    "_problems.sheets.many_sheets",
-)
+_PATIENCE = 1.5
+"""The other process is given up after this multiple of the time that the first half took here."""
+_POLL = 0.02
+"""Seconds between looks at whatever is awaited."""
+
+
+def _start_other() -> subprocess.Popen[bytes] | None:
+    """It is isolated, and gets no relative path, so it imports nothing from the current folder."""
+    plain_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
+    if not plain_python or (os.cpu_count() or 1) == 1:
+        return None
+    with suppress(OSError):
+        path = [str(entry) for entry in sys.path if os.path.isabs(entry) and Path(entry) != Path.cwd()]
+        path.append(str(Path(__file__).parents[1]))  # last, as it may be the current folder
+        code, quiet = _OTHER.format(path=path, package=__package__, modules=", ".join(_SECOND)), subprocess.DEVNULL
+        windowless = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+        command = [sys.executable, "-I", "-c", code]
+        return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, creationflags=windowless)
+    return None
 
 
 class _Loader(threading.Thread):
@@ -43,13 +63,13 @@ class _Loader(threading.Thread):
 
     def run(self) -> None:
         try:
-            from ._kernels.jit import watch_compiler
-
-            with watch_compiler(self._on_compile):
-                for module in (*_FIRST, *_SECOND, *_USERS):
-                    if module in _SECOND:
-                        self._await_other()
-                    importlib.import_module(f"{__package__}.{module}")
+            began = time.monotonic()
+            with jit.watch_compiler(self._on_compile):
+                for module in _FIRST:
+                    importlib.import_module(f"{__package__}._kernels.{module}")
+                self._await_other(_PATIENCE * (time.monotonic() - began))
+                for module in COMPILED:
+                    importlib.import_module(module)
             # numba leaves over 100,000 objects that never die. Every full collection would walk them, and
             # hold up the host's event loop for 60 ms or more.
             if self.compiling:
@@ -58,9 +78,7 @@ class _Loader(threading.Thread):
         except BaseException as error:
             self.error = error
         finally:
-            if self._other is not None:
-                self._other.kill()
-                self._other.communicate()
+            self._await_other(0)
             self.done.set()
 
     def _on_compile(self) -> None:
@@ -68,19 +86,16 @@ class _Loader(threading.Thread):
             return
         if self._exiting:
             raise Halt
-        plain_python = Path(sys.executable or "").name.startswith("python") and not hasattr(sys, "frozen")
-        if not self.compiling and plain_python and (os.cpu_count() or 1) > 1:
-            code = _OTHER.format(path=[str(entry) for entry in sys.path], package=__package__, modules=_SECOND)
-            quiet = subprocess.DEVNULL
-            with suppress(OSError):
-                self._other = subprocess.Popen(
-                    [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
-                )
-        self.compiling = True
+        if not self.compiling:
+            self._other, self.compiling = _start_other(), True
 
-    def _await_other(self) -> None:
-        while self._other is not None and self._other.poll() is None and not self._exiting:
-            time.sleep(0.02)
+    def _await_other(self, seconds: float) -> None:
+        if self._other is not None:
+            end = time.monotonic() + seconds
+            while self._other.poll() is None and not self._exiting and time.monotonic() < end:
+                time.sleep(_POLL)
+            self._other.kill()
+            self._other.wait()
 
     def finish(self) -> None:
         """Exiting while LLVM is at work can crash, so end after the compiler's current pass."""
@@ -102,8 +117,17 @@ def _load() -> _Loader:
         return _loader
 
 
-def is_warm() -> bool:
-    return _loader is not None and _loader.done.is_set()
+def _before_fork() -> None:
+    """A child would inherit the loader's locks without its thread. So a fork waits, and the child is born warm."""
+    if (loader := _loader) is not None and loader is not threading.current_thread():
+        loader.join()  # without the lock, so that other threads' solves can still be stopped
+    _lock.acquire()
+    if _loader is not loader and _loader is not None:  # begun just now
+        _loader.join()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 
 def warm_up() -> None:
@@ -112,20 +136,20 @@ def warm_up() -> None:
         with suppress(ImportError):
             importlib.import_module(f"anyio._backends._{backend}")
     loader = _load()
-    loader.done.wait()
+    while not loader.done.wait(_POLL):  # on Windows, Ctrl-C cannot end a wait without a time-out
+        pass
     if loader.error is not None:
         raise loader.error
 
 
-def await_kernels(clock: Clock) -> None:
+def await_kernels(session: Session) -> None:
     """`warm_up` for a running solve: the wait can be stopped, and does not count against its time limit."""
     loader, began = _load(), time.perf_counter()
     if not loader.done.is_set():
-        while not loader.done.wait(0.02) and not clock.stopped:
-            clock.phase = "compiling" if loader.compiling else "loading"
-        clock.waited = time.perf_counter() - began
-        clock.deadline += clock.waited
-    if clock.stopped:
+        while not loader.done.wait(_POLL) and not session.stopped:
+            session.phase = "compiling" if loader.compiling else "loading"
+        session.waited = time.perf_counter() - began
+    if session.stopped:
         raise Halt
     if loader.error is not None:
         raise loader.error

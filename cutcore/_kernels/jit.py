@@ -2,48 +2,40 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_origin, get_type_hints
 
 import numba
-import numpy as np
+from numba import types
 from numba.core import event
-from numpy.typing import NDArray
+
+from .cache import enable_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Index = NDArray[np.uint32]
-"""Unsigned, so that numba need not test for negative indices."""
-Flag = NDArray[np.uint8]
 
-_TYPES = {
-    "i": "int64",
-    "f": "float64",
-    "I": "int64[::1]",
-    "F": "float64[::1]",
-    "U": "uint32[::1]",
-    "B": "uint8[::1]",
-    "II": "int64[:,::1]",
-    "FF": "float64[:,::1]",
-    "ROWS": "Tuple((int64[::1], int64[::1], float64[:,::1], int64[:,::1], float64[:,::1], float64[:,::1]))",
-}
+_PLAIN = {int: types.int64, float: types.float64, bool: types.boolean, bytearray: numba.typeof(bytearray(1))}
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(arguments: str) -> Callable[[F], F]:
-    """Compile now, for these argument types, and cache the result wherever numba may write."""
-    signature = "(" + "".join(_TYPES[name] + "," for name in arguments.split()) + ")"
+def _types_of(annotated: Any) -> list[object]:
+    """numba's types for a function's arguments, or for the fields of a named tuple."""
+    hints = get_type_hints(annotated, include_extras=True)
+    return [_type_of(hint) for name, hint in hints.items() if name != "return"]
 
-    def build(function: F) -> F:
-        try:
-            compiled = numba.njit(cache=True, **_OPTIONS)(function)
-        except RuntimeError:  # neither the install nor the user's cache folder is writable
-            compiled = numba.njit(**_OPTIONS)(function)
-        compiled.compile(signature)
-        compiled.disable_compile()
-        return cast(F, compiled)
 
-    return build
+def _type_of(hint: Any) -> object:
+    if get_origin(hint) is Annotated:
+        element, dimensions = hint.__metadata__
+        return types.Array(getattr(types, element), dimensions, "C")
+    return _PLAIN[hint] if hint in _PLAIN else types.BaseTuple.from_types(_types_of(hint), hint)
+
+
+def kernel(function: F) -> F:
+    """Compile now, or load from the cache. Arguments are numbers, the types of `arrays`, and named tuples of those."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    enable_cache(compiled)
+    compiled.compile(tuple(_types_of(function)))
+    compiled.disable_compile()
+    return cast(F, compiled)
 
 
 def helper(function: F, **options: object) -> F:

@@ -8,10 +8,13 @@ The layer is the number of pieces still allowed, where that limit binds. Rows th
 table by linear estimates from above, and the search corrects those (Belov and Scheithauer, section 5.1).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .jit import Flag, Floats, Ints, helper
-from .rows import CAP, KIND, WEIGHT, P, Q, coefficient, shape
+from .arrays import Flag, Floats, FloatTable, Ints, IntTable
+from .jit import helper
+from .rows import CAP, KIND, WEIGHT, P, Q, Rows, coefficient, shape
 
 SIZE, LIMIT, TWIN, END, HASH, HERE, AFTER, TAKEN, NEXT = range(9)
 """Rows of `slots`. A twin is an earlier slot that shares the limit; a pattern stays before its first slot's end."""
@@ -23,9 +26,74 @@ ESTIMATE = 2
 TOTAL, ESTIMATED, KNOWN, DUAL = range(4)
 """Rows of `state`, which has a column for each row of the master."""
 
-Tracked = tuple[Ints, Ints, Floats, Ints, Ints, Floats, Ints, Floats, Floats]
-"""The nonlinear rows with a dual: terms by slot (start, row, term), the rows that are settled late, each row's last
-slot (-1: settled at once), `state`, and the row table's facts, numbers and parents."""
+_ENDLESS_BUCKETS = 16
+"""A piece without a limit repeats in one pass if it spans so many buckets; shorter runs would not vectorise."""
+_PASS_CELLS = 100
+"""What starting a pass over a row costs, in cells."""
+_COUNTED_PIECES = 10_000
+"""Up to this limit on pieces, the number left bounds the profit too. No pattern has more."""
+
+
+class Sack(NamedTuple):
+    """A knapsack, and the room that its table is built in."""
+
+    slots: IntTable
+    setup: Ints
+    table: Floats
+    flag: Flag
+
+
+class Profits(NamedTuple):
+    each: Floats
+    """Of one piece, by slot; and last, the highest of those."""
+    listed: FloatTable
+    """If it has rows, listed[j, k] is the profit of k pieces, in place of `each`."""
+    slope: float
+
+
+class Tracked(NamedTuple):
+    """The nonlinear rows with a dual, which the search follows piece by piece."""
+
+    first: Ints
+    """Where each slot's terms start."""
+    term_row: Ints
+    terms: FloatTable
+    late: Ints
+    """The rows that are settled only once their last slot is passed."""
+    last: Ints
+    """Each row's last slot; -1 if it is settled at once."""
+    state: FloatTable
+    rows: Rows
+
+
+class Task(NamedTuple):
+    """The patterns that one search looks at."""
+
+    room: int
+    lead_from: int
+    lead_to: int
+    waste: int
+    min_used: int
+    key: int
+    """The hash of the empty pattern."""
+    profit: float
+    """That of the empty pattern."""
+    banned: Ints
+
+
+class Aim(NamedTuple):
+    above: float
+    """Only a higher profit is of interest."""
+    margin: float
+    """The best pattern is found to within this."""
+    steps: int
+
+
+class Trail(NamedTuple):
+    """The search's path, and the profit before each of its steps."""
+
+    stack: IntTable
+    worth: Floats
 
 
 @helper
@@ -70,14 +138,12 @@ def _tighten(table: Floats, setup: Ints, row: int, width: int, step: float) -> N
 
 
 @helper
-def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, flag: Flag) -> int:
-    """Fill the table; returns the cells touched. If `gains` has rows, gains[j, k] is the profit of k pieces."""
-    shift, buckets, n, planes = (
-        setup[SHIFT],
-        setup[BUCKETS],
-        slots.shape[1],
-        2 if slope and setup[EFFORT] > 1 else 1,
-    )
+def build(sack: Sack, profits: Profits) -> int:
+    """Fill the table; returns the cells touched."""
+    slots, setup, table, flag = sack
+    profit, gains, slope = profits
+    shift, buckets, n = setup[SHIFT], setup[BUCKETS], slots.shape[1]
+    planes = 2 if slope and setup[EFFORT] > 1 else 1
     width, room = setup[LAYERS] * buckets, (buckets << shift) - 1
     setup[FLAT] = (planes - 1) * width
     for b in range(width):
@@ -94,7 +160,7 @@ def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float,
         if limit <= 0 or (setup[WASTE] >= room and not listed and profit[j] <= 0.0) or flag[0]:
             continue
         slots[HERE, j] = free
-        endless = not listed and limit > 1 and limit == room // size and size >> shift >= 16
+        endless = not listed and limit > 1 and limit == room // size and size >> shift >= _ENDLESS_BUCKETS
         passes = limit if listed else 1
         while not listed and not endless and limit >> passes:
             passes += 1
@@ -106,7 +172,7 @@ def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float,
                 gain = (gains[j, count] if listed else profit[j] * count) - (1 - plane) * slope * count * size
                 source = after if listed else target if endless else last
                 _add_pieces(table, setup, target, last, source, count, size, gain)
-                done, last, cells = done + count, target, cells + width + 100
+                done, last, cells = done + count, target, cells + width + _PASS_CELLS
             free, after = free + width, after + width
         if planes == 2:
             _tighten(table, setup, slots[HERE, j], width, slope * (1 << shift))
@@ -119,8 +185,9 @@ def build(slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float,
 
 
 @helper
-def outlook(table: Floats, setup: Ints, slope: float, row: int, room: int, left: int) -> float:
+def outlook(sack: Sack, slope: float, row: int, room: int, left: int) -> float:
     """The most that the slots of a table row can add."""
+    setup, table = sack.setup, sack.table
     at = row + (left * setup[BUCKETS] if setup[LAYERS] > 1 else 0) + (room >> setup[SHIFT])
     return float(min(table[at] + slope * room, table[at + setup[FLAT]] if setup[FLAT] else np.inf))
 
@@ -128,7 +195,7 @@ def outlook(table: Floats, setup: Ints, slope: float, row: int, room: int, left:
 @helper
 def track(tracked: Tracked, slot: int, count: int, sign: float) -> float:
     """Add pieces to the tracked rows, or take them out. Returns the profit of rows that are settled at once."""
-    first, term_row, terms, _, last, state, facts, numbers, _ = tracked
+    first, term_row, terms, _, last, state, rows = tracked
     change = 0.0
     for t in range(first[slot], first[slot + 1]):
         row = term_row[t]
@@ -137,7 +204,7 @@ def track(tracked: Tracked, slot: int, count: int, sign: float) -> float:
         if last[row] >= 0:
             state[ESTIMATED, row] += sign * terms[t, ESTIMATE] * count
         elif sign > 0.0:
-            kind, p, q = facts[row, KIND], numbers[row, P], numbers[row, Q]
+            kind, p, q = rows.facts[row, KIND], rows.numbers[row, P], rows.numbers[row, Q]
             change += state[DUAL, row] * (shape(kind, after, p, q) - shape(kind, before, p, q))
     return change
 
@@ -145,11 +212,11 @@ def track(tracked: Tracked, slot: int, count: int, sign: float) -> float:
 @helper
 def _settle(tracked: Tracked, passed: int, key: int) -> float:
     """True profit less estimate, over the late rows that no slot after `passed` can change. Never positive."""
-    _, _, _, late, last, state, facts, numbers, parents = tracked
+    _, _, _, late, last, state, rows = tracked
     change = 0.0
     for row in late:
         if last[row] <= passed:
-            state[KNOWN, row] = coefficient(row, state[TOTAL, row], key, facts, numbers, parents, state[KNOWN])
+            state[KNOWN, row] = coefficient(rows, row, state[TOTAL, row], key, state[KNOWN])
             change += state[DUAL, row] * state[KNOWN, row] - state[ESTIMATED, row]
     return change
 
@@ -165,26 +232,26 @@ def _is_banned(banned: Ints, key: int) -> bool:
 
 @helper
 def descend(
-    slots: Ints, profit: Floats, gains: Floats, setup: Ints, slope: float, table: Floats, tracked: Tracked,
-    banned: Ints, stack: Ints, worth: Floats, task: tuple[int, int, int, int, int, int],
-    base: float, best: float, margin: float, budget: int, flag: Flag,
-) -> tuple[float, int, int, int]:  # fmt: skip
-    """The best pattern with a profit above `best`, to within `margin`.
+    sack: Sack, profits: Profits, tracked: Tracked, trail: Trail, task: Task, aim: Aim
+) -> tuple[float, int, int, int]:
+    """The task's best pattern, if it reaches the aim.
 
-    The task is (room, first slot from, first slot to, most waste, least length used, hash so far).
-    Returns the profit, the number of entries in `stack`'s best rows (0: none found), the pattern's hash,
-    and the steps taken. If those pass `budget` the search was cut short.
+    Returns the profit, the number of entries in the stack's best rows (0: none found), the pattern's hash,
+    and the steps taken. If those pass the aim's, the search was cut short.
     """
-    room, lead_from, lead_to, waste, min_used, key = task
-    n, capacity, first = slots.shape[1], room, tracked[0]
-    left, value = setup[PIECES], base
+    slots, setup, table, flag = sack
+    profit, gains, slope = profits
+    stack, worth = trail
+    room, lead_from, lead_to, waste, min_used, key, value, banned = task
+    best, margin, budget = aim
+    n, capacity, first, left = slots.shape[1], room, tracked.first, setup[PIECES]
     depth, j, count, end = 0, lead_from - 1, 0, lead_to
     found, found_key, steps, top = 0, 0, 0, best
     shift, stride = setup[SHIFT], setup[BUCKETS] if setup[LAYERS] > 1 else 0
-    listed, late = len(gains) > 0, len(tracked[3])
+    listed, late = len(gains) > 0, len(tracked.late)
     flat, plain = setup[FLAT], late == 0 and len(banned) == 0 and waste >= room and min_used == 0
     missing = 0.0 if flat else np.inf  # the second plane
-    counted = stride == 0 and not listed and left <= 10_000
+    counted = stride == 0 and not listed and left <= _COUNTED_PIECES
     while True:
         steps += 1
         if count <= 0:
@@ -207,12 +274,8 @@ def descend(
                 return top, found, found_key, steps
             else:
                 depth -= 1
-                j, count, room, left = (
-                    stack[SLOT, depth],
-                    stack[COUNT, depth],
-                    stack[ROOM, depth],
-                    stack[LEFT, depth],
-                )
+                j, count = stack[SLOT, depth], stack[COUNT, depth]
+                room, left = stack[ROOM, depth], stack[LEFT, depth]
                 key, value, end = stack[SUM, depth], worth[depth], end if depth else lead_to
                 slots[TAKEN, j] = 0
                 if first[j] < first[j + 1]:

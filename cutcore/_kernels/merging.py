@@ -1,8 +1,11 @@
 """A local search for fewer patterns: take a few, guess new run lengths for them, and refit."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .jit import Flag, Floats, Ints, helper, kernel
+from .arrays import Flag, Floats, Ints, IntTable
+from .jit import helper, kernel
 from .refit import (
     COUNT,
     GAPS,
@@ -16,26 +19,49 @@ from .refit import (
     RUN,
     STOCK,
     WEIGHT,
+    Fitting,
     assign,
     draw,
 )
 
 WIDEST = 6
 """The most patterns that are refitted together."""
+_ATTEMPTS, _MERGING_ATTEMPTS = 12, 3
+"""Guesses at run lengths for one choice of patterns, and how many of those have one pattern fewer."""
+_MERGE_STEPS, _WALK_STEPS = 400, 100
+"""For each size, in a refit that would save a pattern, and in one that only moves on."""
+_CHOICE_STEPS, _GUESS_STEPS = 10, 5
+"""What choosing patterns and guessing run lengths cost, beside their loops."""
+_NUDGE, _SPLIT, _MATCH, _MODES = 4, 7, 11, 16
+"""Odds of the ways to change a run: by a few, by any part, to another's length, or to a part of a quantity."""
+_ODDS = 1000
+"""The resolution of a random chance."""
+
+
+class Terms(NamedTuple):
+    """What a plan must keep to."""
+
+    demand: IntTable
+    """Its rows are weight, least and most."""
+    stocks: IntTable
+    """Its rows are room, least length used and number on hand."""
+    prices: Floats
+    money: float
+    rules: Ints
 
 
 @helper
-def _vary(bins: Ints, k: int, sizes: Ints, n: int, rules: Ints, kinds: int) -> None:
+def _vary(bins: IntTable, k: int, sizes: IntTable, n: int, rules: Ints, kinds: int) -> None:
     """Move some of one run to another, by an amount that the runs or the quantities suggest."""
     a, b = draw(rules, k), draw(rules, k)
-    mode, i = draw(rules, 16), draw(rules, n)
-    if mode < 4:
+    mode, i = draw(rules, _MODES), draw(rules, n)
+    if mode < _NUDGE:
         amount = 1 + draw(rules, 3)
-    elif mode < 7:
+    elif mode < _SPLIT:
         amount = 1 + draw(rules, bins[RUN, a])
-    elif mode < 11:
-        amount = bins[RUN, a] - bins[RUN, draw(rules, k)] * (mode < 9) or bins[RUN, b]
-        amount = bins[RUN, draw(rules, k)] if mode == 10 else amount
+    elif mode < _MATCH:
+        amount = bins[RUN, a] - bins[RUN, draw(rules, k)] * (mode < _SPLIT + 2) or bins[RUN, b]
+        amount = bins[RUN, draw(rules, k)] if mode == _MATCH - 1 else amount
     else:
         quantity = sizes[LEAST + (mode & 1), i] - bins[RUN, draw(rules, k)] * draw(rules, 2)
         amount = bins[RUN, a] - quantity // (1 + draw(rules, 4))
@@ -46,31 +72,18 @@ def _vary(bins: Ints, k: int, sizes: Ints, n: int, rules: Ints, kinds: int) -> N
         bins[STOCK, a] = draw(rules, kinds) if draw(rules, 2) else bins[STOCK, b]
 
 
-@kernel("II i II II F f I i B")
-def merge_patterns(
-    plan: Ints,
-    patterns: int,
-    demand: Ints,
-    stocks: Ints,
-    prices: Floats,
-    money: float,
-    rules: Ints,
-    budget: int,
-    flag: Flag,
-) -> int:
+@kernel
+def merge_patterns(plan: IntTable, terms: Terms, budget: int, flag: Flag) -> int:
     """Refit a few patterns at a time, into one fewer or as many others. Returns the number of patterns left.
 
-    A line of `plan` is (pieces of each size, stock, run length). The rows of `demand` are weight, least and most,
-    and those of `stocks` are room, least length used and number on hand. The plan may cost `money`.
+    A line of `plan` is (pieces of each size, stock, run length).
     """
-    m, kinds = demand.shape[1], stocks.shape[1]
+    demand, stocks, prices, money, rules = terms
+    patterns, m, kinds = len(plan), demand.shape[1], stocks.shape[1]
     sizes, bins = np.empty((4, m), np.int64), np.empty((8, WIDEST), np.int64)
-    spare, gaps = np.empty(m * WIDEST + 1), np.empty(0, np.uint32)
-    cells, made, used = (
-        np.empty((7, m + 1, WIDEST), np.int64),
-        np.zeros(m, np.int64),
-        np.zeros(kinds, np.int64),
-    )
+    fitting = Fitting(sizes, bins, np.empty(0, np.uint32), rules, flag)
+    cells, spare = np.empty((7, m + 1, WIDEST), np.int64), np.empty(m * WIDEST + 1)
+    made, used = np.zeros(m, np.int64), np.zeros(kinds, np.int64)
     for p in range(patterns):
         used[plan[p, m]] += plan[p, m + 1]
         for i in range(m):
@@ -95,13 +108,13 @@ def merge_patterns(
                     demand[MOST, i] - made[i] + own,
                 )
                 n += 1
-        budget -= 10 + m * taken // 4
-        for attempt in range(12):
+        budget -= _CHOICE_STEPS + m * taken // 4
+        for attempt in range(_ATTEMPTS):
             k, potential = taken, 1.0
             for j in range(k):
                 bins[STOCK, j], bins[RUN, j] = plan[kept + j, m], plan[kept + j, m + 1]
                 potential *= bins[RUN, j]
-            if attempt < 3:
+            if attempt < _MERGING_ATTEMPTS:
                 k -= 1
                 bins[RUN, draw(rules, k)] += bins[RUN, k]
             for _ in range(draw(rules, 4) if attempt else 0):
@@ -115,8 +128,8 @@ def merge_patterns(
                             bins[STOCK, other - 1],
                             bins[STOCK, other],
                         )
-            budget -= 5 + kinds
-            if k == taken and potential * potential * 1000 < draw(rules, 1000):  # favour uneven runs
+            budget -= _GUESS_STEPS + kinds
+            if k == taken and potential * potential * _ODDS < draw(rules, _ODDS):  # favour uneven runs
                 continue
             cost, total, fits = 0.0, 0, True
             for stock in range(kinds):
@@ -134,19 +147,7 @@ def merge_patterns(
             for j in range(k):
                 bins[GAPS, j] = -1
                 bins[ROOM, j], bins[MIN_USED, j] = stocks[0, bins[STOCK, j]], stocks[1, bins[STOCK, j]]
-            steps = assign(
-                sizes,
-                n,
-                bins,
-                k,
-                cells,
-                spare,
-                gaps,
-                rules,
-                k == taken,
-                n * (400 if k < taken else 100),
-                flag,
-            )
+            steps = assign(fitting, n, k, cells, spare, k == taken, n * (_MERGE_STEPS if k < taken else _WALK_STEPS))
             budget -= abs(steps)
             if steps > 0:
                 for j in range(taken):

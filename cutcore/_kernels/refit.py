@@ -1,8 +1,11 @@
 """Given run lengths, find patterns that meet the quantities."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .jit import Flag, Floats, Index, Ints, helper, kernel
+from .arrays import Flag, Floats, Index, Ints, IntTable
+from .jit import helper, kernel
 
 WEIGHT, LEAST, MOST, INDEX = range(4)
 """Rows of `sizes`, by falling weight."""
@@ -16,14 +19,25 @@ COUNT, TRIED, LOW, HIGH, MADE, LIGHTEST, HEAVIEST = range(7)
 """Planes of `cells`, each by size and pattern."""
 
 
+class Fitting(NamedTuple):
+    """Sizes to share among patterns of given run lengths."""
+
+    sizes: IntTable
+    bins: IntTable
+    gaps: Index
+    rules: Ints
+    flag: Flag
+
+
 @helper
 def draw(rules: Ints, below: int) -> int:
+    """A random number, by Knuth's linear congruential generator."""
     rules[RANDOM] = rules[RANDOM] * 6364136223846793005 + 1442695040888963407
     return int((rules[RANDOM] >> 20 & 0xFFFFFFFFFFF) % below)
 
 
 @helper
-def _dead(bins: Ints, cells: Ints, gaps: Index, i: int, j: int, free: int) -> float:
+def _dead(bins: IntTable, cells: Ints, gaps: Index, i: int, j: int, free: int) -> float:
     """The waste that pattern j is sure to have, with this much room left for the sizes from i on."""
     if bins[GAPS, j] >= 0:
         return float(bins[RUN, j]) * float(gaps[bins[GAPS, j] + i * (bins[ROOM, j] + 1) + free])
@@ -31,7 +45,7 @@ def _dead(bins: Ints, cells: Ints, gaps: Index, i: int, j: int, free: int) -> fl
 
 
 @helper
-def _prepare(sizes: Ints, n: int, bins: Ints, k: int, cells: Ints) -> float:
+def _prepare(sizes: IntTable, n: int, bins: IntTable, k: int, cells: Ints) -> float:
     """Empty the patterns. Returns the waste that they may have in all; negative if they cannot do."""
     slack, divisor = 0.0, 0
     for j in range(k - 1, -1, -1):
@@ -55,23 +69,12 @@ def _prepare(sizes: Ints, n: int, bins: Ints, k: int, cells: Ints) -> float:
 
 
 @helper
-def assign(
-    sizes: Ints,
-    n: int,
-    bins: Ints,
-    k: int,
-    cells: Ints,
-    spare: Floats,
-    gaps: Index,
-    rules: Ints,
-    shuffle: bool,
-    budget: int,
-    flag: Flag,
-) -> int:
-    """Depth-first search, size by size from the largest, for counts in `cells[COUNT]`.
+def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle: bool, budget: int) -> int:
+    """Depth-first search, size by size from the largest, for the counts of n sizes in k patterns, in `cells[COUNT]`.
 
     Returns the steps taken, negated if nothing was found; beyond `budget`, the search was cut short.
     """
+    sizes, bins, gaps, rules, flag = fitting
     spare[0] = _prepare(sizes, n, bins, k, cells)  # spare[cell] is the waste that is not yet sure
     for j in range(k):
         spare[0] -= _dead(bins, cells, gaps, 0, j, bins[ROOM, j])
@@ -125,29 +128,19 @@ def assign(
     return -steps
 
 
-@kernel("II II II U I I i i B")
-def fit_runs(
-    runs: Ints,
-    sizes: Ints,
-    bins: Ints,
-    gaps: Index,
-    gaps_of: Ints,
-    rules: Ints,
-    each: int,
-    budget: int,
-    flag: Flag,
-) -> tuple[int, int, Ints]:
+@kernel
+def fit_runs(fitting: Fitting, runs: IntTable, gaps_of: Ints, each: int, budget: int) -> tuple[int, int, IntTable]:
     """Seek patterns for each line of run lengths in turn, and zero the lines that have none.
 
     A line gets `each` steps, and all together about `budget`. Returns the number of lines tried, the steps,
     and the last line's counts by size and pattern, or none.
     """
-    n, k, steps = sizes.shape[1], runs.shape[1], 0
+    bins, n, k, steps = fitting.bins, fitting.sizes.shape[1], runs.shape[1], 0
     cells, spare = np.empty((7, n + 1, k), np.int64), np.empty(n * k + 1)
     for line in range(len(runs)):
         for j in range(k):
             bins[RUN, j], bins[GAPS, j] = runs[line, j], gaps_of[runs[line, j]]
-        taken = assign(sizes, n, bins, k, cells, spare, gaps, rules, False, each, flag)
+        taken = assign(fitting, n, k, cells, spare, False, each)
         steps += abs(taken)
         if taken > 0:
             return line + 1, steps, cells[COUNT][:n]

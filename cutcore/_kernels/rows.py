@@ -5,19 +5,43 @@ adds multiples of its parent rows' coefficients, and applies one of the function
 whole numbers held in floats; whoever builds a nonlinear row keeps them under 2^53, so all is exact.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .jit import Floats, Index, Ints, helper, kernel
+from .arrays import Columns, Floats, FloatTable, Ints, IntTable, Matrix
+from .jit import helper, kernel
 
 LINEAR, FLOOR, STEP, MIXED, CEILING, BITS, EQUAL, ARC, COLUMN = range(9)
 ARC_BASE = 2.0**32
+"""Above any offset in an arc row, so that a count and an offset share one sum."""
 MIXED_STEPS = 32
+"""Mixed-integer cuts are rounded down to this fraction. Finer is stronger, but makes coefficients larger."""
 
-# A row table is (start of each feature's terms, each term's row, terms, row facts, row numbers, parents).
-Rows = tuple[Ints, Ints, Floats, Ints, Floats, Floats]
 WEIGHT, CAP, UPPER, LOWER = range(4)  # of a term; the last two are slopes of linear estimates
 KIND, MONOTONE, PACKING, KEY, PARENTS_FROM, PARENTS_TO = range(6)  # facts
 P, Q, UPPER_CONSTANT, LOWER_CONSTANT, SCALE = range(5)  # numbers
+
+
+class Rows(NamedTuple):
+    """The master's rows, with their terms sorted by feature."""
+
+    first: Ints
+    """Where each feature's terms start."""
+    term_row: Ints
+    terms: FloatTable
+    facts: IntTable
+    numbers: FloatTable
+    parents: FloatTable
+    """(row, weight) pairs."""
+
+
+class Limits(NamedTuple):
+    """What a node allows: by column, and for a further column by feature."""
+
+    lower: Floats
+    upper: Floats
+    features: Floats
 
 
 @helper
@@ -44,10 +68,9 @@ def shape(kind: int, total: float, p: float, q: float) -> float:
 
 
 @helper
-def coefficient(
-    row: int, total: float, key: int, facts: Ints, numbers: Floats, parents: Floats, known: Floats
-) -> float:
+def coefficient(rows: Rows, row: int, total: float, key: int, known: Floats) -> float:
     """As `shape`, for any row. `known` holds the coefficients in its parents."""
+    facts, numbers, parents = rows.facts, rows.numbers, rows.parents
     if facts[row, KIND] == COLUMN:
         return 1.0 if key == facts[row, KEY] else 0.0
     for k in range(facts[row, PARENTS_FROM], facts[row, PARENTS_TO]):
@@ -55,20 +78,12 @@ def coefficient(
     return shape(facts[row, KIND], total, numbers[row, P], numbers[row, Q])
 
 
-@kernel("ROWS I I I I I U U F")
-def fill_matrix(
-    rows: Rows,
-    chained: Ints,
-    ptr: Ints,
-    features: Ints,
-    values: Ints,
-    keys: Ints,
-    start: Index,
-    index: Index,
-    entry: Floats,
-) -> int:
+@kernel
+def fill_matrix(rows: Rows, chained: Ints, columns: Columns, matrix: Matrix) -> int:
     """Write the columns' scaled coefficients, and return their number. `chained` rows need more than terms."""
-    first, term_row, terms, facts, numbers, parents = rows
+    first, term_row, terms, facts, numbers, _ = rows
+    ptr, features, values, keys = columns
+    start, index, entry = matrix
     m = len(facts)
     total, known = np.zeros(m), np.zeros(m)
     seen, touched = np.zeros(m, np.int64), np.zeros(m, np.int64)
@@ -91,7 +106,7 @@ def fill_matrix(
             row = touched[k]
             value = total[row]
             if facts[row, KIND] != LINEAR:
-                value = coefficient(row, value, keys[j], facts, numbers, parents, known)
+                value = coefficient(rows, row, value, keys[j], known)
             known[row] = value
             if value != 0.0:
                 index[size], entry[size] = row, value * numbers[row, SCALE]
@@ -102,21 +117,12 @@ def fill_matrix(
     return size
 
 
-@kernel("ROWS F I I I F f F F F")
-def bound_columns(
-    rows: Rows,
-    room: Floats,
-    ptr: Ints,
-    features: Ints,
-    values: Ints,
-    waste: Floats,
-    waste_left: float,
-    lower: Floats,
-    upper: Floats,
-    limit: Floats,
-) -> None:
+@kernel
+def bound_columns(rows: Rows, room: Floats, columns: Columns, waste: Floats, waste_left: float, limits: Limits) -> None:
     """Integer bounding: limit each feature by the room left in packing rows, and close columns beyond that."""
     first, term_row, terms, facts, _, _ = rows
+    ptr, features, values, _ = columns
+    lower, upper, limit = limits
     for feature in range(len(limit)):
         most = 2.0**53
         for t in range(first[feature], first[feature + 1]):

@@ -6,9 +6,12 @@ multiple-choice knapsack. Run lengths are enumerated implicitly: a range of them
 split only if it may hold a good column.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .jit import Flag, Floats, Ints, helper, kernel
+from .arrays import Floats, FloatTable, Ints, IntTable
+from .jit import helper, kernel
 from .knapsack import (
     BEST_COUNT,
     BEST_SLOT,
@@ -19,18 +22,52 @@ from .knapsack import (
     SHIFT,
     SIZE,
     WASTE,
+    Aim,
+    Profits,
+    Sack,
+    Task,
+    Tracked,
+    Trail,
     build,
     descend,
     outlook,
 )
-from .pricing import MIN_USED, MOST_WASTE, ROOM
+from .pricing import MIN_USED, MOST_WASTE, ROOM, Duals
 from .rows import BITS, CAP, EQUAL, KIND, LINEAR, WEIGHT, P, Q, Rows, shape
+
+_SPLIT_UNSEEN = 24
+"""A narrower range of run lengths is split without being bounded, which takes two tables and seldom prunes it."""
+_WORTH_KEEPING = 0.2
+"""A column is sought only if it may reach this share of the best profit so far. Lower gives more, and is slower."""
+_TABLE_CELLS = 2000
+"""What filling `gains` costs, in table cells."""
+_MOST_RANGES = 130
+"""Halving 64-bit run lengths leaves no more open at once."""
+_ROUNDING = 4e-14
+"""Allowed for floating-point error, relative to the magnitudes summed."""
+
+
+class RunLimits(NamedTuple):
+    """What a node allows. A run of r wastes r * (its stock's waste + the room left), out of `waste_left`."""
+
+    stocks: IntTable
+    """As `Families.facts`."""
+    features: Floats
+    hashes: Ints
+    stock_waste: Floats
+    waste_left: float
+
+
+class RunColumns(NamedTuple):
+    found: IntTable
+    """Lines of (pieces of each size, stock, run length)."""
+    profits: Floats
 
 
 @helper
 def _profit(rows: Rows, y: Floats, row: int, low: float, high: float, at: float, exact: bool) -> float:
     """The most that a row brings, given its sums at both ends of a range; a linear row brings its sum `at`."""
-    kind, p, q = rows[3][row, KIND], rows[4][row, P], rows[4][row, Q]
+    kind, p, q = rows.facts[row, KIND], rows.numbers[row, P], rows.numbers[row, Q]
     if kind == LINEAR:
         return float(y[row] * at)
     if not exact and (kind == BITS or kind == EQUAL):  # noqa: SIM109
@@ -40,7 +77,13 @@ def _profit(rows: Rows, y: Floats, row: int, low: float, high: float, at: float,
 
 @helper
 def _gains(
-    rows: Rows, y: Floats, stock: int, runs: tuple[int, int, int], slots: Ints, shared: Floats, gains: Floats
+    rows: Rows,
+    y: Floats,
+    stock: int,
+    runs: tuple[int, int, int],
+    slots: IntTable,
+    shared: FloatTable,
+    gains: FloatTable,
 ) -> tuple[float, float]:
     """Fill `gains` for run lengths (low, high, at). Returns the empty pattern's profit, and the magnitudes summed."""
     first, term_row, terms, _, _, _ = rows
@@ -77,41 +120,24 @@ def _gains(
     return base, bulk
 
 
-@kernel("ROWS F f II II I F I F f FF I F f i B II F")
+@kernel
 def price_runs(
-    rows: Rows,
-    y: Floats,
-    cost: float,
-    slots: Ints,
-    stocks: Ints,
-    setup: Ints,
-    limit: Floats,
-    hashes: Ints,
-    stock_waste: Floats,
-    waste_left: float,
-    gains: Floats,
-    banned: Ints,
-    table: Floats,
-    tolerance: float,
-    budget: int,
-    flag: Flag,
-    found: Ints,
-    profits: Floats,
+    duals: Duals, sack: Sack, limits: RunLimits, gains: FloatTable, budget: int, out: RunColumns
 ) -> tuple[float, bool, int, int]:
-    """Keep good columns in `found` as (pieces of each size, stock, run length), with their `profits`.
+    """Keep good columns in `out`. `gains` is room to work in.
 
-    Returns a bound on the profit of any column outside `banned`, whether every search was complete, and the
-    steps and cells spent. A run of r wastes r * (stock_waste + the room left), out of `waste_left`.
+    Returns a bound on the profit of any column that is not banned, whether every search was complete within `budget`
+    steps, and the steps and cells spent.
     """
-    n, m = slots.shape[1], len(y)
-    shared, stack, worth, none = (
-        np.empty((4, m)),
-        np.empty((7, n + 1), np.int64),
-        np.empty(n + 1),
-        np.zeros(n + 1, np.int64),
-    )
-    tracked = (none, none, shared, none[:0], none, shared, rows[3], rows[4], rows[5])
-    ranges = np.empty((130, 2), np.int64)
+    rows, y, costs, banned, tolerance = duals
+    slots, setup, _, flag = sack
+    stocks, limit, hashes, stock_waste, waste_left = limits
+    found, profits = out
+    n, cost = slots.shape[1], costs[-1]
+    shared, none = np.empty((4, len(y))), np.zeros(n + 1, np.int64)
+    stack, worth = np.empty((7, n + 1), np.int64), np.empty(n + 1)
+    tracked = Tracked(none, none, shared, none[:0], none, shared, rows)
+    ranges = np.empty((_MOST_RANGES, 2), np.int64)
     bound, best, complete, steps, cells, output = tolerance, 0.0, True, 0, 0, 0.0
     for i in range(n):
         output = max(output, limit[i])
@@ -129,15 +155,15 @@ def price_runs(
             for i in range(n):
                 most = min(int(limit[i]) // low, int(limit[n + i]), room // slots[SIZE, i], gains.shape[1] - 1)
                 slots[LIMIT, i], slots[HASH, i] = most, low * hashes[i] + hashes[n + i]
-            floor, hope, base, bulk, slope = max(tolerance, 0.2 * best), np.inf, 0.0, 0.0, 0.0
-            if low == high or high - low > 24:
+            floor, hope, base, bulk, slope = max(tolerance, _WORTH_KEEPING * best), np.inf, 0.0, 0.0, 0.0
+            if low == high or high - low > _SPLIT_UNSEEN:
                 hope = -np.inf
                 for end in range(1 if low == high else 2):
                     base, bulk = _gains(rows, y, stock, (low, high, high if end else low), slots, shared, gains)
                     base -= cost
                     slope = max(0.0, -base) / room if setup[SHIFT] else 0.0
-                    cells += 2000 + build(slots, worth, gains, setup, slope, table, flag)
-                    hope = max(hope, base + outlook(table, setup, slope, slots[HERE, 0], room, setup[PIECES]))
+                    cells += _TABLE_CELLS + build(sack, Profits(worth, gains, slope))
+                    hope = max(hope, base + outlook(sack, slope, slots[HERE, 0], room, setup[PIECES]))
             if hope > floor and low < high:
                 middle = (low + high) // 2
                 ranges[depth, 0], ranges[depth, 1] = low, middle
@@ -145,11 +171,16 @@ def price_runs(
                 depth += 2
                 continue
             if hope > floor:
-                task = (room, 0, n, waste, stocks[MIN_USED, stock], low * hashes[2 * n + stock] + hashes[-1])
+                key = low * hashes[2 * n + stock] + hashes[-1]
+                task = Task(room, 0, n, waste, stocks[MIN_USED, stock], key, base, banned)
                 value, size, _, taken = descend(
-                    slots, worth, gains, setup, slope, table, tracked, banned, stack, worth, task,
-                    base, floor, tolerance, budget, flag,
-                )  # fmt: skip
+                    sack,
+                    Profits(worth, gains, slope),
+                    tracked,
+                    Trail(stack, worth),
+                    task,
+                    Aim(floor, tolerance, budget),
+                )
                 steps += taken
                 complete &= taken <= budget
                 hope = value + tolerance if taken <= budget else hope
@@ -163,5 +194,5 @@ def price_runs(
                     for k in range(size):
                         found[weakest, stack[BEST_SLOT, k]] = stack[BEST_COUNT, k]
                     found[weakest, n], found[weakest, n + 1] = stock, low
-            bound = max(bound, hope + 4e-14 * (bulk + 1.0))
+            bound = max(bound, hope + _ROUNDING * (bulk + 1.0))
     return bound, complete, steps, cells

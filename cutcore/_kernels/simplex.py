@@ -5,19 +5,62 @@ inverse. The dual method restores feasibility and the primal one optimality, bot
 No proof rests on this code: bounds are recomputed from whatever duals it returns.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .jit import Flag, Floats, Index, Ints, helper, kernel, vector_helper
+from .arrays import Flag, Floats, FloatTable, Index, Ints, Matrix
+from .jit import helper, kernel, vector_helper
 
 OPTIMAL, TROUBLE = range(2)
-_PIVOT = 1e-7
+_PIVOT, _TINY = 1e-7, 1e-9
+"""The least pivot of the dual method, and of the primal one and of inverting. Lower is less stable."""
 _NOISE = 1e-13
+"""An entry of the inverse below this is taken for 0, which spares its row an update."""
+_REFINED = 1e-11
+"""Values with a lower error need no second refinement."""
+_DRIFT, _BROKEN = 1e-9, 1e-5
+"""The relative errors at which the inverse is rebuilt, and at which even a fresh one is given up."""
+_PERTURBATION = 2e-7
+"""Of reduced costs in the dual method, against cycling. More leaves more for the primal method to clean up."""
+_LEAST_WEIGHT = 1e-6
+"""Keeps a dual edge weight positive despite rounding."""
+_STALL_PIVOTS, _STALL_GIVE = 20, 100.0
+"""After so many idle pivots, and a quarter of the rows more, bounds give way by so many tolerances."""
+_ATTEMPTS, _STRICT_ATTEMPTS, _LENIENCE = 30, 12, 100.0
+"""Rounds of refreshing and pivoting. After the strict ones, tolerances widen by this factor."""
+_TURN_PIVOTS, _TURN_PIVOTS_PER_ROW = 300, 10
+"""Pivots between two refreshes. More is faster, and lets errors grow."""
+_PLAIN_COST = 1e-6
+"""A variable with a larger reduced cost starts at the bound that this points to."""
 
-Matrix = tuple[Index, Index, Floats]
+
+class Tableau(NamedTuple):
+    """An LP with its basis. The rows of `variables` are cost, lower, upper, value, reduced cost and edge weight."""
+
+    matrix: Matrix
+    variables: FloatTable
+    basis: Ints
+    inverse: FloatTable
+    y: Floats
+
+
+class Turn(NamedTuple):
+    """One run of pivots."""
+
+    free: Index
+    """The nonbasic variables that can move."""
+    scratch: FloatTable
+    slack: float
+    """How far a value may pass its bounds."""
+    tolerance: float
+    """Of reduced costs."""
+    most: int
+    flag: Flag
 
 
 @vector_helper
-def _solve_column(matrix: Matrix, inverse: Floats, j: int, column: Floats) -> float:
+def _solve_column(matrix: Matrix, inverse: FloatTable, j: int, column: Floats) -> float:
     """Column j in terms of the basis. Returns its steepest-edge weight."""
     start, index, entry = matrix
     for i in range(len(column)):
@@ -47,7 +90,7 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 @vector_helper
-def _pivot(inverse: Floats, column: Floats, r: int, extra: Floats, mode: int) -> None:
+def _pivot(inverse: FloatTable, column: Floats, r: int, extra: Floats, mode: int) -> None:
     """Update the inverse. In the same pass `extra` gets what the primal (1) or dual (2) weights need."""
     m, scale = len(column), 1.0 / column[r]
     for k in range(m):
@@ -75,7 +118,7 @@ def _pivot(inverse: Floats, column: Floats, r: int, extra: Floats, mode: int) ->
 
 
 @helper
-def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: Floats, scratch: Floats, flag: Flag) -> None:
+def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: FloatTable, scratch: FloatTable, flag: Flag) -> None:
     """Rebuild the inverse from the slack basis. A dependent column gives way to a slack."""
     m, column, wanted = len(basis), scratch[0], scratch[2]
     for i in range(m):
@@ -88,7 +131,7 @@ def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: Floats, scratch: 
         if (j < 3 * m) != (turn < m) or (j < 3 * m and j % 3 == 0) or flag[0]:
             continue
         _solve_column(matrix, inverse, j, column)
-        r, largest = -1, 1e-9
+        r, largest = -1, _TINY
         for i in range(m):
             if basis[i] == 3 * i and place[3 * i] < 0 and abs(column[i]) > largest:
                 r, largest = i, abs(column[i])
@@ -103,7 +146,7 @@ def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: Floats, scratch: 
 
 @helper
 def _refresh_duals(
-    matrix: Matrix, cost: Floats, basis: Ints, inverse: Floats, y: Floats, d: Floats, rest: Floats
+    matrix: Matrix, cost: Floats, basis: Ints, inverse: FloatTable, y: Floats, d: Floats, rest: Floats
 ) -> float:
     """Duals by iterative refinement, then reduced costs. Returns the error before refining."""
     start, index, entry = matrix
@@ -128,7 +171,7 @@ def _refresh_duals(
 
 
 @helper
-def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: Floats, rest: Floats, change: Floats) -> float:
+def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: FloatTable, rest: Floats, change: Floats) -> float:
     """Basic values by iterative refinement. Returns the error before the last refinement."""
     start, index, entry = matrix
     error = 0.0
@@ -146,7 +189,7 @@ def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: Floats, res
                 _add(change, rest[k], inverse[k])
         for i in range(len(basis)):
             x[basis[i]] += change[i]
-        if error < 1e-11:
+        if error < _REFINED:
             break
     return error
 
@@ -157,16 +200,15 @@ def _jitter(j: int) -> float:
 
 
 @helper
-def _dual(
-    matrix: Matrix, state: tuple[Floats, ...], basis: Ints, free: Index, inverse: Floats, scratch: Floats,
-    slack: float, most: int, flag: Flag,
-) -> int:  # fmt: skip
+def _dual(tableau: Tableau, turn: Turn, line: Floats) -> int:
     """Pivot until feasible, on reduced costs that are shifted and perturbed to be strictly feasible."""
+    matrix, variables, basis, inverse, _ = tableau
+    free, scratch, slack, _, most, flag = turn
     start, index, entry = matrix
-    lower, upper, x, d, _, line = state
+    lower, upper, x, d = variables[1], variables[2], variables[3], variables[4]
     m, column, extra, row, weight = len(basis), scratch[0], scratch[1], scratch[2], scratch[3]
     for j in free:
-        nudge = 2e-7 * _jitter(int(j))
+        nudge = _PERTURBATION * _jitter(int(j))
         d[j] = max(d[j], 0.0) + nudge if x[j] <= lower[j] else min(d[j], 0.0) - nudge if x[j] >= upper[j] else 0.0
     for i in range(m):
         weight[i] = 0.0
@@ -194,7 +236,7 @@ def _dual(
                 value += entry[k] * row[index[k]]
             line[a] = value
             if (value > _PIVOT and x[j] < upper[j]) or (value < -_PIVOT and x[j] > lower[j]):
-                reach = min(reach, max(d[j] / value, 0.0) + 1e-9 / abs(value))
+                reach = min(reach, max(d[j] / value, 0.0) + _TINY / abs(value))
         chosen, best = -1, _PIVOT
         for a in range(count):
             j, value = free[a], line[a]
@@ -221,19 +263,18 @@ def _dual(
         _pivot(inverse, column, r, extra, 2)
         for i in range(m):
             ratio = column[i] / column[r]
-            weight[i] = max(weight[i] + ratio * (ratio * norm - 2.0 * extra[i]), 1e-6)
+            weight[i] = max(weight[i] + ratio * (ratio * norm - 2.0 * extra[i]), _LEAST_WEIGHT)
         weight[r] = norm / (column[r] * column[r])
     return most
 
 
 @helper
-def _primal(
-    matrix: Matrix, state: tuple[Floats, ...], basis: Ints, free: Index, inverse: Floats, scratch: Floats,
-    slack: float, tolerance: float, most: int, flag: Flag,
-) -> int:  # fmt: skip
+def _primal(tableau: Tableau, turn: Turn) -> int:
     """Pivot until optimal. An edge weight of 0 is unknown, and is computed when the edge first attracts."""
+    matrix, variables, basis, inverse, _ = tableau
+    free, scratch, slack, tolerance, most, flag = turn
     start, index, entry = matrix
-    lower, upper, x, d, weight, _ = state
+    lower, upper, x, d, weight = variables[1], variables[2], variables[3], variables[4], variables[5]
     m, column, extra, row, give = len(basis), scratch[0], scratch[1], scratch[2], scratch[3]
     for i in range(m):
         give[i] = 0.0  # how far a basic variable may pass its bounds; widened to end a stall
@@ -252,20 +293,20 @@ def _primal(
         q = np.int64(free[chosen])
         norm = _solve_column(matrix, inverse, q, column)  # type: ignore[arg-type]
         sign = 1.0 if d[q] < 0.0 else -1.0
-        if stalled > 20 + m // 4:
+        if stalled > _STALL_PIVOTS + m // 4:
             stalled = 0
             for i in range(m):
-                give[i] += 100.0 * slack * _jitter(i + pivots)
+                give[i] += _STALL_GIVE * slack * _jitter(i + pivots)
         span = upper[q] - x[q] if sign > 0.0 else x[q] - lower[q]
         reach = span
         for i in range(m):
-            if abs(column[i]) > 1e-9:
+            if abs(column[i]) > _TINY:
                 b = basis[i]
                 row[i] = max(0.0, give[i] + (x[b] - lower[b] if sign * column[i] > 0.0 else upper[b] - x[b]))
                 reach = min(reach, (row[i] + 0.1 * slack) / abs(column[i]))
         if reach == np.inf:
             return pivots + 1
-        r, best, move = -1, 1e-9, span
+        r, best, move = -1, _TINY, span
         if reach < span:
             for i in range(m):
                 if abs(column[i]) > best and row[i] <= reach * abs(column[i]):
@@ -300,32 +341,17 @@ def _primal(
     return most
 
 
-@kernel("U U F FF I FF F f i i B")
-def simplex(
-    start: Index,
-    index: Index,
-    entry: Floats,
-    variables: Floats,
-    basis: Ints,
-    inverse: Floats,
-    y: Floats,
-    tolerance: float,
-    stale: int,
-    most: int,
-    flag: Flag,
-) -> tuple[int, int]:
-    """Solve from the given basis. Returns the outcome and the number of pivots.
-
-    The rows of `variables` are cost, lower, upper, value, reduced cost and edge weight.
-    """
-    matrix, m, n = (start, index, entry), len(basis), variables.shape[1]
-    cost, lower, upper, x, d, weight = (
-        variables[0], variables[1], variables[2], variables[3], variables[4], variables[5],
-    )  # fmt: skip
-    place, movable, scratch = np.empty(n, np.int64), np.empty(n, np.uint32), np.empty((4, m))
-    state = (lower, upper, x, d, weight, np.empty(n))
+@kernel
+def simplex(tableau: Tableau, tolerance: float, stale: bool, most: int, flag: Flag) -> tuple[int, int]:
+    """Solve from the given basis, whose inverse may be `stale`. Returns the outcome and the number of pivots."""
+    matrix, variables, basis, inverse, y = tableau
+    m, n = len(basis), variables.shape[1]
+    cost, lower, upper = variables[0], variables[1], variables[2]
+    x, d, weight = variables[3], variables[4], variables[5]
+    place, movable, scratch, line = np.empty(n, np.int64), np.empty(n, np.uint32), np.empty((4, m)), np.empty(n)
     pivots = 0
-    for attempt in range(30):
+    for attempt in range(_ATTEMPTS):
+        strict = attempt < _STRICT_ATTEMPTS
         for j in range(n):
             place[j] = -1
         for i in range(m):
@@ -336,14 +362,14 @@ def simplex(
         dearest = largest = 1.0
         for i in range(m):
             dearest = max(dearest, abs(y[i]))
-        small = max(tolerance, 1e-14 * dearest) * (1.0 if attempt < 12 else 100.0)
+        small = max(tolerance, 1e-14 * dearest) * (1.0 if strict else _LENIENCE)
         count, attracted = 0, False
         for j in range(n):
             if place[j] < 0:
                 if lower[j] == upper[j]:
                     x[j], weight[j] = lower[j], 0.0
                     continue
-                if attempt == 0 and abs(d[j]) > 1e-6 and abs(lower[j] if d[j] > 0.0 else upper[j]) < np.inf:
+                if attempt == 0 and abs(d[j]) > _PLAIN_COST and abs(lower[j] if d[j] > 0.0 else upper[j]) < np.inf:
                     x[j] = lower[j] if d[j] > 0.0 else upper[j]
                 elif lower[j] > -np.inf or upper[j] < np.inf:
                     x[j] = lower[j] if x[j] - lower[j] <= upper[j] - x[j] else upper[j]
@@ -352,21 +378,22 @@ def simplex(
                 count += 1
             largest = max(largest, abs(x[j]))
         error = max(error / dearest, _refresh_values(matrix, x, basis, inverse, scratch[0], scratch[1]) / largest)
-        if flag[0] or pivots >= most or (stale and not error < 1e-5):
+        if flag[0] or pivots >= most or (stale and not error < _BROKEN):
             break
-        stale = 0 if stale or error < 1e-9 else 1
+        stale = not (stale or error < _DRIFT)
         if stale:
             continue
         slack, miss = 1e-9 + 2e-14 * largest, 0.0
         for j in basis:
             miss = max(miss, lower[j] - x[j], x[j] - upper[j])
-        turn = min(most - pivots, 300 + 10 * m)
-        if miss > slack * (10.0 if attempt < 12 else 100.0):
-            pivots += _dual(matrix, state, basis, movable[:count], inverse, scratch, slack, turn, flag)
+        length = min(most - pivots, _TURN_PIVOTS + _TURN_PIVOTS_PER_ROW * m)
+        turn = Turn(movable[:count], scratch, slack, small, length, flag)
+        if miss > slack * (_LENIENCE**0.5 if strict else _LENIENCE):
+            pivots += _dual(tableau, turn, line)
             for j in range(n):
                 weight[j] = 0.0
         elif attracted:
-            pivots += _primal(matrix, state, basis, movable[:count], inverse, scratch, slack, small, turn, flag)
+            pivots += _primal(tableau, turn)
         else:
             return OPTIMAL, pivots
     return TROUBLE, pivots

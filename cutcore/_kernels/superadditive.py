@@ -1,13 +1,21 @@
 """Separation of superadditive cuts from single rows."""
 
-from .jit import Floats, kernel
+from .arrays import Floats, FloatTable
+from .jit import kernel
 from .rows import CEILING, MIXED, MIXED_STEPS, shape
 
 _PARAMETERS = 150
+"""Small parameters tried for each kind of cut, beside the amounts in use. Larger ones seldom cut deeper."""
+_LEAST_EXCESS = 0.01
+"""A cut that is broken by less would hardly move the LP."""
+_BASE_LENGTH = 0.1
+"""Added to a cut's squared length, so that one nearly parallel to its row does not seem deep."""
+_EXACT = 2.0**40
+"""Up to this total, a parameter times an amount is exact in a float."""
 
 
-@kernel("FF F F FF")
-def strongest_cuts(amounts: Floats, x: Floats, most: Floats, found: Floats) -> None:
+@kernel
+def strongest_cuts(amounts: FloatTable, x: Floats, most: Floats, found: FloatTable) -> None:
     """For each row `amounts[k] * x <= most[k]`, write (depth, kind, parameter) of its deepest cut to `found[k]`.
 
     CEILING with gamma is Vanderbeck's (22) and (23): ceil(gamma * amount / most) - 1, at most gamma - 1 in all.
@@ -21,12 +29,12 @@ def strongest_cuts(amounts: Floats, x: Floats, most: Floats, found: Floats) -> N
             if amounts[k, j] > 0.0:
                 used[size], values[size] = amounts[k, j], x[j]
                 size += 1
-        small = int(min(total, _PARAMETERS)) - 1 if total < 2.0**40 else -size
+        small = int(min(total, _PARAMETERS)) - 1 if total < _EXACT else -size
         for turn in range(2 * small + size):
             mixed = turn >= small
             number = used[turn - 2 * small] if turn >= 2 * small else 2.0 + turn - small * mixed
             limit, remainder = total // number if mixed else number - 1.0, total % number
-            excess, length = -limit, 0.1
+            excess, length = -limit, _BASE_LENGTH
             for j in range(size if remainder or not mixed else 0):
                 if mixed:
                     value = shape(MIXED, used[j], number, remainder) / MIXED_STEPS
@@ -34,9 +42,5 @@ def strongest_cuts(amounts: Floats, x: Floats, most: Floats, found: Floats) -> N
                     value = shape(CEILING, used[j] * number, total, 0.0)
                 excess += value * values[j]
                 length += (value - limit / total * used[j]) * (value - limit / total * used[j])
-            if excess > 0.01 and excess / length**0.5 > found[k, 0]:
-                found[k, 0], found[k, 1], found[k, 2] = (
-                    excess / length**0.5,
-                    MIXED if mixed else CEILING,
-                    number,
-                )
+            if excess > _LEAST_EXCESS and excess / length**0.5 > found[k, 0]:
+                found[k, 0], found[k, 1], found[k, 2] = excess / length**0.5, MIXED if mixed else CEILING, number

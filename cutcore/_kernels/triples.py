@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from .jit import Floats, Ints, kernel
+from .arrays import Floats, FloatTable, IntTable
+from .jit import kernel
+
+_KEPT = 4
+"""Triples that each middle row reports. More would crowd a round with cuts on the same rows."""
 
 
-@kernel("FF F F i")
-def violated_triples(matrix: Floats, x: Floats, most: Floats, budget: int) -> tuple[Ints, Floats]:
+@kernel
+def violated_triples(matrix: FloatTable, x: Floats, most: Floats, budget: int) -> tuple[IntTable, Floats]:
     """Triples of rows where the sum of floor(coefficients / 2) * x passes floor(sum of `most` / 2).
 
     `matrix` has a line for each row and a column for each fractional variable. Only triples in which
     one row shares columns with both others are tried, and each middle row reports its best few.
     """
     m, n = matrix.shape
-    keep = 4
-    triples, excess = np.zeros((m * keep, 3), np.int64), np.zeros(m * keep)
+    triples, excess = np.zeros((m * _KEPT, 3), np.int64), np.zeros(m * _KEPT)
     members, size = np.empty((m, n), np.int64), np.zeros(m, np.int64)
     alone, odd, near = np.zeros(m), np.zeros((m, m)), np.empty(m, np.int64)
     for i in range(m):
@@ -42,8 +45,8 @@ def violated_triples(matrix: Floats, x: Floats, most: Floats, budget: int) -> tu
                 if int(total) & 1 == 0 or (odd[k, h] > 1e-6 and i > h):
                     continue
                 over = alone[i] + alone[k] + alone[h] + odd[i, k] + odd[i, h] + odd[k, h] - (total - 1) / 2
-                weakest = i * keep
-                for t in range(i * keep, i * keep + keep):
+                weakest = i * _KEPT
+                for t in range(i * _KEPT, i * _KEPT + _KEPT):
                     weakest = t if excess[t] < excess[weakest] else weakest
                 if over > excess[weakest]:
                     for t in range(size[i]):

@@ -9,6 +9,9 @@ from .._search.node import Point, is_fractional
 from .._search.problem import Candidate
 from .._search.rows import Row
 
+_CANDIDATES = 12
+"""Offered to the brancher, which probes a few. Each takes a row to be built."""
+
 
 def balance(value: float) -> float:
     """0.5 for a value halfway between whole numbers, 0 for a whole one."""
@@ -31,4 +34,6 @@ def running_counts(point: Point, name: Hashable, features: Sequence[int], merits
     sums = amounts.cumsum()
     found = [(k, float(sums[k])) for k in np.flatnonzero(amounts > 1e-9).tolist()]
     found = sorted(((k, v) for k, v in found if is_fractional(v)), key=lambda e: -balance(e[1]) * merits[e[0]])
-    return [Candidate(rows.count((name, k), features[: k + 1]), v, balance(v) * merits[k]) for k, v in found[:12]]
+    return [
+        Candidate(rows.count((name, k), features[: k + 1]), v, balance(v) * merits[k]) for k, v in found[:_CANDIDATES]
+    ]

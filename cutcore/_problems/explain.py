@@ -5,21 +5,34 @@ Each guess relaxes one kind of rule and solves the result with limited work. Onl
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._errors import OrderError
 from .._exact import plain
 from .._fields import MAX_NUMBER, brief
+from .._late import late
 from .._order import MAX_STOCKS, LinearOrder, Order, most, parse_order
 from .._plan import Plan
-from .._search.gate import Gate
+from .._search.gate import Scoreboard
 from .._verify import Verifier
-from . import solve_aside
+from .stages import solve_aside
+
+if TYPE_CHECKING:
+    from .linear import reach
+else:
+    reach = late(f"{__package__}.linear.reach")
 
 _WORK = 150_000
+"""For each guess. An explanation is not worth a long wait."""
+_BOUGHT_STOCKS = 20
+"""The longest of the limited stocks, of which more may be bought."""
+_EXTRA_PIECES = (1, 3, 20)
+"""The tolerances that are tried in turn."""
+_NAMED = 5
+"""Ids in one message."""
 
 
-def explain(order: Order, gate: Gate[Any]) -> str:
+def explain(order: Order, gate: Scoreboard) -> str:
     """The gate's own reason, if it has one, and the first change that is found to help."""
     if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, gate)):
         widths = sorted({plain(stock.min_used) for stock in order.stocks if stock.min_used})
@@ -29,7 +42,7 @@ def explain(order: Order, gate: Gate[Any]) -> str:
         )
     advice = ""
     for guess in (_more_stock, _other_count, _more_tolerance):
-        if not advice and not gate.clock.expired:
+        if not advice and not gate.clock.session.expired:
             advice = guess(order, gate)
     rules = [name for name in ("max_pieces", "min_stocks", "max_stocks") if getattr(order, name, None) is not None]
     rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
@@ -40,30 +53,28 @@ def explain(order: Order, gate: Gate[Any]) -> str:
 
 def _names(values: Iterable[object], quoted: bool = True) -> str:
     names = [brief(value) if quoted else str(value) for value in values]
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
 
 
-def _variant(order: Order, gate: Gate[Any], **changes: Any) -> tuple[Plan | None, bool]:
+def _variant(order: Order, gate: Scoreboard, **changes: Any) -> tuple[Plan | None, bool]:
     try:
         return solve_aside(parse_order({**order.to_dict(), "objective": "cost", **changes}), gate, _WORK)
     except OrderError:  # the variant passes a limit
         return None, False
 
 
-def _lonely_items(order: LinearOrder, gate: Gate[Any]) -> list[str]:
+def _lonely_items(order: LinearOrder, gate: Scoreboard) -> list[str]:
     """The items that are ordered, but in no pattern at all."""
-    if not any(stock.min_used for stock in order.stocks) or gate.clock.expired:
+    if not any(stock.min_used for stock in order.stocks) or gate.clock.session.expired:
         return []
-    from .linear.reach import unreachable_items
-
-    return unreachable_items(order, gate.clock)
+    return reach.unreachable_items(order, gate.clock)
 
 
-def _more_stock(order: Order, gate: Gate[Any]) -> str:
+def _more_stock(order: Order, gate: Scoreboard) -> str:
     """Let each limited stock be bought in, and buy as few as possible."""
     data = [{**stock.to_dict(), "id": f"own {k}", "cost": 0} for k, stock in enumerate(order.stocks)]
     limited = [k for k, stock in enumerate(order.stocks) if stock.available is not None]
-    limited = sorted(limited, key=lambda k: -order.stocks[k].length)[: min(20, MAX_STOCKS - len(data))]
+    limited = sorted(limited, key=lambda k: -order.stocks[k].length)[: min(_BOUGHT_STOCKS, MAX_STOCKS - len(data))]
     bought = [{**data[k], "id": str(k), "cost": 1, "available": None} for k in limited]
     plan, proved = _variant(order, gate, stocks=data + bought) if bought else (None, False)
     counts = Counter[int]()
@@ -76,7 +87,7 @@ def _more_stock(order: Order, gate: Gate[Any]) -> str:
     return f"Stock is missing: it takes {needs}." if proved else f"Stock is missing: {needs} would be enough."
 
 
-def _other_count(order: Order, gate: Gate[Any]) -> str:
+def _other_count(order: Order, gate: Scoreboard) -> str:
     if not isinstance(order, LinearOrder) or (order.max_stocks is None and not order.min_stocks):
         return ""
     stocks = [{**stock.to_dict(), "cost": 1} for stock in order.stocks]
@@ -89,10 +100,10 @@ def _other_count(order: Order, gate: Gate[Any]) -> str:
     return ""
 
 
-def _more_tolerance(order: Order, gate: Gate[Any]) -> str:
+def _more_tolerance(order: Order, gate: Scoreboard) -> str:
     if not isinstance(order, LinearOrder) or not any(stock.min_used for stock in order.stocks):
         return ""
-    for extra in (1, 3, 20):
+    for extra in _EXTRA_PIECES:
         items = [{**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items]
         if (plan := _variant(order, gate, items=items)[0]) is not None:
             made = Verifier(order).tally(plan.patterns)[0]

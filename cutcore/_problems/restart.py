@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from .._errors import PlanError
 from .._exact import MICRO, micro
@@ -12,9 +11,9 @@ from .._order import LinearOrder, Order, SheetItem, most
 from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
 from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
-from .._search.gate import Gate
+from .._search.gate import Scoreboard
 from .._verify import Verifier, pattern_runs
-from . import solve_aside
+from .stages import solve_aside
 
 
 class Restart:
@@ -29,7 +28,7 @@ class Restart:
         except PlanError:
             self.partial = True
 
-    def plan(self, gate: Gate[Any], work: float) -> Plan | None:
+    def plan(self, gate: Scoreboard, work: float) -> Plan | None:
         """The kept patterns, in their order, then new ones for the rest. The last ones give way if they must."""
         kept = self._kept
         if not self.partial:

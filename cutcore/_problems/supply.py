@@ -1,10 +1,12 @@
 """What rolls and sheets share about stock on hand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 PLENTY = 10**15
 """Stands for no limit: more than any order has pieces."""
+_LEAST_SIZE = 0.05
+"""Of the dearest stock's. Lower would let a nearly free stock's small gains spoil the bound."""
 
 
 def cheapest_cover(need: int, stocks: Iterable[tuple[int, int, int]]) -> Fraction | None:
@@ -24,6 +26,14 @@ def spread(candidates: list[int], most: int) -> list[int]:
     return [candidates[k * (len(candidates) - 1) // (most - 1)] for k in range(most)]
 
 
+def lots(count: int) -> Iterator[int]:
+    """1, 2, 4, ... and a rest. They add up to `count`, and some of them to any smaller number."""
+    lot = 1
+    while count > 0:
+        yield min(lot, count)
+        count, lot = count - lot, 2 * lot
+
+
 def farley_sizes(
     prices: Sequence[int], on_hand: Sequence[int], rewards: int = 0
 ) -> tuple[list[float], tuple[float, float]]:
@@ -32,6 +42,6 @@ def farley_sizes(
     A size in proportion to the price gives Farley's bound. A nearly free stock gets a floor.
     """
     dearest = max(*prices, 1)
-    sizes = [max(price / dearest, 0.05) for price in prices]
+    sizes = [max(price / dearest, _LEAST_SIZE) for price in prices]
     spare = sum((size - price / dearest) * n for size, price, n in zip(sizes, prices, on_hand, strict=True))
     return sizes, (spare + rewards / dearest, 1 / dearest)

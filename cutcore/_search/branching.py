@@ -9,6 +9,13 @@ from .node import Decision, Node, Point
 from .problem import Candidate
 from .relax import Relaxation
 
+_UP_FROM = 0.4
+"""From this fraction on, a count is rounded up first: that fixes more, and so reaches plans sooner."""
+_BEST_FRACTION = 0.6
+"""Of a column to branch on: near a half for the bound, and above it for the plunge."""
+_LEAST_GAIN = 1e-6
+"""Added to each side's gain, so that a product still ranks candidates that move one side only."""
+
 
 class Brancher:
     """Remembers, for each row and direction, how much a branch has raised the LP's value."""
@@ -24,9 +31,9 @@ class Brancher:
                 row, value, _ = self._choose(node, point, candidates)
                 up = node.child(Decision(row, math.ceil(value), math.inf))
                 down = node.child(Decision(row, -math.inf, math.floor(value)))
-                return [up, down] if value % 1 >= 0.4 or not row.packing else [down, up]
+                return [up, down] if value % 1 >= _UP_FROM or not row.packing else [down, up]
         share = point.x[point.fractional] % 1
-        j = int(point.fractional[np.abs(share - 0.6).argmin()])
+        j = int(point.fractional[np.abs(share - _BEST_FRACTION).argmin()])
         return _around(node, point, j, math.floor(point.x[j]))
 
     def split_whole(self, node: Node, point: Point, sound: bool) -> list[Node] | None:
@@ -66,7 +73,7 @@ class Brancher:
 
     def _score(self, candidate: Candidate) -> float | None:
         down, downs, up, ups = self._history.get(candidate.row.key, (0, 0, 0, 0))
-        return (down / downs + 1e-6) * (up / ups + 1e-6) if downs and ups else None
+        return (down / downs + _LEAST_GAIN) * (up / ups + _LEAST_GAIN) if downs and ups else None
 
     def _choose(self, node: Node, point: Point, candidates: Sequence[Candidate]) -> Candidate:
         ranked = sorted(candidates, key=lambda candidate: -candidate.merit)
@@ -88,7 +95,7 @@ class Brancher:
                 limits = (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
                 gain = min(master.probe(r, *limits), allowed + 1) - point.value
                 self._record(candidate.row.key, up, gain)
-                score *= max(gain, 0) + 1e-6
+                score *= max(gain, 0) + _LEAST_GAIN
             self._relaxation.gate.check()
             if score > best_score:
                 best, best_score = candidate, score

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.jit import Floats, Ints
+from .._kernels.arrays import Columns, Floats, Ints
 
 Entries = Sequence[tuple[int, int]]
 
@@ -45,6 +45,9 @@ class Batch(NamedTuple):
         ptr = np.array([0, *map(len, listed)], np.int64).cumsum()
         features, values = flat[:, 0].copy(), flat[:, 1].copy()
         return cls(ptr, features, values, np.add.reduceat(multipliers[features] * values, ptr[:-1]))
+
+    def for_kernel(self) -> Columns:
+        return Columns(*self)
 
     def take(self, chosen: Ints) -> "Batch":
         at, sizes = spans(self.ptr, chosen)

@@ -6,7 +6,17 @@ import numpy as np
 
 from .columns import spans
 from .node import Decision, Node, Point
-from .relax import Relaxation
+from .relax import HASTY, Relaxation
+
+_NOISE = 0.3
+"""Added at random to the columns' values in all dives but the first. More gives variety, and worse choices."""
+_EASY_BIAS, _HOLD_BACK = 0.25, 0.15
+"""One of a column's bulk stays open if noise, and this bias for the easiest columns, pass this."""
+_WHOLE, _NEARLY_WHOLE = 0.999, 0.85
+"""Columns with such values are fixed along with the likeliest one. Lower makes dives shorter, and blinder."""
+_IN_USE = 1e-6
+_FIX_WORK, _COLUMN_WORK = 150, 5
+"""For choosing columns, and for each that is chosen."""
 
 
 class Diver:
@@ -23,7 +33,7 @@ class Diver:
         node, tabu = top.child(), set[int]()
         self._dives += 1
         while True:
-            point = self._relaxation.solve(node, 0.03)
+            point = self._relaxation.solve(node, HASTY)
             if point is not None and not len(point.fractional):
                 self._problem.accept(point.whole_part())
             elif point is not None and (choice := self._fix(point, tabu)) is not None:
@@ -45,23 +55,23 @@ class Diver:
             later = point.columns.dot(self._problem.deferred) > 0
             if not later[point.fractional].all():
                 x, floor = np.where(later, point.lower, x), np.where(later, point.lower, floor)
-        noise = self._random.random(len(x)) * (0.0 if self._dives == 1 else 0.3)
+        noise = self._random.random(len(x)) * (0.0 if self._dives == 1 else _NOISE)
         rise, awkward = floor - point.lower, np.zeros(len(x))
         if self._problem.awkwardness is not None:
             awkward = point.columns.dot(self._problem.awkwardness)
             awkward = awkward.argsort(kind="stable").argsort() / len(x)
         if rise.max() >= 2:  # large quantities: take the bulk first, and later leave some of it open
-            wanted = floor - (noise + 0.25 * (1 - awkward) > 0.15)
+            wanted = floor - (noise + _EASY_BIAS * (1 - awkward) > _HOLD_BACK)
             order = np.argsort(-rise, kind="stable").tolist()
             chosen = [j for j in order if wanted[j] > point.lower[j]]
         else:
             score = x - point.lower + noise - 2 * np.array([key in tabu for key in keys])
-            score[x - point.lower < 1e-6] = -math.inf
+            score[x - point.lower < _IN_USE] = -math.inf
             order = np.argsort(-score - self._problem.awkward_weight * awkward, kind="stable").tolist()
             wanted = point.lower + 1
-            chosen = [j for j in order if score[j] >= 0.999 and rise[j]]
+            chosen = [j for j in order if score[j] >= _WHOLE and rise[j]]
             up = [j for j in order if score[j] > -1 and not rise[j]]
-            chosen = up[:1] + chosen + [j for j in up[1:] if x[j] - point.lower[j] > 0.85]
+            chosen = up[:1] + chosen + [j for j in up[1:] if x[j] - point.lower[j] > _NEARLY_WHOLE]
         master = self._relaxation.master
         room = np.where(master.table.packing, (master.high - master.fixed) * master.table.scale, math.inf)
         lp, left, decisions = master.lp, room.tolist(), []
@@ -74,5 +84,5 @@ class Diver:
                 for r, a in use:
                     left[r] -= times * a
                 decisions.append((keys[j], Decision(point.columns.column(j), point.lower[j] + times, math.inf)))
-        self._clock.work += 150 + 5 * len(chosen)
+        self._clock.work += _FIX_WORK + _COLUMN_WORK * len(chosen)
         return (decisions[0][0], [decision for _, decision in decisions]) if decisions else None

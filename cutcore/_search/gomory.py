@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from .._kernels.jit import Floats
+from .._kernels.arrays import Floats
 from .._kernels.rows import COLUMN, FLOOR, LINEAR, MIXED, MIXED_STEPS, shape
 from .columns import spans
 from .lp import LOWER, UPPER, VALUE
@@ -19,8 +19,16 @@ from .node import Decision
 from .rows import INF, Row, Term, scale_for
 
 _DENOMINATOR = 2**24
-_SOURCES = 12
+_SOURCES, _SOURCE_WORK = 12, 200
+"""The most fractional basic variables that are tried, and the work for each."""
 _MOST_ANCESTORS = 12
+"""Earlier cuts that one may build on. Pricing must track them all."""
+_LEAST_FRACTION, _LEAST_EXCESS = 0.02, 0.02
+"""A source that is nearer to whole, or a cut that is broken by less, would hardly move the LP."""
+_AT_LIMIT, _IN_USE, _MULTIPLIER_NOISE = 1e-7, 1e-9, 1e-3
+"""Tolerances for reading the LP's solution. They bear on a cut's strength, never on its validity."""
+_LARGEST_LIMIT, _LARGEST_SUM = 2**40, 2**50
+"""Up to these, a cut's limit and a column's sum stay exact in floats."""
 
 
 def gomory_cuts(master: Master, mixed: bool, most: int) -> list[Decision]:
@@ -34,12 +42,12 @@ def gomory_cuts(master: Master, mixed: bool, most: int) -> list[Decision]:
     distance = np.abs(values - values.round())
     found = []
     for place in np.argsort(-distance, kind="stable")[:_SOURCES].tolist():
-        if distance[place] > 0.02:
+        if distance[place] > _LEAST_FRACTION:
             times = 1 if mixed else math.ceil(1 / (values[place] % 1)) - 1  # strengthened, section 4.1
             multipliers = lp.inverse[:, place] * master.table.scale / units[lp.basis[place]] * times
             if (cut := _derive(master, multipliers, mixed)) is not None:
                 found.append(cut)
-    master.clock.work += 200 * _SOURCES
+    master.clock.work += _SOURCE_WORK * _SOURCES
     best = {cut.target.key: cut for _, cut in sorted(found, key=lambda entry: -entry[0])}
     return list(best.values())[:most]
 
@@ -48,8 +56,8 @@ def _derive(master: Master, multipliers: Floats, mixed: bool) -> tuple[float, De
     """A cut and its violation per unit of length."""
     lp, scale, d = master.lp, master.table.scale, _DENOMINATOR
     activity = lp.slacks[VALUE] / scale
-    whole = np.ceil(multipliers * d - 1e-3) % d
-    at_high, at_low = np.abs(activity - master.high) < 1e-7, np.abs(activity - master.low) < 1e-7
+    whole = np.ceil(multipliers * d - _MULTIPLIER_NOISE) % d
+    at_high, at_low = np.abs(activity - master.high) < _AT_LIMIT, np.abs(activity - master.low) < _AT_LIMIT
     whole = np.where(at_high | (whole == 0), whole, np.where(at_low, whole - d, 0))
     used = np.flatnonzero(whole).tolist()
     terms = [(master.table.rows[r], int(whole[r])) for r in used]
@@ -57,11 +65,11 @@ def _derive(master: Master, multipliers: Floats, mixed: bool) -> tuple[float, De
         int(whole[r]) * (int(master.high[r] if whole[r] > 0 else master.low[r]) - int(master.fixed[r])) for r in used
     )
     x, lower, upper = lp.columns[VALUE], lp.columns[LOWER], lp.columns[UPPER]
-    support = np.flatnonzero(x > 1e-9)
+    support = np.flatnonzero(x > _IN_USE)
     at, sizes = spans(lp.start, support + 3 * lp.rows)
     sums = np.add.reduceat((whole / scale)[lp.index[at]] * lp.entry[at], sizes.cumsum() - sizes)
     for k, j in enumerate(support.tolist()):
-        if lower[j] < upper[j] <= x[j] + 1e-9 and (extra := int(-sums[k]) % d):
+        if lower[j] < upper[j] <= x[j] + _IN_USE and (extra := int(-sums[k]) % d):
             key = int(master.columns.keys[j])
             terms.append((Row(("column", key), (), kind=COLUMN, column=key), extra))
             sums[k] += extra
@@ -70,7 +78,7 @@ def _derive(master: Master, multipliers: Floats, mixed: bool) -> tuple[float, De
     coefficients = np.array([shape.py_func(kind, total, d, remainder) for total in sums.tolist()])  # type: ignore[attr-defined]
     high = room // d * (MIXED_STEPS if mixed else 1) + int((coefficients * lower[support]).sum())
     excess = float((coefficients * x[support]).sum()) - high
-    if excess < 0.02 * (MIXED_STEPS if mixed else 1) or abs(high) > 2**40:
+    if excess < _LEAST_EXCESS * (MIXED_STEPS if mixed else 1) or abs(high) > _LARGEST_LIMIT:
         return None
     row = _row(master, terms, kind, remainder, float(np.abs(coefficients).max()))
     return None if row is None else (excess / math.hypot(1, *coefficients), Decision(row, -INF, high))
@@ -96,7 +104,7 @@ def _row(master: Master, terms: list[tuple[Row, int]], kind: int, remainder: int
         constants[0] += weight * row.constants[weight < 0]
         constants[1] += weight * row.constants[weight > 0]
         reach += abs(weight) * (1 + max(map(abs, row.constants)))
-    if reach > 2**50 or len(set[Row]().union(*(_ancestors(row) for row, _ in parents))) > _MOST_ANCESTORS:
+    if reach > _LARGEST_SUM or len(set[Row]().union(*(_ancestors(row) for row, _ in parents))) > _MOST_ANCESTORS:
         return None
     factor = (MIXED_STEPS if kind == MIXED else 1) / _DENOMINATOR
     error = 1e-14 * reach * factor

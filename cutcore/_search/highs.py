@@ -1,24 +1,34 @@
 """HiGHS, for large or troubled master LPs and for integer programs over listed columns."""
 
 import itertools
+import math
 import threading
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import highspy
 import numpy as np
 
-from .._kernels.jit import Floats
-from .gate import Clock, Halt
-from .lp import COST, EDGE, LOWER, REDUCED, UPPER, VALUE, Matrix
+from .._kernels.arrays import Floats, Ints, Matrix
+from .._late import late
+from .clock import Clock
 
 if TYPE_CHECKING:
-    from .lp import Lp
+    import highspy
+else:
+    highspy = late("highspy", compiled=False)  # most solves never need it
 
-_STATUS = (highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper)
+AT_LOWER, BASIC, AT_UPPER = range(3)
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_FEASIBLE_SOLUTION = 2
+_TIGHTEST_DUAL, _PRIMAL_TOLERANCE = 1e-10, 1e-9
+"""HiGHS accepts no lower dual tolerance. The primal one matches the dense kernel's."""
+_POLL = 0.01
+"""Seconds between looks at the clock while HiGHS runs."""
+_MIP_WORK, _MIP_PIVOT_WORK = 20_000, 150
+"""To set an integer program up, and for each of its pivots, with the cuts and heuristics around it."""
 
 
 class Program(NamedTuple):
-    """min cost * x, with low <= matrix x <= high and lower <= x <= upper. The matrix goes by columns."""
+    """min cost * x, with low <= matrix x <= high and lower <= x <= upper."""
 
     matrix: Matrix
     cost: Floats
@@ -28,9 +38,26 @@ class Program(NamedTuple):
     high: Floats
 
 
+class Start(NamedTuple):
+    """A basis: AT_LOWER, BASIC or AT_UPPER for each column and each row."""
+
+    columns: Ints
+    rows: Ints
+    feasible: bool
+
+
+class Optimum(NamedTuple):
+    values: Floats
+    activity: Floats
+    reduced: Floats
+    duals: Floats
+    basic: Ints
+    """Column j is j, and row r is -1 - r."""
+
+
 def _load(program: Program, whole: bool, options: dict[str, object]) -> Any:
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "parallel": "off", **options}.items():
+    for name, value in {"output_flag": False, "parallel": "off", "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
     (start, index, entry), n = program.matrix, len(program.cost)
     highs.passModel(
@@ -41,62 +68,59 @@ def _load(program: Program, whole: bool, options: dict[str, object]) -> Any:
     return highs
 
 
-def _watch(callback: Any, clock: Clock, most_calls: float = np.inf) -> None:
+def _run(highs: Any, interrupts: Any, clock: Clock, most_calls: float = math.inf) -> None:
+    """Run in a thread of its own, which is left to wind down alone once the time is over.
+
+    HiGHS keeps a scheduler for each thread that has run it, and then refuses another `threads` option there. So it
+    must never run in the host's thread.
+    """
     calls = itertools.count()
 
     def interrupt(event: Any) -> None:
         if clock.flag[0] or next(calls) > most_calls:
             event.interrupt()
 
-    callback.subscribe(interrupt)
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(False)  # or the thread's end can deadlock on Windows
+
+    interrupts.subscribe(interrupt)
+    thread = threading.Thread(target=run, name="cutcore-highs")
+    thread.start()
+    try:
+        while thread.is_alive():
+            thread.join(_POLL)
+            clock.check()
+    except BaseException:
+        clock.session.expire()
+        raise
 
 
-def solve_lp(lp: "Lp", tolerance: float) -> int:
-    """Solve from the LP's basis, and write basis, values and duals back. Returns the number of pivots."""
-    v, m = lp.variables, lp.rows
-    slack = np.zeros(v.shape[1], bool)
-    slack[: 3 * m : 3] = True
-    others = np.flatnonzero(~slack)
-    kept = ~slack.repeat(np.diff(lp.start))
-    start = np.concatenate([[0], np.diff(lp.start)[others].cumsum()]).astype(np.uint32)
-    matrix = (start, lp.index[kept], lp.entry[kept])
-    program = Program(matrix, v[COST, others], v[LOWER, others], v[UPPER, others], v[LOWER, slack], v[UPPER, slack])
-    status = np.where((v[VALUE] >= v[UPPER]) | (v[LOWER] == -np.inf), 2, 0)
-    status[lp.basis] = 1
-    feasible = bool(np.all((v[VALUE] >= v[LOWER] - 1e-7) & (v[VALUE] <= v[UPPER] + 1e-7)))
-    pivots = 0
-    for warm in (True, False):
-        options: dict[str, object] = {
-            "presolve": "off",
-            "simplex_strategy": 4 if feasible and warm else 1,  # primal after new columns, else dual
-            "dual_feasibility_tolerance": max(tolerance, 1e-10),
-            "primal_feasibility_tolerance": 1e-9,
-        }
-        highs = _load(program, False, options)
-        if warm:
-            basis = highspy.HighsBasis()
-            basis.col_status = [_STATUS[k] for k in status[others].tolist()]
-            basis.row_status = [_STATUS[k] for k in status[slack].tolist()]
-            highs.setBasis(basis)
-        _watch(highs.cbSimplexInterrupt, lp.clock)
-        highs.run()
-        pivots += max(0, highs.getInfo().simplex_iteration_count)
-        if lp.clock.expired:
-            raise Halt
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            solution, basic = highs.getSolution(), highs.getBasicVariables()[1].astype(np.int64)
-            v[VALUE, others], v[VALUE, slack] = solution.col_value, solution.row_value
-            v[REDUCED, others], v[REDUCED, slack] = solution.col_dual, solution.row_dual
-            lp.y, lp.basis = (
-                np.array(solution.row_dual),
-                np.where(basic < 0, -3 * (basic + 1), others[basic.clip(0)]),
-            )
-            break
-    else:
-        v[VALUE], v[REDUCED] = np.clip(0, v[LOWER], v[UPPER]), v[COST]
-        lp.y, lp.basis = np.zeros(m), 3 * np.arange(m)
-    v[EDGE] = 0
-    return pivots
+def solve_lp(program: Program, start: Start | None, tolerance: float, clock: Clock) -> tuple[Optimum | None, int]:
+    """The optimum, if HiGHS finds it, and the number of pivots."""
+    options: dict[str, object] = {
+        "presolve": "off",
+        "simplex_strategy": _PRIMAL_SIMPLEX if start and start.feasible else _DUAL_SIMPLEX,
+        "dual_feasibility_tolerance": max(tolerance, _TIGHTEST_DUAL),
+        "primal_feasibility_tolerance": _PRIMAL_TOLERANCE,
+    }
+    highs = _load(program, False, options)
+    if start:
+        basis, kinds = highspy.HighsBasis(), highspy.HighsBasisStatus
+        status = {AT_LOWER: kinds.kLower, BASIC: kinds.kBasic, AT_UPPER: kinds.kUpper}
+        basis.col_status = [status[k] for k in start.columns.tolist()]
+        basis.row_status = [status[k] for k in start.rows.tolist()]
+        highs.setBasis(basis)
+    _run(highs, highs.cbSimplexInterrupt, clock)
+    pivots = max(0, highs.getInfo().simplex_iteration_count)
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None, pivots
+    found = highs.getSolution()
+    numbers = map(np.array, (found.col_value, found.row_value, found.col_dual, found.row_dual))
+    values, activity, reduced, duals = numbers
+    return Optimum(values, activity, reduced, duals, highs.getBasicVariables()[1].astype(np.int64)), pivots
 
 
 def solve_mip(program: Program, below: float, effort: int, clock: Clock) -> Floats | None:
@@ -111,18 +135,8 @@ def solve_mip(program: Program, below: float, effort: int, clock: Clock) -> Floa
         "random_seed": clock.seed % 2**31,
     }
     highs = _load(program, True, options)
-    _watch(highs.cbMipInterrupt, clock, effort)
-    thread = threading.Thread(target=highs.run, name="cutcore-mip")  # it can take 0.3 s to notice a stop
-    thread.start()
-    try:
-        while thread.is_alive():
-            thread.join(0.01)
-            if clock.expired:
-                raise Halt
-    except BaseException:
-        clock.expire()
-        raise
+    _run(highs, highs.cbMipInterrupt, clock, effort)
     info = highs.getInfo()
-    clock.work += 20_000 + max(0, info.simplex_iteration_count) * 150
-    found = info.primal_solution_status == 2 and info.objective_function_value < below
+    clock.work += _MIP_WORK + max(0, info.simplex_iteration_count) * _MIP_PIVOT_WORK
+    found = info.primal_solution_status == _FEASIBLE_SOLUTION and info.objective_function_value < below
     return np.round(highs.getSolution().col_value) if found else None

@@ -7,17 +7,35 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import knapsack, pricing
-from .._kernels.jit import Floats, Ints
-from .._kernels.rows import Rows
+from .._kernels.arrays import Columns, Floats, Ints
+from .._kernels.pricing import Duals
+from .clock import Clock
 from .columns import Batch, Entries
-from .gate import Clock, Halt
-from .master import Master
-from .problem import Priced
+from .problem import Openings, Priced
 from .rows import RowTable
 
 _MOST_CELLS = 22_000_000
 """In the table: 176 MB."""
 _NO_LIMIT = 2**40
+_FIRST_BUCKETS, _FEWEST_BUCKETS, _FINE_BUCKETS = 1024, 128, 4096
+"""The table's resolution at first, at least (as in heuristics), and from where it is worth making exact."""
+_BUCKETS_PER_LAYER = 32
+"""A limit on pieces enters the table only if that leaves it so many buckets."""
+_CELLS_PER_STEP = 25
+"""A search step costs about as much as so many cells of the table."""
+_STEPS, _CELLS_PER_FREE_STEP, _EFFORT_FACTOR, _HIGHEST_EFFORT = 3000, 30, 3, 25
+"""A search gets some steps, about as much time again as its table took, and a factor for each rise in effort."""
+_FILL_STEPS, _FILL_STEPS_PER_SLOT, _FILL_TOLERANCE = 2000, 4, 1e-9
+"""For a heuristic's pattern, which need only be good."""
+_COLUMNS, _SLOTS_PER_COLUMN, _MOST_COLUMNS = 10, 4, 300
+"""Columns sought in a round. More save rounds, and slow the LP."""
+_ENTRIES_PER_COLUMN = 16
+"""Room for the varied columns, on average. One that finds none is passed over."""
+
+
+def _pricing_work(steps: int, cells: int, slots: int, families: int) -> float:
+    """The call, the search, the table, and bounding each first slot in each open family."""
+    return 60 + steps / 50 + cells / 2000 + slots * (4 + families) / 100
 
 
 class Family(NamedTuple):
@@ -69,62 +87,61 @@ class Knapsack:
         self.most = np.zeros(features)
         self.most[self.slot_features] = np.minimum(self.room // self.slots[knapsack.SIZE], self._most)
         self.most[self.family_features] = 1
-        layers = 1 if max_pieces is None or (max_pieces + 1) * (n + 2) * 32 > _MOST_CELLS else max_pieces + 1
+        layers = (
+            1 if max_pieces is None or (max_pieces + 1) * (n + 2) * _BUCKETS_PER_LAYER > _MOST_CELLS else max_pieces + 1
+        )
         self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0, 0, 0, 0], np.int64)
         self._exact = (n + 2) * layers * (self.room + 1) <= _MOST_CELLS
         self._finest = max(1, _MOST_CELLS // (2 * (n + 2) * layers))
-        self.buckets = min(1024, self._finest)
-        self._flag = np.frombuffer(clock.flag, np.uint8)
-        self._no_rows: Rows | None = None
-        self.want = min(10 + n // 4, 300) if clock.settings.many_columns else 1
+        self.buckets = min(_FIRST_BUCKETS, self._finest)
+        self._no_duals: Duals | None = None
+        self.want = min(_COLUMNS + n // _SLOTS_PER_COLUMN, _MOST_COLUMNS) if clock.settings.many_columns else 1
 
-    def price(self, master: Master, y: Floats, cost: Floats, effort: int) -> Priced:
-        self.slots[knapsack.HASH] = master.hashes[self.slot_features]
-        self.families[pricing.FAMILY_HASH] = master.hashes[self.family_features]
+    def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
+        self.slots[knapsack.HASH] = openings.hashes[self.slot_features]
+        self.families[pricing.FAMILY_HASH] = openings.hashes[self.family_features]
         waste = self._waste
-        if master.waste_left < math.inf and master.problem.waste is not None:
-            left = master.waste_left - (master.problem.waste[self.family_features] - self.families[pricing.ROOM])
+        if openings.waste_left < math.inf and openings.waste is not None:
+            left = openings.waste_left - (openings.waste[self.family_features] - self.families[pricing.ROOM])
             waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
-        self._limit(master.limit, waste)
-        self.setup[knapsack.EFFORT] = 2 if effort == 1 and self.buckets > 4096 else effort
-        table = self.table(self.buckets)
-        budget = (3000 + self._cells // 30) * 3 ** min(effort, 25)
-        columns, rate, complete, steps = self._run(
-            master.table.arrays, y, cost, table, master.banned, master.tolerance, budget, self.want
-        )
-        if complete or (effort and 3 * len(columns.keys) < self.want):  # while columns come, a loose bound will do
+        self._limit(openings.limit, waste)
+        self.setup[knapsack.EFFORT] = 2 if effort == 1 and self.buckets > _FINE_BUCKETS else effort
+        sack = self.sack(self.buckets)
+        budget = (_STEPS + self._cells // _CELLS_PER_FREE_STEP) * _EFFORT_FACTOR ** min(effort, _HIGHEST_EFFORT)
+        priced, steps = self._run(duals, sack, budget, self.want)
+        scarce = effort and 3 * len(priced.columns.keys) < self.want
+        if priced.complete or scarce:  # while columns come, a loose bound will do
             self.balance(steps, self._cells)
-        return Priced(columns, rate, complete)
+        return priced
 
-    def table(self, buckets: int) -> Floats:
-        """Set the resolution to about so many buckets, and return room for the table."""
-        shift = (self.room // buckets).bit_length()
-        if self._exact and shift <= 1 + (buckets > 4096):  # worth a few times the size
+    def sack(self, buckets: int) -> knapsack.Sack:
+        """Set the resolution to about so many buckets, and make room for the table."""
+        shift, session = (self.room // buckets).bit_length(), self.clock.session
+        if self._exact and shift <= 1 + (buckets > _FINE_BUCKETS):  # worth a few times the size
             shift = 0
         self.setup[knapsack.SHIFT], self.setup[knapsack.BUCKETS] = shift, (self.room >> shift) + 1
         rows = (self.slots.shape[1] + 2) * (2 if shift and self.setup[knapsack.EFFORT] > 1 else 1)
         self._cells = rows * int(self.setup[knapsack.LAYERS]) * ((self.room >> shift) + 1)
-        if len(self.clock.scratch) < self._cells:
-            self.clock.scratch = np.empty(self._cells)
-        table: Floats = self.clock.scratch
-        return table
+        if session.table is None or len(session.table) < self._cells:
+            session.table = np.empty(self._cells)
+        return knapsack.Sack(self.slots, self.setup, session.table, session.flag)
 
     def balance(self, steps: int, cells: int) -> None:
-        """A finer table saves search steps. A step costs about as much as 25 cells; keep the two in balance."""
-        if self.setup[knapsack.SHIFT] and 25 * steps > 2 * cells:
+        """A finer table saves search steps. Keep the cost of the two in balance."""
+        if self.setup[knapsack.SHIFT] and _CELLS_PER_STEP * steps > 2 * cells:
             self.buckets = min(2 * self.buckets, self._finest)
-        elif 25 * steps < cells // 4 and self.buckets > 128:
+        elif _CELLS_PER_STEP * steps < cells // 4 and self.buckets > _FEWEST_BUCKETS:
             self.buckets //= 2
 
     def fill(self, worth: Floats, limit: Floats) -> Entries | None:
         """A pattern of high worth per size of its family, for heuristics. Both arrays go by feature."""
-        if self._no_rows is None:
-            self._no_rows = RowTable(len(worth)).arrays
+        if self._no_duals is None:
+            no_rows = RowTable(len(worth)).arrays
+            self._no_duals = Duals(no_rows, np.empty(0), worth, np.empty(0, np.int64), _FILL_TOLERANCE)
         self._limit(limit, self._waste)
         self.setup[knapsack.EFFORT] = 0
-        table = self.table(min(128, self._finest))
-        none, budget = np.empty(0, np.int64), 2000 + 4 * self.slots.shape[1]
-        columns = self._run(self._no_rows, np.empty(0), -worth, table, none, 1e-9, budget, 1)[0]
+        sack, budget = self.sack(min(_FEWEST_BUCKETS, self._finest)), _FILL_STEPS_PER_SLOT * self.slots.shape[1]
+        columns = self._run(self._no_duals._replace(cost=-worth), sack, _FILL_STEPS + budget, 1)[0].columns
         return columns.column(0).entries if len(columns.keys) else None
 
     def _limit(self, limit: Floats, waste: Ints) -> None:
@@ -134,30 +151,14 @@ class Knapsack:
         loose = (waste >= self.families[pricing.ROOM])[opened].any()
         self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
 
-    def _run(
-        self,
-        rows: Rows,
-        y: Floats,
-        cost: Floats,
-        table: Floats,
-        banned: Ints,
-        tolerance: float,
-        budget: int,
-        want: int,
-    ) -> tuple[Batch, float, bool, int]:
+    def _run(self, duals: Duals, sack: knapsack.Sack, budget: int, want: int) -> tuple[Priced, int]:
+        slots = self.slots.shape[1]
         ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
-        features, values = np.empty((2, self.slots.shape[1] + 2 + 16 * want), np.int64)
+        features, values = np.empty((2, slots + 2 + _ENTRIES_PER_COLUMN * want), np.int64)
+        families = pricing.Families(self.base, self.families, self.sizes[self.family_features])
         n, rate, complete, steps, cells = pricing.price(
-            rows, y, cost, self.base, self.slots, self.families, self.sizes[self.family_features], self.setup,
-            table, banned, tolerance, budget, want, self._flag, ptr, features, values, keys,
-        )  # fmt: skip
-        if self.clock.expired:
-            raise Halt
-        leads = self.slots.shape[1] * (4 + int(self.families[pricing.OPEN].sum()))
-        self.clock.work += 60 + steps / 50 + cells / 2000 + leads / 100
-        return (
-            Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]),
-            rate,
-            complete,
-            steps,
+            duals, sack, families, budget, Columns(ptr, features, values, keys)
         )
+        self.clock.check()
+        self.clock.work += _pricing_work(steps, cells, slots, int(self.families[pricing.OPEN].sum()))
+        return Priced(Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]), rate, complete), steps

@@ -6,28 +6,45 @@ take away activity at a penalty. So the LP is always feasible.
 
 import numpy as np
 
-from .._kernels.jit import Floats, Index, Ints
-from .._kernels.simplex import OPTIMAL, simplex
+from .._kernels.arrays import Floats, FloatTable, Ints, Matrix
+from .._kernels.simplex import OPTIMAL, Tableau, simplex
+from .clock import Clock
 from .columns import spans
-from .gate import Clock
+from .highs import AT_LOWER, AT_UPPER, BASIC, Program, Start, solve_lp
 
 COST, LOWER, UPPER, VALUE, REDUCED, EDGE = range(6)
 """Rows of `variables`."""
 DENSE_ROWS = 1200
 """Beyond this a pivot on the dense inverse costs more than one of HiGHS."""
+_PIVOTS, _PIVOTS_PER_ROW = 5000, 100
+"""After so many the dense kernel gives up, as it is probably cycling."""
+_FEASIBLE = 1e-7
+"""A basis whose values pass their bounds by less suits the primal method."""
 
-Matrix = tuple[Index, Index, Floats]
+
+def _dense_work(pivots: int, rows: int, entries: int) -> float:
+    """A pivot passes over the inverse and the matrix; refreshing costs about four."""
+    return 30 + (pivots + 4) * (1 + rows * rows / 5000 + entries / 1000)
+
+
+def _inverting_work(rows: int) -> float:
+    """A pivot for each row, on an inverse that is mostly still sparse."""
+    return rows**3 / 15_000
+
+
+def _highs_work(pivots: int, rows: int, entries: int) -> float:
+    """The model is passed anew each time; a pivot is sparse."""
+    return 500 + entries / 5 + pivots * (10 + rows / 5)
 
 
 class Lp:
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self.flag = np.frombuffer(clock.flag, np.uint8)
         self.rows = 0
         self.start, self.index, self.entry = np.zeros(1, np.uint32), np.empty(0, np.uint32), np.empty(0)
         self.variables = np.empty((6, 0))
         self.basis = np.empty(0, np.int64)
-        self.inverse: Floats | None = np.empty((0, 0))
+        self.inverse: FloatTable | None = np.empty((0, 0))
         self.y = np.empty(0)
         self.pivots = 0
 
@@ -99,7 +116,7 @@ class Lp:
         """Go on from about this basis, which may have too few or too many variables."""
         if len(basis) == self.rows or (len(basis) and self._dense):
             self.basis, self.inverse = np.resize(basis, self.rows), None
-            self.clock.work += self.rows**3 / 15_000
+            self.clock.work += _inverting_work(self.rows)
 
     @property
     def _dense(self) -> bool:
@@ -117,15 +134,39 @@ class Lp:
             stale = self.inverse is None
             if self.inverse is None:
                 self.inverse = np.empty((m, m))
-            outcome, self.pivots = simplex(
-                self.start, self.index, self.entry, self.variables, self.basis, self.inverse, self.y,
-                tolerance, int(stale), 5000 + 100 * m, self.flag,
-            )  # fmt: skip
-            self.clock.work += 30 + (self.pivots + 4) * (1 + m * m / 5000 + size / 1000)
-            if outcome == OPTIMAL or self.clock.expired:
+            tableau = Tableau(
+                Matrix(self.start, self.index, self.entry), self.variables, self.basis, self.inverse, self.y
+            )
+            outcome, self.pivots = simplex(tableau, tolerance, stale, _PIVOTS + _PIVOTS_PER_ROW * m, self.clock.flag)
+            self.clock.work += _dense_work(self.pivots, m, size)
+            if outcome == OPTIMAL:
                 return
-        from .highs import solve_lp
-
+            self.clock.check()
         self.inverse = None
-        self.pivots = solve_lp(self, tolerance)
-        self.clock.work += 500 + size / 5 + self.pivots * (10 + m / 5)
+        self._solve_on_highs(tolerance)
+        self.clock.work += _highs_work(self.pivots, m, size)
+
+    def _solve_on_highs(self, tolerance: float) -> None:
+        """From the present basis or else afresh. If both fail, the slack basis stands, with duals of 0."""
+        v, m = self.variables, self.rows
+        slack = np.zeros(v.shape[1], bool)
+        slack[: 3 * m : 3] = True
+        others, sizes = np.flatnonzero(~slack), np.diff(self.start)
+        kept = ~slack.repeat(sizes)
+        matrix = Matrix(np.concatenate([[0], sizes[others].cumsum()]), self.index[kept], self.entry[kept])
+        program = Program(matrix, v[COST, others], v[LOWER, others], v[UPPER, others], v[LOWER, slack], v[UPPER, slack])
+        status = np.where((v[VALUE] >= v[UPPER]) | (v[LOWER] == -np.inf), AT_UPPER, AT_LOWER)
+        status[self.basis] = BASIC
+        feasible = bool(np.all((v[VALUE] >= v[LOWER] - _FEASIBLE) & (v[VALUE] <= v[UPPER] + _FEASIBLE)))
+        v[EDGE] = self.pivots = 0
+        for start in (Start(status[others], status[slack], feasible), None):
+            found, pivots = solve_lp(program, start, tolerance, self.clock)
+            self.pivots += pivots
+            if found is not None:
+                v[VALUE, others], v[VALUE, slack] = found.values, found.activity
+                v[REDUCED, others], v[REDUCED, slack] = found.reduced, found.duals
+                self.y = found.duals
+                self.basis = np.where(found.basic < 0, -3 * (found.basic + 1), others[found.basic.clip(0)])
+                return
+        v[VALUE], v[REDUCED] = np.clip(0, v[LOWER], v[UPPER]), v[COST]
+        self.y, self.basis = np.zeros(m), 3 * np.arange(m)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._kernels.jit import Floats, Ints
-from .._kernels.rows import bound_columns, fill_matrix
+from .._kernels.arrays import Floats, Ints, Matrix
+from .._kernels.pricing import Duals
+from .._kernels.rows import Limits, bound_columns, fill_matrix
 from .columns import Batch, Column, hashes
-from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp, Matrix
+from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp
 from .node import Basis, Node, Point
-from .problem import Problem
+from .problem import Openings, Priced, Pricer, Problem
 from .rows import Row, RowTable, scale_for
 
 PENALTY = 30.0
@@ -19,6 +20,16 @@ _SAVED_ROWS = 40
 """A smaller LP pivots back to a basis as fast as it is inverted."""
 _ROUNDING = 4e-15
 """Allowed for floating-point error, relative to the magnitudes summed."""
+_TOLERANCES, _BOUND_LOSS = (1e-13, 1e-9), 1e-3
+"""Reduced costs count from a tolerance in this range, chosen to cost the bound at most this part of a step."""
+_STRETCHED, _USED = 1e-8, 1e-9
+"""The values from which an elastic variable, and a column, count as in use."""
+_KEPT_COLUMNS, _KEPT_PER_ROW = 150, 3
+"""The LP is cut back to so many columns once it has twice as many. More make pivots slow, fewer need more pricing."""
+_IDLE_NODES, _IDLE_BATCH, _IDLE_SHARE = 3, 5, 10
+"""A row may go once it was slack at more nodes than this; but only a few and a tenth of the rows at a time."""
+_MATRIX_WORK, _ENTRIES_PER_WORK, _ROWS_WORK, _COLUMNS_WORK, _NODE_WORK = 10, 100, 200, 50, 120
+"""For computing coefficients, adding rows, adding columns and taking on a node: mostly numpy's overhead."""
 
 
 class Master:
@@ -37,7 +48,7 @@ class Master:
         self.unit = 1 / scale_for(max(map(abs, prices), default=1))
         self.cost = np.array(prices, float) / self.unit
         most = sum(a + b * abs(problem.ceiling) for a, b in (pricer.allowance for pricer in problem.pricers))
-        self.tolerance = min(1e-9, max(1e-13, 1e-3 / self.unit / max(1.0, most)))
+        self.tolerance = float(np.clip(_BOUND_LOSS / self.unit / max(1.0, most), *_TOLERANCES))
         self._waste = np.zeros(problem.features) if problem.waste is None else problem.waste
         self._column_waste = np.empty(0)
         self._limits = np.empty((0, 3))
@@ -56,9 +67,9 @@ class Master:
         table, n = table or self.table, len(columns.keys)
         most = min(n * len(table.rows), int(table.terms_of[columns.features].sum()) + n * len(table.chained))
         start, index, entry = np.zeros(n + 1, np.uint32), np.empty(most, np.uint32), np.empty(most)
-        size = fill_matrix(table.arrays, table.chained, *columns, start, index, entry)
-        self.clock.work += 10 + most / 100
-        return start, index[:size], entry[:size]
+        size = fill_matrix(table.arrays, table.chained, columns.for_kernel(), Matrix(start, index, entry))
+        self.clock.work += _MATRIX_WORK + most / _ENTRIES_PER_WORK
+        return Matrix(start, index[:size], entry[:size])
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         before, rows = len(self.table.rows), list(rows)
@@ -67,7 +78,7 @@ class Master:
             self._limits = np.concatenate([self._limits, [(row.low, row.high, row.soft) for row in new]])
             self._idle = np.concatenate([self._idle, np.zeros(len(new), np.int64)])
             self.lp.add_rows(len(self.table.rows), self.matrix(self.columns))
-            self.clock.work += 200
+            self.clock.work += _ROWS_WORK
         self._idle[[self.table.index[row.key] for row in rows]] = 0
 
     def add_columns(self, columns: Batch) -> int:
@@ -82,7 +93,7 @@ class Master:
             self.columns = self.columns.join(columns)
             self._column_waste = np.concatenate([self._column_waste, columns.dot(self._waste)])
             self.lp.add_columns(self.matrix(columns), columns.dot(self.cost))
-            self.clock.work += 50
+            self.clock.work += _COLUMNS_WORK
         return len(fresh)
 
     def activate(self, node: Node, allowed: int) -> bool:
@@ -99,7 +110,7 @@ class Master:
         self.add_rows(needed)
         if missing := [column.entries for column, _, _ in by_column if column.key not in self.place]:
             self.add_columns(Batch.of(missing, self.hashes))
-        self.clock.work += 120 + len(decisions)
+        self.clock.work += _NODE_WORK + len(decisions)
         self.low, self.high = self._limits[:, 0].copy(), self._limits[:, 1].copy()
         self._soft = self._limits[:, 2] > 0
         for row, low, high in by_row:
@@ -160,10 +171,8 @@ class Master:
             self.waste_left -= spent.sum()
             if self.waste_left < 0:
                 return False
-        bound_columns(
-            self.table.arrays, room if settings.integer_bounding else self.high, *self.columns[:3],
-            self._column_waste, self.waste_left, lower, upper, self.limit,
-        )  # fmt: skip
+        room, limits = room if settings.integer_bounding else self.high, Limits(lower, upper, self.limit)
+        bound_columns(self.table.arrays, room, self.columns.for_kernel(), self._column_waste, self.waste_left, limits)
         return True
 
     def weigh(self, penalty: float, costed: bool = True) -> None:
@@ -181,7 +190,7 @@ class Master:
         self.lp.solve(self.tolerance / 2)
         v, m = self.lp.variables, 3 * self.lp.rows
         stretch = max(v[VALUE, 1:m:3].max(), v[VALUE, 2:m:3].max())
-        return float((v[COST] * v[VALUE]).sum()) * self.unit, bool(stretch < 1e-8)
+        return float((v[COST] * v[VALUE]).sum()) * self.unit, bool(stretch < _STRETCHED)
 
     def probe(self, r: int, low: float, high: float) -> float:
         """The LP's value, without pricing, if row r had these limits too. Leaves the LP as it was."""
@@ -196,6 +205,11 @@ class Master:
         lp.variables, lp.basis, lp.inverse = saved
         return value
 
+    def price(self, pricer: Pricer, y: Floats, cost: Floats, effort: int) -> Priced:
+        """Have a pricer search the active node's columns, under these duals and feature costs."""
+        duals = Duals(self.table.arrays, y, cost, self.banned, self.tolerance)
+        return pricer.price(duals, Openings(self.limit, self.problem.waste, self.waste_left, self.hashes), effort)
+
     def duals(self) -> Floats:
         return self.admissible(self.lp.y * self.table.scale)
 
@@ -205,7 +219,7 @@ class Master:
 
     def point(self, value: float) -> Point:
         columns = self.lp.columns
-        used = np.flatnonzero(columns[VALUE] > 1e-9)
+        used = np.flatnonzero(columns[VALUE] > _USED)
         return Point(self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features)
 
     def bound(self, y: Floats, rates: Sequence[float]) -> float:
@@ -246,7 +260,7 @@ class Master:
 
     def drop_columns(self) -> None:
         """Keep the LP small: pricing brings back what is needed."""
-        columns, keep = self.lp.columns, 150 + 3 * self.lp.rows
+        columns, keep = self.lp.columns, _KEPT_COLUMNS + _KEPT_PER_ROW * self.lp.rows
         if columns.shape[1] <= 2 * keep:
             return
         closed = columns[LOWER] == columns[UPPER]
@@ -270,13 +284,13 @@ class Master:
             return
         basic: Ints = np.bincount(self.lp.basis, minlength=3 * m)[: 3 * m : 3]
         self._idle = (self._idle + 1) * basic
-        drop = self._idle > 3
+        drop = self._idle > _IDLE_NODES
         drop[:own] = False
         drop[[self.table.index[row.key] for row in needed if row.key in self.table.index]] = False
         for r in self.table.chained[::-1].tolist():
             if not drop[r]:
                 drop[[self.table.index[parent.key] for parent, _ in self.table.rows[r].parents]] = False
-        if drop.sum() > 5 + m // 10:
+        if drop.sum() > _IDLE_BATCH + m // _IDLE_SHARE:
             kept = np.flatnonzero(~drop)
             self.table.keep(kept)
             self._limits, self._idle = self._limits[kept], self._idle[kept]

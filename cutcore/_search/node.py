@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.jit import Floats, Ints
+from .._kernels.arrays import Floats, Ints
 from .columns import Batch, Column, Entries
 from .rows import Row
 

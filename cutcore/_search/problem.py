@@ -3,16 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-from .._kernels.jit import Floats
+from .._kernels.arrays import Floats, Ints
+from .._kernels.pricing import Duals
 from .columns import Batch, Entries
-from .gate import Gate
+from .gate import Scoreboard
 from .node import Decision, Point
 from .rows import Row
-
-if TYPE_CHECKING:
-    from .master import Master
 
 
 class Priced(NamedTuple):
@@ -22,6 +20,18 @@ class Priced(NamedTuple):
     """No open column's reduced cost is below -rate * its size."""
     complete: bool
     """False if more effort might find a column or lower the rate."""
+
+
+class Openings(NamedTuple):
+    """What a node leaves open to a further column."""
+
+    limit: Floats
+    """The most of each feature."""
+    waste: Floats | None
+    """See `Problem.waste`."""
+    waste_left: float
+    hashes: Ints
+    """By feature: the multipliers behind column keys."""
 
 
 class Pricer(Protocol):
@@ -34,8 +44,8 @@ class Pricer(Protocol):
     allowance: tuple[float, float]
     """(a, b) for a + b * the objective, in steps."""
 
-    def price(self, master: "Master", y: Floats, cost: Floats, effort: int) -> Priced:
-        """Search under these duals and feature costs. Each step of `effort` allows several times the work."""
+    def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
+        """Each step of `effort` allows several times the work."""
 
 
 class Candidate(NamedTuple):
@@ -46,10 +56,19 @@ class Candidate(NamedTuple):
     merit: float = 1.0
 
 
+class Arc(NamedTuple):
+    """A piece from one offset to another in the patterns of a family. Family and piece are features."""
+
+    family: int
+    tail: int
+    head: int
+    piece: int
+
+
 class Problem(ABC):
     """The value of a solution is `offset` + `step` * the sum of price * activity over `rows`."""
 
-    gate: Gate[Any]
+    gate: Scoreboard
     step: int = 1
     offset: int = 0
     ceiling: int
@@ -106,9 +125,9 @@ class Problem(ABC):
     def round(self, point: Point, effort: int) -> None:  # noqa: B027
         """Offer solutions made from a fractional one. `effort` is 0 for a quick try, and grows with each long one."""
 
-    def solve_directly(self, master: "Master", allowed: int, effort: int) -> bool:
-        """Try another model of the whole problem, with `solve_mip`. False if there is none."""
-        return False
+    def graphs(self) -> Sequence[Arc] | None:
+        """The columns as paths, if the arc-flow model is to be tried in place of the final integer problem."""
+        return None
 
     def cuts(self, point: Point) -> Iterable[Row]:
         """Rows, valid everywhere, that the point breaks."""

@@ -5,20 +5,31 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._kernels.jit import Floats
+from .._kernels.arrays import Floats
 from .master import Master
 from .node import Node, Point
 from .problem import Problem
 
+TENACIOUS, HASTY = 0.3, 0.03
+"""The share of all work so far that finding one column may take: at a node, and where a weak bound does no harm."""
+_HEAD_START = 100_000
+"""Added to the work so far in that share, so that small orders are priced to the end."""
 _SMOOTHING = 0.7
-_HIGHEST_PENALTY = 1e9
+"""The weight of the best duals so far. More steadies them, and prices more columns that the LP does not want."""
+_PENALTY_FACTOR, _DOUBTFUL_PENALTY, _HIGHEST_PENALTY = 30, 1e4, 1e9
+"""The elastic variables' cost rises by this factor; then feasibility alone is sought; last the LP is given up."""
+_NODE_PATIENCE, _ROOT_PATIENCE = 0.3, 0.1
+"""Pricing ends with this share of the way to the next step still open. Dives need the slack left at the root."""
+_SETTLED, _LARGEST_UNIT = 2e-7, 1e3
+"""An LP this near its bound is solved, in its own unit, but in no more than so many steps."""
+_ROUND_WORK = 80
+"""For the bound of a pricing round."""
 
 
 class Relaxation:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.gate = problem, problem.gate
         self.master = Master(problem)
-        self.rounds = 0
         self.settles_early = True
         """Off where the LP's own value is wanted, not only its bound on whole solutions."""
         self._center: Floats | None = None
@@ -45,28 +56,29 @@ class Relaxation:
     def solve(
         self,
         node: Node,
-        tenacity: float = 0.3,
-        center: Floats | None = None,
+        tenacity: float = TENACIOUS,
+        guess: Floats | None = None,
         watch: Callable[[], None] | None = None,
     ) -> Point | None:
         """Raise the node's bound, and return its LP solution; None if the node holds no better solution.
 
         Pricing ends early once the LP is near enough to the bound that the next whole step is out of reach.
         It also ends, with a weaker bound, if finding one column takes `tenacity` times all the work so far.
-        Duals are smoothed towards `center`, which moves to the duals of the best bound (Wentges).
+        Duals are smoothed towards a centre, which moves to the duals of the best bound (Wentges). It starts at the
+        `guess`, which is in steps and covers the problem's own rows.
         """
         master = self.master
         if node.bound > self.allowed or not master.activate(node, self.allowed):
             node.bound = math.inf
             return None
-        self._center, self._center_bound, penalty = center, -math.inf, master.penalty
-        if center is not None:
-            self._price(node, center, 0)
+        self._center, self._center_bound, penalty = None, -math.inf, master.penalty
+        if guess is not None:
+            self._center = np.pad(guess / master.unit, (0, master.lp.rows - len(guess)))  # rows are settled only now
+            self._price(node, self._center, 0)
         while True:
             self.gate.check()
             master.drop_columns()
             value, feasible = master.solve()
-            self.rounds += 1
             if feasible and not master.costed:
                 master.weigh(penalty)
                 continue
@@ -80,8 +92,8 @@ class Relaxation:
             if feasible or penalty > _HIGHEST_PENALTY:
                 node.basis = master.save_basis()
                 return master.point(value)
-            penalty *= 30
-            if master.costed and penalty > 1e4:  # is there any solution at all?
+            penalty *= _PENALTY_FACTOR
+            if master.costed and penalty > _DOUBTFUL_PENALTY:  # is there any solution at all?
                 master.weigh(1.0, costed=False)
             else:
                 master.weigh(penalty)
@@ -90,8 +102,10 @@ class Relaxation:
         if node.bound == -math.inf or node.bound > self.allowed:
             return node.bound > self.allowed
         goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
-        patience = (0.3 if node.depth else 0.1) * self.settles_early  # dives need the slack that is left
-        return value <= node.bound + max(patience * (goal - node.bound), 2e-7 * min(self.master.unit, 1e3))
+        patience = (_NODE_PATIENCE if node.depth else _ROOT_PATIENCE) * self.settles_early
+        return value <= node.bound + max(
+            patience * (goal - node.bound), _SETTLED * min(self.master.unit, _LARGEST_UNIT)
+        )
 
     def _generate(self, node: Node, value: float, tenacity: float) -> bool:
         """Price with ever less smoothing, and then ever more effort, until there is a new column or no need for one."""
@@ -99,7 +113,7 @@ class Relaxation:
         smooth = self._center is not None and master.costed
         self._weight = (_SMOOTHING if master.lp.pivots else self._weight - _SMOOTHING / 2) if smooth else 0
         clock = self.gate.clock
-        end = clock.work + tenacity * (100_000 + clock.work)
+        end = clock.work + tenacity * (_HEAD_START + clock.work)
         while not self._is_settled(node, value) and (clock.work < end or not effort):
             self.gate.check()
             y = duals
@@ -117,9 +131,9 @@ class Relaxation:
         """Whether a column was added, and whether the search was complete."""
         master = self.master
         cost = master.cost if master.costed else np.zeros(len(master.cost))
-        found = [pricer.price(master, y, cost, effort) for pricer in self.problem.pricers]
+        found = [master.price(pricer, y, cost, effort) for pricer in self.problem.pricers]
         bound = master.bound(y, [priced.rate for priced in found])
-        self.gate.clock.work += 80
+        self.gate.clock.work += _ROUND_WORK
         if not master.costed:
             bound = math.inf if bound > 0 else -math.inf
         elif self._center is not None and bound > self._center_bound:

@@ -3,16 +3,16 @@
 import numpy as np
 
 from .columns import Batch
+from .highs import Program, solve_mip
 from .lp import COST, LOWER, REDUCED, UPPER
 from .node import Node
 from .relax import Relaxation
 
 _MOST_ROWS = 150
+"""On larger masters HiGHS finds nothing in the work that it gets."""
 
 
 def solve_restricted(relaxation: Relaxation, node: Node, effort: int) -> None:
-    from .highs import Program, solve_mip
-
     master = relaxation.master
     if master.lp.rows > _MOST_ROWS or (point := relaxation.solve(node)) is None:
         return

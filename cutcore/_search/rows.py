@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import rows as kernel
-from .._kernels.jit import Ints
+from .._kernels.arrays import Ints
 
 INF = math.inf
+_ROW = 5
+"""In a table, a term's own fields are followed by its row."""
 
 
 class Term(NamedTuple):
@@ -120,8 +122,8 @@ class RowTable:
         """Drop all other rows. Parents must stay with their children."""
         renumbered = np.full(len(self.rows), -1)
         renumbered[kept] = np.arange(len(kept))
-        self._terms[:, 5] = renumbered[self._terms[:, 5].astype(np.int64)]
-        self._terms = self._terms[self._terms[:, 5] >= 0]
+        self._terms[:, _ROW] = renumbered[self._terms[:, _ROW].astype(np.int64)]
+        self._terms = self._terms[self._terms[:, _ROW] >= 0]
         self._facts, self._numbers = self._facts[kept], self._numbers[kept]
         self.rows = [self.rows[place] for place in kept.tolist()]
         self.index = {row.key: place for place, row in enumerate(self.rows)}
@@ -149,11 +151,11 @@ class RowTable:
         self.scale, self.packing = self._numbers[:, kernel.SCALE], self._facts[:, kernel.PACKING] > 0
         first = self._terms[:, 0].searchsorted(np.arange(self._features + 1))
         self.terms_of = first[1:] - first[:-1]
-        self.arrays: kernel.Rows = (
-            first,
-            self._terms[:, 5].astype(np.int64),
-            np.ascontiguousarray(self._terms[:, 1:5]),
-            self._facts,
-            self._numbers,
-            np.array(parents, float).reshape(-1, 2),
+        self.arrays = kernel.Rows(
+            first=first,
+            term_row=self._terms[:, _ROW].astype(np.int64),
+            terms=np.ascontiguousarray(self._terms[:, 1:_ROW]),
+            facts=self._facts,
+            numbers=self._numbers,
+            parents=np.array(parents, float).reshape(-1, 2),
         )

@@ -10,22 +10,26 @@ from .._kernels.triples import violated_triples
 from .node import Point
 from .rows import INF, Row, Term
 
-_PER_ROUND = 30
-_PER_FEATURE = 3
+_PER_ROUND, _PER_FEATURE = 30, 3
+"""More cuts need fewer rounds, and each slows pricing."""
+_LEAST_EXCESS = 0.02
+"""A cut that is broken by less would hardly move the LP."""
+_MOST_CELLS, _MOST_TRIPLES = 4_000_000, 5_000_000
+"""Of the dense solution, and to try. They keep a round under about 0.1 s."""
 
 
 def subset_row_cuts(point: Point, most: Sequence[int]) -> list[Row]:
     """Cuts floor((a + b + c) / 2) * x <= floor((A + B + C) / 2), where feature k sums to at most most[k]."""
     n = len(most)
-    if n * len(point.x) > 4_000_000:
+    if n * len(point.x) > _MOST_CELLS:
         return []
     matrix = point.dense()[:n]
     live = np.flatnonzero(matrix[:, point.fractional].any(axis=1))
-    triples, excess = violated_triples(matrix[live], point.x, np.array(most, float)[live], 5_000_000)
+    triples, excess = violated_triples(matrix[live], point.x, np.array(most, float)[live], _MOST_TRIPLES)
     cuts: list[Row] = []
     uses: Counter[int] = Counter()
     for k in np.argsort(-excess, kind="stable").tolist():
-        if excess[k] < 0.02 or len(cuts) == _PER_ROUND:
+        if excess[k] < _LEAST_EXCESS or len(cuts) == _PER_ROUND:
             break
         triple = sorted(live[triples[k]].tolist())
         if all(uses[feature] < _PER_FEATURE for feature in triple):

@@ -4,19 +4,41 @@ import heapq
 import itertools
 import math
 
-import numpy as np
-
+from .arc_flow import solve_flow
 from .branching import Brancher
+from .clock import Halt
 from .columns import Batch
 from .dive import Diver
-from .gate import Halt
 from .gomory import gomory_cuts
 from .node import Decision, Node, Point
 from .problem import Problem
-from .relax import Relaxation
+from .relax import HASTY, Relaxation
 from .restricted import solve_restricted
 
-_GOMORY_ROUNDS = 5
+_GOMORY_ROUNDS, _GOMORY_PER_ROUND = 5, 2
+"""Each round builds on the last; later ones gain little."""
+_GOMORY_NODES = 8
+"""Gomory cuts are first tried after so many nodes, since most orders are proved sooner."""
+_RETRY_FACTOR = 4
+"""Gomory cuts and the integer program are tried again once the search has grown by this factor."""
+_WORK_PER_MIP_CALL = 3000
+"""The integer program gets about as much work as the search has had; this is what one of its checks costs."""
+_LONG_ROOT = 200_000
+"""After this work, the root's unfinished LP is rounded now and then."""
+_FADE = 4
+"""The heuristics' share falls to a half after this number squared of attempts."""
+_GOLDEN = 0.618
+"""Spreads the depths at which dives start evenly, without random numbers."""
+_DIVE_SHARE, _DIVE_WORK, _EARLY_DIVE_FACTOR = 0.3, 10_000, 3
+"""A dive may back up for a share of the heuristics' work and a little more, but early on only for a multiple of it."""
+_IDLE_GAIN, _IDLE_ROUNDS = 0.01, 4
+"""Cutting ends after so many rounds in a row that each close less than this share of the gap."""
+_PLUNGE_SLACK = 0.3
+"""A plunge goes on within this share of the gap above the least bound. More finds plans, less raises the bound."""
+_PLUNGE_PATIENCE = 0.7
+"""A plunge is broken off for the heuristics once they have fallen to this part of their share."""
+_ROUNDING_SHARE = 0.1
+"""While the heuristics have had less of the work, each node's solution is rounded."""
 _LOCAL_CUTS = 5
 """In force at a node. More make pricing too slow, as Belov and Scheithauer found."""
 
@@ -24,7 +46,7 @@ _LOCAL_CUTS = 5
 class Tree:
     """Takes the node of least bound, and follows its children down while they stay near that bound.
 
-    `run` ends by raising `Halt`, and can be called again to go on.
+    It ends by raising `Halt`, for good.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -45,7 +67,7 @@ class Tree:
         self._mip_due = problem.first_mip
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
-        self._gomory_due = 8 if chosen == "auto" and self._gomory != "off" else math.inf
+        self._gomory_due = _GOMORY_NODES if chosen == "auto" and self._gomory != "off" else math.inf
 
     def run(self) -> None:
         self.advance(math.inf)
@@ -60,7 +82,7 @@ class Tree:
             if self._clock.work > end:
                 self._paused = self._clock.work
                 return
-            self._clock.phase = "branching"
+            self._clock.enter("branching")
             self._plunge()
             self._report()
             if self.nodes >= self._gomory_due and len(self.roots) == 1:
@@ -77,22 +99,19 @@ class Tree:
         turn, node = self._attempts, self._open[0][2]
         if turn % 3 == 1:
             return self.roots[turn // 3 % len(self.roots)]
-        for _ in range(int(node.depth * (turn * 0.618 % 1)) if turn % 3 else 0):
+        for _ in range(int(node.depth * (turn * _GOLDEN % 1)) if turn % 3 else 0):
             node = node.parent or node
         return node
 
     def _plans_due(self, part: float) -> bool:
-        share = part * self._problem.heuristic_share * 4 / (4 + math.sqrt(self._attempts))
+        share = part * self._problem.heuristic_share * _FADE / (_FADE + math.sqrt(self._attempts))
         return self._heuristic_work < share * (self._clock.work - self._began)
 
     def bound_root(self, root: Node) -> Point | None:
         """A root's LP, without cuts."""
-        self._clock.phase = "column generation"
-        problem, center = self._problem, None
-        if problem.center is not None and self._clock.settings.smoothing:
-            center = np.zeros(self.relaxation.master.lp.rows)
-            center[: len(problem.center)] = problem.center / self.relaxation.master.unit
-        point = self.relaxation.solve(root, 0.3, center, self._watch_root)
+        self._clock.enter("column generation")
+        guess = self._problem.center if self._clock.settings.smoothing else None
+        point = self.relaxation.solve(root, guess=guess, watch=self._watch_root)
         self._report_roots()
         return point
 
@@ -102,7 +121,7 @@ class Tree:
     def _watch_root(self) -> None:
         self._report_roots()
         spent = self._clock.work - self._began
-        if spent > 200_000 and self._heuristic_work < self._problem.root_share * spent:
+        if spent > _LONG_ROOT and self._heuristic_work < self._problem.root_share * spent:
             self._round(self.relaxation.master.point(math.inf), 0)
 
     def _solve_root(self) -> None:
@@ -112,7 +131,7 @@ class Tree:
         for root in sorted(self.roots, key=lambda root: root.bound):
             self._seek_plans(root)
             self._presolve()
-            self._clock.phase = "cutting planes"
+            self._clock.enter("cutting planes")
             self.tighten(root)
         for root in self.roots:
             self._push(root, math.nan)
@@ -134,14 +153,15 @@ class Tree:
             self._heuristic_work += self._clock.work - before
 
     def _seek_plans(self, node: Node) -> None:
-        self._clock.phase = "diving"
+        self._clock.enter("diving")
         before, spent = self._clock.work, self._heuristic_work
         self._attempts += 1
         if (point := self.relaxation.solve(node)) is not None:
             self._round(point, self._attempts)
             if self._clock.settings.diving:
                 budget = self._problem.heuristic_share * (self._clock.work - self._began)
-                self._diver.dive(node, min(0.3 * budget + 10_000 * self._problem.heuristic_share, budget * 3))
+                wanted = _DIVE_SHARE * budget + _DIVE_WORK * self._problem.heuristic_share
+                self._diver.dive(node, min(wanted, _EARLY_DIVE_FACTOR * budget))
         self._heuristic_work = spent + self._clock.work - before
 
     def tighten(self, node: Node) -> Point | None:
@@ -150,14 +170,14 @@ class Tree:
         for _ in range(self._problem.cut_rounds[node.depth > 0]):
             if not self._rooted:
                 self._report_roots()
-            if point is None or not len(point.fractional) or stalled == 4:
+            if point is None or not len(point.fractional) or stalled == _IDLE_ROUNDS:
                 break
             rows, before = master.lp.rows, point.value
             master.add_rows(self._problem.cuts(point))
             if master.lp.rows == rows:
                 break
             point = self.relaxation.solve(node)
-            idle = point is not None and point.value - before <= 0.01 * (self.relaxation.allowed - before)
+            idle = point is not None and point.value - before <= _IDLE_GAIN * (self.relaxation.allowed - before)
             stalled = stalled + 1 if idle else 0
         if self._gomory != "off" and self._clock.settings.gomory != "auto":
             point = self._cut_locally(node, point, 1 if node.depth else _GOMORY_ROUNDS)
@@ -171,25 +191,29 @@ class Tree:
                 break
             y = master.duals()
             tight = [cut for cut in node.cuts if y[master.table.index[cut.target.key]]]
-            if not (new := gomory_cuts(master, self._gomory == "mixed", min(2, _LOCAL_CUTS - len(tight)))):
+            if not (
+                new := gomory_cuts(master, self._gomory == "mixed", min(_GOMORY_PER_ROUND, _LOCAL_CUTS - len(tight)))
+            ):
                 break
             node.cuts = tight + new
-            point = self.relaxation.solve(node, 0.03)
+            point = self.relaxation.solve(node, HASTY)
         return point
 
     def _try_mip(self) -> None:
-        self._clock.phase = "integer program"
-        relaxation, effort = self.relaxation, int((self._clock.work - self._began) / 3000)
-        if not self._problem.solve_directly(relaxation.master, relaxation.allowed, effort):
+        self._clock.enter("integer program")
+        relaxation, effort = self.relaxation, int((self._clock.work - self._began) / _WORK_PER_MIP_CALL)
+        if (arcs := self._problem.graphs()) is None:
             for root in self.roots if self._clock.settings.final_mip else ():
                 solve_restricted(relaxation, root, effort)
-        self._mip_due = 4 * (self._clock.work - self._began)
+        elif (columns := solve_flow(relaxation.master, arcs, relaxation.allowed, effort)) is not None:
+            self._problem.accept(columns)
+        self._mip_due = _RETRY_FACTOR * (self._clock.work - self._began)
         self._gate.check()
 
     def _try_gomory(self) -> None:
         """Some orders have an LP bound that is whole, yet cannot be met. One Gomory cut often shows that."""
-        self._clock.phase = "cutting planes"
-        self._gomory_due = 4 * self.nodes
+        self._clock.enter("cutting planes")
+        self._gomory_due = _RETRY_FACTOR * self.nodes
         trial = self.roots[0].child()
         self._cut_locally(trial, self.relaxation.solve(trial), _GOMORY_ROUNDS)
         self.relaxation.report(trial.bound)
@@ -205,21 +229,18 @@ class Tree:
 
     def _plunge(self) -> None:
         _, _, node, parent_value = heapq.heappop(self._open)
-        try:
-            while node.bound <= self.relaxation.allowed:
-                children, parent_value = self._expand(node, parent_value)
-                if not children:
-                    return
-                node.basis = node.basis if node.depth == 0 or node is children[0] else None
-                node = children[0]
-                for child in children[1:]:
-                    self._push(child, parent_value)
-                least = self._open[0][0] if self._open else math.inf
-                if node.bound > least + 0.3 * (self.relaxation.allowed - least) or self._plans_due(0.7):
-                    return self._push(node, parent_value)
-        except Halt:
-            self._push(node, parent_value)
-            raise
+        while node.bound <= self.relaxation.allowed:
+            children, parent_value = self._expand(node, parent_value)
+            if not children:
+                return
+            node.basis = node.basis if node.depth == 0 or node is children[0] else None
+            node = children[0]
+            for child in children[1:]:
+                self._push(child, parent_value)
+            least = self._open[0][0] if self._open else math.inf
+            strayed = node.bound > least + _PLUNGE_SLACK * (self.relaxation.allowed - least)
+            if strayed or self._plans_due(_PLUNGE_PATIENCE):
+                return self._push(node, parent_value)
 
     def _expand(self, node: Node, parent_value: float) -> tuple[list[Node], float]:
         point = self.tighten(node)
@@ -233,7 +254,7 @@ class Tree:
         if point is None:
             return [], 0
         if len(point.fractional):
-            if self._heuristic_work < 0.1 * (self._clock.work - self._began):
+            if self._heuristic_work < _ROUNDING_SHARE * (self._clock.work - self._began):
                 self._round(point, 0)
             return self._brancher.split(node, point), point.value
         allowed, sound = self.relaxation.allowed, self._problem.accept(point.whole_part())

@@ -1,5 +1,4 @@
 import json
-import random
 
 import pytest
 from click.testing import CliRunner
@@ -12,13 +11,6 @@ ORDER = {
     "stocks": [{"id": "bar", "length": 6000, "trim": 10}],
     "items": [{"id": "post", "length": 2350, "quantity": 4}, {"id": "Tür", "length": 1210.5, "quantity": 2}],
 }
-
-
-def long_order(sizes=1500):
-    """An order that no search proves soon."""
-    draw = random.Random(1)
-    items = [{"length": round(draw.uniform(900, 1200), 6), "quantity": draw.randint(1, 60)} for _ in range(sizes)]
-    return {"kind": "linear", "stocks": [{"length": 6000}], "items": items}
 
 
 @pytest.fixture(autouse=True)

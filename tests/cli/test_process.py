@@ -6,29 +6,27 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 
 import cutcore
-
-from .conftest import long_order
+from tests.held import held_order
 
 COMMAND = [sys.executable, "-m", "cutcore", "solve"]
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(cutcore.__file__).parents[1]), "TERM": "xterm"}
+ENVIRONMENT = {**os.environ, "TERM": "xterm"}
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "env": ENVIRONMENT}
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_prints_the_best_plan(folder, number):
-    (folder / "long.json").write_text(json.dumps(long_order()))
+    (folder / "long.json").write_text(json.dumps(held_order().to_dict()))
     arguments = ["long.json", "--json", "--time-limit", "150", "-o", "plan.json"]
     with subprocess.Popen([*COMMAND, *arguments], text=True, **PIPES) as process:
         next(line for line in process.stderr if "bound" in line and "stocks -" not in line)
         process.send_signal(number)
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["stop"]) == (0, "stopped")
-    assert cutcore.verify(cutcore.parse_order(long_order()), result).cost == result["value"]
+    assert cutcore.verify(held_order(), result).cost == result["value"]
     assert json.loads((folder / "plan.json").read_text()) == result
 
 

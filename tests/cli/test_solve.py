@@ -5,8 +5,9 @@ import pytest
 import cutcore
 from cutcore._cli import commands
 from cutcore._cli.live import LiveLine
+from tests.held import held_order
 
-from .conftest import ORDER, long_order
+from .conftest import ORDER
 
 
 def test_the_plan_is_on_stdout_and_progress_on_stderr(run):
@@ -38,7 +39,7 @@ def test_no_plan_is_status_1(run):
 
 @pytest.mark.parametrize(("flag", "stop"), [("--time-limit 0.2", "time_limit"), ("--gap 0.5", "gap")])
 def test_limits(run, flag, stop):
-    outcome = run(f"solve - --json --seed 7 {flag}", input=json.dumps(long_order()))
+    outcome = run(f"solve - --json --seed 7 {flag}", input=json.dumps(held_order().to_dict()))
     result = json.loads(outcome.stdout)
     assert (outcome.exit_code, result["status"], result["stop"]) == (0, "feasible", stop)
 

@@ -6,8 +6,9 @@ import uuid
 import pytest
 
 import cutcore
+from tests.held import held_order
 from tests.service.harness import until
-from tests.service.orders import INFEASIBLE, ROLLS, SETUPS, SHEETS, long_order
+from tests.service.orders import INFEASIBLE, ROLLS, SETUPS, SHEETS
 
 BAR = {"kind": "linear", "stocks": [{"id": "bar", "length": 100}]}
 
@@ -67,7 +68,7 @@ def test_an_order_without_a_plan(start, server):
 
 
 async def test_a_replanned_job_gives_way_to_its_successor(start, server):
-    run = start(server.address, long_order().to_dict())
+    run = start(server.address, held_order().to_dict())
     await until(lambda: run.jobs)
     async with server.client() as client:
         successor = await client.replan(run.jobs[0], ROLLS)

@@ -9,12 +9,13 @@ import grpc
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1 import service_pb2_grpc
 from cutcore.v1.plan_pb2 import PackedPlan
+from tests.held import held_order
 from tests.service.harness import Server, until
-from tests.service.orders import ROLLS, long_order
+from tests.service.orders import ROLLS
 
 
 async def test_a_watch_outlasts_a_killed_server(start, tmp_path):
-    order = long_order().to_dict()
+    order = held_order().to_dict()
     with Server(tmp_path) as server:
         run = start(server.address, order, "--time-limit", "600")
         await until(lambda: run.plans)

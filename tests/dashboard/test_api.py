@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import cutcore
 from cutcore._formats.write.output import MEDIA_TYPES
-from tests.cli.conftest import long_order
+from tests.held import held_order
 
 from .conftest import LIST
 
@@ -38,7 +38,7 @@ def test_a_cut_list_goes_in_and_a_plan_comes_out(site):
 
 
 def test_events_resume(site):
-    job = site.submit(json.dumps(long_order(400)).encode(), "time_limit=150")
+    job = site.submit(json.dumps(held_order().to_dict()).encode(), "time_limit=150")
     first = next(event for event in site.events(f"{job}/events") if event["event"] == "plan")
     assert first["data"]["plan"]["patterns"]
     resumed = list(islice(site.events(f"{job}/events?plans=false", {"Last-Event-ID": first["id"]}), 3))
@@ -53,7 +53,7 @@ def test_events_resume(site):
 
 
 def test_a_reader_that_leaves_gives_up_its_watch(site):
-    job = site.submit(json.dumps(long_order(400)).encode(), "time_limit=150")
+    job = site.submit(json.dumps(held_order().to_dict()).encode(), "time_limit=150")
     with site.open(f"{job}/events"):
         assert metrics(site)["cutcore_watchers",] >= 1
     while metrics(site)["cutcore_watchers",]:

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.cli.conftest import long_order
+from tests.held import held_order
 from tests.service.harness import Server
 
 from .conftest import LIST, TOKEN
@@ -33,7 +33,7 @@ def page(browser):
 
 def slow_to_prove():
     """First fit is poor on pieces of about a quarter of the stock, so better plans follow."""
-    return {**long_order(1000), "name": MARKUP}
+    return {**held_order().to_dict(), "name": MARKUP}
 
 
 def test_submit_see_the_plan_improve_and_stop(page, server):

@@ -7,28 +7,34 @@ from itertools import product
 import cutcore
 from cutcore._kernels import knapsack, pricing
 from cutcore._kernels import rows as kinds
-from cutcore._problems import model_of
-from cutcore._problems.linear.problem import LinearProblem, pattern_knapsack
+from cutcore._problems import stages
+from cutcore._problems.linear.entry import LinearModel
+from cutcore._problems.linear.patterns import pattern_knapsack
+from cutcore._problems.linear.problem import LinearProblem
 from cutcore._problems.setups.model import Setups
 from cutcore._problems.setups.problem import SetupsProblem
 from cutcore._problems.sheets.many_sheets import ManySheets
 from cutcore._problems.sheets.one_sheet import OneSheet
+from cutcore._search.clock import Clock, Session
 from cutcore._search.columns import Batch
-from cutcore._search.gate import Clock, Gate
+from cutcore._search.gate import Gate
 from cutcore._search.settings import Settings
 
 
 def problem_of(data, **settings):
     """The order as the engine sees it, with no plan known; None if there is nothing to search."""
     order = cutcore.parse_order(data)
-    model, gate = model_of(order), Gate(Clock(60, 0, Settings(presolve=False, value_correction=False, **settings)))
-    model.begin(gate)
-    if gate.infeasible or not gate.bound:
+    clock = Clock(Session(60, 0, Settings(presolve=False, value_correction=False, **settings)))
+    model = stages.stages_of(order)[0].model(order, clock, None)
+    model.begin()
+    if (gate := model.gate).infeasible or not gate.bound:
         return None
     if order.objective == "setups":
         result = cutcore.solve_sync(cutcore.parse_order({**data, "objective": "cost"}))
-        return result.plan and SetupsProblem(Setups(model, model.read(result.plan), 0), Gate(gate.clock))
-    return (LinearProblem if order.kind == "linear" else OneSheet if model.by_value else ManySheets)(model, gate)
+        return result.plan and SetupsProblem(Setups(model.bars, model.read(result.plan), 0), Gate(clock))
+    if isinstance(model, LinearModel):
+        return LinearProblem(model.bars, gate, model._solve)
+    return (OneSheet if model.panels.by_value else ManySheets)(model.panels, gate)
 
 
 def patterns(sack):

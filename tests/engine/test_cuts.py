@@ -12,7 +12,7 @@ import pytest
 
 from cutcore._kernels import rows as kinds
 from cutcore._search import tree
-from cutcore._search.gate import Halt
+from cutcore._search.clock import Halt
 from cutcore._search.node import Decision
 from cutcore._search.rows import Row
 from tests import oracle

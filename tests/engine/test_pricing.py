@@ -1,20 +1,22 @@
 """Pricing against a list of every column, under the duals and rows of real searches."""
 
+from collections import Counter
 from contextlib import suppress
 from itertools import product
 
 import numpy as np
 import pytest
 
-from cutcore._search.gate import Halt
+from cutcore._search.clock import Halt
 from cutcore._search.knapsack import Knapsack
+from cutcore._search.master import Master
 from cutcore._search.tree import Tree
 from tests import oracle
 
 from .listing import all_columns, coefficient, keys_of, problem_of
 
 
-def check_pricer(pricer, price, master, y, cost, columns):
+def check_pricer(pricer, master, y, cost, columns):
     """At every resolution: the rate covers every open column, and a complete search finds the best one."""
     profits = {}
     for column, key in zip(columns, keys_of(columns, master), strict=True):
@@ -33,7 +35,7 @@ def check_pricer(pricer, price, master, y, cost, columns):
     best = max(profits.values(), default=0)
     for buckets, effort in ((1024, 0), (2, 0), (5, 1), (16, 2), (64, 9)):
         sack.buckets = buckets
-        found, rate, complete = price(master, y, cost, effort)
+        found, rate, complete = Master.price(master, pricer, y, cost, effort)
         assert rate >= best
         assert not set(found.keys.tolist()) & set(master.banned.tolist())
         assert found.keys.tolist() == keys_of(found.entries(), master)
@@ -56,22 +58,19 @@ def test_no_column_beats_the_rate(family, gomory):
         problem = problem_of(oracle.random_order(family, seed), diving=False, rounding=False, gomory=gomory)
         if problem is None:
             continue
-        draw, calls = np.random.default_rng(seed), []
-        for pricer in problem.pricers:
+        search = Tree(problem)
+        draw, calls, master = np.random.default_rng(seed), Counter(), search.relaxation.master
 
-            def price(
-                master, y, cost, effort, pricer=pricer, original=pricer.price, problem=problem, draw=draw, calls=calls
-            ):
-                rows = len(y) > len(problem.rows) or len(master.banned)
-                if len(calls) < 5 and draw.random() < (0.5 if rows else 0.1):
-                    calls.append(1)
-                    shaken = master.admissible(y * draw.uniform(0.7, 1.3, len(y)) + draw.normal(0, 0.02, len(y)))
-                    check_pricer(pricer, original, master, shaken, cost, all_columns(problem, pricer))
-                return original(master, y, cost, effort)
+        def price(pricer, y, cost, effort, master=master, problem=problem, draw=draw, calls=calls):
+            rows = len(y) > len(problem.rows) or len(master.banned)
+            if calls.total() < 5 and draw.random() < (0.5 if rows else 0.1):
+                calls[pricer] += 1
+                shaken = master.admissible(y * draw.uniform(0.7, 1.3, len(y)) + draw.normal(0, 0.02, len(y)))
+                check_pricer(pricer, master, shaken, cost, all_columns(problem, pricer))
+            return Master.price(master, pricer, y, cost, effort)
 
-            pricer.price = price
-        problem.gate.work_limit = 60_000
+        master.price, problem.gate.work_limit = price, 60_000
         with suppress(Halt):
-            Tree(problem).run()
+            search.run()
         checks += len(calls)
     assert checks

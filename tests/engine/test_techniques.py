@@ -9,10 +9,10 @@ import pytest
 
 import cutcore
 from cutcore._options import Options
-from cutcore._problems.linear import parts
+from cutcore._problems.linear import layout, parts
 from cutcore._problems.linear.first_fit import complete
-from cutcore._problems.sheets.arc_flow import build_arcs, solve_flow
-from cutcore._search.gate import Halt
+from cutcore._search.arc_flow import build_arcs, solve_flow
+from cutcore._search.clock import Halt
 from cutcore._search.master import Master
 from cutcore._search.node import Node
 from cutcore._search.restricted import solve_restricted
@@ -110,9 +110,9 @@ def test_solving_a_part_of_a_plan_leaves_it_sound(family, seed, monkeypatch):
         return
     bars, draw = problem.bars, np.random.default_rng(seed)
     if (first := complete(bars, {})) is not None:
-        whole = parts.solve_part(bars, first, problem.gate, draw)
+        whole = parts.solve_part(bars, first, problem._solve, draw)
         assert bars.value(whole) == known_optimum(family, seed) * 10**6
         monkeypatch.setattr(parts, "_SIZES", 3)
-        changed = parts.solve_part(bars, first, problem.gate, draw)
+        changed = parts.solve_part(bars, first, problem._solve, draw)
         assert bars.value(changed) <= bars.value(first)
-        assert cutcore.verify(bars.order, bars.plan(changed)).stocks_used == sum(changed.values())
+        assert cutcore.verify(bars.order, layout.lay_out(bars, changed)).stocks_used == sum(changed.values())

@@ -1,9 +1,5 @@
 """Orders and plans for the library's tests. Each call gives a fresh copy."""
 
-import random
-
-import cutcore
-
 
 def bars(**changes):
     return {
@@ -56,10 +52,3 @@ def edited(data, path, value):
         target = target[step]
     target[last] = value
     return data
-
-
-def endless():
-    """An order that has a first plan at once and no proof for a long time."""
-    draw = random.Random(1)
-    items = [{"length": draw.randint(400, 2500), "quantity": draw.randint(50, 900)} for _ in range(80)]
-    return cutcore.LinearOrder(stocks=[{"length": 10_000}], items=items, objective="setups")

@@ -36,10 +36,10 @@ def test_every_public_name_is_exported():
 def test_the_first_plan_and_a_stop_do_not_wait_for_the_compiler(tmp_path):
     code = """
 import asyncio, cutcore
-from tests.library.samples import endless
+from tests.held import held_order
 
 async def main():
-    async with cutcore.stream(endless()) as run:
+    async with cutcore.stream(held_order("setups")) as run:
         print((await anext(run)).kind)
         async for event in run:
             if event.phase == "compiling":
@@ -61,9 +61,9 @@ def test_kernels_compile_in_a_read_only_install(tmp_path, home_is_writable):
         marker.with_name("__pycache__").touch()
     home.mkdir() if home_is_writable else home.touch()
     sources = {path.stem: path.read_text() for path in (install / "_kernels").glob("*.py")}
-    module = min((name for name in sources if "\n@kernel(" in sources[name]), key=lambda name: len(sources[name]))
+    module = min((name for name in sources if "\n@kernel\n" in sources[name]), key=lambda name: len(sources[name]))
 
     code = f"import cutcore._kernels.{module} as module; print(module.__file__)"
     (imported,) = python(code, tmp_path, HOME=home, XDG_CACHE_HOME=home / "cache")
     assert Path(imported).resolve().is_relative_to(install.resolve())
-    assert any(tmp_path.rglob("*.nbi")) == home_is_writable
+    assert any(tmp_path.rglob("*.nbc")) == home_is_writable

@@ -5,8 +5,9 @@ import pickle
 import pytest
 
 import cutcore
+from tests.held import held_order
 
-from .samples import bar_plan, bars, board_plan, boards, edited, endless
+from .samples import bar_plan, bars, board_plan, boards, edited
 
 
 def test_the_json_form_of_a_result():
@@ -92,6 +93,6 @@ def test_a_malformed_start_is_refused_and_a_foreign_one_passed_over():
 
 
 def test_the_time_limit_ends_a_search_with_a_plan_and_a_bound():
-    result = cutcore.solve_sync(endless(), time_limit=0.2)
+    result = cutcore.solve_sync(held_order("setups"), time_limit=0.2)
     assert (result.status, result.stop, result.objective) == ("feasible", "time_limit", "setups")
-    assert 0 < result.bound < result.value == cutcore.verify(endless(), result.plan).setups
+    assert 0 < result.bound < result.value == cutcore.verify(held_order("setups"), result.plan).setups

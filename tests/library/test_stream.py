@@ -10,8 +10,9 @@ import pytest
 
 import cutcore
 from tests import oracle
+from tests.held import held_order
 
-from .samples import bars, edited, endless
+from .samples import bars, edited
 
 FOREVER = 3600
 
@@ -62,7 +63,7 @@ def test_an_infeasible_order_is_a_result(run_async):
 @pytest.mark.parametrize("from_thread", [False, True])
 def test_stop_keeps_the_best_plan(run_async, from_thread):
     async def main():
-        async with cutcore.stream(endless(), time_limit=FOREVER) as run:
+        async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as run:
             first = await first_plan(run)
             if from_thread:
                 await anyio.to_thread.run_sync(run.stop)
@@ -75,13 +76,13 @@ def test_stop_keeps_the_best_plan(run_async, from_thread):
     first, last = run_async(main)
     assert (last.kind, last.result.status, last.result.stop) == ("done", "feasible", "stopped")
     assert last.result.objective == "setups"
-    assert cutcore.verify(endless(), last.result.plan).cost <= first.plan.totals.cost
+    assert cutcore.verify(held_order("setups"), last.result.plan).cost <= first.plan.totals.cost
 
 
 @pytest.mark.parametrize("read", [False, True])
 def test_leaving_the_block_ends_the_search(run_async, read):
     async def main():
-        async with cutcore.stream(endless(), time_limit=FOREVER) as run:
+        async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as run:
             if read:
                 await first_plan(run)
         await anyio.sleep(0)  # the caller's task is not cancelled
@@ -95,12 +96,12 @@ def test_leaving_the_block_ends_the_search(run_async, read):
 def test_cancelling_the_task_ends_the_search(run_async):
     async def main():
         with anyio.CancelScope() as scope:
-            async with cutcore.stream(endless(), time_limit=FOREVER) as run:
+            async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as run:
                 async for _ in run:
                     scope.cancel()
         assert scope.cancelled_caught
         with anyio.move_on_after(0.05) as scope:
-            await cutcore.solve(endless(), time_limit=FOREVER)
+            await cutcore.solve(held_order("setups"), time_limit=FOREVER)
         assert scope.cancelled_caught
         return run.result
 
@@ -111,7 +112,7 @@ async def test_cancelling_an_asyncio_task_ends_the_search():
     runs, started = [], asyncio.Event()
 
     async def follow():
-        async with cutcore.stream(endless(), time_limit=FOREVER) as run:
+        async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as run:
             runs.append(run)
             async for _ in run:
                 started.set()
@@ -128,7 +129,7 @@ def test_the_users_exception_comes_back_unwrapped(run_async):
     mine = LookupError("mine")
 
     async def main():
-        async with cutcore.stream(endless(), time_limit=FOREVER) as run:
+        async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as run:
             await first_plan(run)
             raise mine
 
@@ -143,11 +144,11 @@ def test_a_failure_of_the_search_reaches_the_reader(run_async, monkeypatch):
 
     monkeypatch.setattr("cutcore._solver.Solver.run", fail)
     with pytest.raises(MemoryError, match="in the search"):
-        run_async(lambda: cutcore.solve(endless()))
+        run_async(lambda: cutcore.solve(held_order("setups")))
 
 
 def test_a_slow_reader_skips_ahead_and_does_not_hold_up_the_search(run_async):
-    order = cutcore.parse_order({**endless().to_dict(), "objective": "cost"})
+    order = held_order()
 
     async def main():
         async with cutcore.stream(order, time_limit=0.3) as run:
@@ -161,7 +162,7 @@ def test_a_slow_reader_skips_ahead_and_does_not_hold_up_the_search(run_async):
 
 def test_progress_comes_while_nothing_else_does(run_async):
     async def main():
-        async with cutcore.stream(endless(), time_limit=FOREVER) as run:
+        async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as run:
             before = await first_plan(run)
             async for event in run:
                 if event.kind == "progress":
@@ -185,7 +186,7 @@ def test_solves_run_side_by_side(run_async):
         plans[order] = (await cutcore.solve(order)).plan
 
     async def main():
-        async with cutcore.stream(endless(), time_limit=FOREVER) as long:
+        async with cutcore.stream(held_order("setups"), time_limit=FOREVER) as long:
             async with anyio.create_task_group() as tasks:
                 for order in orders:
                     tasks.start_soon(solve, order)

@@ -1,6 +1,5 @@
 """Orders for the service's tests, and the checks that every stream of events must pass."""
 
-import random
 from itertools import pairwise
 
 import cutcore
@@ -11,18 +10,6 @@ def linear(length, sizes, **fields):
     items = [{"id": f"i{n}", "length": size, "quantity": quantity} for n, (size, quantity) in enumerate(sizes)]
     stocks = [{"id": "bar", "length": length}]
     return cutcore.parse_order({"kind": "linear", "stocks": stocks, "items": items, **fields})
-
-
-def long_order(seed=0):
-    """Five or six pieces a bar: material is no tight bound, and the LP does not end while a test waits."""
-    draw = random.Random(seed)
-    return linear(10_000, [(round(draw.uniform(1500, 2000), 6), draw.randint(1, 40)) for _ in range(1500)])
-
-
-def long_setups_order():
-    draw = random.Random(1)
-    sizes = [(size, draw.randint(50, 900)) for size in draw.sample(range(150, 1400), 60)]
-    return linear(5600, sizes, objective="setups")
 
 
 # The textbook roll problem: 452.25 rolls by the LP, and 453 at best.

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import cutcore
+from tests.held import held_order
 
 from .dask_cluster import Cluster, need_dask
 from .harness import Server, busiest, idle, job_when, until
@@ -17,8 +18,6 @@ from .orders import (
     SHEETS,
     VALUE,
     check_events,
-    long_order,
-    long_setups_order,
     read,
     searching,
 )
@@ -58,7 +57,7 @@ async def test_results_are_the_librarys(client, order):
 
 
 async def test_plans_stream_and_a_stop_keeps_the_best(client):
-    order = long_order()
+    order = held_order()
     job_id = await client.submit(order, time_limit=600)
     async with client.watch(job_id) as events:
         seen = await read(events, searching)
@@ -71,12 +70,12 @@ async def test_plans_stream_and_a_stop_keeps_the_best(client):
 
 
 async def test_the_time_limit_ends_a_job(client):
-    job = await client.get(await client.submit(long_order(), time_limit=0.3), wait=math.inf)
+    job = await client.get(await client.submit(held_order(), time_limit=0.3), wait=math.inf)
     assert (job.state, job.result.status, job.result.stop) == ("done", "feasible", "time_limit")
 
 
 async def test_a_running_job_is_replanned(client):
-    order = long_order()
+    order = held_order()
     job_id = await client.submit(order, time_limit=600)
     async with client.watch(job_id) as events:
         seen = await read(events, searching)
@@ -90,13 +89,13 @@ async def test_a_running_job_is_replanned(client):
 
 
 async def test_a_dropped_solve_call_ends_its_search(client, server):
-    async with client.stream(long_order(), time_limit=600) as events:
+    async with client.stream(held_order(), time_limit=600) as events:
         await read(events, searching)
     await until(lambda: idle(server.solvers()))
 
 
 async def test_a_killed_workers_job_goes_on_a_bounded_number_of_times(client, server):
-    order = long_setups_order()
+    order = held_order("setups")
     job_id = await client.submit(order, time_limit=600)
     async with client.watch(job_id) as events:
         seen = await read(events, searching)

@@ -6,10 +6,11 @@ import pytest
 import trustme
 
 import cutcore
+from tests.held import held_order
 
 from .dask_cluster import Cluster, need_dask
 from .harness import Server, busiest, ended, health, job_when, until
-from .orders import ROLLS, check_events, long_order, read, searching
+from .orders import ROLLS, check_events, read, searching
 
 
 @pytest.fixture(autouse=True)
@@ -25,7 +26,7 @@ async def status_is(server, status):
 
 
 async def test_jobs_outlast_a_worker_and_the_scheduler(tmp_path):
-    order = long_order()
+    order = held_order()
     with Cluster(tmp_path) as cluster, Server(tmp_path, "--dask", cluster.address) as server:
         await until(lambda: len(server.events("worker ready")) == 2)
         async with server.client() as client:
@@ -76,7 +77,7 @@ async def test_tls_another_version_and_a_server_that_vanishes(tmp_path):
 
             cluster.add_worker()
             async with server.client() as client:
-                job_id = await client.submit(long_order(), time_limit=600)
+                job_id = await client.submit(held_order(), time_limit=600)
                 await job_when(client, job_id, searching)
             (solver,) = cluster.solvers()
             server.kill()

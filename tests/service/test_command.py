@@ -8,7 +8,9 @@ import sys
 
 import pytest
 
-from .orders import INFEASIBLE, long_order
+from tests.held import held_order
+
+from .orders import INFEASIBLE
 
 
 def command(address, *arguments):
@@ -36,7 +38,7 @@ def test_submit_shows_a_cut_list_as_the_local_command_does(server, cut_list, tmp
 
 
 def test_ctrl_c_leaves_a_job_running_until_it_is_stopped(server, tmp_path):
-    (path := tmp_path / "order.json").write_text(json.dumps(long_order().to_dict()))
+    (path := tmp_path / "order.json").write_text(json.dumps(held_order().to_dict()))
     job_id = run(server.address, "submit", path, "--time-limit", 600, "--detach").stdout.strip()
     with subprocess.Popen(command(server.address, "watch", job_id), stderr=subprocess.PIPE, text=True) as watch:
         assert "bound" in watch.stderr.readline()

@@ -7,9 +7,10 @@ import pytest
 from cutcore_client import ServiceError
 
 import cutcore
+from tests.held import held_order
 
 from .harness import Server, ended, job_when, until
-from .orders import ROLLS, SETUPS, check_events, long_order, read, searching
+from .orders import ROLLS, SETUPS, check_events, read, searching
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +21,7 @@ def server(tmp_path_factory):
 
 
 async def test_a_queued_job_gets_a_plan_and_a_full_queue_says_when_to_retry(client):
-    await job_when(client, await client.submit(long_order(), time_limit=600), searching)
+    await job_when(client, await client.submit(held_order(), time_limit=600), searching)
     job_id = await client.submit(SETUPS, request_id="queued")
     for attempt in (client.submit(ROLLS), client.solve(ROLLS)):
         with pytest.raises(ServiceError) as caught:
@@ -38,7 +39,7 @@ async def test_a_queued_job_gets_a_plan_and_a_full_queue_says_when_to_retry(clie
 
 
 async def test_watchers_are_limited_and_deleting_ends_them(client):
-    job_id = await client.submit(long_order(), time_limit=600)
+    job_id = await client.submit(held_order(), time_limit=600)
     async with client.watch(job_id) as first, client.watch(job_id) as second:
         await anext(first), await anext(second)
         with pytest.raises(ServiceError, match="limit of 2 watchers"):
@@ -50,7 +51,7 @@ async def test_watchers_are_limited_and_deleting_ends_them(client):
 
 
 async def test_a_worker_that_hangs_is_replaced(client, server):
-    job_id = await client.submit(long_order(), time_limit=600)
+    job_id = await client.submit(held_order(), time_limit=600)
     before = await job_when(client, job_id, searching)
     (worker,) = server.workers()
     worker.suspend()

@@ -10,12 +10,14 @@ import psutil
 import pytest
 from cutcore_client import ServiceError
 
+from tests.held import held_order
+
 from .harness import Server, ended, health, job_when, until
-from .orders import ROLLS, check_events, long_order, long_setups_order, read, searching
+from .orders import ROLLS, check_events, read, searching
 
 
 async def test_a_job_and_its_watch_outlast_kill_and_drain(tmp_path):
-    order = long_setups_order()
+    order = held_order("setups")
     with Server(tmp_path) as server:
         async with server.client() as client:
             done = await client.get(await client.submit(ROLLS), wait=math.inf)
@@ -31,7 +33,7 @@ async def test_a_job_and_its_watch_outlast_kill_and_drain(tmp_path):
                 resumed = await client.get(job_id)
                 seen += await read(events, lambda event: event.seconds > resumed.seconds + 0.3)
 
-                async with client.stream(long_order(), time_limit=600) as queued:
+                async with client.stream(held_order(), time_limit=600) as queued:
                     await anext(queued)
                     (worker,) = server.workers()
                     assert await asyncio.to_thread(server.stop, signal.SIGTERM) == 0
@@ -65,7 +67,7 @@ async def test_a_kill_amid_submits_loses_and_doubles_nothing(tmp_path):
 async def test_a_drain_lets_a_running_job_finish_and_takes_no_more(tmp_path):
     with Server(tmp_path, "--drain", 600) as server:
         async with server.client(connect_timeout=0) as client:
-            job_id = await client.submit(long_order(), time_limit=600)
+            job_id = await client.submit(held_order(), time_limit=600)
             async with client.watch(job_id) as events:
                 await read(events, searching)
                 server.process.terminate()
@@ -81,7 +83,7 @@ async def test_a_drain_lets_a_running_job_finish_and_takes_no_more(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="sets another process's file size limit")
 async def test_a_full_disk_is_a_clear_error_and_shows_nothing_unstored(server, client):
     process = psutil.Process(server.process.pid)
-    job_id = await client.submit(long_order(), time_limit=600)
+    job_id = await client.submit(held_order(), time_limit=600)
     await job_when(client, job_id, searching)
     limits = process.rlimit(psutil.RLIMIT_FSIZE)
     process.rlimit(psutil.RLIMIT_FSIZE, (0, limits[1]))

@@ -6,9 +6,10 @@ import pytest
 from cutcore_client import ServiceError
 
 import cutcore
+from tests.held import held_order
 
 from .harness import job_when
-from .orders import ROLLS, SHEETS, long_order, read
+from .orders import ROLLS, SHEETS, read
 
 
 async def finished(client, order):
@@ -44,7 +45,7 @@ async def test_nothing_is_left(client):
 
 
 async def test_a_job_has_one_successor(client):
-    job = await job_when(client, await client.submit(long_order(), time_limit=600), lambda job: job.plan)
+    job = await job_when(client, await client.submit(held_order(), time_limit=600), lambda job: job.plan)
     cut = job.plan.patterns[:1]
     (successor,) = set(await asyncio.gather(*(client.replan(job.id, cut=cut) for _ in range(3))))
     with pytest.raises(ServiceError, match=successor) as caught:
@@ -55,7 +56,7 @@ async def test_a_job_has_one_successor(client):
 async def test_a_refused_replan_leaves_the_job_running(client):
     await client.submit(ROLLS, request_id="taken")
     job = await job_when(
-        client, await client.submit(long_order(), time_limit=600), lambda job: job.seconds and job.plan
+        client, await client.submit(held_order(), time_limit=600), lambda job: job.seconds and job.plan
     )
     with pytest.raises(cutcore.PlanError, match="the order allows"):
         await client.replan(job.id, cut=[replace(job.plan.patterns[0], count=1000)])

@@ -16,9 +16,10 @@ from cutcore._wire.orders import order_to_wire
 from cutcore.v1 import event_pb2, order_pb2, plan_pb2
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
+from tests.held import held_order
 
 from .harness import health, idle, job_when, until
-from .orders import ROLLS, SHEETS, linear, long_order
+from .orders import ROLLS, SHEETS, linear
 
 Code = grpc.StatusCode
 BARS = {
@@ -135,7 +136,7 @@ async def test_pages_hold_each_job_once_while_others_arrive(stub, client):
 
 
 async def test_get_answers_before_its_deadline_and_a_watch_resumes(stub, client):
-    job_id = await client.submit(long_order(), time_limit=600)
+    job_id = await client.submit(held_order(), time_limit=600)
     await job_when(client, job_id, lambda job: job.plan)
     job = (await stub.GetJob(pb.GetJobRequest(job_id=job_id, wait_seconds=600), timeout=3)).job
     assert job.state == pb.JOB_STATE_RUNNING and job.plan.totals.stocks_used == job.value
@@ -152,7 +153,7 @@ async def test_get_answers_before_its_deadline_and_a_watch_resumes(stub, client)
 
 
 async def test_a_deadline_ends_the_search(stub, server):
-    request = pb.SolveRequest(order=order_to_wire(long_order()), options={"time_limit": 600})
+    request = pb.SolveRequest(order=order_to_wire(held_order()), options={"time_limit": 600})
     with pytest.raises(grpc.aio.AioRpcError) as caught:
         async for _ in stub.Solve(request, timeout=1):
             pass
@@ -185,7 +186,7 @@ async def test_a_plan_of_fifty_million_pieces_arrives_packed_and_is_never_shorte
 
 async def test_a_stalled_watcher_holds_up_nobody(server, client):
     order = linear(10_050, [(1 + n / 1000, 10_000) for n in range(12)], max_pieces=10_000)
-    blocker = await client.submit(long_order(), time_limit=600)
+    blocker = await client.submit(held_order(), time_limit=600)
     job_id = await client.submit(order, time_limit=0.2)
     narrow = [("grpc.http2.bdp_probe", 0), ("grpc.use_local_subchannel_pool", 1)]
     async with grpc.aio.insecure_channel(server.address, narrow) as channel:

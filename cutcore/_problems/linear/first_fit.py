@@ -6,6 +6,13 @@ from ..supply import spread
 from .model import Bars, Counts, Solution, Stock
 from .rebalance import rebalance
 
+_STOCKS = 6
+"""Stocks tried for each pattern. More give a better first plan, later."""
+_SPARE_SIZES = 100
+"""Sizes tried as surplus at the end of a pattern; it keeps large orders linear in time."""
+_LEADS = 4
+"""Counts of the longest piece that are tried for a pattern that misses the minimum width."""
+
 
 class Residue:
     """A partial solution, and what it leaves to cut and to cut from."""
@@ -39,12 +46,12 @@ def complete(bars: Bars, partial: Solution) -> Solution | None:
     rest = Residue(bars, partial)
     wanted = [size for size, need in enumerate(rest.need) if need > 0]
     keys = [-bars.weights[size] for size in wanted]
-    spare = bars.rewarded[:: 1 + len(bars.rewarded) // 100]  # surplus that lowers the trim
+    spare = bars.rewarded[:: 1 + len(bars.rewarded) // _SPARE_SIZES]  # surplus that lowers the trim
     open_stocks = [k for k, n in enumerate(rest.on_hand) if n > 0]
     while wanted:
         fitting = [k for k in open_stocks if bars.stocks[k].room >= -keys[0]]
         options = []
-        for k in spread(fitting, 6):
+        for k in spread(fitting, _STOCKS):
             counts, narrow = _fill(rest, bars.stocks[k], wanted, keys, spare)
             filled = bars.filled(counts) if len(fitting) > 1 else 1
             options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].room / filled), k, counts))
@@ -70,7 +77,7 @@ def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare
     bars = rest.bars
     most = min(rest.need[wanted[0]], stock.room // -keys[0], bars.max_pieces)
     first: Counts = ()
-    for lead in range(most, max(0, most - 4), -1):
+    for lead in range(most, max(0, most - _LEADS), -1):
         counts = {wanted[0]: lead}
         room, pieces = stock.room + lead * keys[0], bars.max_pieces - lead
         at = bisect_left(keys, -room, 1)

@@ -1,15 +1,17 @@
-"""Turn a solution into a plan: a running order with few knife moves, then ids and offsets."""
+"""Turn a solution into a plan, with a running order of few knife moves, ids and offsets; and back."""
 
 from collections import defaultdict
 from itertools import islice
 
-from ..._pieces import PieceRun, from_runs
+from ..._pieces import PieceRun, from_runs, runs_of
 from ..._plan import LinearPattern, Plan
 from ..allot import Allotment
 from .model import Bars, Counts, Cut, Solution
 
 _NEIGHBOURS = 12
 """Settings looked at per size when choosing the next one; it keeps large plans linear in time."""
+_LOOKAHEAD = 4
+"""Settings looked ahead when placing a size. Few knives stay longer than that."""
 
 
 def lay_out(bars: Bars, solution: Solution) -> Plan:
@@ -31,6 +33,20 @@ def lay_out(bars: Bars, solution: Solution) -> Plan:
                     offset += pitch * count
             patterns.append(LinearPattern(source[0][0], times, from_runs(runs)))
     return Plan(patterns)
+
+
+def read(bars: Bars, plan: Plan) -> Solution:
+    """The solution behind a sound plan."""
+    sizes = {member.id: size for size, group in enumerate(bars.members) for member in group}
+    stocks = {member.id: k for k, stock in enumerate(bars.stocks) for member in stock.members}
+    solution: Solution = defaultdict(int)
+    for pattern in plan.patterns:
+        assert isinstance(pattern, LinearPattern)
+        counts: dict[int, int] = defaultdict(int)
+        for run in runs_of(pattern.pieces):
+            counts[sizes[run.item]] += run.repeat
+        solution[stocks[pattern.stock], tuple(sorted(counts.items()))] += pattern.count
+    return dict(solution)
 
 
 def _running_order(solution: Solution) -> list[Cut]:
@@ -67,7 +83,7 @@ def _arrange(settings: list[dict[int, int]]) -> list[Counts]:
                 kept.append(size)
             if setting.get(size) != count:
                 break
-        rest, ahead = [], settings[k + 1 : k + 5]
+        rest, ahead = [], settings[k + 1 : k + 1 + _LOOKAHEAD]
         for size, count in setting.items():
             if size not in kept:
                 stay = 0

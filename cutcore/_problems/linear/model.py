@@ -4,24 +4,17 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from ..._exact import micro, show
-from ..._fields import brief
+from ..._exact import micro
 from ..._order import LinearOrder, most, stock_cost, usable
-from ..._pieces import runs_of
-from ..._plan import LinearPattern, Plan
-from ..._search.gate import Gate
+from .. import soundness
 from ..allot import Member
-from ..protocol import search_aside
-from ..supply import PLENTY, cheapest_cover
+from ..supply import PLENTY
 
 Counts = tuple[tuple[int, int], ...]
 """(size, count) pairs, by rising size index, which is falling length."""
 Cut = tuple[int, Counts]
 """A stock and the pieces cut from it: one knife setting."""
 Solution = dict[Cut, int]
-
-_LEAN_WORK = 60_000
-"""For a plan without surplus, before tolerances are used. Only a cheaper plan replaces it."""
 
 
 class Stock(NamedTuple):
@@ -41,7 +34,6 @@ class Bars:
 
     def __init__(self, order: LinearOrder, tolerant: bool = True) -> None:
         self.order = order
-        self._held: Solution | None = None
         self.kerf = micro(order.kerf)
         by_length: dict[int, list[Member]] = defaultdict(list)
         for item in order.items:
@@ -57,13 +49,15 @@ class Bars:
         self.min_stocks = order.min_stocks or 0
         self.max_stocks = PLENTY if order.max_stocks is None else order.max_stocks
         self.by_trim = order.objective == "trim"
-        self.droppable = not self.min_stocks and not any(stock.min_used for stock in self.stocks)
-        """Leaving a piece out never spoils a plan."""
-        if not tolerant or (self.droppable and order.objective == "cost"):
+        rules = self._rules()
+        self.droppable = soundness.DROPPING.holds(rules)
+        if not tolerant or soundness.NO_SURPLUS.holds(rules):
             self.most = self.least
+        self.rules = self._rules()
         self.rewarded = [i for i, n in enumerate(self.least) if self.by_trim and self.most[i] > n]
         """The sizes whose number moves the objective."""
-        self.step = math.gcd(*(s.price for s in self.stocks), *(self.lengths[i] for i in self.rewarded)) or 1
+        amounts = [stock.price for stock in self.stocks] + [self.lengths[size] for size in self.rewarded]
+        self.step = (math.gcd(*amounts) or 1) if soundness.STEP.holds(self.rules) else 1
         fixed = zip(self.lengths, self.least, self.most, strict=True)
         self.offset = -sum(length * low for length, low, high in fixed if low == high) if self.by_trim else 0
         """Every plan's value is `offset` plus a multiple of `step`."""
@@ -79,6 +73,27 @@ class Bars:
                 key = (length, micro(stock.trim), room, micro(stock.min_used), price, apart)
                 groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
         return [Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
+
+    def _rules(self) -> soundness.Rules:
+        """The order's rules, less those that bind no plan."""
+        idle = {
+            "max_quantity": self.most == self.least,
+            "max_pieces": self.most_pieces() <= self.max_pieces,
+            "min_stocks": not self.min_stocks,
+            "min_used": not any(stock.min_used for stock in self.stocks),
+            soundness.SEVERAL_STOCKS: len(self.stocks) == 1,
+        }
+        return frozenset(rule for rule in soundness.rules_of(self.order) if not idle.get(rule))
+
+    def most_pieces(self) -> int:
+        """The most that one stock has room for."""
+        room, pieces = self.stocks[0].room if self.stocks else 0, 0
+        for weight, quantity in zip(self.weights[::-1], self.most[::-1], strict=True):
+            if weight > room:
+                break
+            count = min(quantity, room // weight)
+            room, pieces = room - count * weight, pieces + count
+        return pieces
 
     def filled(self, counts: Counts) -> int:
         return sum([self.lengths[size] * count for size, count in counts])
@@ -106,89 +121,3 @@ class Bars:
             and all(n <= stock.available for n, stock in zip(used, self.stocks, strict=True))
             and all(a <= n <= b for a, n, b in zip(self.least, self.made(solution), self.most, strict=True))
         )
-
-    def fewest_stocks(self, quantities: list[int]) -> int:
-        """A bound on the stocks for these quantities: by material, by knives, and by pieces that exclude others."""
-        room = max((stock.room for stock in self.stocks), default=1)
-        sizes = list(zip(self.weights, quantities, strict=True))
-        bound = max(-(-sum(w * n for w, n in sizes) // room), -(-sum(quantities) // self.max_pieces))
-        pieces = 0
-        for weight, quantity in sizes:  # no stock holds more of the pieces so far than of this size alone
-            pieces += quantity
-            bound = max(bound, -(-pieces // max(1, room // weight)))
-        # Martello and Toth's L2: a large piece that leaves less than some small size wastes that room for them.
-        large = [(weight, quantity) for weight, quantity in sizes if 2 * weight > room]
-        filled = room * sum(quantity for _, quantity in large)
-        bound = max(bound, filled // room)
-        for weight, quantity in sizes[len(large) :]:
-            while large and large[-1][0] + weight <= room:
-                other, count = large.pop()
-                filled -= (room - other) * count
-            filled += weight * quantity
-            bound = max(bound, -(-filled // room))
-        return bound
-
-    def begin(self, gate: Gate[Solution]) -> None:
-        longest = max((stock.room for stock in self.stocks), default=0)
-        for weight, group in zip(self.weights, self.members, strict=True):
-            for member in group:
-                if member.least and weight > longest:
-                    return gate.exhaust(f"Item {brief(member.id)} fits no stock that is available.")
-        need = sum(weight * n for weight, n in zip(self.weights, self.least, strict=True))
-        cover = cheapest_cover(need, [(s.room, s.price, s.available) for s in self.stocks])
-        if cover is None:
-            held = sum((usable(s.length, s.trim) + self.kerf) * (s.available or 0) for s in self.order.stocks)
-            short = need * self.grain - held
-            by = f" by at least {show(short)} {self.order.unit}".rstrip() if short > 0 else ""
-            return gate.exhaust(f"The available stock is too short in total{by}.")
-        count = max(self.min_stocks, self.fewest_stocks(self.least))
-        by_count = cheapest_cover(count, [(1, s.price, s.available) for s in self.stocks])
-        if by_count is None or count > min(self.max_stocks, sum(self.most)):
-            return gate.exhaust(f"The order needs at least {count} stocks, which its limits do not allow.")
-        bound = max(cover, by_count)
-        if self.by_trim:
-            bound = max(bound * 0, bound - sum(a * n for a, n in zip(self.lengths, self.most, strict=True)))
-        gate.raise_bound(self.offset + math.ceil((bound - self.offset) / self.step) * self.step)
-
-    def first_plan(self, gate: Gate[Solution]) -> None:
-        """A plan with surplus waits for `search`, if there will be one, which first seeks one without."""
-        from .first_fit import complete
-        from .surplus import drop_surplus
-
-        if (solution := complete(self, {})) is not None:
-            tolerant = self.most != self.least  # else first fit has cut no surplus
-            solution = drop_surplus(self, solution) if tolerant else solution
-            if tolerant and self.order.objective == "cost" and self.made(solution) != self.least and gate.has_time:
-                self._held = solution
-            else:
-                gate.offer(solution, self.value(solution))
-
-    def search(self, gate: Gate[Solution]) -> None:
-        from ..._search.tree import Tree
-        from .problem import LinearProblem
-
-        if self.order.objective == "cost" and self.most != self.least:
-            lean = search_aside(Bars(self.order, tolerant=False), gate, _LEAN_WORK).solution
-            for solution in filter(None, (lean, self._held)):
-                gate.offer(solution, self.value(solution))
-            gate.check()
-        gate.paused = gate.paused or Tree(LinearProblem(self, gate))
-        gate.paused.run()
-
-    def plan(self, solution: Solution) -> Plan:
-        from .layout import lay_out
-
-        return lay_out(self, solution)
-
-    def read(self, plan: Plan) -> Solution:
-        """The solution behind a sound plan."""
-        sizes = {member.id: size for size, group in enumerate(self.members) for member in group}
-        stocks = {member.id: k for k, stock in enumerate(self.stocks) for member in stock.members}
-        solution: Solution = defaultdict(int)
-        for pattern in plan.patterns:
-            assert isinstance(pattern, LinearPattern)
-            counts: dict[int, int] = defaultdict(int)
-            for run in runs_of(pattern.pieces):
-                counts[sizes[run.item]] += run.repeat
-            solution[stocks[pattern.stock], tuple(sorted(counts.items()))] += pattern.count
-        return dict(solution)

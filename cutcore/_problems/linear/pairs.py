@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from ..._kernels.jit import Floats
+from ..._kernels.arrays import Floats
 from ..._search import rows
-from ..._search.node import Point, is_fractional
+from ..._search.node import WHOLE, Point, is_fractional
 from ..._search.problem import Candidate
+
+_APART = 5
+"""Pairs are sought among pieces this near each other in a pattern, so that long patterns stay cheap."""
 
 
 def pair_candidates(point: Point, weights: Floats, most: int) -> list[Candidate]:
@@ -14,7 +17,7 @@ def pair_candidates(point: Point, weights: Floats, most: int) -> list[Candidate]
     owner, place = columns.owners(), np.arange(len(columns.features))
     twice = place[(columns.values > 1) & (columns.features < n)]
     firsts, seconds = [twice], [twice]
-    for apart in range(1, 6):
+    for apart in range(1, _APART + 1):
         both = place[:-apart][(owner[apart:] == owner[:-apart]) & (columns.features[apart:] < n)]
         firsts.append(both)
         seconds.append(both + apart)
@@ -22,7 +25,7 @@ def pair_candidates(point: Point, weights: Floats, most: int) -> list[Candidate]
     pairs, index = np.unique(columns.features[first] * n + columns.features[second], return_inverse=True)
     together = np.bincount(index, point.x[owner[first]])
     balance = np.abs(together - together.round())
-    merit = np.where(balance > 1e-5, balance * (weights[pairs // n] + weights[pairs % n]), 0)
+    merit = np.where(balance > 10 * WHOLE, balance * (weights[pairs // n] + weights[pairs % n]), 0)
     candidates = []
     for k in np.argsort(-merit, kind="stable")[:most].tolist():
         a, b = divmod(int(pairs[k]), n)

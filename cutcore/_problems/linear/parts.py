@@ -1,28 +1,32 @@
 """Improve a large plan by solving a part of it anew: its most wasteful patterns, and some others to trade with."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from ..._exact import MICRO
 from ..._fields import MAX_NUMBER
 from ..._order import parse_order
-from ..._search.gate import Gate
-from ..protocol import search_aside
 from .first_fit import Residue
 from .model import Bars, Cut, Solution
 
-_SIZES = 160
-_WORK = 250_000
+_SIZES, _WORK = 160, 250_000
+"""Of a part. Larger parts can gain more, but their LPs take longer than this."""
+_WORST_SHARE, _LEAST_LUCK = 0.6, 0.3
+"""The share of a part's sizes that come from wasteful patterns, and the lowest random factor on their waste."""
+
+Solve = Callable[[Bars, float], Solution | None]
+"""The best solution of another order within so much work."""
 
 
-def solve_part(bars: Bars, solution: Solution, gate: Gate[Solution], random: np.random.Generator) -> Solution | None:
-    """For fixed quantities without a minimum width. The result is sound, but need not be better."""
+def solve_part(bars: Bars, solution: Solution, solve: Solve, random: np.random.Generator) -> Solution | None:
+    """See `soundness.PARTS`. The result is sound, but need not be better."""
     cuts = list(solution)
     waste = [solution[k, c] * (bars.stocks[k].room - sum(bars.weights[i] * n for i, n in c)) for k, c in cuts]
-    worst = np.argsort(-np.array(waste, float) * random.uniform(0.3, 1, len(cuts)), kind="stable").tolist()
+    worst = np.argsort(-np.array(waste, float) * random.uniform(_LEAST_LUCK, 1, len(cuts)), kind="stable").tolist()
     chosen, sizes = dict[Cut, int](), set[int]()
-    for order, share in ((worst, 0.6), (random.permutation(len(cuts)).tolist(), 1)):
+    for order, share in ((worst, _WORST_SHARE), (random.permutation(len(cuts)).tolist(), 1)):
         for k in order:
             if len(sizes) >= share * _SIZES:
                 break
@@ -51,8 +55,7 @@ def solve_part(bars: Bars, solution: Solution, gate: Gate[Solution], random: np.
     )
     assert part.kind == "linear"
     small, index = Bars(part), sorted(sizes)
-    gate.clock.work += 30 * len(cuts)
-    if (found := search_aside(small, gate, _WORK).solution) is None:
+    if (found := solve(small, _WORK)) is None:
         return None
     merged = Counter(rest.solution)
     for (stock, counts), times in found.items():

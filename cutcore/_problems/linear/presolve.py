@@ -3,15 +3,17 @@
 from bisect import bisect_left
 from collections import Counter
 
+from ..supply import lots
 from .model import Bars, Counts
 
 _MOST_BITS = 1 << 15
 """Subset sums are bit sets. Beyond this room, only the rules that need none apply."""
 _MOST_SHIFTS = 300_000
+"""Of those bit sets, in all: about 0.1 s."""
 
 
 class Presolve:
-    """For one stock and fixed quantities, where pieces may change places freely: no minimum width, no knife limit."""
+    """See `soundness.PRESOLVE`."""
 
     def __init__(self, bars: Bars, waste: float) -> None:
         """Only plans that leave at most `waste` grains empty matter."""
@@ -71,11 +73,8 @@ class Presolve:
         sums, mask, first = 1, (2 << room) - 1, bisect_left(self._keys, -room)
         for i in range(first, len(self._keys)):
             if self._left[i]:
-                weight, lot = self._weights[i], 1
-                count = min(self._left[i] - taken.get(i, 0), room // weight)
-                while count > 0:
+                weight = self._weights[i]
+                for lot in lots(min(self._left[i] - taken.get(i, 0), room // weight)):
                     sums |= sums << weight * lot & mask
-                    count -= lot
-                    lot = min(2 * lot, count)
         self.shifts += len(self._keys) - first
         return sums

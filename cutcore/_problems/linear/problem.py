@@ -17,18 +17,20 @@ import numpy as np
 
 from ..._search import rows
 from ..._search.columns import Entries
-from ..._search.gate import Clock, Gate
-from ..._search.knapsack import Family, Knapsack
+from ..._search.gate import Gate
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
 from ..._search.subset_rows import subset_row_cuts
+from ..._search.tree import Tree
+from .. import soundness
 from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
 from .pairs import pair_candidates
-from .parts import solve_part
+from .parts import Solve, solve_part
+from .patterns import pattern_knapsack
 from .presolve import Presolve
 from .surplus import drop_surplus
 from .value_correction import ValueCorrection
@@ -37,38 +39,28 @@ _LARGE = 700
 """Sizes from which the root LP takes many seconds."""
 _FEW = 20
 """With more pieces of a size than this, the count of a pair says little."""
-
-
-def pattern_knapsack(
-    bars: Bars, clock: Clock, sizes: Sequence[float], allowance: tuple[float, float] = (0, 0)
-) -> Knapsack:
-    """One family of patterns for each stock."""
-    families = []
-    for stock, size in zip(bars.stocks, sizes, strict=True):
-        pieces = -(-stock.min_used // bars.lengths[0])
-        least = -(-(stock.min_used + pieces * bars.kerf) // bars.grain)
-        families.append(Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used))
-    return Knapsack(
-        clock, 0, len(bars.weights) + len(families), bars.weights, families, allowance,
-        most=bars.most, max_pieces=_binding_pieces(bars), grain=bars.grain, kerf=bars.kerf,
-    )  # fmt: skip
-
-
-def _binding_pieces(bars: Bars) -> int | None:
-    """`max_pieces`, if some pattern could pass it."""
-    room, pieces = bars.stocks[0].room, 0
-    for weight, most in zip(bars.weights[::-1], bars.most[::-1], strict=True):
-        count = min(most, room // weight)
-        room, pieces = room - count * weight, pieces + count
-    return bars.max_pieces if pieces > bars.max_pieces else None
+_PAIRS = 10
+"""Candidates offered to the brancher, which probes a few."""
+_QUICK_STOCKS, _QUICK_PASSES = 200, 2
+"""Up to so many stocks in a plan, some passes of value correction cost less than the LP, and often end the search."""
+_CORRECTION_TURN = 4
+"""One in so many long roundings is finished by value correction too."""
+_FIRST_PATIENCE = 4
+"""Before the LP, parts are solved until so many in a row bring nothing."""
+_PRESOLVE_WORK, _SHIFTS_PER_WORK = 5, 3
+"""For each size, and for the bit sets."""
+_ROUNDING_WORK, _PATTERN_WORK, _PART_WORK = 100, 25, 30
+"""For first fit on what rounding leaves, with more for each pattern; and for each pattern when choosing a part."""
 
 
 class LinearProblem(Problem):
+    gate: Gate[Solution]
     probes = 4
     cut_rounds = (20, 1)
     gomory = "chvatal"
 
-    def __init__(self, bars: Bars, gate: Gate[Solution]) -> None:
+    def __init__(self, bars: Bars, gate: Gate[Solution], solve: Solve) -> None:
+        self._solve = solve
         self.bars, self.gate, self.step, self.offset = bars, gate, bars.step, bars.offset
         n, kinds = len(bars.weights), len(bars.stocks)
         self.features = n + kinds
@@ -98,7 +90,8 @@ class LinearProblem(Problem):
             rooms = [(stock.length + bars.kerf) / bars.grain for stock in bars.stocks]
         else:
             rooms = [float(price / self._rate) for price in prices] if self._rate else []
-        self.waste = np.array([-weight for weight in bars.weights] + rooms, float) if rooms else None
+        if rooms and soundness.WASTE_CAP.holds(bars.rules):
+            self.waste = np.array([-weight for weight in bars.weights] + rooms, float)
         self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * kinds)
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
@@ -106,6 +99,9 @@ class LinearProblem(Problem):
         self._random = np.random.default_rng(gate.clock.seed)
         self._corrects = bars.droppable and gate.clock.settings.value_correction
         self._correction = ValueCorrection(bars, self.knapsack, gate)
+
+    def solve(self) -> None:
+        Tree(self).run()
 
     def waste_budget(self, objective: int) -> float:
         """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""
@@ -115,16 +111,16 @@ class LinearProblem(Problem):
 
     def first_columns(self) -> Iterable[Entries]:
         n = len(self.bars.weights)
-        known = self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.bars, {}) or {}
+        known = self.gate.solution or {}
         return [(*counts, (n + stock, 1)) for stock, counts in known | self._rounded]
 
     def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
         bars, n = self.bars, len(self.bars.weights)
-        if len(bars.stocks) > 1 or not bars.droppable or bars.least != bars.most or _binding_pieces(bars):
+        if not soundness.PRESOLVE.holds(bars.rules):
             return ()
         presolve = Presolve(bars, objective * bars.stocks[0].room - self._need if bars.stocks[0].price else rows.INF)
         fixed = presolve.patterns()
-        self.gate.clock.work += 5 * n + presolve.shifts / 3
+        self.gate.clock.work += _PRESOLVE_WORK * n + presolve.shifts / _SHIFTS_PER_WORK
         return [((*counts, (n, 1)), times) for counts, times in fixed.items()]
 
     def _solution(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
@@ -145,33 +141,35 @@ class LinearProblem(Problem):
     def warm_start(self) -> None:
         """Value correction goes first where it is quick, and where the LP would take minutes."""
         large = len(self.bars.weights) >= _LARGE
-        passes = 2 if self._need < 200 * self.bars.stocks[0].room else large
+        passes = _QUICK_PASSES if self._need < _QUICK_STOCKS * self.bars.stocks[0].room else large
         for _ in range(passes if self._corrects else 0):
-            self.gate.clock.phase = "value correction"
+            self.gate.clock.enter("value correction")
             self._offer(self._correction.complete({}))
             self.gate.check()
-        self._solve_parts(4)
+        self._solve_parts(_FIRST_PATIENCE)
 
     def _solve_parts(self, patience: int) -> None:
         """Until so many in a row have brought nothing."""
         bars, gate, failures = self.bars, self.gate, 0
-        if len(bars.weights) < _LARGE or not (gate.clock.settings.parts and bars.droppable and bars.most == bars.least):
+        if len(bars.weights) < _LARGE or not (gate.clock.settings.parts and soundness.PARTS.holds(bars.rules)):
             return
         while failures < patience and gate.solution is not None:
             gate.check()
-            best = gate.solution if isinstance(gate.solution, dict) else bars.read(gate.solution)
-            before, phase = gate.value, gate.clock.phase
-            changed, gate.clock.phase = solve_part(bars, best, gate, self._random), "solving parts"
+            best, before, phase = drop_surplus(bars, gate.solution), gate.value, gate.clock.session.phase
+            gate.clock.work += _PART_WORK * len(best)
+            changed = solve_part(bars, best, self._solve, self._random)
+            gate.clock.enter("solving parts")
             self._offer(changed)
-            failures, gate.clock.phase = failures + 1 if gate.value == before else 0, phase
+            gate.clock.enter(phase)
+            failures = failures + 1 if gate.value == before else 0
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
         whole = self._solution(point.whole_part())
         self._rounded = complete(self.bars, whole) or {}
         self._offer(self._rounded or None)
-        self.gate.clock.work += 100 + 25 * len(point.x)
-        if self._corrects and (effort % 4 == 1 or point.value == rows.INF):
+        self.gate.clock.work += _ROUNDING_WORK + _PATTERN_WORK * len(point.x)
+        if self._corrects and (effort % _CORRECTION_TURN == 1 or point.value == rows.INF):
             self.gate.check()
             self._offer(self._correction.complete(whole))
             self._solve_parts(1)
@@ -190,4 +188,4 @@ class LinearProblem(Problem):
         best = self.gate.value
         tight = best is not None and self.waste_budget((best - self.offset) // self.step - 1) < 1
         if settings.pair_branching and tight and max(self.bars.most) < _FEW:
-            yield pair_candidates(point, np.array(self.bars.weights, float), 10)
+            yield pair_candidates(point, np.array(self.bars.weights, float), _PAIRS)

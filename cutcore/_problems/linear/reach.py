@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..._order import LinearOrder
-from ..._search.gate import Clock, Gate, Halt
+from ..._search.clock import Clock, Halt
+from ..._search.gate import Gate
 from ..._search.master import Master
 from ..._search.node import Node
 from .model import Bars, Solution
@@ -17,7 +18,7 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     bars = Bars(LinearOrder(**{**order.to_dict(), **free}))
     if not bars.stocks:
         return []
-    problem = LinearProblem(bars, Gate[Solution](clock))
+    problem = LinearProblem(bars, Gate[Solution](clock), lambda other, work: None)
     problem.waste = None
     master = Master(problem)
     master.activate(Node(), problem.ceiling)
@@ -26,7 +27,7 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     effort = 0
     try:
         while y.any():
-            columns, _, complete = problem.knapsack.price(master, y, np.zeros(problem.features), effort)
+            columns, _, complete = master.price(problem.knapsack, y, np.zeros(problem.features), effort)
             if complete and not len(columns.keys):
                 break
             y[columns.features], effort = 0, 0 if len(columns.keys) else effort + 1

@@ -4,8 +4,8 @@ from collections import Counter
 
 from .model import Bars, Cut, Solution
 
-_MOST_MOVES = 60
-_DONORS = 60
+_MOST_MOVES, _DONORS = 60, 60
+"""Trades in all, and the widest patterns that each looks at. More rescue more first plans, and delay them."""
 
 
 def rebalance(bars: Bars, solution: Solution) -> Solution | None:

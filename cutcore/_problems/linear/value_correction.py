@@ -2,12 +2,20 @@
 
 import numpy as np
 
-from ..._search.gate import Gate
+from ..._search.gate import Scoreboard
 from ..._search.knapsack import Knapsack
 from .first_fit import Residue
 from .model import Bars, Solution
 
 _STOCKS = 30
+"""With more stocks than this, a pattern looks at about so many of the remnants."""
+_POWERS = (1.02, 1.05)
+"""Pseudo-values grow a little faster than lengths, so that long pieces go first. Each pass draws the power."""
+_FIRST_POWER = 1.03
+_MEMORIES = (0.3, 0.9)
+"""The weight of a piece's old pseudo-value, drawn for each pass. More is steadier, and slower to learn."""
+_MOST_SPREAD = 2
+"""Caps what one wasteful pattern adds, such as the last of a plan."""
 
 
 class ValueCorrection:
@@ -17,17 +25,17 @@ class ValueCorrection:
     combine badly are placed earlier in the next pass.
     """
 
-    def __init__(self, bars: Bars, knapsack: Knapsack, gate: Gate[Solution]) -> None:
+    def __init__(self, bars: Bars, knapsack: Knapsack, gate: Scoreboard) -> None:
         self._bars, self._knapsack, self._gate = bars, knapsack, gate
         self._random = np.random.default_rng(gate.clock.seed)
         self._share = np.array(bars.weights) / bars.stocks[0].room
-        self._worth = np.concatenate([self._share**1.03, np.zeros(len(bars.stocks))])
+        self._worth = np.concatenate([self._share**_FIRST_POWER, np.zeros(len(bars.stocks))])
 
     def complete(self, partial: Solution) -> Solution | None:
         bars, n = self._bars, len(self._share)
         rest = Residue(bars, partial)
         limit = np.array(rest.need + rest.on_hand, float).clip(0)
-        power, memory = 1.02 + 0.03 * self._random.random(), 0.3 + 0.6 * self._random.random()
+        power, memory = self._random.uniform(*_POWERS), self._random.uniform(*_MEMORIES)
         while limit[:n].any():
             self._gate.check()
             entries = None
@@ -44,5 +52,7 @@ class ValueCorrection:
             for feature, count in entries:
                 limit[feature] -= count * times
             for size, _ in counts if limit[:n].any() else ():
-                self._worth[size] += (1 - memory) * (min(spread, 2) * self._share[size] ** power - self._worth[size])
+                self._worth[size] += (1 - memory) * (
+                    min(spread, _MOST_SPREAD) * self._share[size] ** power - self._worth[size]
+                )
         return rest.solution if bars.meets_totals(rest.solution) else None

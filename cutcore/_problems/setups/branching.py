@@ -76,5 +76,5 @@ def run_branches(point: Point, weights: Sequence[int], thresholds: bool) -> Iter
         )
         for i, b in piece_bits
         for r in bits
-        if r < 2**38
+        if r * _SHIFT < 2**52
     )  # (vii)

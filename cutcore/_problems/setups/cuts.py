@@ -11,6 +11,7 @@ from ..._search.node import Point
 from ..._search.rows import INF, Row, Term, scale_for
 
 _PER_ROUND = 10
+"""More cuts need fewer rounds, and each slows pricing."""
 
 
 class Source(NamedTuple):

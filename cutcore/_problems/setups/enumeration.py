@@ -12,15 +12,25 @@ import numpy as np
 
 from ..._exact import MICRO
 from ..._kernels import refit
-from ..._kernels.jit import Index, Ints
-from ..._kernels.partitions import next_runs
+from ..._kernels.arrays import Floats, Index, Ints
+from ..._kernels.partitions import Demand, Listing, next_runs
 from ..._search.gate import Gate
+from .. import soundness
 from ..linear.model import Cut, Solution
+from ..supply import lots
 from .model import Setups
 
-_MOST_SETS = 3e9
-_MOST_QUANTITY = 5000
+_MOST_SETS, _MOST_SETTINGS, _MOST_QUANTITY = 3e9, 14, 5000
+"""Beyond these, listing the sets of run lengths takes hours."""
 _MOST_GAPS = 16_000_000
+"""Cells in the tables of sure waste: 64 MB. Run lengths that get none are bounded more weakly."""
+_FIRST_STEPS, _STEPS_FACTOR = 10_000, 8
+"""For one set at first, and the factor each time that it is put off."""
+_BATCH = 200
+"""Sets listed at a time."""
+_CALL_WORK, _FIT_CALL_WORK, _PIECE_WORK = 30, 20, 3
+_CELLS_PER_WORK, _LISTING_STEPS_PER_WORK, _FITTING_STEPS_PER_WORK = 300, 1000, 80
+"""The costs of calling the two kernels and tabulating, and how fast each then goes."""
 _SLICE = 2_000_000
 """Kernel steps between two looks at the gate."""
 
@@ -37,10 +47,11 @@ class RunEnumeration:
         """Go on for about so much work, unless the task is hopeless."""
         gate, bars = self._gate, self._bars
         end = gate.clock.work + work
-        while len(bars.stocks) == 1 and max(bars.most) <= _MOST_QUANTITY and gate.clock.work < end:
+        suited = soundness.RUN_ENUMERATION.holds(bars.rules) and max(bars.most) <= _MOST_QUANTITY
+        while suited and gate.clock.work < end:
             gate.check()
             k = max(1, (gate.bound or 0) // MICRO)
-            if k > 14 or len(self._totals) * math.comb(self._totals[-1] - 1, k - 1) // math.factorial(k) > _MOST_SETS:
+            if k > _MOST_SETTINGS or self._sets(k) > _MOST_SETS:
                 return
             if k != self._settings:
                 if not self._settings:
@@ -48,23 +59,30 @@ class RunEnumeration:
                 self._settings, self._search = k, self._refute(k)
             next(self._search, None)
 
-    def _tabulate(self) -> tuple[Index, Ints, np.ndarray]:
+    def _sets(self, k: int) -> int:
+        """About how many sets of k run lengths there are."""
+        return len(self._totals) * math.comb(self._totals[-1] - 1, k - 1) // math.factorial(k)
+
+    def _tabulate(self) -> tuple[Index, Ints, Floats]:
         """For each run length, by size and room: the least room that the sizes from there on leave empty."""
         (weights, _, most), room = self._sizes, self._bars.stocks[0].room
         starts, waste = np.full(most.max() + 1, -1), np.zeros(most.max() + 1)
         tables, known, cells = [np.empty(0, np.uint32)], dict[bytes, int](), (len(weights) + 1) * (room + 1)
         for run in range(1, min(len(starts), self._totals.stop)):
+            self._gate.clock.check()
             limits = np.minimum(most // run, room // weights)
             if limits.tobytes() not in known and cells * len(tables) <= _MOST_GAPS:
                 known[limits.tobytes()] = cells * len(known)
                 sums = np.zeros((len(weights) + 1, room + 1), bool)
                 sums[:, 0] = True
                 for i in reversed(range(len(weights))):
-                    for count in range(limits[i] + 1):
-                        sums[i, count * weights[i] :] |= sums[i + 1, : room + 1 - count * weights[i]]
+                    sums[i] = sums[i + 1]
+                    for lot in lots(int(limits[i])):
+                        self._gate.clock.check()
+                        sums[i, lot * weights[i] :] |= sums[i, : room + 1 - lot * weights[i]].copy()
                 rooms = np.arange(room + 1, dtype=np.uint32)
                 tables.append((rooms - np.maximum.accumulate(sums * rooms, axis=1)).ravel())
-                self._gate.clock.work += cells / 300 + 3 * limits.sum()
+                self._gate.clock.work += cells / _CELLS_PER_WORK + _PIECE_WORK * limits.sum()
                 self._gate.check()
             starts[run] = known.get(limits.tobytes(), -1)
         gaps = np.concatenate(tables)
@@ -73,20 +91,21 @@ class RunEnumeration:
 
     def _refute(self, k: int) -> Iterator[None]:
         """Find a plan with k settings, or raise the bound. Hard sets are put off, and get ever more steps."""
-        (weights, least, most), room, each = self._sizes.tolist(), self._bars.stocks[0].room, 10_000
+        (weights, least, most), room, each = self._sizes.tolist(), self._bars.stocks[0].room, _FIRST_STEPS
         hard: list[Ints] = []
         for total in reversed(self._totals):
             slack = (total * room - sum(map(int.__mul__, weights, least))) * (1 + 1e-12)
+            demand = Demand(self._sizes, room, slack, self._least_waste)
             state, reach = np.zeros((3, k + 1), np.int64), np.zeros((k + 1, max(most) + 1), np.int64)
             state[:2, 0] = min(max(most), total - k + 1) + 1, total
             while state[2, 0] >= 0:
-                found = np.empty((200, k), np.int64)
-                count, steps = next_runs(self._sizes, room, slack, self._least_waste, state, reach, found, 5 * _SLICE)
-                self._gate.clock.work += 30 + steps / 1000
+                found = np.empty((_BATCH, k), np.int64)
+                count, steps = next_runs(demand, Listing(state, reach), found, 5 * _SLICE)
+                self._gate.clock.work += _CALL_WORK + steps / _LISTING_STEPS_PER_WORK
                 yield from self._fit(found[:count], each, hard)
                 yield
         while hard:
-            batches, hard, each = hard, [], each * 8
+            batches, hard, each = hard, [], each * _STEPS_FACTOR
             for runs in batches:
                 yield from self._fit(runs, each, hard)
         self._gate.raise_bound((k + 1) * MICRO)
@@ -95,16 +114,12 @@ class RunEnumeration:
         bars, clock = self._bars, self._gate.clock
         bins = np.zeros((8, runs.shape[1]), np.int64)
         bins[refit.ROOM], bins[refit.MIN_USED] = bars.stocks[0].room, bars.stocks[0].min_used
-        rules, flag, done = (
-            np.array([bars.grain, bars.kerf, bars.max_pieces]),
-            np.frombuffer(clock.flag, np.uint8),
-            0,
-        )
+        rules, done = np.array([bars.grain, bars.kerf, bars.max_pieces], np.int64), 0
+        fitting = refit.Fitting(self._sizes, bins, self._gaps, rules, clock.flag)
         while done < len(runs):
-            tried, steps, counts = refit.fit_runs(
-                runs[done:], self._sizes, bins, self._gaps, self._gaps_of, rules, each, _SLICE, flag
-            )
-            done, clock.work = done + tried, clock.work + 20 + steps / 80
+            tried, steps, counts = refit.fit_runs(fitting, runs[done:], self._gaps_of, each, _SLICE)
+            clock.check()
+            done, clock.work = done + tried, clock.work + _FIT_CALL_WORK + steps / _FITTING_STEPS_PER_WORK
             if len(counts):
                 solution = Counter[Cut]()
                 for run, pattern in zip(runs[done - 1].tolist(), counts.T.tolist(), strict=True):

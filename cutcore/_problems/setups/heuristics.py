@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..._kernels.merging import merge_patterns
+from ..._exact import MICRO
+from ..._kernels.merging import Terms, merge_patterns
 from ..._search.gate import Gate
 from ..._search.knapsack import Knapsack
 from ..linear.first_fit import Residue, complete
@@ -14,6 +15,24 @@ from .model import Setups
 
 _WINDOW = 24
 """Patterns that one call of the kernel works on."""
+_WHOLE_WORK, _WINDOW_WORK = 20_000, 1000
+"""For one call on a whole plan, and on a window of a larger one, which should soon move on."""
+_STEPS_PER_WORK, _LEAST_WORK, _CALL_WORK, _PATTERN_WORK = 80, 50, 100, 3
+"""The kernel's speed, the least that is worth a call, and what a call costs around it."""
+_SHARING_BIAS = 9
+"""How strongly a window prefers patterns that share a size with its first."""
+_OTHER_STOCKS = 4
+"""Drawn for a window, beside those that it uses."""
+_REFITS = 8
+"""A turn has about so many refits. Fewer go deeper, more try more starts."""
+_ESCAPE = 0.2
+"""The chance that the walk moves to a plan with one setting more, since it can be trapped."""
+_GREED_RANGE, _GREED_NOISE, _GREED_UP, _GREED_DOWN = (0.1, 4), (0.5, 2), 1.1, 0.8
+"""Greed is how far ahead of its share a run may spend waste. It rises while building succeeds."""
+_WORTH_NOISE, _FINISHING_BONUS = 0.01, 0.02
+"""On a piece's length: for variety, and for a size that the run length divides."""
+_RUN_SHRINK = 0.85
+"""A run length that fails falls to at least this share. Lower is faster, and skips more."""
 
 
 class Heuristics:
@@ -21,23 +40,23 @@ class Heuristics:
         self._setups, self._bars, self._patterns, self._gate = setups, setups.bars, patterns, gate
         self._random = np.random.default_rng(gate.clock.seed)
         self._correction = ValueCorrection(setups.bars, patterns, gate)
-        self._walk = gate.solution if isinstance(gate.solution, dict) else setups.known
+        self._walk = gate.solution or setups.known
         self._greed = 1.0
 
     def improve(self, work: float) -> None:
         """Walk on from plan to plan for so much work, now and then from a newly built one."""
         clock, best = self._gate.clock, self._gate.solution
         end = clock.work + work
-        if isinstance(best, dict) and len(best) < len(self._walk) - 1:
+        if best and len(best) < len(self._walk) - 1:
             self._walk = best
         while clock.work < end:
             began = clock.work
             if (built := self.build()) is not None:
                 self._setups.offer(self._gate, built)
-                built = self.refit(built, work / 8)
-                if len(built) <= len(self._walk) + (self._random.random() < 0.2):  # a walk can be trapped
+                built = self.refit(built, work / _REFITS)
+                if len(built) <= len(self._walk) + (self._random.random() < _ESCAPE):
                     self._walk = built
-            self._walk = self.refit(self._walk, max(work / 8, clock.work - began))
+            self._walk = self.refit(self._walk, max(work / _REFITS, clock.work - began))
 
     def build(self) -> Solution | None:
         """Sequential pattern building (Haessler): long runs of little waste first, and the rest as it comes."""
@@ -47,15 +66,12 @@ class Heuristics:
         if self._setups.money is None:
             known = max(known, min(bars.max_stocks, sum(bars.most)) * bars.stocks[0].room)
         steps: list[tuple[Cut, int]] = []
-        slack, greed, run = (
-            known - float((weights * bars.least).sum()),
-            self._greed * random.uniform(0.5, 2),
-            math.inf,
-        )
+        slack, run = known - float((weights * bars.least).sum()), math.inf
+        greed = self._greed * random.uniform(*_GREED_NOISE)
         while (need := np.array(rest.need, float).clip(0)).any() and run >= 1:
             self._gate.check()
             run = int(min(run, need.max()))
-            worth = weights * (1 + 0.01 * random.random(n) + 0.02 * (need % run == 0)) * (need > 0)
+            worth = weights * (1 + _WORTH_NOISE * random.random(n) + _FINISHING_BONUS * (need % run == 0)) * (need > 0)
             limit = np.concatenate(
                 [np.minimum(np.array(rest.allowed) // run, -(-need // run)), np.array(rest.on_hand) // run]
             )
@@ -69,16 +85,16 @@ class Heuristics:
                     steps.append(((stock, counts), times))
                     slack -= waste
                     continue
-            run = min(run - 1, run * random.uniform(0.85, 1))
+            run = min(run - 1, run * random.uniform(_RUN_SHRINK, 1))
         for kept in sorted({max(0, len(steps) - back) for back in (0, 1, 2, 4, len(steps) // 2)}, reverse=True):
             partial = Residue(bars, {})
             for (stock, counts), times in steps[:kept]:
                 partial.cut(stock, counts, times)
             for finish in (self._correction.complete, lambda part: complete(bars, part)):
                 if (solution := finish(partial.solution)) is not None and self._setups.allows(solution):
-                    self._greed = min(4, self._greed * 1.1)
+                    self._greed = min(_GREED_RANGE[1], self._greed * _GREED_UP)
                     return solution
-        self._greed = max(0.1, self._greed * 0.8)
+        self._greed = max(_GREED_RANGE[0], self._greed * _GREED_DOWN)
         return None
 
     def refit(self, solution: Solution, work: float) -> Solution:
@@ -86,11 +102,11 @@ class Heuristics:
         end = clock.work + work
         while clock.work < end:
             self._gate.check()
-            share = min(end - clock.work + 50, 20_000 if len(solution) <= _WINDOW else 1000)
+            share = min(end - clock.work + _LEAST_WORK, _WHOLE_WORK if len(solution) <= _WINDOW else _WINDOW_WORK)
             changed = self._refit_window(solution, share)
-            clock.work += share + 100 + 3 * len(solution)
+            clock.work += share + _CALL_WORK + _PATTERN_WORK * len(solution)
             if self._setups.allows(changed):
-                if self._gate.improves(len(changed) * 10**6):
+                if self._gate.improves(len(changed) * MICRO):
                     self._setups.offer(self._gate, changed)
                 solution = changed
         return solution
@@ -101,14 +117,16 @@ class Heuristics:
             shared = {size for size, _ in cuts[self._random.integers(len(cuts))][1]}
             luck = self._random.random(len(cuts)).tolist()
             rank = {
-                c: u * solution[c] ** 0.5 / (1 + 9 * any(i in shared for i, _ in c[1]))
+                c: u * solution[c] ** 0.5 / (1 + _SHARING_BIAS * any(i in shared for i, _ in c[1]))
                 for c, u in zip(cuts, luck, strict=True)
             }
             cuts.sort(key=rank.__getitem__)
         rest = Residue(bars, {cut: solution[cut] for cut in cuts[_WINDOW:]})
         cuts = cuts[:_WINDOW]
         sizes = sorted({size for _, counts in cuts for size, _ in counts})
-        kinds = sorted({stock for stock, _ in cuts} | set(self._random.integers(len(bars.stocks), size=4).tolist()))
+        kinds = sorted(
+            {stock for stock, _ in cuts} | set(self._random.integers(len(bars.stocks), size=_OTHER_STOCKS).tolist())
+        )
         plan, place = (
             np.zeros((len(cuts), len(sizes) + 2), np.int64),
             {size: k for k, size in enumerate(sizes)},
@@ -121,12 +139,10 @@ class Heuristics:
         prices = np.array([bars.stocks[k].price // bars.step for k in kinds], float)
         money = self._setups.money
         fewest, seed = bars.min_stocks - sum(rest.solution.values()), self._random.integers(2**62)
-        left = merge_patterns(
-            plan, len(plan), demand, stocks, prices,
-            math.inf if money is None else float((money - bars.value(rest.solution)) // bars.step),
-            np.array([bars.grain, bars.kerf, bars.max_pieces, fewest, rest.stocks_left, seed]),
-            int(work * 80), np.frombuffer(self._gate.clock.flag, np.uint8),
-        )  # fmt: skip
+        allowed = math.inf if money is None else float((money - bars.value(rest.solution)) // bars.step)
+        rules = np.array([bars.grain, bars.kerf, bars.max_pieces, fewest, rest.stocks_left, seed], np.int64)
+        terms = Terms(demand, stocks, prices, allowed, rules)
+        left = merge_patterns(plan, terms, int(work * _STEPS_PER_WORK), self._gate.clock.flag)
         for *counts, kind, times in plan[:left].tolist():
             rest.cut(kinds[kind], tuple((size, n) for size, n in zip(sizes, counts, strict=True) if n), times)
         return rest.solution

@@ -1,7 +1,6 @@
-"""The second phase of a `setups` order: the fewest settings within a limit on cost or on stocks."""
+"""The second stage of a `setups` order: the fewest settings within a limit on cost or on stocks."""
 
 from ..._exact import MICRO
-from ..._plan import Plan
 from ..._search.gate import Gate
 from ..linear.model import Bars, Solution
 from ..linear.surplus import drop_surplus
@@ -25,20 +24,3 @@ class Setups:
             best = min(sound, key=len)
             gate.offer(best, len(best) * MICRO)
         return bool(sound)
-
-    def begin(self, gate: Gate[Solution]) -> None:
-        """Every size needs a place in some setting: a bin-packing bound for one piece of each."""
-        pieces = [min(1, least) for least in self.bars.least]
-        bound = self.bars.fewest_stocks(pieces) if gate.clock.settings.packing_bound else 0
-        gate.raise_bound(max(bound, min(1, self.bars.min_stocks + sum(pieces))) * MICRO)
-
-    def first_plan(self, gate: Gate[Solution]) -> None:
-        self.offer(gate, self.known)
-
-    def search(self, gate: Gate[Solution]) -> None:
-        from .problem import SetupsProblem
-
-        SetupsProblem(self, gate).solve()
-
-    def plan(self, solution: Solution) -> Plan:
-        return self.bars.plan(solution)

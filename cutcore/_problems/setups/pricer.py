@@ -4,13 +4,25 @@ import math
 
 import numpy as np
 
-from ..._kernels.jit import Floats
-from ..._kernels.runs import price_runs
+from ..._kernels.pricing import ROOM, Duals
+from ..._kernels.runs import RunColumns, RunLimits, price_runs
+from ..._order import MAX_PIECES
+from ..._search.clock import Clock
 from ..._search.columns import Batch
-from ..._search.gate import Clock, Halt
 from ..._search.knapsack import Knapsack
-from ..._search.master import Master
-from ..._search.problem import Priced
+from ..._search.problem import Openings, Priced
+
+_COLUMNS = 8
+"""Sought in a round, beside one for each size."""
+_BUCKETS = 256
+"""The table starts coarse, since a round builds one for each run length."""
+_STEPS, _EFFORT_FACTOR, _HIGHEST_EFFORT = 5000, 4, 20
+"""Steps for each run length's search, and the factor for each rise in effort."""
+
+
+def _pricing_work(steps: int, cells: int) -> float:
+    """The call, the searches, and their many small tables."""
+    return 100 + steps / 100 + cells / 1500
 
 
 class RunPricer:
@@ -21,25 +33,20 @@ class RunPricer:
         self.sizes, self.most, self.allowance = np.zeros(features), np.full(features, math.inf), (0.0, 1.0)
         self.sizes[-1] = 1
         self._n = n = patterns.slots.shape[1]
-        self._gains = np.empty((n, int(min(patterns.most[:n].max(), 10_000)) + 1))
+        self._gains = np.empty((n, int(min(patterns.most[:n].max(), MAX_PIECES)) + 1))
         self._stocks = patterns.families.copy()
-        self._flag = np.frombuffer(clock.flag, np.uint8)
-        self._want = 8 + n if clock.settings.many_columns else 1
-        patterns.buckets = min(patterns.buckets, 256)
+        self._want = _COLUMNS + n if clock.settings.many_columns else 1
+        patterns.buckets = min(patterns.buckets, _BUCKETS)
 
-    def price(self, master: Master, y: Floats, cost: Floats, effort: int) -> Priced:
-        n, patterns, waste = self._n, self._patterns, master.problem.waste
-        stock_waste = np.zeros(self._stocks.shape[1]) if waste is None else waste[2 * n : -1] - self._stocks[0]
+    def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
+        n, patterns, waste = self._n, self._patterns, openings.waste
+        stock_waste = np.zeros(self._stocks.shape[1]) if waste is None else waste[2 * n : -1] - self._stocks[ROOM]
         found, profits = np.zeros((self._want, n + 2), np.int64), np.zeros(self._want)
-        table = patterns.table(patterns.buckets)
-        rate, complete, steps, cells = price_runs(
-            master.table.arrays, y, cost[-1], patterns.slots, self._stocks, patterns.setup, master.limit,
-            master.hashes, stock_waste, master.waste_left, self._gains, master.banned, table, master.tolerance,
-            5000 * 4 ** min(effort, 20), self._flag, found, profits,
-        )  # fmt: skip
-        if self._clock.expired:
-            raise Halt
-        self._clock.work += 100 + steps / 100 + cells / 1500
+        limits = RunLimits(self._stocks, openings.limit, openings.hashes, stock_waste, openings.waste_left)
+        sack, budget = patterns.sack(patterns.buckets), _STEPS * _EFFORT_FACTOR ** min(effort, _HIGHEST_EFFORT)
+        rate, complete, steps, cells = price_runs(duals, sack, limits, self._gains, budget, RunColumns(found, profits))
+        self._clock.check()
+        self._clock.work += _pricing_work(steps, cells)
         patterns.balance(steps, cells)
         found = found[profits > 0]
         dense = np.zeros((len(found), len(self.sizes)), np.int64)
@@ -47,4 +54,4 @@ class RunPricer:
         dense[np.arange(len(found)), 2 * n + found[:, n]] = found[:, -1]
         owners, features = dense.nonzero()
         ptr = owners.searchsorted(np.arange(len(found) + 1))
-        return Priced(Batch(ptr, features.copy(), dense[owners, features], dense @ master.hashes), rate, complete)
+        return Priced(Batch(ptr, features.copy(), dense[owners, features], dense @ openings.hashes), rate, complete)

@@ -22,8 +22,9 @@ from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
 from ..._search.tree import Tree
+from .. import soundness
 from ..linear.model import Cut, Solution
-from ..linear.problem import pattern_knapsack
+from ..linear.patterns import pattern_knapsack
 from ..supply import farley_sizes
 from .branching import run_branches
 from .cuts import Source, superadditive_cuts
@@ -32,10 +33,16 @@ from .heuristics import Heuristics
 from .model import Setups
 from .pricer import RunPricer
 
-_LONGEST_TURN = 500_000
+_FIRST_TURN, _LONGEST_TURN = 20_000, 500_000
+"""The methods take turns of doubling work. Short turns find easy proofs soon; long ones waste less on switching."""
+_PAIR_WORK, _PARTNERS = 100, 70
+"""The heuristics' first turn allows this work for each pair of patterns, with at most so many partners each."""
+_CUT_WORK, _SOURCE_WORK = 100, 15
+"""For a round of cuts, and for each of its rows."""
 
 
 class SetupsProblem(Problem):
+    gate: Gate[Solution]
     step = MICRO
     cut_rounds = (100, 2)
     probes = 4
@@ -72,7 +79,8 @@ class SetupsProblem(Problem):
         rooms, room = [float(bars.stocks[0].room)] * kinds, Fraction(most * bars.stocks[0].room)
         if money is not None and rate and money / rate < room:
             rooms, room = [float(price / rate) for price in prices], money / rate
-        self.waste = np.array([-weight for weight in bars.weights] + [0] * n + rooms + [0], float)
+        if soundness.WASTE_CAP.holds(bars.rules):
+            self.waste = np.array([-weight for weight in bars.weights] + [0] * n + rooms + [0], float)
         self._budget = float(room - sum(w * least for w, least in zip(bars.weights, bars.least, strict=True)))
 
         sizes = farley_sizes(prices, [0] * kinds)[0] if money is not None else [1.0] * kinds
@@ -83,15 +91,15 @@ class SetupsProblem(Problem):
 
     def solve(self) -> None:
         """The heuristics, the enumeration and the tree take turns of growing length."""
-        clock, tree, turn = self.gate.clock, Tree(self), 20_000
+        clock, tree, turn = self.gate.clock, Tree(self), _FIRST_TURN
         size = len(self.setups.known)
-        share = 100 * size * min(size, 70)
+        share = _PAIR_WORK * size * min(size, _PARTNERS)
         while True:
             if clock.settings.merging:
-                clock.phase = "merging patterns"
+                clock.enter("merging patterns")
                 self._heuristics.improve(share)
             if clock.settings.run_enumeration:
-                clock.phase = "trying run lengths"
+                clock.enter("trying run lengths")
                 self._enumeration.advance(turn)
             self._heuristics_due = clock.work + _LONGEST_TURN
             tree.advance(turn)
@@ -103,7 +111,7 @@ class SetupsProblem(Problem):
 
     def first_columns(self) -> Iterable[Entries]:
         n = len(self.setups.bars.weights)
-        known = self.gate.solution if isinstance(self.gate.solution, dict) else self.setups.known
+        known = self.gate.solution or self.setups.known
         for (stock, counts), run in known.items():
             output = [(size, run * count) for size, count in counts]
             yield (
@@ -129,7 +137,7 @@ class SetupsProblem(Problem):
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.superadditive_cuts:
             return ()
-        self.gate.clock.work += 100 + 15 * len(self._sources)
+        self.gate.clock.work += _CUT_WORK + _SOURCE_WORK * len(self._sources)
         return superadditive_cuts(point, self._sources)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:

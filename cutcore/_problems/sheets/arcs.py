@@ -10,13 +10,20 @@ from ..._search.problem import Candidate
 from ..._search.rows import INF, Row, Term
 from ..counts import balance
 
+_MOST_COUNT = 2**16
+"""Above the pieces of one size in a pattern."""
+_CANDIDATES = 8
+"""Arcs offered to the brancher for each knapsack."""
+
 
 def arc_row(knapsack: Knapsack, family: int, slot: int, offset: int) -> Row:
     """Pieces lie in the order of their slots. Other families get a negative count, and so no flow."""
     sizes, base, families = knapsack.slots[SIZE].tolist(), knapsack.base, knapsack.family_features
     terms = [Term(base + k, sizes[k], INF, 0, 0) for k in range(slot)]
-    terms.append(Term(base + slot, ARC_BASE, 2**16, 1, 0))
-    terms += [Term(f, -ARC_BASE * 2**17, INF, 0, 0) for f in range(families.start, families.stop) if f != family]
+    terms.append(Term(base + slot, ARC_BASE, _MOST_COUNT, 1, 0))
+    terms += [
+        Term(f, -ARC_BASE * 2 * _MOST_COUNT, INF, 0, 0) for f in range(families.start, families.stop) if f != family
+    ]
     return Row(("arc", family, slot, offset), terms, kind=ARC, p=offset, q=sizes[slot])
 
 
@@ -30,10 +37,10 @@ def arc_candidates(point: Point, knapsack: Knapsack) -> list[Candidate]:
         if families.start <= entries[-1][0] < families.stop:
             offset = 0
             for feature, count in entries[:-1]:
-                for _ in range(min(count, 2**16)):
+                for _ in range(min(count, _MOST_COUNT)):
                     flow[offset, feature - knapsack.base, entries[-1][0]] += x
                     offset += sizes[feature - knapsack.base]
-    arcs = sorted(arc for arc, x in flow.items() if is_fractional(x))[:8]
+    arcs = sorted(arc for arc, x in flow.items() if is_fractional(x))[:_CANDIDATES]
     return [
         Candidate(arc_row(knapsack, family, slot, offset), x, balance(x) ** 0.5 / (1 + rank))
         for rank, (offset, slot, family) in enumerate(arcs)

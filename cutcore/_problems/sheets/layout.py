@@ -1,42 +1,12 @@
-"""Turn a solution into a plan: surplus out, ids and offsets in."""
+"""Turn a solution into a plan, with ids and offsets; and back."""
 
 from collections import Counter, defaultdict
 
 from ... import _plan
 from ..._exact import MICRO
-from ..._pieces import PieceRun, from_runs
+from ..._pieces import PieceRun, from_runs, runs_of
 from ..allot import Allotment
-from .model import Panels, Solution, Strip
-
-
-def drop_surplus(panels: Panels, solution: Solution) -> Solution:
-    """Take out the pieces beyond the quantities, and with them any strip or sheet that ends up empty."""
-    over = [made - wanted for made, wanted in zip(panels.made(solution), panels.quantities, strict=True)]
-    if max(over, default=0) <= 0:
-        return solution
-    kept: Solution = defaultdict(int)
-    queue = sorted(solution.items(), key=lambda entry: -entry[1])
-    while queue:
-        (way, strips), times = queue.pop()
-        shapes = panels.shapes(way)
-        found = [(s, shape, n) for s, _ in strips for shape, n in s if over[shapes[shape].item] > 0]
-        if not found:
-            if strips:
-                kept[way, strips] += times
-            continue
-        strip, shape, count = found[-1]
-        item, counts = shapes[shape].item, Counter(dict(strips))
-        fewer = max(1, min(count, over[item] // times))
-        copies = max(1, min(counts[strip], over[item] // (times * fewer)))
-        changed = min(times, over[item])
-        over[item] -= fewer * copies * changed
-        counts[strip] -= copies
-        if less := tuple((s, n - fewer * (s == shape)) for s, n in strip if s != shape or n > fewer):
-            counts[less] += copies
-        if times > changed:
-            queue.append(((way, strips), times - changed))
-        queue.append(((way, tuple(sorted((+counts).items()))), changed))
-    return dict(kept)
+from .model import Layout, Panels, Shape, Solution, Strip
 
 
 def lay_out(panels: Panels, solution: Solution) -> _plan.Plan:
@@ -65,3 +35,28 @@ def lay_out(panels: Panels, solution: Solution) -> _plan.Plan:
                 across += height
             patterns.append(_plan.SheetPattern(sheet[0][0], times, "width" if axis else "length", placed))
     return _plan.Plan(patterns)
+
+
+def read(panels: Panels, plan: _plan.Plan) -> Solution:
+    """The solution behind a sound plan. Pieces without value are left out."""
+    items = {member.id: item for item, group in enumerate(panels.members) for member in group}
+    stocks = {member.id: k for k, stock in enumerate(panels.stocks) for member in stock.members}
+    ways = {(way.stock, way.axis): k for k, way in enumerate(panels.ways)}
+    solution = Counter[Layout]()
+    for pattern in plan.patterns:
+        assert isinstance(pattern, _plan.SheetPattern)
+        axis, strips = int(pattern.first_cut == "width"), Counter[Strip]()
+        if (way := ways.get((stocks[pattern.stock], axis))) is None:
+            continue
+        for strip in pattern.strips:
+            counts = Counter[int]()
+            for run in runs_of(strip.pieces):
+                if (item := items.get(run.item)) is not None:
+                    rotated = run.rotated and panels.turns[item]
+                    length, height = panels.sides[item][:: -1 if axis != rotated else 1]
+                    counts[panels.index(way, Shape(height, length, item, rotated))] += run.repeat
+            if counts:
+                strips[tuple(sorted(counts.items()))] += 1
+        if strips:
+            solution[way, tuple(sorted(strips.items()))] += pattern.count
+    return dict(solution)

@@ -15,22 +15,33 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..._search import rows
+from ..._search.arc_flow import build_arcs
 from ..._search.columns import Entries
 from ..._search.gate import Gate
 from ..._search.knapsack import Family, Knapsack
-from ..._search.master import Master
 from ..._search.node import Point
-from ..._search.problem import Candidate, Problem
+from ..._search.problem import Arc, Candidate, Problem
 from ..._search.rows import Row
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
-from .arc_flow import build_arcs, solve_flow
 from .arcs import arc_candidates
 from .first_fit import complete
 from .model import Panels, Solution, Strip
+from .offers import offer
 from .strips import Strips, count_features, item_rows
 from .value_correction import ValueCorrection
+
+_ROUNDING_WORK, _COLUMN_WORK = 200, 30
+"""For first fit on what rounding leaves, with more for each column."""
+_CORRECTION_TURN = 4
+"""One in so many long roundings runs value correction too, in turn on what rounding leaves and on everything."""
+_ROWS_PER_PASS = 100
+"""Before the LP, value correction gets a pass for so many of its rows: the larger the LP, the longer the wait."""
+_LEAST_EXCESS = 0.01
+"""A cut that is broken by less would hardly move the LP."""
+_SHARE_BITS = 80
+"""The precision of a piece's share of a strip. It is rounded down, which can only weaken a cut."""
 
 
 class Stacks:
@@ -59,6 +70,7 @@ class Stacks:
 
 
 class ManySheets(Problem):
+    gate: Gate[Solution]
     awkward_weight = 2.0
     cut_rounds = (5, 0)
 
@@ -92,17 +104,13 @@ class ManySheets(Problem):
         self._dearest = [f for k in sorted(on_stock, key=lambda k: -prices[k]) for f in on_stock[k]]
         self._correction = ValueCorrection(panels, gate)
         self.awkwardness, self.deferred = np.zeros((2, self.features))
-        for (
-            strips,
-            stacks,
-        ) in self.frames:  # high strips first, as low pieces can still fill them; sheets last
+        for strips, stacks in self.frames:  # high strips first, as low pieces can still fill them; sheets last
             self.awkwardness += strips.knapsack.sizes
             self.deferred += stacks.knapsack.sizes
         self._strip_cuts: list[Row] | None = None
 
     def first_columns(self) -> Iterable[Entries]:
-        known = self.gate.solution if isinstance(self.gate.solution, dict) else complete(self.panels, {}) or {}
-        for way, layout in known:
+        for way, layout in self.gate.solution or {}:
             strips, stacks = self.frames[self.panels.ways[way].frame]
             levels = Counter[int]()
             for strip, copies in layout:
@@ -135,28 +143,24 @@ class ManySheets(Problem):
         return dict(solution)
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return self.panels.offer(self.gate, self.assemble(columns))
+        return offer(self.panels, self.gate, self.assemble(columns))
 
     def round(self, point: Point, effort: int) -> None:
         """Keep the whole part, and cut the rest by first fit or value correction."""
         panels, whole = self.panels, self.assemble(point.whole_part())
-        panels.offer(self.gate, complete(panels, whole))
-        self.gate.clock.work += 200 + 30 * len(point.x)
-        if self.gate.clock.settings.value_correction and (effort % 4 == 2 or point.value == rows.INF):
-            self._correction.offer(whole if effort % 8 == 2 else {})
+        offer(panels, self.gate, complete(panels, whole))
+        self.gate.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
+        if self.gate.clock.settings.value_correction and (effort % _CORRECTION_TURN == 2 or point.value == rows.INF):
+            self._correction.offer(whole if effort % (2 * _CORRECTION_TURN) == 2 else {})
 
     def warm_start(self) -> None:
-        for _ in range(len(self.rows) // 100 if self.gate.clock.settings.value_correction else 0):
-            self.gate.clock.phase = "value correction"
+        for _ in range(len(self.rows) // _ROWS_PER_PASS if self.gate.clock.settings.value_correction else 0):
+            self.gate.clock.enter("value correction")
             self._correction.offer({})
 
-    def solve_directly(self, master: Master, allowed: int, effort: int) -> bool:
-        arcs = build_arcs([part.knapsack for frame in self.frames for part in frame])
-        if arcs is None or not self.gate.clock.settings.arc_flow:
-            return False
-        if (columns := solve_flow(master, arcs, allowed, effort)) is not None:
-            self.accept(columns)
-        return True
+    def graphs(self) -> Sequence[Arc] | None:
+        knapsacks = [part.knapsack for frame in self.frames for part in frame]
+        return build_arcs(knapsacks) if self.gate.clock.settings.arc_flow else None
 
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.strip_cuts:
@@ -164,7 +168,9 @@ class ManySheets(Problem):
         if self._strip_cuts is None:
             self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])
         totals = point.totals.tolist()
-        return [row for row in self._strip_cuts if sum(totals[term.feature] for term in row.terms) < row.low - 0.01]
+        return [
+            row for row in self._strip_cuts if sum(totals[term.feature] for term in row.terms) < row.low - _LEAST_EXCESS
+        ]
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         settings = self.gate.clock.settings
@@ -190,12 +196,12 @@ def strip_count_cuts(panels: Panels, frames: Sequence[Strips]) -> list[Row]:
     for strips in frames:
         for height, length, item, _ in strips.shapes:
             lowest[item] = min(height, lowest.get(item, height))
-            share[item] = min((length << 80) // strips.room, share.get(item, 1 << 80))
+            share[item] = min((length << _SHARE_BITS) // strips.room, share.get(item, 1 << _SHARE_BITS))
     cuts, total, last = [], 0, 0
     items = sorted(lowest, key=lambda item: -lowest[item])
     for item, following in zip(items, [*items[1:], None], strict=True):
         total += share[item] * panels.quantities[item]
-        if (following is None or lowest[following] < lowest[item]) and (needed := -(-total >> 80)) > last:
+        if (following is None or lowest[following] < lowest[item]) and (needed := -(-total >> _SHARE_BITS)) > last:
             high = [f for s in frames for f, h in zip(s.height_features, s.heights, strict=True) if h >= lowest[item]]
             cuts.append(rows.count(("strips", lowest[item]), high, low=(last := needed)))
     return cuts

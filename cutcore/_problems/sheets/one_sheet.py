@@ -20,25 +20,36 @@ from ..._search.gate import Gate
 from ..._search.node import Decision, Point
 from ..._search.problem import Candidate, Problem
 from ..counts import own_rows, running_counts
+from ..supply import lots
 from .model import Panels, Solution, Strip
+from .offers import offer
 from .strips import Strips, count_features, item_rows
+
+_MOST_BITS, _MOST_SHIFTED = 2_000_000, 2e8
+"""Sums of heights are a bit set. Beyond this room, or this room times the heights, it would take over 0.1 s."""
+_FIRST_COLUMNS = 200
+"""Strips of one piece to start the LP with. More would only slow its first pivots."""
+_ATTEMPTS, _ATTEMPT_WORK = 3, 200
+"""Fillings of the rest in a long rounding, and what each costs beside its knapsacks."""
+_MEMORIES = (0.3, 0.9)
+"""The weight of a piece's old pseudo-value, drawn for each filling. More is steadier, and slower to learn."""
 
 
 def effective_room(room: int, heights: Counter[int]) -> int:
     """The largest sum within `room` of these heights, each at most so many times."""
-    if room > 2_000_000:
+    if room > _MOST_BITS or room * len(heights) > _MOST_SHIFTED:
         return room
     sums, mask = 1, (2 << room) - 1
     for height, most in heights.items():
-        left, count = min(most, room // height), 1
-        while left and not sums >> room:
-            sums |= (sums << height * count) & mask
-            left -= count
-            count = min(2 * count, left)
+        for lot in lots(min(most, room // height)):
+            if sums >> room:
+                return room
+            sums |= (sums << height * lot) & mask
     return sums.bit_length() - 1
 
 
 class OneSheet(Problem):
+    gate: Gate[Solution]
     heuristic_share = 0.2
     probes = 4
     first_mip = 2e6
@@ -69,13 +80,15 @@ class OneSheet(Problem):
         self._random = np.random.default_rng(gate.clock.seed)
 
     def first_columns(self) -> Iterable[Entries]:
-        return [strips.entries(((slot, 1),)) for strips in self._ways for slot in range(len(strips.shapes))][:200]
+        return [strips.entries(((slot, 1),)) for strips in self._ways for slot in range(len(strips.shapes))][
+            :_FIRST_COLUMNS
+        ]
 
     def _way(self, entries: Entries) -> int:
         return 0 if self._ways[0].owns(entries) else 1
 
     def _offer(self, way: int, strips: Counter[Strip]) -> bool:
-        return self.panels.offer(self.gate, {(way, tuple(sorted(strips.items()))): 1} if strips else {})
+        return offer(self.panels, self.gate, {(way, tuple(sorted(strips.items()))): 1} if strips else {})
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         way = self._way(columns[0][0]) if columns else 0
@@ -87,7 +100,7 @@ class OneSheet(Problem):
             return
         way = self._way(point.entries[0])
         strips, settings = self._ways[way], self.gate.clock.settings
-        for attempt in range(3 if effort and settings.value_correction else 1):
+        for attempt in range(_ATTEMPTS if effort and settings.value_correction else 1):
             kept = Counter({strips.strip(entries): n for entries, n in point.whole_part()})
             need, room = list(self.panels.quantities), self.panels.ways[way].room
             for strip, copies in kept.items():
@@ -96,8 +109,9 @@ class OneSheet(Problem):
                     need[strips.shapes[shape].item] -= count * copies
             if min(need) >= 0:
                 worth = self._worth if attempt else self._values.copy()
-                self._offer(way, kept + strips.fill(room, need, worth, self._values, self._random.uniform(0.3, 0.9)))
-            self.gate.clock.work += 200
+                more, _ = strips.fill(room, need, worth, self._values, self._random.uniform(*_MEMORIES))
+                self._offer(way, kept + more)
+            self.gate.clock.work += _ATTEMPT_WORK
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         if self.gate.clock.settings.count_branching:

@@ -7,13 +7,16 @@ from itertools import groupby
 
 import numpy as np
 
-from ..._kernels.jit import Floats
+from ..._kernels.arrays import Floats
 from ..._search import rows
+from ..._search.clock import Clock
 from ..._search.columns import Entries
-from ..._search.gate import Clock
 from ..._search.knapsack import Family, Knapsack
 from ..._search.rows import Row
 from .model import Frame, Panels, Strip
+
+_MOST_SPREAD = 3
+"""Caps what one wasteful strip adds to a pseudo-value."""
 
 
 def count_features(frame: Frame) -> int:
@@ -63,13 +66,15 @@ class Strips:
     def owns(self, entries: Entries) -> bool:
         return self.base <= entries[0][0] < self.height_features[0]
 
-    def fill(self, room: int, need: list[int], worth: Floats, basis: Floats, memory: float) -> Counter[Strip]:
-        """Strips of the best pseudo-value per height until `room` is used up. Lowers `need`.
+    def fill(
+        self, room: int, need: Sequence[int], worth: Floats, basis: Floats, memory: float
+    ) -> tuple[Counter[Strip], Counter[int]]:
+        """Strips of the best pseudo-value per height until `room` is used up, and their pieces by item.
 
         Sequential value correction (Belov and Scheithauer, section 3.2): a piece's `worth` moves towards
         its `basis`, scaled up by the waste above it and at the end of its strip.
         """
-        strips, heights = Counter[Strip](), np.array(self.heights)
+        strips, taken, heights = Counter[Strip](), Counter[int](), np.array(self.heights)
         by_feature, limit = np.zeros((2, self._features))
         slots, left = self.knapsack.slot_features, np.array(need)
         while room >= self.heights[-1]:
@@ -82,13 +87,16 @@ class Strips:
             for shape, count in strip:
                 own, _, item, _ = self.shapes[shape]
                 used[item] += count
-                worth[item] += (1 - memory) * (basis[item] * min(height / own * self.room / length, 3) - worth[item])
-            copies = min(room // height, *(need[item] // count for item, count in used.items()))
+                worth[item] += (1 - memory) * (
+                    basis[item] * min(height / own * self.room / length, _MOST_SPREAD) - worth[item]
+                )
+            copies = min(room // height, *(int(left[item]) // count for item, count in used.items()))
             strips[strip] += copies
             room -= copies * height
             for item, count in used.items():
-                left[item] = need[item] = need[item] - count * copies
-        return strips
+                left[item] -= count * copies
+                taken[item] += count * copies
+        return strips, taken
 
 
 def item_rows(panels: Panels, frames: Iterable[Strips]) -> Sequence[Row]:

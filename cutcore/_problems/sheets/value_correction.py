@@ -1,15 +1,22 @@
 """Sequential value correction for many sheets."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..._search.gate import Gate
 from .first_fit import complete
 from .model import Panels, Solution, Strip
+from .offers import offer
 from .strips import Strips, count_features
 
 _KEPT_FRAMES = 24
+"""Knapsacks kept for reuse. Each holds all shapes, so hundreds would take much memory."""
+_POWER = 1.1
+"""Pseudo-values grow faster than areas, so that large pieces go first."""
+_MEMORIES = (0.6, 0.95)
+"""The weight of a piece's old pseudo-value, drawn for each sheet. More is steadier, and slower to learn."""
 
 
 class ValueCorrection:
@@ -17,15 +24,15 @@ class ValueCorrection:
 
     def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
         self._panels, self._gate = panels, gate
-        self._basis = (np.array(panels.areas, float) / max(panels.areas)) ** 1.1
+        self._basis = (np.array(panels.areas, float) / max(panels.areas)) ** _POWER
         self._worth = self._basis.copy()
         self._random = np.random.default_rng(gate.clock.seed)
         self._strips: dict[int, Strips] = {}
 
     def offer(self, partial: Solution) -> None:
-        self._panels.offer(self._gate, complete(self._panels, partial, self._fill, self._basis.tolist()))
+        offer(self._panels, self._gate, complete(self._panels, partial, self._fill, self._basis.tolist()))
 
-    def _fill(self, way: int, need: list[int]) -> Counter[Strip]:
+    def _fill(self, way: int, need: Sequence[int]) -> tuple[Counter[Strip], Counter[int]]:
         self._gate.check()
         _, _, index, room = self._panels.ways[way]
         if index not in self._strips:
@@ -35,4 +42,4 @@ class ValueCorrection:
             self._strips[index] = Strips(
                 self._panels, frame, self._gate.clock, 0, count_features(frame), 1 / room, (0, 0)
             )
-        return self._strips[index].fill(room, need, self._worth, self._basis, self._random.uniform(0.6, 0.95))
+        return self._strips[index].fill(room, need, self._worth, self._basis, self._random.uniform(*_MEMORIES))

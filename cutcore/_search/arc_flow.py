@@ -6,26 +6,21 @@ arcs are pieces. A pattern is a path from offset 0, so the master's rows apply t
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.knapsack import END, SIZE
-from ..._kernels.pricing import LEAD_FROM, ROOM
-from ..._search.columns import Batch, Entries
-from ..._search.knapsack import Knapsack
-from ..._search.master import Master
-from ..._search.rows import RowTable
+from .._kernels.arrays import Matrix
+from .._kernels.knapsack import END, SIZE
+from .._kernels.pricing import LEAD_FROM, ROOM
+from .columns import Batch, Entries
+from .highs import Program, solve_mip
+from .knapsack import Knapsack
+from .master import Master
+from .problem import Arc
+from .rows import RowTable
 
 MOST_ARCS = 4000
-
-
-class Arc(NamedTuple):
-    family: int
-    tail: int
-    head: int
-    piece: int
-    """Like `family`, a feature."""
+"""On larger graphs HiGHS is slower than the tree."""
 
 
 def build_arcs(knapsacks: Sequence[Knapsack]) -> list[Arc] | None:
@@ -41,6 +36,8 @@ def build_arcs(knapsacks: Sequence[Knapsack]) -> list[Arc] | None:
                     if not (new := {tail for tail in new - tails if tail + sizes[slot] <= room}):
                         break
                     tails |= new
+                    if len(tails) > MOST_ARCS:
+                        return None
                     new = {tail + sizes[slot] for tail in new}
                 offsets |= {tail + sizes[slot] for tail in tails}
                 family = knapsack.family_features.start + k
@@ -50,10 +47,8 @@ def build_arcs(knapsacks: Sequence[Knapsack]) -> list[Arc] | None:
     return arcs
 
 
-def solve_flow(master: Master, arcs: list[Arc], allowed: int, effort: int) -> list[tuple[Entries, int]] | None:
+def solve_flow(master: Master, arcs: Sequence[Arc], allowed: int, effort: int) -> list[tuple[Entries, int]] | None:
     """The best columns found with an objective of at most `allowed`. The proof is left to the tree's safe bounds."""
-    from ..._search.highs import Program, solve_mip
-
     table, own = RowTable(master.problem.features), master.problem.rows
     table.extend(own)
     batch = Batch.of([[(a.piece, 1)] + [(a.family, 1)] * (a.tail == 0) for a in arcs], master.hashes)
@@ -65,7 +60,7 @@ def solve_flow(master: Master, arcs: list[Arc], allowed: int, effort: int) -> li
         for j, a in enumerate(arcs)
     ]  # no more leaves a node than enters it
     flat = np.array([pair for column in columns for pair in column])
-    matrix = (
+    matrix = Matrix(
         np.cumsum([0, *map(len, columns)]).astype(np.uint32),
         flat[:, 0].astype(np.uint32),
         flat[:, 1].copy(),
@@ -77,7 +72,7 @@ def solve_flow(master: Master, arcs: list[Arc], allowed: int, effort: int) -> li
     return None if flow is None else _paths(arcs, [int(units) for units in flow])
 
 
-def _paths(arcs: list[Arc], flow: list[int]) -> list[tuple[Entries, int]]:
+def _paths(arcs: Sequence[Arc], flow: list[int]) -> list[tuple[Entries, int]]:
     leaving = defaultdict(list)
     for j, arc in enumerate(arcs):
         if flow[j] > 0:

@@ -1,0 +1,57 @@
+"""The search for least cost or trim."""
+
+from typing import TYPE_CHECKING
+
+from ..._late import late
+from ..._plan import Plan
+from ..._search.clock import Clock
+from ..model import Model
+from . import layout
+from .bounds import first_bound
+from .first_fit import complete
+from .model import Bars, Solution
+from .surplus import drop_surplus
+
+if TYPE_CHECKING:
+    from . import problem
+else:
+    problem = late(f"{__package__}.problem")
+
+_LEAN_WORK = 60_000
+"""For a plan without surplus, before tolerances are used. Only a cheaper plan replaces it."""
+
+
+class LinearModel(Model[Solution]):
+    def __init__(self, bars: Bars, clock: Clock) -> None:
+        super().__init__(clock)
+        self.bars = bars
+        self._lean_first = bars.order.objective == "cost" and bars.most != bars.least
+
+    def begin(self) -> None:
+        first_bound(self.bars, self.gate)
+
+    def first_plan(self, *, provisional: bool = False) -> None:
+        """A plan with surplus is only previewed, since the search first seeks one without."""
+        bars, gate = self.bars, self.gate
+        if (solution := complete(bars, {})) is not None:
+            if bars.most != bars.least:  # else first fit has cut no surplus
+                solution = drop_surplus(bars, solution)
+            provisional |= self._lean_first and bars.made(solution) != bars.least
+            (gate.preview if provisional else gate.offer)(solution, bars.value(solution))
+
+    def search(self) -> None:
+        bars, gate = self.bars, self.gate
+        if self._lean_first and (lean := self._solve(Bars(bars.order, tolerant=False), _LEAN_WORK)) is not None:
+            gate.offer(lean, bars.value(lean))
+        gate.release()
+        gate.check()
+        problem.LinearProblem(bars, gate, self._solve).solve()
+
+    def _solve(self, other: Bars, work: float) -> Solution | None:
+        return LinearModel(other, self.gate.clock).aside(self.gate, work)
+
+    def lay_out(self, solution: Solution) -> Plan:
+        return layout.lay_out(self.bars, solution)
+
+    def read(self, plan: Plan) -> Solution:
+        return layout.read(self.bars, plan)

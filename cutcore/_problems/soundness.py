@@ -1,0 +1,85 @@
+"""Which orders each technique is sound for.
+
+A technique that cuts plans off rests on facts about the order, and a new field can break those without a test
+noticing. So each lists the rules that it has been shown to hold under, and is off for an order with any other.
+"""
+
+from typing import NamedTuple
+
+from .._order import Order
+
+Rules = frozenset[str]
+"""An order's objective, the fields that it sets beside the plain ones, and `SEVERAL_STOCKS`."""
+
+SEVERAL_STOCKS = "several stocks"
+PLAIN = frozenset(
+    [
+        "kind",
+        "name",
+        "unit",
+        "objective",
+        "stocks",
+        "items",
+        "id",
+        "length",
+        "width",
+        "quantity",
+        "kerf",
+        "trim",
+        "cost",
+        "value",
+    ]
+)
+"""Fields that only label, or that the models fold into sizes and prices."""
+
+
+def rules_of(order: Order) -> Rules:
+    rules = {f"{order.objective} objective"}
+    for entries in ([order], order.stocks, order.items):
+        for name, field in type(entries[0]).model_fields.items() if entries else ():
+            if name not in PLAIN and any(getattr(entry, name) != field.default for entry in entries):
+                rules.add(name)
+    return frozenset(rules | {SEVERAL_STOCKS} if len(order.stocks) > 1 else rules)
+
+
+class Technique(NamedTuple):
+    allows: Rules
+
+    def holds(self, rules: Rules) -> bool:
+        return rules <= self.allows
+
+
+def _sound_under(*groups: set[str]) -> Technique:
+    return Technique(frozenset().union(*groups))
+
+
+_COST, _TRIM, _SETUPS, _VALUE = ({f"{name} objective"} for name in ("cost", "trim", "setups", "value"))
+_SUPPLY = {"available", "max_stocks"}
+_FLOORS = {"min_used", "min_stocks"}
+_BARS = {SEVERAL_STOCKS, "max_pieces", *_SUPPLY}
+_SHEETS = {SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact"}
+_TOLERANCE = {"max_quantity"}
+
+DROPPING = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _TOLERANCE)
+"""Leaving a piece out never makes a pattern or a plan uncuttable. So the LP may cut too many."""
+
+NO_SURPLUS = _sound_under(_COST, _BARS, _TOLERANCE)
+"""Some best plan makes no use of the tolerances, since pieces can be dropped and a surplus earns nothing."""
+
+STEP = _sound_under(_COST, _TRIM, _SETUPS, _VALUE, _BARS, _SHEETS, _FLOORS, _TOLERANCE)
+"""A plan's value is a sum of its stocks' prices and its pieces' values. So bounds round up to their common divisor."""
+
+WASTE_CAP = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE)
+"""Every plan cuts the quantities, and pays for its room at the best rate or more. So its value limits its waste."""
+
+PRESOLVE = _sound_under(_COST, _TRIM, _SETUPS, _SUPPLY)
+"""Pieces can trade places whenever their lengths allow, and only the number of stocks counts."""
+
+PARTS = _sound_under(_COST, _TRIM, _SETUPS, _BARS)
+"""The pieces of some patterns are an order of their own, and any plan for it can take their place."""
+
+PACKING_BOUND = _sound_under(_SETUPS, _BARS, _FLOORS, _TOLERANCE)
+"""Every size that is ordered has a place in some setting."""
+
+RUN_ENUMERATION = _sound_under(_SETUPS, _SUPPLY, _FLOORS, _TOLERANCE, {"max_pieces"})
+"""With the run lengths fixed, only the rules that `_kernels.refit` knows are left."""
