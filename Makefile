@@ -1,15 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
+RELEASED = 044fcc5
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help demo serve test lint install develop
+.PHONY: help demo serve test lint promises install develop
 
 help:
 	@echo "make demo     stream an example order through a server, and show the plan"
 	@echo "make serve    run a server and its dashboard until Ctrl-C"
 	@echo "make test     run the tests; ARGS=... goes to pytest"
-	@echo "make lint     run ruff, mypy and buf, and check that the stubs are current"
+	@echo "make lint     run ruff, mypy, import-linter and buf, and check that the stubs are current"
+	@echo "make promises check the protocol and the Python interface against the released version"
 	@echo "make install  install cutcore into $(VENV); make develop adds the test and lint tools"
 
 demo: install
@@ -25,8 +27,13 @@ lint: develop
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/buf lint
 	PYTHON="$(abspath $(BIN))/python" scripts/stubs.sh --check
+
+promises: develop
+	$(BIN)/buf breaking --against ".git#ref=$(RELEASED)"
+	$(BIN)/python scripts/interface.py $(RELEASED)
 
 install: $(VENV)/.installed
 develop: $(VENV)/.developing

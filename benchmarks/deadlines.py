@@ -40,7 +40,7 @@ def _sheets(draw: random.Random, longest: float, most: int, remnants: int = 0, *
 
 def extremes() -> Iterator[tuple[str, dict[str, Any]]]:
     draw = random.Random(0)
-    for size, longest in (("large", 2000), ("small", 200)):
+    for size, longest in (("large", 2000), ("small", 300)):
         for most in (30, 10**9):
             name = f"{size} pieces, up to {most:,} each"
             yield f"bars, {name}", _bars(draw, longest, most)

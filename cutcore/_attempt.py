@@ -1,16 +1,31 @@
 """One search of one stage. Every plan that it finds is verified here."""
 
-from collections.abc import Callable
-from typing import Self
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Self
 
 from ._errors import PlanError
 from ._order import Order
-from ._plan import Plan
+from ._plan import Pattern, Plan
 from ._problems.model import Outcome
 from ._problems.stages import Stage
 from ._search.clock import Clock, Session
 from ._search.suspend import Suspendable
 from ._verify import Verifier
+
+_PATTERNS_AT_ONCE = 500
+"""Laid out and verified between two looks at the clock. A plan with fewer is never lost to a stop."""
+
+
+class Verified(NamedTuple):
+    """A sound plan with its totals, and its value under each objective."""
+
+    plan: Plan
+    values: dict[str, int]
+
+    @classmethod
+    def of(cls, plan: Plan, verifier: Verifier) -> Self:
+        totals, values = verifier.audit(plan.patterns)
+        return cls(Plan(plan.patterns, totals), values)
 
 
 class Attempt:
@@ -23,10 +38,9 @@ class Attempt:
         self.clock, self._verifier = Clock(session), verifier
         self.model = stage.model(order, self.clock, before)
         self.gate = self.model.gate
-        self.gate.on_solution = self._verify
-        self.plan: Plan | None = None
-        self.values: dict[str, int] = {}
-        """The plan's value under each objective."""
+        self.gate.on_solution = self._keep
+        self.best: Verified | None = None
+        self._adopted: Verified | None = None
         self.on_plan: Callable[[], None] = lambda: None
         self.rehearsal: Self | None = None
         """An attempt from the same plan that was not final. What it found counts if this one is cut short."""
@@ -34,7 +48,7 @@ class Attempt:
 
     @property
     def value(self) -> int | None:
-        return self.values.get(self.stage.objective)
+        return None if self.best is None else self.best.values[self.stage.objective]
 
     @property
     def proved(self) -> bool:
@@ -51,14 +65,18 @@ class Attempt:
         """Whether it is time for the later stages' turn."""
         session, stage = self.clock.session, self.stage
         late = session.seconds - session.waited >= stage.share * session.limit
-        return self.plan is not None and (late or self.clock.work >= stage.work)
+        return self.best is not None and (late or self.clock.work >= stage.work)
 
     def outcome(self) -> Outcome:
-        assert self.plan is not None and self.value is not None and self.gate.bound is not None
-        return Outcome(self.plan, self.value - self.gate.bound, self.clock.work)
+        assert self.best is not None and self.value is not None and self.gate.bound is not None
+        return Outcome(self.best.plan, self.value - self.gate.bound, self.clock.work)
 
-    def adopt(self, plan: Plan, values: dict[str, int]) -> None:
-        self.model.adopt(plan, values[self.stage.objective])
+    def adopt(self, other: Verified | None) -> None:
+        """Offer a plan from elsewhere. It stays as it is, unless something strictly better is found."""
+        if other is not None and self.gate.improves(value := other.values[self.stage.objective]):
+            self._adopted = other
+            self.gate.offer(self.model.read(other.plan), value)
+            self._adopted = None
 
     def advance(self, due: Callable[[], bool]) -> None:
         self._search.advance(due)
@@ -73,13 +91,25 @@ class Attempt:
         self.gate.check()
         self.model.search()
 
-    def _verify(self, solution: object, value: int) -> None:
-        plan = self.model.plan_of(solution)
+    def _keep(self, solution: object, value: int) -> None:
+        found = self._adopted or self._verify(solution)
+        if found.values[self.stage.objective] != value:
+            raise RuntimeError("cutcore misjudged a plan's value; please report this order")
+        self.best = found
+        self.on_plan()
+
+    def _verify(self, solution: object) -> Verified:
+        patterns: list[Pattern] = []
+
+        def laid_out() -> Iterator[Pattern]:
+            for pattern in self.model.lay_out(solution):
+                patterns.append(pattern)
+                if self.best is not None and len(patterns) % _PATTERNS_AT_ONCE == 0:
+                    self.clock.check()
+                yield pattern
+
         try:
-            audit = self._verifier.audit(plan)
+            totals, values = self._verifier.audit(laid_out())
         except PlanError as error:
             raise RuntimeError(f"cutcore made a bad plan ({error}); please report this order") from error
-        if audit.values[self.stage.objective] != value:
-            raise RuntimeError("cutcore misjudged a plan's value; please report this order")
-        self.plan, self.values = Plan(plan.patterns, audit.totals), audit.values
-        self.on_plan()
+        return Verified(Plan(patterns, totals), values)

@@ -18,7 +18,7 @@ from ._options import Options
 from ._plan import PlanLike
 from ._solver import first_result
 from ._stream import checked_options
-from ._verify import pattern_runs
+from ._verify import pieces_of
 from ._wire import plans
 from ._wire.events import event_from_wire, event_to_wire, result_from_wire, result_to_wire
 from ._wire.fields import constant, optional, refuse_unknown, word
@@ -58,7 +58,7 @@ __all__ = [
     "order_from_wire",
     "order_to_wire",
     "output_flags",
-    "pattern_runs",
+    "pieces_of",
     "plain",
     "plan_html",
     "plans",

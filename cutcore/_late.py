@@ -1,4 +1,4 @@
-"""The one seam through which numba and HiGHS load late: a first plan, and `import cutcore`, wait for neither."""
+"""The one seam through which numba, HiGHS and other heavy libraries load late. A first plan waits for none."""
 
 import importlib
 from typing import Any

@@ -203,6 +203,11 @@ def usable(size: float, trim: float) -> int:
     return micro(size) - 2 * micro(trim)
 
 
+def sides_of(entry: _Stock | _Item) -> tuple[int, int]:
+    """Length and width in millionths. A bar counts as 1 wide."""
+    return micro(entry.length), micro(getattr(entry, "width", 1))
+
+
 def most(item: _Item) -> int:
     """The most pieces of an item that a plan may cut."""
     if isinstance(item, LinearItem) and item.max_quantity is not None:

@@ -83,10 +83,6 @@ class Pieces(Sequence[Piece]):
         return repr(tuple(self))
 
 
-def as_pieces(pieces: Iterable[Piece]) -> Pieces:
-    return pieces if isinstance(pieces, Pieces) else Pieces(pieces)
-
-
 def runs_of(pieces: Iterable[Piece]) -> tuple[PieceRun, ...]:
     return pieces._runs if type(pieces) is Pieces else Pieces(pieces)._runs
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 from ._errors import PlanError
-from ._exact import plain
+from ._exact import MICRO, micro, plain
 from ._fields import MAX_PRICE, brief, label, number, whole
-from ._pieces import Piece, as_pieces, dump_pieces
+from ._pieces import Piece, Pieces, dump_pieces
 
 _T = TypeVar("_T")
+_LISTED_STRIPS = 8
+"""A pattern with more strips keeps them in bands, so that its cost does not grow with their number."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +23,8 @@ class LinearPattern:
     pieces: Sequence[Piece]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "pieces", as_pieces(self.pieces))
+        if type(self.pieces) is not Pieces:
+            object.__setattr__(self, "pieces", Pieces(self.pieces))
 
     def to_dict(self) -> dict[str, Any]:
         return {"stock": self.stock, "count": self.count, "pieces": dump_pieces(self.pieces, False)}
@@ -36,7 +39,8 @@ class Strip:
     pieces: Sequence[Piece]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "pieces", as_pieces(self.pieces))
+        if type(self.pieces) is not Pieces:
+            object.__setattr__(self, "pieces", Pieces(self.pieces))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -44,6 +48,57 @@ class Strip:
             "size": plain(self.size),
             "pieces": dump_pieces(self.pieces, True),
         }
+
+
+class Band(NamedTuple):
+    """`repeat` strips like `first`, `pitch` millionths apart."""
+
+    first: Strip
+    repeat: int = 1
+    pitch: int = 0
+
+
+class _Strips(Sequence[Strip]):
+    """An immutable sequence of strips."""
+
+    __slots__ = ("bands",)
+
+    def __init__(self, bands: Iterable[Band]) -> None:
+        self.bands = tuple(bands)
+
+    def __len__(self) -> int:
+        return sum([band.repeat for band in self.bands])
+
+    def __iter__(self) -> Iterator[Strip]:
+        for first, repeat, pitch in self.bands:
+            yield first
+            for k in range(1, repeat):
+                yield Strip((micro(first.offset) + k * pitch) / MICRO, first.size, first.pieces)
+
+    @overload
+    def __getitem__(self, index: int) -> Strip: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Strip, ...]: ...
+    def __getitem__(self, index: int | slice) -> Strip | tuple[Strip, ...]:
+        return tuple(self)[index]
+
+    def __eq__(self, other: object) -> bool:
+        return tuple(self) == tuple(other) if isinstance(other, _Strips | tuple) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
+
+def from_bands(bands: Iterable[Band]) -> Sequence[Strip]:
+    strips = _Strips(bands)
+    return strips if len(strips) > _LISTED_STRIPS else (*iter(strips),)
+
+
+def bands_of(strips: Sequence[Strip]) -> Sequence[tuple[Strip, int, int]]:
+    return strips.bands if type(strips) is _Strips else [(strip, 1, 0) for strip in strips]
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +111,8 @@ class SheetPattern:
     strips: Sequence[Strip]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "strips", tuple(self.strips))
+        if type(self.strips) not in (tuple, _Strips):
+            object.__setattr__(self, "strips", tuple(self.strips))
 
     def to_dict(self) -> dict[str, Any]:
         strips = [strip.to_dict() for strip in self.strips]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from ._attempt import Attempt
+from ._attempt import Attempt, Verified
 from ._events import Event, Kind, Result, Status, Stop
 from ._exact import MICRO
 from ._options import Options
@@ -45,7 +45,7 @@ class Solver:
         self._seen = 0
         """The stage whose news goes out."""
         self._latest = Event(kind="progress", sequence=0, seconds=0, phase="", objective=self._stages[0].objective)
-        self._start: tuple[Plan, dict[str, int]] | None = None
+        self._start: Verified | None = None
         self._timer: threading.Timer | None = None
 
     def stop(self) -> None:
@@ -82,21 +82,21 @@ class Solver:
         if start is not None:
             restart = Restart(self._order, start, self._verifier)
             if (plan := restart.plan(first.gate, 0)) is not None:
-                self._start = plan, self._verifier.audit(plan).values
-                first.adopt(*self._start)
+                self._start = Verified.of(plan, self._verifier)
+                first.adopt(self._start)
             if restart.partial and not first.proved and not self._session.expired:
                 if plan is None:  # the first plan does not wait for the search on the rest
                     first.model.first_plan(provisional=True)
                 self._prepare()
                 if (plan := restart.plan(first.gate, _RESTART_WORK)) is not None:
-                    first.adopt(plan, self._verifier.audit(plan).values)
+                    first.adopt(Verified.of(plan, self._verifier))
         first.model.first_plan()
 
     def _next_turn(self) -> Attempt | None:
         """The first stage that is within its share; else the last that has more to search."""
         for k in range(len(self._stages)):
             attempt = self._attempt(k)
-            if attempt.settled and attempt.plan is None:
+            if attempt.settled and attempt.best is None:
                 return None
             if not attempt.settled and not attempt.overdue:
                 return attempt
@@ -105,22 +105,22 @@ class Solver:
     def _advance(self, attempt: Attempt) -> None:
         """Search until its share is over, or until a plan changes that other attempts build on."""
         overdue = attempt.overdue
-        watched = [(other, other.plan) for other in self._attempts[: self._attempts.index(attempt) + overdue]]
-        attempt.advance(lambda: attempt.overdue != overdue or any(other.plan is not plan for other, plan in watched))
+        watched = [(other, other.best) for other in self._attempts[: self._attempts.index(attempt) + overdue]]
+        attempt.advance(lambda: attempt.overdue != overdue or any(other.best is not best for other, best in watched))
 
     def _attempt(self, k: int) -> Attempt:
         """Stage k's attempt. One that has been overtaken by the stage before makes way for a new one."""
         earlier = self._attempts[:k]
+        before = earlier[-1].outcome() if earlier else None
         final, rehearsal = all(other.settled for other in earlier), None
         if k < len(self._attempts):
             known = self._attempts[k]
-            same_plan = known.before is None or known.before.plan is earlier[-1].plan
+            same_plan = before is None or (known.before is not None and known.before.plan is before.plan)
             if same_plan and (known.final or not final or self._session.expired):
                 return known
             rehearsal = known if same_plan else None
             while len(self._attempts) > k:
                 self._attempts.pop().close()
-        before = earlier[-1].outcome() if earlier else None
         attempt = Attempt(self._stages[k], self._order, self._verifier, self._session, before, final)
         attempt.rehearsal, attempt.gate.gap = rehearsal, self._options.gap
         attempt.on_plan, attempt.gate.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
@@ -129,27 +129,27 @@ class Solver:
             self._seen = k
         attempt.model.begin()
         if before is not None:
-            if self._start is not None and self._keeps(self._start[1], earlier):
-                attempt.adopt(*self._start)
-            attempt.adopt(before.plan, earlier[-1].values)
+            if self._start is not None and self._keeps(self._start, earlier):
+                attempt.adopt(self._start)
+            attempt.adopt(earlier[-1].best)
         return attempt
 
     @staticmethod
-    def _keeps(values: dict[str, int], attempts: list[Attempt]) -> bool:
-        """Whether a plan of these values is as good as theirs."""
+    def _keeps(found: Verified, attempts: list[Attempt]) -> bool:
+        """Whether a plan is as good as theirs."""
         binding = [attempt for attempt in attempts if attempt.stage.binding]
-        return all(values[one.stage.objective] <= one.values[one.stage.objective] for one in binding)
+        return all(one.value is not None and found.values[one.stage.objective] <= one.value for one in binding)
 
     def _found(self, k: int) -> None:
         """Report stage k's new plan. If it beats an earlier stage that is still open, that one gets it."""
         attempt = self._attempts[k]
-        assert attempt.plan is not None
-        if not self._keeps(attempt.values, self._attempts[:k]):
+        assert attempt.best is not None
+        if not self._keeps(attempt.best, self._attempts[:k]):
             raise RuntimeError("cutcore gave up what an earlier stage had gained; please report this order")
         self._report(k, "plan")
         for other in self._attempts[self._seen : k]:
             if other.stage.binding:
-                other.adopt(attempt.plan, attempt.values)
+                other.adopt(attempt.best)
 
     def _wind_up(self) -> None:
         """Show what was rehearsed, stage by stage; or say why there can be no plan."""
@@ -159,10 +159,10 @@ class Solver:
                 self._prepare()
             self._session.phase = "explaining"
             first.gate.message = explain(self._order, first.gate)
-        for k in range(1, len(self._stages) if first.plan is not None else 0):
+        for k in range(1, len(self._stages) if first.best else 0):
             attempt = self._attempt(k)
-            if (rehearsal := attempt.rehearsal) and rehearsal.plan and rehearsal.gate.bound is not None:
-                attempt.adopt(rehearsal.plan, rehearsal.values)
+            if (rehearsal := attempt.rehearsal) and rehearsal.gate.bound is not None:
+                attempt.adopt(rehearsal.best)
                 attempt.gate.raise_bound(rehearsal.gate.bound)
             if self._seen < k:
                 self._seen = k
@@ -192,7 +192,7 @@ class Solver:
             objective=attempt.stage.objective,
             value=value,
             bound=bound,
-            plan=attempt.plan if kind == "plan" else None,
+            plan=attempt.best.plan if attempt.best and kind == "plan" else None,
         )
         if value is not None or (k == 0 and self._timer is not None):  # the first bound comes with the first plan
             self._emit(self._latest)
@@ -203,7 +203,7 @@ class Solver:
         stop: Stop = "stopped" if self._session.stopped else "time_limit"
         if first.gate.infeasible:
             return "infeasible", "proved", first.gate.message
-        if first.plan is None:
+        if first.best is None:
             return "unknown", stop, ""
         if all(attempt.proved for attempt in binding):
             return "optimal", "proved", ""
@@ -214,6 +214,7 @@ class Solver:
 
     def _finish(self) -> Result:
         status, stop, message = self._verdict()
+        best = self._attempts[-1].best
         known = self._latest.objective == self._order.objective and status != "infeasible"
         result = Result(
             status=status,
@@ -222,7 +223,7 @@ class Solver:
             value=self._latest.value if known else None,
             bound=self._latest.bound if known else None,
             seconds=self._session.seconds - self._session.waited,
-            plan=self._attempts[-1].plan,
+            plan=best.plan if best else None,
             message=message,
         )
         self._emit(

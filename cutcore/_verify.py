@@ -1,5 +1,6 @@
 """Check a plan against its order in exact arithmetic. Shares nothing with the search."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
@@ -11,15 +12,15 @@ from ._order import (
     LinearOrder,
     LinearStock,
     Order,
-    SheetItem,
     SheetOrder,
     SheetStock,
     item_value,
     most,
+    sides_of,
     stock_cost,
 )
-from ._pieces import Piece, PieceRun, runs_of
-from ._plan import LinearPattern, Pattern, Plan, PlanLike, SheetPattern, Totals, parse_plan
+from ._pieces import Piece, runs_of
+from ._plan import LinearPattern, Pattern, PlanLike, SheetPattern, Totals, bands_of, parse_plan
 
 
 class Audit(NamedTuple):
@@ -31,7 +32,7 @@ class Audit(NamedTuple):
 
 def verify(order: Order, plan: PlanLike) -> Totals:
     """Check that `plan` can be cut and meets `order`. Returns its totals, or raises `PlanError`."""
-    return Verifier(order).audit(parse_plan(plan)).totals
+    return Verifier(order).audit(parse_plan(plan).patterns).totals
 
 
 class Verifier:
@@ -41,15 +42,13 @@ class Verifier:
         self._order = order
         self._kerf = micro(order.kerf)
         self._stocks = {stock.id: stock for stock in order.stocks}
-        self._ends = {stock.id: (micro(stock.length), micro(stock.trim)) for stock in order.stocks}
+        self._sides = {stock.id: sides_of(stock) for stock in order.stocks}
+        self._trims = {stock.id: micro(stock.trim) for stock in order.stocks}
         self._items = {item.id: item for item in order.items}
-        self._sizes = {
-            item.id: (micro(item.length), micro(item.width) if isinstance(item, SheetItem) else MICRO)
-            for item in order.items
-        }
+        self._sizes = {item.id: sides_of(item) for item in order.items}
 
-    def audit(self, plan: Plan) -> Audit:
-        made, used, settings = self.tally(plan.patterns)
+    def audit(self, patterns: Iterable[Pattern]) -> Audit:
+        made, used, settings = self.tally(patterns)
         order, total = self._order, sum(used.values())
         for item in order.items:
             low = 0 if order.objective == "value" else item.quantity
@@ -62,7 +61,7 @@ class Verifier:
             if stock.available is not None and count > stock.available:
                 raise PlanError(f"{count} of stock {brief(name)} are cut, but {stock.available} are available")
             cost += count * stock_cost(order, stock)
-            material += count * micro(stock.length) * (micro(stock.width) if isinstance(stock, SheetStock) else MICRO)
+            material += count * math.prod(self._sides[name])
         worth = 0
         if isinstance(order, LinearOrder):
             if total < (order.min_stocks or 0):
@@ -94,8 +93,8 @@ class Verifier:
             except PlanError as error:
                 raise PlanError(error.reason, f"patterns[{place}]") from None
             used[pattern.stock] += pattern.count
-            for item, _, repeat, _, _ in pattern_runs(pattern):
-                made[item] += repeat * pattern.count
+            for item, count in pieces_of(pattern):
+                made[item] += count * pattern.count
         return Counter(made), used, len(settings)
 
     def _pattern(self, pattern: Pattern) -> Hashable:
@@ -115,7 +114,7 @@ class Verifier:
 
     def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> Hashable:
         lengths: dict[int, int] = {}
-        for length, _, repeat in self._row(pattern.pieces, 0, *self._ends[stock.id]):
+        for length, _, repeat in self._row(pattern.pieces, 0, self._sides[stock.id][0], self._trims[stock.id]):
             lengths[length] = lengths.get(length, 0) + repeat
         if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
@@ -128,23 +127,27 @@ class Verifier:
             raise PlanError(f"its first cut is along {brief(pattern.first_cut)}, not {order.first_cut!r}")
         if not pattern.strips:
             raise PlanError("it has no strips")
-        axis, sides, trim = int(pattern.first_cut == "width"), (stock.length, stock.width), micro(stock.trim)
-        free, setting = trim, []
-        for strip in pattern.strips:
+        axis, sides, trim = int(pattern.first_cut == "width"), self._sides[stock.id], self._trims[stock.id]
+        free, checked = trim, None
+        setting: list[tuple[Hashable, int]] = []
+        for strip, repeat, pitch in bands_of(pattern.strips):
             offset, size = micro(strip.offset), micro(strip.size)
-            if offset < free:
+            if offset < free or (repeat > 1 and pitch < size + self._kerf):
                 raise PlanError(f"the strip at {show(offset)} overlaps its neighbour, the kerf or the trim")
-            if offset + size > micro(sides[1 - axis]) - trim:
+            offset += (repeat - 1) * pitch
+            if offset + size > sides[1 - axis] - trim:
                 raise PlanError(f"the strip at {show(offset)} runs into the trim or off the sheet")
             free = offset + size + self._kerf
-            row = self._row(strip.pieces, axis, micro(sides[axis]), trim)
-            for _, depth, _ in row:
-                if depth > size:
-                    raise PlanError(f"a piece is wider than the strip at {show(offset)}")
-                if order.exact and depth < size:
-                    raise PlanError(f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set")
-            setting.append((size, tuple(row)))
-        return axis, tuple(setting)
+            if checked is None or strip.pieces is not checked.pieces or strip.size != checked.size:
+                checked, row = strip, self._row(strip.pieces, axis, sides[axis], trim)
+                for _, depth, _ in row:
+                    if depth > size:
+                        raise PlanError(f"a piece is wider than the strip at {show(offset)}")
+                    if order.exact and depth < size:
+                        raise PlanError(f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set")
+                cuts = size, *row
+            setting.append((cuts, repeat + (setting.pop()[1] if setting and setting[-1][0] == cuts else 0)))
+        return axis, *setting
 
     def _row(self, pieces: Sequence[Piece], axis: int, size: int, trim: int) -> list[tuple[int, int, int]]:
         """Check pieces laid along `axis`. Returns each run's extent along it, depth across it, and repeat."""
@@ -168,8 +171,8 @@ class Verifier:
         return row
 
 
-def pattern_runs(pattern: Pattern) -> Sequence[PieceRun]:
-    """Every run of pieces in a pattern."""
+def pieces_of(pattern: Pattern) -> list[tuple[str, int]]:
+    """A pattern's pieces, as (item, count) pairs. An item may stand in several."""
     if isinstance(pattern, LinearPattern):
-        return runs_of(pattern.pieces)
-    return [run for strip in pattern.strips for run in runs_of(strip.pieces)]
+        return [(run.item, run.repeat) for run in runs_of(pattern.pieces)]
+    return [(run.item, run.repeat * n) for strip, n, _ in bands_of(pattern.strips) for run in runs_of(strip.pieces)]

@@ -12,6 +12,7 @@ from .. import __version__
 from .._errors import OrderError, PlanError
 from .._events import Result
 from .._formats.labels import printable
+from .._formats.schema import order_schema
 from .._formats.write.report import Report
 from .._formats.write.text import totals_lines
 from .._plan import Plan
@@ -98,6 +99,4 @@ def check(order_file: Path, plan_file: Path, as_json: bool, **flags: Any) -> Non
 @main.command()
 def schema() -> None:
     """Print the JSON Schema of orders."""
-    from .._formats.schema import order_schema
-
     emit(json.dumps(order_schema(), indent=2) + "\n")

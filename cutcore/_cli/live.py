@@ -12,6 +12,17 @@ from .._formats.write.report import figure, measure_name, percent
 from .._order import Order
 
 _COMPILING = "Compiling the solver. This happens once, and does not count towards the time limit."
+_USUAL_COLUMNS = 80
+_REDRAW, _LOG = 0.05, 1
+"""Seconds between lines on a terminal, and elsewhere."""
+
+
+def _columns() -> int | None:
+    """The width of the terminal on stderr, if it is one. On Windows `NUL` claims to be, but has no size."""
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns if sys.stderr.isatty() else None
+    except (OSError, ValueError):
+        return None
 
 
 class LiveLine:
@@ -19,7 +30,7 @@ class LiveLine:
 
     def __init__(self, order: Order | None = None, *, quiet: bool = False) -> None:
         self._order, self._quiet = order, quiet
-        self._terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._terminal = _columns() is not None and os.environ.get("TERM") != "dumb"
         self._drawn = 0
         self._due = 0.0
         self._shown: object = None
@@ -37,12 +48,12 @@ class LiveLine:
             self.say(_COMPILING)
         state, now = (event.objective, event.value, event.bound), time.monotonic()
         if self._terminal and now >= self._due:
-            line = self._line(event)[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1]
+            line = self._line(event)[: (_columns() or _USUAL_COLUMNS) - 1]
             self._write("\r" + line.ljust(self._drawn))
-            self._drawn, self._due = len(line), now + 0.05
+            self._drawn, self._due = len(line), now + _REDRAW
         elif not self._terminal and state != self._shown and (now >= self._due or event.kind == "done"):
             self._write(self._line(event) + "\n")
-            self._shown, self._due = state, now + 1
+            self._shown, self._due = state, now + _LOG
 
     def say(self, text: str) -> None:
         """A line that stays."""

@@ -4,10 +4,17 @@ import logging
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._events import Result
+from .._late import late
 from .._order import LinearStock, Order, SheetStock
+
+if TYPE_CHECKING:
+    from .read import orders
+    from .write import output
+else:
+    orders, output = (late(f"{__name__}.{name}", compiled=False) for name in ("read.orders", "write.output"))
 
 StockLike = float | str | os.PathLike[str] | Mapping[str, Any] | LinearStock | SheetStock
 
@@ -35,9 +42,7 @@ def read_order(
     Raises `OrderError` for whatever is unreadable or ambiguous. What it assumed or passed over is
     logged as a warning, to the logger `cutcore`.
     """
-    from .read.orders import order_from_path
-
-    order, notes = order_from_path(
+    order, notes = orders.order_from_path(
         Path(path),
         stocks=stocks,
         columns=columns or {},
@@ -57,6 +62,4 @@ def write_result(path: str | os.PathLike[str], order: Order, result: Result) -> 
 
     Raises `ValueError` for another suffix, and `OSError`. The file is replaced in one step.
     """
-    from .write.output import write
-
-    write(Path(path), order, result)
+    output.write(Path(path), order, result)

@@ -1,9 +1,11 @@
 """Hand merged sizes and stocks back to the ids that they stand for, in bulk."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 K = TypeVar("K", bound=Hashable)
+Named = list[tuple[str, int]]
+"""(id, count) pairs."""
 
 
 class Member(NamedTuple):
@@ -19,7 +21,7 @@ class Allotment(Generic[K]):
 
     def __init__(self, groups: Mapping[K, Sequence[Member]], totals: Mapping[K, int]) -> None:
         self._lone = {key: members[0].id for key, members in groups.items() if len(members) == 1}
-        self._queues: dict[K, list[tuple[str, int]]] = {}
+        self._queues: dict[K, Named] = {}
         for key, total in totals.items():
             if key in self._lone:
                 continue
@@ -31,7 +33,7 @@ class Allotment(Generic[K]):
                     queue.append((name, least + extra))
             self._queues[key] = queue[::-1]
 
-    def split(self, rows: Sequence[tuple[K, int]], times: int) -> Iterator[tuple[int, list[list[tuple[str, int]]]]]:
+    def split(self, rows: Sequence[tuple[K, int]], times: int) -> Iterator[tuple[int, list[Named]]]:
         """Name `times` copies of a pattern of (group, count) entries.
 
         Yields how many copies are alike, and for each entry its (id, count) pairs.
@@ -45,18 +47,33 @@ class Allotment(Generic[K]):
             return
         while times:
             alike = min([times, *(max(1, self._queues[key][-1][1] // count) for key, count in need.items())])
-            yield alike, [self._take(key, count, alike) for key, count in rows]
+            yield (
+                alike,
+                [[(self._lone[k], n)] if k in self._lone else _take(self._queues[k], n, alike) for k, n in rows],
+            )
             times -= alike
 
-    def _take(self, key: K, count: int, copies: int) -> list[tuple[str, int]]:
-        if key in self._lone:
-            return [(self._lone[key], count)]
-        queue, taken = self._queues[key], []
-        while count:
-            name, left = queue.pop()
-            share = min(count, left // copies)
-            taken.append((name, share))
-            count -= share
-            if left > share * copies:
-                queue.append((name, left - share * copies))
-        return taken
+
+def deal(rows: Sequence[tuple[int, Named]], times: int) -> Iterable[tuple[int, list[Named]]]:
+    """As `Allotment.split`, for a part of a pattern whose (count, ids) entries have their ids for all copies."""
+    if times == 1:
+        return [(1, [named for _, named in rows])]
+    queues, dealt = [(count, named[::-1]) for count, named in rows], []
+    while times:
+        alike = min(times, *[queue[-1][1] // count or 1 for count, queue in queues])
+        dealt.append((alike, [_take(queue, count, alike) for count, queue in queues]))
+        times -= alike
+    return dealt
+
+
+def _take(queue: Named, count: int, copies: int) -> Named:
+    """From the end of the queue, so many for each of these copies."""
+    taken = []
+    while count:
+        name, left = queue.pop()
+        share = min(count, left // copies)
+        taken.append((name, share))
+        count -= share
+        if left > share * copies:
+            queue.append((name, left - share * copies))
+    return taken

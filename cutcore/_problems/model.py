@@ -1,10 +1,11 @@
 """What the solver needs of a problem."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Generic, NamedTuple, TypeVar
 
-from .._plan import Plan
+from .._plan import Pattern, Plan
 from .._search.clock import Clock, Halt
 from .._search.gate import Gate, Scoreboard
 
@@ -25,7 +26,6 @@ class Model(ABC, Generic[S]):
 
     def __init__(self, clock: Clock) -> None:
         self.gate = Gate[S](clock)
-        self._adopted: tuple[S, Plan] | None = None
 
     @abstractmethod
     def begin(self) -> None:
@@ -39,21 +39,12 @@ class Model(ABC, Generic[S]):
         """Search until the gate raises `Halt`, or nothing is left to try."""
 
     @abstractmethod
-    def lay_out(self, solution: S) -> Plan:
-        """Give a solution its ids and offsets."""
+    def lay_out(self, solution: S) -> Iterable[Pattern]:
+        """A solution's patterns, with ids and offsets. One at a time, so that a stop need not wait for thousands."""
 
     @abstractmethod
     def read(self, plan: Plan) -> S:
         """The solution behind a sound plan."""
-
-    def adopt(self, plan: Plan, value: int) -> None:
-        """Offer a sound plan from elsewhere. It stays as it is, unless something strictly better is found."""
-        if self.gate.improves(value):
-            self._adopted = self.read(plan), plan
-            self.gate.offer(self._adopted[0], value)
-
-    def plan_of(self, solution: S) -> Plan:
-        return self._adopted[1] if self._adopted and self._adopted[0] is solution else self.lay_out(solution)
 
     def aside(self, parent: Scoreboard, work: float) -> S | None:
         """The best solution within so much of the parent's work, unreported. With none, it needs no kernels."""

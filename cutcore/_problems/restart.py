@@ -12,7 +12,7 @@ from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
 from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
 from .._search.gate import Scoreboard
-from .._verify import Verifier, pattern_runs
+from .._verify import Verifier, pieces_of
 from .stages import solve_aside
 
 
@@ -23,7 +23,7 @@ class Restart:
         self._trims = {stock.id: micro(stock.trim) for stock in order.stocks}
         self._kept = self._within_limits(filter(None, map(self._mend, start.patterns)))
         try:
-            verifier.audit(Plan(self._kept))
+            verifier.audit(self._kept)
             self.partial = False
         except PlanError:
             self.partial = True
@@ -42,7 +42,7 @@ class Restart:
 
     def _mend(self, pattern: Pattern) -> Pattern | None:
         """The pattern, or the same pieces laid out for today's sizes, kerf and trim; None if neither is sound."""
-        if pattern.stock not in self._trims or any(run.item not in self._items for run in pattern_runs(pattern)):
+        if pattern.stock not in self._trims or any(item not in self._items for item, _ in pieces_of(pattern)):
             return None
         for again in (False, True):
             with suppress(PlanError):
@@ -82,8 +82,8 @@ class Restart:
             total = order.max_stocks
         for pattern in patterns:
             pieces = Counter[str]()
-            for run in pattern_runs(pattern):
-                pieces[run.item] += run.repeat
+            for item, n in pieces_of(pattern):
+                pieces[item] += n
             count = min(pattern.count, total, on_hand[pattern.stock], *(allowed[i] // n for i, n in pieces.items()))
             if count:
                 kept.append(replace(pattern, count=count))

@@ -55,4 +55,4 @@ def solve_aside(order: Order, parent: Scoreboard, work: float) -> tuple[Plan | N
     """The first stage's best plan for a variant of the order within so much work, and whether that is proved."""
     model = stages_of(order)[0].model(order, parent.clock, None)
     solution = model.aside(parent, work)
-    return None if solution is None else model.plan_of(solution), model.gate.proved
+    return None if solution is None else Plan([*model.lay_out(solution)]), model.gate.proved

@@ -22,7 +22,7 @@ def cheapest_cover(need: int, stocks: Iterable[tuple[int, int, int]]) -> Fractio
 def spread(candidates: list[int], most: int) -> list[int]:
     """At most `most` of the candidates, evenly from first to last."""
     if len(candidates) <= most:
-        return candidates
+        return candidates.copy()
     return [candidates[k * (len(candidates) - 1) // (most - 1)] for k in range(most)]
 
 

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -109,3 +110,19 @@ def test_compilation_is_announced_once(capsys):
         for sequence, phase in enumerate(["first plan", "compiling", "compiling"]):
             live.update(cutcore.Event(kind="progress", sequence=sequence, seconds=0, phase=phase, objective="cost"))
     assert capsys.readouterr().err.count("Compiling the solver") == 1
+
+
+def test_a_terminal_without_a_size_gets_plain_lines(monkeypatch, capsys):
+    """As `NUL` is on Windows."""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    LiveLine().update(cutcore.Event(kind="bound", sequence=1, seconds=0, phase="", objective="cost", bound=2))
+    assert capsys.readouterr().err.endswith("gap -  \n")
+
+
+def test_an_output_file_gets_the_rights_of_its_folder(run, folder, monkeypatch):
+    """On Windows a file keeps those of the folder that it was made in."""
+    made, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda draft, target: made.append(draft.parent) or replace(draft, target))
+    assert run("solve order.json -o plan.csv").exit_code == 0
+    assert made == [folder]
+    assert not [*folder.glob(".cutcore*")]

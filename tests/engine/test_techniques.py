@@ -115,4 +115,4 @@ def test_solving_a_part_of_a_plan_leaves_it_sound(family, seed, monkeypatch):
         monkeypatch.setattr(parts, "_SIZES", 3)
         changed = parts.solve_part(bars, first, problem._solve, draw)
         assert bars.value(changed) <= bars.value(first)
-        assert cutcore.verify(bars.order, layout.lay_out(bars, changed)).stocks_used == sum(changed.values())
+        assert cutcore.verify(bars.order, [*layout.lay_out(bars, changed)]).stocks_used == sum(changed.values())

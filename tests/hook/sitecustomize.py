@@ -9,6 +9,15 @@ from contextlib import suppress
 from importlib.machinery import PathFinder
 
 HELD = "held"
+DELAY = 0.3
+"""Seconds before the search begins, so that its first plan is seen before a better one comes."""
+
+
+def idle(gate, seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        gate.check()
+        time.sleep(0)
 
 
 def hold(solver):
@@ -27,11 +36,10 @@ def hold(solver):
             gate, raise_bound, search = model.gate, model.gate.raise_bound, model.search
 
             def endless():
+                idle(gate, DELAY)
                 with suppress(solver.Halt):
                     search()
-                while True:
-                    gate.check()
-                    time.sleep(0)
+                idle(gate, float("inf"))
 
             gate.raise_bound = lambda bound: raise_bound(min(bound, gate.value or bound) - 1)
             model.search = endless

@@ -12,7 +12,7 @@ import cutcore
 
 from .samples import bars
 
-_PACKAGE = Path(cutcore.__file__).parent
+PACKAGE = Path(cutcore.__file__).parent
 
 
 def python(code, cwd=None, **variables):
@@ -56,7 +56,7 @@ asyncio.run(main())
 def test_kernels_compile_in_a_read_only_install(tmp_path, home_is_writable):
     """A file where each cache folder would go bars even root from writing there."""
     install, home = tmp_path / "cutcore", tmp_path / "home"
-    shutil.copytree(_PACKAGE, install, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(PACKAGE, install, ignore=shutil.ignore_patterns("__pycache__"))
     for marker in list(install.rglob("__init__.py")):
         marker.with_name("__pycache__").touch()
     home.mkdir() if home_is_writable else home.touch()

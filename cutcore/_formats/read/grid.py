@@ -1,20 +1,17 @@
-"""The cells of a delimited text file or of a workbook, with their places for messages."""
+"""The cells of a file, with their places for messages, and those of delimited text."""
 
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..._errors import OrderError
 from ..._fields import brief
-from .source import Source
 
 MAX_CELLS = 2_000_000
-_MAX_UNPACKED = 100 * 2**20
 _DELIMITERS = "\t;|,"
 
 
@@ -98,79 +95,17 @@ def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row
                 raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)
             if strict and any("\n" in cell and re.search(rf"[{delimiter}] *\d+ *\n", cell) for cell in cells):
                 raise OrderError(advice, f"{name}, row {number}")
-            if any(cleaned := [_unwrap(_clean(cell)) for cell in cells]):
+            if any(cleaned := [_unwrap(clean(cell)) for cell in cells]):
                 yield Row(number, cleaned)
     except csv.Error as error:
         reason = "has a cell that is too long, or " * ("limit" in str(error)) + advice
         raise OrderError(reason, f"{name}, row {number + 1}") from None
 
 
-def _clean(text: str) -> str:
+def clean(text: str) -> str:
     return text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
 
 
 def _unwrap(text: str) -> str:
     """Exports write `="007"` to keep a spreadsheet from changing the cell."""
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
-
-
-def workbook_grids(source: Source, only: str | None = None) -> list[Grid]:
-    """The visible worksheets, or the one called `only` and the visible others after it."""
-    import zipfile
-
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
-                raise OrderError(f"unpacks to more than the limit of {_MAX_UNPACKED >> 20} MiB", source.name)
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # on styles and extensions
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=saved, keep_links=False)
-                for saved in (True, False)
-            )
-            titles = [sheet.title for sheet in values.worksheets]
-            chosen = [title for title in titles if only is not None and title.casefold() == only.casefold()]
-            if only is not None and not chosen:
-                known = ", ".join(map(brief, titles))
-                raise OrderError(f"has no worksheet {brief(only)}, only {known}", source.name)
-            chosen += [t for t in titles if t not in chosen and values[t].sheet_state == "visible"]
-            grids, budget = [], [MAX_CELLS]
-            for title in chosen:
-                name = f"{source.name}, worksheet {brief(title)}" if len(titles) > 1 else source.name
-                grids.append(Grid(name, list(_sheet_rows(name, values[title], formulas[title], budget)), title))
-            return grids
-    except OrderError:
-        raise
-    except Exception as error:  # a damaged workbook fails anywhere in zipfile, the XML parser or openpyxl
-        reason = f"is not a readable .xlsx workbook ({type(error).__name__}); save it as .xlsx or CSV"
-        raise OrderError(reason, source.name) from None
-
-
-def _sheet_rows(name: str, values: Any, formulas: Any, budget: list[int]) -> Iterator[Row]:
-    values.reset_dimensions()  # some programs state a size that would cut the list short
-    formulas.reset_dimensions()
-    for number, (saved, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        budget[0] -= len(saved) + 1
-        if budget[0] < 0:
-            raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)
-        row = Row(number, [_cell(*pair) for pair in zip(saved, typed, strict=True)])
-        if row.filled():
-            yield row
-
-
-def _cell(saved: Any, typed: Any) -> Cell:
-    value = saved.value
-    if value is None:
-        if typed.data_type == "f" and saved.data_type != "str":
-            shown = typed.value if isinstance(typed.value, str) else "a formula"
-            return Unreadable(shown, "is a formula without a saved result; open the workbook and save it again")
-        return ""
-    if saved.data_type == "e":
-        return Unreadable(value, "is an error value; mend the formula")
-    if isinstance(value, str):
-        return _clean(value)
-    if isinstance(value, int | float):
-        return value
-    shown = str(value).removesuffix(" 00:00:00")
-    return Unreadable(shown, "is a date, as a spreadsheet makes of 3/8 or 1.5; format the cell as text and retype it")

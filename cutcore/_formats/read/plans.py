@@ -11,9 +11,10 @@ from ..._order import Order
 from ..._pieces import PieceRun, Pieces, from_runs
 from ..._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, parse_plan
 from ..labels import inert, printable
-from .grid import Grid, Row, text_grid, workbook_grids
+from .grid import Grid, Row, text_grid
 from .numbers import Numbers
 from .source import Reading, Source
+from .workbooks import workbook_grids
 
 _NEEDED = ("pattern", "count", "stock", "item", "offset")
 

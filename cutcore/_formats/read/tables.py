@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ..._errors import OrderError
 from ..._fields import brief
-from .grid import Cell, Grid, Row, letter, text_grid, workbook_grids
+from .grid import Cell, Grid, Row, letter, text_grid
 from .headers import SIZES, Header, names_stock, read_header, words_of
 from .numbers import is_number
 from .source import Reading, Source
+from .workbooks import workbook_grids
 
 FIELDS = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value")
 """What `--column` can name."""

@@ -4,6 +4,9 @@ import json
 import os
 import shutil
 import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..._events import Result
@@ -55,11 +58,21 @@ def check_target(path: Path) -> None:
         Path(folder, target.name).touch()
 
 
+@contextmanager
+def _draft(target: Path) -> Iterator[Path]:
+    """A new file beside the target. `tempfile` would give it rights for its owner alone, which Windows keeps."""
+    draft = target.with_name(f".cutcore-{uuid.uuid4().hex}")
+    draft.open("xb").close()
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def write(path: Path, order: Order, result: Result) -> None:
     """Replace the file in one step, so that a reader never sees half a plan."""
     content, target = render(order, result, format_of(path)), Path(os.path.realpath(path))
-    with tempfile.TemporaryDirectory(prefix=".cutcore-", dir=target.parent) as folder:
-        draft = Path(folder, target.name)
+    with _draft(target) as draft:
         draft.write_bytes(content)
         if target.exists():
             shutil.copymode(target, draft)

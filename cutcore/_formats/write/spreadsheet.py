@@ -4,11 +4,18 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._exact import show
+from ..._late import late
 from ..labels import inert, printable
 from .report import Report
+
+if TYPE_CHECKING:
+    import openpyxl
+    import openpyxl.styles
+else:
+    openpyxl = late("openpyxl", compiled=False)
 
 Value = str | int | Decimal
 _BARS = "pattern count stock stock_length item length pieces offset pitch cut_at waste"
@@ -29,18 +36,14 @@ def to_csv(report: Report) -> bytes:
 
 
 def to_xlsx(report: Report) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font, PatternFill
-
     cuts = list(_cuts(report))
     if len(cuts) > _MOST_ROWS:
         raise ValueError("the plan has more rows than a worksheet holds; write CSV")
-    book = Workbook(write_only=True)
-    bold, shade = Font(bold=True), PatternFill("solid", fgColor="E3EAF2")
+    book = openpyxl.Workbook(write_only=True)
+    bold, shade = openpyxl.styles.Font(bold=True), openpyxl.styles.PatternFill("solid", fgColor="E3EAF2")
 
     def as_text(sheet: Any, text: str) -> Any:
-        cell = WriteOnlyCell(sheet, text)
+        cell = openpyxl.cell.WriteOnlyCell(sheet, text)
         cell.data_type = "s"
         if inert(text) != text:
             cell.quotePrefix = True  # it stays text when it is edited

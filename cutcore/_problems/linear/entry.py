@@ -1,9 +1,10 @@
 """The search for least cost or trim."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..._late import late
-from ..._plan import Plan
+from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from ..model import Model
 from . import layout
@@ -50,7 +51,7 @@ class LinearModel(Model[Solution]):
     def _solve(self, other: Bars, work: float) -> Solution | None:
         return LinearModel(other, self.gate.clock).aside(self.gate, work)
 
-    def lay_out(self, solution: Solution) -> Plan:
+    def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.bars, solution)
 
     def read(self, plan: Plan) -> Solution:

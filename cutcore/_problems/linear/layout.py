@@ -1,6 +1,7 @@
 """Turn a solution into a plan, with a running order of few knife moves, ids and offsets; and back."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import islice
 
 from ..._pieces import PieceRun, from_runs, runs_of
@@ -14,7 +15,7 @@ _LOOKAHEAD = 4
 """Settings looked ahead when placing a size. Few knives stay longer than that."""
 
 
-def lay_out(bars: Bars, solution: Solution) -> Plan:
+def lay_out(bars: Bars, solution: Solution) -> Iterator[LinearPattern]:
     """Patterns of one setting follow each other and have their knives in the same places."""
     groups = dict(enumerate(bars.members)) | {~k: stock.members for k, stock in enumerate(bars.stocks)}
     totals = defaultdict(int, enumerate(bars.made(solution)))
@@ -22,7 +23,7 @@ def lay_out(bars: Bars, solution: Solution) -> Plan:
         totals[~stock] += times
     names = Allotment(groups, totals)
     cuts = _running_order(solution)
-    patterns, pitches = [], [length + bars.kerf for length in bars.lengths]
+    pitches = [length + bars.kerf for length in bars.lengths]
     for cut, row in zip(cuts, _arrange([dict(counts) for _, counts in cuts]), strict=True):
         for times, named in names.split([*row, (~cut[0], 1)], solution[cut]):
             offset, runs, source = bars.stocks[cut[0]].trim, [], named.pop()
@@ -31,8 +32,7 @@ def lay_out(bars: Bars, solution: Solution) -> Plan:
                 for item, count in items:
                     runs.append(PieceRun(item, offset, count, pitch if count > 1 else 0))
                     offset += pitch * count
-            patterns.append(LinearPattern(source[0][0], times, from_runs(runs)))
-    return Plan(patterns)
+            yield LinearPattern(source[0][0], times, from_runs(runs))
 
 
 def read(bars: Bars, plan: Plan) -> Solution:

@@ -1,11 +1,12 @@
 """The search for the fewest settings."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..._exact import MICRO
 from ..._late import late
 from ..._order import LinearOrder
-from ..._plan import Plan
+from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from .. import soundness
 from ..linear import layout
@@ -38,7 +39,7 @@ class SetupsModel(Model[Solution]):
     def search(self) -> None:
         problem.SetupsProblem(self.setups, self.gate).solve()
 
-    def lay_out(self, solution: Solution) -> Plan:
+    def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.setups.bars, solution)
 
     def read(self, plan: Plan) -> Solution:

@@ -1,39 +1,49 @@
 """The search for least cost, or for most value from one sheet."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..._late import late
 from ..._order import SheetOrder
-from ..._plan import Plan
+from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from ..model import Model
 from . import layout
 from .bounds import first_bound
-from .first_fit import complete
+from .first_fit import FirstFit
 from .model import Panels, Solution
+from .next_fit import next_fit
+from .offers import offer
 
 if TYPE_CHECKING:
     from . import search
 else:
     search = late(f"{__package__}.search")
 
+_LARGE = 1500
+"""With more items first fit takes too long for a first plan, so next fit precedes it."""
+
 
 class SheetModel(Model[Solution]):
     def __init__(self, order: SheetOrder, clock: Clock) -> None:
         super().__init__(clock)
         self.panels = Panels(order)
+        self._large = len(self.panels.members) > _LARGE and not self.panels.by_value
 
     def begin(self) -> None:
         first_bound(self.panels, self.gate)
 
     def first_plan(self, *, provisional: bool = False) -> None:
-        if (solution := complete(self.panels, {})) is not None:
+        solution = next_fit(self.panels) if self._large else None
+        if (solution := solution or FirstFit(self.panels).complete({})) is not None:
             (self.gate.preview if provisional else self.gate.offer)(solution, self.panels.value(solution))
 
     def search(self) -> None:
+        if self._large:
+            offer(self.panels, self.gate, FirstFit(self.panels, self.gate.check).complete({}))
         search.solve(self.panels, self.gate)
 
-    def lay_out(self, solution: Solution) -> Plan:
+    def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.panels, solution)
 
     def read(self, plan: Plan) -> Solution:

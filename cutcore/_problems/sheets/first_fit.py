@@ -15,11 +15,8 @@ Filler = Callable[[int, Sequence[int]], tuple[dict[Strip, int], dict[int, int]]]
 """Given a way and the pieces still needed: the strips of one sheet, and its pieces by item."""
 
 
-def complete(
-    panels: Panels, partial: Solution, fill: Filler | None = None, worth: Sequence[float] | None = None
-) -> Solution | None:
+def complete(panels: Panels, partial: Solution, fill: Filler, worth: Sequence[float] | None = None) -> Solution | None:
     """Add sheet after sheet, each time in the way that gives most worth for its price. None if stock runs out."""
-    fill = fill or FirstFit(panels).fill
     worth = worth or (panels.values if panels.by_value else panels.areas)
     solution = dict(partial)
     need = [max(0, wanted - made) for wanted, made in zip(panels.quantities, panels.made(partial), strict=True)]
@@ -31,7 +28,7 @@ def complete(
     left = sum(need)
     while left:
         best = None
-        for way in list(spread(ways, _WAYS)):
+        for way in spread(ways, _WAYS):
             strips, pieces = fill(way, need)
             if not strips:
                 ways.remove(way)
@@ -80,14 +77,21 @@ class _Shelf:
 class FirstFit:
     """For needs that only ever fall."""
 
-    def __init__(self, panels: Panels) -> None:
-        self._panels = panels
-        self._shelves = {axis: _Shelf(panels, panels.all_shapes[axis]) for axis in {way.axis for way in panels.ways}}
+    def __init__(self, panels: Panels, check: Callable[[], None] = lambda: None) -> None:
+        """`check` is called for each sheet."""
+        self._panels, self._check = panels, check
+        self._shelves: dict[int, _Shelf] = {}
 
-    def fill(self, way: int, need: Sequence[int]) -> tuple[dict[Strip, int], dict[int, int]]:
+    def complete(self, partial: Solution) -> Solution | None:
+        return complete(self._panels, partial, self._fill)
+
+    def _fill(self, way: int, need: Sequence[int]) -> tuple[dict[Strip, int], dict[int, int]]:
         """See `Filler`. A piece that may turn opens a strip lying flat, unless it is then too long."""
+        self._check()
         panels = self._panels
         _, axis, frame, room = panels.ways[way]
+        if axis not in self._shelves:
+            self._shelves[axis] = _Shelf(panels, panels.all_shapes[axis])
         shelf, length = self._shelves[axis], panels.frames[frame].room
         shapes, heights, lengths, shortest = shelf.shapes, shelf.heights, shelf.lengths, shelf.shortest
         strips: dict[Strip, int] = {}

@@ -26,7 +26,7 @@ from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
 from ..supply import farley_sizes
 from .arcs import arc_candidates
-from .first_fit import complete
+from .first_fit import FirstFit
 from .model import Panels, Solution, Strip
 from .offers import offer
 from .strips import Strips, count_features, item_rows
@@ -148,7 +148,7 @@ class ManySheets(Problem):
     def round(self, point: Point, effort: int) -> None:
         """Keep the whole part, and cut the rest by first fit or value correction."""
         panels, whole = self.panels, self.assemble(point.whole_part())
-        offer(panels, self.gate, complete(panels, whole))
+        offer(panels, self.gate, FirstFit(panels, self.gate.clock.check).complete(whole))
         self.gate.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
         if self.gate.clock.settings.value_correction and (effort % _CORRECTION_TURN == 2 or point.value == rows.INF):
             self._correction.offer(whole if effort % (2 * _CORRECTION_TURN) == 2 else {})

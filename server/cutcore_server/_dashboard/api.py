@@ -16,7 +16,7 @@ from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
 from cutcore import Order, Plan, Result
-from cutcore._inside import MEDIA_TYPES, SEARCHING, Status, pattern_runs, render
+from cutcore._inside import MEDIA_TYPES, SEARCHING, Status, pieces_of, render
 
 from .._errors import BadRequest, PlanTooLarge, ShuttingDown
 from .._jobs import Job, Jobs, Update
@@ -129,7 +129,7 @@ def _message(update: Update, *, with_plan: bool) -> str:
 
 def _is_huge(plan: Plan | None) -> bool:
     patterns = plan.patterns if plan else ()
-    return sum(run.repeat for pattern in patterns for run in pattern_runs(pattern)) > _MOST_PIECES
+    return sum(count for pattern in patterns for _, count in pieces_of(pattern)) > _MOST_PIECES
 
 
 def _result_so_far(job: Job) -> Result:

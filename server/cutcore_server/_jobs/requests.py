@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 from cutcore import Order, OrderError, Pattern, Plan, parse_order, remaining
-from cutcore._inside import Options, pattern_runs, plain, plans
+from cutcore._inside import Options, pieces_of, plain, plans
 
 from .._errors import BadRequest
 from .._limits import Limits
@@ -105,6 +105,6 @@ def _rest(plan: Plan | None, cut: Plan) -> Plan | None:
 def _contents(pattern: Pattern) -> Hashable:
     """What a pattern uses and makes, however its pieces are arranged."""
     pieces: Counter[str] = Counter()
-    for run in pattern_runs(pattern):
-        pieces[run.item] += run.repeat
+    for item, count in pieces_of(pattern):
+        pieces[item] += count
     return pattern.stock, frozenset(pieces.items())
