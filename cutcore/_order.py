@@ -205,7 +205,7 @@ def usable(size: float, trim: float) -> int:
 
 def sides_of(entry: _Stock | _Item) -> tuple[int, int]:
     """Length and width in millionths. A bar counts as 1 wide."""
-    return micro(entry.length), micro(getattr(entry, "width", 1))
+    return micro(entry.length), micro(entry.__dict__.get("width", 1))
 
 
 def most(item: _Item) -> int:

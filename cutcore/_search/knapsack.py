@@ -9,6 +9,7 @@ import numpy as np
 from .._kernels import knapsack, pricing
 from .._kernels.arrays import Columns, Floats, Ints
 from .._kernels.pricing import Duals
+from .._kernels.rows import Rows
 from .clock import Clock
 from .columns import Batch, Entries
 from .problem import Openings, Priced
@@ -17,6 +18,7 @@ from .rows import RowTable
 _MOST_CELLS = 22_000_000
 """In the table: 176 MB."""
 _NO_LIMIT = 2**40
+_NO_DUALS, _NONE_BANNED = np.empty(0), np.empty(0, np.int64)
 _FIRST_BUCKETS, _FEWEST_BUCKETS, _FINE_BUCKETS = 1024, 128, 4096
 """The table's resolution at first, at least (as in heuristics), and from where it is worth making exact."""
 _BUCKETS_PER_LAYER = 32
@@ -82,6 +84,7 @@ class Knapsack:
         self._waste = np.minimum(self.families[pricing.MOST_WASTE], self.families[pricing.ROOM])
         self.sizes = np.zeros(features)
         self.sizes[self.family_features] = [family.size for family in families]
+        self._described = pricing.Families(base, self.families, self.sizes[self.family_features])
         self.room = max(family.room for family in families)
         self._most = np.inf if most is None else np.array(most, float)
         self.most = np.zeros(features)
@@ -94,7 +97,7 @@ class Knapsack:
         self._exact = (n + 2) * layers * (self.room + 1) <= _MOST_CELLS
         self._finest = max(1, _MOST_CELLS // (2 * (n + 2) * layers))
         self.buckets = min(_FIRST_BUCKETS, self._finest)
-        self._no_duals: Duals | None = None
+        self._no_rows: Rows | None = None
         self.want = min(_COLUMNS + n // _SLOTS_PER_COLUMN, _MOST_COLUMNS) if clock.settings.many_columns else 1
 
     def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
@@ -135,13 +138,13 @@ class Knapsack:
 
     def fill(self, worth: Floats, limit: Floats) -> Entries | None:
         """A pattern of high worth per size of its family, for heuristics. Both arrays go by feature."""
-        if self._no_duals is None:
-            no_rows = RowTable(len(worth)).arrays
-            self._no_duals = Duals(no_rows, np.empty(0), worth, np.empty(0, np.int64), _FILL_TOLERANCE)
+        if self._no_rows is None:
+            self._no_rows = RowTable(len(worth)).arrays
+        duals = Duals(self._no_rows, _NO_DUALS, -worth, _NONE_BANNED, _FILL_TOLERANCE)
         self._limit(limit, self._waste)
         self.setup[knapsack.EFFORT] = 0
         sack, budget = self.sack(min(_FEWEST_BUCKETS, self._finest)), _FILL_STEPS_PER_SLOT * self.slots.shape[1]
-        columns = self._run(self._no_duals._replace(cost=-worth), sack, _FILL_STEPS + budget, 1)[0].columns
+        columns = self._run(duals, sack, _FILL_STEPS + budget, 1)[0].columns
         return columns.column(0).entries if len(columns.keys) else None
 
     def _limit(self, limit: Floats, waste: Ints) -> None:
@@ -154,11 +157,11 @@ class Knapsack:
     def _run(self, duals: Duals, sack: knapsack.Sack, budget: int, want: int) -> tuple[Priced, int]:
         slots = self.slots.shape[1]
         ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
-        features, values = np.empty((2, slots + 2 + _ENTRIES_PER_COLUMN * want), np.int64)
-        families = pricing.Families(self.base, self.families, self.sizes[self.family_features])
+        entries = slots + 2 + _ENTRIES_PER_COLUMN * want
+        features, values = np.empty(entries, np.int64), np.empty(entries, np.int64)
         n, rate, complete, steps, cells = pricing.price(
-            duals, sack, families, budget, Columns(ptr, features, values, keys)
+            duals, sack, self._described, budget, Columns(ptr, features, values, keys)
         )
         self.clock.check()
-        self.clock.work += _pricing_work(steps, cells, slots, int(self.families[pricing.OPEN].sum()))
+        self.clock.work += _pricing_work(steps, cells, slots, int(np.count_nonzero(self.families[pricing.OPEN])))
         return Priced(Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]), rate, complete), steps

@@ -49,11 +49,12 @@ class Bars:
         self.min_stocks = order.min_stocks or 0
         self.max_stocks = PLENTY if order.max_stocks is None else order.max_stocks
         self.by_trim = order.objective == "trim"
-        rules = self._rules()
+        rules = self._binding(soundness.rules_of(order))
         self.droppable = soundness.DROPPING.holds(rules)
-        if not tolerant or soundness.NO_SURPLUS.holds(rules):
+        if "max_quantity" in rules and (not tolerant or soundness.NO_SURPLUS.holds(rules)):
             self.most = self.least
-        self.rules = self._rules()
+            rules = self._binding(rules)
+        self.rules = rules
         self.rewarded = [i for i, n in enumerate(self.least) if self.by_trim and self.most[i] > n]
         """The sizes whose number moves the objective."""
         amounts = [stock.price for stock in self.stocks] + [self.lengths[size] for size in self.rewarded]
@@ -74,16 +75,16 @@ class Bars:
                 groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
         return [Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
 
-    def _rules(self) -> soundness.Rules:
-        """The order's rules, less those that bind no plan."""
+    def _binding(self, rules: soundness.Rules) -> soundness.Rules:
+        """These rules, less those that bind no plan."""
         idle = {
             "max_quantity": self.most == self.least,
-            "max_pieces": self.most_pieces() <= self.max_pieces,
+            "max_pieces": "max_pieces" in rules and self.most_pieces() <= self.max_pieces,
             "min_stocks": not self.min_stocks,
             "min_used": not any(stock.min_used for stock in self.stocks),
             soundness.SEVERAL_STOCKS: len(self.stocks) == 1,
         }
-        return frozenset(rule for rule in soundness.rules_of(self.order) if not idle.get(rule))
+        return frozenset(rule for rule in rules if not idle.get(rule))
 
     def most_pieces(self) -> int:
         """The most that one stock has room for."""

@@ -71,10 +71,14 @@ class Presolve:
     def _sums(self, taken: Counter[int], room: int) -> int:
         """The subset sums within `room` of the pieces not taken, as bits."""
         sums, mask, first = 1, (2 << room) - 1, bisect_left(self._keys, -room)
-        for i in range(first, len(self._keys)):
-            if self._left[i]:
-                weight = self._weights[i]
-                for lot in lots(min(self._left[i] - taken.get(i, 0), room // weight)):
+        left = self._left.copy()
+        for size, count in taken.items():
+            left[size] -= count
+        for weight, count in zip(self._weights[first:], left[first:], strict=True):
+            if count == 1:
+                sums |= sums << weight & mask
+            elif count > 1:
+                for lot in lots(min(count, room // weight)):
                     sums |= sums << weight * lot & mask
         self.shifts += len(self._keys) - first
         return sums
