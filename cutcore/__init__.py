@@ -17,8 +17,9 @@ from ._order import (
     parse_order,
 )
 from ._pieces import Piece
-from ._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, Totals, parse_plan
+from ._plan import LinearPattern, Offcut, Pattern, Plan, SheetPattern, Strip, Totals, parse_plan
 from ._remaining import remaining
+from ._restock import restock
 from ._stream import Run, solve, solve_sync, stream
 from ._verify import verify
 from ._warm import warm_up
@@ -31,6 +32,7 @@ __all__ = [
     "LinearOrder",
     "LinearPattern",
     "LinearStock",
+    "Offcut",
     "Order",
     "OrderError",
     "Pattern",
@@ -49,6 +51,7 @@ __all__ = [
     "parse_plan",
     "read_order",
     "remaining",
+    "restock",
     "solve",
     "solve_sync",
     "stream",

@@ -40,15 +40,12 @@ class Attempt:
         self.gate = self.model.gate
         self.gate.on_solution = self._keep
         self.best: Verified | None = None
+        self.value: int | None = None
         self._adopted: Verified | None = None
         self.on_plan: Callable[[], None] = lambda: None
         self.rehearsal: Self | None = None
         """An attempt from the same plan that was not final. What it found counts if this one is cut short."""
-        self._search = Suspendable(self.clock, self._run)
-
-    @property
-    def value(self) -> int | None:
-        return None if self.best is None else self.best.values[self.stage.objective]
+        self._search = Suspendable(self.clock, self.model.run)
 
     @property
     def proved(self) -> bool:
@@ -69,17 +66,20 @@ class Attempt:
 
     def outcome(self) -> Outcome:
         assert self.best is not None and self.value is not None and self.gate.bound is not None
-        return Outcome(self.best.plan, self.value - self.gate.bound, self.clock.work)
+        work = self.clock.work + (self.before.work if self.before else 0)
+        return Outcome(self.best.plan, self.value - self.gate.bound, work)
 
     def adopt(self, other: Verified | None) -> None:
         """Offer a plan from elsewhere. It stays as it is, unless something strictly better is found."""
-        if other is not None and self.gate.improves(value := other.values[self.stage.objective]):
+        value = other.values[self.stage.objective] if other and self.stage.objective else None
+        if other is not None and (value is None or self.gate.improves(value)):
             self._adopted = other
-            self.gate.offer(self.model.read(other.plan), value)
+            self.model.adopt(other.plan, value)
             self._adopted = None
 
     def advance(self, due: Callable[[], bool]) -> None:
         self._search.advance(due)
+        self.model.catch_up()
 
     def close(self) -> None:
         """Let go of the search, so that its memory is freed without waiting for the garbage collector."""
@@ -87,15 +87,11 @@ class Attempt:
         self.on_plan = self.gate.on_bound = lambda: None
         self.gate.on_solution = lambda solution, value: None
 
-    def _run(self) -> None:
-        self.gate.check()
-        self.model.search()
-
     def _keep(self, solution: object, value: int) -> None:
         found = self._adopted or self._verify(solution)
-        if found.values[self.stage.objective] != value:
+        if self.stage.objective and found.values[self.stage.objective] != value:
             raise RuntimeError("cutcore misjudged a plan's value; please report this order")
-        self.best = found
+        self.best, self.value = found, value
         self.on_plan()
 
     def _verify(self, solution: object) -> Verified:

@@ -41,6 +41,8 @@ class Result:
         """The JSON form. What is not known is null."""
         names = ("status", "stop", "objective", "value", "bound", "gap", "seconds", "plan")
         data = {name: _dump(getattr(self, name)) for name in names}
+        if self.plan and self.plan.totals and self.plan.totals.short:  # first, where it cannot be missed
+            data = {"short": dict(self.plan.totals.short), **data}
         return {**data, "message": self.message} if self.message else data
 
 

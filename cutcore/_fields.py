@@ -97,9 +97,15 @@ class Model(BaseModel):
             except ValidationError as error:
                 raise _explain(type(self), error, data) from None
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A pickle from an earlier release lacks the newer fields."""
+        stored = state["__dict__"]
+        fields = {name: stored.get(name, field.default) for name, field in type(self).model_fields.items()}
+        super().__setstate__({**state, "__dict__": fields})
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, without the fields that are unset."""
-        return {name: _dump(value) for name, value in self if value is not None and value != ""}
+        return {name: _dump(value) for name, value in self if value is not None and value != "" and name != "notes"}
 
 
 def _dump(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """All that the server and the Python client take from the library's inside. It is no public interface."""
 
-from ._cli.deliver import check_outputs, deliver
+from ._cli.deliver import Delivery
 from ._cli.flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
 from ._cli.live import LiveLine
 from ._cli.terminal import NO_PLAN, BadInput, emit, remark
@@ -12,9 +12,12 @@ from ._formats.read.orders import order_from_source
 from ._formats.read.source import Source
 from ._formats.write.cutsheet import plan_html, stylesheet
 from ._formats.write.output import MEDIA_TYPES, render
-from ._formats.write.report import SEARCHING, Report, figure, measure_name
+from ._formats.write.report import SEARCHING, Report
 from ._formats.write.text import table
+from ._formats.write.wording import figure, measure_name
 from ._options import Options
+from ._order import with_notes
+from ._partial import allow_shortage
 from ._plan import PlanLike
 from ._solver import first_result
 from ._stream import checked_options
@@ -30,6 +33,7 @@ __all__ = [
     "NO_PLAN",
     "SEARCHING",
     "BadInput",
+    "Delivery",
     "Kind",
     "LiveLine",
     "Objective",
@@ -39,11 +43,10 @@ __all__ = [
     "Source",
     "Status",
     "Stop",
+    "allow_shortage",
     "brief",
-    "check_outputs",
     "checked_options",
     "constant",
-    "deliver",
     "emit",
     "event_from_wire",
     "event_to_wire",
@@ -72,5 +75,6 @@ __all__ = [
     "search_flags",
     "stylesheet",
     "table",
+    "with_notes",
     "word",
 ]

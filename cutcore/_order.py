@@ -1,7 +1,7 @@
 """Orders: what to cut, from what, under which rules."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, cast
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,6 +12,7 @@ from ._fields import Count, Flag, Id, Margin, Model, Price, Size, Text, brief
 MAX_ITEMS = 5000
 MAX_STOCKS = 1000
 MAX_PIECES = 10_000
+MAX_NOTES = 100
 
 
 class _Stock(Model):
@@ -23,6 +24,8 @@ class _Stock(Model):
     """How many are on hand. Default: no limit."""
     trim: Margin = 0
     """Unusable at each end or edge, its own cut included."""
+    material: Id = ""
+    """Only items of this material are cut from it. Default: any."""
 
 
 class LinearStock(_Stock):
@@ -55,6 +58,10 @@ class _Item(Model):
     length: Size
     quantity: Count
     """Exactly this many are cut; under the `value` objective, at most this many."""
+    material: Id = ""
+    """A pattern holds one material, and is cut from stock of that material or of none."""
+    shortage_cost: Price | None = None
+    """Under the `cost` objective, pieces may stay uncut, and each adds this much. Default: all must be cut."""
 
 
 class LinearItem(_Item):
@@ -97,6 +104,19 @@ class _Order(Model):
     """A label; sizes are never converted."""
     kerf: Margin = 0
     """Lost between neighbouring pieces and strips, not after the last."""
+    min_offcut: Size | None = None
+    """A leftover at least this long is an offcut to keep. Default: none is."""
+    notes: Annotated[tuple[Text, ...], Field(max_length=MAX_NOTES, exclude=True)] = ()
+    """How the order was read from a list, to be shown with its plans. They are no part of `==` or `to_dict`."""
+
+    def __eq__(self, other: object) -> bool:
+        return self._terms() == other._terms() if isinstance(other, _Order) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._terms())
+
+    def _terms(self) -> tuple[object, ...]:
+        return tuple(value for name, value in self if name != "notes")
 
     @field_validator("stocks", "items", check_fields=False)
     @classmethod
@@ -136,16 +156,20 @@ class LinearOrder(_Order):
             raise OrderError("must be at least 1", "max_pieces")
         if self.max_stocks is not None and (self.min_stocks or 0) > self.max_stocks:
             raise OrderError(f"is {self.min_stocks}, above max_stocks {self.max_stocks}", "min_stocks")
-        room, kerf = max(usable(stock.length, stock.trim) for stock in self.stocks), micro(self.kerf)
-        for place, item in enumerate(self.items):
-            if micro(item.length) > room:
-                raise OrderError(
-                    f"{brief(item.id)} fits no stock: it is {show(micro(item.length))} long,"
-                    f" and the longest usable length is {show(room)}",
-                    f"items[{place}].length",
-                )
-        if self.max_pieces is None or self.max_pieces > MAX_PIECES:
-            _check_pieces([(micro(item.length) + kerf, most(item)) for item in self.items], room + kerf)
+        kerf, longest = micro(self.kerf), dict[str, int]()
+        for stock in self.stocks:
+            longest[stock.material] = max(longest.get(stock.material, 0), usable(stock.length, stock.trim))
+        for material, items in _check_materials(self).items():
+            room = max(longest.get(material, 0), longest.get("", 0))
+            for place, item in items:
+                if micro(item.length) > room:
+                    raise OrderError(
+                        f"{brief(item.id)} fits no stock{_of(material)}: it is {show(micro(item.length))} long,"
+                        f" and the longest usable length is {show(room)}",
+                        f"items[{place}].length",
+                    )
+            if self.max_pieces is None or self.max_pieces > MAX_PIECES:
+                _check_pieces([(micro(item.length) + kerf, most(item)) for _, item in items], room + kerf)
         return self
 
 
@@ -160,28 +184,37 @@ class SheetOrder(_Order):
     """Which way the strips run; `any` chooses per sheet."""
     exact: Flag = False
     """Every piece is as wide as its strip, so needs no trimming cut."""
+    min_offcut_width: Size | None = None
+    """An offcut's shorter side is at least this. Default: `min_offcut`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_costs(self.stocks)
         if self.objective == "value" and len(self.stocks) > 1:
             raise OrderError("the `value` objective takes exactly one stock", "stocks")
-        kerf = micro(self.kerf)
-        rooms: list[tuple[int, int]] = []  # those that no other contains
-        for room in sorted({(usable(s.length, s.trim), usable(s.width, s.trim)) for s in self.stocks})[::-1]:
-            if not rooms or room[1] > rooms[-1][1]:
-                rooms.append(room)
-        sizes = []
-        for place, item in enumerate(self.items):
-            a, b = micro(item.length), micro(item.width)
+        if self.min_offcut_width is not None and self.min_offcut is None:
+            raise OrderError("needs `min_offcut` too", "min_offcut_width")
+        rooms: dict[str, list[tuple[int, int]]] = {"": []}
+        for stock in self.stocks:
+            room = usable(stock.length, stock.trim), usable(stock.width, stock.trim)
+            rooms.setdefault(stock.material, []).append(room)
+        rooms[""] = _outermost(rooms[""])
+        for material, items in _check_materials(self).items():
+            self._check_fit(items, _outermost(rooms[""] + rooms[material]) if material in rooms else rooms[""])
+        return self
+
+    def _check_fit(self, items: Sequence[tuple[int, _Item]], rooms: list[tuple[int, int]]) -> None:
+        kerf, sizes = micro(self.kerf), []
+        for place, item in items:
+            (a, b), rotate = sides_of(item), cast(SheetItem, item).rotate
             turned = any(b <= length and a <= width for length, width in rooms)
-            if (turned and item.rotate) or any(a <= length and b <= width for length, width in rooms):
+            if (turned and rotate) or any(a <= length and b <= width for length, width in rooms):
                 sizes.append(((a + kerf) * (b + kerf), item.quantity))
             elif self.objective != "value":
                 hint = "it would with `rotate`" if turned else "mind the stocks' trim"
-                raise OrderError(f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock; {hint}", f"items[{place}]")
-        _check_pieces(sizes, max((length + kerf) * (width + kerf) for length, width in rooms))
-        return self
+                reason = f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock{_of(item.material)}; {hint}"
+                raise OrderError(reason, f"items[{place}]")
+        _check_pieces(sizes, max(((length + kerf) * (width + kerf) for length, width in rooms), default=0))
 
 
 Order = LinearOrder | SheetOrder
@@ -201,6 +234,21 @@ def parse_order(data: Mapping[str, Any]) -> Order:
 def usable(size: float, trim: float) -> int:
     """What the trims leave of a size, in millionths."""
     return micro(size) - 2 * micro(trim)
+
+
+def with_notes(order: Order) -> dict[str, Any]:
+    """The JSON form and the notes, for wherever an order is sent or stored on its way to a plan."""
+    return {**order.to_dict(), "notes": list(order.notes)} if order.notes else order.to_dict()
+
+
+def materials_of(order: Order) -> list[str]:
+    """Those of the items, as they first appear. No material counts as one, called ""."""
+    return list(dict.fromkeys(item.material for item in order.items))
+
+
+def least(order: Order, item: _Item) -> int:
+    """The fewest pieces of an item that a plan may cut."""
+    return 0 if order.objective == "value" or item.shortage_cost is not None else item.quantity
 
 
 def sides_of(entry: _Stock | _Item) -> tuple[int, int]:
@@ -233,6 +281,44 @@ def _check_costs(stocks: Sequence[_Stock]) -> None:
     missing = [place for place, stock in enumerate(stocks) if stock.cost is None]
     if 0 < len(missing) < len(stocks):
         raise OrderError("is missing; give a cost for all stocks or for none", f"stocks[{missing[0]}].cost")
+
+
+def _of(material: str) -> str:
+    return f" of material {brief(material)}" if material else ""
+
+
+def _outermost(rooms: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Those that no other contains."""
+    kept: list[tuple[int, int]] = []
+    for room in sorted(rooms, reverse=True):
+        if not kept or room[1] > kept[-1][1]:
+            kept.append(room)
+    return kept
+
+
+def _check_materials(order: Order) -> dict[str, list[tuple[int, _Item]]]:
+    """Refuse what would tie several materials together. Returns each one's items, with their places."""
+    groups: dict[str, list[tuple[int, _Item]]] = {}
+    stocked = {stock.material for stock in order.stocks}
+    for place, item in enumerate(order.items):
+        groups.setdefault(item.material, []).append((place, item))
+        if item.shortage_cost is not None and order.objective != "cost":
+            raise OrderError(f"needs the `cost` objective, not `{order.objective}`", f"items[{place}].shortage_cost")
+        if stocked.isdisjoint(("", item.material)) and order.objective != "value":
+            own = f"is of material {brief(item.material)}" if item.material else "has no material"
+            known = ", ".join(map(brief, sorted(stocked)[:8]))
+            raise OrderError(
+                f"{brief(item.id)} {own}, and fits no stock: there is only {known}", f"items[{place}].material"
+            )
+    if len(groups) > 1:
+        shared = "would tie the order's several materials together"
+        ties = [name for name in ("min_stocks", "max_stocks") if getattr(order, name, None) is not None]
+        if ties or order.objective == "value":
+            raise OrderError(f"{shared}; plan them as separate orders", ties[0] if ties else "objective")
+        for place, stock in enumerate(order.stocks):
+            if stock.available is not None and not stock.material:
+                raise OrderError(f"{shared}; give {brief(stock.id)} a material", f"stocks[{place}].available")
+    return groups
 
 
 def _check_pieces(sizes: list[tuple[int, int]], room: int) -> None:

@@ -1,7 +1,7 @@
 """Plans: patterns, and how often each is cut."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 from ._errors import PlanError
@@ -14,6 +14,22 @@ _LISTED_STRIPS = 8
 """A pattern with more strips keeps them in bands, so that its cost does not grow with their number."""
 
 
+def _grown(cls: type[_T]) -> type[_T]:
+    """For a dataclass that has gained fields at its end: a pickle that lacks them gets their defaults."""
+
+    def restore(self: Any, state: Sequence[object]) -> None:
+        for place, known in enumerate(fields(self)):
+            object.__setattr__(self, known.name, state[place] if place < len(state) else known.default)
+
+    cls.__setstate__ = restore  # type: ignore[attr-defined]
+    return cls
+
+
+def _named(material: str) -> dict[str, str]:
+    return {"material": material} if material else {}
+
+
+@_grown
 @dataclass(frozen=True, slots=True)
 class LinearPattern:
     """One way to cut a roll or bar, cut `count` times."""
@@ -21,13 +37,15 @@ class LinearPattern:
     stock: str
     count: int
     pieces: Sequence[Piece]
+    material: str = ""
 
     def __post_init__(self) -> None:
         if type(self.pieces) is not Pieces:
             object.__setattr__(self, "pieces", Pieces(self.pieces))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"stock": self.stock, "count": self.count, "pieces": dump_pieces(self.pieces, False)}
+        pieces = dump_pieces(self.pieces, False)
+        return {"stock": self.stock, **_named(self.material), "count": self.count, "pieces": pieces}
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +119,7 @@ def bands_of(strips: Sequence[Strip]) -> Sequence[tuple[Strip, int, int]]:
     return strips.bands if type(strips) is _Strips else [(strip, 1, 0) for strip in strips]
 
 
+@_grown
 @dataclass(frozen=True, slots=True)
 class SheetPattern:
     """One way to cut a sheet, cut `count` times. The strips run along `first_cut`."""
@@ -109,6 +128,7 @@ class SheetPattern:
     count: int
     first_cut: Literal["length", "width"]
     strips: Sequence[Strip]
+    material: str = ""
 
     def __post_init__(self) -> None:
         if type(self.strips) not in (tuple, _Strips):
@@ -116,7 +136,8 @@ class SheetPattern:
 
     def to_dict(self) -> dict[str, Any]:
         strips = [strip.to_dict() for strip in self.strips]
-        return {"stock": self.stock, "count": self.count, "first_cut": self.first_cut, "strips": strips}
+        cuts = {"first_cut": self.first_cut, "strips": strips}
+        return {"stock": self.stock, **_named(self.material), "count": self.count, **cuts}
 
 
 Pattern = LinearPattern | SheetPattern
@@ -140,30 +161,60 @@ class _Counts(Mapping[str, int]):
     def __repr__(self) -> str:
         return repr(self._counts)
 
+    def __hash__(self) -> int:
+        return hash(frozenset(self._counts.items()))
 
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Offcut:
+    """`count` leftovers to keep. A rectangle's length lies along that of its sheet."""
+
+    stock: str
+    material: str = ""
+    length: float
+    width: float | None = None
+    count: int
+
+    def to_dict(self) -> dict[str, Any]:
+        sides = {"length": plain(self.length)} | ({} if self.width is None else {"width": plain(self.width)})
+        return {"stock": self.stock, **_named(self.material), **sides, "count": self.count}
+
+
+@_grown
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Totals:
     """What a plan adds up to."""
 
     stocks_used: int
     cost: float
+    """Of the stock alone."""
     trim_loss: float
-    """Stock length minus piece length; for sheets, areas."""
+    """Stock length minus piece length; for sheets, areas. Offcuts are part of it."""
     setups: int
     """Different knife settings; for sheets, different layouts."""
     made: Mapping[str, int] = field(hash=False)
     """Pieces cut, by item id."""
+    short: Mapping[str, int] = _Counts({})
+    """Pieces left uncut, by the id of each item that has any."""
+    offcuts: Sequence[Offcut] = ()
+    """By material, the largest first."""
+    lists_rest: bool = field(default=False, compare=False, repr=False)
+    """The order allows shortages or keeps offcuts, so the JSON form has both even if they are empty."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "made", _Counts(self.made))
+        object.__setattr__(self, "short", _Counts(self.short))
+        object.__setattr__(self, "offcuts", tuple(self.offcuts))
 
     def to_dict(self) -> dict[str, Any]:
+        rest = {"short": dict(self.short), "offcuts": [offcut.to_dict() for offcut in self.offcuts]}
         return {
             "stocks_used": self.stocks_used,
             "cost": plain(self.cost),
             "trim_loss": plain(self.trim_loss),
             "setups": self.setups,
             "made": dict(self.made),
+            **(rest if self.lists_rest or self.short or self.offcuts else {}),
         }
 
 
@@ -228,12 +279,13 @@ def _pattern(data: Any) -> Pattern:
     if isinstance(data, LinearPattern | SheetPattern):
         return data
     stock, count = _get(data, "stock", label), _get(data, "count", lambda count: whole(count, MAX_PRICE))
+    material = "" if data.get("material") is None else _get(data, "material", label)
     if "strips" not in data:
-        return LinearPattern(stock, count, _entries(data, "pieces", _piece))
+        return LinearPattern(stock, count, _entries(data, "pieces", _piece), material)
     first_cut = data.get("first_cut")
     if first_cut not in ("length", "width"):
         raise PlanError(f"must be 'length' or 'width', not {brief(first_cut)}", "first_cut")
-    return SheetPattern(stock, count, first_cut, _entries(data, "strips", _strip))
+    return SheetPattern(stock, count, first_cut, _entries(data, "strips", _strip), material)
 
 
 def _strip(data: Any) -> Strip:

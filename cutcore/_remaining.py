@@ -4,7 +4,7 @@ from typing import TypeVar, cast
 
 from ._errors import PlanError
 from ._fields import brief
-from ._order import LinearOrder, Order, most, parse_order
+from ._order import LinearOrder, Order, most, parse_order, with_notes
 from ._plan import PlanLike, parse_plan
 from ._verify import Verifier
 
@@ -18,8 +18,8 @@ def remaining(order: _O, cut: PlanLike) -> _O:
     a quantity of 0. Used-up stocks stay with `available` 0, so that default costs keep their meaning.
     Raises `PlanError` if a pattern does not belong to the order, or more is cut than it allows.
     """
-    made, used, _ = Verifier(order).tally(parse_plan(cut).patterns)
-    data = order.to_dict()
+    made, used, *_ = Verifier(order).tally(parse_plan(cut).patterns)
+    data = with_notes(order)
 
     def less(limit: int, count: int, what: str) -> int:
         if count > limit:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ._attempt import Attempt, Verified
-from ._events import Event, Kind, Result, Status, Stop
+from ._events import Event, Kind, Objective, Result, Status, Stop
 from ._exact import MICRO
 from ._options import Options
 from ._order import Order
@@ -44,7 +44,10 @@ class Solver:
         self._attempts: list[Attempt] = []
         self._seen = 0
         """The stage whose news goes out."""
-        self._latest = Event(kind="progress", sequence=0, seconds=0, phase="", objective=self._stages[0].objective)
+        self._latest = Event(
+            kind="progress", sequence=0, seconds=0, phase="", objective=self._stages[0].objective or "cost"
+        )
+        self._sent: tuple[Objective, Plan] | None = None
         self._start: Verified | None = None
         self._timer: threading.Timer | None = None
 
@@ -122,7 +125,7 @@ class Solver:
             while len(self._attempts) > k:
                 self._attempts.pop().close()
         attempt = Attempt(self._stages[k], self._order, self._verifier, self._session, before, final)
-        attempt.rehearsal, attempt.gate.gap = rehearsal, self._options.gap
+        attempt.rehearsal, attempt.gate.gap = rehearsal, self._options.gap if attempt.stage.objective else 0
         attempt.on_plan, attempt.gate.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
         self._attempts.append(attempt)
         if final:
@@ -137,8 +140,11 @@ class Solver:
     @staticmethod
     def _keeps(found: Verified, attempts: list[Attempt]) -> bool:
         """Whether a plan is as good as theirs."""
-        binding = [attempt for attempt in attempts if attempt.stage.binding]
-        return all(one.value is not None and found.values[one.stage.objective] <= one.value for one in binding)
+        return all(
+            found.values[one.stage.objective] <= one.value
+            for one in attempts
+            if one.stage.binding and one.stage.objective and one.value is not None
+        )
 
     def _found(self, k: int) -> None:
         """Report stage k's new plan. If it beats an earlier stage that is still open, that one gets it."""
@@ -147,7 +153,7 @@ class Solver:
         if not self._keeps(attempt.best, self._attempts[:k]):
             raise RuntimeError("cutcore gave up what an earlier stage had gained; please report this order")
         self._report(k, "plan")
-        for other in self._attempts[self._seen : k]:
+        for other in self._attempts[self._streamed(self._seen) : k]:
             if other.stage.binding:
                 other.adopt(attempt.best)
 
@@ -161,9 +167,10 @@ class Solver:
             first.gate.message = explain(self._order, first.gate)
         for k in range(1, len(self._stages) if first.best else 0):
             attempt = self._attempt(k)
-            if (rehearsal := attempt.rehearsal) and rehearsal.gate.bound is not None:
+            if rehearsal := attempt.rehearsal:
                 attempt.adopt(rehearsal.best)
-                attempt.gate.raise_bound(rehearsal.gate.bound)
+                if rehearsal.gate.bound is not None:
+                    attempt.gate.raise_bound(rehearsal.gate.bound)
             if self._seen < k:
                 self._seen = k
                 self._report(k, "plan")
@@ -178,27 +185,36 @@ class Solver:
             self._timer = threading.Timer(min(session.left, threading.TIMEOUT_MAX), session.expire)
             self._timer.start()
 
+    def _streamed(self, k: int) -> int:
+        """The stage whose value and bound go with stage k's plans."""
+        return k if self._stages[k].objective else k - 1
+
     def _report(self, k: int, kind: Kind) -> None:
-        if k != self._seen:
+        attempt, best = self._attempts[self._streamed(k)], self._attempts[k].best
+        objective = attempt.stage.objective
+        if k != self._seen or objective is None:
             return
-        attempt = self._attempts[k]
-        sign = -1 if attempt.stage.objective == "value" else 1
-        value, bound = (None if n is None else sign * n / MICRO for n in (attempt.value, attempt.gate.bound))
+        sign = -1 if objective == "value" else 1
+        value = None if best is None else sign * best.values[objective] / MICRO
+        bound = None if attempt.gate.bound is None else sign * attempt.gate.bound / MICRO
+        if kind == "plan" and best and (objective, best.plan) == self._sent:
+            return
+        self._sent = (objective, best.plan) if kind == "plan" and best else self._sent
         self._latest = Event(
             kind=kind,
             sequence=0,
             seconds=self._session.seconds,
             phase=self._session.phase,
-            objective=attempt.stage.objective,
+            objective=objective,
             value=value,
             bound=bound,
-            plan=attempt.best.plan if attempt.best and kind == "plan" else None,
+            plan=best.plan if best and kind == "plan" else None,
         )
         if value is not None or (k == 0 and self._timer is not None):  # the first bound comes with the first plan
             self._emit(self._latest)
 
     def _verdict(self) -> tuple[Status, Stop, str]:
-        binding = [attempt for attempt in self._attempts if attempt.stage.binding]
+        binding = [attempt for attempt in self._attempts if attempt.stage.binding and attempt.stage.objective]
         first = self._attempts[0]
         stop: Stop = "stopped" if self._session.stopped else "time_limit"
         if first.gate.infeasible:

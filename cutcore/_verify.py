@@ -8,19 +8,9 @@ from typing import NamedTuple
 from ._errors import PlanError
 from ._exact import MICRO, micro, show
 from ._fields import brief
-from ._order import (
-    LinearOrder,
-    LinearStock,
-    Order,
-    SheetOrder,
-    SheetStock,
-    item_value,
-    most,
-    sides_of,
-    stock_cost,
-)
+from ._order import LinearOrder, LinearStock, Order, SheetOrder, item_value, least, most, sides_of, stock_cost
 from ._pieces import Piece, runs_of
-from ._plan import LinearPattern, Pattern, PlanLike, SheetPattern, Totals, bands_of, parse_plan
+from ._plan import LinearPattern, Offcut, Pattern, PlanLike, SheetPattern, Totals, bands_of, parse_plan
 
 
 class Audit(NamedTuple):
@@ -28,6 +18,35 @@ class Audit(NamedTuple):
 
     totals: Totals
     values: dict[str, int]
+
+
+class Leftover(NamedTuple):
+    """`repeat` equal rests of a stock, each a kerf beyond a last cut. Sizes are in millionths."""
+
+    along: int
+    across: int
+    """Where the first begins, along the first cut and across it."""
+    extent: int
+    depth: int
+    """Its sides, in the same directions. A bar's depth is 0."""
+    repeat: int = 1
+    pitch: int = 0
+
+
+class Checked(NamedTuple):
+    """What one sound pattern comes to."""
+
+    material: str
+    setting: Hashable
+    offcuts: list[Leftover]
+
+
+class Tally(NamedTuple):
+    made: Counter[str]
+    used: Counter[str]
+    settings: int
+    offcuts: Counter[tuple[str, str, int, int]]
+    """By material, stock, length and width."""
 
 
 def verify(order: Order, plan: PlanLike) -> Totals:
@@ -46,100 +65,129 @@ class Verifier:
         self._trims = {stock.id: micro(stock.trim) for stock in order.stocks}
         self._items = {item.id: item for item in order.items}
         self._sizes = {item.id: sides_of(item) for item in order.items}
+        self._materials = {item.id: item.material for item in order.items}
+        self._has_materials = any(self._materials.values())
 
     def audit(self, patterns: Iterable[Pattern]) -> Audit:
-        made, used, settings = self.tally(patterns)
-        order, total = self._order, sum(used.values())
+        order, tally = self._order, self.tally(patterns)
+        made, used = tally.made, tally.used
+        self._check_limits(made, used)
+        cost = sum(count * stock_cost(order, self._stocks[name]) for name, count in used.items())
+        loss = sum(count * math.prod(self._sides[name]) for name, count in used.items())
+        loss -= sum(length * width * made[name] for name, (length, width) in self._sizes.items())
+        optional = [item for item in order.items if item.shortage_cost is not None]
+        short = {item.id: item.quantity - made[item.id] for item in optional if made[item.id] < item.quantity}
+        shortage = sum(micro(item.shortage_cost or 0) * short.get(item.id, 0) for item in optional)
+        worth = 0
+        if isinstance(order, SheetOrder) and order.objective == "value":
+            worth = sum(item_value(item) * made[item.id] for item in order.items if made[item.id])
+        totals = Totals(
+            stocks_used=used.total(),
+            cost=cost / MICRO,
+            trim_loss=loss / MICRO**2,
+            setups=tally.settings,
+            made={name: made[name] for name in self._items},
+            short=short,
+            offcuts=offcuts_of(tally),
+            lists_rest=bool(optional) or order.min_offcut is not None,
+        )
+        values = {"cost": cost + shortage, "trim": loss // MICRO, "setups": tally.settings * MICRO, "value": -worth}
+        return Audit(totals, values)
+
+    def _check_limits(self, made: Counter[str], used: Counter[str]) -> None:
+        order, total = self._order, used.total()
         for item in order.items:
-            low = 0 if order.objective == "value" else item.quantity
-            if not low <= made[item.id] <= most(item):
+            if not (low := least(order, item)) <= made[item.id] <= most(item):
                 ordered = f"{low} to {most(item)}" if low < most(item) else str(low)
                 raise PlanError(f"{made[item.id]} of {brief(item.id)} are cut, but {ordered} are ordered")
-        cost = material = 0
         for name, count in used.items():
-            stock = self._stocks[name]
-            if stock.available is not None and count > stock.available:
-                raise PlanError(f"{count} of stock {brief(name)} are cut, but {stock.available} are available")
-            cost += count * stock_cost(order, stock)
-            material += count * math.prod(self._sides[name])
-        worth = 0
+            if (available := self._stocks[name].available) is not None and count > available:
+                raise PlanError(f"{count} of stock {brief(name)} are cut, but {available} are available")
         if isinstance(order, LinearOrder):
             if total < (order.min_stocks or 0):
                 raise PlanError(f"{total} stocks are cut, but min_stocks is {order.min_stocks}")
             if order.max_stocks is not None and total > order.max_stocks:
                 raise PlanError(f"{total} stocks are cut, but max_stocks is {order.max_stocks}")
-        elif order.objective == "value":
-            if total > 1:
-                raise PlanError(f"{total} sheets are cut, but the `value` objective cuts one")
-            worth = sum(item_value(item) * made[item.id] for item in order.items if made[item.id])
-        loss = material - sum(length * width * made[name] for name, (length, width) in self._sizes.items())
-        totals = Totals(
-            stocks_used=total,
-            cost=cost / MICRO,
-            trim_loss=loss / MICRO**2,
-            setups=settings,
-            made={name: made[name] for name in self._items},
-        )
-        return Audit(totals, {"cost": cost, "trim": loss // MICRO, "setups": settings * MICRO, "value": -worth})
+        elif order.objective == "value" and total > 1:
+            raise PlanError(f"{total} sheets are cut, but the `value` objective cuts one")
 
-    def tally(self, patterns: Iterable[Pattern]) -> tuple[Counter[str], Counter[str], int]:
-        """Check each pattern on its own. Returns pieces by item, stocks by id, and the number of settings."""
+    def tally(self, patterns: Iterable[Pattern]) -> Tally:
+        """Check each pattern on its own, and add them up."""
         made = dict.fromkeys(self._items, 0)
-        used: Counter[str] = Counter()
-        settings = set()
+        used, offcuts, settings = Counter[str](), Counter[tuple[str, str, int, int]](), set()
         for place, pattern in enumerate(patterns):
             try:
-                settings.add((pattern.stock, self._pattern(pattern)))
+                material, setting, kept = self.check(pattern)
             except PlanError as error:
                 raise PlanError(error.reason, f"patterns[{place}]") from None
+            settings.add((pattern.stock, material, setting))
             used[pattern.stock] += pattern.count
             for item, count in pieces_of(pattern):
                 made[item] += count * pattern.count
-        return Counter(made), used, len(settings)
+            for rest in kept:
+                turned = isinstance(pattern, SheetPattern) and pattern.first_cut == "width"
+                length, width = (rest.depth, rest.extent) if turned else (rest.extent, rest.depth)
+                offcuts[material, pattern.stock, length, width] += rest.repeat * pattern.count
+        return Tally(Counter(made), used, len(settings), offcuts)
 
-    def _pattern(self, pattern: Pattern) -> Hashable:
-        """Check a pattern and return its setting."""
+    def check(self, pattern: Pattern) -> Checked:
         if isinstance(pattern.count, bool) or not isinstance(pattern.count, int) or pattern.count < 1:
             raise PlanError(f"count must be a whole number of at least 1, not {brief(pattern.count)}")
         order, stock = self._order, self._stocks.get(pattern.stock)
         if stock is None:
             raise PlanError(f"the order has no stock {brief(pattern.stock)}")
-        if isinstance(pattern, LinearPattern) and isinstance(stock, LinearStock):
-            assert isinstance(order, LinearOrder)
-            return self._bar(order, stock, pattern)
-        if isinstance(pattern, SheetPattern) and isinstance(stock, SheetStock):
-            assert isinstance(order, SheetOrder)
-            return self._sheet(order, stock, pattern)
-        raise PlanError(f"a pattern of a {order.kind} order has {'pieces' if order.kind == 'linear' else 'strips'}")
+        if isinstance(pattern, LinearPattern) and isinstance(order, LinearOrder):
+            assert isinstance(stock, LinearStock)
+            setting, rests = self._bar(order, stock, pattern)
+        elif isinstance(pattern, SheetPattern) and isinstance(order, SheetOrder):
+            setting, rests = self._sheet(order, pattern)
+        else:
+            raise PlanError(f"a pattern of a {order.kind} order has {'pieces' if order.kind == 'linear' else 'strips'}")
+        material, *others = {self._materials[item] for item, _ in pieces_of(pattern)} if self._has_materials else [""]
+        if others:
+            raise PlanError(f"it mixes the materials {' and '.join(sorted(map(brief, [material, *others])))}")
+        for what, stated in (("its stock is", stock.material), ("it is marked as", pattern.material)):
+            if stated not in ("", material):
+                raise PlanError(f"{what} {brief(stated)}, but its pieces are {brief(material) if material else 'not'}")
+        return Checked(material, setting, [rest for rest in rests if self._is_offcut(rest)])
 
-    def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> Hashable:
+    def _is_offcut(self, rest: Leftover) -> bool:
+        order = self._order
+        longer = micro(order.min_offcut or 0)
+        shorter = micro(order.min_offcut_width or order.min_offcut or 0) if isinstance(order, SheetOrder) else 0
+        return max(rest.extent, rest.depth) >= longer and min(rest.extent, rest.depth) >= shorter
+
+    def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> tuple[Hashable, list[Leftover]]:
         lengths: dict[int, int] = {}
-        for length, _, repeat in self._row(pattern.pieces, 0, self._sides[stock.id][0], self._trims[stock.id]):
+        trim = self._trims[stock.id]
+        row, free = self._row(pattern.pieces, 0, trim, end := self._sides[stock.id][0] - trim)
+        for length, _, repeat in row:
             lengths[length] = lengths.get(length, 0) + repeat
         if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
         if stock.min_used and (filled := sum(a * n for a, n in lengths.items())) < micro(stock.min_used):
             raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(micro(stock.min_used))}")
-        return frozenset(lengths.items())
+        return frozenset(lengths.items()), [Leftover(free, 0, end - free, 0)] if order.min_offcut else []
 
-    def _sheet(self, order: SheetOrder, stock: SheetStock, pattern: SheetPattern) -> Hashable:
+    def _sheet(self, order: SheetOrder, pattern: SheetPattern) -> tuple[Hashable, list[Leftover]]:
         if pattern.first_cut not in ("length", "width") or order.first_cut not in ("any", pattern.first_cut):
             raise PlanError(f"its first cut is along {brief(pattern.first_cut)}, not {order.first_cut!r}")
         if not pattern.strips:
             raise PlanError("it has no strips")
-        axis, sides, trim = int(pattern.first_cut == "width"), self._sides[stock.id], self._trims[stock.id]
-        free, checked = trim, None
+        axis, sides, trim = int(pattern.first_cut == "width"), self._sides[pattern.stock], self._trims[pattern.stock]
+        end, edge = sides[axis] - trim, sides[1 - axis] - trim
+        free, checked, rests = trim, None, []
         setting: list[tuple[Hashable, int]] = []
         for strip, repeat, pitch in bands_of(pattern.strips):
             offset, size = micro(strip.offset), micro(strip.size)
             if offset < free or (repeat > 1 and pitch < size + self._kerf):
                 raise PlanError(f"the strip at {show(offset)} overlaps its neighbour, the kerf or the trim")
-            offset += (repeat - 1) * pitch
-            if offset + size > sides[1 - axis] - trim:
-                raise PlanError(f"the strip at {show(offset)} runs into the trim or off the sheet")
-            free = offset + size + self._kerf
+            last = offset + (repeat - 1) * pitch
+            if last + size > edge:
+                raise PlanError(f"the strip at {show(last)} runs into the trim or off the sheet")
+            free = last + size + self._kerf
             if checked is None or strip.pieces is not checked.pieces or strip.size != checked.size:
-                checked, row = strip, self._row(strip.pieces, axis, sides[axis], trim)
+                checked, (row, filled) = strip, self._row(strip.pieces, axis, trim, end)
                 for _, depth, _ in row:
                     if depth > size:
                         raise PlanError(f"a piece is wider than the strip at {show(offset)}")
@@ -147,11 +195,18 @@ class Verifier:
                         raise PlanError(f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set")
                 cuts = size, *row
             setting.append((cuts, repeat + (setting.pop()[1] if setting and setting[-1][0] == cuts else 0)))
-        return axis, *setting
+            if order.min_offcut:
+                rests.append(Leftover(filled, offset, end - filled, size, repeat, pitch))
+        if order.min_offcut:
+            rests.append(Leftover(trim, free, end - trim, edge - free))
+        return (axis, *setting), rests
 
-    def _row(self, pieces: Sequence[Piece], axis: int, size: int, trim: int) -> list[tuple[int, int, int]]:
-        """Check pieces laid along `axis`. Returns each run's extent along it, depth across it, and repeat."""
-        free, row = trim, []
+    def _row(self, pieces: Sequence[Piece], axis: int, free: int, end: int) -> tuple[list[tuple[int, int, int]], int]:
+        """Check pieces laid along `axis`, from `free` to `end`.
+
+        Returns each run's extent along it, depth across it, and repeat; and where the next piece could begin.
+        """
+        row = []
         for name, offset, repeat, pitch, rotated in runs_of(pieces):
             if name not in self._sizes:
                 raise PlanError(f"the order has no item {brief(name)}")
@@ -162,13 +217,22 @@ class Verifier:
             if repeat < 1 or offset < free or (repeat > 1 and pitch < extent + self._kerf):
                 at = offset if offset < free else offset + pitch
                 raise PlanError(f"{brief(name)} at {show(at)} overlaps its neighbour, the kerf or the trim")
-            if last + extent > size - trim:
+            if last + extent > end:
                 raise PlanError(f"{brief(name)} at {show(last)} runs into the trim or off the stock")
             free = last + extent + self._kerf
             row.append((extent, sides[1 - along], repeat))
         if not row:
             raise PlanError("it has a row without pieces")
-        return row
+        return row, free
+
+
+def offcuts_of(tally: Tally) -> list[Offcut]:
+    keys = sorted(tally.offcuts, key=lambda key: (key[0], -key[2] * (key[3] or 1), key))
+    return [
+        Offcut(stock=stock, material=material, length=length / MICRO, width=width / MICRO or None, count=count)
+        for material, stock, length, width in keys
+        for count in [tally.offcuts[material, stock, length, width]]
+    ]
 
 
 def pieces_of(pattern: Pattern) -> list[tuple[str, int]]:

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 else:
     jit = late(f"{__package__}._kernels.jit")
 
-_FIRST = ("rows", "pricing", "runs", "triples")
-_SECOND = ("simplex", "refit", "merging", "partitions", "superadditive")
+_FIRST = ("rows", "pricing", "runs", "triples", "refit", "merging")
+_SECOND = ("simplex", "repack", "partitions", "superadditive")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import os, sys
@@ -111,9 +111,10 @@ def _load() -> _Loader:
     global _loader
     with _lock:
         if _loader is None or _loader.error is not None:
-            _loader = _Loader()
-            _loader.start()
-            atexit.register(_loader.finish)
+            loader = _Loader()
+            loader.start()
+            atexit.register(loader.finish)
+            _loader = loader
         return _loader
 
 

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import hypothesis  # noqa: F401  # Its hook for trio looks for referrers, which `warm_up` hides by freezing them.
@@ -11,6 +12,7 @@ from .hook import sitecustomize
 
 def pytest_configure():
     """Put the hook that holds searches open into this process, and into all that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell ignores it, and children would too
     folder, paths = str(Path(sitecustomize.__file__).parent), os.environ.get("PYTHONPATH", "").split(os.pathsep)
     if folder not in paths:
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [folder, *paths]))

@@ -18,7 +18,7 @@ from .._formats.write.text import totals_lines
 from .._plan import Plan
 from .._stream import stream
 from .._verify import verify
-from .deliver import check_outputs, deliver
+from .deliver import Delivery
 from .flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
 from .live import LiveLine
 from .search import follow
@@ -42,14 +42,11 @@ def solve(
     gap: float,
     seed: int,
     start: Path | None,
-    as_json: bool,
-    outputs: tuple[Path, ...],
-    quiet: bool,
     **flags: Any,
 ) -> None:
     """Solve the order or cut list in FILE.
 
-    FILE is JSON, CSV, TSV, xlsx, a BPPLIB or PackingSolver file, or - for standard input.
+    FILE is JSON, CSV, text, a workbook, a BPPLIB or PackingSolver file, or - for standard input.
     Ctrl-C prints the best plan so far. Exit status: 0 a plan, 1 no plan, 2 bad input.
 
     \b
@@ -57,16 +54,17 @@ def solve(
       cutcore solve bars.csv --stock 6000 --kerf 3 -o plan.html
       cutcore solve panels.xlsx --stock 2440x1220 --rotate
     """
+    delivery = Delivery.take(flags)
     order = load_order(file, flags)
     plan = load_plan(start, order) if start else None
-    check_outputs(outputs, [file, *flags["stocks"]])
+    delivery.check(file, flags["stocks"])
     try:
         search = stream(order, time_limit=time_limit, gap=gap, seed=seed, start=plan)
-        with LiveLine(order, quiet=quiet) as live:
+        with LiveLine(order, quiet=delivery.quiet) as live:
             result = asyncio.run(follow(search, live))
     except (OrderError, PlanError) as error:
         raise BadInput(error) from None
-    sys.exit(deliver(order, result, as_json=as_json, outputs=outputs))
+    sys.exit(delivery.deliver(order, result))
 
 
 @main.command()

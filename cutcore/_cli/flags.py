@@ -12,6 +12,7 @@ from .._formats.read.orders import order_from_path
 from .._formats.read.plans import plan_from
 from .._formats.read.source import Source
 from .._order import Order
+from .._partial import allow_shortage
 from .._plan import Plan
 from .terminal import BadInput, remark
 
@@ -34,13 +35,17 @@ order_flags = _together(
         "stocks",
         multiple=True,
         metavar="SIZE|FILE",
-        help="6000, 2440x1220, 6000:cost=42:available=3, or a table of stock. Repeatable.",
+        help="6000, 2440x1220, 6000:cost=42:available=3:material=oak, or a table of stock. Repeatable.",
     ),
     click.option("--kerf", metavar="SIZE", help="Lost between neighbouring pieces."),
     click.option("--trim", metavar="SIZE", help="Unusable at each end or edge of the stock."),
     click.option("--objective", type=click.Choice(["cost", "trim", "setups", "value"]), help="[default: cost]"),
     click.option("--name", help="A title for the plan."),
     click.option("--unit", help="The unit of all sizes; they are never converted."),
+    click.option("--min-offcut", metavar="SIZE", help="Keep leftovers at least this long, and gather them."),
+    click.option("--min-offcut-width", metavar="SIZE", help="Sheets: and this wide.  [default: --min-offcut]"),
+    click.option("--partial/--no-partial", default=False, help="Cut as much as the stock allows."),
+    click.option("--shortage-cost", metavar="PRICE", help="Pieces may stay uncut, each adding this to the cost."),
     click.option("--max-pieces", type=int, help="Linear: most pieces in a pattern."),
     click.option("--min-used", metavar="SIZE", help="Linear: least sum of piece lengths in a pattern."),
     click.option("--min-stocks", type=int, help="Linear: fewest stocks to cut."),
@@ -78,6 +83,14 @@ output_flags = _together(
         multiple=True,
         help="Also write a .html, .svg, .xlsx, .csv, .json or .txt file. Repeatable.",
     ),
+    click.option("--stock-out", type=FILE, metavar="RACK.csv", help="Write the stock that is left, offcuts included."),
+    click.option(
+        "--offcut-discount",
+        type=click.FloatRange(0, 1),
+        default=0,
+        metavar="SHARE",
+        help="Price those offcuts below new stock, so that they are used first: 0.25 is 25%.",
+    ),
     click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
 
@@ -85,10 +98,11 @@ output_flags = _together(
 def load_order(file: Path, flags: Mapping[str, Any]) -> Order:
     """The order in a file, or on stdin for `-`. `flags` are the values of `order_flags`."""
     try:
-        order, notes = order_from_path(_stdin(file) or file, **flags)
+        order = order_from_path(_stdin(file) or file, **{k: v for k, v in flags.items() if k != "partial"})
+        order = allow_shortage(order) if flags["partial"] else order
     except OrderError as error:
         raise BadInput(error) from None
-    for note in notes:
+    for note in order.notes:
         remark(f"Note: {note}")
     return order
 
@@ -96,10 +110,10 @@ def load_order(file: Path, flags: Mapping[str, Any]) -> Order:
 def load_plan(file: Path, order: Order) -> Plan:
     """The plan in a file, or on stdin for `-`."""
     try:
-        return plan_from(_stdin(file) or Source.read(file), order)
+        return plan_from(_stdin(file, of_plan=True) or Source.read(file, of_plan=True), order)
     except (OrderError, PlanError) as error:
         raise BadInput(error) from None
 
 
-def _stdin(file: Path) -> Source | None:
-    return Source.from_stream("standard input", sys.stdin.buffer) if str(file) == "-" else None
+def _stdin(file: Path, *, of_plan: bool = False) -> Source | None:
+    return Source.from_stream("standard input", sys.stdin.buffer, of_plan=of_plan) if str(file) == "-" else None

@@ -8,7 +8,7 @@ from typing import Self
 
 from .._events import Event
 from .._formats.labels import printable
-from .._formats.write.report import figure, measure_name, percent
+from .._formats.write.wording import figure, measure_name, percent
 from .._order import Order
 
 _COMPILING = "Compiling the solver. This happens once, and does not count towards the time limit."

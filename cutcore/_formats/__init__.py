@@ -30,19 +30,19 @@ def read_order(
     worksheet: str | None = None,
     **fields: Any,
 ) -> Order:
-    """The order in a JSON file, a cut list (CSV, TSV, xlsx), or a BPPLIB or PackingSolver file.
+    """The order in a JSON file, a cut list (CSV, text, xlsx, xls, ods), or a BPPLIB or PackingSolver file.
 
     `stocks` replace the file's own. Each is a length, a size such as `"2440x1220:cost=30"`, a stock
     or its JSON form, or the path of a table of stock. `fields` are those of the order, such as `kerf`,
-    and override the file's; `trim`, `min_used` and `rotate` go to each stock or item that has none.
+    and override the file's; `trim`, `min_used`, `rotate` and `shortage_cost` go to each stock or item that has none.
 
     The other options settle what a file leaves open: `columns` maps a field to a header, to a column
     number counted from 1, or to None for no column; `skip_rows` are row numbers.
 
     Raises `OrderError` for whatever is unreadable or ambiguous. What it assumed or passed over is
-    logged as a warning, to the logger `cutcore`.
+    in the order's `notes`, and logged as a warning to the logger `cutcore`.
     """
-    order, notes = orders.order_from_path(
+    order = orders.order_from_path(
         Path(path),
         stocks=stocks,
         columns=columns or {},
@@ -52,7 +52,7 @@ def read_order(
         worksheet=worksheet,
         **fields,
     )
-    for note in notes:
+    for note in order.notes:
         logging.getLogger("cutcore").warning("%s", note)
     return order
 

@@ -2,6 +2,9 @@
 
 import unicodedata
 
+UNCUT = "uncut"
+"""Stands in a table's column `pattern` for pieces that stay uncut."""
+
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 
@@ -17,3 +20,8 @@ def printable(text: str) -> str:
 def inert(label: str) -> str:
     """A label that no spreadsheet takes for a formula when it opens a CSV file."""
     return "'" + label if label.lstrip().startswith(tuple("=+-@'\uff1d\uff0b\uff0d\uff20")) else label
+
+
+def revived(label: str) -> str:
+    """A label as it was before `inert`."""
+    return label[1:] if label.startswith("'") and inert(label[1:]) == label else label

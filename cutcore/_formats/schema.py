@@ -20,6 +20,11 @@ _MEANINGS = {
     "max_stocks": "The most stocks to cut.",
     "first_cut": "Which way the strips run; any chooses per sheet.",
     "exact": "Every piece is as wide as its strip.",
+    "min_offcut": "A leftover at least this long is an offcut to keep. By default none is.",
+    "min_offcut_width": "An offcut's shorter side is at least this. By default min_offcut.",
+    "notes": "Remarks to show with the plan. They change nothing else.",
+    "material": "A pattern holds one material, cut from stock of that material or of none.",
+    "shortage_cost": "Under the cost objective: pieces may stay uncut, each adding this much.",
     "id": "Unique within its list.",
     "length": "Read to six decimal places.",
     "width": "Read to six decimal places.",
@@ -56,9 +61,9 @@ def order_schema() -> dict[str, Any]:
 def _field(name: str, generated: dict[str, Any], *, optional: bool) -> dict[str, Any]:
     field = {"description": _MEANINGS[name], **generated.pop("anyOf", [{}])[0], **generated}
     del field["title"]
-    if field.get("default", "") in (None, ""):
+    if field.get("default", "") in (None, "", []):
         field.pop("default", None)
-    if name == "id":
+    if name in ("id", "material"):
         field.update(type=["string", "integer", "null"], maxLength=MAX_TEXT)
     elif optional:  # a null counts as left out
         field["type"] = [field["type"], "null"]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Ints = Annotated[NDArray[np.int64], "int64", 1]
 IntTable = Annotated[NDArray[np.int64], "int64", 2]
+IntCube = Annotated[NDArray[np.int64], "int64", 3]
 Floats = Annotated[NDArray[np.float64], "float64", 1]
 FloatTable = Annotated[NDArray[np.float64], "float64", 2]
 Index = Annotated[NDArray[np.uint32], "uint32", 1]

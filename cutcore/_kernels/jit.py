@@ -29,13 +29,18 @@ def _type_of(hint: Any) -> object:
     return _PLAIN[hint] if hint in _PLAIN else types.BaseTuple.from_types(_types_of(hint), hint)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: object) -> F:
     """Compile now, or load from the cache. Arguments are numbers, the types of `arrays`, and named tuples of those."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**options, **_OPTIONS)(function)
     enable_cache(compiled)
     compiled.compile(tuple(_types_of(function)))
     compiled.disable_compile()
     return cast(F, compiled)
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that does not allocate, which spares its loops the counting of references to their arrays."""
+    return kernel(function, _nrt=False)
 
 
 def helper(function: F, **options: object) -> F:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Flag, Floats, Ints, IntTable
 from .jit import helper, kernel
+from .packing import draw
 from .refit import (
     COUNT,
     GAPS,
@@ -21,7 +22,6 @@ from .refit import (
     WEIGHT,
     Fitting,
     assign,
-    draw,
 )
 
 WIDEST = 6

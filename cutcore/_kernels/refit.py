@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Flag, Floats, Index, Ints, IntTable
 from .jit import helper, kernel
+from .packing import draw
 
 WEIGHT, LEAST, MOST, INDEX = range(4)
 """Rows of `sizes`, by falling weight."""
@@ -13,8 +14,8 @@ RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK, GAPS = range(8)
 """Rows of `bins`, one for each pattern, by falling run length. GAPS is where its table starts in `gaps`, or -1.
 
 That table holds, by size and room, the least room that the sizes from there on leave empty."""
-GRAIN, KERF, MAX_PIECES, MIN_STOCKS, MAX_STOCKS, RANDOM = range(6)
-"""Entries of `rules`."""
+GRAIN, KERF, MAX_PIECES, MIN_STOCKS, MAX_STOCKS = range(5)
+"""Entries of `rules`. Where there is chance, a last one holds its state."""
 COUNT, TRIED, LOW, HIGH, MADE, LIGHTEST, HEAVIEST = range(7)
 """Planes of `cells`, each by size and pattern."""
 
@@ -27,13 +28,6 @@ class Fitting(NamedTuple):
     gaps: Index
     rules: Ints
     flag: Flag
-
-
-@helper
-def draw(rules: Ints, below: int) -> int:
-    """A random number, by Knuth's linear congruential generator."""
-    rules[RANDOM] = rules[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return int((rules[RANDOM] >> 20 & 0xFFFFFFFFFFF) % below)
 
 
 @helper

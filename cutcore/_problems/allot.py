@@ -14,6 +14,17 @@ class Member(NamedTuple):
     id: str
     least: int
     most: int
+    shortage: int | None = None
+    """The price of each piece below `least`, if there may be fewer."""
+
+
+def _short(members: Sequence[Member], pieces: int) -> dict[str, int]:
+    """Who goes without so many pieces: the cheapest, and of those the last."""
+    short = {}
+    for member in sorted((m for m in reversed(members) if m.shortage is not None), key=lambda m: m.shortage or 0):
+        short[member.id] = min(pieces, member.least)
+        pieces -= short[member.id]
+    return short
 
 
 class Allotment(Generic[K]):
@@ -26,11 +37,12 @@ class Allotment(Generic[K]):
             if key in self._lone:
                 continue
             spare, queue = total - sum(member.least for member in groups[key]), []
-            for name, least, most in groups[key]:
-                extra = min(spare, most - least)
+            short = _short(groups[key], -spare) if spare < 0 else {}
+            for name, least, most, _ in groups[key]:
+                extra = max(0, min(spare, most - least))
                 spare -= extra
-                if least + extra:
-                    queue.append((name, least + extra))
+                if count := least + extra - short.get(name, 0):
+                    queue.append((name, count))
             self._queues[key] = queue[::-1]
 
     def split(self, rows: Sequence[tuple[K, int]], times: int) -> Iterator[tuple[int, list[Named]]]:

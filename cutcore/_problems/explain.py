@@ -15,6 +15,7 @@ from .._order import MAX_STOCKS, LinearOrder, Order, most, parse_order
 from .._plan import Plan
 from .._search.gate import Scoreboard
 from .._verify import Verifier
+from .materials import split
 from .stages import solve_aside
 
 if TYPE_CHECKING:
@@ -48,7 +49,10 @@ def explain(order: Order, gate: Scoreboard) -> str:
     rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
     rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
     reason = gate.message or f"No plan meets the quantities within these limits: {', '.join(rules)}."
-    return f"{reason} {advice}".strip()
+    lacks_stock = {"available", "max_stocks"} & {*rules} and "min_used" not in advice and "min_stocks" not in advice
+    under = "" if order.objective == "cost" else " under the cost objective"
+    way_out = f"To cut what the stock allows, give the items a shortage_cost{under}, as --partial does."
+    return " ".join(filter(None, [reason, advice, way_out if lacks_stock else ""]))
 
 
 def _names(values: Iterable[object], quoted: bool = True) -> str:
@@ -58,7 +62,9 @@ def _names(values: Iterable[object], quoted: bool = True) -> str:
 
 def _variant(order: Order, gate: Scoreboard, **changes: Any) -> tuple[Plan | None, bool]:
     try:
-        return solve_aside(parse_order({**order.to_dict(), "objective": "cost", **changes}), gate, _WORK)
+        data = {**order.to_dict(), "objective": "cost", **changes}
+        data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
+        return solve_aside(parse_order(data), gate, _WORK)
     except OrderError:  # the variant passes a limit
         return None, False
 
@@ -67,7 +73,8 @@ def _lonely_items(order: LinearOrder, gate: Scoreboard) -> list[str]:
     """The items that are ordered, but in no pattern at all."""
     if not any(stock.min_used for stock in order.stocks) or gate.clock.session.expired:
         return []
-    return reach.unreachable_items(order, gate.clock)
+    parts = [part for part in split(order).values() if isinstance(part, LinearOrder)]
+    return [item for part in parts for item in reach.unreachable_items(part, gate.clock)]
 
 
 def _more_stock(order: Order, gate: Scoreboard) -> str:

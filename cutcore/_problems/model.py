@@ -19,6 +19,9 @@ class Outcome(NamedTuple):
     gap: int
     """How far its value may be from the best."""
     work: float
+    """Of all stages so far."""
+    part: float = 1.0
+    """The share of the whole order's patterns that the plan has, if it is for one of several materials."""
 
 
 class Model(ABC, Generic[S]):
@@ -46,6 +49,22 @@ class Model(ABC, Generic[S]):
     def read(self, plan: Plan) -> S:
         """The solution behind a sound plan."""
 
+    @abstractmethod
+    def measure(self, solution: S) -> int:
+        """Its value."""
+
+    def adopt(self, plan: Plan, value: int | None = None) -> None:
+        """Offer a sound plan from elsewhere. Without its `value`, that of the solution behind it counts."""
+        solution = self.read(plan)
+        self.gate.offer(solution, self.measure(solution) if value is None else value)
+
+    def run(self) -> None:
+        self.gate.check()
+        self.search()
+
+    def catch_up(self) -> None:
+        """Report whatever a search that is suspended, or out of time, has held back."""
+
     def aside(self, parent: Scoreboard, work: float) -> S | None:
         """The best solution within so much of the parent's work, unreported. With none, it needs no kernels."""
         gate = self.gate
@@ -54,7 +73,7 @@ class Model(ABC, Generic[S]):
             self.begin()
             if not gate.infeasible:
                 self.first_plan()
-            gate.check()
-            self.search()
+            self.run()
+        self.catch_up()
         gate.release()
         return gate.solution

@@ -44,11 +44,11 @@ class Restart:
         """The pattern, or the same pieces laid out for today's sizes, kerf and trim; None if neither is sound."""
         if pattern.stock not in self._trims or any(item not in self._items for item, _ in pieces_of(pattern)):
             return None
+        pattern = replace(pattern, material="")
         for again in (False, True):
             with suppress(PlanError):
                 candidate = self._lay_out(pattern) if again else pattern
-                self._verifier.tally([candidate])
-                return candidate
+                return replace(candidate, material=self._verifier.check(candidate).material)
         return None
 
     def _lay_out(self, pattern: Pattern) -> Pattern:

@@ -12,25 +12,12 @@ Rules = frozenset[str]
 """An order's objective, the fields that it sets beside the plain ones, and `SEVERAL_STOCKS`."""
 
 SEVERAL_STOCKS = "several stocks"
-PLAIN = frozenset(
-    [
-        "kind",
-        "name",
-        "unit",
-        "objective",
-        "stocks",
-        "items",
-        "id",
-        "length",
-        "width",
-        "quantity",
-        "kerf",
-        "trim",
-        "cost",
-        "value",
-    ]
+PLAIN = frozenset().union(
+    {"kind", "name", "unit", "notes", "objective", "stocks", "items", "id"},
+    {"length", "width", "quantity", "kerf", "trim", "cost", "value"},
+    {"material", "min_offcut", "min_offcut_width"},
 )
-"""Fields that only label, or that the models fold into sizes and prices."""
+"""Fields that only label, that the models fold into sizes and prices, or that other steps see to."""
 
 
 def rules_of(order: Order) -> Rules:
@@ -59,18 +46,19 @@ _FLOORS = {"min_used", "min_stocks"}
 _BARS = {SEVERAL_STOCKS, "max_pieces", *_SUPPLY}
 _SHEETS = {SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact"}
 _TOLERANCE = {"max_quantity"}
+_SHORTAGE = {"shortage_cost"}
 
-DROPPING = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _TOLERANCE)
+DROPPING = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _TOLERANCE, _SHORTAGE)
 """Leaving a piece out never makes a pattern or a plan uncuttable. So the LP may cut too many."""
 
-NO_SURPLUS = _sound_under(_COST, _BARS, _TOLERANCE)
+NO_SURPLUS = _sound_under(_COST, _BARS, _TOLERANCE, _SHORTAGE)
 """Some best plan makes no use of the tolerances, since pieces can be dropped and a surplus earns nothing."""
 
-STEP = _sound_under(_COST, _TRIM, _SETUPS, _VALUE, _BARS, _SHEETS, _FLOORS, _TOLERANCE)
-"""A plan's value is a sum of its stocks' prices and its pieces' values. So bounds round up to their common divisor."""
+STEP = _sound_under(_COST, _TRIM, _SETUPS, _VALUE, _BARS, _SHEETS, _FLOORS, _TOLERANCE, _SHORTAGE)
+"""A plan's value is a sum of prices of stocks, pieces and shortages. So bounds round up to their common divisor."""
 
-WASTE_CAP = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE)
-"""Every plan cuts the quantities, and pays for its room at the best rate or more. So its value limits its waste."""
+WASTE_CAP = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _SHORTAGE)
+"""Every plan pays for the room of all pieces, cut or not, at the best rate or more. So its value limits its waste."""
 
 PRESOLVE = _sound_under(_COST, _TRIM, _SETUPS, _SUPPLY)
 """Pieces can trade places whenever their lengths allow, and only the number of stocks counts."""

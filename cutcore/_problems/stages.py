@@ -1,22 +1,29 @@
 """The stages in which each kind of order is solved."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from .._events import Objective
-from .._order import LinearOrder, Order
+from .._order import LinearOrder, Order, materials_of
 from .._plan import Plan
 from .._search.clock import Clock
 from .._search.gate import Scoreboard
+from .finishing import Finishing
 from .linear.entry import LinearModel
 from .linear.model import Bars
+from .linear.wares import wares_of as bar_wares
+from .materials import Maker, Materials
 from .model import Model, Outcome
 from .setups.entry import SetupsModel
 from .sheets.entry import SheetModel
+from .sheets.model import Panels
+from .sheets.wares import wares_of as sheet_wares
 
 _COST_SHARE = 0.4
 """Of a `setups` run's time, for least cost before it turns to the settings."""
+_VALUE_SHARE = 0.85
+"""Of the time, for the order's objective before the last stage gets its turn."""
 _PREPARING_WORK = 200_000
 """For least cost under `max_stocks`, where it only gives the settings a plan to start from."""
 
@@ -24,8 +31,9 @@ _PREPARING_WORK = 200_000
 class Stage(NamedTuple):
     """An objective, and the problem that seeks it among the best plans of the stages before."""
 
-    objective: Objective
-    model: Callable[[Order, Clock, Outcome | None], Model[Any]]
+    objective: Objective | None
+    """None for one that is no part of value and bound."""
+    model: Maker
     share: float = math.inf
     """Once it has a plan, the later stages get their turn after this share of the time limit."""
     work: float = math.inf
@@ -43,12 +51,23 @@ def _fewest_setups(order: Order, clock: Clock, before: Outcome | None) -> Model[
     return SetupsModel(order, clock, before)
 
 
+def _finishing(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:
+    assert before is not None
+    wares = bar_wares(Bars(order)) if isinstance(order, LinearOrder) else sheet_wares(Panels(order))
+    return Finishing(wares, clock, before)
+
+
 def stages_of(order: Order) -> list[Stage]:
-    if not isinstance(order, LinearOrder) or order.objective != "setups":
-        return [Stage(order.objective, _least)]
-    capped = order.max_stocks is not None
-    cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
-    return [cost, Stage("setups", _fewest_setups)]
+    stages = [Stage(order.objective, _least)]
+    if isinstance(order, LinearOrder) and order.objective == "setups":
+        capped = order.max_stocks is not None
+        cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
+        stages = [cost, Stage("setups", _fewest_setups)]
+    if order.min_offcut is not None:
+        stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
+    if len(materials_of(order)) > 1:
+        stages = [stage._replace(model=partial(Materials, stage.model)) for stage in stages]
+    return stages
 
 
 def solve_aside(order: Order, parent: Scoreboard, work: float) -> tuple[Plan | None, bool]:

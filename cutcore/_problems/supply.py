@@ -2,11 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from typing import TypeVar
+
+from .._exact import micro
+from .._order import LinearItem, SheetItem, most
+from .allot import Member
+
+T = TypeVar("T")
 
 PLENTY = 10**15
 """Stands for no limit: more than any order has pieces."""
 _LEAST_SIZE = 0.05
 """Of the dearest stock's. Lower would let a nearly free stock's small gains spoil the bound."""
+
+
+def member_of(item: LinearItem | SheetItem) -> Member:
+    return Member(item.id, item.quantity, most(item), None if item.shortage_cost is None else micro(item.shortage_cost))
 
 
 def cheapest_cover(need: int, stocks: Iterable[tuple[int, int, int]]) -> Fraction | None:
@@ -19,7 +30,7 @@ def cheapest_cover(need: int, stocks: Iterable[tuple[int, int, int]]) -> Fractio
     return None if need else cost
 
 
-def spread(candidates: list[int], most: int) -> list[int]:
+def spread(candidates: list[T], most: int) -> list[T]:
     """At most `most` of the candidates, evenly from first to last."""
     if len(candidates) <= most:
         return candidates.copy()
@@ -35,13 +46,16 @@ def lots(count: int) -> Iterator[int]:
 
 
 def farley_sizes(
-    prices: Sequence[int], on_hand: Sequence[int], rewards: int = 0
+    prices: Sequence[int], on_hand: Sequence[int], rewards: int = 0, scarce: bool = False
 ) -> tuple[list[float], tuple[float, float]]:
     """Each stock's size for pricing, and the allowance (see `Pricer`), if `rewards` at most come off the objective.
 
-    A size in proportion to the price gives Farley's bound. A nearly free stock gets a floor.
+    A size in proportion to the price gives Farley's bound. A nearly free stock gets a floor. Where stock is
+    `scarce`, and the objective mostly the price of what stays uncut, the stock on hand is the better allowance.
     """
     dearest = max(*prices, 1)
     sizes = [max(price / dearest, _LEAST_SIZE) for price in prices]
+    if scarce:
+        return sizes, (sum(size * n for size, n in zip(sizes, on_hand, strict=True)), 0)
     spare = sum((size - price / dearest) * n for size, price, n in zip(sizes, prices, on_hand, strict=True))
     return sizes, (spare + rewards / dearest, 1 / dearest)

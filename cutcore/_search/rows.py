@@ -67,7 +67,7 @@ def linear(
 ) -> Row:
     """A weighted sum of features."""
     terms = [Term(feature, weight, INF, weight, weight) for feature, weight in weights]
-    scale = scale_for(max((abs(term.weight) for term in terms), default=1))
+    scale = scale_for(max([abs(term.weight) for term in terms], default=1))
     return Row(key, terms, low, high, price, soft, scale, packing=all(term.weight >= 0 for term in terms))
 
 

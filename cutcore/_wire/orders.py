@@ -5,7 +5,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from .._order import MAX_ITEMS, Order, parse_order
+from .._order import MAX_ITEMS, MAX_NOTES, Order, parse_order, with_notes
 from ..v1 import order_pb2
 from .fields import constant, refuse_unknown, word
 
@@ -13,7 +13,7 @@ _ENUMS = {"kind": "ORDER_KIND", "objective": "OBJECTIVE", "first_cut": "FIRST_CU
 
 
 def order_to_wire(order: Order) -> order_pb2.Order:
-    data = order.to_dict()
+    data = with_notes(order)
     data.update({name: constant(prefix, data[name]) for name, prefix in _ENUMS.items() if name in data})
     return order_pb2.Order(**data)
 
@@ -25,6 +25,7 @@ def order_from_wire(message: order_pb2.Order) -> Order:
     for name in ("stocks", "items"):
         entries = islice(getattr(message, name), MAX_ITEMS + 1)  # enough to be refused
         data[name] = [_given(entry, f"{name}[{place}]") for place, entry in enumerate(entries)]
+    data["notes"] = message.notes[: MAX_NOTES + 1]
     for item in data["items"]:
         item.setdefault("quantity", 0)
     return parse_order(data)

@@ -11,7 +11,7 @@ from .._exact import MICRO
 from .._fields import MAX_NUMBER, number
 from .._order import MAX_PIECES
 from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
-from .._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, Totals
+from .._plan import LinearPattern, Offcut, Pattern, Plan, SheetPattern, Strip, Totals
 from ..v1 import plan_pb2
 from .fields import constant, word
 
@@ -40,7 +40,7 @@ def pack(plan: Plan) -> plan_pb2.PackedPlan:
 
     for place, pattern in enumerate(plan.patterns):
         with _at(place):
-            entry = packed.patterns.add(stock=stocks[pattern.stock], count=pattern.count)
+            entry = packed.patterns.add(stock=stocks[pattern.stock], count=pattern.count, material=pattern.material)
             if isinstance(pattern, LinearPattern):
                 fill(entry.rows.add(), pattern.pieces)
                 continue
@@ -50,7 +50,7 @@ def pack(plan: Plan) -> plan_pb2.PackedPlan:
     packed.stocks.extend(stocks)
     packed.items.extend(items)
     if plan.totals:
-        packed.totals.CopyFrom(plan_pb2.Totals(**plan.totals.to_dict()))
+        packed.totals.CopyFrom(plan_pb2.Totals(**plan.totals.to_dict(), lists_rest=plan.totals.lists_rest))
     return packed
 
 
@@ -77,9 +77,13 @@ def unpack(packed: plan_pb2.PackedPlan) -> Plan:
             _check_size(sum(sum(row.repeats) for row in entry.rows))
             if entry.first_cut:
                 strips = [Strip(number(row.offset), number(row.size), pieces(row)) for row in entry.rows]
-                patterns.append(SheetPattern(stocks[entry.stock], _count(entry), _first_cut(entry), strips))
+                patterns.append(
+                    SheetPattern(stocks[entry.stock], _count(entry), _first_cut(entry), strips, entry.material)
+                )
             elif len(entry.rows) == 1:
-                patterns.append(LinearPattern(stocks[entry.stock], _count(entry), pieces(entry.rows[0])))
+                patterns.append(
+                    LinearPattern(stocks[entry.stock], _count(entry), pieces(entry.rows[0]), entry.material)
+                )
             else:
                 raise PlanError("a pattern without first_cut must have one row")
     return Plan(patterns, _totals(packed.totals, items) if packed.HasField("totals") else None)
@@ -105,7 +109,9 @@ def spell_out(data: bytes, most_bytes: int) -> plan_pb2.Plan | None:
     sizes = [len(item.encode()) + 17 for item in items]
     most_bytes -= packed.totals.ByteSize()
     for entry in packed.patterns:
-        most_bytes -= len(packed.stocks[entry.stock].encode()) + 16 + 22 * len(entry.rows)
+        most_bytes -= (
+            len(packed.stocks[entry.stock].encode()) + len(entry.material.encode()) + 19 + 22 * len(entry.rows)
+        )
         for row in entry.rows:
             most_bytes -= sum(sizes[item] * n for item, n in zip(row.items, row.repeats, strict=True))
         if most_bytes < 0:
@@ -113,7 +119,7 @@ def spell_out(data: bytes, most_bytes: int) -> plan_pb2.Plan | None:
 
     plan = plan_pb2.Plan(totals=packed.totals)
     for entry in packed.patterns:
-        pattern = plan.patterns.add(stock=packed.stocks[entry.stock], count=entry.count)
+        pattern = plan.patterns.add(stock=packed.stocks[entry.stock], count=entry.count, material=entry.material)
         pattern.first_cut = entry.first_cut
         for row in entry.rows:
             add = (pattern.strips.add(offset=row.offset, size=row.size) if entry.first_cut else pattern).pieces.add
@@ -138,9 +144,9 @@ def patterns_from_wire(messages: Iterable[plan_pb2.Pattern]) -> Plan:
                 raise PlanError("it has both pieces and strips")
             if entry.strips:
                 strips = [Strip(number(row.offset), number(row.size), pieces(row)) for row in entry.strips]
-                patterns.append(SheetPattern(entry.stock, _count(entry), _first_cut(entry), strips))
+                patterns.append(SheetPattern(entry.stock, _count(entry), _first_cut(entry), strips, entry.material))
             else:
-                patterns.append(LinearPattern(entry.stock, _count(entry), pieces(entry)))
+                patterns.append(LinearPattern(entry.stock, _count(entry), pieces(entry), entry.material))
     return Plan(patterns)
 
 
@@ -177,4 +183,10 @@ def _totals(totals: plan_pb2.Totals, items: list[str]) -> Totals:
         trim_loss=totals.trim_loss,
         setups=totals.setups,
         made={name: totals.made[name] for name in items if name in totals.made},
+        short={name: totals.short[name] for name in items if name in totals.short},
+        offcuts=[
+            Offcut(stock=one.stock, material=one.material, length=one.length, width=one.width or None, count=one.count)
+            for one in totals.offcuts
+        ],
+        lists_rest=totals.lists_rest,
     )

@@ -41,7 +41,7 @@ FIRST_CUT_WIDTH: FirstCut
 FIRST_CUT_ANY: FirstCut
 
 class Order(_message.Message):
-    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact")
+    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes")
     KIND_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -54,6 +54,9 @@ class Order(_message.Message):
     MAX_STOCKS_FIELD_NUMBER: _ClassVar[int]
     FIRST_CUT_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
+    MIN_OFFCUT_FIELD_NUMBER: _ClassVar[int]
+    MIN_OFFCUT_WIDTH_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
     kind: OrderKind
     name: str
     unit: str
@@ -66,10 +69,13 @@ class Order(_message.Message):
     max_stocks: int
     first_cut: FirstCut
     exact: bool
-    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ...) -> None: ...
+    min_offcut: float
+    min_offcut_width: float
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Stock(_message.Message):
-    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used")
+    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material")
     ID_FIELD_NUMBER: _ClassVar[int]
     LENGTH_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
@@ -77,6 +83,7 @@ class Stock(_message.Message):
     AVAILABLE_FIELD_NUMBER: _ClassVar[int]
     TRIM_FIELD_NUMBER: _ClassVar[int]
     MIN_USED_FIELD_NUMBER: _ClassVar[int]
+    MATERIAL_FIELD_NUMBER: _ClassVar[int]
     id: str
     length: float
     width: float
@@ -84,10 +91,11 @@ class Stock(_message.Message):
     available: int
     trim: float
     min_used: float
-    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ...) -> None: ...
+    material: str
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ..., material: _Optional[str] = ...) -> None: ...
 
 class Item(_message.Message):
-    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value")
+    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value", "material", "shortage_cost")
     ID_FIELD_NUMBER: _ClassVar[int]
     LENGTH_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
@@ -95,6 +103,8 @@ class Item(_message.Message):
     MAX_QUANTITY_FIELD_NUMBER: _ClassVar[int]
     ROTATE_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
+    MATERIAL_FIELD_NUMBER: _ClassVar[int]
+    SHORTAGE_COST_FIELD_NUMBER: _ClassVar[int]
     id: str
     length: float
     width: float
@@ -102,4 +112,6 @@ class Item(_message.Message):
     max_quantity: int
     rotate: bool
     value: float
-    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ...) -> None: ...
+    material: str
+    shortage_cost: float
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ..., material: _Optional[str] = ..., shortage_cost: _Optional[float] = ...) -> None: ...

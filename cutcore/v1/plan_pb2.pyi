@@ -28,18 +28,20 @@ class Plan(_message.Message):
     def __init__(self, patterns: _Optional[_Iterable[_Union[Pattern, _Mapping]]] = ..., totals: _Optional[_Union[Totals, _Mapping]] = ...) -> None: ...
 
 class Pattern(_message.Message):
-    __slots__ = ("stock", "count", "pieces", "first_cut", "strips")
+    __slots__ = ("stock", "count", "pieces", "first_cut", "strips", "material")
     STOCK_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     PIECES_FIELD_NUMBER: _ClassVar[int]
     FIRST_CUT_FIELD_NUMBER: _ClassVar[int]
     STRIPS_FIELD_NUMBER: _ClassVar[int]
+    MATERIAL_FIELD_NUMBER: _ClassVar[int]
     stock: str
     count: int
     pieces: _containers.RepeatedCompositeFieldContainer[Piece]
     first_cut: _order_pb2.FirstCut
     strips: _containers.RepeatedCompositeFieldContainer[Strip]
-    def __init__(self, stock: _Optional[str] = ..., count: _Optional[int] = ..., pieces: _Optional[_Iterable[_Union[Piece, _Mapping]]] = ..., first_cut: _Optional[_Union[_order_pb2.FirstCut, str]] = ..., strips: _Optional[_Iterable[_Union[Strip, _Mapping]]] = ...) -> None: ...
+    material: str
+    def __init__(self, stock: _Optional[str] = ..., count: _Optional[int] = ..., pieces: _Optional[_Iterable[_Union[Piece, _Mapping]]] = ..., first_cut: _Optional[_Union[_order_pb2.FirstCut, str]] = ..., strips: _Optional[_Iterable[_Union[Strip, _Mapping]]] = ..., material: _Optional[str] = ...) -> None: ...
 
 class Strip(_message.Message):
     __slots__ = ("offset", "size", "pieces")
@@ -62,8 +64,15 @@ class Piece(_message.Message):
     def __init__(self, item: _Optional[str] = ..., offset: _Optional[float] = ..., rotated: _Optional[bool] = ...) -> None: ...
 
 class Totals(_message.Message):
-    __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made")
+    __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made", "short", "offcuts", "lists_rest")
     class MadeEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class ShortEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -75,12 +84,32 @@ class Totals(_message.Message):
     TRIM_LOSS_FIELD_NUMBER: _ClassVar[int]
     SETUPS_FIELD_NUMBER: _ClassVar[int]
     MADE_FIELD_NUMBER: _ClassVar[int]
+    SHORT_FIELD_NUMBER: _ClassVar[int]
+    OFFCUTS_FIELD_NUMBER: _ClassVar[int]
+    LISTS_REST_FIELD_NUMBER: _ClassVar[int]
     stocks_used: int
     cost: float
     trim_loss: float
     setups: int
     made: _containers.ScalarMap[str, int]
-    def __init__(self, stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ...) -> None: ...
+    short: _containers.ScalarMap[str, int]
+    offcuts: _containers.RepeatedCompositeFieldContainer[Offcut]
+    lists_rest: bool
+    def __init__(self, stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., short: _Optional[_Mapping[str, int]] = ..., offcuts: _Optional[_Iterable[_Union[Offcut, _Mapping]]] = ..., lists_rest: _Optional[bool] = ...) -> None: ...
+
+class Offcut(_message.Message):
+    __slots__ = ("stock", "material", "length", "width", "count")
+    STOCK_FIELD_NUMBER: _ClassVar[int]
+    MATERIAL_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    stock: str
+    material: str
+    length: float
+    width: float
+    count: int
+    def __init__(self, stock: _Optional[str] = ..., material: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., count: _Optional[int] = ...) -> None: ...
 
 class PlanPart(_message.Message):
     __slots__ = ("data", "offset", "size")
@@ -105,16 +134,18 @@ class PackedPlan(_message.Message):
     def __init__(self, stocks: _Optional[_Iterable[str]] = ..., items: _Optional[_Iterable[str]] = ..., patterns: _Optional[_Iterable[_Union[PackedPattern, _Mapping]]] = ..., totals: _Optional[_Union[Totals, _Mapping]] = ...) -> None: ...
 
 class PackedPattern(_message.Message):
-    __slots__ = ("stock", "count", "first_cut", "rows")
+    __slots__ = ("stock", "count", "first_cut", "rows", "material")
     STOCK_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     FIRST_CUT_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
+    MATERIAL_FIELD_NUMBER: _ClassVar[int]
     stock: int
     count: int
     first_cut: _order_pb2.FirstCut
     rows: _containers.RepeatedCompositeFieldContainer[PackedRow]
-    def __init__(self, stock: _Optional[int] = ..., count: _Optional[int] = ..., first_cut: _Optional[_Union[_order_pb2.FirstCut, str]] = ..., rows: _Optional[_Iterable[_Union[PackedRow, _Mapping]]] = ...) -> None: ...
+    material: str
+    def __init__(self, stock: _Optional[int] = ..., count: _Optional[int] = ..., first_cut: _Optional[_Union[_order_pb2.FirstCut, str]] = ..., rows: _Optional[_Iterable[_Union[PackedRow, _Mapping]]] = ..., material: _Optional[str] = ...) -> None: ...
 
 class PackedRow(_message.Message):
     __slots__ = ("offset", "size", "items", "offsets", "repeats", "pitches", "rotated")

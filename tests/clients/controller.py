@@ -52,7 +52,7 @@ class Run:
 def _plan(order, knives):
     items, patterns = {item["id"]: item for item in order["items"]}, []
     for line in knives.splitlines():
-        if head := re.fullmatch(r'(\d+) x (".*")(?: along (length|width))?', line):
+        if head := re.fullmatch(r'(\d+) x (".*?")(?: of ".*")?(?: along (length|width))?', line):
             pattern = {"count": int(head[1]), "stock": json.loads(head[2]), "pieces": []}
             patterns.append(row := pattern)
             pattern.update({"first_cut": head[3], "strips": []} if head[3] else {})

@@ -8,7 +8,7 @@ import pytest
 import cutcore
 from tests.held import held_order
 from tests.service.harness import until
-from tests.service.orders import INFEASIBLE, ROLLS, SETUPS, SHEETS
+from tests.service.orders import INFEASIBLE, KITCHEN, ROLLS, SETUPS, SHEETS
 
 BAR = {"kind": "linear", "stocks": [{"id": "bar", "length": 100}]}
 
@@ -41,6 +41,13 @@ def test_other_kinds_of_order(start, server, order):
     run, objective = start(server.address, order), order.get("objective", "cost")
     value = run.checked(order)[objective]
     assert f"optimal: {objective} {value}, bound {value}\n" in run.remarks
+
+
+def test_materials_shortages_and_offcuts(start, server):
+    run = start(server.address, KITCHEN.to_dict())
+    assert run.checked(KITCHEN.to_dict())["cost"] == 113
+    assert '1 x "ply" of "ply" along width\n' in run.knives
+    assert 'uncut: 2 x "door"\nkeep: 1 x 700 by 500 of "ply"\n' in run.remarks
 
 
 def test_extreme_numbers_and_ids_arrive_unchanged(start, server):

@@ -15,6 +15,7 @@ from cutcore._problems.setups.model import Setups
 from cutcore._problems.setups.problem import SetupsProblem
 from cutcore._problems.sheets.many_sheets import ManySheets
 from cutcore._problems.sheets.one_sheet import OneSheet
+from cutcore._problems.sheets.strips import frames_of
 from cutcore._search.clock import Clock, Session
 from cutcore._search.columns import Batch
 from cutcore._search.gate import Gate
@@ -34,7 +35,9 @@ def problem_of(data, **settings):
         return result.plan and SetupsProblem(Setups(model.bars, model.read(result.plan), 0), Gate(clock))
     if isinstance(model, LinearModel):
         return LinearProblem(model.bars, gate, model._solve)
-    return (OneSheet if model.panels.by_value else ManySheets)(model.panels, gate)
+    return (OneSheet if model.panels.by_value else ManySheets)(
+        model.panels, frames_of(model.panels, model.panels.singles), gate
+    )
 
 
 def patterns(sack):

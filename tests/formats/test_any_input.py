@@ -62,7 +62,7 @@ PAIR = b"ID,WIDTH,HEIGHT,PROFIT,COPIES\n0,21,22,582,1\n", b"ID,WIDTH,HEIGHT\n0,4
 
 def attempt(*sources, **options):
     with suppress(cutcore.OrderError):
-        order, _ = order_from_source(*sources, **options)
+        order = order_from_source(*sources, **options)
         assert cutcore.parse_order(order.to_dict()) == order
 
 
@@ -127,7 +127,7 @@ def test_no_spelling_of_numbers_is_misread(pieces, marks, delimiter):
         lines.append([label, *(f'"{number:,}"'.replace('.0"', '"').translate(spelling) for number in numbers)])
     text = "\n".join(delimiter.join(line) for line in lines)
     try:
-        order, _ = order_from_source(Source("list.csv", text.encode()), stocks=["6000"])
+        order = order_from_source(Source("list.csv", text.encode()), stocks=["6000"])
     except cutcore.OrderError as error:
         assert "ambiguous" in error.reason
     else:

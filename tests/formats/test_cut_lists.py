@@ -180,7 +180,7 @@ def test_every_way_to_give_stock(read, tmp_path):
 @pytest.mark.parametrize(
     ("content", "note"),
     [
-        ("length,material\n500,oak\n600,ash\n", "planned as one material"),
+        ("length,material\n500,oak\n600,ash\n", "2 materials, which are planned apart"),
         ("length,colour\n500,red\n", "not used in list.csv: 'colour'"),
         ("length,qty\n500,1\n600,0\n", "row 3 has quantity 0"),
         ("length\n500\n", "each row is one piece"),

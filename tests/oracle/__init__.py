@@ -5,7 +5,7 @@ Both return a `Fraction`, or None for an order that cannot be cut.
 """
 
 from .checker import Fault, check_plan, check_result, needless_surplus
-from .enumeration import TooLarge, enumerated_optimum
+from .enumeration import TooLarge, enumerated_optimum, most_kept
 from .generators import FAMILIES, random_order
 from .program import programmed_optimum
 
@@ -13,9 +13,11 @@ __all__ = [
     "FAMILIES",
     "Fault",
     "TooLarge",
+    "by_material",
     "check_plan",
     "check_result",
     "enumerated_optimum",
+    "most_kept",
     "needless_surplus",
     "optimum",
     "programmed_optimum",
@@ -24,7 +26,19 @@ __all__ = [
 
 
 def optimum(order):
+    if len(parts := by_material(order)) != 1 or parts[0] != order:
+        optima = [optimum(part) for part in parts]
+        return None if None in optima else sum(optima)
     try:
         return enumerated_optimum(order)
     except TooLarge:
         return programmed_optimum(order)
+
+
+def by_material(order):
+    """An order for each material, in which the stock of the others has run out."""
+    parts = []
+    for material in dict.fromkeys(item.get("material") for item in order["items"]):
+        stocks = [s if s.get("material") in (None, material) else {**s, "available": 0} for s in order["stocks"]]
+        parts.append({**order, "stocks": stocks, "items": [i for i in order["items"] if i.get("material") == material]})
+    return parts

@@ -74,7 +74,37 @@ def pieces_of(pattern):
 def settings_of(order, plan):
     """Each pattern's knife setting, in the plan's order."""
     lengths = {item["id"]: exact(item["length"]) for item in order["items"]}
-    return [(p["stock"], *sorted(lengths[piece["item"]] for piece in pieces_of(p))) for p in plan["patterns"]]
+    materials = {item["id"]: item.get("material") for item in order["items"]}
+    held = [[piece["item"] for piece in pieces_of(pattern)] for pattern in plan["patterns"]]
+    return [
+        (pattern["stock"], materials[names[0]], *sorted(map(lengths.get, names)))
+        for pattern, names in zip(plan["patterns"], held, strict=True)
+    ]
+
+
+def offcuts_of(order, plan):
+    """By stock, material, length and width. A bar is 1 wide."""
+    items, stocks = ({entry["id"]: entry for entry in order[field]} for field in ("items", "stocks"))
+    found, kerf = Counter(), exact(order.get("kerf", 0))
+    for pattern in plan["patterns"] if "min_offcut" in order else ():
+        stock, material = stocks[pattern["stock"]], items[pieces_of(pattern)[0]["item"]].get("material")
+        along, across = ("length", "width")[:: -1 if pattern.get("first_cut") == "width" else 1]
+        trim, rests = exact(stock.get("trim", 0)), []
+        for row in pattern.get("strips", [pattern]):
+            ends = [
+                exact(p["offset"]) + exact(items[p["item"]][across if p.get("rotated") else along])
+                for p in row["pieces"]
+            ]
+            rests.append({along: exact(stock[along]) - trim - max(ends) - kerf, across: exact(row.get("size", 1))})
+        if "strips" in pattern:
+            edge = max(exact(strip["offset"]) + exact(strip["size"]) for strip in pattern["strips"]) + kerf
+            rests.append({along: exact(stock[along]) - 2 * trim, across: exact(stock[across]) - trim - edge})
+        for rest in rests:
+            shorter, longer = sorted(rest.values()) if "strips" in pattern else (None, rest["length"])
+            wide = shorter is None or shorter >= exact(order.get("min_offcut_width", order["min_offcut"]))
+            if wide and longer >= exact(order["min_offcut"]):
+                found[stock["id"], material, rest["length"], rest["width"]] += pattern["count"]
+    return found
 
 
 def made_by(plan):
@@ -96,14 +126,22 @@ def check_plan(order, plan):
         _need(pattern["stock"] in stocks, "a stock is unknown")
         (_bar if order["kind"] == "linear" else _sheet)(order, items, stocks[pattern["stock"]], pattern)
         used[pattern["stock"]] += pattern["count"]
+        materials = {items[piece["item"]].get("material") for piece in pieces_of(pattern)}
+        _need(len(materials) == 1, "a pattern mixes materials")
+        _need(stocks[pattern["stock"]].get("material") in (None, *materials), "a piece is of another material")
+        _need("totals" not in plan or {pattern.get("material")} == materials, "a pattern misnames its material")
     for name, item in items.items():
         _need(made[name] <= upper(item), f"too many of {name}")
-        _need(one_sheet or made[name] >= item["quantity"], f"too few of {name}")
+        _need(one_sheet or "shortage_cost" in item or made[name] >= item["quantity"], f"too few of {name}")
     _need(all(n <= stocks[name].get("available", n) for name, n in used.items()), "a stock is overdrawn")
     _need(used.total() >= order.get("min_stocks", 0), "too few stocks")
     _need(used.total() <= (1 if one_sheet else order.get("max_stocks", used.total())), "too many stocks")
+    short = Counter({name: item["quantity"] for name, item in items.items() if "shortage_cost" in item}) - made
+    spent, offcuts = sum(n * cost_of(order, stocks[name]) for name, n in used.items()), offcuts_of(order, plan)
     values = {
-        "cost": sum(n * cost_of(order, stocks[name]) for name, n in used.items()),
+        "cost": spent + sum(n * exact(items[name]["shortage_cost"]) for name, n in short.items()),
+        "kept": sum(n * length * width for (_, _, length, width), n in offcuts.items()),
+        "offcuts": offcuts.total(),
         "trim": sum(n * extent(stocks[name]) for name, n in used.items())
         - sum(n * extent(items[name]) for name, n in made.items()),
         "setups": len(set(settings_of(order, plan))),
@@ -111,10 +149,14 @@ def check_plan(order, plan):
     }
     if totals := plan.get("totals"):
         _need(totals["stocks_used"] == used.total(), "the total of stocks is wrong")
-        _need(same(totals["cost"], values["cost"]), "the total cost is wrong")
+        _need(same(totals["cost"], spent), "the total cost is wrong")
         _need(same(totals["trim_loss"], values["trim"]), "the total trim loss is wrong")
         _need(order["kind"] == "sheets" or totals["setups"] == values["setups"], "the setups are wrong")
         _need(Counter(totals["made"]) == made, "the pieces made are wrong")
+        _need(totals.get("short", {}) == short, "the pieces short are wrong")
+        stated = totals.get("offcuts", [])
+        sides = [(o["stock"], o.get("material"), exact(o["length"]), exact(o.get("width", 1))) for o in stated]
+        _need(dict(zip(sides, (o["count"] for o in stated), strict=True)) == offcuts, "the offcuts are wrong")
     return values
 
 

@@ -23,6 +23,8 @@ class Choices(NamedTuple):
     low: list
     high: list
     patterns: list
+    spared: list
+    """(row, pieces, price) for what may stay uncut."""
 
 
 def _table(limits):
@@ -59,6 +61,11 @@ def sheet_patterns(order, stock):
     return [tuple(counts) for counts in np.argwhere(fits).tolist()]
 
 
+def _spared(groups):
+    optional = [(row, item) for row, group in enumerate(groups) for item in group if "shortage_cost" in item]
+    return [(row, item["quantity"], exact(item["shortage_cost"])) for row, item in optional]
+
+
 def choices_of(order):
     """For every objective but `value`. The price is the trim loss under `trim`, else the cost."""
     if order["kind"] == "sheets":
@@ -67,7 +74,7 @@ def choices_of(order):
             [(counts, cost_of(order, stock)) for counts in sheet_patterns(order, stock) if any(counts)]
             for stock in order["stocks"]
         ]
-        return Choices(quantities, quantities, patterns)
+        return Choices(quantities, quantities, patterns, _spared([[item] for item in order["items"]]))
     sizes = sizes_of(order)
 
     def price(stock, counts):
@@ -77,12 +84,42 @@ def choices_of(order):
         return exact(stock["length"]) - pieces
 
     patterns = [[(c, price(stock, c)) for c in bar_patterns(order, stock, sizes)] for stock in order["stocks"]]
-    return Choices([size.low for size in sizes], [size.high for size in sizes], patterns)
+    spared = _spared([size.items for size in sizes])
+    return Choices([size.low for size in sizes], [size.high for size in sizes], patterns, spared)
 
 
 def price_unit(patterns):
     """The largest fraction of which every price is a multiple."""
     return Fraction(math.gcd(*(int(price * 10**6) for each in patterns for _, price in each)) or 1, 10**6)
+
+
+def most_kept(order):
+    """For bars under `cost` or `trim`: the most length in offcuts that a best plan has, or None."""
+    sizes, kerf, least = sizes_of(order), millionths(order, "kerf"), millionths(order, "min_offcut")
+    low, high, patterns, spared = choices_of(order)
+    counted = "min_stocks" in order or "max_stocks" in order
+    best = {((0,) * len(sizes), 0): (0, 0)}  # by pieces and stocks so far: the price, and the offcuts negated
+    for stock, each in zip(order["stocks"], patterns, strict=True):
+        layer, lengths = best, [millionths(size._asdict(), "length") + kerf for size in sizes]
+        rests = [room_of(order, stock, "length") - kerf - sum(map(int.__mul__, c, lengths)) for c, _ in each]
+        for _ in range(min(stock.get("available", sum(high)), sum(high))):
+            grown = {}
+            for (made, used), (price, kept) in layer.items():
+                for (counts, own), rest in zip(each, rests, strict=True):
+                    key = tuple(map(int.__add__, made, counts)), used + counted
+                    if all(map(int.__le__, key[0], high)) and key[1] <= order.get("max_stocks", key[1]):
+                        found = price + own, kept - rest * (rest >= least)
+                        if found < grown.get(key, (math.inf,)) and found < best.get(key, (math.inf,)):
+                            grown[key] = found
+            layer, best = grown, best | grown
+    ends = []
+    for (made, used), (price, kept) in best.items():
+        short = [max(0, a - n) for a, n in zip(low, made, strict=True)]
+        for row, pieces, own in sorted(spared, key=lambda entry: entry[2]):
+            price, short[row] = price + own * min(pieces, short[row]), max(0, short[row] - pieces)
+        if not any(short) and used >= order.get("min_stocks", 0):
+            ends.append((price, kept))
+    return Fraction(-min(ends)[1], 10**6) if ends else None
 
 
 def enumerated_optimum(order):
@@ -94,8 +131,8 @@ def enumerated_optimum(order):
         worths = (sum(n * v for n, v in zip(counts, scaled, strict=True)) for counts in layouts)
         return Fraction(max(worths, default=0), 10**6)
 
-    low, high, patterns = choices_of(order)
-    pieces, unit = sum(high), price_unit(patterns)
+    low, high, patterns, spared = choices_of(order)
+    pieces, unit = sum(high), price_unit([*patterns, [entry[1:] for entry in spared]])
     counted = "min_stocks" in order or "max_stocks" in order
     limits = [*high, min(pieces, order.get("max_stocks", pieces)) if counted else 0]
 
@@ -113,6 +150,14 @@ def enumerated_optimum(order):
         for counts, price in each:
             _offer(by_use, (int(scarce), *counts, int(counted)), int(price / unit) * weight, setup)
         table = by_use.min(axis=0)
+
+    for row, count, price in spared:  # a piece that stays uncut is as good as made
+        if price / unit * count >= _NEVER // 4 // pieces:
+            raise TooLarge
+        before = table.copy()
+        for n in range(1, count + 1):
+            view = np.moveaxis(table, row, 0)[n:]
+            np.minimum(view, np.moveaxis(before, row, 0)[:-n] + n * int(price / unit), out=view)
 
     best = int(table[tuple(slice(n, None) for n in [*low, order.get("min_stocks", 0)])].min(initial=_NEVER))
     if best >= _NEVER:

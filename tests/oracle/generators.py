@@ -10,6 +10,8 @@ from fractions import Fraction
 from functools import partial
 from itertools import combinations
 
+from .terms import cost_of
+
 
 class _Draw(random.Random):
     def chance(self, share):
@@ -214,6 +216,62 @@ def _sheets(draw, objective, *, items, most, cells=None, smallest=0.15):
     return _named(order)
 
 
+def _with_shortages(draw, order):
+    """Some pieces may stay uncut, at prices around that of the stock they take; and stock is often short."""
+    dearest = max(float(cost_of(order, stock)) for stock in order["stocks"]) or 1
+    style, share = draw.choice([0.3, 0.3, 1, 1000]), draw.choice([0.4, 0.8, 1, 1])
+    for item in order["items"]:
+        price = dearest * style * draw.choice([0, 0.5, 1, 1, 1.5, 2, 3])
+        item |= draw.maybe(share, shortage_cost=float(f"{price:.3g}"))
+    for stock in order["stocks"]:
+        stock |= draw.maybe(0.6, available=draw.randint(0, 4))
+    return order
+
+
+def _with_offcuts(draw, order):
+    longest = max(max(stock["length"], stock.get("width", 0)) for stock in order["stocks"])
+    order["min_offcut"] = max(1e-6, round(longest * draw.choice([0.05, 0.1, 0.2, 0.3, 0.5]), 6))
+    if order["kind"] == "sheets":
+        order |= draw.maybe(0.5, min_offcut_width=max(1e-6, round(order["min_offcut"] / 3, 6)))
+    return order
+
+
+def _with_materials(draw, order):
+    """Up to three, one of them perhaps unnamed. Each has its own copy of the limited stock, and may share the rest."""
+    names = draw.sample(["oak", "Oak", "ash", None], draw.choice([1, 2, 2, 3]))
+    if order["objective"] == "value":
+        return {**order, "items": [{**item, "material": "oak"} for item in order["items"]]}
+    order = {
+        field: value for field, value in order.items() if field not in ("min_stocks", "max_stocks") or len(names) == 1
+    }
+    priced = order["kind"] == "sheets" or draw.chance(0.5)  # or else the default changes, to the length
+    stocks = [{**stock, "cost": float(cost_of(order, stock))} if priced else stock for stock in order["stocks"]]
+    order["stocks"] = []
+    for stock in stocks:
+        if "available" not in stock and draw.chance(0.5):
+            order["stocks"].append(stock)
+            continue
+        for name in names:
+            own = {**stock, "id": f"{stock['id']} {name}"}
+            order["stocks"].append(
+                {**own, "material": name} if name else {k: v for k, v in own.items() if k != "available"}
+            )
+    order["items"] = [
+        {**item, **({"material": name} if (name := draw.choice(names)) else {})} for item in order["items"]
+    ]
+    return order
+
+
+def _plant(draw, make, objectives, *, shortages=0.5, offcuts=0.5, materials=0.5):
+    """An order with a random choice of the fields for a plant's own lists."""
+    order = make(draw, draw.choice(objectives))
+    if order["objective"] == "cost" and draw.chance(shortages):
+        order = _with_shortages(draw, order)
+    if draw.chance(offcuts):
+        order = _with_offcuts(draw, order)
+    return _with_materials(draw, order) if draw.chance(materials) else order
+
+
 _SMALL = {"items": (3, 8), "most": 12, "cells": 100_000}
 _MID = {"items": (9, 20), "most": 60}
 FAMILIES = {
@@ -230,6 +288,23 @@ FAMILIES = {
     "setups-capped": partial(_bars, objective="setups", items=(3, 6), most=18, cells=100_000, capped=True),
     "sheets": partial(_sheets, objective="cost", items=(2, 6), most=7, cells=4000, smallest=0.18),
     "value": partial(_sheets, objective="value", items=(3, 9), most=5, cells=20_000, smallest=0.12),
+    "plant": partial(
+        _plant, make=partial(_bars, items=(3, 7), most=9, cells=30_000), objectives=["cost", "cost", "trim", "setups"]
+    ),
+    "plant-sheets": partial(
+        _plant,
+        make=partial(_sheets, items=(2, 6), most=6, cells=3000, smallest=0.18),
+        objectives=["cost"] * 4 + ["value"],
+    ),
+    "short": partial(_plant, make=partial(_bars, **_SMALL), objectives=["cost"], shortages=1, offcuts=0, materials=0),
+    "offcuts": partial(
+        _plant,
+        make=partial(_bars, items=(3, 6), most=5, cells=1500),
+        objectives=["cost"] * 3 + ["trim"],
+        shortages=0.15,
+        offcuts=1,
+        materials=0,
+    ),
     # Often beyond enumeration.
     "mid-graph": partial(_graph, vertices=10),
     "mid-cost": partial(_bars, objective="cost", **_MID),

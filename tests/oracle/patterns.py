@@ -11,6 +11,7 @@ class Size(NamedTuple):
     length: float
     low: int
     high: int
+    items: list
 
 
 def sizes_of(order):
@@ -18,7 +19,7 @@ def sizes_of(order):
     for item in order["items"]:
         groups.setdefault(exact(item["length"]), []).append(item)
     return [
-        Size(group[0]["length"], sum(item["quantity"] for item in group), sum(map(upper, group)))
+        Size(group[0]["length"], sum(item["quantity"] for item in group), sum(map(upper, group)), group)
         for group in groups.values()
     ]
 

@@ -72,8 +72,8 @@ def _full(patterns):
 def programmed_optimum(order):
     if objective_of(order) == "value":
         return _most_value(order)
-    low, high, patterns = choices_of(order)
-    stocks, pieces, unit = order["stocks"], sum(high), price_unit(patterns)
+    low, high, patterns, spared = choices_of(order)
+    stocks, pieces, unit = order["stocks"], sum(high), price_unit([*patterns, [entry[1:] for entry in spared]])
     if order.get("min_stocks", 0) > pieces:
         return None
     if order["kind"] == "sheets":  # any piece may be left out of a sheet, so surplus does no harm
@@ -85,6 +85,12 @@ def programmed_optimum(order):
         for counts, price in each:
             columns.append((*counts, *(int(k == index) for k in range(len(stocks))), 1))
             prices.append(int(price / unit))
+    if spared:  # each gets a row of its own, for its limit
+        columns = [(*column, *[0] * len(spared)) for column in columns]
+        for k, (row, _, price) in enumerate(spared):
+            columns.append(tuple(int(r in (row, len(low) + k)) for r in range(len(low) + len(spared))))
+            prices.append(int(price / unit))
+        low, high = [*low, *[0] * len(spared)], [*high, *(count for _, count, _ in spared)]
     least = _minimise(prices, columns, low, high)
     if least is None or objective_of(order) != "setups":
         return None if least is None else least * unit

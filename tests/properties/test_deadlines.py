@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import cutcore
-from cutcore._problems.sheets.first_fit import FirstFit
+from cutcore._problems.sheets.first_fit import first_fit
 from cutcore._problems.sheets.model import Panels
 from cutcore._problems.sheets.next_fit import next_fit
 from cutcore._problems.sheets.one_sheet import effective_room
@@ -41,8 +41,8 @@ def lines_run(function):
 
 
 def test_first_fit_is_linear_in_the_items():
-    small, large = (FirstFit(Panels(cutcore.parse_order(slats(count)))) for count in (200, 800))
-    assert lines_run(lambda: large.complete({})) < 5 * lines_run(lambda: small.complete({}))
+    small, large = (Panels(cutcore.parse_order(slats(count))) for count in (200, 800))
+    assert lines_run(lambda: first_fit(large, {})) < 5 * lines_run(lambda: first_fit(small, {}))
 
 
 def test_a_plan_costs_no_more_for_having_many_strips():

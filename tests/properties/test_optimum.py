@@ -12,7 +12,9 @@ from tests.oracle.checker import same, settings_of
 
 from .cases import TIME_LIMIT, assert_proved, cases, known_optimum, solved
 
-a_few = cases(cost=8, trim=8, remnants=5, graph=2, setups=6, setups_capped=6, sheets=6, value=6, mid_cost=2)
+a_few = cases(
+    cost=8, trim=8, remnants=5, graph=2, setups=6, setups_capped=6, sheets=6, value=6, plant=10, plant_sheets=6
+)
 
 
 def all_events(order, seed=0, stop_after=None):
@@ -67,6 +69,9 @@ def check_events(order, events, optima):
     setups_capped=35,
     sheets=40,
     value=40,
+    plant=80,
+    plant_sheets=50,
+    short=40,
     mid_graph=1,
     mid_cost=10,
     mid_trim=5,

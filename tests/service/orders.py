@@ -61,3 +61,21 @@ async def read(events, until=lambda event: False):
 
 def searching(event):
     return event.value is not None and event.seconds > 0.2
+
+
+KITCHEN = cutcore.parse_order(
+    {
+        "kind": "sheets",
+        "min_offcut": 400,
+        "notes": ["read <b>with</b> care"],
+        "stocks": [
+            {"id": "ply", "material": "ply", "length": 1300, "width": 500, "cost": 4},
+            {"id": "oak", "material": "oak", "length": 800, "width": 500, "cost": 9, "available": 1},
+        ],
+        "items": [
+            {"id": "tile", "material": "ply", "length": 300, "width": 200, "quantity": 4},
+            {"id": "door", "material": "oak", "length": 700, "width": 450, "quantity": 3, "shortage_cost": 50},
+        ],
+    }
+)
+"""One sheet of each, two doors short, and an offcut of 700 x 500."""

@@ -13,6 +13,7 @@ from .dask_cluster import Cluster, need_dask
 from .harness import Server, busiest, idle, job_when, until
 from .orders import (
     INFEASIBLE,
+    KITCHEN,
     ROLLS,
     SETUPS,
     SHEETS,
@@ -41,8 +42,8 @@ def server(request, tmp_path_factory):
 
 @pytest.mark.parametrize(
     "order",
-    [ROLLS, SETUPS, INFEASIBLE, SHEETS, VALUE],
-    ids=["rolls", "setups", "infeasible", "sheets", "value"],
+    [ROLLS, SETUPS, INFEASIBLE, SHEETS, VALUE, KITCHEN],
+    ids=["rolls", "setups", "infeasible", "sheets", "value", "kitchen"],
 )
 async def test_results_are_the_librarys(client, order):
     expected = replace(await cutcore.solve(order, seed=3), seconds=0)

@@ -52,10 +52,16 @@ std::string Figure(double number) {
 }
 
 void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan& plan) {
+  for (const auto& item : order.items()) {
+    if (const auto found = plan.totals().short_().find(item.id()); found != plan.totals().short_().end()) {
+      std::cerr << "uncut: " << found->second << " x " << Quoted(item.id()) << '\n';
+    }
+  }
   for (const auto& pattern : plan.patterns()) {
     const bool sheet = pattern.first_cut() != cutcore::v1::FIRST_CUT_UNSPECIFIED;
     const bool along_width = pattern.first_cut() == cutcore::v1::FIRST_CUT_WIDTH;
     std::cout << pattern.count() << " x " << Quoted(plan.stocks(pattern.stock()));
+    if (!pattern.material().empty()) std::cout << " of " << Quoted(pattern.material());
     if (sheet) std::cout << " along " << (along_width ? "width" : "length");
     std::cout << '\n';
     for (const auto& row : pattern.rows()) {
@@ -72,4 +78,8 @@ void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan&
     }
   }
   if (!std::cout.flush()) throw std::runtime_error("cannot write the knife positions");
+  for (const auto& offcut : plan.totals().offcuts()) {
+    std::cerr << "keep: " << offcut.count() << " x " << Figure(offcut.length())
+              << (offcut.width() ? " by " + Figure(offcut.width()) : "") << " of " << Quoted(offcut.stock()) << '\n';
+  }
 }

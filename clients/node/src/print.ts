@@ -25,10 +25,14 @@ export function word(constant: string): string {
 
 /** Lists where each piece starts and ends, one pattern at a time, so that any plan fits in memory. */
 export async function printKnives(order: Order, plan: PackedPlan): Promise<void> {
+  for (const { id } of order.items) {
+    if (Object.hasOwn(plan.totals?.short ?? {}, id)) console.error(`uncut: ${plan.totals?.short[id]} x ${quoted(id)}`);
+  }
   for (const pattern of plan.patterns) {
     const sheet = pattern.first_cut !== "FIRST_CUT_UNSPECIFIED";
     const alongWidth = pattern.first_cut === "FIRST_CUT_WIDTH";
     let text = `${pattern.count} x ${quoted(plan.stocks[pattern.stock])}`;
+    if (pattern.material) text += ` of ${quoted(pattern.material)}`;
     text += sheet ? ` along ${alongWidth ? "width" : "length"}\n` : "\n";
     for (const row of pattern.rows) {
       if (sheet) text += ` strip ${span(Math.round(row.offset * MICRO), row.size)}\n`;
@@ -42,6 +46,9 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
       }
     }
     if (!process.stdout.write(text)) await once(process.stdout, "drain");
+  }
+  for (const { count, length, width, stock } of plan.totals?.offcuts ?? []) {
+    console.error(`keep: ${count} x ${length}${width ? ` by ${width}` : ""} of ${quoted(stock)}`);
   }
 }
 

@@ -16,9 +16,8 @@ from cutcore._inside import (
     FILE,
     NO_PLAN,
     BadInput,
+    Delivery,
     LiveLine,
-    check_outputs,
-    deliver,
     emit,
     figure,
     load_order,
@@ -139,20 +138,18 @@ def submit(
     gap: float,
     seed: int,
     start: Path | None,
-    as_json: bool,
-    outputs: tuple[Path, ...],
-    quiet: bool,
     **flags: Any,
 ) -> None:
     """Submit the order or cut list in FILE, follow the job, and show its plan.
 
     FILE and the flags are those of `cutcore solve`.
     """
-    if detach and outputs:
+    delivery = Delivery.take(flags)
+    if detach and (delivery.outputs or delivery.stock_out):
         raise BadInput("--detach does not wait for a plan to write; give -o to `cutcore-client watch`")
     order = load_order(file, flags)
     plan = load_plan(start, order) if start else None
-    check_outputs(outputs, [file, *flags["stocks"]])
+    delivery.check(file, flags["stocks"])
     stated = click.get_current_context().get_parameter_source("time_limit") != click.core.ParameterSource.DEFAULT
 
     async def work(client: Client) -> cutcore.Result | None:
@@ -165,44 +162,46 @@ def submit(
             start=plan,
         )
         if detach:
-            emit((json.dumps({"id": job_id}) if as_json else job_id) + "\n")
+            emit((json.dumps({"id": job_id}) if delivery.as_json else job_id) + "\n")
             return None
-        if not quiet:
+        if not delivery.quiet:
             remark(f"Job {job_id}")
-        return await _follow(client, job_id, order, quiet)
+        return await _follow(client, job_id, order, delivery.quiet)
 
     if result := _run(work):
-        sys.exit(deliver(order, result, as_json=as_json, outputs=outputs))
+        sys.exit(delivery.deliver(order, result))
 
 
 @main.command()
 @click.argument("job_id", metavar="JOB")
 @output_flags
 @_connection_flags
-def watch(job_id: str, as_json: bool, outputs: tuple[Path, ...], quiet: bool) -> None:
+def watch(job_id: str, **flags: Any) -> None:
     """Follow a job to its end, and show its plan."""
-    check_outputs(outputs)
+    delivery = Delivery.take(flags)
+    delivery.check()
 
     async def work(client: Client) -> tuple[cutcore.Order, cutcore.Result]:
         order = await client.order(job_id)
-        return order, await _follow(client, job_id, order, quiet)
+        return order, await _follow(client, job_id, order, delivery.quiet)
 
-    sys.exit(deliver(*_run(work), as_json=as_json, outputs=outputs))
+    sys.exit(delivery.deliver(*_run(work)))
 
 
 @main.command()
 @click.argument("job_id", metavar="JOB")
 @output_flags
 @_connection_flags
-def stop(job_id: str, as_json: bool, outputs: tuple[Path, ...], quiet: bool) -> None:
+def stop(job_id: str, **flags: Any) -> None:
     """End a job, and show its best plan."""
-    check_outputs(outputs)
+    delivery = Delivery.take(flags)
+    delivery.check()
 
     async def work(client: Client) -> tuple[Job, cutcore.Order]:
         return await client.stop(job_id), await client.order(job_id)
 
     job, order = _run(work)
-    sys.exit(deliver(order, job.result, as_json=as_json, outputs=outputs) if job.result else NO_PLAN)
+    sys.exit(delivery.deliver(order, job.result) if job.result else NO_PLAN)
 
 
 @main.command("list")

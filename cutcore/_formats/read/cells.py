@@ -4,21 +4,22 @@ import math
 
 from ..._errors import OrderError
 from ..._fields import brief
+from ..labels import revived
+from .columns import Column, Table
 from .draft import Draft, Entry, as_json
 from .grid import Cell, Row, Unreadable
+from .headers import TRAITS
+from .materials import traits_of
 from .numbers import UNITS, Numbers, shown_marks, split_sides
-from .rows import way_out
+from .rows import way_out, yes_or_no
 from .source import Reading
-from .tables import Column, Table
+from .words import ACROSS, ALONG, words_of
 
 _KINDS = {
     **dict.fromkeys(["length", "width", "trim", "min_used"], "size"),
     **dict.fromkeys(["quantity", "max_quantity", "available"], "count"),
-    **dict.fromkeys(["cost", "value"], "price"),
+    **dict.fromkeys(["cost", "value", "shortage_cost"], "price"),
 }
-_YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "✓", "✔"}
-_NO = {"no", "n", "false", "f", "0", "-", "none", "nein", "falsch", "non", "faux"}
-_LENGTHWISE = {"l", "length", "long", "lengthwise"}
 _UNLIMITED = {"unlimited", "any", "inf", "∞"}
 
 
@@ -50,6 +51,9 @@ class Cells:
         }
         self._bare: tuple[Row, Column] | None = None
         self._marked = ""
+        chosen = None if table.of_stock or not reading.columns.get("quantity") else used.get("quantity")
+        self._blank_is_none = chosen is not None and any(row.at(chosen.place) != "" for row in table.rows)
+        """In one of several columns of quantities, as for each diameter of a bar schedule."""
 
     def entries(self) -> list[Entry]:
         table, used = self._table, self._used
@@ -69,20 +73,25 @@ class Cells:
 
     def _entry(self, row: Row) -> Entry:
         entry = Entry(self._table.place(row))
+        entry.traits = traits_of(self._table, row)
         for name, column in self._used.items():
             cell = row.at(column.place)
             entry.places[name] = self._table.place(row, column)
             try:
+                if cell == "" and name == "quantity" and self._blank_is_none:
+                    cell = 0
                 if cell == "" and name in ("length", "width", "quantity"):
                     raise ValueError(f"is blank; fill it in, {way_out(row)}")
                 if cell == "" or (name == "available" and str(cell).lower() in _UNLIMITED):
                     continue
                 if name == "id":
-                    entry[name] = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+                    entry[name] = str(cell).removesuffix(".0") if isinstance(cell, float) else revived(str(cell))
                 elif isinstance(cell, Unreadable):
                     raise ValueError(f"{brief(cell.shown)} {cell.reason}")
-                elif name in ("rotate", "grain"):
-                    entry["rotate"] = _may_rotate(name, cell)
+                elif name == "rotate":
+                    entry[name] = _may_rotate(cell)
+                elif name == "grain":
+                    _follow_grain(entry, cell)
                 elif name == "length" and self._paired:
                     if len(sides := split_sides(str(cell))) != 2:
                         raise ValueError(
@@ -114,20 +123,28 @@ class Cells:
 
     def _note_the_rest(self) -> None:
         table = self._table
-        for name in ("material", "thickness"):
-            if (column := table.columns.get(name)) and len({row.at(column.place) for row in table.rows}) > 1:
-                self._reading.note(
-                    f"{table.place(None, column)} differs between rows, but all are planned as one material;"
-                    " split the list if they are not"
-                )
-        known = {column.place for name, column in table.columns.items() if name in self._used or name == "unit"}
+        for name in sorted(table.guessed & self._used.keys() - {"id"}):
+            self._reading.note(f"in {table.grid.name}, {table.columns[name]} is taken as the {name}")
+        read = {*self._used, *TRAITS, "unit", "enabled", "disabled"}
+        known = {column.place for name, column in table.columns.items() if name in read}
         if rest := [str(column) for column in table.every_column() if column.place not in known]:
             self._reading.note(f"not used in {table.grid.name}: {', '.join(rest[:12])}{', ...' * (len(rest) > 12)}")
 
 
-def _may_rotate(name: str, cell: Cell) -> bool:
-    word = str(cell).lower()
-    if word in _YES or word in _NO or (name == "grain" and word in _LENGTHWISE):
-        return word in (_YES if name == "rotate" else _NO)
-    advice = "; give the side that follows the grain as the length" if name == "grain" else ""
-    raise ValueError(f"{brief(cell)} is neither yes nor no{advice}")
+def _may_rotate(cell: Cell) -> bool:
+    if (answer := yes_or_no(cell)) is None:
+        raise ValueError(f"{brief(cell)} is neither yes nor no")
+    return answer
+
+
+def _follow_grain(entry: Entry, cell: Cell) -> None:
+    """The grain of a sheet runs along its length. So a piece with grain across its own length lies the other way."""
+    word, grained = words_of(str(cell)), yes_or_no(cell)
+    if grained is None and word not in ALONG and word not in ACROSS:
+        raise ValueError(
+            f"{brief(cell)} does not say which side follows the grain; write 'length' or 'width' for that side,"
+            " or 'none' if the piece may be turned"
+        )
+    entry["rotate"] = entry.get("rotate", True) and grained is False
+    if word in ACROSS:
+        entry["length"], entry["width"], entry.turned = entry["width"], entry["length"], True

@@ -1,17 +1,24 @@
 """The items of a cut list, and the stocks of a table of stock."""
 
 import math
+import re
 from collections import Counter
 
+from ..._errors import OrderError
 from ..._fields import brief
 from ..._order import MAX_ITEMS
 from .cells import Cells
+from .columns import Table
 from .draft import Draft, Entry
 from .headers import SIZES, read_header
+from .materials import name_materials
 from .numbers import is_number, split_sides
 from .rows import keep_entries, refuse_sums
 from .source import Reading
-from .tables import Table
+
+
+class TooManyItems(OrderError):
+    """No further rows can mend this."""
 
 
 def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
@@ -23,7 +30,8 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
         raise table.error("no pieces are listed under this header")
     _choose_sizes(table, sheets, reading)
     wanted = ["id", "length", "quantity", *(["width", "rotate"] if sheets else ["max_quantity"])]
-    wanted += ["grain"] * (sheets and "rotate" not in table.columns and "rotate" not in reading.columns)
+    wanted += ["grain"] * (sheets and reading.columns.get("rotate", "") is not None)
+    wanted += ["shortage_cost"]
     wanted += ["value"] * (draft.data.get("objective") == "value")
     used = {name: table.columns[name] for name in wanted if name in table.columns}
     if "quantity" not in used and "quantity" not in reading.columns:
@@ -42,7 +50,13 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     entries = [entry for entry in entries if entry["quantity"] or entry.get("max_quantity")]
     if not entries:
         raise table.error("every quantity is 0")
-    return tell_apart(_merge_equal(entries) if len(entries) > MAX_ITEMS else entries, reading)
+    if turned := [entry for entry in entries if entry.turned]:
+        more = f", as were those of {len(turned) - 1} more" * (len(turned) > 1)
+        reading.note(f"the grain of {turned[0].places['']} follows its width, so its sides were swapped{more}")
+    name_materials(entries, table, reading)
+    if len(entries) > MAX_ITEMS and len(entries := _merge_equal(entries)) > MAX_ITEMS:
+        raise TooManyItems(f"has more than the limit of {MAX_ITEMS:,} entries that differ", f"{table.grid.name}, items")
+    return tell_apart(entries, reading)
 
 
 def read_stocks(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
@@ -67,6 +81,10 @@ def _choose_sizes(table: Table, sheets: bool, reading: Reading) -> None:
     columns = table.columns
     filled = {n: {row.at(columns[n].place) for row in table.rows} - {""} for n in SIZES if n in columns}
     found = [name for name in SIZES[:3] if filled.get(name)] or list(filled)[:1]
+    if len(plain := [name for name in found if name not in table.guessed]) > sheets:
+        found = plain
+    if "material" not in reading.columns:
+        found = _find_traits(table, found, sheets, reading)
     if not found:
         raise table.error("has no length column; name it, as in --column length=2")
     if chosen := [name for name in SIZES if reading.columns.get(name) and not table.of_stock]:
@@ -89,8 +107,31 @@ def _choose_sizes(table: Table, sheets: bool, reading: Reading) -> None:
     columns.pop("width", None)
 
 
+def _find_traits(table: Table, sizes: list[str], sheets: bool, reading: Reading) -> list[str]:
+    """The size columns, less the thinnest of three on a sheet. Beside a bar's length, `size` is its section."""
+    columns = table.columns
+    if (
+        not sheets
+        and "size" in columns
+        and "size" not in sizes
+        and len({r.at(columns["size"].place) for r in table.rows}) > 1
+    ):
+        columns.setdefault("section", columns["size"])
+    if not sheets or len(sizes) < 3 or "thickness" in columns:
+        return sizes
+
+    def largest(name: str) -> float:
+        found = (re.match(r"\d+", str(row.at(columns[name].place))) for row in table.rows)
+        return max((float(number[0]) for number in found if number), default=math.inf)
+
+    thinnest = "height" if any(reading.columns.get(name) for name in sizes) else min(reversed(sizes), key=largest)
+    columns["thickness"] = columns.pop(thinnest)
+    reading.note(f"in {table.grid.name}, {columns['thickness']} is taken as the thickness")
+    return [name for name in sizes if name != thinnest]
+
+
 def _refuse_unnamed_quantity(table: Table) -> None:
-    known = {column.place for name, column in table.columns.items() if name != "unit"}
+    known = {column.place for name, column in table.columns.items() if name != "unit" and name not in table.guessed}
     for column in table.every_column():
         cells = [row.at(column.place) for row in table.rows]
         counts_rows = len(cells) > 2 and list(map(str, cells)) == [str(k + 1) for k in range(len(cells))]

@@ -17,6 +17,10 @@ class Entry(dict[str, Any]):
     def __init__(self, place: str, /, **fields: Any) -> None:
         super().__init__(fields)
         self.places = {"": place}
+        self.traits: dict[str, str] = {}
+        """By column: what the table says of its material."""
+        self.turned = False
+        """Its sides were swapped, to follow the grain."""
 
 
 @dataclass

@@ -1,9 +1,8 @@
 """The cells of a file, with their places for messages, and those of delimited text."""
 
 import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from ..._errors import OrderError
 from ..._fields import brief
 
 MAX_CELLS = 2_000_000
+MAX_ROWS = 50_000
 _DELIMITERS = "\t;|,"
 
 
@@ -60,7 +60,27 @@ def letter(column: int) -> str:
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def text_grid(name: str, text: str, score: Callable[[Row], int]) -> Grid:
+class RowLimit:
+    """Reads a grid's rows up to `most`. Beyond that a list is refused or, for a first look, cut short."""
+
+    def __init__(self, most: int = MAX_CELLS, *, first_look: bool = False) -> None:
+        self._most, self._first_look, self.cut_short = most, first_look, False
+
+    def take(self, name: str, rows: Iterable[Row]) -> list[Row]:
+        taken = list(islice(rows, self._most + 1))
+        if len(taken) > self._most:
+            if not self._first_look:
+                raise OrderError(f"has more than the limit of {self._most:,} rows", name)
+            self.cut_short = True
+        return taken
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """With their ends, and without a copy of the whole text."""
+    return (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def text_grid(name: str, text: str, score: Callable[[Row], int], limit: RowLimit | None = None) -> Grid:
     """Split a text file by the delimiter under which a row gets the best `score` as a header."""
     if declared := re.match(r'"?sep=(.)"?\W*?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
@@ -80,16 +100,20 @@ def text_grid(name: str, text: str, score: Callable[[Row], int]) -> Grid:
             return best, common and (delimiter != "," or not best or all("," in line for line in lines))
 
         delimiter = max(_DELIMITERS, key=merit)
-    return Grid(name, list(_rows(name, text, delimiter, strict=True)), delimiter=delimiter)
+    return Grid(name, (limit or RowLimit()).take(name, _rows(name, text, delimiter, strict=True)), delimiter=delimiter)
 
 
 def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
-    if strict:  # padding after a closing quote is harmless
-        text = re.sub(rf'" +(?=[{delimiter}\n]|$)', '"', text)
+    def tidy(line: str) -> str:
+        if len(line) > MAX_CELLS and line.count(delimiter) > MAX_CELLS:
+            raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)
+        padded = strict and '" ' in line  # padding after a closing quote is harmless
+        return re.sub(rf'" +(?=[{delimiter}\n]|$)', '"', line) if padded else line
+
     number = count = 0
     advice = "a quotation mark is not closed; close or remove it"
     try:
-        for cells in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict):
+        for cells in csv.reader(map(tidy, lines_of(text)), delimiter=delimiter, skipinitialspace=True, strict=strict):
             number, count = number + 1, count + len(cells) + 1
             if count > MAX_CELLS:
                 raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)

@@ -8,23 +8,29 @@ from typing import Any
 
 from ..._errors import OrderError
 from ..._fields import Model, brief
-from ..._order import LinearOrder, Order, SheetOrder
+from ..._order import MAX_ITEMS, MAX_NOTES, LinearOrder, Order, SheetOrder
 from . import packingsolver
 from .bpplib import is_bpplib, read_bpplib
-from .cutlist import read_items, read_stocks, tell_apart
+from .columns import FIELDS, Table
+from .cutlist import TooManyItems, read_items, read_stocks, tell_apart
 from .draft import Draft
+from .grid import RowLimit
+from .materials import match_stocks
 from .source import Reading, Source
 from .stocks import given_stocks, typed_number
-from .tables import FIELDS, Table, find_tables
+from .tables import find_tables
 
-_OF_ENTRIES = {"trim": "stocks", "min_used": "stocks", "rotate": "items"}
+_OF_ENTRIES = {"trim": "stocks", "min_used": "stocks", "rotate": "items", "shortage_cost": "items"}
+_TYPED_SIZES = ("kerf", "trim", "min_used", "min_offcut", "min_offcut_width")
+_FIRST_LOOK = MAX_ITEMS + 500
+"""Rows that are read of a long list at first. If those already hold too many items, the rest need not be."""
 _OF_KIND = {
-    "linear": {*LinearOrder.model_fields, "trim", "min_used"} - {"items"},
-    "sheets": {*SheetOrder.model_fields, "trim", "rotate"} - {"items"},
+    "linear": {*LinearOrder.model_fields, "trim", "min_used", "shortage_cost"} - {"items"},
+    "sheets": {*SheetOrder.model_fields, "trim", "rotate", "shortage_cost"} - {"items"},
 }
 
 
-def order_from_path(path: Path | Source, /, *, stocks: Any = (), **options: Any) -> tuple[Order, list[str]]:
+def order_from_path(path: Path | Source, /, *, stocks: Any = (), **options: Any) -> Order:
     """Like `order_from_source`, but reads the files that `path` and `stocks` name."""
     if isinstance(stocks, str | Mapping | Model) or not isinstance(stocks, Iterable):
         stocks = [] if stocks is None else [stocks]
@@ -53,18 +59,30 @@ def order_from_source(
     encoding: str | None = None,
     worksheet: str | None = None,
     **fields: Any,
-) -> tuple[Order, list[str]]:
-    """An order, and notes on what was assumed. Opens no file; see `read_order` for the options.
+) -> Order:
+    """An order, with notes on what was assumed. Opens no file; see `read_order` for the options.
 
     `partner` is the other file of a pair of items and bins.
     """
     if decimal not in (None, "point", "comma"):
         raise OrderError(f"must be 'point' or 'comma', not {brief(decimal)}", "decimal")
-    reading = Reading(_columns(columns), set(skip_rows), decimal, encoding, worksheet)
+    settled, stocks = (_columns(columns), set(skip_rows), decimal, encoding, worksheet), list(stocks)
     fields = {name: value for name, value in fields.items() if value is not None}
     if partner and source.name.endswith("bins.csv"):
         source, partner = partner, source
-    stocks, draft, tables = list(stocks), Draft(), []
+    first_look = RowLimit(_FIRST_LOOK, first_look=True)
+    try:
+        order = _read(source, partner, stocks, dict(fields), Reading(*settled, first_look))
+    except OrderError as error:
+        if isinstance(error, TooManyItems) or not first_look.cut_short:
+            raise OrderError(error.reason, error.field) from None
+    return _read(source, partner, stocks, fields, Reading(*settled)) if first_look.cut_short else order
+
+
+def _read(
+    source: Source, partner: Source | None, stocks: list[object], fields: dict[str, Any], reading: Reading
+) -> Order:
+    draft, tables = Draft(), []
     text = None if source.is_workbook else source.text(reading)
     if text is not None and source.is_json(text):
         if not isinstance(data := source.json(text), dict):
@@ -77,7 +95,7 @@ def order_from_source(
         draft.data = read_bpplib(source, text)
     else:
         tables = find_tables(source, text, reading)
-    if not tables and (reading.columns or reading.skip_rows or worksheet is not None):
+    if not tables and (reading.columns or reading.skip_rows or reading.worksheet is not None):
         raise OrderError("is no cut list, so it has no columns, rows or worksheets to choose", source.name)
     _set_fields(draft, fields, reading)
     if stocks:
@@ -86,8 +104,11 @@ def order_from_source(
         draft.data["stocks"] = given_stocks(stocks, draft, reading)
     if tables:
         _read_tables(tables, draft, reading)
+    if (stocks or tables) and isinstance(items := draft.data.get("items"), list):
+        draft.data["stocks"] = tell_apart(match_stocks(draft.data["stocks"], items, reading), reading)
     _spread_fields(draft, fields)
-    return draft.order(source.name), reading.notes
+    order = draft.order(source.name)
+    return order.model_copy(update={"notes": (*order.notes, *reading.notes)[:MAX_NOTES]})
 
 
 def _columns(given: Mapping[str, str | int | None] | Iterable[str]) -> dict[str, str | int | None]:
@@ -114,9 +135,11 @@ def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
         draft.expect_unit(unit, "the order")
     if isinstance(unit := fields.get("unit"), str):
         draft.expect_unit(unit, "--unit")
-    for name in ("kerf", "trim", "min_used"):
+    for name in _TYPED_SIZES:
         if isinstance(fields.get(name), str):
             fields[name] = typed_number(fields[name], "size", name, draft, reading)
+    if isinstance(price := fields.get("shortage_cost"), str):
+        fields["shortage_cost"] = typed_number(price, "price", "shortage_cost", draft, reading)
     draft.data.update({name: value for name, value in fields.items() if name not in _OF_ENTRIES})
 
 
@@ -136,7 +159,7 @@ def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> None:
         if not stocks:
             reason = "names no stock to cut from; give --stock 6000 or --stock 2440x1220, or add a table 'Stock'"
             raise OrderError(reason, lists[0].grid.name)
-        draft.data["stocks"] = tell_apart(stocks, reading)
+        draft.data["stocks"] = stocks
     sheets = ["width" in stock for stock in draft.data["stocks"]]
     if any(sheets) and not all(sheets):
         raise OrderError("some are sheets and some have only a length; an order cuts one kind", "stocks")

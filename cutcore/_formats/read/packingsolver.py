@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,9 @@ from .numbers import Numbers
 from .source import Reading, Source
 
 _SIZES = {"ID": "id", "X": "length", "WIDTH": "length", "HEIGHT": "width"}
-_ITEMS = {**_SIZES, "COPIES": "quantity", "PROFIT": "value", "ORIENTED": "rotate"}
+_ITEMS = {**_SIZES, "COPIES": "quantity", "PROFIT": "value", "ORIENTED": "rotate", "NESTING_LENGTH": "nesting"}
 _BINS = {**_SIZES, "COPIES": "available", "COST": "cost"}
-_RULES = re.compile(r"STACK_ID|GROUP_ID|ELIGIBILITY.*|COPIES_MIN|NESTING_LENGTH|MAXIMUM_.*|[A-Z]+_TRIM")
+_RULES = re.compile(r"STACK_ID|GROUP_ID|ELIGIBILITY.*|COPIES_MIN|MAXIMUM_.*|[A-Z]+_TRIM")
 
 
 def partner(path: Path) -> Path | None:
@@ -40,6 +41,7 @@ def read_pair(items: Source, bins: Source, fields: Mapping[str, Any], reading: R
         "items": _entries(items, _ITEMS, reading),
         "stocks": _entries(bins, _BINS, reading),
     }
+    _take_kerf(data, fields, items.name, reading)
     sheets = any("width" in stock for stock in data["stocks"])
     for item in data["items"]:
         item.setdefault("quantity", 1)
@@ -61,6 +63,23 @@ def read_pair(items: Source, bins: Source, fields: Mapping[str, Any], reading: R
     return {"kind": "sheets" if sheets else "linear", **data}
 
 
+def _take_kerf(data: dict[str, Any], fields: Mapping[str, Any], name: str, reading: Reading) -> None:
+    """Items that nest by a negative length stand apart by it. If that is the same for all, it is a kerf."""
+    lengths = {str(item.pop("nesting", "0")) or "0" for item in data["items"]}
+    if lengths <= {"0"}:
+        return
+    if len(lengths) > 1 or not re.fullmatch(r"-\d+(\.\d+)?", length := lengths.pop()):
+        raise OrderError("has items that nest; only one negative NESTING_LENGTH for all is read, as the kerf", name)
+    if "kerf" not in fields:
+        data["kerf"] = float(length[1:])
+        reading.note(f"the NESTING_LENGTH of {name} is taken as a kerf of {length[1:]}")
+
+
+def _in_full(text: str) -> str:
+    """A program writes 1.2e+07 and means just that."""
+    return f"{Decimal(text):f}" if re.fullmatch(r"\d+(\.\d+)?[eE][-+]?\d\d?", text) else text
+
+
 def _entries(source: Source, names: Mapping[str, str], reading: Reading) -> list[Entry]:
     grid, numbers, entries = text_grid(source.name, source.text(reading), lambda _: 0), Numbers("point"), []
     for row in grid.rows[1:]:
@@ -72,11 +91,11 @@ def _entries(source: Source, names: Mapping[str, str], reading: Reading) -> list
             place, name = grid.place(row, column, title), names.get(title)
             if name is None and _RULES.fullmatch(title) and cell not in ("", "0", "-1"):
                 raise OrderError(f"{brief(cell)} states a rule that is not read; remove the column", place)
-            if name == "id":
+            if name == "id" or name == "nesting":
                 entry[name] = cell
             elif name and (cell != "-1" or name == "quantity"):  # -1 asks for the default, or for no limit
                 try:
-                    number = as_json(numbers.read(cell, "price")[0])
+                    number = as_json(numbers.read(_in_full(str(cell)), "price")[0])
                 except ValueError as error:
                     raise OrderError(str(error), place) from None
                 entry[name], entry.places[name] = number == 0 if name == "rotate" else number, place

@@ -5,16 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._fields import brief
+from .columns import Table
 from .grid import Row
-from .headers import words_of
+from .headers import SIZES
 from .numbers import UNITS, is_number
 from .source import Reading
-from .tables import Table
-
-_TOTAL = re.compile(
-    r"(?:grand |sub ?)?(?:totals?|totale|totaal|sum|summe|summa|gesamt|gesamtsumme|razem|итого|всего)"
-    r"(?: (?:of )?(?:pieces|parts|pcs|qty|quantity|length|items|cuts|mm|m))?"
-)
+from .words import BESIDE_TOTALS, NO, TOTALS, YES, words_of
 
 
 def keep_entries(table: Table, reading: Reading) -> None:
@@ -31,13 +27,60 @@ def keep_entries(table: Table, reading: Reading) -> None:
     narrowest = min((len(row.cells) for row in rows if len(row.filled()) > 1), default=0)
     for row in rows:
         place, label = next(((k, str(c)) for k, c in enumerate(row.cells) if c and not is_number(c)), (0, ""))
-        if _TOTAL.fullmatch(words_of(label)):
+        if _is_totals(table, row, label):
             raise table.error(f"{brief(label)} marks a totals row; {way_out(row)}", row, table.column(place))
         if _is_remark(row, follows_entry=bool(table.rows) and table.rows[-1].number == row.number - 1):
             reading.note(f"{table.place(row)} has no sizes, and was taken for a remark: {brief(label)}")
         else:
             _check_width(table, row, narrowest)
             table.rows.append(row)
+    _refuse_unticked(table)
+    if off := [row for row in table.rows if _is_off(table, row)]:
+        more = f", as were {len(off) - 1} more" * (len(off) > 1)
+        reading.note(f"{table.place(off[0])} is switched off, and was left out{more}")
+        numbers = {row.number for row in off}
+        table.rows = [row for row in table.rows if row.number not in numbers]
+        if not table.rows:
+            raise table.error("every row is switched off")
+
+
+def yes_or_no(cell: object) -> bool | None:
+    text = str(cell).strip()
+    word = {"✓": "yes", "✔": "yes", "☑": "yes", "-": "no", "✗": "no", "✘": "no", "☐": "no"}.get(text) or words_of(text)
+    return word in YES if word in YES or word in NO else None
+
+
+def _refuse_unticked(table: Table) -> None:
+    """Among nothing but ticks, a blank may mean either."""
+    if column := table.columns.get("enabled"):
+        cells = {row.at(column.place) for row in table.rows}
+        if "" in cells and {yes_or_no(cell) for cell in cells - {""}} == {True}:
+            row = next(row for row in table.rows if row.at(column.place) == "")
+            raise table.error(
+                "is blank among ticks; write yes or no, or give --column enabled= to cut all", row, column
+            )
+
+
+def _is_off(table: Table, row: Row) -> bool:
+    """A blank leaves the row on."""
+    for name, on in (("enabled", True), ("disabled", False)):
+        if (column := table.columns.get(name)) and (cell := row.at(column.place)) != "":
+            if (answer := yes_or_no(cell)) is None:
+                raise table.error(
+                    f"{brief(cell)} is neither yes nor no; mend it, or give --column enabled=", row, column
+                )
+            if answer != on:
+                return True
+    return False
+
+
+def _is_totals(table: Table, row: Row, label: str) -> bool:
+    """A label of nothing but such words; or one with other words too, in a row that lacks a size."""
+    words = [word for word in words_of(label).split() if not word.isdigit()] if label else []
+    if TOTALS.isdisjoint(words):
+        return False
+    sizes = [row.at(column.place) for name, column in table.columns.items() if name in (*SIZES[:2], "quantity")]
+    return all(word in TOTALS or word in BESIDE_TOTALS for word in words) or not all(map(is_number, sizes))
 
 
 def way_out(row: Row) -> str:

@@ -2,19 +2,28 @@
 
 import codecs
 import json
+import os
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any, BinaryIO, Self
 
 from ..._errors import OrderError
-from ..._fields import brief
+from ..._fields import MAX_TEXT, brief
 from ..labels import printable
+from .encodings import guess
+from .grid import MAX_CELLS, MAX_ROWS, RowLimit
 
 MAX_BYTES = 256 * 2**20
 _MOST_NOTES = 50
+_CHUNK, _LARGE = 1 << 20, 8 << 20
+"""A file is read in chunks. One that is larger than this has its lines and cells counted before it is read on."""
+_SLACK = 1.5
+"""Those counts may pass the limits by this factor, since quoted cells hold line ends and separators too."""
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,7 +32,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "is an old .xls workbook, or has a password; save it as .xlsx or CSV",
     b"%PDF": "is a PDF; save the list as .xlsx or CSV",
     b"\x1f\x8b": "is compressed; unpack it first",
 }
@@ -38,11 +46,14 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     worksheet: str | None = None
+    limit: RowLimit = field(default_factory=lambda: RowLimit(MAX_ROWS))
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         if len(self.notes) <= _MOST_NOTES:
-            self.notes.append(printable(text) if len(self.notes) < _MOST_NOTES else "further notes are left out")
+            self.notes.append(
+                printable(text)[:MAX_TEXT] if len(self.notes) < _MOST_NOTES else "further notes are left out"
+            )
 
 
 @dataclass(frozen=True)
@@ -51,20 +62,32 @@ class Source:
     data: bytes
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, path: Path, *, of_plan: bool = False) -> Self:
         try:
             stream = path.open("rb")
         except (OSError, ValueError) as error:
             raise OrderError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
         with stream:
-            return cls.from_stream(path.name, stream)
+            return cls.from_stream(path.name, stream, of_plan=of_plan)
 
     @classmethod
-    def from_stream(cls, name: str, stream: BinaryIO) -> Self:
-        data = stream.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise OrderError(f"is larger than the limit of {MAX_BYTES >> 20} MiB", name)
-        return cls(name, data)
+    def from_stream(cls, name: str, stream: BinaryIO, *, of_plan: bool = False) -> Self:
+        too_large = OrderError(f"is larger than the limit of {MAX_BYTES >> 20} MiB", name)
+        with suppress(OSError):  # a stream in memory has no size
+            if os.fstat(stream.fileno()).st_size > MAX_BYTES:
+                raise too_large
+        chunks, size, lines, separators = list[bytes](), 0, 0, 0
+        while chunk := stream.read(_CHUNK):
+            chunks.append(chunk)
+            size, lines = size + len(chunk), lines + max(chunk.count(b"\n"), chunk.count(b"\r"))
+            separators += max(map(chunk.count, b",;\t|"))
+            if size > MAX_BYTES:
+                raise too_large
+            is_list = not of_plan and not re.match(rb"PK\x03\x04|\xd0\xcf|[^\w]{0,200}[{\[]", chunks[0])
+            if is_list and size > _LARGE and (lines > _SLACK * MAX_ROWS or separators > _SLACK * MAX_CELLS):
+                limit = f"{MAX_ROWS:,} rows" if lines > _SLACK * MAX_ROWS else f"{MAX_CELLS:,} cells"
+                raise OrderError(f"has more than the limit of {limit}", name)
+        return cls(name, b"".join(chunks))
 
     @property
     def suffix(self) -> str:
@@ -72,7 +95,7 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        return self.data.startswith((b"PK\x03\x04", OLD_WORKBOOK))
 
     def text(self, reading: Reading) -> str:
         """The decoded file, with plain line ends. A byte-order mark outranks `reading.encoding`."""
@@ -80,7 +103,7 @@ class Source:
             if self.data.startswith(start):
                 raise OrderError(advice, self.name)
         marked = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
-        encoding = marked or reading.encoding or _guess(self.data)
+        encoding = marked or reading.encoding or guess(self.data)
         if not (marked or reading.encoding or encoding.startswith("utf")):
             reading.note(f"{self.name} was read as {encoding}; if labels look wrong, give --encoding")
         try:
@@ -91,10 +114,10 @@ class Source:
             raise OrderError(reason, f"{self.name}, line {line}") from None
         except (LookupError, ValueError):
             raise OrderError(f"{brief(encoding)} is not known; try utf-8 or cp1252", "encoding") from None
-        text = re.sub(r"\r\r?\n|\r", "\n", text).lstrip("\ufeff").rstrip("\0\x1a")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
         if "\0" in text:
-            raise OrderError("is not text; orders are JSON, CSV, TSV or xlsx", self.name)
-        if not text.strip():
+            raise OrderError("is not text; orders are JSON, CSV, TSV or workbooks", self.name)
+        if not text or text.isspace():
             raise OrderError("is empty", self.name)
         return text
 
@@ -123,23 +146,3 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
         raise OrderError(f"the field {brief(name)} is given twice in one object")
     return data
-
-
-def _guess(data: bytes) -> str:
-    """The encoding of a file without a byte-order mark."""
-    head = data[:4096].rstrip(b"\0")
-    if head.count(0) > len(head) // 8:
-        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    text = data.decode(errors="replace")
-    stray = text.count("\ufffd") - data.count("\ufffd".encode())
-    if 2 * stray <= len(text) - len(text.encode("ascii", "ignore")):  # sound, or damaged in a few places
-        return "utf-8"
-    pages = ["cp1252", "cp1250", "cp850"]
-    if re.search(rb"[\xc0-\xff]{4}", data):  # whole words outside ASCII
-        pages.insert(0, "cp1251")
-    return min(pages, key=lambda page: _oddities(data[:200_000].decode(page, "replace")))
-
-
-def _oddities(text: str) -> int:
-    """Undefined bytes, and signs within words, which betray the wrong code page."""
-    return 1000 * text.count("\ufffd") + len(re.findall(r"[¹³£¥¿¯ŒŸ„”\u201a†‡‰](?=[a-z])|(?<=[a-z])[¹¿¯]", text))

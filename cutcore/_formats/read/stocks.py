@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping
 from ..._errors import OrderError
 from ..._fields import brief
 from ..._order import LinearStock, SheetStock
-from .cutlist import read_stocks, tell_apart
+from .cutlist import read_stocks
 from .draft import Draft, Entry, as_json
 from .numbers import Numbers, split_sides
 from .source import Reading, Source
 from .tables import find_tables
 
 _KINDS = {"cost": "price", "available": "count", "trim": "size", "min_used": "size"}
+_TEXTS = ("id", "material")
 
 
 def given_stocks(stocks: Iterable[object], draft: Draft, reading: Reading) -> list[Entry]:
@@ -30,7 +31,7 @@ def given_stocks(stocks: Iterable[object], draft: Draft, reading: Reading) -> li
                 stock = stock.model_dump(exclude_unset=True)
             fields = stock if isinstance(stock, Mapping) else {"length": stock}
             entries.append(Entry(f"stocks[{len(entries)}]", **{str(k): v for k, v in fields.items()}))
-    return tell_apart(entries, reading)
+    return entries
 
 
 def typed_number(text: str, kind: str, place: str, draft: Draft, reading: Reading) -> float:
@@ -55,7 +56,9 @@ def _specified(text: str, draft: Draft, reading: Reading) -> Entry:
     for setting in settings:
         name, _, value = setting.partition("=")
         name = name.lower().replace("-", "_")
-        if name in entry or name not in (*_KINDS, "id"):
-            raise OrderError(f"may set each of id, {', '.join(_KINDS)} once, but not {brief(name)} here", place)
-        entry[name] = value if name == "id" else typed_number(value, _KINDS[name], place, draft, reading)
+        if name in entry or name not in (*_KINDS, *_TEXTS):
+            raise OrderError(
+                f"may set each of id, material, {', '.join(_KINDS)} once, but not {brief(name)} here", place
+            )
+        entry[name] = value if name in _TEXTS else typed_number(value, _KINDS[name], place, draft, reading)
     return entry

@@ -1,68 +1,27 @@
 """Find the tables in a grid: their headers, their columns, and which rows are entries."""
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ..._errors import OrderError
 from ..._fields import brief
-from .grid import Cell, Grid, Row, letter, text_grid
-from .headers import SIZES, Header, names_stock, read_header, words_of
+from .aligned import aligned_grid
+from .columns import Table, assign
+from .grid import Cell, Grid, Row, text_grid
+from .headers import SIZES, Header, names_stock, read_header
 from .numbers import is_number
 from .source import Reading, Source
+from .words import words_of
 from .workbooks import workbook_grids
-
-FIELDS = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value")
-"""What `--column` can name."""
-_MOST_ROWS = 50_000
-
-
-class Column(NamedTuple):
-    place: int
-    title: str
-    unit: str = ""
-
-    def __str__(self) -> str:
-        return brief(self.title) if self.title else f"column {letter(self.place)}"
-
-
-@dataclass
-class Table:
-    grid: Grid
-    header: Row | None
-    of_stock: bool = False
-    rows: list[Row] = field(default_factory=list)
-    columns: dict[str, Column] = field(default_factory=dict)
-
-    def error(self, reason: str, row: Row | None = None, column: Column | None = None) -> OrderError:
-        return OrderError(reason, self.place(row, column))
-
-    def place(self, row: Row | None = None, column: Column | None = None) -> str:
-        if (row := row or self.header) is None:
-            return self.grid.name
-        return self.grid.place(row, column.place, column.title) if column else self.grid.place(row)
-
-    def column(self, place: int) -> Column:
-        title = str(self.header.at(place)) if self.header else ""
-        return Column(place, title, read_header(title).unit)
-
-    def every_column(self) -> list[Column]:
-        """The columns that hold anything."""
-        places = {place for row in self.rows for place, cell in enumerate(row.cells) if cell != ""}
-        return [self.column(place) for place in sorted(places)]
 
 
 def find_tables(source: Source, text: str | None, reading: Reading) -> list[Table]:
     """The tables of a text file, or with no `text` of a workbook. There is at least one."""
     if text is not None:
-        grids = [text_grid(source.name, text, lambda row: _score(row, reading))]
+        grids = [_text_grid(source.name, text, reading)]
     else:
-        grids = workbook_grids(source, reading.worksheet)
+        grids = workbook_grids(source, reading.worksheet, reading.limit)
     tables: list[Table] = []
     for grid in grids:
-        if len(grid.rows) > _MOST_ROWS:
-            raise OrderError(f"has more than the limit of {_MOST_ROWS:,} rows", grid.name)
         found = _split(grid, reading, Reading() if names_stock(grid.title) and len(grids) > 1 else reading)
         if reading.worksheet is not None and grid is not grids[0]:
             found = [table for table in found if table.of_stock]
@@ -81,6 +40,14 @@ def find_tables(source: Source, text: str | None, reading: Reading) -> list[Tabl
     return tables
 
 
+def _text_grid(name: str, text: str, reading: Reading) -> Grid:
+    def score(row: Row) -> int:
+        return _score(row, reading)
+
+    by_number = any(isinstance(chosen, int) for chosen in reading.columns.values())
+    return aligned_grid(name, text, score, reading.limit, by_number) or text_grid(name, text, score, reading.limit)
+
+
 def _meaning(cell: Cell, reading: Reading) -> Header:
     title = str(cell)
     header = read_header(title)
@@ -93,10 +60,14 @@ def _meaning(cell: Cell, reading: Reading) -> Header:
 def _score(row: Row, reading: Reading) -> int:
     """How many fields a row names, if it can be a header."""
     cells = row.filled()
-    fields = {_meaning(cell, reading).field for cell in cells if isinstance(cell, str) and not cell[0].isdigit()} - {""}
-    if fields.isdisjoint(SIZES) or sum(map(is_number, cells)) >= len(fields):
+    numbers = sum(type(cell) is not str or (cell[0].isdigit() and is_number(cell)) for cell in cells)
+    if numbers and 2 * numbers >= len(cells):
         return 0
-    return len(fields)
+    headers = [_meaning(cell, reading) for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
+    fields = {header.field for header in headers if not header.loose} - {""}
+    if not numbers and (len(cells) > 1 or fields) and not any(cell[0].isdigit() for cell in map(str, cells)):
+        fields = {header.field for header in headers} - {""}
+    return 0 if fields.isdisjoint(SIZES) or numbers >= len(fields) else len(fields)
 
 
 def _split(grid: Grid, log: Reading, reading: Reading) -> list[Table]:
@@ -127,7 +98,7 @@ def _split(grid: Grid, log: Reading, reading: Reading) -> list[Table]:
             tables[-1].rows += table.rows
             continue
         table.of_stock = announced or names_stock(grid.title) or _has_stock_headers(rows[start], bool(tables))
-        _assign(table, Reading() if table.of_stock and len(starts) > 1 else reading)
+        assign(table, Reading() if table.of_stock and len(starts) > 1 else reading, log)
         tables.append(table)
     for row in rows[: starts[0]]:
         _check_title(tables[0], row, log)
@@ -148,7 +119,7 @@ def _headless(grid: Grid, rows: list[Row], log: Reading, reading: Reading) -> li
     table = Table(grid, rows[first - 1] if first else None, rows=rows[first:])
     if first:
         log.note(f"{table.place()} was taken for the header")
-    _assign(table, reading)
+    assign(table, reading, log)
     return [table]
 
 
@@ -180,35 +151,3 @@ def _check_title(table: Table, row: Row, reading: Reading) -> None:
     line = " ".join(map(str, row.filled())).lower()[:200]
     if re.search(r"\b(kerf|trim|stock)\b.*\d", line):
         reading.note(f"{table.place(row)} was taken for a title; give kerf, trim and stock as flags")
-
-
-def _assign(table: Table, reading: Reading) -> None:
-    """Give each field its column."""
-    titles = [str(cell) for cell in table.header.cells] if table.header else []
-    for name, chosen in reading.columns.items():
-        if isinstance(chosen, int):
-            table.columns[name] = table.column(chosen - 1)
-        elif chosen is not None:
-            places = [place for place, title in enumerate(titles) if title.casefold() == chosen.casefold()]
-            if len(places) != 1:
-                how_many = "several columns" if places else "no column"
-                raise table.error(f"has {how_many} {brief(chosen)}; give its number, as in --column {name}=2")
-            table.columns[name] = table.column(places[0])
-    taken = {column.place for column in table.columns.values()}
-    if len(taken) < len(table.columns):
-        raise OrderError("names one column for two fields", "columns")
-    rivals = defaultdict(list)
-    for place, title in enumerate(titles):
-        name, rank, _, of_stock = read_header(title)
-        if name and name not in reading.columns and place not in taken:
-            rivals[name].append((of_stock and not table.of_stock, rank, place))
-    for name, found in rivals.items():
-        found.sort()
-        if found[0][0] and any(not entry[0] for size in SIZES for entry in rivals.get(size, ())):
-            continue  # a column on stock, beside the pieces' own sizes
-        if len(found) > 1 and found[0][:2] == found[1][:2] and name in (*SIZES, *FIELDS[3:], "available"):
-            first, second = (table.column(entry[2]) for entry in found[:2])
-            if any(row.at(first.place) != row.at(second.place) for row in table.rows):
-                way = f"choose with --column {name}={first.place + 1}" if name in FIELDS else "rename one"
-                raise table.error(f"both this column and {second} could be the {name}; {way}", None, first)
-        table.columns[name] = table.column(found[0][2])

@@ -1,13 +1,16 @@
 """The printable cut sheet. The dashboard shows the same totals and patterns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from html import escape
 from importlib.resources import files
 from itertools import islice
 
 from ..labels import printable
 from .drawing import HATCH, Drawing, Painter, colour
-from .report import Cuts, Layout, Report, figure
+from .geometry import Cuts, Layout
+from .report import Report
+from .summary import Listing, Summary
+from .wording import figure
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
@@ -24,15 +27,12 @@ def to_html(report: Report) -> bytes:
         f"{escape(report.proof())}</p></header>",
     ]
     if report.plan is not None:
-        items = [(_swatch(place) + escape(row[0]), *row[1:]) for place, row in enumerate(report.item_rows())]
-        stocks = [(escape(row[0]), *row[1:]) for row in report.stock_rows()]
-        body += [
-            plan_html(report),
-            '<div class="lists">',
-            _list("Stock to fetch", ("Stock", "Size", "Count"), stocks),
-            _list("Pieces", ("Item", "Size", "Ordered", "Cut"), items),
-            "</div>",
-        ]
+        summary = Summary(report)
+        colours = {printable(item.id): place for place, item in enumerate(report.order.items)}
+        stocks = "".join(_table(listing) for listing in (*summary.stocks(), summary.offcuts()))
+        body += [plan_html(report), f'<div class="lists"><div>{stocks}</div>{_table(summary.items(), colours)}</div>']
+    else:
+        body.append(_notes(report))
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -44,22 +44,40 @@ def to_html(report: Report) -> bytes:
 
 def plan_html(report: Report, most_patterns: int | None = None, most_bytes: float = float("inf")) -> str:
     """The totals and the patterns; with limits, the first patterns and a line on the rest."""
+    summary, painter, cards, size, material = Summary(report), Painter(report), [], 0, None
     figures = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)} <small>{escape(detail)}</small></dd></div>"
-        for name, value, detail in report.figures()
+        for name, value, detail in summary.figures()
     )
-    painter, cards, size = Painter(report), [], 0
     for layout in islice(report.layouts(), most_patterns):
-        cards.append(_card(report, layout, painter.draw(layout)))
+        heading = ""
+        if report.materials and layout.material != material:
+            material = layout.material
+            heading = (
+                f'<header class="material"><h2><bdi>{escape(report.material_name(material))}</bdi></h2>'
+                f"<p>{escape(summary.line(material))}</p><p>{escape(summary.needs(material))}</p></header>"
+            )
+        cards.append(heading + _card(report, layout, painter.draw(layout)))
         if (size := size + len(cards[-1])) > most_bytes:
             break
     if len(cards) < len(report.patterns):
         shown = f"{len(cards):,} of {len(report.patterns):,}"
         cards.append(f'<p class="rules">These are the first {shown} patterns. The cut sheet has all.</p>')
-    return (
-        f'<svg class="defs" aria-hidden="true">{HATCH}</svg><dl class="totals">{figures}</dl>'
-        f'<p class="rules">{escape(report.rules())} Hatched areas are waste.</p>\n' + "\n".join(cards)
+    key = (
+        "Hatched areas are scrap, and green ones offcuts to keep."
+        if report.order.min_offcut
+        else "Hatched areas are waste."
     )
+    return (
+        f'<svg class="defs" aria-hidden="true">{HATCH}</svg>{_table(summary.uncut(), kind="uncut")}'
+        f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {key}</p>\n'
+        + "\n".join(cards)
+    )
+
+
+def _notes(report: Report) -> str:
+    notes = "".join(f"<li>{escape(note)}</li>" for note in report.notes)
+    return f'<section class="notes"><h2>How the list was read</h2><ul>{notes}</ul></section>' if notes else ""
 
 
 def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
@@ -80,7 +98,7 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
         f'<section class="pattern {"sheet" if report.sheets else "bar"}"><h2>'
         f'<span class="number">{layout.number}</span><b>Cut {figure(layout.times)} &times;</b>'
         f'<span class="stock">{escape(report.stock_name(layout))}</span>'
-        f'<span class="waste">waste {escape(report.waste(layout))}</span></h2>'
+        f'<span class="waste">{escape(report.waste(layout))}</span></h2>'
         f'<div class="body">{picture}{details}</div></section>'
     )
 
@@ -107,8 +125,16 @@ def _swatch(place: int) -> str:
     return f'<svg class="swatch"><rect width="100%" height="100%" fill="{colour(place)}"/></svg>'
 
 
-def _list(title: str, head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """A table of cells that are markup already."""
-    body = "\n".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
-    header = "".join(f"<th>{name}</th>" for name in head)
-    return f"<section><h2>{title}</h2><table><thead><tr>{header}</tr></thead>\n{body}</table></section>"
+def _table(listing: Listing, colours: Mapping[str, int] | None = None, kind: str = "") -> str:
+    """With `colours`, the last of the labels is an item's, and gets its swatch."""
+
+    def cells(row: tuple[str, ...], tag: str) -> Iterator[str]:
+        for place, cell in enumerate(row):
+            swatch = _swatch(colours[cell]) if colours and tag == "td" and place == listing.labels - 1 else ""
+            yield f"""<{tag}{' class="figure"' * (place >= listing.labels)}>{swatch}{escape(cell)}</{tag}>"""
+
+    if not listing.rows:
+        return ""
+    body = "\n".join(f"<tr>{''.join(cells(row, 'td'))}</tr>" for row in listing.rows)
+    head = f"<thead><tr>{''.join(cells(listing.head, 'th'))}</tr></thead>"
+    return f'<section class="listing {kind}"><h2>{escape(listing.title)}</h2><table>{head}\n{body}</table></section>'

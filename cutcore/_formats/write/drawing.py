@@ -6,13 +6,15 @@ from html import escape
 from typing import NamedTuple
 
 from ..labels import printable
-from .report import Band, Cuts, Layout, Report
+from .geometry import Band, Cuts, Layout
+from .report import Report
 from .text import columns_of
 
 BAR_WIDTH = 900
 SHEET_WIDTH = 540
 FONT = "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 INK, FAINT, KNIFE = "#17212e", "#566273", "#b3261e"
+_KEEP, _KEEP_FILL = "#17693f", "#eefaf1"
 HATCH = (
     '<defs><pattern id="waste" width="6" height="6" patternUnits="userSpaceOnUse"'
     ' patternTransform="rotate(45)"><rect width="6" height="6" fill="#f4f5f7"/>'
@@ -70,7 +72,10 @@ class Painter:
             cell = (1 + run.offset * scale, 1, run.extent * scale, _BAR_HEIGHT)
             parts += self._block(run, cell, (run.repeat, run.pitch * scale), (1, 0))
         rest = layout.length - layout.trim - runs[-1].end
-        if text_width(words := "waste", 11) + 16 < rest * scale:
+        for kept in layout.offcuts:
+            parts += self._offcut(layout.sides(kept), 1 + kept.along * scale, 1, _BAR_HEIGHT)
+        words = "scrap" if self._report.order.min_offcut else "waste"
+        if not layout.offcuts and text_width(words, 11) + 16 < rest * scale:
             x = 1 + (runs[-1].end + rest / 2) * scale
             halo = ' text-anchor="middle" stroke="#f4f5f7" stroke-width="5" paint-order="stroke"'
             parts.append(text(x, _BAR_HEIGHT / 2 + 5, words, 11, f' fill="{FAINT}"{halo}'))
@@ -92,6 +97,11 @@ class Painter:
                 else:
                     cell = (_LEFT + across, _TOP + along, run.depth * scale, run.extent * scale)
                     parts += self._block(run, cell, *steps[::-1])
+        for kept in layout.offcuts:
+            for k in range(kept.repeat):
+                along, across = kept.along * scale, (kept.across + k * kept.pitch) * scale
+                x, y = (along, across) if lengthwise else (across, along)
+                parts += self._offcut(layout.sides(kept), _LEFT + x, _TOP + y, layout.sides(kept)[1] * scale)
         cuts = [(band.offset + band.size, band.repeat, band.pitch) for band in layout.bands]
         rips = [at * scale for at in self._spread(cuts)]
         if lengthwise:
@@ -103,6 +113,15 @@ class Painter:
         parts.append(f'<path d="{lines}" stroke="{KNIFE}" stroke-width="1.3"/>')
         parts.append(text(_LEFT - 8, _TOP - 3, "0", 11, f' text-anchor="end" fill="{FAINT}"'))
         return Drawing(SHEET_WIDTH, _TOP + height + 7, _group(parts), False)
+
+    def _offcut(self, sides: tuple[int, int], x: float, y: float, height: float) -> Iterator[str]:
+        size, width = self._report.sides(*sides), sides[0] * self._scale
+        yield f'<g fill="{_KEEP}"><title>offcut {escape(size)}</title>'
+        yield (
+            f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" fill="{_KEEP_FILL}"'
+            f' stroke="{_KEEP}" stroke-dasharray="5 3"/>'
+        )
+        yield _placed(_label("offcut", size, width, height), x + width / 2, y + height / 2) + "</g>"
 
     def _block(
         self,

@@ -70,8 +70,12 @@ def _draft(target: Path) -> Iterator[Path]:
 
 
 def write(path: Path, order: Order, result: Result) -> None:
-    """Replace the file in one step, so that a reader never sees half a plan."""
-    content, target = render(order, result, format_of(path)), Path(os.path.realpath(path))
+    replace(path, render(order, result, format_of(path)))
+
+
+def replace(path: Path, content: bytes) -> None:
+    """In one step, so that a reader never sees half a file."""
+    target = Path(os.path.realpath(path))
     with _draft(target) as draft:
         draft.write_bytes(content)
         if target.exists():

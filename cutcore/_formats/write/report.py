@@ -1,90 +1,22 @@
-"""A result in the terms that every output shows: sized runs of pieces, totals, and their wording."""
+"""A result in the terms that every output shows: its patterns, its verdict, and their wording."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
-from ..._events import Objective, Result
+from ..._events import Result
 from ..._exact import MICRO, micro, show
-from ..._order import Order, SheetItem, SheetStock, most
-from ..._pieces import Piece, runs_of
-from ..._plan import LinearPattern, Pattern
+from ..._order import Order, materials_of
 from ..._verify import verify
 from ..labels import printable
+from .geometry import Band, Cuts, Geometry, Layout
+from .wording import counts_stocks, figure, measure_name, percent, plural
 
 SEARCHING = "The search was still running."
 """The message of a result that is taken from a job before its end."""
 
 _LISTED = 8
-_AREAS = {"mm": ("m", 10**6), "cm": ("m", 10**4), "in": ("ft", 144)}
 _STOPS = {"time_limit": "Time limit reached", "gap": "Gap reached", "stopped": "Stopped", "proved": "Proved"}
-
-
-class Cuts(NamedTuple):
-    """`repeat` equal pieces in a row. All sizes in this module are in millionths."""
-
-    item: str
-    place: int
-    """The item's place in the order."""
-    offset: int
-    repeat: int
-    pitch: int
-    extent: int
-    """Along the row."""
-    depth: int
-    rotated: bool
-
-    @property
-    def end(self) -> int:
-        return self.offset + (self.repeat - 1) * self.pitch + self.extent
-
-
-class Band(NamedTuple):
-    """`repeat` equal strips side by side. A bar is one band."""
-
-    offset: int
-    size: int
-    repeat: int
-    pitch: int
-    runs: tuple[Cuts, ...]
-
-
-class Layout(NamedTuple):
-    """One pattern."""
-
-    number: int
-    times: int
-    stock: str
-    length: int
-    width: int
-    """0 for a bar."""
-    trim: int
-    first_cut: str
-    bands: list[Band]
-    waste: int
-    """Of one stock: a length, or an area."""
-    waste_share: float
-
-
-def figure(number: float) -> str:
-    """A value or bound, in full."""
-    return f"{number:,.6f}".rstrip("0").rstrip(".") if abs(number) < 1e9 else f"{number:,.0f}"
-
-
-def percent(share: float) -> str:
-    return "<0.01%" if 0 < share < 5e-5 else f"{share:.2%}" if 0 < share < 0.01 else f"{share:.1%}"
-
-
-def plural(count: float, noun: str) -> str:
-    return f"{figure(count)} {noun}{'s' * (count != 1)}"
-
-
-def measure_name(order: Order, objective: Objective) -> str:
-    """What an objective's value counts: `stocks`, `sheets`, `cost`, `trim loss`, `setups` or `value`."""
-    if objective == "cost" and len(order.stocks) == 1 and order.stocks[0].cost is None:
-        return "sheets" if order.kind == "sheets" else "stocks"
-    return "trim loss" if objective == "trim" else objective
 
 
 class Report:
@@ -99,50 +31,16 @@ class Report:
         self.totals = (self.plan.totals or verify(order, self.plan)) if self.plan else None
         self.patterns = self.plan.patterns if self.plan else ()
         self._inches = order.unit.lower() in ("in", "inch", "inches", '"')
-        self._stocks = {s.id: s for s in order.stocks}
-        self._items = {
-            item.id: (place, micro(item.length), micro(item.width) if isinstance(item, SheetItem) else 0)
-            for place, item in enumerate(order.items)
-        }
+        self.notes = [printable(note) for note in order.notes]
+        self.materials = materials_of(order) if any(item.material for item in order.items) else []
+        self.geometry = Geometry(order)
+        self.stock_sides, self.item_sides = self.geometry.stock_sides, self.geometry.item_sides
         self.used: Counter[str] = Counter()
         for pattern in self.patterns:
             self.used[pattern.stock] += pattern.count
 
     def layouts(self) -> Iterator[Layout]:
-        return (self._layout(number, pattern) for number, pattern in enumerate(self.patterns, 1))
-
-    def _layout(self, number: int, pattern: Pattern) -> Layout:
-        length, width = self.stock_sides(pattern.stock)
-        bands: list[Band] = []
-        if isinstance(pattern, LinearPattern):
-            first_cut = "length"
-            bands.append(Band(0, 0, 1, 0, self._runs(pattern.pieces, False)))
-        else:
-            first_cut = pattern.first_cut
-            for strip in pattern.strips:
-                runs = self._runs(strip.pieces, first_cut == "width")
-                _add_band(bands, Band(micro(strip.offset), micro(strip.size), 1, 0, runs))
-        whole = length * (width or MICRO)
-        waste = whole - sum(b.repeat * r.repeat * r.extent * (r.depth or MICRO) for b in bands for r in b.runs)
-        stock, trim = pattern.stock, micro(self._stocks[pattern.stock].trim)
-        return Layout(
-            number, pattern.count, stock, length, width, trim, first_cut, bands, waste // MICRO, waste / whole
-        )
-
-    def _runs(self, pieces: Iterable[Piece], across: bool) -> tuple[Cuts, ...]:
-        runs = []
-        for item, offset, repeat, pitch, rotated in runs_of(pieces):
-            place, length, width = self._items[item]
-            extent, depth = (width, length) if across != rotated else (length, width)
-            runs.append(Cuts(item, place, offset, repeat, pitch, extent, depth, rotated))
-        return tuple(runs)
-
-    def stock_sides(self, name: str) -> tuple[int, int]:
-        stock = self._stocks[name]
-        return micro(stock.length), micro(stock.width) if isinstance(stock, SheetStock) else 0
-
-    def item_sides(self, name: str) -> tuple[int, int]:
-        return self._items[name][1:]
+        return (self.geometry.layout(number, pattern) for number, pattern in enumerate(self.patterns, 1))
 
     def size(self, millionths: int) -> str:
         """A size as a tape shows it: inches in fractions where those are exact."""
@@ -178,19 +76,40 @@ class Report:
         trim = f", {'edge' if self.sheets else 'end'} trim {self.size(layout.trim)}" * bool(layout.trim)
         return f"{printable(layout.stock)}, {self.sides(layout.length, layout.width, unit=True)}{trim}"
 
+    def material_name(self, material: str) -> str:
+        return f"Material {printable(material)}" if material else "No material"
+
+    def offcuts(self, layout: Layout) -> str:
+        """The sizes of those that one stock leaves."""
+        counts = Counter[tuple[int, int]]()
+        for rest in layout.offcuts:
+            counts[layout.sides(rest)] += rest.repeat
+        return ", ".join(f"{n} of " * (n > 1) + self.sides(*sides) for sides, n in counts.items())
+
     def waste(self, layout: Layout) -> str:
-        share = percent(layout.waste_share)
-        return share if self.sheets else f"{self.sides(layout.waste, unit=True)} ({share})"
+        """With `min_offcut`, the offcuts and the scrap apart."""
+        share = percent(layout.scrap / (layout.whole or 1))
+        amount = share if self.sheets else f"{self.sides(layout.scrap, unit=True)} ({share})"
+        if self.order.min_offcut is None:
+            return f"waste {amount}"
+        return f"keep {self.offcuts(layout)}; scrap {amount}" if layout.offcuts else f"scrap {amount}"
+
+    def uncut(self) -> str:
+        """How much stays uncut, if anything does."""
+        pieces = sum(self.totals.short.values()) if self.totals else 0
+        return f"{plural(pieces, 'piece')} {'stays' if pieces == 1 else 'stay'} uncut" if pieces else ""
 
     def headline(self) -> str:
         """The verdict, in a few words."""
         result = self.result
-        if result.plan is None or result.value is None:
+        if self.totals is None or result.value is None:
             return "The order cannot be cut" if result.status == "infeasible" else "No plan was found"
-        name = measure_name(self.order, result.objective)
-        amount = plural(result.value, name[:-1]) if name in ("stocks", "sheets", "setups") else ""
+        name, value = measure_name(self.order, result.objective), result.value
+        if any(item.shortage_cost is not None for item in self.order.items):  # whose prices would hide the stock's
+            name, value = f"{self.noun}s" if counts_stocks(self.order) else "cost", self.totals.cost
+        amount = plural(value, name[:-1]) if name in ("stocks", "sheets", "setups") else f"{name} {figure(value)}"
         verdict = "Optimal" if result.status == "optimal" else "Best plan found"
-        return f"{verdict}: {amount or f'{name} {figure(result.value)}'}"
+        return f"{verdict}: {amount}" + (f", but {self.uncut()}" if self.uncut() else "")
 
     def proof(self) -> str:
         """Why the search ended, and how good the plan is known to be."""
@@ -199,7 +118,8 @@ class Report:
         stop = "Taken" if result.message == SEARCHING else _STOPS[result.stop]
         text = f"{stop} {'in' if result.stop == 'proved' else 'after'} {seconds}."
         if result.status == "feasible" and result.bound is not None:
-            text += f" No plan can do better than {figure(result.bound)} (gap {percent(result.gap or 0)})."
+            counted = ", shortage costs included" * bool(self.uncut())
+            text += f" No plan can do better than {figure(result.bound)}{counted} (gap {percent(result.gap or 0)})."
         return f"{text} {printable(result.message)}".strip()
 
     def rules(self) -> str:
@@ -209,50 +129,3 @@ class Report:
         if self.order.kerf:
             rules.append(f"The kerf of {self.sides(micro(self.order.kerf), unit=True)} falls beyond each cut.")
         return " ".join(rules)
-
-    def figures(self) -> list[tuple[str, str, str]]:
-        """The totals: name, figure and a detail."""
-        if (totals := self.totals) is None:
-            return []
-        sides = ((self.stock_sides(name), count) for name, count in self.used.items())
-        material = sum(length * (width or MICRO) * count for (length, width), count in sides) / MICRO**2
-        loss, unit = totals.trim_loss, self.unit
-        if self.sheets and unit:
-            larger, ratio = _AREAS.get(unit, (unit, 1))
-            loss, unit = (round(loss / ratio, 2), f"sq {larger}") if loss >= ratio else (loss, f"sq {unit}")
-        patterns = len(self.patterns)
-        figures = [
-            (f"{self.noun.title()}s", figure(totals.stocks_used), ""),
-            ("Pieces", figure(sum(totals.made.values())), ""),
-            ("Patterns", figure(patterns), plural(totals.setups, "setup") * (totals.setups != patterns)),
-            ("Waste", percent(totals.trim_loss / (material or 1)), f"{figure(loss)} {unit}".strip()),
-        ]
-        if self.order.stocks[0].cost is not None:
-            figures.append(("Cost", figure(totals.cost), ""))
-        return figures
-
-    def stock_rows(self) -> list[tuple[str, str, str]]:
-        """The stock to fetch: id, size and count."""
-        return [(printable(s), self.sides(*self.stock_sides(s)), figure(n)) for s, n in self.used.items()]
-
-    def item_rows(self) -> list[tuple[str, str, str, str]]:
-        """Every item of the order: id, size, ordered and cut."""
-        rows = []
-        for item in self.order.items:
-            ordered = figure(item.quantity)
-            if self.order.objective == "value":
-                ordered = f"up to {ordered}"
-            elif most(item) > item.quantity:
-                ordered += f" to {figure(most(item))}"
-            made = self.totals.made.get(item.id, 0) if self.totals else 0
-            rows.append((printable(item.id), self.sides(*self.item_sides(item.id)), ordered, figure(made)))
-        return rows
-
-
-def _add_band(bands: list[Band], band: Band) -> None:
-    if bands and (last := bands[-1]).size == band.size and last.runs == band.runs:
-        pitch = band.offset - last.offset if last.repeat == 1 else last.pitch
-        if band.offset == last.offset + last.repeat * pitch:
-            bands[-1] = last._replace(repeat=last.repeat + 1, pitch=pitch)
-            return
-    bands.append(band)

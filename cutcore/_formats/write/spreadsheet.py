@@ -2,14 +2,15 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from ..._exact import show
+from ..._exact import micro, show
 from ..._late import late
-from ..labels import inert, printable
+from ..labels import UNCUT, inert, printable
 from .report import Report
+from .summary import Summary
 
 if TYPE_CHECKING:
     import openpyxl
@@ -52,7 +53,7 @@ def to_xlsx(report: Report) -> bytes:
     def add(title: str, rows: Sequence[Sequence[Value]]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for place in range(len(rows[0])):
+        for place in range(max(map(len, rows))):
             widest = max(len(str(row[place])) for row in rows[:500] if place < len(row))
             sheet.column_dimensions[chr(ord("A") + place)].width = min(60, widest + 3)
         header = [as_text(sheet, str(name)) for name in rows[0]]
@@ -65,33 +66,58 @@ def to_xlsx(report: Report) -> bytes:
     add("Summary", list(_summary(report)))
     add("Cuts", cuts)
     add("Items", list(_items(report)))
+    if report.order.min_offcut:
+        add("Offcuts", list(_offcuts(report)))
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
 
-def _sizes(*millionths: int) -> Iterable[Decimal]:
-    return (Decimal(show(number)) for number in millionths)
+def _sizes(**millionths: int) -> dict[str, Value]:
+    return {name: Decimal(show(number)) for name, number in millionths.items()}
 
 
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    yield list((_SHEETS if report.sheets else _BARS).split())
-    sides = 1 + report.sheets
+    """The columns on materials and offcuts come last, and only where the order has any."""
+    names = (_SHEETS if report.sheets else _BARS).split()
+    names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
+    yield list(names)
+    for row in _uncut(report):
+        yield [row.get(name, "") for name in names]
     for layout in report.layouts():
-        stock: list[Value] = [layout.number, layout.times, printable(layout.stock)]
-        stock += _sizes(*(layout.length, layout.width)[:sides])
+        row = {"pattern": layout.number, "count": layout.times, "stock": printable(layout.stock)}
+        row |= _sizes(stock_length=layout.length, stock_width=layout.width, waste=layout.waste, scrap=layout.scrap)
+        row |= {
+            "first_cut": layout.first_cut,
+            "material": printable(layout.material),
+            "offcuts": report.offcuts(layout),
+        }
         for band in layout.bands:
             for offset in (band.offset + k * band.pitch for k in range(band.repeat)):
-                strip: list[Value] = [layout.first_cut, *_sizes(offset, band.size)] if report.sheets else []
+                row |= _sizes(strip_offset=offset, strip_size=band.size)
                 for run in band.runs:
-                    item: list[Value] = [printable(run.item), *_sizes(*report.item_sides(run.item)[:sides])]
-                    item += ["yes" if run.rotated else "no"] * report.sheets
-                    pitch = run.pitch if run.repeat > 1 else 0
-                    places = _sizes(run.offset, pitch, run.offset + run.extent, layout.waste)
-                    yield [*stock, *strip, *item, run.repeat, *places]
+                    row |= _item(report, run.item) | {"rotated": "yes" if run.rotated else "no", "pieces": run.repeat}
+                    row |= _sizes(offset=run.offset, pitch=run.pitch * (run.repeat > 1), cut_at=run.offset + run.extent)
+                    yield [row[name] for name in names]
+
+
+def _item(report: Report, item: str) -> dict[str, Value]:
+    length, width = report.item_sides(item)
+    return {"item": printable(item), **_sizes(length=length, width=width)}
+
+
+def _uncut(report: Report) -> Iterator[dict[str, Value]]:
+    for item, count in report.totals.short.items() if report.totals else ():
+        material = printable(report.geometry.materials[item])
+        yield {"pattern": UNCUT, "count": 1, "pieces": count, "material": material, **_item(report, item)}
 
 
 def _summary(report: Report) -> Iterator[list[Value]]:
+    summary = Summary(report)
     yield ["Plan", report.title]
+    if report.uncut():
+        yield ["Uncut", report.uncut()]
+        for row in _uncut(report):
+            yield [row["item"], row["pieces"], row["material"]]
     yield ["Result", report.headline()]
     yield ["Search", report.proof()]
     if totals := report.totals:
@@ -102,19 +128,35 @@ def _summary(report: Report) -> Iterator[list[Value]]:
         yield ["Waste", Decimal(str(totals.trim_loss))]
         yield ["Cost", Decimal(str(totals.cost))]
         yield ["Positions", report.rules()]
+    for note in report.notes:
+        yield ["Note", note]
+    for material, used in summary.used.items():
         yield []
+        if report.materials:
+            yield [report.material_name(material), summary.line(material)]
         yield ["Stock", "Used"]
-        for name, count in report.used.items():
-            yield [f"{printable(name)}, {report.sides(*report.stock_sides(name), unit=True)}", count]
+        for name, count in used.items():
+            yield [
+                f"{printable(name)}, {report.sides(*report.stock_sides(name), unit=True)}",
+                count,
+                summary.source(name),
+            ]
 
 
 def _items(report: Report) -> Iterator[list[Value]]:
-    yield ["item", "length", *["width"] * report.sheets, "ordered", "cut"]
+    names = ["item", "length", *["width"] * report.sheets, "ordered", "cut", *["material"] * bool(report.materials)]
+    yield list(names)
     for item in report.order.items:
-        sides = _sizes(*report.item_sides(item.id)[: 1 + report.sheets])
-        yield [
-            printable(item.id),
-            *sides,
-            item.quantity,
-            report.totals.made.get(item.id, 0) if report.totals else 0,
-        ]
+        made = report.totals.made.get(item.id, 0) if report.totals else 0
+        row = _item(report, item.id)
+        row |= {"ordered": item.quantity, "cut": made, "material": printable(item.material)}
+        yield [row[name] for name in names]
+
+
+def _offcuts(report: Report) -> Iterator[list[Value]]:
+    names = ["stock", "length", *["width"] * report.sheets, "count", *["material"] * bool(report.materials)]
+    yield list(names)
+    for offcut in report.totals.offcuts if report.totals else ():
+        row = _sizes(length=micro(offcut.length), width=micro(offcut.width or 0))
+        row |= {"stock": printable(offcut.stock), "count": offcut.count, "material": printable(offcut.material)}
+        yield [row[name] for name in names]

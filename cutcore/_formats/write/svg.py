@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from html import escape
 
 from ..labels import printable
-from .drawing import BAR_WIDTH, FAINT, FONT, HATCH, INK, SHEET_WIDTH, Painter, text
-from .report import Layout, Report, figure, plural
+from .drawing import BAR_WIDTH, FAINT, FONT, HATCH, INK, KNIFE, SHEET_WIDTH, Painter, text
+from .geometry import Layout
+from .report import Report
+from .summary import Summary
+from .wording import figure, plural
 
 _MARGIN = 24
 _LINE = 16
@@ -14,19 +17,32 @@ _LINE = 16
 
 def to_svg(report: Report) -> bytes:
     width = BAR_WIDTH + 100 * report.sheets
-    totals = "   ·   ".join(f"{n} {value}" + f" ({more})" * bool(more) for n, value, more in report.figures())
-    parts = [text(0, 20, report.title[:70], 22, ' font-weight="700"')]
-    y = 30.0
-    for words in (f"{report.headline()}. {report.proof()}", totals, report.rules()):
-        for line in textwrap.wrap(words, width // 8):
-            y += 20
-            parts.append(text(0, y, line, 13))
-    painter = Painter(report)
+    summary, painter, material = Summary(report), Painter(report), None
+    parts, y = [text(0, 20, report.title[:70], 22, ' font-weight="700"')], 30.0
+
+    def paragraph(words: str, size: int = 13, more: str = "") -> None:
+        nonlocal y
+        for line in textwrap.wrap(words, width * 13 // (8 * size)):
+            y += size + 7
+            parts.append(text(0, y, line, size, more))
+
+    if report.uncut():
+        pieces = "; ".join(f"{row[-1]} \xd7 {' '.join(row[:-2])} ({row[-2]})" for row in summary.uncut().rows)
+        paragraph(f"{report.uncut()}: {pieces}", 14, f' font-weight="700" fill="{KNIFE}"')
+    for words in (f"{report.headline()}. {report.proof()}", summary.line(), report.rules()):
+        paragraph(words)
+    for note in report.notes:
+        paragraph(f"Note: {note}", 12, f' fill="{FAINT}"')
     for layout in report.layouts():
+        if report.materials and layout.material != material:
+            material, y = layout.material, y + 22
+            paragraph(report.material_name(material), 18, ' font-weight="700"')
+            paragraph(summary.line(material))
+            paragraph(summary.needs(material))
         y += 38
         heading = f"Pattern {layout.number}:  cut {figure(layout.times)} \xd7 {report.stock_name(layout)}"
         parts.append(text(0, y, textwrap.shorten(heading, 90, placeholder="…"), 14, ' font-weight="600"'))
-        parts.append(text(width, y, f"waste {report.waste(layout)}", 12, f' text-anchor="end" fill="{FAINT}"'))
+        parts.append(text(width, y, report.waste(layout), 12, f' text-anchor="end" fill="{FAINT}"'))
         drawing = painter.draw(layout)
         parts.append(f'<g transform="translate(0 {y + 8:.1f})">{drawing.body}</g>')
         left, top = (SHEET_WIDTH + 20, y + 24) if report.sheets else (0, y + 8 + drawing.height)

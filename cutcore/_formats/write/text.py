@@ -6,27 +6,42 @@ from collections.abc import Iterator, Sequence
 from ..._events import Result
 from ..._order import Order
 from ..labels import printable
-from .report import Cuts, Layout, Report, figure, plural
+from .geometry import Cuts, Layout
+from .report import Report
+from .summary import Listing, Summary
+from .wording import figure, plural
 
 _WIDEST_COLUMN = 40
 
 
 def result_text(order: Order, result: Result) -> str:
-    """The patterns, then the totals and the verdict, which so stay in view after a long plan."""
-    report = Report(order, result)
-    lines = []
+    """What stays uncut, the patterns, then the totals and the verdict, which so stay in view after a long plan."""
+    report, lines, material = Report(order, result), [], None
     if report.plan is not None:
-        lines += [report.title, report.rules(), ""]
+        summary = Summary(report)
+        lines += [*_listing(summary.uncut()), report.title, report.rules(), ""]
         for layout in report.layouts():
+            if report.materials and layout.material != material:
+                material = layout.material
+                lines += [f"== {report.material_name(material)}", summary.needs(material), ""]
             lines += [*_pattern(report, layout), ""]
-        lines += [*table([("Item", "Size", "Ordered", "Cut"), *report.item_rows()], "<>>>"), ""]
-        lines += [*table([("Stock", "Size", "Used"), *report.stock_rows()], "<>>"), ""]
+        for listing in (summary.items(), *summary.stocks(), summary.offcuts()):
+            lines += _listing(listing)
+        if len(report.materials) > 1:
+            names = ["Material", *(name for name, _, _ in summary.figures())]
+            rows = [(printable(one), *(value for _, value, _ in summary.figures(one))) for one in report.materials]
+            lines += [*table([names, *rows], "<" + ">" * (len(names) - 1)), ""]
         lines += [*totals_lines(report), ""]
     return "\n".join([*lines, f"{report.headline()}. {report.proof()}", ""])
 
 
 def totals_lines(report: Report) -> Iterator[str]:
-    return table([(name, value, detail and f"({detail})") for name, value, detail in report.figures()], "<><")
+    return table([(name, value, detail and f"({detail})") for name, value, detail in Summary(report).figures()], "<><")
+
+
+def _listing(listing: Listing) -> list[str]:
+    align = "<" * listing.labels + ">" * (len(listing.head) - listing.labels)
+    return [f"{listing.title}:", *table([listing.head, *listing.rows], align), ""] if listing.rows else []
 
 
 def _pattern(report: Report, layout: Layout) -> Iterator[str]:
@@ -46,7 +61,8 @@ def _pattern(report: Report, layout: Layout) -> Iterator[str]:
             for run in band.runs:
                 remarks = report.remarks(band, run)
                 yield f"    {next(rows)}" + (f"  ({remarks})" if remarks else "")
-    yield f"  Waste: {report.waste(layout)}"
+    word, _, rest = report.waste(layout).partition(" ")
+    yield f"  {word.title()}: {rest}"
 
 
 def _row(report: Report, run: Cuts) -> tuple[str, ...]:

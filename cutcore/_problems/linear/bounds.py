@@ -37,20 +37,20 @@ def first_bound(bars: Bars, gate: Scoreboard) -> None:
     longest = max((stock.room for stock in bars.stocks), default=0)
     for weight, group in zip(bars.weights, bars.members, strict=True):
         for member in group:
-            if member.least and weight > longest:
+            if member.least and member.shortage is None and weight > longest:
                 return gate.exhaust(f"Item {brief(member.id)} fits no stock that is available.")
-    need = sum(weight * n for weight, n in zip(bars.weights, bars.least, strict=True))
-    cover = cheapest_cover(need, [(s.room, s.price, s.available) for s in bars.stocks])
-    if cover is None:
-        held = sum((usable(s.length, s.trim) + bars.kerf) * (s.available or 0) for s in bars.order.stocks)
-        short = need * bars.grain - held
+    need = sum(weight * n for weight, n in zip(bars.weights, bars.required, strict=True))
+    supply = [(stock.room, stock.price, stock.available) for stock in bars.stocks]
+    if need > sum(room * n for room, _, n in supply):
+        own = [stock for stock in bars.order.stocks if stock.material in ("", bars.material)]
+        short = need * bars.grain - sum((usable(s.length, s.trim) + bars.kerf) * (s.available or 0) for s in own)
         by = f" by at least {show(short)} {bars.order.unit}".rstrip() if short > 0 else ""
         return gate.exhaust(f"The available stock is too short in total{by}.")
-    count = max(bars.min_stocks, fewest_stocks(bars, bars.least))
+    count = max(bars.min_stocks, fewest_stocks(bars, bars.required))
     by_count = cheapest_cover(count, [(1, s.price, s.available) for s in bars.stocks])
     if by_count is None or count > min(bars.max_stocks, sum(bars.most)):
         return gate.exhaust(f"The order needs at least {count} stocks, which its limits do not allow.")
-    bound = max(cover, by_count)
+    bound = max(by_count, bars.shortage.cover(need, supply, bars.weights, lambda size: bars.weights[size] <= longest))
     if bars.by_trim:
         bound = max(bound * 0, bound - sum(a * n for a, n in zip(bars.lengths, bars.most, strict=True)))
     gate.raise_bound(bars.offset + math.ceil((bound - bars.offset) / bars.step) * bars.step)

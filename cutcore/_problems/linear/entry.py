@@ -37,7 +37,7 @@ class LinearModel(Model[Solution]):
         if (solution := complete(bars, {})) is not None:
             if bars.most != bars.least:  # else first fit has cut no surplus
                 solution = drop_surplus(bars, solution)
-            provisional |= self._lean_first and bars.made(solution) != bars.least
+            provisional |= self._lean_first and any(map(int.__gt__, bars.made(solution), bars.least))
             (gate.preview if provisional else gate.offer)(solution, bars.value(solution))
 
     def search(self) -> None:
@@ -50,6 +50,9 @@ class LinearModel(Model[Solution]):
 
     def _solve(self, other: Bars, work: float) -> Solution | None:
         return LinearModel(other, self.gate.clock).aside(self.gate, work)
+
+    def measure(self, solution: Solution) -> int:
+        return self.bars.value(solution)
 
     def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.bars, solution)

@@ -1,6 +1,7 @@
 """First fit decreasing, in bulk and without kernels: the first plan, and the end of a rounded LP solution."""
 
 from bisect import bisect_left
+from collections.abc import Mapping
 
 from ..supply import spread
 from .model import Bars, Counts, Solution, Stock
@@ -41,9 +42,27 @@ class Residue:
             self.allowed[size] -= count * times
 
 
-def complete(bars: Bars, partial: Solution) -> Solution | None:
-    """Add patterns until the order is met. None if that fails; where pieces can be dropped, surplus may remain."""
+def complete(bars: Bars, partial: Solution, short: Mapping[int, int] | None = None) -> Solution | None:
+    """Add patterns until the order is met. None if that fails; where pieces can be dropped, surplus may remain.
+
+    Where pieces may stay uncut, those in `short` do, by size, and whatever else finds no stock or does not pay for it.
+    """
+    if not bars.shortage.tiers:
+        return _first_fit(bars, partial, bars.least)
+    wanted = [least - (short or {}).get(size, 0) for size, least in enumerate(bars.least)]
+    tries = [_first_fit(bars, partial, wanted)]
+    if tries[0] is None and (required := _first_fit(bars, partial, bars.required)) is not None:
+        tries = [_first_fit(bars, required, wanted), required]
+    if (solution := next((found for found in tries if found is not None), None)) is None:
+        return None
+    return bars.shortage.drop_losses(
+        solution, lambda cut: cut[1], lambda cut: bars.stocks[cut[0]].price, bars.min_stocks
+    )
+
+
+def _first_fit(bars: Bars, partial: Solution, quantities: list[int]) -> Solution | None:
     rest = Residue(bars, partial)
+    rest.need = [need - least + n for need, least, n in zip(rest.need, bars.least, quantities, strict=True)]
     wanted = [size for size, need in enumerate(rest.need) if need > 0]
     keys = [-bars.weights[size] for size in wanted]
     spare = bars.rewarded[:: 1 + len(bars.rewarded) // _SPARE_SIZES]  # surplus that lowers the trim
@@ -56,7 +75,10 @@ def complete(bars: Bars, partial: Solution) -> Solution | None:
             filled = bars.filled(counts) if len(fitting) > 1 else 1
             options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].room / filled), k, counts))
         if not options or rest.stocks_left <= 0:
-            return None
+            if rest.need[wanted[0]] > quantities[wanted[0]] - bars.required[wanted[0]]:
+                return None
+            del wanted[0], keys[0]
+            continue
         _, k, counts = min(options)
         rest.cut(k, counts, rest.repeats(k, counts))
         if not rest.on_hand[k]:

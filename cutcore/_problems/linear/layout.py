@@ -32,7 +32,7 @@ def lay_out(bars: Bars, solution: Solution) -> Iterator[LinearPattern]:
                 for item, count in items:
                     runs.append(PieceRun(item, offset, count, pitch if count > 1 else 0))
                     offset += pitch * count
-            yield LinearPattern(source[0][0], times, from_runs(runs))
+            yield LinearPattern(source[0][0], times, from_runs(runs), bars.material)
 
 
 def read(bars: Bars, plan: Plan) -> Solution:

@@ -5,10 +5,11 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ..._exact import micro
-from ..._order import LinearOrder, most, stock_cost, usable
+from ..._order import LinearOrder, stock_cost, usable
 from .. import soundness
 from ..allot import Member
-from ..supply import PLENTY
+from ..shortage import Shortage
+from ..supply import PLENTY, member_of
 
 Counts = tuple[tuple[int, int], ...]
 """(size, count) pairs, by rising size index, which is falling length."""
@@ -30,17 +31,19 @@ class Stock(NamedTuple):
 
 
 class Bars:
-    """Lengths are in millionths. `weights` and `room` are in grains: the largest unit that keeps them whole."""
+    """For one material. Lengths are in millionths; `weights` and `room` are in grains."""
 
     def __init__(self, order: LinearOrder, tolerant: bool = True) -> None:
         self.order = order
-        self.kerf = micro(order.kerf)
+        self.kerf, self.material = micro(order.kerf), order.items[0].material if order.items else ""
         by_length: dict[int, list[Member]] = defaultdict(list)
         for item in order.items:
-            by_length[micro(item.length)].append(Member(item.id, item.quantity, most(item)))
+            by_length[micro(item.length)].append(member_of(item))
         self.lengths = sorted(by_length, reverse=True)
         self.members = [by_length[length] for length in self.lengths]
-        self.least = [sum(member.least for member in group) for group in self.members]
+        self.shortage = Shortage(self.members)
+        self.least, self.required = self.shortage.wanted, self.shortage.required
+        """What is ordered, and what of that must be cut."""
         self.most = [sum(member.most for member in group) for group in self.members]
         self.grain = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
         self.weights = [(length + self.kerf) // self.grain for length in self.lengths]
@@ -58,6 +61,7 @@ class Bars:
         self.rewarded = [i for i, n in enumerate(self.least) if self.by_trim and self.most[i] > n]
         """The sizes whose number moves the objective."""
         amounts = [stock.price for stock in self.stocks] + [self.lengths[size] for size in self.rewarded]
+        amounts += [tier.price for tier in self.shortage.tiers]
         self.step = (math.gcd(*amounts) or 1) if soundness.STEP.holds(self.rules) else 1
         fixed = zip(self.lengths, self.least, self.most, strict=True)
         self.offset = -sum(length * low for length, low, high in fixed if low == high) if self.by_trim else 0
@@ -68,7 +72,12 @@ class Bars:
         groups: dict[tuple[int, int, int, int, int, str], list[Member]] = defaultdict(list)
         for stock in sorted(order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)):
             length, room = micro(stock.length), (usable(stock.length, stock.trim) + self.kerf) // self.grain
-            if stock.available != 0 and self.weights and room >= self.weights[-1]:
+            if (
+                stock.available != 0
+                and stock.material in ("", self.material)
+                and self.weights
+                and room >= self.weights[-1]
+            ):
                 price = length if order.objective == "trim" else stock_cost(order, stock)
                 apart = stock.id if order.objective == "setups" else ""  # a setting names its stock
                 key = (length, micro(stock.trim), room, micro(stock.min_used), price, apart)
@@ -110,7 +119,7 @@ class Bars:
         value = sum(self.stocks[stock].price * times for (stock, _), times in solution.items())
         if self.by_trim:
             value -= sum(self.filled(counts) * times for (_, counts), times in solution.items())
-        return value
+        return value + self.shortage.cost(self.made(solution)) if self.shortage.tiers else value
 
     def meets_totals(self, solution: Solution) -> bool:
         """Whether quantities and numbers of stocks are within their limits."""
@@ -120,5 +129,5 @@ class Bars:
         return (
             self.min_stocks <= sum(used) <= self.max_stocks
             and all(n <= stock.available for n, stock in zip(used, self.stocks, strict=True))
-            and all(a <= n <= b for a, n, b in zip(self.least, self.made(solution), self.most, strict=True))
+            and all(a <= n <= b for a, n, b in zip(self.required, self.made(solution), self.most, strict=True))
         )

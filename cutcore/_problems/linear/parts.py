@@ -46,6 +46,7 @@ def solve_part(bars: Bars, solution: Solution, solve: Solve, random: np.random.G
                 {
                     **stocks[s.members[0].id].to_dict(),
                     "id": str(k),
+                    "material": None,
                     "cost": s.price / MICRO,
                     "available": min(n, MAX_NUMBER),
                 }

@@ -7,7 +7,7 @@
 
 The reduced cost is price(p) - sum y(i) a(i, p) - u(s) - v; under `trim`, price(p) is the stock's length less
 its pieces'. Pricing is a knapsack with a least fill and a limit on pieces, and y may have either sign.
-The features of a column are its pieces of each size, then its stock.
+The features of a column are its pieces of each size, then its stock. See `short_columns` for shortages.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,7 +25,8 @@ from ..._search.subset_rows import subset_row_cuts
 from ..._search.tree import Tree
 from .. import soundness
 from ..counts import own_rows, running_counts
-from ..supply import farley_sizes
+from ..short_columns import ShortColumns
+from ..supply import PLENTY, farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
 from .pairs import pair_candidates
@@ -63,36 +64,45 @@ class LinearProblem(Problem):
         self._solve = solve
         self.bars, self.gate, self.step, self.offset = bars, gate, bars.step, bars.offset
         n, kinds = len(bars.weights), len(bars.stocks)
-        self.features = n + kinds
+        self._short = short = ShortColumns(bars.shortage, n + kinds, bars.step)
+        self.features, self.cases = short.features, short.cases()
         prices = [stock.price // bars.step for stock in bars.stocks]
         rewards = {size: bars.lengths[size] // bars.step for size in bars.rewarded}
         most_stocks = min(sum(bars.most), bars.max_stocks)
         on_hand = [min(stock.available, most_stocks) for stock in bars.stocks]
         self.ceiling = min(most_stocks * max(prices), sum(p * k for p, k in zip(prices, on_hand, strict=True)))
-        self.ceiling -= sum(reward * bars.least[size] for size, reward in rewards.items())
+        self.ceiling += short.ceiling - sum(reward * bars.least[size] for size, reward in rewards.items())
 
         soft = bars.droppable and not rewards
         self._item_rows = [
-            rows.count(("item", i), [i], bars.least[i], bars.most[i], -rewards.get(i, 0), soft) for i in range(n)
+            rows.count(("item", i), [i, *short.of(i)], bars.least[i], bars.most[i], -rewards.get(i, 0), soft)
+            for i in range(n)
         ]
         self._stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
-        self.rows = [*self._item_rows, *self._stock_rows, self._total]
+        self.rows = [*self._item_rows, *self._stock_rows, self._total, *short.rows]
 
-        sizes, allowance = farley_sizes(prices, on_hand, sum(r * bars.most[size] for size, r in rewards.items()))
-        self.knapsack = pattern_knapsack(bars, gate.clock, sizes, allowance)
+        scarce = bool(short.rows) and min(bars.max_stocks, max(stock.available for stock in bars.stocks)) < PLENTY
+        most_reward = sum(reward * bars.most[size] for size, reward in rewards.items())
+        sizes, allowance = farley_sizes(prices, on_hand, most_reward, scarce)
+        self.knapsack = pattern_knapsack(bars, gate.clock, sizes, allowance, self.features)
         self.pricers = [self.knapsack]
         self._rate = min(Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True))
         self.center = np.array([float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)])
         if soft:
             self.center = self.center.clip(0)
+        spared = [bars.weights[tier.size] for tier in bars.shortage.tiers]
+        self._rate = min([self._rate, *map(Fraction, short.prices, spared)])
         if bars.by_trim:
             rooms = [(stock.length + bars.kerf) / bars.grain for stock in bars.stocks]
         else:
             rooms = [float(price / self._rate) for price in prices] if self._rate else []
+            rooms += [float(price / self._rate - w) for price, w in zip(short.prices, spared, strict=True) if rooms]
         if rooms and soundness.WASTE_CAP.holds(bars.rules):
             self.waste = np.array([-weight for weight in bars.weights] + rooms, float)
-        self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * kinds)
+        self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * (self.features - n))
+        if short.rows:
+            self.deferred = (np.arange(self.features) >= short.base).astype(float)
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._rounded: Solution = {}
@@ -136,7 +146,7 @@ class LinearProblem(Problem):
         return sound
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return self._offer(self._solution(columns))
+        return self._offer(self._solution(self._short.apart(columns)[0]))
 
     def warm_start(self) -> None:
         """Value correction goes first where it is quick, and where the LP would take minutes."""
@@ -165,8 +175,9 @@ class LinearProblem(Problem):
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
-        whole = self._solution(point.whole_part())
-        self._rounded = complete(self.bars, whole) or {}
+        cutting, short = self._short.apart(point.whole_part())
+        whole = self._solution(cutting)
+        self._rounded = complete(self.bars, whole, short) or {}
         self._offer(self._rounded or None)
         self.gate.clock.work += _ROUNDING_WORK + _PATTERN_WORK * len(point.x)
         if self._corrects and (effort % _CORRECTION_TURN == 1 or point.value == rows.INF):
@@ -179,11 +190,11 @@ class LinearProblem(Problem):
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         n, settings = len(self.bars.weights), self.gate.clock.settings
-        if settings.count_branching and (len(self._stock_rows) > 1 or not self._item_rows[0].soft):
+        if settings.count_branching and (len(self._stock_rows) > 1 or not self._item_rows[0].soft or self._short.rows):
             yield own_rows(point, [self._total])
             dearer = [n + k for k in self._by_price]
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))
-            yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded])
+            yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded] + self._short.rows)
         # Where no room is to spare, pieces of equal total swap freely, and banning one pattern changes nothing.
         best = self.gate.value
         tight = best is not None and self.waste_budget((best - self.offset) // self.step - 1) < 1

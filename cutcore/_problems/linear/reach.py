@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._order import LinearOrder
+from ..._order import LinearOrder, least
 from ..._search.clock import Clock, Halt
 from ..._search.gate import Gate
 from ..._search.master import Master
@@ -15,7 +15,8 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     """Price again and again, with a dual of 1 on each size that no pattern has held so far."""
     stocks = [{**stock.to_dict(), "available": None} for stock in order.stocks]
     free = {"stocks": stocks, "objective": "cost", "min_stocks": None, "max_stocks": None}
-    bars = Bars(LinearOrder(**{**order.to_dict(), **free}))
+    items = [{**item.to_dict(), "shortage_cost": None} for item in order.items]
+    bars = Bars(LinearOrder(**{**order.to_dict(), **free, "items": items}))
     if not bars.stocks:
         return []
     problem = LinearProblem(bars, Gate[Solution](clock), lambda other, work: None)
@@ -23,7 +24,7 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     master = Master(problem)
     master.activate(Node(), problem.ceiling)
     y = np.zeros(len(problem.rows))
-    y[: len(bars.least)] = np.array(bars.least) > 0
+    y[: len(bars.least)] = np.array(Bars(order).required) > 0
     effort = 0
     try:
         while y.any():
@@ -33,4 +34,5 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
             y[columns.features], effort = 0, 0 if len(columns.keys) else effort + 1
     except Halt:
         return []
-    return [member.id for size in np.flatnonzero(y) for member in bars.members[size] if member.least]
+    lonely = {member.id for size in np.flatnonzero(y) for member in bars.members[size]}
+    return [item.id for item in order.items if item.id in lonely and least(order, item)]

@@ -29,22 +29,23 @@ class ValueCorrection:
         self._bars, self._knapsack, self._gate = bars, knapsack, gate
         self._random = np.random.default_rng(gate.clock.seed)
         self._share = np.array(bars.weights) / bars.stocks[0].room
-        self._worth = np.concatenate([self._share**_FIRST_POWER, np.zeros(len(bars.stocks))])
+        self._worth = np.concatenate([self._share**_FIRST_POWER, np.zeros(len(knapsack.sizes) - len(bars.weights))])
 
     def complete(self, partial: Solution) -> Solution | None:
         bars, n = self._bars, len(self._share)
         rest = Residue(bars, partial)
-        limit = np.array(rest.need + rest.on_hand, float).clip(0)
+        limit = np.zeros(len(self._worth))
+        limit[: n + len(bars.stocks)] = np.array(rest.need + rest.on_hand, float).clip(0)
         power, memory = self._random.uniform(*_POWERS), self._random.uniform(*_MEMORIES)
         while limit[:n].any():
             self._gate.check()
             entries = None
             if len(bars.stocks) > _STOCKS:  # a few of the remnants at a time
                 few = limit.copy()
-                few[n:] *= (limit[n:] > 1) | (self._random.random(len(bars.stocks)) * len(bars.stocks) < _STOCKS)
+                few[n:] *= (limit[n:] > 1) | (self._random.random(len(few) - n) * len(bars.stocks) < _STOCKS)
                 entries = self._knapsack.fill(self._worth, few)
             if rest.stocks_left <= 0 or (entries := entries or self._knapsack.fill(self._worth, limit)) is None:
-                return None
+                break
             stock, counts = entries[-1][0] - n, tuple(entries[:-1])
             times = rest.repeats(stock, counts)
             rest.cut(stock, counts, times)

@@ -39,6 +39,9 @@ class SetupsModel(Model[Solution]):
     def search(self) -> None:
         problem.SetupsProblem(self.setups, self.gate).solve()
 
+    def measure(self, solution: Solution) -> int:
+        return len(solution) * MICRO
+
     def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.setups.bars, solution)
 

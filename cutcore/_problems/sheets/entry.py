@@ -10,7 +10,7 @@ from ..._search.clock import Clock
 from ..model import Model
 from . import layout
 from .bounds import first_bound
-from .first_fit import FirstFit
+from .first_fit import first_fit
 from .model import Panels, Solution
 from .next_fit import next_fit
 from .offers import offer
@@ -35,13 +35,16 @@ class SheetModel(Model[Solution]):
 
     def first_plan(self, *, provisional: bool = False) -> None:
         solution = next_fit(self.panels) if self._large else None
-        if (solution := solution or FirstFit(self.panels).complete({})) is not None:
+        if (solution := solution or first_fit(self.panels, {})) is not None:
             (self.gate.preview if provisional else self.gate.offer)(solution, self.panels.value(solution))
 
     def search(self) -> None:
         if self._large:
-            offer(self.panels, self.gate, FirstFit(self.panels, self.gate.check).complete({}))
+            offer(self.panels, self.gate, first_fit(self.panels, {}, self.gate.check))
         search.solve(self.panels, self.gate)
+
+    def measure(self, solution: Solution) -> int:
+        return self.panels.value(solution)
 
     def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.panels, solution)

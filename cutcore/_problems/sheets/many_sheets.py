@@ -24,12 +24,14 @@ from ..._search.problem import Arc, Candidate, Problem
 from ..._search.rows import Row
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
-from ..supply import farley_sizes
+from ..layouts import Layout, Strip, ranked
+from ..short_columns import ShortColumns
+from ..supply import PLENTY, farley_sizes
 from .arcs import arc_candidates
-from .first_fit import FirstFit
-from .model import Panels, Solution, Strip
+from .first_fit import first_fit
+from .model import Panels, Solution, Way
 from .offers import offer
-from .strips import Strips, count_features, item_rows
+from .strips import Frame, Strips, item_terms
 from .value_correction import ValueCorrection
 
 _ROUNDING_WORK, _COLUMN_WORK = 200, 30
@@ -47,26 +49,17 @@ _SHARE_BITS = 80
 class Stacks:
     """The stacks of one frame. Their features are the frame's heights, then its ways."""
 
-    def __init__(
-        self, problem: "ManySheets", strips: Strips, ways: list[int], base: int, sizes: Sequence[float]
-    ) -> None:
-        panels, self.base, self.ways = problem.panels, base, ways
+    def __init__(self, problem: "ManySheets", strips: Strips, ways: list[Way], sizes: Sequence[float]) -> None:
+        self.base, self.ways = strips.height_features[-1] + 1, ways
         self.grain = math.gcd(*strips.heights)
         self.heights = [height // self.grain for height in strips.heights]
-        self.way_features = list(range(base + len(self.heights), base + len(self.heights) + len(ways)))
+        self.way_features = list(range(self.base + len(self.heights), self.base + len(self.heights) + len(ways)))
         leads, most = range(len(self.heights)), [0] * len(self.heights)
-        families = [Family(panels.ways[w].room // self.grain, leads, sizes[panels.ways[w].stock]) for w in ways]
-        for shape, level in zip(strips.shapes, strips.level, strict=True):
-            most[level] += panels.quantities[shape.item]
-        self.knapsack = Knapsack(
-            problem.gate.clock,
-            base,
-            problem.features,
-            self.heights,
-            families,
-            strips.knapsack.allowance,
-            most=most,
-        )
+        families = [Family(way.room // self.grain, leads, sizes[way.stock]) for way in ways]
+        for item, level in zip(strips.items.tolist(), strips.level, strict=True):
+            most[level] += problem.panels.quantities[item]
+        clock, allowance = problem.gate.clock, strips.knapsack.allowance
+        self.knapsack = Knapsack(clock, self.base, problem.features, self.heights, families, allowance, most=most)
 
 
 class ManySheets(Problem):
@@ -74,29 +67,39 @@ class ManySheets(Problem):
     awkward_weight = 2.0
     cut_rounds = (5, 0)
 
-    def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
+    def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step = panels, gate, panels.step
-        heights = sum(count_features(frame) - len(frame.shapes) for frame in panels.frames)
-        self.features = sum(map(count_features, panels.frames)) + heights + len(panels.ways)
+        own = sum(2 * frame.features - len(frame.blocks) + len(frame.ways) for frame in frames)
+        self._short = short = ShortColumns(panels.shortage, own, panels.step)
+        self.features, self.cases = short.features, short.cases()
         prices = [stock.price // panels.step for stock in panels.stocks]
         on_hand = [min(stock.available, sum(panels.quantities)) for stock in panels.stocks]
-        self.ceiling = min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
-        sizes, allowance = farley_sizes(prices, on_hand)
+        self.ceiling = short.ceiling + min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
+        scarce = bool(short.rows) and all(stock.available < PLENTY for stock in panels.stocks)
+        sizes, allowance = farley_sizes(prices, on_hand, scarce=scarce)
         self.frames: list[tuple[Strips, Stacks]] = []
+        self._places: dict[tuple[int, int], tuple[Strips, Stacks, int]] = {}
+        """By stock and direction: the frame, and the way's feature."""
         links, on_stock, base = [], defaultdict(list), 0
-        for index, frame in enumerate(panels.frames):
-            ways = [k for k, way in enumerate(panels.ways) if way.frame == index]
-            per_height = min(sizes[panels.ways[k].stock] / panels.ways[k].room for k in ways)
+        for index, frame in enumerate(frames):
+            gate.check()
+            per_height = min(sizes[way.stock] / way.room for way in frame.ways)
             strips = Strips(panels, frame, gate.clock, base, self.features, per_height, allowance)
-            stacks = Stacks(self, strips, ways, base + count_features(frame), sizes)
+            stacks = Stacks(self, strips, frame.ways, sizes)
             base = stacks.way_features[-1] + 1
             self.frames.append((strips, stacks))
             for level, feature in enumerate(strips.height_features):
                 links.append(rows.linear(("link", index, level), [(stacks.base + level, 1), (feature, -1)], low=0))
-            for way, feature in zip(ways, stacks.way_features, strict=True):
-                on_stock[panels.ways[way].stock].append(feature)
+            for way, feature in zip(frame.ways, stacks.way_features, strict=True):
+                on_stock[way.stock].append(feature)
+                self._places[way.stock, way.axis] = strips, stacks, feature
         self._stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
-        self.rows = [*item_rows(panels, [strips for strips, _ in self.frames]), *links, *self._stock_rows]
+        items = [
+            rows.linear(("item", i), [*terms, *((feature, 1) for feature in short.of(i))], n, n, soft=True)
+            for i, terms in enumerate(item_terms(panels, [strips for strips, _ in self.frames]))
+            for n in [panels.quantities[i]]
+        ]
+        self.rows = [*items, *links, *self._stock_rows, *short.rows]
         self.pricers = [part.knapsack for frame in self.frames for part in frame]
         rate = min(price / (s.rooms[0] * s.rooms[1]) for price, s in zip(prices, panels.stocks, strict=True))
         strip_areas = [height * strips.room for strips, _ in self.frames for height in strips.heights]
@@ -107,20 +110,20 @@ class ManySheets(Problem):
         for strips, stacks in self.frames:  # high strips first, as low pieces can still fill them; sheets last
             self.awkwardness += strips.knapsack.sizes
             self.deferred += stacks.knapsack.sizes
+        self.deferred[short.base :] = 1
         self._strip_cuts: list[Row] | None = None
 
     def first_columns(self) -> Iterable[Entries]:
-        for way, layout in self.gate.solution or {}:
-            strips, stacks = self.frames[self.panels.ways[way].frame]
-            levels = Counter[int]()
+        for stock, axis, layout in self.gate.solution or {}:
+            (strips, stacks, way), levels = self._places[stock, axis], Counter[int]()
             for strip, copies in layout:
-                levels[stacks.base + strips.level[strip[0][0]]] += copies
-                yield strips.entries(strip)
-            yield (*sorted(levels.items()), (stacks.way_features[stacks.ways.index(way)], 1))
+                yield (entries := strips.entries(strip))
+                levels[stacks.base + entries[-1][0] - strips.height_features[0]] += copies
+            yield (*sorted(levels.items()), (way, 1))
 
     def assemble(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
         """Deal strips out to the places that the stacks have for them. Either may be left over."""
-        solution = Counter[tuple[int, tuple[tuple[Strip, int], ...]]]()
+        solution = Counter[Layout]()
         for strips, stacks in self.frames:
             own = [(entries, n) for entries, n in columns if stacks.base <= entries[0][0] < stacks.way_features[0]]
             places, made = Counter[int](), list[Strip]()
@@ -138,8 +141,8 @@ class ManySheets(Problem):
             for entries, times in own:
                 way = stacks.ways[entries[-1][0] - stacks.way_features[0]]
                 for alike, dealt in dealer.split([(f - stacks.base, n) for f, n in entries[:-1]], times):
-                    if layout := sorted((made[int(name)], n) for share in dealt for name, n in share if name):
-                        solution[way, tuple(layout)] += alike
+                    if layout := {made[int(name)]: n for share in dealt for name, n in share if name}:
+                        solution[Layout(way.stock, way.axis, ranked(layout))] += alike
         return dict(solution)
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
@@ -147,8 +150,9 @@ class ManySheets(Problem):
 
     def round(self, point: Point, effort: int) -> None:
         """Keep the whole part, and cut the rest by first fit or value correction."""
-        panels, whole = self.panels, self.assemble(point.whole_part())
-        offer(panels, self.gate, FirstFit(panels, self.gate.clock.check).complete(whole))
+        cutting, short = self._short.apart(point.whole_part())
+        panels, whole = self.panels, self.assemble(cutting)
+        offer(panels, self.gate, first_fit(panels, whole, self.gate.clock.check, short))
         self.gate.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
         if self.gate.clock.settings.value_correction and (effort % _CORRECTION_TURN == 2 or point.value == rows.INF):
             self._correction.offer(whole if effort % (2 * _CORRECTION_TURN) == 2 else {})
@@ -160,7 +164,7 @@ class ManySheets(Problem):
 
     def graphs(self) -> Sequence[Arc] | None:
         knapsacks = [part.knapsack for frame in self.frames for part in frame]
-        return build_arcs(knapsacks) if self.gate.clock.settings.arc_flow else None
+        return build_arcs(knapsacks) if self.gate.clock.settings.arc_flow and not self._short.rows else None
 
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.strip_cuts:
@@ -175,8 +179,9 @@ class ManySheets(Problem):
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         settings = self.gate.clock.settings
         if settings.count_branching:
-            if len(self._stock_rows) > 1:
+            if len(self._stock_rows) > 1 or self._short.rows:
                 yield own_rows(point, self._stock_rows)
+                yield own_rows(point, self._short.rows)
             if len(self._dearest) > 1:
                 yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest))
             yield [
@@ -194,13 +199,13 @@ def strip_count_cuts(panels: Panels, frames: Sequence[Strips]) -> list[Row]:
     lowest: dict[int, int] = {}
     share: dict[int, int] = {}  # of a strip, rounded down
     for strips in frames:
-        for height, length, item, _ in strips.shapes:
+        for height, length, item, _ in (block.shapes[0][0] for block in strips.blocks):
             lowest[item] = min(height, lowest.get(item, height))
             share[item] = min((length << _SHARE_BITS) // strips.room, share.get(item, 1 << _SHARE_BITS))
     cuts, total, last = [], 0, 0
     items = sorted(lowest, key=lambda item: -lowest[item])
     for item, following in zip(items, [*items[1:], None], strict=True):
-        total += share[item] * panels.quantities[item]
+        total += share[item] * panels.required[item]
         if (following is None or lowest[following] < lowest[item]) and (needed := -(-total >> _SHARE_BITS)) > last:
             high = [f for s in frames for f, h in zip(s.height_features, s.heights, strict=True) if h >= lowest[item]]
             cuts.append(rows.count(("strips", lowest[item]), high, low=(last := needed)))

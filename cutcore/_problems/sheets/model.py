@@ -1,39 +1,21 @@
 """A sheet order in integers: equal items and stocks merged, kerf folded into the sizes."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
+from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from ..._exact import micro
-from ..._order import SheetOrder, item_value, stock_cost, usable
+from ..._order import SheetOrder, item_value, sides_of, stock_cost, usable
 from .. import soundness
 from ..allot import Member
-from ..supply import PLENTY
+from ..layouts import Block, Layouts, Shape, made_by, single
+from ..shortage import Shortage
+from ..supply import PLENTY, member_of
 
-Strip = tuple[tuple[int, int], ...]
-"""(shape, count) pairs, by rising shape index. The first shape is the highest, and sets the strip's height."""
-Layout = tuple[int, tuple[tuple[Strip, int], ...]]
-"""A way to cut a sheet, and its strips with their counts."""
-Solution = dict[Layout, int]
-
-_MOST_SIFTED = 100_000
-"""Frames times shapes. Beyond it the frames of a direction share one list of shapes, since sifting would take long."""
-
-
-class Shape(NamedTuple):
-    """An item as it lies in a strip, kerf included."""
-
-    height: int
-    length: int
-    item: int
-    rotated: bool
-
-
-class Frame(NamedTuple):
-    """Strips of one direction and length, and their shapes, highest first. Some of those may not fit."""
-
-    room: int
-    shapes: list[Shape]
+Solution = Layouts
 
 
 class Way(NamedTuple):
@@ -41,7 +23,8 @@ class Way(NamedTuple):
 
     stock: int
     axis: int
-    frame: int
+    length: int
+    """Of its strips."""
     room: int
     """Across the strips."""
 
@@ -56,88 +39,76 @@ class Stock(NamedTuple):
 
 
 class Panels:
-    """Sizes are in millionths."""
+    """For one material. Sizes are in millionths.
+
+    The `value` objective counts as one free sheet, with each item's value as the price of leaving it uncut.
+    """
 
     def __init__(self, order: SheetOrder) -> None:
         self.order, self.kerf, self.exact = order, micro(order.kerf), order.exact
-        self.by_value = order.objective == "value"
+        self.by_value, self.material = order.objective == "value", order.items[0].material if order.items else ""
         items: dict[tuple[int, int, bool, int], list[Member]] = defaultdict(list)
         for item in order.items:
-            a, b = micro(item.length) + self.kerf, micro(item.width) + self.kerf
-            key = (a, b, item.rotate and a != b, item_value(item) if self.by_value else 0)
-            if key[3] or not self.by_value:
-                items[key].append(Member(item.id, 0 if self.by_value else item.quantity, item.quantity))
+            (a, b), value = sides_of(item), item_value(item) if self.by_value else 0
+            if value or not self.by_value:
+                member = member_of(item)._replace(shortage=value) if value else member_of(item)
+                items[a + self.kerf, b + self.kerf, item.rotate and a != b, value].append(member)
         self.members = list(items.values())
+        self.shortage = Shortage(self.members)
+        self.quantities, self.required = self.shortage.wanted, self.shortage.required
         self.sides = [(a, b) for a, b, _, _ in items]
-        self.quantities = [sum(member.most for member in group) for group in self.members]
-        self.areas = [a * b for a, b, _, _ in items]
+        self.areas = [a * b for a, b in self.sides]
         self.values = [value for _, _, _, value in items]
         self.turns = [turns for _, _, turns, _ in items]
-        stocks: dict[tuple[tuple[int, int], int, int], list[Member]] = defaultdict(list)
-        for stock in order.stocks:
-            if stock.available != 0:
-                rooms = (
-                    usable(stock.length, stock.trim) + self.kerf,
-                    usable(stock.width, stock.trim) + self.kerf,
-                )
-                member = Member(stock.id, 0, stock.available or PLENTY)
-                stocks[rooms, micro(stock.trim), stock_cost(order, stock)].append(member)
-        self.stocks = [Stock(*key, min(PLENTY, sum(m.most for m in group)), group) for key, group in stocks.items()]
-        self.all_shapes = [self._lay(axis) for axis in (0, 1)]
-        """By direction of the first cut."""
-        self.frames: list[Frame] = []
-        self.ways: list[Way] = []
-        self._places: dict[int, dict[Shape, int]] = {}
-        for axis, name in enumerate(("length", "width")):
-            if order.first_cut in (name, "any"):
-                self._add_ways(axis)
-        self.rules = soundness.rules_of(order)
-        amounts = self.values if self.by_value else [stock.price for stock in self.stocks]
-        self.step = (math.gcd(*amounts) or 1) if soundness.STEP.holds(self.rules) else 1
-
-    def _lay(self, axis: int) -> list[Shape]:
-        shapes = [
-            Shape(sides[1 - side], sides[side], item, side != axis)
-            for item, sides in enumerate(self.sides)
-            for side in ((0, 1) if self.turns[item] else (axis,))
+        self.stocks = self._merge_stocks()
+        self.axes = [axis for axis, name in enumerate(("length", "width")) if order.first_cut in (name, "any")]
+        self.ways = [
+            Way(k, axis, stock.rooms[axis], stock.rooms[1 - axis])
+            for axis in self.axes
+            for k, stock in enumerate(self.stocks)
         ]
-        return sorted(shapes, reverse=True)
+        self.rules = soundness.rules_of(order)
+        amounts = [stock.price for stock in self.stocks] + [tier.price for tier in self.shortage.tiers]
+        self.step = (math.gcd(*amounts) or 1) if soundness.STEP.holds(self.rules) else 1
+        self.offset = -self.shortage.cost([0] * len(items)) if self.by_value else 0
+        """A plan's value is this, the price of its sheets, and that of what it leaves uncut."""
+        self._singles: dict[int, list[Block]] = {}
 
-    def _add_ways(self, axis: int) -> None:
-        by_room: dict[int, list[int]] = defaultdict(list)
-        for k, stock in enumerate(self.stocks):
-            by_room[stock.rooms[axis]].append(k)
-        for room, group in by_room.items():
-            across = {k: self.stocks[k].rooms[1 - axis] for k in group}
-            shapes, highest = self.all_shapes[axis], max(across.values())
-            if len(by_room) * len(shapes) <= _MOST_SIFTED:
-                shapes = [shape for shape in shapes if shape.length <= room and shape.height <= highest]
-            if shapes and shapes[-1].height <= highest:
-                self.ways += [
-                    Way(k, axis, len(self.frames), across[k]) for k in group if across[k] >= shapes[-1].height
-                ]
-                self.frames.append(Frame(room, shapes))
+    def _merge_stocks(self) -> list[Stock]:
+        groups: dict[tuple[tuple[int, int], int, int], list[Member]] = defaultdict(list)
+        for stock in self.order.stocks:
+            if stock.available != 0 and stock.material in ("", self.material):
+                rooms = usable(stock.length, stock.trim) + self.kerf, usable(stock.width, stock.trim) + self.kerf
+                price, available = stock_cost(self.order, stock), stock.available or PLENTY
+                price, available = (0, 1) if self.by_value else (price, available)
+                groups[rooms, micro(stock.trim), price].append(Member(stock.id, 0, available))
+        return [Stock(*key, min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
 
-    def shapes(self, way: int) -> list[Shape]:
-        return self.frames[self.ways[way].frame].shapes
+    def shape(self, item: int, axis: int, rotated: bool) -> Shape:
+        sides, along = self.sides[item], axis ^ rotated
+        return Shape(sides[1 - along], sides[along], item, rotated)
 
-    def index(self, way: int, shape: Shape) -> int:
-        """A shape's place in a way's frame."""
-        shapes = self.shapes(way)
-        if id(shapes) not in self._places:
-            self._places[id(shapes)] = {shape: place for place, shape in enumerate(shapes)}
-        return self._places[id(shapes)][shape]
+    def singles(self, axis: int) -> list[Block]:
+        """Every way that a piece can lie in strips of this direction, as a block of its own; the highest first."""
+        if axis not in self._singles:
+            shapes = [self.shape(item, axis, turn) for item, turns in enumerate(self.turns) for turn in {False, turns}]
+            self._singles[axis] = [single(shape) for shape in sorted(shapes, reverse=True)]
+        return self._singles[axis]
+
+    @cached_property
+    def fitting(self) -> set[int]:
+        """The items that fit some stock."""
+        rooms = sorted(stock.rooms for stock in self.stocks)
+        widest = [*reversed(list(accumulate((width for _, width in reversed(rooms)), max))), 0]  # from each on
+
+        def fits(length: int, width: int) -> bool:
+            return width <= widest[bisect_left(rooms, (length, 0))]
+
+        return {item for item, (a, b) in enumerate(self.sides) if fits(a, b) or (self.turns[item] and fits(b, a))}
 
     def made(self, solution: Solution) -> list[int]:
-        made = [0] * len(self.quantities)
-        for (way, strips), times in solution.items():
-            shapes = self.shapes(way)
-            for strip, copies in strips:
-                for shape, count in strip:
-                    made[shapes[shape].item] += count * copies * times
-        return made
+        return made_by(solution, len(self.quantities))
 
     def value(self, solution: Solution) -> int:
-        if self.by_value:
-            return -sum(value * n for value, n in zip(self.values, self.made(solution), strict=True))
-        return sum(self.stocks[self.ways[way].stock].price * times for (way, _), times in solution.items())
+        value = self.offset + sum([self.stocks[layout.stock].price * times for layout, times in solution.items()])
+        return value + self.shortage.cost(self.made(solution)) if self.shortage.tiers else value

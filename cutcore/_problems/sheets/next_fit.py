@@ -2,33 +2,31 @@
 
 from collections import Counter
 
-from .model import Layout, Panels, Solution, Strip
+from ..layouts import Layout, Strip
+from .model import Panels, Solution
 
 
 def next_fit(panels: Panels) -> Solution | None:
     """From the largest stock of which there is plenty. None if there is none, or an item does not fit it."""
     pieces = sum(panels.quantities)
-    plenty = [k for k, way in enumerate(panels.ways) if panels.stocks[way.stock].available >= pieces]
-    if not plenty:
+    if not (plenty := [way for way in panels.ways if panels.stocks[way.stock].available >= pieces]):
         return None
-    way = max(plenty, key=lambda k: panels.ways[k].room * panels.frames[panels.ways[k].frame].room)
-    (length, shapes), room = panels.frames[panels.ways[way].frame], panels.ways[way].room
-    lowest = {shape.item: k for k, shape in enumerate(shapes) if shape.length <= length and shape.height <= room}
+    stock, axis, length, room = max(plenty, key=lambda way: way.room * way.length)
+    lowest = {b.shapes[0][0].item: b for b in panels.singles(axis) if b.length <= length and b.height <= room}
     if len(lowest) < len(panels.quantities):
         return None
     solution, sheet, free = Counter[Layout](), list[tuple[Strip, int]](), room
-    for shape in sorted(lowest.values()):
-        height, extent, item, _ = shapes[shape]
-        in_strip, in_sheet = length // extent, room // height
+    for item, block in sorted(lowest.items(), key=lambda entry: -entry[1].height):
+        in_strip, in_sheet = length // block.length, room // block.height
         strips, rest = divmod(panels.quantities[item], in_strip)
         sheets, strips = divmod(strips, in_sheet)
         if sheets:
-            solution[way, ((((shape, in_strip),), in_sheet),)] += sheets
-        if (needed := (strips + bool(rest)) * height) > free:
-            solution[way, tuple(sheet)] += 1
+            solution[Layout(stock, axis, ((((block, in_strip),), in_sheet),))] = sheets
+        if (needed := (strips + bool(rest)) * block.height) > free:
+            solution[Layout(stock, axis, tuple(sheet))] += 1
             sheet, free = [], room
-        sheet += [(((shape, count),), copies) for count, copies in ((rest, 1), (in_strip, strips)) if count and copies]
+        sheet += [(((block, count),), copies) for count, copies in ((in_strip, strips), (rest, 1)) if count and copies]
         free -= needed
     if sheet:
-        solution[way, tuple(sheet)] += 1
+        solution[Layout(stock, axis, tuple(sheet))] += 1
     return dict(solution)

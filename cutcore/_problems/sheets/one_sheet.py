@@ -20,10 +20,11 @@ from ..._search.gate import Gate
 from ..._search.node import Decision, Point
 from ..._search.problem import Candidate, Problem
 from ..counts import own_rows, running_counts
+from ..layouts import Layout, Strip, pieces_in, ranked
 from ..supply import lots
-from .model import Panels, Solution, Strip
+from .model import Panels, Solution
 from .offers import offer
-from .strips import Strips, count_features, item_rows
+from .strips import Frame, Strips, item_terms
 
 _MOST_BITS, _MOST_SHIFTED = 2_000_000, 2e8
 """Sums of heights are a bit set. Beyond this room, or this room times the heights, it would take over 0.1 s."""
@@ -54,24 +55,27 @@ class OneSheet(Problem):
     probes = 4
     first_mip = 2e6
 
-    def __init__(self, panels: Panels, gate: Gate[Solution]) -> None:
+    def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step, self.ceiling = panels, gate, panels.step, 0
-        self.features = sum(map(count_features, panels.frames))
+        self.features = sum(frame.features for frame in frames)
+        self._sheets = [frame.ways[0] for frame in frames]
         self._ways: list[Strips] = []
         widths, base = [], 0
-        for way in panels.ways:
-            frame = panels.frames[way.frame]
+        for frame, way in zip(frames, self._sheets, strict=True):
             strips = Strips(panels, frame, gate.clock, base, self.features, 1 / way.room, (1, 0))
-            base += count_features(frame)
+            base += frame.features
             grain, heights = math.gcd(*strips.heights), Counter[int]()
-            for shape in frame.shapes:
-                heights[shape.height // grain] += panels.quantities[shape.item]
+            for block in frame.blocks:
+                heights[block.height // grain] += panels.quantities[block.shapes[0][0].item]
             room = way.room // grain
             room = effective_room(room, heights) if gate.clock.settings.effective_width else room
             weights = zip(strips.height_features, heights, strict=True)
             widths.append(rows.linear(("width", way.axis), weights, high=room))
             self._ways.append(strips)
-        self._item_rows = item_rows(panels, self._ways)
+        self._item_rows = [
+            rows.linear(("item", i), terms, 0, panels.quantities[i], -panels.values[i] // panels.step)
+            for i, terms in enumerate(item_terms(panels, self._ways))
+        ]
         self.rows = [*self._item_rows, *widths]
         self.pricers = [strips.knapsack for strips in self._ways]
         self.cases = [[Decision(other, -rows.INF, 0) for other in widths if other is not row] for row in widths]
@@ -80,15 +84,13 @@ class OneSheet(Problem):
         self._random = np.random.default_rng(gate.clock.seed)
 
     def first_columns(self) -> Iterable[Entries]:
-        return [strips.entries(((slot, 1),)) for strips in self._ways for slot in range(len(strips.shapes))][
-            :_FIRST_COLUMNS
-        ]
+        return [strips.entries(((block, 1),)) for strips in self._ways for block in strips.blocks][:_FIRST_COLUMNS]
 
     def _way(self, entries: Entries) -> int:
         return 0 if self._ways[0].owns(entries) else 1
 
     def _offer(self, way: int, strips: Counter[Strip]) -> bool:
-        return offer(self.panels, self.gate, {(way, tuple(sorted(strips.items()))): 1} if strips else {})
+        return offer(self.panels, self.gate, {Layout(0, self._sheets[way].axis, ranked(strips)): 1} if strips else {})
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         way = self._way(columns[0][0]) if columns else 0
@@ -102,11 +104,10 @@ class OneSheet(Problem):
         strips, settings = self._ways[way], self.gate.clock.settings
         for attempt in range(_ATTEMPTS if effort and settings.value_correction else 1):
             kept = Counter({strips.strip(entries): n for entries, n in point.whole_part()})
-            need, room = list(self.panels.quantities), self.panels.ways[way].room
-            for strip, copies in kept.items():
-                room -= strips.shapes[strip[0][0]].height * copies
-                for shape, count in strip:
-                    need[strips.shapes[shape].item] -= count * copies
+            need, room = list(self.panels.quantities), self._sheets[way].room
+            room -= sum(strip[0][0].height * copies for strip, copies in kept.items())
+            for item, count in pieces_in(kept.items()).items():
+                need[item] -= count
             if min(need) >= 0:
                 worth = self._worth if attempt else self._values.copy()
                 more, _ = strips.fill(room, need, worth, self._values, self._random.uniform(*_MEMORIES))

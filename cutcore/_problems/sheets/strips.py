@@ -1,67 +1,89 @@
 """Strips as columns, for one sheet and for many: their features, their pricing, and value correction."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._kernels.arrays import Floats
-from ..._search import rows
 from ..._search.clock import Clock
 from ..._search.columns import Entries
 from ..._search.knapsack import Family, Knapsack
-from ..._search.rows import Row
-from .model import Frame, Panels, Strip
+from ..layouts import Block, Strip, pieces_in
+from .model import Panels, Way
 
 _MOST_SPREAD = 3
 """Caps what one wasteful strip adds to a pseudo-value."""
 
 
-def count_features(frame: Frame) -> int:
-    return len(frame.shapes) + len({shape.height for shape in frame.shapes})
+class Frame(NamedTuple):
+    """Strips of one direction and length, the ways that cut them, and the blocks that fit them, highest first."""
+
+    room: int
+    ways: list[Way]
+    blocks: list[Block]
+
+    @property
+    def features(self) -> int:
+        return len(self.blocks) + len({block.height for block in self.blocks})
+
+
+def frame_of(ways: Sequence[Way], blocks: Iterable[Block]) -> Frame:
+    """For ways of one direction and length. Those that no block fits are left out."""
+    room, highest = ways[0].length, max(way.room for way in ways)
+    fitting = [block for block in blocks if block.length <= room and block.height <= highest]
+    return Frame(room, [way for way in ways if fitting and way.room >= fitting[-1].height], fitting)
+
+
+def frames_of(panels: Panels, blocks: Callable[[int], Sequence[Block]]) -> list[Frame]:
+    """`blocks` gives those of a direction, highest first."""
+    groups = defaultdict(list)
+    for way in panels.ways:
+        groups[way.axis, way.length].append(way)
+    return [frame for (axis, _), ways in groups.items() if (frame := frame_of(ways, blocks(axis))).ways]
 
 
 class Strips:
-    """The strips of one frame. Their features are the shapes, then the heights, highest first.
+    """The strips of one frame. Their features are the blocks, then the heights, highest first.
 
-    A strip starts with a shape of its own height and goes on with those no higher, so one table over the
-    shapes by rising height prices every height, and no strip is met twice.
+    A strip starts with a block of its own height and goes on with those no higher, so one table over the
+    blocks by rising height prices every height, and no strip is met twice.
     """
 
     def __init__(
         self, panels: Panels, frame: Frame, clock: Clock, base: int, features: int, per_height: float,
         allowance: tuple[float, float],
     ) -> None:  # fmt: skip
-        self.shapes, self.base, self.room = frame.shapes, base, frame.room
-        self.grain = math.gcd(*(shape.length for shape in self.shapes))
+        self.blocks, self.base, self.room = frame.blocks, base, frame.room
+        self.slots = {block: slot for slot, block in enumerate(frame.blocks)}
+        self.grain = math.gcd(*(block.length for block in self.blocks))
         self.heights: list[int] = []
         families, ends, twins, seen = [], list[int](), [], dict[int, int]()
-        for height, group in groupby(self.shapes, lambda shape: shape.height):
+        for height, group in groupby(self.blocks, lambda block: block.height):
             leads = range(len(ends), len(ends) + len(list(group)))
             self.heights.append(height)
             families.append(Family(frame.room // self.grain, leads, height * per_height))
-            ends += [leads.stop if panels.exact else len(self.shapes)] * len(leads)
-        for slot, shape in enumerate(self.shapes):
-            twins.append(seen.get(shape.item, -1))
-            seen[shape.item] = slot
-        self.lengths = [shape.length // self.grain for shape in self.shapes]
+            ends += [leads.stop if panels.exact else len(self.blocks)] * len(leads)
+        self.items = np.array([block.shapes[0][0].item for block in self.blocks])
+        for slot, item in enumerate(self.items.tolist()):
+            twins.append(seen.get(item, -1))
+            seen[item] = slot
+        self.lengths = [block.length // self.grain for block in self.blocks]
         self.knapsack = Knapsack(clock, base, features, self.lengths, families, allowance, twins=twins, ends=ends)
-        self.height_features = list(range(base + len(self.shapes), base + count_features(frame)))
+        self.height_features = list(range(base + len(self.blocks), base + frame.features))
         self.level = [k for k, family in enumerate(families) for _ in family.leads]
-        """For each shape, the index of its height."""
-        self.items = np.array([shape.item for shape in self.shapes])
+        """For each block, the index of its height."""
         self._features = features
 
     def entries(self, strip: Strip) -> Entries:
-        return (
-            *((self.base + shape, n) for shape, n in strip),
-            (self.height_features[self.level[strip[0][0]]], 1),
-        )
+        slots = sorted((self.slots[block], n) for block, n in strip)
+        return (*((self.base + slot, n) for slot, n in slots), (self.height_features[self.level[slots[0][0]]], 1))
 
     def strip(self, entries: Entries) -> Strip:
-        return tuple((feature - self.base, n) for feature, n in entries[:-1])
+        return tuple((self.blocks[feature - self.base], n) for feature, n in entries[:-1])
 
     def owns(self, entries: Entries) -> bool:
         return self.base <= entries[0][0] < self.height_features[0]
@@ -82,14 +104,12 @@ class Strips:
             limit[self.knapsack.family_features] = heights <= room
             if (entries := self.knapsack.fill(by_feature, limit)) is None:
                 break
-            strip, used = self.strip(entries), Counter[int]()
-            height, length = self.shapes[strip[0][0]].height, sum(self.shapes[s].length * n for s, n in strip)
-            for shape, count in strip:
-                own, _, item, _ = self.shapes[shape]
-                used[item] += count
-                worth[item] += (1 - memory) * (
-                    basis[item] * min(height / own * self.room / length, _MOST_SPREAD) - worth[item]
-                )
+            strip = self.strip(entries)
+            height, length = strip[0][0].height, sum(block.length * n for block, n in strip)
+            for block, _ in strip:
+                item, spread = block.shapes[0][0].item, height / block.height * self.room / length
+                worth[item] += (1 - memory) * (basis[item] * min(spread, _MOST_SPREAD) - worth[item])
+            used = pieces_in([(strip, 1)])
             copies = min(room // height, *(int(left[item]) // count for item, count in used.items()))
             strips[strip] += copies
             room -= copies * height
@@ -99,14 +119,11 @@ class Strips:
         return strips, taken
 
 
-def item_rows(panels: Panels, frames: Iterable[Strips]) -> Sequence[Row]:
-    """For each item, the pieces cut in all its shapes."""
-    features: list[list[int]] = [[] for _ in panels.quantities]
+def item_terms(panels: Panels, frames: Iterable[Strips]) -> list[list[tuple[int, float]]]:
+    """For each item: the features of the blocks that hold it, and how many pieces each has."""
+    terms: list[list[tuple[int, float]]] = [[] for _ in panels.quantities]
     for strips in frames:
-        for slot, shape in enumerate(strips.shapes):
-            features[shape.item].append(strips.base + slot)
-    by_value = panels.by_value
-    return [
-        rows.count(("item", i), features[i], 0 if by_value else n, n, -panels.values[i] // panels.step, not by_value)
-        for i, n in enumerate(panels.quantities)
-    ]
+        for slot, block in enumerate(strips.blocks):
+            for item, count in pieces_in([(((block, 1),), 1)]).items():
+                terms[item].append((strips.base + slot, count))
+    return terms

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._search.gate import Gate
+from ..layouts import Strip
 from .first_fit import complete
-from .model import Panels, Solution, Strip
+from .model import Panels, Solution, Way
 from .offers import offer
-from .strips import Strips, count_features
+from .strips import Strips, frame_of
 
 _KEPT_FRAMES = 24
 """Knapsacks kept for reuse. Each holds all shapes, so hundreds would take much memory."""
@@ -27,19 +28,24 @@ class ValueCorrection:
         self._basis = (np.array(panels.areas, float) / max(panels.areas)) ** _POWER
         self._worth = self._basis.copy()
         self._random = np.random.default_rng(gate.clock.seed)
-        self._strips: dict[int, Strips] = {}
+        self._strips: dict[Way, Strips | None] = {}
 
     def offer(self, partial: Solution) -> None:
-        offer(self._panels, self._gate, complete(self._panels, partial, self._fill, self._basis.tolist()))
+        offer(
+            self._panels,
+            self._gate,
+            complete(self._panels, partial, self._fill, self._panels.quantities, self._basis.tolist()),
+        )
 
-    def _fill(self, way: int, need: Sequence[int]) -> tuple[Counter[Strip], Counter[int]]:
+    def _fill(self, way: Way, need: Sequence[int]) -> tuple[Counter[Strip], Counter[int]]:
         self._gate.check()
-        _, _, index, room = self._panels.ways[way]
-        if index not in self._strips:
+        panels = self._panels
+        if way not in self._strips:
             if len(self._strips) == _KEPT_FRAMES:
                 del self._strips[next(iter(self._strips))]
-            frame = self._panels.frames[index]
-            self._strips[index] = Strips(
-                self._panels, frame, self._gate.clock, 0, count_features(frame), 1 / room, (0, 0)
-            )
-        return self._strips[index].fill(room, need, self._worth, self._basis, self._random.uniform(*_MEMORIES))
+            frame, self._strips[way] = frame_of([way], panels.singles(way.axis)), None
+            if frame.ways:
+                self._strips[way] = Strips(panels, frame, self._gate.clock, 0, frame.features, 1 / way.room, (0, 0))
+        if (strips := self._strips[way]) is None:
+            return Counter(), Counter()
+        return strips.fill(way.room, need, self._worth, self._basis, self._random.uniform(*_MEMORIES))

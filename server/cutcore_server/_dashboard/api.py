@@ -63,7 +63,7 @@ class Api:
         body = await read_body(request, self.jobs.limits.max_message)
         upload = await self.in_thread(lambda: read_upload(body, request.query_params.multi_items()))
         job = await self.jobs.submit(upload.order, **upload.search)
-        return JSONResponse({**_summary(job), "notes": upload.notes}, 201)
+        return JSONResponse({**_summary(job), "notes": upload.order.notes}, 201)
 
     async def _get(self, request: Request) -> Response:
         return JSONResponse(_summary(await self.jobs.get(request.path_params["job"])))

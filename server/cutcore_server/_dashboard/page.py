@@ -61,8 +61,10 @@ class Page:
 
 def _view(order: Order, result: Result) -> Response:
     report = Report(order, result)
+    notes, report.notes = report.notes, []  # the page shows them above the plan, also while there is none
     view: dict[str, Any] = {
         "measures": {name: measure_name(order, name) for name in (order.objective, result.objective)},
+        "notes": notes,
         "headline": report.headline(),
         "proof": report.proof(),
         "plan": plan_html(report, _MOST_PATTERNS, _MOST_BYTES) if result.plan else "",

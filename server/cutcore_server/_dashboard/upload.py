@@ -7,7 +7,7 @@ import click
 from starlette.requests import Request
 
 from cutcore import Order
-from cutcore._inside import Source, brief, order_flags, order_from_source, printable
+from cutcore._inside import Source, allow_shortage, brief, order_flags, order_from_source, printable
 
 from .._errors import BadRequest
 from .errors import OrderTooLarge
@@ -28,7 +28,6 @@ def _flags() -> None:
 
 class Upload(NamedTuple):
     order: Order
-    notes: list[str]
     search: dict[str, Any]
     """The keywords for `Jobs.submit`."""
 
@@ -49,13 +48,15 @@ def read_upload(body: bytes, query: list[tuple[str, str]]) -> Upload:
     except click.UsageError as error:
         raise BadRequest(error.format_message(), "query") from None
     search, file = {name: flags.pop(name) for name in _SEARCH}, printable(flags.pop("file"))[:200]
-    order, notes = order_from_source(Source(file or "the order", body), **flags)
-    return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), notes, search)
+    partial = flags.pop("partial")
+    order = order_from_source(Source(file or "the order", body), **flags)
+    order = allow_shortage(order) if partial else order
+    return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), search)
 
 
 def _argument(name: str, value: str) -> str:
     flag = name.replace("_", "-")
-    if flag not in ("rotate", "exact"):
+    if flag not in ("rotate", "exact", "partial"):
         return f"--{flag}={value}"
     if value not in ("true", "false"):
         raise BadRequest(f"must be true or false, not {brief(value)}", name)

@@ -23,8 +23,8 @@ def merge(job: Job, report: Report) -> Job:
 
     sign = -1 if job.objective == "value" else 1
     if report.plan is not None and news.value is not None:
-        # At the end a tie is taken too, so that the result is the plan which the library would give.
-        tie = event.kind == "done" and news.value == job.value and report.plan != job.packed_plan
+        # A tie is taken too: it may keep more offcuts, and at the end it is the plan which the library would give.
+        tie = news.value == job.value and report.plan != job.packed_plan
         if job.value is None or sign * news.value < sign * job.value or tie:
             job = replace(job, value=news.value, packed_plan=report.plan, setups=report.setups)
 

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 from cutcore import Order, OrderError, Pattern, Plan, parse_order, remaining
-from cutcore._inside import Options, pieces_of, plain, plans
+from cutcore._inside import Options, pieces_of, plain, plans, with_notes
 
 from .._errors import BadRequest
 from .._limits import Limits
@@ -40,7 +40,7 @@ def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> t
         raise OrderError("must fit in 64 bits", "seed")
     if len(asked.request_id) > _MAX_REQUEST_ID:
         raise BadRequest(f"must be at most {_MAX_REQUEST_ID} characters long", "request_id")
-    inputs = Inputs(json.dumps(order.to_dict(), separators=(",", ":")), _encoded(start))
+    inputs = Inputs(json.dumps(with_notes(order), separators=(",", ":")), _encoded(start))
     stated = (_DEFAULT_TIME_LIMIT if asked.time_limit is None else time_limit, options.gap, options.seed)
     job = Job(
         id=uuid.uuid4().hex,

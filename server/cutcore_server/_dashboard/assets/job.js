@@ -1,6 +1,5 @@
 // The open job: its figures, chart and plan.
 
-const notes = new Map(); // by job id: what the server assumed in reading the file
 let shown = null;
 
 class JobView {
@@ -27,8 +26,7 @@ class JobView {
     $("job").hidden = false;
     say("trouble", "");
     $("name").textContent = document.title = job.name || `Job ${job.id.slice(0, 8)}`;
-    $("notes").replaceChildren(...(notes.get(this.id) ?? []).map((note) => element("li", {}, note)));
-    $("notes").hidden = !$("notes").children.length;
+    $("notes").hidden = true;
     this.draw();
     for await (const event of events(this.id, this.closing.signal)) {
       const { seconds, objective, value, bound, gap, phase } = event;
@@ -61,6 +59,8 @@ class JobView {
         const view = await this.get(`page/jobs/${this.id}/view`);
         if (view.plan !== this.view?.plan) $("plan").innerHTML = view.plan; // the server escapes labels
         $("plan").hidden = $("downloads").hidden = !view.plan;
+        $("notes").replaceChildren(...view.notes.map((note) => element("li", {}, note)));
+        $("notes").hidden = !view.notes.length;
         this.view = { ...view, final };
         this.draw();
       } catch (error) {

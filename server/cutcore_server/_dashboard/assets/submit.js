@@ -1,12 +1,13 @@
 // The drop zone and its options.
 
+const ANY_ORDER = ["time_limit", "min_offcut", "partial"];
 let chosen = null;
 
 /** The form as a query. A JSON order brings its own stock, kerf and trim. */
 function submitQuery(file) {
   const form = new FormData($("submit"));
   const query = new URLSearchParams({ file: file.name });
-  const names = /\.json$/i.test(file.name) ? ["time_limit"] : ["time_limit", "stock", "kerf", "trim", "rotate"];
+  const names = /\.json$/i.test(file.name) ? ANY_ORDER : [...ANY_ORDER, "stock", "kerf", "trim", "rotate"];
   for (const name of names) {
     const values = (form.get(name) ?? "").split(";").map((value) => value.trim());
     for (const value of name === "stock" ? values : [values.join(";")]) if (value) query.append(name, value);
@@ -25,7 +26,6 @@ async function submit(file) {
   say("problem", "");
   try {
     const job = await requestJson(`api/v1/jobs?${submitQuery(file)}`, { method: "POST", body: file });
-    notes.set(job.id, job.notes);
     location.hash = job.id;
     pageTokens.length = 1;
     $("file-name").textContent = "Drop an order here";

@@ -1,0 +1,35 @@
+"""The cells of an .xls workbook, by xlrd."""
+
+import io
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..._late import late
+from .grid import Cell, Row, clean
+from .worksheet import Worksheet, date, error_value
+
+if TYPE_CHECKING:
+    import xlrd
+else:
+    xlrd = late("xlrd", compiled=False)
+
+
+def worksheets(data: bytes) -> list[Worksheet]:
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    return [Worksheet(sheet.name, not sheet.visibility, partial(_rows, sheet)) for sheet in book.sheets()]
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    special: dict[int, Callable[[Any], Cell]] = {
+        xlrd.XL_CELL_DATE: lambda days: date(f"day {days:g}"),
+        xlrd.XL_CELL_ERROR: lambda code: error_value(xlrd.error_text_from_code.get(code, "#N/A")),
+        xlrd.XL_CELL_BOOLEAN: bool,
+    }
+    for k in range(sheet.nrows):
+        pairs = zip(sheet.row_types(k), sheet.row_values(k), strict=True)
+        yield Row(k + 1, [special.get(kind, _plain)(value) for kind, value in pairs])
+
+
+def _plain(value: str | float) -> Cell:
+    return clean(value) if isinstance(value, str) else int(value) if value.is_integer() else value

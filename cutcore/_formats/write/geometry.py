@@ -1,0 +1,130 @@
+"""Patterns as outputs show them: sized runs of pieces, in bands of equal strips. Sizes are in millionths."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..._exact import MICRO, micro
+from ..._order import Order, SheetItem, SheetStock
+from ..._pieces import Piece, runs_of
+from ..._plan import LinearPattern, Pattern, bands_of
+from ..._verify import Leftover, Verifier
+
+
+class Cuts(NamedTuple):
+    """`repeat` equal pieces in a row."""
+
+    item: str
+    place: int
+    """The item's place in the order."""
+    offset: int
+    repeat: int
+    pitch: int
+    extent: int
+    """Along the row."""
+    depth: int
+    rotated: bool
+
+    @property
+    def end(self) -> int:
+        return self.offset + (self.repeat - 1) * self.pitch + self.extent
+
+
+class Band(NamedTuple):
+    """`repeat` equal strips side by side. A bar is one band."""
+
+    offset: int
+    size: int
+    repeat: int
+    pitch: int
+    runs: tuple[Cuts, ...]
+
+
+class Layout(NamedTuple):
+    """One pattern."""
+
+    number: int
+    times: int
+    stock: str
+    length: int
+    width: int
+    """0 for a bar."""
+    trim: int
+    first_cut: str
+    bands: list[Band]
+    waste: int
+    """Of one stock: a length, or an area. Its offcuts are part of it."""
+    material: str
+    offcuts: list[Leftover]
+
+    @property
+    def whole(self) -> int:
+        return self.length * (self.width or MICRO) // MICRO
+
+    @property
+    def scrap(self) -> int:
+        return self.waste - sum(rest.repeat * rest.extent * (rest.depth or MICRO) for rest in self.offcuts) // MICRO
+
+    def sides(self, rest: Leftover) -> tuple[int, int]:
+        """An offcut's length and width."""
+        return (rest.depth, rest.extent) if self.first_cut == "width" else (rest.extent, rest.depth)
+
+
+class Geometry:
+    def __init__(self, order: Order) -> None:
+        self._stocks = {stock.id: stock for stock in order.stocks}
+        self._items = {
+            item.id: (place, micro(item.length), micro(item.width) if isinstance(item, SheetItem) else 0)
+            for place, item in enumerate(order.items)
+        }
+        self.materials = {item.id: item.material for item in order.items}
+        self._verifier = Verifier(order) if order.min_offcut else None
+
+    def layout(self, number: int, pattern: Pattern) -> Layout:
+        length, width = self.stock_sides(pattern.stock)
+        bands: list[Band] = []
+        if isinstance(pattern, LinearPattern):
+            first_cut = "length"
+            bands.append(Band(0, 0, 1, 0, self._runs(pattern.pieces, False)))
+        else:
+            first_cut = pattern.first_cut
+            for strip, repeat, pitch in bands_of(pattern.strips):
+                runs = self._runs(strip.pieces, first_cut == "width")
+                _add_band(bands, Band(micro(strip.offset), micro(strip.size), repeat, pitch, runs))
+        filled = sum(b.repeat * r.repeat * r.extent * (r.depth or MICRO) for b in bands for r in b.runs)
+        return Layout(
+            number=number,
+            times=pattern.count,
+            stock=pattern.stock,
+            length=length,
+            width=width,
+            trim=micro(self._stocks[pattern.stock].trim),
+            first_cut=first_cut,
+            bands=bands,
+            waste=(length * (width or MICRO) - filled) // MICRO,
+            material=self.materials[bands[0].runs[0].item],
+            offcuts=self._verifier.check(pattern).offcuts if self._verifier else [],
+        )
+
+    def _runs(self, pieces: Iterable[Piece], across: bool) -> tuple[Cuts, ...]:
+        runs = []
+        for item, offset, repeat, pitch, rotated in runs_of(pieces):
+            place, length, width = self._items[item]
+            extent, depth = (width, length) if across != rotated else (length, width)
+            runs.append(Cuts(item, place, offset, repeat, pitch, extent, depth, rotated))
+        return tuple(runs)
+
+    def stock_sides(self, name: str) -> tuple[int, int]:
+        stock = self._stocks[name]
+        return micro(stock.length), micro(stock.width) if isinstance(stock, SheetStock) else 0
+
+    def item_sides(self, name: str) -> tuple[int, int]:
+        return self._items[name][1:]
+
+
+def _add_band(bands: list[Band], band: Band) -> None:
+    if bands and (last := bands[-1]).size == band.size and last.runs == band.runs and band.repeat == 1:
+        pitch = band.offset - last.offset if last.repeat == 1 else last.pitch
+        if band.offset == last.offset + last.repeat * pitch:
+            bands[-1] = last._replace(repeat=last.repeat + 1, pitch=pitch)
+            return
+    bands.append(band)

@@ -1,0 +1,27 @@
+"""Shortage costs so high that as much is cut as the stock allows."""
+
+import math
+from fractions import Fraction
+
+from ._errors import OrderError
+from ._exact import MICRO
+from ._fields import MAX_PRICE
+from ._order import Order, sides_of, stock_cost
+
+_STOCKS = 10
+"""The smallest piece is worth at least so many of the dearest stock. More would only blur the value's other digits."""
+
+
+def allow_shortage(order: Order) -> Order:
+    """Each item without a `shortage_cost` gets one in proportion to its length or area."""
+    if order.objective != "cost":
+        raise OrderError(f"needs the `cost` objective, not `{order.objective}`", "partial")
+    sizes = [Fraction(math.prod(sides_of(item)), MICRO**2) for item in order.items]
+    dearest = Fraction(max(stock_cost(order, stock) for stock in order.stocks) or MICRO, MICRO)
+    rate = Fraction(10) ** math.ceil(math.log10(_STOCKS * dearest / min(sizes, default=1)))
+    prices = [min(MAX_PRICE, round(size * rate * MICRO) / MICRO) for size in sizes]
+    items = [
+        item if item.shortage_cost is not None else item.model_copy(update={"shortage_cost": float(price)})
+        for item, price in zip(order.items, prices, strict=True)
+    ]
+    return order.model_copy(update={"items": tuple(items)})

@@ -1,0 +1,41 @@
+"""The last stage: among plans of one value, the one that is best to cut and leaves most to keep."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from .._late import late
+from .._plan import Pattern, Plan
+from .._search.clock import Clock
+from .layouts import Layouts
+from .model import Model, Outcome
+from .wares import Wares
+
+if TYPE_CHECKING:
+    from . import gathering
+else:
+    gathering = late(f"{__package__}.gathering")
+
+_SHARE, _LEAST_WORK = 0.12, 30_000
+"""Of the work so far, and at least. With what work does not count, that is under a fifth of the time, or 50 ms."""
+
+
+class Finishing(Model[Layouts]):
+    def __init__(self, wares: Wares, clock: Clock, before: Outcome) -> None:
+        super().__init__(clock)
+        self._wares = wares
+        self.gate.work_limit = before.part * max(_SHARE * before.work, _LEAST_WORK)
+
+    def begin(self) -> None:
+        """It has no bound."""
+
+    def search(self) -> None:
+        gathering.gather(self._wares, self.gate)
+
+    def measure(self, solution: Layouts) -> int:
+        return self._wares.rank(solution)
+
+    def lay_out(self, solution: Layouts) -> Iterable[Pattern]:
+        return self._wares.lay_out(solution)
+
+    def read(self, plan: Plan) -> Layouts:
+        return self._wares.read(plan)

@@ -1,0 +1,148 @@
+"""An order of several materials: each is searched apart, in turns, and value and bound are the sums."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from .._fields import brief
+from .._order import Order
+from .._plan import Pattern, Plan
+from .._search.clock import Clock, Halt
+from .._search.suspend import Suspendable
+from .model import Model, Outcome
+
+_TURN = 20_000
+"""Of work. Shorter turns are fairer to the easy materials, and cost more switches."""
+_PATTERN_WORK = 400
+"""News waits for this much work for each pattern of the plan, so that verifying it takes about a tenth of the time."""
+
+Maker = Callable[[Order, Clock, Outcome | None], Model[Any]]
+
+
+def split(order: Order) -> dict[str, Order]:
+    """An order for each material. It keeps a foreign stock where a lone one would change the default cost."""
+    items, stocks = defaultdict(list), defaultdict(list)
+    for item in order.items:
+        items[item.material].append(item)
+    for place, stock in enumerate(order.stocks):
+        stocks[stock.material].append(place)
+    parts = {}
+    for material, own in items.items():
+        places = {*stocks[""], *stocks[material]}
+        if len(places) == 1 < len(order.stocks):
+            places.add(int(0 in places))
+        parts[material] = order.model_copy(
+            update={"items": (*own,), "stocks": (*(order.stocks[k] for k in sorted(places)),)}
+        )
+    return parts
+
+
+class _Share:
+    """One material's solution. Its patterns are laid out once."""
+
+    def __init__(self, model: Model[Any], solution: Sized, value: int, given: Plan | None = None) -> None:
+        self.model, self.solution, self.value, self._given = model, solution, value, given
+
+    @cached_property
+    def patterns(self) -> Iterable[Pattern]:
+        return self._given.patterns if self._given else [*self.model.lay_out(self.solution)]
+
+
+Shares = tuple[_Share, ...]
+
+
+class Materials(Model[Shares]):
+    def __init__(self, make: Maker, order: Order, clock: Clock, before: Outcome | None) -> None:
+        super().__init__(clock)
+        plans = _by_material(before.plan) if before else {}
+        self._parts: dict[str, Model[Any]] = {}
+        for material, part in split(order).items():
+            own = None
+            if before is not None:
+                plan = plans.get(material, Plan([]))
+                own = before._replace(plan=plan, part=len(plan.patterns) / max(1, len(before.plan.patterns)))
+            self._parts[material] = make(part, Clock(clock.session), own)
+        self._shares: dict[str, _Share] = {}
+        self._news_due = 0.0
+
+    def begin(self) -> None:
+        for part in self._parts.values():
+            part.begin()
+        self.catch_up()
+
+    def first_plan(self, *, provisional: bool = False) -> None:
+        for part in self._parts.values():
+            part.first_plan(provisional=provisional)
+        self.catch_up()
+
+    def search(self) -> None:
+        clock = self.gate.clock
+        searches = [(part.gate.clock, Suspendable(part.gate.clock, part.run)) for part in self._parts.values()]
+        try:
+            while searches := [(own, search) for own, search in searches if not search.ended]:
+                for own, search in searches:
+                    began = own.work
+                    search.advance(lambda own=own, end=began + _TURN: own.work >= end)  # type: ignore[misc]
+                    clock.work += own.work - began
+                    if clock.work >= self._news_due:
+                        self.catch_up()
+                    self.gate.check()
+        finally:
+            for _, search in searches:
+                search.close()
+
+    def catch_up(self) -> None:
+        gate, changed = self.gate, False
+        for material, part in self._parts.items():
+            if part.gate.infeasible and not gate.infeasible:
+                which = f"Material {brief(material)}" if material else "The items without a material"
+                gate.exhaust(f"{which}: {part.gate.message}" if part.gate.message else f"{which} cannot be cut.")
+            known = self._shares.get(material)
+            if part.gate.shown is not None and (known is None or known.solution is not part.gate.shown[0]):
+                self._shares[material], changed = _Share(part, *part.gate.shown), True
+        bounds = [part.gate.bound for part in self._parts.values() if part.gate.bound is not None]
+        if gate.infeasible:
+            return
+        if len(self._shares) == len(self._parts):
+            shares = tuple(self._shares[material] for material in self._parts)
+            kept = all(share.solution is share.model.gate.solution for share in shares)
+            with suppress(Halt):  # a plan of thousands of patterns that came too late to be verified
+                if changed:
+                    (gate.offer if kept else gate.preview)(shares, self.measure(shares))
+                elif kept:
+                    gate.release()
+            patterns = sum(len(share.solution) for share in shares)
+            self._news_due = gate.clock.work + _PATTERN_WORK * patterns
+        if len(bounds) == len(self._parts):
+            gate.raise_bound(sum(bounds))
+
+    def adopt(self, plan: Plan, value: int | None = None) -> None:
+        """Each material keeps its patterns as they are, unless something strictly better is found for it."""
+        shares = self.read(plan)
+        self.gate.offer(shares, self.measure(shares) if value is None else value)
+        for material, share in zip(self._parts, shares, strict=True):
+            gate = share.model.gate
+            if gate.offer(share.solution, share.value) and gate.shown and gate.shown[0] is share.solution:
+                self._shares[material] = share
+
+    def measure(self, solution: Shares) -> int:
+        return sum(share.value for share in solution)
+
+    def lay_out(self, solution: Shares) -> Iterator[Pattern]:
+        return (pattern for share in solution for pattern in share.patterns)
+
+    def read(self, plan: Plan) -> Shares:
+        plans, shares = _by_material(plan), []
+        for material, part in self._parts.items():
+            solution = part.read(own := plans.get(material, Plan([])))
+            shares.append(_Share(part, solution, part.measure(solution), own))
+        return tuple(shares)
+
+
+def _by_material(plan: Plan) -> dict[str, Plan]:
+    patterns = defaultdict(list)
+    for pattern in plan.patterns:
+        patterns[pattern.material].append(pattern)
+    return {material: Plan(own) for material, own in patterns.items()}
