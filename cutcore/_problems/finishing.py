@@ -17,13 +17,16 @@ else:
 
 _SHARE, _LEAST_WORK = 0.12, 30_000
 """Of the work so far, and at least. With what work does not count, that is under a fifth of the time, or 50 ms."""
+_PATTERN_WORK, _LEAST_PART = 100, 0.25
+"""Reading each pattern and verifying it again comes off that, but leaves this part for the search."""
 
 
 class Finishing(Model[Layouts]):
     def __init__(self, wares: Wares, clock: Clock, before: Outcome) -> None:
         super().__init__(clock)
         self._wares = wares
-        self.gate.work_limit = before.part * max(_SHARE * before.work, _LEAST_WORK)
+        allowed = before.part * max(_SHARE * before.work, _LEAST_WORK)
+        self.gate.work_limit = max(allowed - _PATTERN_WORK * len(before.plan.patterns), _LEAST_PART * allowed)
 
     def begin(self) -> None:
         """It has no bound."""

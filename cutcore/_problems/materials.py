@@ -79,6 +79,7 @@ class Materials(Model[Shares]):
 
     def search(self) -> None:
         clock = self.gate.clock
+        self._news_due = clock.work + _PATTERN_WORK * sum(len(share.solution) for share in self._shares.values())
         searches = [(part.gate.clock, Suspendable(part.gate.clock, part.run)) for part in self._parts.values()]
         try:
             while searches := [(own, search) for own, search in searches if not search.ended]:

@@ -3,12 +3,13 @@
 import math
 import re
 from collections import Counter
+from functools import cache
 
 from ..._errors import OrderError
 from ..._fields import brief
 from ..._order import MAX_ITEMS
 from .cells import Cells
-from .columns import Table
+from .columns import Column, Table
 from .draft import Draft, Entry
 from .headers import SIZES, read_header
 from .materials import name_materials
@@ -37,6 +38,8 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     if "quantity" not in used and "quantity" not in reading.columns:
         _refuse_unnamed_quantity(table)
         reading.note(f"{table.grid.name} has no quantity column, so each row is one piece")
+    if len(table.rows) > MAX_ITEMS and _differing(table, used) > MAX_ITEMS:
+        raise _too_many(table)
     longest = max((s["length"] for s in stocks if isinstance(s.get("length"), int | float)), default=0)
     entries = Cells(table, used, draft, reading, sheets=sheets, doubt=2 * longest).entries()
     for entry in entries:
@@ -55,8 +58,21 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
         reading.note(f"the grain of {turned[0].places['']} follows its width, so its sides were swapped{more}")
     name_materials(entries, table, reading)
     if len(entries) > MAX_ITEMS and len(entries := _merge_equal(entries)) > MAX_ITEMS:
-        raise TooManyItems(f"has more than the limit of {MAX_ITEMS:,} entries that differ", f"{table.grid.name}, items")
+        raise _too_many(table)
     return tell_apart(entries, reading)
+
+
+def _too_many(table: Table) -> TooManyItems:
+    return TooManyItems(f"has more than the limit of {MAX_ITEMS:,} entries that differ", f"{table.grid.name}, items")
+
+
+def _differing(table: Table, used: dict[str, Column]) -> int:
+    """At least so many rows are wanted and differ, by a quick look at their labels and the digits of their sizes."""
+    digits = cache(lambda cell: re.sub(r"[^1-9]", "", str(cell)))
+    rows = [row for row in table.rows if digits(row.at(used["quantity"].place))] if "quantity" in used else table.rows
+    sizes = [[digits(row.at(used[name].place)) for row in rows] for name in ("length", "width") if name in used]
+    labels = [row.at(used["id"].place) if "id" in used else "" for row in rows]
+    return len(set(zip(labels, *sizes, strict=True)))
 
 
 def read_stocks(table: Table, draft: Draft, reading: Reading) -> list[Entry]:

@@ -99,6 +99,8 @@ def is_number(cell: object) -> bool:
     """Whether a cell looks like a size or a count."""
     if not isinstance(cell, str):
         return isinstance(cell, int | float) and not isinstance(cell, bool)
+    if cell.isascii() and cell.isdigit() and len(cell) <= _LONGEST:
+        return True
     text = _bare(cell)[0]
     return bool(_readings(text) or _FRACTION.fullmatch(text))
 

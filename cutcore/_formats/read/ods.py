@@ -1,23 +1,23 @@
 """The cells of an .ods workbook. A cell or a row may stand for millions, so they are counted before they are made."""
 
+import html
+import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial
 
 from .grid import MAX_CELLS, Cell, Row, clean
-from .worksheet import TooLarge, Worksheet, XmlReader, date, error_value, unsaved
+from .worksheet import TooLarge, Worksheet, XmlReader, count_in, date, error_value, unsaved
 
+_PART = "content.xml"
 _NUMBERS = ("float", "currency", "percentage")
 
 
 class _Content(XmlReader):
-    """All tables are in one part, so a row comes with the number of its table; and with how often it repeats."""
+    """All tables are in one part. `rows` has those of each so far, with how often they repeat."""
 
     def __init__(self) -> None:
-        self.tables: list[tuple[str, bool]] = []
-        self.rows: list[tuple[int, Row, int]] = []
-        self._hidden_styles: set[str] = set()
-        self._style = ""
+        self.rows: list[list[tuple[Row, int]]] = []
         self._number = self._repeat = self._gap = self._size = 0
         self._cells: list[Cell] = []
         self._cell: dict[str, str] | None = None
@@ -37,13 +37,8 @@ class _Content(XmlReader):
         elif tag == "table:table-row":
             self._cells, self._gap, self._repeat = [], 0, int(attributes.get("table:number-rows-repeated", 1))
         elif tag == "table:table":
-            visible = attributes.get("table:style-name") not in self._hidden_styles
-            self.tables.append((attributes.get("table:name", ""), visible))
+            self.rows.append([])
             self._number = 0
-        elif tag == "style:style":
-            self._style = attributes.get("style:name", "")
-        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
-            self._hidden_styles.add(self._style)
 
     def text(self, text: str) -> None:
         if self._paragraphs and not self._aside:
@@ -65,7 +60,7 @@ class _Content(XmlReader):
         elif tag == "table:table-row":
             if self._cells:
                 self._count((len(self._cells) + 1) * (self._repeat - 1))
-                self.rows.append((len(self.tables) - 1, Row(self._number + 1, self._cells), self._repeat))
+                self.rows[-1].append((Row(self._number + 1, self._cells), self._repeat))
             self._number += self._repeat
 
     def _count(self, cells: int) -> None:
@@ -89,12 +84,33 @@ class _Content(XmlReader):
         return text or clean(attributes.get("office:string-value", ""))
 
 
+def _tables(content: bytes) -> list[tuple[str, bool]]:
+    """Their titles, and whether they are visible. A parser would take seconds to reach the last."""
+
+    def attribute(tag: bytes, name: bytes) -> str:
+        found = re.search(rb"""\s%b=(["'])(.*?)\1""" % name, tag, re.DOTALL)
+        return html.unescape(found[2].decode()) if found else ""
+
+    styles = re.findall(rb"""(<style:style\s[^<]*)<style:table-properties\s[^<]*table:display=["']false""", content)
+    hidden = {attribute(style, b"style:name") for style in styles}
+    tags = re.findall(rb"<table:table[\s>][^<]*", content)
+    return [(attribute(tag, b"table:name"), attribute(tag, b"table:style-name") not in hidden) for tag in tags]
+
+
 def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
+    if count_in(archive, _PART, b"</table:table-cell>") > MAX_CELLS:
+        raise TooLarge
     content = _Content()
-    content.read(archive, "content.xml")
+    chunks = content.parse(archive, _PART)
 
     def rows(table: int) -> Iterator[Row]:
-        own = ((row, repeat) for place, row, repeat in content.rows if place == table)
-        return (Row(row.number + k, row.cells) for row, repeat in own for k in range(repeat))
+        """Parses no further than it is asked to."""
+        given, more = 0, True
+        while more:
+            more = len(content.rows) <= table + 1 and next(chunks, False) is None
+            for row, repeat in content.rows[table][given:] if table < len(content.rows) else ():
+                given += 1
+                yield from (Row(row.number + k, row.cells) for k in range(repeat))
 
-    return [Worksheet(title, visible, partial(rows, k)) for k, (title, visible) in enumerate(content.tables)]
+    tables = _tables(archive.read(_PART))
+    return [Worksheet(title, visible, partial(rows, k)) for k, (title, visible) in enumerate(tables)]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from .numbers import CURRENCY
 
@@ -9,6 +10,7 @@ _LONGEST_TITLE = 80
 """Longer texts are no headers, and are not worth taking apart."""
 
 
+@lru_cache(4096)
 def words_of(title: str) -> str:
     """A title in lower-case words, without accents, punctuation or links."""
     title = re.sub(r"(?:https?://|www\.)\S*", "", title[:1000]) if "//" in title or "www." in title else title

@@ -35,6 +35,12 @@ def unsaved(formula: str) -> Unreadable:
     return Unreadable(formula, "is a formula without a saved result; open the workbook and save it again")
 
 
+def count_in(archive: zipfile.ZipFile, part: str, text: bytes) -> int:
+    """At least how often a part holds this text. Counting is a hundred times as fast as parsing."""
+    with archive.open(part) as stream:
+        return sum(chunk.count(text) for chunk in iter(lambda: stream.read(16 * _CHUNK), b""))
+
+
 class XmlReader:
     """Reads a part of a zipped workbook in constant memory. Tags are matched without their namespace's prefix."""
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ..._late import late
 from .grid import MAX_CELLS, Cell, Row, clean
-from .worksheet import TooLarge, Worksheet, XmlReader, date, error_value, unsaved
+from .worksheet import TooLarge, Worksheet, XmlReader, count_in, date, error_value, unsaved
 
 if TYPE_CHECKING:
     from openpyxl.styles import numbers
@@ -174,6 +174,8 @@ def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
     dates = _date_styles(_Tags(archive, parts.get("styles")))
 
     def rows(part: str) -> Iterator[Row]:
+        if count_in(archive, part, b"</c>") > MAX_CELLS:
+            raise TooLarge
         cells = _Cells(shared.strings, dates)
         for _ in cells.parse(archive, part):
             yield from cells.rows
