@@ -15,6 +15,8 @@ from ._exact import plain, six_places
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**18
 MAX_TEXT = 1000
+_QUIET = {"stages": 2}
+"""Defaults that the JSON form leaves out, so that a reader from before those fields still takes it."""
 
 
 def brief(value: object) -> str:
@@ -105,7 +107,8 @@ class Model(BaseModel):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, without the fields that are unset."""
-        return {name: _dump(value) for name, value in self if value is not None and value != "" and name != "notes"}
+        stated = ((name, value) for name, value in self if value not in (None, "", _QUIET.get(name)))
+        return {name: _dump(value) for name, value in stated if name != "notes"}
 
 
 def _dump(value: Any) -> Any:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self, TypeVar, cast
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ._errors import OrderError
 from ._exact import area, micro, show
-from ._fields import Count, Flag, Id, Margin, Model, Price, Size, Text, brief
+from ._fields import Count, Flag, Id, Margin, Model, Price, Size, Text, brief, whole
 
 MAX_ITEMS = 5000
 MAX_STOCKS = 1000
@@ -174,7 +174,7 @@ class LinearOrder(_Order):
 
 
 class SheetOrder(_Order):
-    """Rectangles to cut from sheets in two guillotine stages: strips, then pieces."""
+    """Rectangles to cut from sheets in guillotine stages: strips, perhaps blocks, then pieces."""
 
     kind: Literal["sheets"] = "sheets"
     objective: Literal["cost", "value"] = "cost"
@@ -183,7 +183,9 @@ class SheetOrder(_Order):
     first_cut: Literal["length", "width", "any"] = "any"
     """Which way the strips run; `any` chooses per sheet."""
     exact: Flag = False
-    """Every piece is as wide as its strip, so needs no trimming cut."""
+    """No piece needs a trimming cut: each is as wide as its strip or, in three stages, as long as its block."""
+    stages: Annotated[Literal[2, 3], BeforeValidator(lambda value: whole(value))] = 2
+    """2: strips, then pieces. 3: strips, blocks, then pieces."""
     min_offcut_width: Size | None = None
     """An offcut's shorter side is at least this. Default: `min_offcut`."""
 

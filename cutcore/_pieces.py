@@ -1,12 +1,27 @@
 """A row of pieces, stored as runs so that its cost does not grow with the number of pieces."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Self, overload
+from dataclasses import dataclass, fields
+from itertools import groupby
+from typing import Any, NamedTuple, Self, TypeVar, overload
 
 from ._exact import MICRO, micro, plain
 
+_T = TypeVar("_T")
 
+
+def grown(cls: type[_T]) -> type[_T]:
+    """For a dataclass that has gained fields at its end: a pickle that lacks them gets their defaults."""
+
+    def restore(self: Any, state: Sequence[object]) -> None:
+        for place, known in enumerate(fields(self)):
+            object.__setattr__(self, known.name, state[place] if place < len(state) else known.default)
+
+    cls.__setstate__ = restore  # type: ignore[attr-defined]
+    return cls
+
+
+@grown
 @dataclass(frozen=True, slots=True)
 class Piece:
     """One piece of an item. `offset` is measured from the stock's own end."""
@@ -14,6 +29,8 @@ class Piece:
     item: str
     offset: float
     rotated: bool = False
+    across: float = 0
+    """From its strip's own edge. In three stages, the pieces that share an offset form a block."""
 
 
 class PieceRun(NamedTuple):
@@ -24,6 +41,16 @@ class PieceRun(NamedTuple):
     repeat: int
     pitch: int
     rotated: bool = False
+    across: int = 0
+
+
+class BlockRun(NamedTuple):
+    """`repeat` equal blocks, `pitch` apart. Their pieces are (item, rotated, across)."""
+
+    offset: int
+    repeat: int
+    pitch: int
+    pieces: tuple[tuple[str, bool, int], ...]
 
 
 class Pieces(Sequence[Piece]):
@@ -34,13 +61,13 @@ class Pieces(Sequence[Piece]):
     def __init__(self, pieces: Iterable[Piece] = ()) -> None:
         runs: list[PieceRun] = []
         for piece in pieces:
-            offset = micro(piece.offset)
-            if runs and (last := runs[-1]).item == piece.item and last.rotated == piece.rotated:
+            offset, across = micro(piece.offset), micro(piece.across)
+            if runs and (last := runs[-1]).item == piece.item and last[4:] == (piece.rotated, across):
                 pitch = offset - last.offset if last.repeat == 1 else last.pitch
                 if offset == last.offset + last.repeat * pitch:
-                    runs[-1] = PieceRun(last.item, last.offset, last.repeat + 1, pitch, last.rotated)
+                    runs[-1] = PieceRun(last.item, last.offset, last.repeat + 1, pitch, last.rotated, across)
                     continue
-            runs.append(PieceRun(piece.item, offset, 1, 0, piece.rotated))
+            runs.append(PieceRun(piece.item, offset, 1, 0, piece.rotated, across))
         self._runs = tuple(runs)
 
     @classmethod
@@ -53,9 +80,9 @@ class Pieces(Sequence[Piece]):
         return sum(run.repeat for run in self._runs)
 
     def __iter__(self) -> Iterator[Piece]:
-        for item, offset, repeat, pitch, rotated in self._runs:
+        for item, offset, repeat, pitch, rotated, across in self._runs:
             for k in range(repeat):
-                yield Piece(item, (offset + k * pitch) / MICRO, rotated)
+                yield Piece(item, (offset + k * pitch) / MICRO, rotated, across / MICRO)
 
     @overload
     def __getitem__(self, index: int) -> Piece: ...
@@ -67,7 +94,7 @@ class Pieces(Sequence[Piece]):
         rest = index + len(self) if index < 0 else index
         for run in self._runs:
             if 0 <= rest < run.repeat:
-                return Piece(run.item, (run.offset + rest * run.pitch) / MICRO, run.rotated)
+                return Piece(run.item, (run.offset + rest * run.pitch) / MICRO, run.rotated, run.across / MICRO)
             rest -= run.repeat
         raise IndexError("piece index out of range")
 
@@ -91,6 +118,35 @@ def from_runs(runs: Iterable[PieceRun]) -> Pieces:
     return Pieces._from_runs(runs)
 
 
+def blocks_of(pieces: Iterable[Piece]) -> list[BlockRun]:
+    """A row, block by block."""
+    runs, blocks = runs_of(pieces), list[BlockRun]()
+    if not any(run.across for run in runs):
+        return [BlockRun(run.offset, run.repeat, run.pitch, ((run.item, run.rotated, 0),)) for run in runs]
+    singly = (
+        (run.offset + k * run.pitch, (run.item, run.rotated, run.across)) for run in runs for k in range(run.repeat)
+    )
+    for offset, group in groupby(singly, lambda piece: piece[0]):
+        held = tuple(piece for _, piece in group)
+        if blocks and (last := blocks[-1]).pieces == held:
+            pitch = offset - last.offset if last.repeat == 1 else last.pitch
+            if offset == last.offset + last.repeat * pitch:
+                blocks[-1] = BlockRun(last.offset, last.repeat + 1, pitch, held)
+                continue
+        blocks.append(BlockRun(offset, 1, 0, held))
+    return blocks
+
+
+def from_blocks(blocks: Iterable[BlockRun]) -> Pieces:
+    runs = []
+    for offset, repeat, pitch, pieces in blocks:
+        if len(pieces) == 1:
+            runs.append(PieceRun(pieces[0][0], offset, repeat, pitch if repeat > 1 else 0, *pieces[0][1:]))
+        else:
+            runs += [PieceRun(one[0], offset + k * pitch, 1, 0, *one[1:]) for k in range(repeat) for one in pieces]
+    return from_runs(runs)
+
+
 def dump_pieces(pieces: Iterable[Piece], on_sheet: bool) -> list[dict[str, Any]]:
     """The JSON form; only pieces on a sheet say whether they are rotated."""
     return [
@@ -98,6 +154,7 @@ def dump_pieces(pieces: Iterable[Piece], on_sheet: bool) -> list[dict[str, Any]]
             "item": piece.item,
             "offset": plain(piece.offset),
             **({"rotated": piece.rotated} if on_sheet else {}),
+            **({"across": plain(piece.across)} if piece.across else {}),
         }
         for piece in pieces
     ]

@@ -1,35 +1,24 @@
 """Plans: patterns, and how often each is cut."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 from ._errors import PlanError
 from ._exact import MICRO, micro, plain
 from ._fields import MAX_PRICE, brief, label, number, whole
-from ._pieces import Piece, Pieces, dump_pieces
+from ._pieces import Piece, Pieces, dump_pieces, grown
 
 _T = TypeVar("_T")
 _LISTED_STRIPS = 8
 """A pattern with more strips keeps them in bands, so that its cost does not grow with their number."""
 
 
-def _grown(cls: type[_T]) -> type[_T]:
-    """For a dataclass that has gained fields at its end: a pickle that lacks them gets their defaults."""
-
-    def restore(self: Any, state: Sequence[object]) -> None:
-        for place, known in enumerate(fields(self)):
-            object.__setattr__(self, known.name, state[place] if place < len(state) else known.default)
-
-    cls.__setstate__ = restore  # type: ignore[attr-defined]
-    return cls
-
-
 def _named(material: str) -> dict[str, str]:
     return {"material": material} if material else {}
 
 
-@_grown
+@grown
 @dataclass(frozen=True, slots=True)
 class LinearPattern:
     """One way to cut a roll or bar, cut `count` times."""
@@ -119,7 +108,7 @@ def bands_of(strips: Sequence[Strip]) -> Sequence[tuple[Strip, int, int]]:
     return strips.bands if type(strips) is _Strips else [(strip, 1, 0) for strip in strips]
 
 
-@_grown
+@grown
 @dataclass(frozen=True, slots=True)
 class SheetPattern:
     """One way to cut a sheet, cut `count` times. The strips run along `first_cut`."""
@@ -180,7 +169,7 @@ class Offcut:
         return {"stock": self.stock, **_named(self.material), **sides, "count": self.count}
 
 
-@_grown
+@grown
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Totals:
     """What a plan adds up to."""
@@ -296,4 +285,4 @@ def _piece(data: Any) -> Piece:
     item, offset, rotated = _get(data, "item", label), _get(data, "offset", number), data.get("rotated")
     if not isinstance(rotated, bool | None):
         raise PlanError(f"must be true or false, not {brief(rotated)}", "rotated")
-    return Piece(item, offset, bool(rotated))
+    return Piece(item, offset, bool(rotated), 0 if data.get("across") is None else _get(data, "across", number))

@@ -66,6 +66,8 @@ class Verifier:
         self._items = {item.id: item for item in order.items}
         self._sizes = {item.id: sides_of(item) for item in order.items}
         self._materials = {item.id: item.material for item in order.items}
+        self._stacks = isinstance(order, SheetOrder) and order.stages == 3
+        self._exact = isinstance(order, SheetOrder) and order.exact
         self._has_materials = any(self._materials.values())
 
     def audit(self, patterns: Iterable[Pattern]) -> Audit:
@@ -161,7 +163,7 @@ class Verifier:
         lengths: dict[int, int] = {}
         trim = self._trims[stock.id]
         row, free = self._row(pattern.pieces, 0, trim, end := self._sides[stock.id][0] - trim)
-        for length, _, repeat in row:
+        for length, _, repeat, _ in row:
             lengths[length] = lengths.get(length, 0) + repeat
         if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
@@ -188,10 +190,10 @@ class Verifier:
             free = last + size + self._kerf
             if checked is None or strip.pieces is not checked.pieces or strip.size != checked.size:
                 checked, (row, filled) = strip, self._row(strip.pieces, axis, trim, end)
-                for _, depth, _ in row:
-                    if depth > size:
+                for _, depth, _, across in row:
+                    if across + depth > size:
                         raise PlanError(f"a piece is wider than the strip at {show(offset)}")
-                    if order.exact and depth < size:
+                    if order.exact and depth < size and not self._stacks:
                         raise PlanError(f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set")
                 cuts = size, *row
             setting.append((cuts, repeat + (setting.pop()[1] if setting and setting[-1][0] == cuts else 0)))
@@ -201,26 +203,33 @@ class Verifier:
             rests.append(Leftover(trim, free, end - trim, edge - free))
         return (axis, *setting), rests
 
-    def _row(self, pieces: Sequence[Piece], axis: int, free: int, end: int) -> tuple[list[tuple[int, int, int]], int]:
+    def _row(self, pieces: Sequence[Piece], axis: int, free: int, end: int) -> tuple[list[tuple[int, ...]], int]:
         """Check pieces laid along `axis`, from `free` to `end`.
 
-        Returns each run's extent along it, depth across it, and repeat; and where the next piece could begin.
+        Returns each run's extent along it, depth across it, repeat and `across`; and where the next could begin.
         """
-        row = []
-        for name, offset, repeat, pitch, rotated in runs_of(pieces):
+        row: list[tuple[int, ...]] = []
+        block = top = -1  # where the last block begins, and where a further piece in it could
+        for name, offset, repeat, pitch, rotated, across in runs_of(pieces):
             if name not in self._sizes:
                 raise PlanError(f"the order has no item {brief(name)}")
             if rotated and not getattr(self._items[name], "rotate", False):
                 raise PlanError(f"{brief(name)} may not be rotated")
+            if across and not (self._stacks and across > 0):
+                raise PlanError(f"{brief(name)} lies {show(across)} across its row, which needs a third stage")
             sides, along = self._sizes[name], axis ^ bool(rotated)
             extent, last = sides[along], offset + (repeat - 1) * pitch
-            if repeat < 1 or offset < free or (repeat > 1 and pitch < extent + self._kerf):
+            stacked, step = offset == block and across >= top, extent + self._kerf
+            if stacked and self._exact and offset + step != free:
+                raise PlanError(f"{brief(name)} at {show(offset)} needs trimming, but `exact` is set")
+            first_end = max(offset + step, free) if stacked else offset + step
+            if repeat < 1 or (offset < free and not stacked) or (repeat > 1 and offset + pitch < first_end):
                 at = offset if offset < free else offset + pitch
                 raise PlanError(f"{brief(name)} at {show(at)} overlaps its neighbour, the kerf or the trim")
             if last + extent > end:
                 raise PlanError(f"{brief(name)} at {show(last)} runs into the trim or off the stock")
-            free = last + extent + self._kerf
-            row.append((extent, sides[1 - along], repeat))
+            free, block, top = max(first_end, last + step), last, across + sides[1 - along] + self._kerf
+            row.append((extent, sides[1 - along], repeat, across))
         if not row:
             raise PlanError("it has a row without pieces")
         return row, free

@@ -52,6 +52,7 @@ order_flags = _together(
     click.option("--max-stocks", type=int, help="Linear: most stocks to cut."),
     click.option("--rotate/--no-rotate", default=None, help="Sheets: pieces may be turned."),
     click.option("--first-cut", type=click.Choice(["length", "width", "any"]), help="Sheets: how strips run."),
+    click.option("--stages", type=int, metavar="2|3", help="Sheets: 3 cuts strips into blocks, and those into pieces."),
     click.option("--exact/--no-exact", default=None, help="Sheets: allow no trimming cuts."),
     click.option(
         "--column",

@@ -8,7 +8,7 @@ from .._fields import MAX_TEXT
 from .._order import LinearOrder, SheetOrder
 
 _MEANINGS = {
-    "kind": "linear for bars, rolls and coils; sheets for two-stage guillotine cuts.",
+    "kind": "linear for bars, rolls and coils; sheets for guillotine cuts.",
     "name": "A title.",
     "unit": "A label. Sizes are never converted.",
     "objective": "What is optimised.",
@@ -19,7 +19,8 @@ _MEANINGS = {
     "min_stocks": "The fewest stocks to cut.",
     "max_stocks": "The most stocks to cut.",
     "first_cut": "Which way the strips run; any chooses per sheet.",
-    "exact": "Every piece is as wide as its strip.",
+    "exact": "No piece needs a trimming cut.",
+    "stages": "2: strips, then pieces. 3: strips, blocks, then pieces.",
     "min_offcut": "A leftover at least this long is an offcut to keep. By default none is.",
     "min_offcut_width": "An offcut's shorter side is at least this. By default min_offcut.",
     "notes": "Remarks to show with the plan. They change nothing else.",

@@ -10,6 +10,7 @@ IntTable = Annotated[NDArray[np.int64], "int64", 2]
 IntCube = Annotated[NDArray[np.int64], "int64", 3]
 Floats = Annotated[NDArray[np.float64], "float64", 1]
 FloatTable = Annotated[NDArray[np.float64], "float64", 2]
+Marks = Annotated[NDArray[np.uint8], "uint8", 2]
 Index = Annotated[NDArray[np.uint32], "uint32", 1]
 """Unsigned, so that numba need not test for negative indices."""
 Flag = bytearray

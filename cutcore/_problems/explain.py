@@ -48,7 +48,8 @@ def explain(order: Order, gate: Scoreboard) -> str:
     rules = [name for name in ("max_pieces", "min_stocks", "max_stocks") if getattr(order, name, None) is not None]
     rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
     rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
-    reason = gate.message or f"No plan meets the quantities within these limits: {', '.join(rules)}."
+    stages = "" if isinstance(order, LinearOrder) else f" in {order.stages} stages"
+    reason = gate.message or f"No plan{stages} meets the quantities within these limits: {', '.join(rules)}."
     lacks_stock = {"available", "max_stocks"} & {*rules} and "min_used" not in advice and "min_stocks" not in advice
     under = "" if order.objective == "cost" else " under the cost objective"
     way_out = f"To cut what the stock allows, give the items a shortage_cost{under}, as --partial does."

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._kernels.repack import Tuning
 from .._search.gate import Gate
-from .layouts import Layout, Layouts, pieces_in
-from .wares import Wares
-from .window import Window
+from .layouts import Layouts
+from .wares import NO_OFFCUT, Wares
+from .window import Picker, Window, without
 
 _SHEETS, _PIECES = 14, 400
 """In a window. Larger ones can gather more, and take longer to."""
@@ -39,13 +39,13 @@ _TUNING = Tuning(
 
 def gather(wares: Wares, gate: Gate[Layouts]) -> None:
     clock, random, idle = gate.clock, np.random.default_rng(gate.clock.seed), 0.0
-    clock.enter("gathering offcuts")
-    fullness: dict[Layout, tuple[int, float]] = {}
+    clock.enter("gathering offcuts" if wares.offcut[0] < NO_OFFCUT else "sparing cuts")
+    picker, copies = Picker(wares, random), 1 if wares.counts_layouts or wares.setup_price else _COPIES
     while idle < _PATIENCE and (best := gate.solution) and (money := wares.money(best)) is not None:
         gate.check()
-        chosen = _choose(wares, best, fullness, random)
-        rest = {layout: n for layout, times in best.items() if (n := times - chosen.get(layout, 0))}
-        window = Window(wares, chosen, rest, clock, random)
+        small = sum(best.values()) <= _SHEETS and picker.pieces(best) <= _PIECES
+        chosen = best if small else picker.pick(best, _SHEETS, _PIECES, copies)
+        window = Window(wares, chosen, without(best, chosen), clock, random)
         window.allow(money - wares.setup_price * (len(best) - len(chosen)))
         steps = min(_STEPS_PER_PIECE * window.pieces, int(gate.work_limit - clock.work) // 3)
         found = window.advance(
@@ -53,26 +53,6 @@ def gather(wares: Wares, gate: Gate[Layouts]) -> None:
         )
         improved = found is not None and _trade(wares, gate, chosen, found, money)
         idle = 0 if improved else idle + min(1, 2 * sum(chosen.values()) / sum(min(n, _COPIES) for n in best.values()))
-        clock.work += 2 * len(best)
-
-
-def _choose(
-    wares: Wares, plan: Layouts, known: dict[Layout, tuple[int, float]], random: np.random.Generator
-) -> Layouts:
-    """The whole plan if it is small; else mostly layouts with much waste."""
-    for layout in plan.keys() - known.keys():
-        pieces, (length, width) = pieces_in(layout.strips), wares.rooms[layout.stock]
-        filled = sum(wares.sides[item][0] * wares.sides[item][1] * n for item, n in pieces.items())
-        known[layout] = pieces.total(), 1 - filled / (length * width)
-    if sum(plan.values()) <= _SHEETS and sum(known[layout][0] * n for layout, n in plan.items()) <= _PIECES:
-        return plan
-    keys = np.array([known[layout][1] for layout in plan]) ** 0.5 * random.random(len(plan))
-    layouts, chosen, sheets, pieces_left = list(plan), {}, _SHEETS, _PIECES
-    for layout in (layouts[k] for k in np.argsort(-keys, kind="stable")[: 2 * _SHEETS].tolist()):
-        copies = 1 if wares.counts_layouts or wares.setup_price else int(random.integers(_COPIES)) + 1
-        if copies := min(copies, plan[layout], sheets, pieces_left // known[layout][0]):
-            chosen[layout], sheets, pieces_left = copies, sheets - copies, pieces_left - copies * known[layout][0]
-    return chosen
 
 
 def _trade(wares: Wares, gate: Gate[Layouts], old: Layouts, new: Layouts, money: int) -> bool:

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from .._errors import PlanError
 from .._exact import MICRO, micro
-from .._order import LinearOrder, Order, SheetItem, most
-from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
+from .._order import LinearOrder, Order, most, sides_of
+from .._pieces import BlockRun, Piece, Pieces, blocks_of, from_blocks, runs_of
 from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
 from .._search.gate import Scoreboard
@@ -63,14 +63,16 @@ class Restart:
         return replace(pattern, strips=strips)
 
     def _row(self, pieces: Iterable[Piece], offset: int, turned: bool) -> tuple[Pieces, int]:
-        runs, height = [], 0
-        for name, _, repeat, _, rotated in runs_of(pieces):
-            item = self._items[name]
-            sides = micro(item.length), micro(item.width) if isinstance(item, SheetItem) else 0
-            pitch = sides[turned != rotated] + micro(self._order.kerf)
-            runs.append(PieceRun(name, offset, repeat, pitch if repeat > 1 else 0, rotated))
-            offset, height = offset + pitch * repeat, max(height, sides[turned == rotated])
-        return from_runs(runs), height
+        blocks, height, kerf = [], 0, micro(self._order.kerf)
+        for _, repeat, _, held in blocks_of(pieces):
+            across, longest, placed = 0, 0, []
+            for name, rotated, _ in held:
+                sides = sides_of(self._items[name])
+                placed.append((name, rotated, across))
+                across, longest = across + sides[turned == rotated] + kerf, max(longest, sides[turned != rotated])
+            blocks.append(BlockRun(offset, repeat, longest + kerf, tuple(placed)))
+            offset, height = offset + (longest + kerf) * repeat, max(height, across - kerf)
+        return from_blocks(blocks), height
 
     def _within_limits(self, patterns: Iterable[Pattern]) -> list[Pattern]:
         """Each pattern as often as the quantities and the stock on hand still allow."""

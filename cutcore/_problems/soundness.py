@@ -44,7 +44,7 @@ _COST, _TRIM, _SETUPS, _VALUE = ({f"{name} objective"} for name in ("cost", "tri
 _SUPPLY = {"available", "max_stocks"}
 _FLOORS = {"min_used", "min_stocks"}
 _BARS = {SEVERAL_STOCKS, "max_pieces", *_SUPPLY}
-_SHEETS = {SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact"}
+_SHEETS = {SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact", "stages"}
 _TOLERANCE = {"max_quantity"}
 _SHORTAGE = {"shortage_cost"}
 
@@ -65,6 +65,9 @@ PRESOLVE = _sound_under(_COST, _TRIM, _SETUPS, _SUPPLY)
 
 PARTS = _sound_under(_COST, _TRIM, _SETUPS, _BARS)
 """The pieces of some patterns are an order of their own, and any plan for it can take their place."""
+
+STRIP_COUNTS = _sound_under(_COST, _SHEETS - {"stages"}, _SHORTAGE)
+"""No two pieces lie above each other in a strip, so each takes its length of one."""
 
 PACKING_BOUND = _sound_under(_SETUPS, _BARS, _FLOORS, _TOLERANCE)
 """Every size that is ordered has a place in some setting."""

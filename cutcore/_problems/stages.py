@@ -63,7 +63,7 @@ def stages_of(order: Order) -> list[Stage]:
         capped = order.max_stocks is not None
         cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
         stages = [cost, Stage("setups", _fewest_setups)]
-    if order.min_offcut is not None:
+    if order.min_offcut is not None or getattr(order, "stages", 2) > 2:
         stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
     if len(materials_of(order)) > 1:
         stages = [stage._replace(model=partial(Materials, stage.model)) for stage in stages]

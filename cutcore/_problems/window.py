@@ -2,25 +2,59 @@
 
 import math
 from collections import Counter, defaultdict
+from functools import lru_cache
 
 import numpy as np
 
 from .._kernels import packing, repack
 from .._search.clock import Clock
-from .layouts import Block, Layout, Layouts, Shape, Strip, made_by, ranked, stacked
+from .layouts import Block, Layout, Layouts, Shape, Strip, made_by, pieces_in, ranked, stacked
 from .wares import Wares
 
 _SPARE_SHEETS = 24
 """Closed sheets beside those of the window, where other stock may take their place."""
+_REMEMBERED = 20_000
+"""Layouts whose pieces and waste are known: more than a plan has."""
 _POOLED = 150
 """The most pieces that may stay uncut in a window's pool. More would seldom be drawn."""
-_PIECES_PER_WORK, _LOADING_WORK = 0.4, 150
-"""For turning layouts into arrays or back."""
+_PIECES_PER_WORK, _LOADING_WORK, _LAYOUT_WORK = 0.4, 200, 12
+"""For turning layouts into arrays or back, and for looking at each of the rest."""
 
 
 def _walking_work(steps: int, moved: int, sheets: int, pieces: int) -> float:
     """Each step adds the sheets up a few times; each piece that moves looks at those that have room for it."""
     return 20 + steps * (0.45 + sheets / 60) + moved * (0.11 + sheets / 250 + pieces / sheets / 200)
+
+
+def without(plan: Layouts, part: Layouts) -> Layouts:
+    return {layout: n for layout, times in plan.items() if (n := times - part.get(layout, 0))}
+
+
+class Picker:
+    """Chooses the sheets of windows."""
+
+    def __init__(self, wares: Wares, random: np.random.Generator) -> None:
+        self._random = random
+
+        @lru_cache(_REMEMBERED)
+        def measure(layout: Layout) -> tuple[int, float]:
+            pieces, (length, width) = pieces_in(layout.strips), wares.rooms[layout.stock]
+            filled = sum(wares.sides[item][0] * wares.sides[item][1] * n for item, n in pieces.items())
+            return pieces.total(), 1 - filled / (length * width)
+
+        self._measure = measure
+
+    def pieces(self, plan: Layouts) -> int:
+        return sum(self._measure(layout)[0] * times for layout, times in plan.items())
+
+    def pick(self, plan: Layouts, sheets: int, pieces: int, copies: int) -> Layouts:
+        """At most so many sheets, pieces, and copies of a layout. Mostly those with much waste."""
+        layouts, measures, chosen = list(plan), list(map(self._measure, plan)), {}
+        keys = np.sqrt([waste for _, waste in measures]) * self._random.random(len(plan))
+        for k in np.argsort(-keys, kind="stable")[: 2 * sheets].tolist():
+            if count := min(int(self._random.integers(copies)) + 1, plan[layouts[k]], sheets, pieces // measures[k][0]):
+                chosen[layouts[k]], sheets, pieces = count, sheets - count, pieces - count * measures[k][0]
+        return chosen
 
 
 class Window:
@@ -38,9 +72,13 @@ class Window:
         pieces = self._share_out(random)
         self.pieces = sum(map(len, pieces.values()))
         self.goods = self._goods()
+        areas = sum(math.prod(wares.sides[item]) * len(kinds) for item, kinds in pieces.items())
+        self.mean_area = self.goods.rules.area_unit * areas / max(1, self.pieces)
         sheets = sum(chosen.values())
         if len(wares.rooms) > 1 or not wares.prices[0] or self.pieces > sum(made_by(chosen, len(wares.sides))):
-            sheets = min(sheets + _SPARE_SHEETS, self.pieces, wares.max_stocks - sum(rest.values()))
+            sheets = min(
+                max(sheets, len(wares.rooms)) + _SPARE_SHEETS, self.pieces, wares.max_stocks - sum(rest.values())
+            )
         self._sheets = max(1, sheets)
         self.walk = self._load(pieces, self._sheets, random)
         self._step = repack.Step(
@@ -51,7 +89,7 @@ class Window:
             used=np.empty(len(wares.rooms), np.int64),
             scratch=np.empty((3, self.walk.sheets.cells.shape[1]), np.int64),
         )
-        clock.work += _LOADING_WORK + self.pieces / _PIECES_PER_WORK + len(wares.sides)
+        clock.work += _LOADING_WORK + self.pieces / _PIECES_PER_WORK + len(wares.sides) + _LAYOUT_WORK * len(rest)
 
     def _share_out(self, random: np.random.Generator) -> dict[int, list[int]]:
         """Make a kind of each tier that the rest leaves open. Returns each item's pieces as kinds, most wanted last."""
@@ -138,9 +176,9 @@ class Window:
             gathers=gathers,
         )
 
-    def allow(self, money: int) -> None:
+    def allow(self, money: int | None) -> None:
         """The whole plan may cost so much."""
-        self.walk.record[repack.MONEY] = (money - self.spent) // self.wares.step
+        self.walk.record[repack.MONEY] = math.inf if money is None else (money - self.spent) // self.wares.step
 
     def advance(self, terms: repack.Terms, tuning: repack.Tuning, steps: int) -> Layouts | None:
         """What is to take the place of the chosen sheets, if these steps set a record."""

@@ -68,7 +68,7 @@ class Gate(Scoreboard, Generic[S]):
     def __init__(self, clock: Clock) -> None:
         super().__init__(clock)
         self.solution: S | None = None
-        self.on_solution: Callable[[S, int], None] = lambda solution, value: None
+        self.on_solution: Callable[[S, int], object] = lambda solution, value: None
         """Gets each solution that is to be shown, and raises if it is unsound."""
         self.shown: tuple[S, int] | None = None
 

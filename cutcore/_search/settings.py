@@ -13,6 +13,8 @@ class Settings:
     waste_cap: bool = True
     integer_bounding: bool = True
     value_correction: bool = True
+    repacking: bool = True
+    whole_sheets: bool = True
     parts: bool = True
     rounding: bool = True
     diving: bool = True

@@ -14,6 +14,7 @@ from .node import Decision, Node, Point
 from .problem import Problem
 from .relax import HASTY, Relaxation
 from .restricted import solve_restricted
+from .rows import Row
 
 _GOMORY_ROUNDS, _GOMORY_PER_ROUND = 5, 2
 """Each round builds on the last; later ones gain little."""
@@ -204,11 +205,22 @@ class Tree:
         relaxation, effort = self.relaxation, int((self._clock.work - self._began) / _WORK_PER_MIP_CALL)
         if (arcs := self._problem.graphs()) is None:
             for root in self.roots if self._clock.settings.final_mip else ():
-                solve_restricted(relaxation, root, effort)
+                solve_restricted(relaxation, root, self._mip_centre(root), effort)
         elif (columns := solve_flow(relaxation.master, arcs, relaxation.allowed, effort)) is not None:
             self._problem.accept(columns)
         self._mip_due = _RETRY_FACTOR * (self._clock.work - self._began)
         self._gate.check()
+
+    def _mip_centre(self, root: Node) -> Node:
+        """With several priced stocks, the best open node as far as it only limits counts: it has a whole mix."""
+        if len(self.roots) > 1 or not self._open or sum(row.price > 0 for row in self._problem.rows) < 2:
+            return root
+        centre = node = self._open[0][2]
+        while node.parent is not None:
+            if not all(isinstance(decision.target, Row) for decision in node.decisions):
+                centre = node.parent
+            node = node.parent
+        return centre
 
     def _try_gomory(self) -> None:
         """Some orders have an LP bound that is whole, yet cannot be met. One Gomory cut often shows that."""

@@ -28,8 +28,8 @@ def pack(plan: Plan) -> plan_pb2.PackedPlan:
 
     def fill(row: plan_pb2.PackedRow, pieces: Iterable[Piece]) -> None:
         if runs := runs_of(pieces):
-            names, offsets, repeats, pitches, rotated = zip(*runs, strict=True)
-            if min(offsets) < 0 or min(pitches) < 0:
+            names, offsets, repeats, pitches, rotated, across = zip(*runs, strict=True)
+            if min(offsets) < 0 or min(pitches) < 0 or min(across) < 0:
                 raise PlanError("its offsets must not be negative, and must rise")
             row.items.extend(map(items.__getitem__, names))
             row.offsets.extend(offsets)
@@ -37,6 +37,8 @@ def pack(plan: Plan) -> plan_pb2.PackedPlan:
             row.pitches.extend(pitches)
             if any(rotated):
                 row.rotated.extend(rotated)
+            if any(across):
+                row.across.extend(across)
 
     for place, pattern in enumerate(plan.patterns):
         with _at(place):
@@ -60,14 +62,19 @@ def unpack(packed: plan_pb2.PackedPlan) -> Plan:
 
     def pieces(row: plan_pb2.PackedRow) -> Pieces:
         runs = len(row.items)
-        if {len(row.offsets), len(row.repeats), len(row.pitches), len(row.rotated) or runs} != {runs}:
+        if {
+            len(row.offsets),
+            len(row.repeats),
+            len(row.pitches),
+            len(row.rotated) or runs,
+            len(row.across) or runs,
+        } != {runs}:
             raise PlanError("the lists of a row must be of one length")
         if runs and max(row.items) >= len(items):
             raise PlanError("an item's index is out of range")
-        if runs and (min(row.repeats) < 1 or max(max(row.offsets), max(row.pitches)) > MAX_NUMBER * MICRO):
+        if runs and (min(row.repeats) < 1 or max(*row.offsets, *row.pitches, *row.across) > MAX_NUMBER * MICRO):
             raise PlanError("a run's repeat, offset or pitch is out of range")
-        names, rotated = map(items.__getitem__, row.items), row.rotated or repeat(False)
-        return from_runs(map(PieceRun, names, row.offsets, row.repeats, row.pitches, rotated))
+        return from_runs(_runs(row, items))
 
     patterns: list[Pattern] = []
     for place, entry in enumerate(packed.patterns):
@@ -87,6 +94,11 @@ def unpack(packed: plan_pb2.PackedPlan) -> Plan:
             else:
                 raise PlanError("a pattern without first_cut must have one row")
     return Plan(patterns, _totals(packed.totals, items) if packed.HasField("totals") else None)
+
+
+def _runs(row: plan_pb2.PackedRow, items: list[str]) -> Iterator[PieceRun]:
+    names, rotated, across = map(items.__getitem__, row.items), row.rotated or repeat(False), row.across or repeat(0)
+    return map(PieceRun, names, row.offsets, row.repeats, row.pitches, rotated, across)
 
 
 def encode(plan: Plan) -> bytes:
@@ -113,7 +125,9 @@ def spell_out(data: bytes, most_bytes: int) -> plan_pb2.Plan | None:
             len(packed.stocks[entry.stock].encode()) + len(entry.material.encode()) + 19 + 22 * len(entry.rows)
         )
         for row in entry.rows:
-            most_bytes -= sum(sizes[item] * n for item, n in zip(row.items, row.repeats, strict=True))
+            most_bytes -= sum(
+                (sizes[item] + 9 * bool(row.across)) * n for item, n in zip(row.items, row.repeats, strict=True)
+            )
         if most_bytes < 0:
             return None
 
@@ -123,10 +137,9 @@ def spell_out(data: bytes, most_bytes: int) -> plan_pb2.Plan | None:
         pattern.first_cut = entry.first_cut
         for row in entry.rows:
             add = (pattern.strips.add(offset=row.offset, size=row.size) if entry.first_cut else pattern).pieces.add
-            runs = zip(row.items, row.offsets, row.repeats, row.pitches, row.rotated or repeat(False), strict=False)
-            for item, offset, pieces, pitch, rotated in runs:
+            for item, offset, pieces, pitch, rotated, across in _runs(row, items):
                 for k in range(pieces):
-                    add(item=items[item], offset=(offset + k * pitch) / MICRO, rotated=rotated)
+                    add(item=item, offset=(offset + k * pitch) / MICRO, rotated=rotated, across=across / MICRO)
     return plan
 
 
@@ -134,7 +147,9 @@ def patterns_from_wire(messages: Iterable[plan_pb2.Pattern]) -> Plan:
     """Patterns with every piece listed. Raises `PlanError`."""
 
     def pieces(row: plan_pb2.Pattern | plan_pb2.Strip) -> Pieces:
-        return Pieces(Piece(piece.item, number(piece.offset), piece.rotated) for piece in row.pieces)
+        return Pieces(
+            Piece(piece.item, number(piece.offset), piece.rotated, number(piece.across)) for piece in row.pieces
+        )
 
     patterns: list[Pattern] = []
     for place, entry in enumerate(messages):

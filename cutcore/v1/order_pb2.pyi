@@ -41,7 +41,7 @@ FIRST_CUT_WIDTH: FirstCut
 FIRST_CUT_ANY: FirstCut
 
 class Order(_message.Message):
-    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes")
+    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes", "stages")
     KIND_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -57,6 +57,7 @@ class Order(_message.Message):
     MIN_OFFCUT_FIELD_NUMBER: _ClassVar[int]
     MIN_OFFCUT_WIDTH_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
+    STAGES_FIELD_NUMBER: _ClassVar[int]
     kind: OrderKind
     name: str
     unit: str
@@ -72,7 +73,8 @@ class Order(_message.Message):
     min_offcut: float
     min_offcut_width: float
     notes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+    stages: int
+    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., stages: _Optional[int] = ...) -> None: ...
 
 class Stock(_message.Message):
     __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material")

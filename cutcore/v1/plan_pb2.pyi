@@ -54,14 +54,16 @@ class Strip(_message.Message):
     def __init__(self, offset: _Optional[float] = ..., size: _Optional[float] = ..., pieces: _Optional[_Iterable[_Union[Piece, _Mapping]]] = ...) -> None: ...
 
 class Piece(_message.Message):
-    __slots__ = ("item", "offset", "rotated")
+    __slots__ = ("item", "offset", "rotated", "across")
     ITEM_FIELD_NUMBER: _ClassVar[int]
     OFFSET_FIELD_NUMBER: _ClassVar[int]
     ROTATED_FIELD_NUMBER: _ClassVar[int]
+    ACROSS_FIELD_NUMBER: _ClassVar[int]
     item: str
     offset: float
     rotated: bool
-    def __init__(self, item: _Optional[str] = ..., offset: _Optional[float] = ..., rotated: _Optional[bool] = ...) -> None: ...
+    across: float
+    def __init__(self, item: _Optional[str] = ..., offset: _Optional[float] = ..., rotated: _Optional[bool] = ..., across: _Optional[float] = ...) -> None: ...
 
 class Totals(_message.Message):
     __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made", "short", "offcuts", "lists_rest")
@@ -148,7 +150,7 @@ class PackedPattern(_message.Message):
     def __init__(self, stock: _Optional[int] = ..., count: _Optional[int] = ..., first_cut: _Optional[_Union[_order_pb2.FirstCut, str]] = ..., rows: _Optional[_Iterable[_Union[PackedRow, _Mapping]]] = ..., material: _Optional[str] = ...) -> None: ...
 
 class PackedRow(_message.Message):
-    __slots__ = ("offset", "size", "items", "offsets", "repeats", "pitches", "rotated")
+    __slots__ = ("offset", "size", "items", "offsets", "repeats", "pitches", "rotated", "across")
     OFFSET_FIELD_NUMBER: _ClassVar[int]
     SIZE_FIELD_NUMBER: _ClassVar[int]
     ITEMS_FIELD_NUMBER: _ClassVar[int]
@@ -156,6 +158,7 @@ class PackedRow(_message.Message):
     REPEATS_FIELD_NUMBER: _ClassVar[int]
     PITCHES_FIELD_NUMBER: _ClassVar[int]
     ROTATED_FIELD_NUMBER: _ClassVar[int]
+    ACROSS_FIELD_NUMBER: _ClassVar[int]
     offset: float
     size: float
     items: _containers.RepeatedScalarFieldContainer[int]
@@ -163,4 +166,5 @@ class PackedRow(_message.Message):
     repeats: _containers.RepeatedScalarFieldContainer[int]
     pitches: _containers.RepeatedScalarFieldContainer[int]
     rotated: _containers.RepeatedScalarFieldContainer[bool]
-    def __init__(self, offset: _Optional[float] = ..., size: _Optional[float] = ..., items: _Optional[_Iterable[int]] = ..., offsets: _Optional[_Iterable[int]] = ..., repeats: _Optional[_Iterable[int]] = ..., pitches: _Optional[_Iterable[int]] = ..., rotated: _Optional[_Iterable[bool]] = ...) -> None: ...
+    across: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, offset: _Optional[float] = ..., size: _Optional[float] = ..., items: _Optional[_Iterable[int]] = ..., offsets: _Optional[_Iterable[int]] = ..., repeats: _Optional[_Iterable[int]] = ..., pitches: _Optional[_Iterable[int]] = ..., rotated: _Optional[_Iterable[bool]] = ..., across: _Optional[_Iterable[int]] = ...) -> None: ...

@@ -71,7 +71,7 @@ def test_the_final_integer_problem_finds_a_plan_where_rounding_is_off():
     problem = problem_of(order)
     problem.round = lambda point, effort: None
     search = Tree(problem)
-    solve_restricted(search.relaxation, search.roots[0], 1000)
+    solve_restricted(search.relaxation, search.roots[0], search.roots[0], 1000)
     assert problem.gate.value == 10 * 10**6  # 3,872.7 in all needs ten rolls
 
 

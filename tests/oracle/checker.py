@@ -37,6 +37,7 @@ def _sheet(order, items, stock, pattern):
     sheet = (exact(stock["length"]), exact(stock["width"]))
     _need(order.get("first_cut", "any") in ("any", pattern["first_cut"]), "the first cut runs the wrong way")
     along, across = {"length": (0, 1), "width": (1, 0)}[pattern["first_cut"]]
+    stacks, owners = order.get("stages") == 3, []
     boxes, bands = [], []  # a box is its (from, to) along the sheet's length, then along its width
     for strip in pattern["strips"]:
         band = (exact(strip["offset"]), exact(strip["offset"]) + exact(strip["size"]))
@@ -46,10 +47,12 @@ def _sheet(order, items, stock, pattern):
             item = items[piece["item"]]
             _need(item.get("rotate") or not piece.get("rotated"), "a piece is rotated against its grain")
             sides = [exact(item["length"]), exact(item["width"])][:: -1 if piece.get("rotated") else 1]
-            corner = {along: exact(piece["offset"]), across: band[0]}
+            corner = {along: exact(piece["offset"]), across: band[0] + exact(piece.get("across", 0))}
             boxes.append([(corner[axis], corner[axis] + sides[axis]) for axis in (0, 1)])
             _need(boxes[-1][across][1] <= band[1], "a piece sticks out of its strip")
-            _need(boxes[-1][across] == band or not order.get("exact"), "a piece needs a trimming cut")
+            _need(stacks or boxes[-1][across][0] == band[0], "a piece needs a third stage")
+            _need(stacks or boxes[-1][across] == band or not order.get("exact"), "a piece needs a trimming cut")
+            owners.append(band)
     _need(boxes, "a pattern is empty")
 
     def apart(a, b):
@@ -62,8 +65,11 @@ def _sheet(order, items, stock, pattern):
     _need(all(inside(band, across) for band in bands), "a strip is outside")
     # Two stages: the first cuts pass between the bands, and cuts across a band part all that is in it.
     _need(all(apart(a, b) for a, b in combinations(bands, 2)), "two strips are under a kerf apart")
-    for a, b in combinations(boxes, 2):
-        axis = along if a[across][0] == b[across][0] else across
+    # In three, pieces that start at one place share a block, which cuts along the band then part.
+    for (a, first), (b, second) in combinations(zip(boxes, owners, strict=True), 2):
+        block = stacks and first == second and a[along][0] == b[along][0]
+        _need(not (block and order.get("exact")) or a[along] == b[along], "a piece needs a trimming cut")
+        axis = along if first == second and not block else across
         _need(apart(a[axis], b[axis]), "two pieces are under a kerf apart")
 
 

@@ -262,11 +262,13 @@ def _with_materials(draw, order):
     return order
 
 
-def _plant(draw, make, objectives, *, shortages=0.5, offcuts=0.5, materials=0.5):
+def _plant(draw, make, objectives, *, shortages=0.5, offcuts=0.5, materials=0.5, stacks=0.0):
     """An order with a random choice of the fields for a plant's own lists."""
     order = make(draw, draw.choice(objectives))
     if order["objective"] == "cost" and draw.chance(shortages):
         order = _with_shortages(draw, order)
+    if order["kind"] == "sheets" and draw.chance(stacks):
+        order["stages"] = 3
     if draw.chance(offcuts):
         order = _with_offcuts(draw, order)
     return _with_materials(draw, order) if draw.chance(materials) else order
@@ -295,6 +297,15 @@ FAMILIES = {
         _plant,
         make=partial(_sheets, items=(2, 6), most=6, cells=3000, smallest=0.18),
         objectives=["cost"] * 4 + ["value"],
+    ),
+    "three-stages": partial(
+        _plant,
+        make=partial(_sheets, items=(2, 6), most=5, cells=500, smallest=0.15),
+        objectives=["cost", "cost", "value"],
+        shortages=0.2,
+        offcuts=0.2,
+        materials=0.2,
+        stacks=1,
     ),
     "short": partial(_plant, make=partial(_bars, **_SMALL), objectives=["cost"], shortages=1, offcuts=0, materials=0),
     "offcuts": partial(

@@ -60,6 +60,8 @@ def first_cuts(order):
 
 def strip_patterns(order, stock, along, across):
     """Count vectors over the items, each with the least width, kerf included, of a strip that holds it."""
+    if order.get("stages") == 3:
+        return stacked_strips(order, stock, along, across)
     items, kerf = order["items"], millionths(order, "kerf")
     poses = []
     for index, item in enumerate(items):
@@ -75,4 +77,42 @@ def strip_patterns(order, stock, along, across):
                 counts[index] += n
             if any(counts) and all(n <= item["quantity"] for n, item in zip(counts, items, strict=True)):
                 strips.setdefault(tuple(counts), width)
+    return strips
+
+
+def stacked_strips(order, stock, along, across):
+    """As `strip_patterns`, in three stages. A strip is built up block by block, and a block piece by piece."""
+    items, kerf = order["items"], millionths(order, "kerf")
+    longest, widest = room_of(order, stock, along), room_of(order, stock, across)
+
+    def grown(known, parts, join):
+        """All sums of parts. Each is (counts, length, width), and only those that no other beats are kept."""
+        fresh = list(known)
+        while fresh:
+            counts, length, width = fresh.pop()
+            for more, a, b in parts:
+                total, sides = tuple(map(int.__add__, counts, more)), join(length, width, a, b)
+                if (
+                    sides
+                    and sides[0] <= longest
+                    and sides[1] <= widest
+                    and all(n <= i["quantity"] for n, i in zip(total, items, strict=True))
+                ):
+                    rivals = best.setdefault(total, [])
+                    if not any(x <= sides[0] and y <= sides[1] and (x == sides[0] or not exact_now) for x, y in rivals):
+                        rivals.append(sides)
+                        fresh.append((total, *sides))
+        return [(counts, *sides) for counts, each in best.items() for sides in each]
+
+    pieces, nothing = [], [((0,) * len(items), 0, 0)]
+    for index, item in enumerate(items):
+        a, b = millionths(item, along) + kerf, millionths(item, across) + kerf
+        one = tuple(int(k == index) for k in range(len(items)))
+        pieces += [(one, *pose) for pose in ({(a, b), (b, a)} if item.get("rotate") else {(a, b)})]
+    best, exact_now = {}, order.get("exact")
+    blocks = grown(nothing, pieces, lambda x, y, a, b: None if exact_now and x not in (0, a) else (max(x, a), y + b))
+    best, exact_now = {}, False
+    strips = {}
+    for counts, _, width in grown(nothing, blocks, lambda x, y, a, b: (x + a, max(y, b))):
+        strips[counts] = min(width, strips.get(counts, width))
     return strips

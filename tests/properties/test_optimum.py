@@ -13,7 +13,17 @@ from tests.oracle.checker import same, settings_of
 from .cases import TIME_LIMIT, assert_proved, cases, known_optimum, solved
 
 a_few = cases(
-    cost=8, trim=8, remnants=5, graph=2, setups=6, setups_capped=6, sheets=6, value=6, plant=10, plant_sheets=6
+    cost=8,
+    trim=8,
+    remnants=5,
+    graph=2,
+    setups=6,
+    setups_capped=6,
+    sheets=6,
+    value=6,
+    plant=10,
+    plant_sheets=6,
+    three_stages=6,
 )
 
 
@@ -72,6 +82,7 @@ def check_events(order, events, optima):
     plant=80,
     plant_sheets=50,
     short=40,
+    three_stages=70,
     mid_graph=1,
     mid_cost=10,
     mid_trim=5,

@@ -4,11 +4,13 @@
 #include <absl/strings/str_format.h>
 #include <absl/strings/str_replace.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <iostream>
 #include <stdexcept>
+#include <vector>
 
 namespace {
 
@@ -34,8 +36,47 @@ std::string Quoted(const std::string& id) {
 }
 
 // `start` is in millionths, where sums are exact.
-std::string Span(int64_t start, double size) {
-  return Figure(start / kMicro) + ' ' + Figure((start + std::llround(size * kMicro)) / kMicro);
+std::string End(int64_t start, double size) { return Figure((start + std::llround(size * kMicro)) / kMicro); }
+
+std::string Span(int64_t start, double size) { return Figure(start / kMicro) + ' ' + End(start, size); }
+
+// Offsets are in millionths.
+struct Piece {
+  std::string id;
+  uint64_t offset, across;
+  double extent, depth;
+};
+using Block = std::vector<Piece>;
+
+// The pieces of a row, with those that share an offset together.
+std::vector<Block> BlocksOf(const cutcore::v1::Order& order, const cutcore::v1::PackedRow& row, bool along_width) {
+  std::vector<Block> blocks;
+  for (int run = 0; run < row.items_size(); ++run) {
+    const auto& item = order.items(row.items(run));
+    const bool lengthwise = along_width == (!row.rotated().empty() && row.rotated(run));
+    Piece piece{Quoted(item.id()), row.offsets(run), row.across().empty() ? 0 : row.across(run),
+                lengthwise ? item.length() : item.width(), lengthwise ? item.width() : item.length()};
+    for (uint32_t k = 0; k < row.repeats(run); ++k, piece.offset += row.pitches(run)) {
+      if (blocks.empty() || blocks.back().front().offset != piece.offset) blocks.emplace_back();
+      blocks.back().push_back(piece);
+    }
+  }
+  return blocks;
+}
+
+void PrintBlock(const Block& block) {
+  const Piece& first = block.front();
+  if (block.size() == 1 && first.across == 0) {
+    std::cout << "  " << Span(first.offset, first.extent) << ' ' << first.id << '\n';
+    return;
+  }
+  double longest = 0;
+  for (const auto& piece : block) longest = std::max(longest, piece.extent);
+  std::cout << "  block " << Span(first.offset, longest) << '\n';
+  for (const auto& piece : block) {
+    std::cout << "   " << Span(piece.across, piece.depth) << ' ' << piece.id;
+    std::cout << (piece.extent < longest ? " ends " + End(piece.offset, piece.extent) : "") << '\n';
+  }
 }
 
 }  // namespace
@@ -52,6 +93,7 @@ std::string Figure(double number) {
 }
 
 void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan& plan) {
+  if (order.kind() == cutcore::v1::ORDER_KIND_SHEETS) std::cerr << "stages: " << std::max(2, order.stages()) << '\n';
   for (const auto& item : order.items()) {
     if (const auto found = plan.totals().short_().find(item.id()); found != plan.totals().short_().end()) {
       std::cerr << "uncut: " << found->second << " x " << Quoted(item.id()) << '\n';
@@ -66,15 +108,7 @@ void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan&
     std::cout << '\n';
     for (const auto& row : pattern.rows()) {
       if (sheet) std::cout << " strip " << Span(std::llround(row.offset() * kMicro), row.size()) << '\n';
-      for (int run = 0; run < row.items_size(); ++run) {
-        const auto& item = order.items(row.items(run));
-        const bool rotated = !row.rotated().empty() && row.rotated(run);
-        const double size = along_width == rotated ? item.length() : item.width();
-        const std::string id = Quoted(item.id());
-        for (uint32_t piece = 0; piece < row.repeats(run); ++piece) {
-          std::cout << "  " << Span(row.offsets(run) + piece * row.pitches(run), size) << ' ' << id << '\n';
-        }
-      }
+      for (const auto& block : BlocksOf(order, row, along_width)) PrintBlock(block);
     }
   }
   if (!std::cout.flush()) throw std::runtime_error("cannot write the knife positions");

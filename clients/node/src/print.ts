@@ -25,6 +25,7 @@ export function word(constant: string): string {
 
 /** Lists where each piece starts and ends, one pattern at a time, so that any plan fits in memory. */
 export async function printKnives(order: Order, plan: PackedPlan): Promise<void> {
+  if (order.kind === "ORDER_KIND_SHEETS") console.error(`stages: ${order.stages || 2}`);
   for (const { id } of order.items) {
     if (Object.hasOwn(plan.totals?.short ?? {}, id)) console.error(`uncut: ${plan.totals?.short[id]} x ${quoted(id)}`);
   }
@@ -36,14 +37,7 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
     text += sheet ? ` along ${alongWidth ? "width" : "length"}\n` : "\n";
     for (const row of pattern.rows) {
       if (sheet) text += ` strip ${span(Math.round(row.offset * MICRO), row.size)}\n`;
-      for (const [run, index] of row.items.entries()) {
-        const item = order.items[index];
-        const size = alongWidth === Boolean(row.rotated[run]) ? item.length : item.width;
-        const id = quoted(item.id);
-        for (let piece = 0; piece < row.repeats[run]; piece++) {
-          text += `  ${span(row.offsets[run] + piece * row.pitches[run], size)} ${id}\n`;
-        }
-      }
+      for (const block of blocksOf(order, row, alongWidth)) text += blockLines(block);
     }
     if (!process.stdout.write(text)) await once(process.stdout, "drain");
   }
@@ -52,7 +46,40 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
   }
 }
 
+/** Offsets are in millionths. */
+type Piece = { id: string; offset: number; across: number; extent: number; depth: number };
+
+/** The pieces of a row, with those that share an offset together. */
+function blocksOf(order: Order, row: PackedPlan["patterns"][number]["rows"][number], alongWidth: boolean): Piece[][] {
+  const blocks: Piece[][] = [];
+  for (const [run, index] of row.items.entries()) {
+    const { id, length, width } = order.items[index];
+    const [extent, depth] = alongWidth === Boolean(row.rotated[run]) ? [length, width] : [width, length];
+    for (let piece = 0; piece < row.repeats[run]; piece++) {
+      const offset = row.offsets[run] + piece * row.pitches[run];
+      if (blocks.at(-1)?.[0].offset !== offset) blocks.push([]);
+      blocks[blocks.length - 1].push({ id: quoted(id), offset, across: row.across[run] ?? 0, extent, depth });
+    }
+  }
+  return blocks;
+}
+
+function blockLines(block: Piece[]): string {
+  const [first] = block;
+  if (block.length === 1 && !first.across) return `  ${span(first.offset, first.extent)} ${first.id}\n`;
+  const longest = Math.max(...block.map(({ extent }) => extent));
+  let text = `  block ${span(first.offset, longest)}\n`;
+  for (const { id, offset, across, extent, depth } of block) {
+    text += `   ${span(across, depth)} ${id}${extent < longest ? ` ends ${end(offset, extent)}` : ""}\n`;
+  }
+  return text;
+}
+
+function end(start: number, size: number): number {
+  return (start + Math.round(size * MICRO)) / MICRO;
+}
+
 /** `start` is in millionths, where sums are exact. */
 function span(start: number, size: number): string {
-  return `${start / MICRO} ${(start + Math.round(size * MICRO)) / MICRO}`;
+  return `${start / MICRO} ${end(start, size)}`;
 }

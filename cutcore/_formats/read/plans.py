@@ -7,7 +7,7 @@ from typing import Literal
 from ..._errors import OrderError, PlanError
 from ..._exact import MICRO
 from ..._fields import MAX_NUMBER, MAX_PRICE, brief
-from ..._order import Order
+from ..._order import MAX_PIECES, Order
 from ..._pieces import PieceRun, Pieces, from_runs
 from ..._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, parse_plan
 from ..labels import UNCUT, inert, printable
@@ -97,9 +97,12 @@ class _PlanTable:
                 raise self._error(f"{brief(rotated)} is neither yes nor no", row, "rotated")
             repeat = self._whole(row, "pieces", MAX_NUMBER) if "pieces" in self._places else 1
             pitch = self._size(row, "pitch") if repeat > 1 else 0
+            across = self._size(row, "across") if self._text(row, "across") else 0
             turned = rotated in ("yes", "true", "1")
-            runs.append(PieceRun(self._items.get(item, item), self._size(row, "offset"), repeat, pitch, turned))
-        return from_runs(runs)
+            runs.append(PieceRun(self._items.get(item, item), self._size(row, "offset"), repeat, pitch, turned, across))
+        if not any(run.across for run in runs) or sum(run.repeat for run in runs) > MAX_PIECES:
+            return from_runs(runs)
+        return Pieces(sorted(from_runs(runs), key=lambda piece: piece.offset))  # a row stands for several blocks
 
     def _text(self, row: Row, name: str) -> str:
         return str(row.at(self._places[name])) if name in self._places else ""

@@ -109,9 +109,16 @@ def _strips(report: Report, layout: Layout) -> Iterator[str]:
         strips = f"{band.repeat:,} strips" if band.repeat > 1 else "Strip"
         yield f'<tr class="strip"><td>{strips} of {report.size(band.size)}{", each with" * (band.repeat > 1)}'
         yield f'<td class="at">{report.rips(band)}'
-        for run in band.runs:
-            remark = f" <i>{words}</i>" if (words := report.remarks(band, run)) else ""
-            yield f'<tr><td>{_pieces(report, run)}{remark}<td class="at">{report.knives(run)}'
+        for block in band.blocks():
+            if block[0].block:
+                yield f'<tr class="block"><td>{report.block_name(block[0])}<td class="at">{report.knives(block[0])}'
+            for run in block:
+                remark = f" <i>{words}</i>" if (words := report.remarks(band, run)) else ""
+                if run.block:
+                    one = _pieces(report, run._replace(repeat=1))
+                    yield f'<tr class="stacked"><td>{one}{remark}<td class="at">{report.third_cut(run)} across'
+                else:
+                    yield f'<tr><td>{_pieces(report, run)}{remark}<td class="at">{report.knives(run)}'
     yield "</table>"
 
 

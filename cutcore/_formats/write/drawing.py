@@ -14,7 +14,7 @@ BAR_WIDTH = 900
 SHEET_WIDTH = 540
 FONT = "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 INK, FAINT, KNIFE = "#17212e", "#566273", "#b3261e"
-_KEEP, _KEEP_FILL = "#17693f", "#eefaf1"
+_SECOND_CUT, _KEEP, _KEEP_FILL = "#1d5fb4", "#17693f", "#eefaf1"
 HATCH = (
     '<defs><pattern id="waste" width="6" height="6" patternUnits="userSpaceOnUse"'
     ' patternTransform="rotate(45)"><rect width="6" height="6" fill="#f4f5f7"/>'
@@ -89,7 +89,7 @@ class Painter:
         parts = [_rectangle(_LEFT, _TOP, width, height, "url(#waste)")]
         for band in layout.bands:
             for run in band.runs:
-                along, across = run.offset * scale, band.offset * scale
+                along, across = run.offset * scale, (band.offset + run.across) * scale
                 steps = (run.repeat, run.pitch * scale), (band.repeat, band.pitch * scale)
                 if lengthwise:
                     cell = (_LEFT + along, _TOP + across, run.extent * scale, run.depth * scale)
@@ -97,6 +97,7 @@ class Painter:
                 else:
                     cell = (_LEFT + across, _TOP + along, run.depth * scale, run.extent * scale)
                     parts += self._block(run, cell, *steps[::-1])
+        parts.append(self._block_cuts(layout))
         for kept in layout.offcuts:
             for k in range(kept.repeat):
                 along, across = kept.along * scale, (kept.across + k * kept.pitch) * scale
@@ -113,6 +114,19 @@ class Painter:
         parts.append(f'<path d="{lines}" stroke="{KNIFE}" stroke-width="1.3"/>')
         parts.append(text(_LEFT - 8, _TOP - 3, "0", 11, f' text-anchor="end" fill="{FAINT}"'))
         return Drawing(SHEET_WIDTH, _TOP + height + 7, _group(parts), False)
+
+    def _block_cuts(self, layout: Layout) -> str:
+        """The second cuts on both sides of each block, right across their strips."""
+        scale, lines = self._scale, []
+        for band in layout.bands:
+            firsts = [block[0] for block in band.blocks() if block[0].block]
+            ends = [(run.offset + side, run.repeat, run.pitch) for run in firsts for side in (0, run.block)]
+            for strip in self._spread([(band.offset, band.repeat, band.pitch)] if ends else []):
+                for end in self._spread(ends):
+                    along, across, size = end * scale, strip * scale, band.size * scale
+                    x, y, way = (along, across, "v") if layout.first_cut == "length" else (across, along, "h")
+                    lines.append(f"M{_LEFT + x:.1f} {_TOP + y:.1f}{way}{size:.1f}")
+        return f'<path d="{"".join(lines)}" stroke="{_SECOND_CUT}" stroke-width="1.6"/>' if lines else ""
 
     def _offcut(self, sides: tuple[int, int], x: float, y: float, height: float) -> Iterator[str]:
         size, width = self._report.sides(*sides), sides[0] * self._scale

@@ -1,11 +1,12 @@
 """Patterns as outputs show them: sized runs of pieces, in bands of equal strips. Sizes are in millionths."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import NamedTuple
 
 from ..._exact import MICRO, micro
 from ..._order import Order, SheetItem, SheetStock
-from ..._pieces import Piece, runs_of
+from ..._pieces import Piece, blocks_of
 from ..._plan import LinearPattern, Pattern, bands_of
 from ..._verify import Leftover, Verifier
 
@@ -23,6 +24,9 @@ class Cuts(NamedTuple):
     """Along the row."""
     depth: int
     rotated: bool
+    across: int = 0
+    block: int = 0
+    """The length of the block that each piece shares with others, or lies off the edge of. Else 0."""
 
     @property
     def end(self) -> int:
@@ -37,6 +41,10 @@ class Band(NamedTuple):
     repeat: int
     pitch: int
     runs: tuple[Cuts, ...]
+
+    def blocks(self) -> list[list[Cuts]]:
+        """Its runs, with those of one block together."""
+        return [list(group) for _, group in groupby(self.runs, lambda run: run.offset)]
 
 
 class Layout(NamedTuple):
@@ -105,12 +113,16 @@ class Geometry:
             offcuts=self._verifier.check(pattern).offcuts if self._verifier else [],
         )
 
-    def _runs(self, pieces: Iterable[Piece], across: bool) -> tuple[Cuts, ...]:
+    def _runs(self, pieces: Iterable[Piece], turned: bool) -> tuple[Cuts, ...]:
         runs = []
-        for item, offset, repeat, pitch, rotated in runs_of(pieces):
-            place, length, width = self._items[item]
-            extent, depth = (width, length) if across != rotated else (length, width)
-            runs.append(Cuts(item, place, offset, repeat, pitch, extent, depth, rotated))
+        for offset, repeat, pitch, held in blocks_of(pieces):
+            block = []
+            for item, rotated, across in held:
+                place, length, width = self._items[item]
+                extent, depth = (width, length) if turned != rotated else (length, width)
+                block.append(Cuts(item, place, offset, repeat, pitch, extent, depth, rotated, across))
+            longest = max(run.extent for run in block) if block[-1].across else 0
+            runs += [run._replace(block=longest) for run in block] if longest else block
         return tuple(runs)
 
     def stock_sides(self, name: str) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from .wording import counts_stocks, figure, measure_name, percent, plural
 SEARCHING = "The search was still running."
 """The message of a result that is taken from a job before its end."""
 
+_STAGES = {2: "two", 3: "three"}
 _LISTED = 8
 _STOPS = {"time_limit": "Time limit reached", "gap": "Gap reached", "stopped": "Stopped", "proved": "Proved"}
 
@@ -26,6 +27,7 @@ class Report:
         self.order, self.result, self.plan = order, result, result.plan
         self.sheets = order.kind == "sheets"
         self.noun = "sheet" if self.sheets else "stock"
+        self.stages = f" in {_STAGES[order.stages]} stages" if order.kind == "sheets" else ""
         self.title = printable(order.name) or "Cutting plan"
         self.unit = printable(order.unit)
         self.totals = (self.plan.totals or verify(order, self.plan)) if self.plan else None
@@ -60,8 +62,15 @@ class Report:
         return f"{self.size(first)}, then every {self.size(pitch)} to {self.size(first + (repeat - 1) * pitch)}"
 
     def knives(self, run: Cuts) -> str:
-        """Where the pieces of a run end. The kerf falls beyond."""
-        return self.positions(run.offset + run.extent, run.repeat, run.pitch)
+        """Where the pieces of a run end, or their blocks. The kerf falls beyond."""
+        return self.positions(run.offset + (run.block or run.extent), run.repeat, run.pitch)
+
+    def third_cut(self, run: Cuts) -> str:
+        """Where a piece ends in its block, from the strip's edge."""
+        return self.size(run.across + run.depth)
+
+    def block_name(self, run: Cuts) -> str:
+        return f"{plural(run.repeat, 'block')} {self.size(run.block)} long" + ", each with" * (run.repeat > 1)
 
     def rips(self, band: Band) -> str:
         """Where the strips of a band end."""
@@ -70,6 +79,8 @@ class Report:
     def remarks(self, band: Band, run: Cuts) -> str:
         """What is special about a piece in a strip."""
         trimmed = [f"trim to {self.size(run.depth)}"] * (run.depth < band.size)
+        if run.block:
+            trimmed = [f"trim to {self.size(run.extent)} long"] * (run.extent < run.block)
         return ", ".join(["turned"] * run.rotated + trimmed)
 
     def stock_name(self, layout: Layout) -> str:
@@ -103,13 +114,13 @@ class Report:
         """The verdict, in a few words."""
         result = self.result
         if self.totals is None or result.value is None:
-            return "The order cannot be cut" if result.status == "infeasible" else "No plan was found"
+            return f"The order cannot be cut{self.stages}" if result.status == "infeasible" else "No plan was found"
         name, value = measure_name(self.order, result.objective), result.value
         if any(item.shortage_cost is not None for item in self.order.items):  # whose prices would hide the stock's
             name, value = f"{self.noun}s" if counts_stocks(self.order) else "cost", self.totals.cost
         amount = plural(value, name[:-1]) if name in ("stocks", "sheets", "setups") else f"{name} {figure(value)}"
         verdict = "Optimal" if result.status == "optimal" else "Best plan found"
-        return f"{verdict}: {amount}" + (f", but {self.uncut()}" if self.uncut() else "")
+        return f"{verdict}: {amount}{self.stages}" + (f", but {self.uncut()}" if self.uncut() else "")
 
     def proof(self) -> str:
         """Why the search ended, and how good the plan is known to be."""
@@ -126,6 +137,8 @@ class Report:
         """What the operator must know to read the positions."""
         rules = [f"Sizes in {self.unit}."] if self.unit else []
         rules.append(f"Positions are measured from the {'edge' if self.sheets else 'end'} of the {self.noun}.")
+        if getattr(self.order, "stages", 2) == 3:
+            rules.append("Within a block they run across, from the edge of its strip.")
         if self.order.kerf:
             rules.append(f"The kerf of {self.sides(micro(self.order.kerf), unit=True)} falls beyond each cut.")
         return " ".join(rules)

@@ -77,8 +77,9 @@ def _sizes(**millionths: int) -> dict[str, Value]:
 
 
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    """The columns on materials and offcuts come last, and only where the order has any."""
+    """The columns on blocks, materials and offcuts come last, and only where the order has any."""
     names = (_SHEETS if report.sheets else _BARS).split()
+    names += ["block_end", "across", "across_cut_at"] * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
     yield list(names)
     for row in _uncut(report):
@@ -97,6 +98,8 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
                 for run in band.runs:
                     row |= _item(report, run.item) | {"rotated": "yes" if run.rotated else "no", "pieces": run.repeat}
                     row |= _sizes(offset=run.offset, pitch=run.pitch * (run.repeat > 1), cut_at=run.offset + run.extent)
+                    end = run.offset + (run.block or run.extent)
+                    row |= _sizes(block_end=end, across=run.across, across_cut_at=run.across + run.depth)
                     yield [row[name] for name in names]
 
 

@@ -64,9 +64,19 @@ def _captions(report: Report, layout: Layout) -> Iterator[tuple[str, bool]]:
     """The lines beside or below a drawing, and whether each heads a strip."""
     for band in layout.bands:
         runs = []
-        for run in band.runs:
-            details = filter(None, [report.sides(*report.item_sides(run.item)), report.remarks(band, run)])
-            runs.append(f"{run.repeat} \xd7 {printable(run.item)} ({', '.join(details)}) at {report.knives(run)}")
+        for block in band.blocks():
+            if block[0].block:
+                runs.append(f"{report.block_name(block[0])}, at {report.knives(block[0])}:")
+            for run in block:
+                details = ", ".join(
+                    filter(None, [report.sides(*report.item_sides(run.item)), report.remarks(band, run)])
+                )
+                count, at = (
+                    ("\u2013", f"{report.third_cut(run)} across")
+                    if run.block
+                    else (f"{run.repeat} \xd7", report.knives(run))
+                )
+                runs.append(f"{count} {printable(run.item)} ({details}) at {at}")
         if report.sheets:
             yield f"{plural(band.repeat, 'strip')} of {report.size(band.size)} at {report.rips(band)}", True
             yield from ((words, False) for words in runs)

@@ -47,27 +47,43 @@ def _listing(listing: Listing) -> list[str]:
 def _pattern(report: Report, layout: Layout) -> Iterator[str]:
     yield f"Pattern {layout.number}: cut {figure(layout.times)} x {report.stock_name(layout)}"
     head = ("Pieces", "Item", "Size", "From", "Cut at")
-    rows = table([head, *(_row(report, run) for band in layout.bands for run in band.runs)], "><>><")
+    blocks = [band.blocks() for band in layout.bands]
+    rows = table([head, *(row for own in blocks for block in own for row in _rows(report, block))], "><>><")
     if not report.sheets:
         yield from (f"  {row}" for row in rows)
     else:
-        yield f"  Cut the strips along the {layout.first_cut}, then the pieces from each strip."
+        stacks = any(block[0].block for own in blocks for block in own)
+        stages = "each strip into pieces and blocks, then each block across" if stacks else "the pieces from each strip"
+        yield f"  Cut the strips along the {layout.first_cut}, then {stages}."
         yield f"    {next(rows)}"
-        for band in layout.bands:
+        for band, own in zip(layout.bands, blocks, strict=True):
             yield (
                 f"  {plural(band.repeat, 'strip')} {report.size(band.size)} wide,"
                 f" from {report.size(band.offset)}, cut at {report.rips(band)}" + ", each with" * (band.repeat > 1)
             )
-            for run in band.runs:
-                remarks = report.remarks(band, run)
-                yield f"    {next(rows)}" + (f"  ({remarks})" if remarks else "")
+            for block in own:
+                for remarks in [""] * bool(block[0].block) + [report.remarks(band, run) for run in block]:
+                    yield f"    {next(rows)}" + (f"  ({remarks})" if remarks else "")
     word, _, rest = report.waste(layout).partition(" ")
     yield f"  {word.title()}: {rest}"
 
 
-def _row(report: Report, run: Cuts) -> tuple[str, ...]:
-    size = report.sides(*report.item_sides(run.item))
-    return str(run.repeat), printable(run.item), size, report.size(run.offset), report.knives(run)
+def _rows(report: Report, block: list[Cuts]) -> Iterator[tuple[str, ...]]:
+    first = block[0]
+    if first.block:
+        yield (
+            str(first.repeat),
+            "block, with:",
+            report.size(first.block),
+            report.size(first.offset),
+            report.knives(first),
+        )
+    for run in block:
+        name, size = printable(run.item), report.sides(*report.item_sides(run.item))
+        if run.block:
+            yield "", f"  {name}", size, report.size(run.across), f"{report.third_cut(run)} across"
+        else:
+            yield str(run.repeat), name, size, report.size(run.offset), report.knives(run)
 
 
 def table(rows: Sequence[Sequence[str]], align: str) -> Iterator[str]:

@@ -22,6 +22,7 @@ from ..._search.knapsack import Family, Knapsack
 from ..._search.node import Point
 from ..._search.problem import Arc, Candidate, Problem
 from ..._search.rows import Row
+from .. import soundness
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
 from ..layouts import Layout, Strip, ranked
@@ -167,7 +168,7 @@ class ManySheets(Problem):
         return build_arcs(knapsacks) if self.gate.clock.settings.arc_flow and not self._short.rows else None
 
     def cuts(self, point: Point) -> Iterable[Row]:
-        if not self.gate.clock.settings.strip_cuts:
+        if not (self.gate.clock.settings.strip_cuts and soundness.STRIP_COUNTS.holds(self.panels.rules)):
             return ()
         if self._strip_cuts is None:
             self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])

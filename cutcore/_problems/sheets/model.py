@@ -84,6 +84,10 @@ class Panels:
                 groups[rooms, micro(stock.trim), price].append(Member(stock.id, 0, available))
         return [Stock(*key, min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
 
+    def in_two_stages(self) -> "Panels":
+        """The same items and stocks, so that its solutions are this order's too."""
+        return Panels(self.order.model_copy(update={"stages": 2}))
+
     def shape(self, item: int, axis: int, rotated: bool) -> Shape:
         sides, along = self.sides[item], axis ^ rotated
         return Shape(sides[1 - along], sides[along], item, rotated)

@@ -1,23 +1,93 @@
-"""Choose the method for a sheet order."""
+"""The methods for a sheet order, and their shares of the work."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from ..._search.gate import Gate
 from ..._search.tree import Tree
+from ..._search.turns import Method, Share, take_turns
+from ..layouts import Block
+from ..saving import Saver
+from .blocks import all_blocks
 from .many_sheets import ManySheets
 from .model import Panels, Solution
+from .offers import offer
 from .one_sheet import OneSheet
 from .strips import frames_of
-from .value_correction import ValueCorrection
+from .wares import wares_of
+from .whole_sheets import WholeSheets
 
-_LARGEST_MASTER = 2_000_000
-"""Frames times their shapes. Beyond it (hundreds of sheet sizes and of items) no LP is built: plans still improve,
-but the bound stays that of area."""
+_FEW_LINKS, _MOST_LINKS = 250, 1500
+"""Rows for strip heights, over all frames. With few the LP of strips is quick; past the most nobody waits for it."""
+_FEW_STOCKS = 6
+"""With more, choosing among them is most of the problem, and the LP of strips is slow at that."""
+_MOST_BLOCKS = 3000
+"""Beyond this, three stages are not stated block by block."""
+_MOST_ITEMS = 1100
+"""Beyond this, the LP of whole sheets takes longer than anyone waits."""
+
+
+class _Shares(NamedTuple):
+    strips: Share
+    repacking: Share
+    whole_sheets: Share
+    two_stages: Share = Share(0.0)
+
+
+_PLAIN = _Shares(Share(1.0), Share(0.4, after=30_000), Share(0.2, after=300_000))
+"""The tree of strips proves most such orders at once, so the others wait."""
+_RACK = _Shares(Share(0.3), Share(1.5), Share(0.7), two_stages=Share(0.2))
+_THREE_STAGES = _Shares(Share(0.3, after=20_000), Share(1.5), Share(0.7), two_stages=Share(1.0))
+_ONE_SHEET = _Shares(Share(1.0), Share(0.3, after=300_000), Share(0.1, after=300_000), two_stages=Share(1.0))
+
+
+def _saver(panels: Panels, gate: Gate[Solution]) -> Saver:
+    return Saver(wares_of(panels), gate, partial(offer, panels, gate), panels.offset)
+
+
+def _repack(panels: Panels, gate: Gate[Solution]) -> None:
+    if gate.clock.settings.repacking:
+        _saver(panels, gate).run(lambda: gate.solution)
+
+
+def _by_whole_sheets(panels: Panels, gate: Gate[Solution]) -> None:
+    wanted = gate.clock.settings.whole_sheets and len(panels.members) <= _MOST_ITEMS
+    if wanted and (problem := WholeSheets(panels, gate, _saver(panels, gate))).usable:
+        Tree(problem).run()
+
+
+def _links(panels: Panels, blocks: Callable[[int], list[Block]]) -> int:
+    heights = {axis: len({block.height for block in blocks(axis)}) for axis in panels.axes}
+    return sum(heights[axis] for axis, _ in {(way.axis, way.length) for way in panels.ways})
+
+
+def _by_strips(panels: Panels, gate: Gate[Solution]) -> None:
+    blocks: dict[int, list[Block]] = {}
+    for axis in panels.axes:
+        found = panels.singles(axis) if panels.order.stages == 2 else all_blocks(panels, axis, _MOST_BLOCKS)
+        if found is None:
+            return
+        blocks[axis] = found
+    if panels.by_value or _links(panels, blocks.__getitem__) <= _MOST_LINKS:
+        Tree((OneSheet if panels.by_value else ManySheets)(panels, frames_of(panels, blocks.__getitem__), gate)).run()
+
+
+def _shares(panels: Panels) -> _Shares:
+    if panels.by_value:
+        return _ONE_SHEET
+    if len(panels.stocks) > _FEW_STOCKS or (len(panels.stocks) > 1 and _links(panels, panels.singles) > _FEW_LINKS):
+        return _RACK
+    return _PLAIN if panels.order.stages == 2 else _THREE_STAGES
 
 
 def solve(panels: Panels, gate: Gate[Solution]) -> None:
-    lengths = len({(way.axis, way.length) for way in panels.ways})
-    if panels.by_value or lengths * lengths * len(panels.singles(panels.axes[0])) <= _LARGEST_MASTER:
-        Tree((OneSheet if panels.by_value else ManySheets)(panels, frames_of(panels, panels.singles), gate)).run()
-    correction = ValueCorrection(panels, gate)
-    gate.clock.enter("value correction")
-    while True:
-        correction.offer({})
+    shares = _shares(panels)
+    methods = [
+        Method(partial(_by_strips, panels), shares.strips),
+        Method(partial(_repack, panels), shares.repacking),
+        Method(partial(_by_whole_sheets, panels), shares.whole_sheets),
+    ]
+    if panels.order.stages > 2:
+        methods.insert(0, Method(partial(_by_strips, panels.in_two_stages()), shares.two_stages, whole=False))
+    take_turns(gate, methods)

@@ -66,11 +66,13 @@ class Strips:
             leads = range(len(ends), len(ends) + len(list(group)))
             self.heights.append(height)
             families.append(Family(frame.room // self.grain, leads, height * per_height))
-            ends += [leads.stop if panels.exact else len(self.blocks)] * len(leads)
+            ends += [leads.stop if panels.exact and panels.order.stages == 2 else len(self.blocks)] * len(leads)
         self.items = np.array([block.shapes[0][0].item for block in self.blocks])
+        """For each block, an item that it holds. So a strip has no more of the block than is ordered of that."""
         for slot, item in enumerate(self.items.tolist()):
             twins.append(seen.get(item, -1))
             seen[item] = slot
+        self._alone = np.array([block.height == block.shapes[0][0].height for block in self.blocks])
         self.lengths = [block.length // self.grain for block in self.blocks]
         self.knapsack = Knapsack(clock, base, features, self.lengths, families, allowance, twins=twins, ends=ends)
         self.height_features = list(range(base + len(self.blocks), base + frame.features))
@@ -91,7 +93,7 @@ class Strips:
     def fill(
         self, room: int, need: Sequence[int], worth: Floats, basis: Floats, memory: float
     ) -> tuple[Counter[Strip], Counter[int]]:
-        """Strips of the best pseudo-value per height until `room` is used up, and their pieces by item.
+        """Plain strips of the best pseudo-value per height until `room` is used up, and their pieces by item.
 
         Sequential value correction (Belov and Scheithauer, section 3.2): a piece's `worth` moves towards
         its `basis`, scaled up by the waste above it and at the end of its strip.
@@ -100,7 +102,7 @@ class Strips:
         by_feature, limit = np.zeros((2, self._features))
         slots, left = self.knapsack.slot_features, np.array(need)
         while room >= self.heights[-1]:
-            by_feature[slots], limit[slots] = worth[self.items], left[self.items]
+            by_feature[slots], limit[slots] = worth[self.items], left[self.items] * self._alone
             limit[self.knapsack.family_features] = heights <= room
             if (entries := self.knapsack.fill(by_feature, limit)) is None:
                 break

@@ -28,6 +28,7 @@ def wares_of(panels: Panels) -> Wares:
         offcut=(longer, micro(order.min_offcut_width) if order.min_offcut_width else longer),
         lay_out=partial(layout.lay_out, panels),
         read=partial(layout.read, panels),
+        stages=order.stages,
         exact=panels.exact,
         axes=panels.axes,
     )

@@ -7,7 +7,7 @@ let chosen = null;
 function submitQuery(file) {
   const form = new FormData($("submit"));
   const query = new URLSearchParams({ file: file.name });
-  const names = /\.json$/i.test(file.name) ? ANY_ORDER : [...ANY_ORDER, "stock", "kerf", "trim", "rotate"];
+  const names = /\.json$/i.test(file.name) ? ANY_ORDER : [...ANY_ORDER, "stock", "kerf", "trim", "rotate", "stages"];
   for (const name of names) {
     const values = (form.get(name) ?? "").split(";").map((value) => value.trim());
     for (const value of name === "stock" ? values : [values.join(";")]) if (value) query.append(name, value);

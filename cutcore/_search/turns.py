@@ -1,0 +1,69 @@
+"""Several methods for one problem, in turns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
+
+from .clock import Clock
+from .gate import Gate
+from .suspend import Suspendable
+
+S = TypeVar("S")
+
+_SHORTEST, _LONGEST, _TURN_SHARE = 2000, 50_000, 0.1
+"""A turn lasts a share of all work so far, within these limits. Short ones are fairer, and cost more switches."""
+
+
+class Share(NamedTuple):
+    """Of the work, relative to the other methods."""
+
+    weight: float
+    after: float = 0.0
+    """It waits until the others have had so much work, or have all ended."""
+
+
+@dataclass(eq=False)
+class Method(Generic[S]):
+    """It has a gate and a count of work of its own, and hears of the others' plans and bounds between its turns."""
+
+    search: Callable[[Gate[S]], object]
+    share: Share
+    whole: bool = True
+    """False if it searches only some of the solutions. Its bounds then stay its own."""
+    debt: float = field(default=0.0, init=False)
+    """Its work so far, each part divided by its share at the time."""
+
+
+def take_turns(gate: Gate[S], methods: list[Method[S]]) -> None:
+    """Until the gate raises `Halt`, or every method has ended."""
+    clock, began, running = gate.clock, gate.clock.work, {}
+    for method in methods:
+        own = Gate[S](Clock(clock.session))
+        own.on_solution = gate.offer
+        if method.whole:
+            own.on_bound = lambda own=own: gate.raise_bound(own.bound)  # type: ignore[misc]
+        running[method] = own, Suspendable(own.clock, lambda own=own, search=method.search: search(own))  # type: ignore[misc]
+    try:
+        while running:
+            gate.check()
+            shares = {method: method.share.weight * (clock.work - began >= method.share.after) for method in running}
+            method = min(running, key=lambda method: (not shares[method], method.debt))
+            (own, search), turn = running[method], min(_LONGEST, max(_SHORTEST, _TURN_SHARE * (clock.work - began)))
+            own.value, own.gap = gate.value, gate.gap * method.whole
+            if method.whole:
+                own.solution, own.bound = gate.solution, gate.bound
+            elif own.value is not None and own.bound is not None:
+                own.bound = min(own.bound, own.value)
+            before = own.clock.work
+            search.advance(lambda own=own, end=before + turn: own.clock.work >= end or gate.proved)  # type: ignore[misc]
+            clock.work += own.clock.work - before
+            method.debt += (own.clock.work - before) / (shares[method] or 1)
+            for other in running:
+                other.debt = other.debt if shares[other] else method.debt
+            if own.infeasible and method.whole:
+                gate.exhaust(own.message)
+            if search.ended:
+                del running[method]
+    finally:
+        for _, search in running.values():
+            search.close()
