@@ -257,6 +257,20 @@ class Master:
         total *= self.unit / growth
         return total - _ROUNDING * abs(total)
 
+    def inequality(self, y: Floats, rates: Sequence[float], costed: bool, rows: Sequence[Row]) -> tuple[Floats, float]:
+        """The same argument with the activities z of these rows left open: worth * z >= need.
+
+        It holds if they make up the objective, and the active node differs from the root only in their lower limits.
+        """
+        places = [self.table.index[row.key] for row in rows]
+        terms = y * np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
+        terms[places] = 0
+        need, weight = math.fsum(terms.tolist()) - _ROUNDING * float(np.abs(terms).sum()), costed / self.unit
+        for pricer, rate in zip(self.problem.pricers, rates, strict=True):
+            need, weight = need - rate * pricer.allowance[0], weight + rate * pricer.allowance[1]
+        paid = weight * np.array([row.price for row in rows], float)
+        return paid - y[places] + _ROUNDING * (paid + np.abs(y[places])), need
+
     def plain_bound(self) -> float:
         """An exact bound from the limits of the rows that have a price."""
         own = [(row.price, r) for r, row in enumerate(self.problem.rows) if row.price]

@@ -78,6 +78,8 @@ class Problem(ABC):
     pricers: Sequence[Pricer]
     cases: Sequence[Sequence[Decision]] = ((),)
     """The root nodes. Together they cover every solution."""
+    stock_rows: Sequence[Row] = ()
+    """The rows that count each stock."""
     center: Floats | None = None
     """A guess at the duals of `rows`, in steps, towards which the first duals are smoothed."""
     waste: Floats | None = None
@@ -101,6 +103,8 @@ class Problem(ABC):
     """At the root, and at other nodes."""
     gomory = "off"
     """The kind of Gomory cuts to try at the root: `chvatal`, `mixed` or `off`."""
+    patience = math.inf
+    """The nodes after which the tree counts as stalled, and each further node gets Gomory cuts."""
     first_mip = 300_000.0
     """The work after which HiGHS first tries the integer problem."""
 

@@ -32,6 +32,8 @@ class Relaxation:
         self.master = Master(problem)
         self.settles_early = True
         """Off where the LP's own value is wanted, not only its bound on whole solutions."""
+        self.certificate: tuple[Floats, list[float], bool] | None = None
+        """What last raised the node's bound: duals, the pricers' rates, and whether the columns had their costs."""
         self._center: Floats | None = None
         self._center_bound, self._weight = -math.inf, 0.0
 
@@ -67,7 +69,7 @@ class Relaxation:
         Duals are smoothed towards a centre, which moves to the duals of the best bound (Wentges). It starts at the
         `guess`, which is in steps and covers the problem's own rows.
         """
-        master = self.master
+        master, self.certificate = self.master, None
         if node.bound > self.allowed or not master.activate(node, self.allowed):
             node.bound = math.inf
             return None
@@ -132,11 +134,13 @@ class Relaxation:
         master = self.master
         cost = master.cost if master.costed else np.zeros(len(master.cost))
         found = [master.price(pricer, y, cost, effort) for pricer in self.problem.pricers]
-        bound = master.bound(y, [priced.rate for priced in found])
+        rates = [priced.rate for priced in found]
+        bound = master.bound(y, rates)
         self.gate.clock.work += _ROUND_WORK
         if not master.costed:
             bound = math.inf if bound > 0 else -math.inf
         elif self._center is not None and bound > self._center_bound:
             self._center, self._center_bound = y, bound
-        node.bound = max(node.bound, bound)
+        if bound > node.bound:
+            node.bound, self.certificate = bound, (y, rates, master.costed)
         return sum(master.add_columns(priced.columns) for priced in found) > 0, all(p.complete for p in found)

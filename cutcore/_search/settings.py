@@ -22,6 +22,7 @@ class Settings:
     subset_rows: bool = True
     gomory: str = "auto"
     """`chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
+    mixes: bool = True
     count_branching: bool = True
     pair_branching: bool = True
     strong_branching: bool = True

@@ -10,6 +10,7 @@ from .clock import Halt
 from .columns import Batch
 from .dive import Diver
 from .gomory import gomory_cuts
+from .mixes import Mixes
 from .node import Decision, Node, Point
 from .problem import Problem
 from .relax import HASTY, Relaxation
@@ -18,6 +19,8 @@ from .rows import Row
 
 _GOMORY_ROUNDS, _GOMORY_PER_ROUND = 5, 2
 """Each round builds on the last; later ones gain little."""
+_NODE_ROUNDS = 1
+"""At a node that has inherited cuts. More make each node dearer than the nodes that they save."""
 _GOMORY_NODES = 8
 """Gomory cuts are first tried after so many nodes, since most orders are proved sooner."""
 _RETRY_FACTOR = 4
@@ -61,6 +64,7 @@ class Tree:
         self._stuck = math.inf
         """The least bound among nodes that floating point cannot resolve. They stay open for good."""
         self._rooted = False
+        self._mixes: Mixes | None = None
         self._presolved: int | None = None
         self._began = self._paused = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
@@ -69,6 +73,7 @@ class Tree:
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
         self._gomory_due = _GOMORY_NODES if chosen == "auto" and self._gomory != "off" else math.inf
+        self._local_cuts_due = problem.patience if chosen == "auto" else 0
 
     def run(self) -> None:
         self.advance(math.inf)
@@ -79,12 +84,15 @@ class Tree:
         end = self._clock.work + work
         if not self._rooted:
             self._solve_root()
-        while self._open:
+        while self._least <= self.relaxation.allowed:
             if self._clock.work > end:
                 self._paused = self._clock.work
                 return
             self._clock.enter("branching")
-            self._plunge()
+            if self._open and self._open[0][0] <= self._least:
+                self._plunge()
+            elif self._mixes and (node := self._mixes.advance()):
+                self._push(node, math.nan)
             self._report()
             if self.nodes >= self._gomory_due and len(self.roots) == 1:
                 self._try_gomory()
@@ -95,9 +103,16 @@ class Tree:
         self._report()
         raise Halt
 
+    @property
+    def _least(self) -> float:
+        """The bound of what is still to be searched."""
+        return min(self._open[0][0] if self._open else math.inf, self._mixes.bound if self._mixes else math.inf)
+
     def _dive_start(self) -> Node:
         """In turn a root, the best open node, and one of its ancestors."""
         turn, node = self._attempts, self._open[0][2]
+        if self._mixes and turn % 3 and (roomy := self._mixes.roomy((turn * _GOLDEN % 1) ** 2)):
+            return roomy
         if turn % 3 == 1:
             return self.roots[turn // 3 % len(self.roots)]
         for _ in range(int(node.depth * (turn * _GOLDEN % 1)) if turn % 3 else 0):
@@ -134,9 +149,17 @@ class Tree:
             self._presolve()
             self._clock.enter("cutting planes")
             self.tighten(root)
-        for root in self.roots:
+        self._mixes = self._split_by_mix()
+        for root in () if self._mixes else self.roots:
             self._push(root, math.nan)
         self._rooted = True
+
+    def _split_by_mix(self) -> Mixes | None:
+        priced = [row for row in self._problem.rows if row.price]
+        by_stocks = len(priced) > 1 and set(priced) <= set(self._problem.stock_rows) and len(self.roots) == 1
+        if self._clock.settings.mixes and by_stocks and Mixes.suits(self.relaxation, self.roots[0]):
+            return Mixes(self.relaxation, self.roots[0], priced)
+        return None
 
     def _presolve(self) -> None:
         """Fix columns at the roots. A better plan may allow more, but only until the tree has begun."""
@@ -180,8 +203,8 @@ class Tree:
             point = self.relaxation.solve(node)
             idle = point is not None and point.value - before <= _IDLE_GAIN * (self.relaxation.allowed - before)
             stalled = stalled + 1 if idle else 0
-        if self._gomory != "off" and self._clock.settings.gomory != "auto":
-            point = self._cut_locally(node, point, 1 if node.depth else _GOMORY_ROUNDS)
+        if self._gomory != "off" and self.nodes >= self._local_cuts_due:
+            point = self._cut_locally(node, point, _NODE_ROUNDS if node.cuts else _GOMORY_ROUNDS)
         return point
 
     def _cut_locally(self, node: Node, point: Point | None, rounds: int) -> Point | None:
@@ -236,7 +259,7 @@ class Tree:
             heapq.heappush(self._open, (key, next(self._serial), node, parent_value))
 
     def _report(self) -> None:
-        self.relaxation.report(min(self._open[0][0] if self._open else math.inf, self._stuck))
+        self.relaxation.report(min(self._least, self._stuck))
         self._gate.check()
 
     def _plunge(self) -> None:
@@ -249,7 +272,7 @@ class Tree:
             node = children[0]
             for child in children[1:]:
                 self._push(child, parent_value)
-            least = self._open[0][0] if self._open else math.inf
+            least = self._least
             strayed = node.bound > least + _PLUNGE_SLACK * (self.relaxation.allowed - least)
             if strayed or self._plans_due(_PLUNGE_PATIENCE):
                 return self._push(node, parent_value)

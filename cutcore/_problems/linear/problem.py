@@ -78,9 +78,9 @@ class LinearProblem(Problem):
             rows.count(("item", i), [i, *short.of(i)], bars.least[i], bars.most[i], -rewards.get(i, 0), soft)
             for i in range(n)
         ]
-        self._stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
+        self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
-        self.rows = [*self._item_rows, *self._stock_rows, self._total, *short.rows]
+        self.rows = [*self._item_rows, *self.stock_rows, self._total, *short.rows]
 
         scarce = bool(short.rows) and min(bars.max_stocks, max(stock.available for stock in bars.stocks)) < PLENTY
         most_reward = sum(reward * bars.most[size] for size, reward in rewards.items())
@@ -190,7 +190,7 @@ class LinearProblem(Problem):
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         n, settings = len(self.bars.weights), self.gate.clock.settings
-        if settings.count_branching and (len(self._stock_rows) > 1 or not self._item_rows[0].soft or self._short.rows):
+        if settings.count_branching and (len(self.stock_rows) > 1 or not self._item_rows[0].soft or self._short.rows):
             yield own_rows(point, [self._total])
             dearer = [n + k for k in self._by_price]
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))

@@ -67,6 +67,9 @@ class ManySheets(Problem):
     gate: Gate[Solution]
     awkward_weight = 2.0
     cut_rounds = (5, 0)
+    probes = 4
+    gomory = "chvatal"
+    patience = 10
 
     def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step = panels, gate, panels.step
@@ -94,13 +97,13 @@ class ManySheets(Problem):
             for way, feature in zip(frame.ways, stacks.way_features, strict=True):
                 on_stock[way.stock].append(feature)
                 self._places[way.stock, way.axis] = strips, stacks, feature
-        self._stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
+        self.stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
         items = [
             rows.linear(("item", i), [*terms, *((feature, 1) for feature in short.of(i))], n, n, soft=True)
             for i, terms in enumerate(item_terms(panels, [strips for strips, _ in self.frames]))
             for n in [panels.quantities[i]]
         ]
-        self.rows = [*items, *links, *self._stock_rows, *short.rows]
+        self.rows = [*items, *links, *self.stock_rows, *short.rows]
         self.pricers = [part.knapsack for frame in self.frames for part in frame]
         rate = min(price / (s.rooms[0] * s.rooms[1]) for price, s in zip(prices, panels.stocks, strict=True))
         strip_areas = [height * strips.room for strips, _ in self.frames for height in strips.heights]
@@ -180,8 +183,8 @@ class ManySheets(Problem):
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         settings = self.gate.clock.settings
         if settings.count_branching:
-            if len(self._stock_rows) > 1 or self._short.rows:
-                yield own_rows(point, self._stock_rows)
+            if len(self.stock_rows) > 1 or self._short.rows:
+                yield own_rows(point, self.stock_rows)
                 yield own_rows(point, self._short.rows)
             if len(self._dearest) > 1:
                 yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest))

@@ -54,9 +54,9 @@ class WholeSheets(Problem):
         self.ceiling = short.ceiling + min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
         scarce = bool(short.rows) and all(stock.available < PLENTY for stock in panels.stocks)
         sizes, allowance = farley_sizes(prices, on_hand, scarce=scarce)
-        self._stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
+        self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         items = [rows.count(("item", i), [i, *short.of(i)], quantity) for i, quantity in enumerate(panels.quantities)]
-        self.rows = [*items, *self._stock_rows, *short.rows]
+        self.rows = [*items, *self.stock_rows, *short.rows]
         self.pricers = [SheetPricer(panels, axis, gate.clock, self.features, sizes, allowance) for axis in panels.axes]
         plenty = [k for k, stock in enumerate(panels.stocks) if stock.available >= PLENTY] or range(kinds)
         rate = min(prices[k] / (panels.stocks[k].rooms[0] * panels.stocks[k].rooms[1]) for k in plenty)
@@ -110,6 +110,6 @@ class WholeSheets(Problem):
         if self.gate.clock.settings.count_branching:
             yield own_rows(point, [self._boards])
             yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest)) + own_rows(
-                point, self._stock_rows
+                point, self.stock_rows
             )
             yield own_rows(point, self._short.rows)

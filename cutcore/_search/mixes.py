@@ -1,0 +1,134 @@
+"""With several priced stocks: take the mixes of stock in the order of their cost (a Benders decomposition).
+
+A mix z says how many of each stock are cut, and so fixes the objective. Prices nearly in proportion to sizes leave
+thousands of mixes within the gap, and a tree spends a node or more on each. But the duals that refute one mix give an
+inequality that holds for all: the stocks must be worth as much as the order, under those duals. A few dozen of these
+describe the LP in terms of z, and a kernel lists the whole points that they leave. Only those become nodes.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._kernels.arrays import Floats, Ints, IntTable
+from .._kernels.mixes import Listing, Region, cheapest_mixes
+from .node import Decision, Node
+from .relax import Relaxation
+from .rows import Row
+
+_LISTED = 100
+"""Mixes listed at a time. More save listings, and let each prune less."""
+_LISTING_WORK, _LISTING_SHARE = 30_000, 0.5
+"""A listing may take so much work, and this share of all so far. Beyond that, plain branching does better."""
+_CALL_WORK, _STEPS_PER_WORK, _INEQUALITIES_PER_STEP = 150, 60, 12
+"""To prepare a listing, and the kernel's speed, which falls with the number of inequalities."""
+_ROOMY_TRIES, _ROOMY_HASTE = 6, 10
+"""Mixes that the LP may refute before a dive goes without one; and by what factor their listings are cut short."""
+_ROUNDING = 1e-11
+"""Allowed for floating-point error in the kernel, relative to the magnitudes summed."""
+_LARGEST = 2**50
+"""Up to this objective, costs are exact in floats too."""
+
+
+class Mixes:
+    """`rows` count the stocks, and their prices make up the whole objective."""
+
+    def __init__(self, relaxation: Relaxation, root: Node, rows: Sequence[Row]) -> None:
+        self._relaxation, self._root, self._clock = relaxation, root, relaxation.gate.clock
+        self._rows = sorted(rows, key=lambda row: (row.high <= 1, -row.price))  # few counts suit the first ones
+        self._prices = np.array([row.price for row in self._rows], np.int64)
+        self._highest = np.array([min(row.high, relaxation.allowed // row.price) for row in self._rows], np.int64)
+        self._worth, self._needs = self._prices[:, None].astype(float), np.array([root.bound])
+        self._waiting = np.empty((0, len(rows)), np.int64)
+        self._taken: dict[bytes, int] = {}
+        self._random = np.random.default_rng(self._clock.seed)
+        self.bound: float = math.ceil(root.bound)
+        """No mix that is still to come is cheaper."""
+
+    @staticmethod
+    def suits(relaxation: Relaxation, root: Node) -> bool:
+        return not root.decisions and 0 < root.bound <= relaxation.allowed < _LARGEST
+
+    def advance(self) -> Node | None:
+        """Raise the bound, refute a mix, or return its node. If listing is too slow, the node is for all the rest."""
+        if not len(self._waiting):
+            self._taken = {mix: cost for mix, cost in self._taken.items() if cost >= self.bound}
+            listed, complete = self._list(0, _LISTED + len(self._taken))
+            if not complete:
+                rest = self._root.child()
+                rest.bound, self.bound = self.bound, math.inf
+                return rest
+            self._waiting = listed[[mix.tobytes() not in self._taken for mix in listed]]
+            self.bound = self._cost(self._waiting[0]) if len(self._waiting) else math.inf
+            return None
+        mix, self._waiting = self._waiting[0], self._waiting[1:]
+        self._taken[mix.tobytes()] = self._cost(mix)
+        node = self._node(mix, mix, self._cost(mix)) if self._is_possible(mix) else None
+        self.bound = self._cost(self._waiting[0] if len(self._waiting) else mix)
+        return node
+
+    def roomy(self, share: float) -> Node | None:
+        """For a dive: a cheap mix with this share of the gap to spare, as upper limits."""
+        for _ in range(_ROOMY_TRIES):
+            if not len(listed := self._list(share * (self._relaxation.allowed - self._least), 1)[0]):
+                break
+            if self._is_possible(listed[0]):
+                return self._node(0 * listed[0], listed[0], self._root.bound)
+        return None
+
+    @property
+    def _least(self) -> int:
+        return int(max(self._relaxation.proven, math.ceil(self._root.bound)))
+
+    def _cost(self, mix: Ints) -> int:
+        return int(mix @ self._prices)
+
+    def _node(self, low: Ints, high: Floats | Ints, bound: float) -> Node:
+        node = self._root.child(*map(Decision, self._rows, low.tolist(), high.tolist()))
+        node.bound, node.basis = bound, None
+        return node
+
+    def _is_possible(self, mix: Ints) -> bool:
+        """Whether the LP needs no more than this. Lower limits leave every column open to pricing."""
+        relaxation, cost = self._relaxation, self._cost(mix)
+        trial = self._node(mix, np.full(len(mix), math.inf), cost)
+        relaxation.solve(trial)
+        if trial.bound > cost and relaxation.certificate is not None:
+            worth, need = relaxation.master.inequality(*relaxation.certificate, self._rows)
+            need -= _ROUNDING * (abs(need) + float(np.abs(worth) @ self._highest))
+            scale = float(np.abs(worth / self._prices).max()) or 1.0
+            self._worth = np.column_stack([self._worth, worth / scale])
+            self._needs = np.append(self._needs, need / scale)
+            self._waiting = self._waiting[(self._waiting * worth).sum(axis=1) >= need]
+        return trial.bound <= cost
+
+    def _list(self, spare: float, most: int) -> tuple[IntTable, bool]:
+        """The cheapest mixes that meet each inequality with so much to spare, and whether the search was complete."""
+        clock, stocks, region = self._clock, len(self._rows), self._region(spare)
+        speed = _STEPS_PER_WORK / (1 + region.needs.shape[1] / _INEQUALITIES_PER_STEP)
+        steps = int(speed * (_LISTING_WORK + _LISTING_SHARE * clock.work) / (_ROOMY_HASTE if spare else 1))
+        out = Listing(np.empty((most, stocks), np.int64), np.empty(most, np.int64), np.empty((3, stocks), np.int64))
+        least = self._least if most == 1 else int(self.bound)
+        found, left = cheapest_mixes(region, least, self._relaxation.allowed, steps, clock.flag, out)
+        clock.check()
+        clock.work += _CALL_WORK + (steps - left) / speed
+        return out.mixes[np.argsort(out.costs[:found], kind="stable")], left >= 0
+
+    def _region(self, spare: float) -> Region:
+        """Each inequality stands once for each rate: the best of the later stocks, that of the plentiful, and 0."""
+        prices, highest = self._prices[:, None], self._highest[:, None]
+        ratios = (self._worth / prices).clip(0)
+        choices = [ratios, ratios * (highest > 1)] if (highest <= 1).any() else [ratios]
+        best = np.concatenate([*choices, 0 * ratios], axis=1)
+        worth, rates = np.tile(self._worth, len(choices) + 1), np.zeros(best.shape)
+        rates[:-1] = np.maximum.accumulate(best[:0:-1])[::-1]
+        extras = np.array(
+            [
+                ((worth[k + 1 :] - rate * prices[k + 1 :]).clip(0) * highest[k + 1 :]).sum(axis=0)
+                for k, rate in enumerate(rates)
+            ]
+        )
+        needs = np.empty(best.shape)
+        needs[0] = np.tile(self._needs + spare, len(choices) + 1) - _ROUNDING * self._relaxation.allowed
+        return Region(self._prices, self._highest, worth, rates, extras, needs)
