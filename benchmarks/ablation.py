@@ -39,7 +39,7 @@ TRIALS = [
     *_without("hard28", subset_rows="subset-row cuts", waste_cap="waste cap"),
     Trial("no Gomory cuts at the root", "hard28", {"gomory": "off"}),
     *_without("ai-ani-200", presolve="presolve", pair_branching="pair branching", waste_cap="waste cap"),
-    *_without("mill", final_mip="final integer problem", count_branching="branching on counts"),
+    *_without("mill", count_branching="branching on counts"),
     *_without(
         "value-large",
         count_branching="branching on counts",
@@ -54,7 +54,7 @@ TRIALS = [
         "furniture",
         strip_cuts="strip-count cuts",
         arc_branching="branching on arcs",
-        arc_flow="arc-flow model",
+        repacking="repacking",
         diving="diving",
         smoothing="dual smoothing",
     ),

@@ -22,7 +22,7 @@ else:
     jit = late(f"{__package__}._kernels.jit")
 
 _FIRST = ("rows", "pricing", "runs", "nested", "refit", "merging")
-_SECOND = ("simplex", "repack", "triples", "partitions", "superadditive", "mixes")
+_SECOND = ("simplex", "repack", "triples", "partitions", "superadditive", "mixes", "pool")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import os, sys

@@ -47,6 +47,8 @@ MONEY, BEST_KEPT, BEST_OFFCUTS, BEST_THIRDS, BEST_LAYOUTS = range(5)
 """Entries of its `record`: what a plan may cost, and what a gathering walk has to beat."""
 _SAME = 1e-11
 """Areas this close count as equal. The caller compares plans exactly."""
+_PRECISION = 1e-14
+"""A plan must be cheaper by this share too, or rounding could make the same plan a record for ever."""
 _STOCK_DRAWS = 40
 """Tries at finding a stock for a new sheet. Racks can hold hundreds that are too small or too dear."""
 
@@ -283,7 +285,7 @@ def _is_record(terms: Terms, walk: Walk, money: float) -> bool:
     if money > record[MONEY]:
         return False
     if not terms.gathers:
-        record[MONEY] = money - 1
+        record[MONEY] = money - max(1.0, _PRECISION * money)
         return True
     kept, offcuts, thirds, layouts = 0.0, 0, 0, 0
     for s in range(len(heads)):

@@ -19,8 +19,8 @@ _SLICE = 1500
 """Steps between two looks at the gate."""
 _STEPS_PER_PIECE, _GROWTH, _LONGEST = 40, 1.3, 3000
 """The first cooling's length, its growth after each that fails, and its limit. Short ones pick up easy gains."""
-_HOT, _COLD = 0.3, 0.03
-"""As shares of a mean piece's area."""
+_HOT, _COLD, _CHILL = 0.3, 0.03, 0.15
+"""As shares of a mean piece's area. Each walk scales them down by up to this factor, since orders differ widely."""
 _TUNING = Tuning(
     hot=0.0,
     cold=0.0,
@@ -73,7 +73,7 @@ class Saver:
         value, terms = gate.value, window.terms(gathers=False)
         window.allow(None if value is None else value - self._offset - 1)
         slices = 1 + int(length * window.pieces / _SLICE)
-        heats = np.geomspace(_HOT, _COLD, slices + 1) * window.mean_area
+        heats = np.geomspace(_HOT, _COLD, slices + 1) * window.mean_area * _CHILL ** self._random.random()
         for hot, cold in zip(heats.tolist(), heats[1:].tolist(), strict=False):
             found = window.advance(
                 terms, _TUNING._replace(hot=hot, cold=cold), min(_SLICE, 1 + int(length * window.pieces))

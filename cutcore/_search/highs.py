@@ -1,7 +1,5 @@
-"""HiGHS, for large or troubled master LPs and for integer programs over listed columns."""
+"""HiGHS, for large or troubled master LPs."""
 
-import itertools
-import math
 import threading
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,13 +16,10 @@ else:
 
 AT_LOWER, BASIC, AT_UPPER = range(3)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_FEASIBLE_SOLUTION = 2
 _TIGHTEST_DUAL, _PRIMAL_TOLERANCE = 1e-10, 1e-9
 """HiGHS accepts no lower dual tolerance. The primal one matches the dense kernel's."""
 _POLL = 0.01
 """Seconds between looks at the clock while HiGHS runs."""
-_MIP_WORK, _MIP_PIVOT_WORK = 20_000, 150
-"""To set an integer program up, and for each of its pivots, with the cuts and heuristics around it."""
 
 
 class Program(NamedTuple):
@@ -55,7 +50,7 @@ class Optimum(NamedTuple):
     """Column j is j, and row r is -1 - r."""
 
 
-def _load(program: Program, whole: bool, options: dict[str, object]) -> Any:
+def _load(program: Program, options: dict[str, object]) -> Any:
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "parallel": "off", "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
@@ -63,21 +58,20 @@ def _load(program: Program, whole: bool, options: dict[str, object]) -> Any:
     highs.passModel(
         n, len(program.low), len(index), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
         program.cost, program.lower, program.upper, program.low, program.high,
-        start[:n].astype(np.int32), index.astype(np.int32), entry, np.full(n, whole, np.int32),
+        start[:n].astype(np.int32), index.astype(np.int32), entry, np.zeros(n, np.int32),
     )  # fmt: skip
     return highs
 
 
-def _run(highs: Any, interrupts: Any, clock: Clock, most_calls: float = math.inf) -> None:
+def _run(highs: Any, clock: Clock) -> None:
     """Run in a thread of its own, which is left to wind down alone once the time is over.
 
     HiGHS keeps a scheduler for each thread that has run it, and then refuses another `threads` option there. So it
     must never run in the host's thread.
     """
-    calls = itertools.count()
 
     def interrupt(event: Any) -> None:
-        if clock.flag[0] or next(calls) > most_calls:
+        if clock.flag[0]:
             event.interrupt()
 
     def run() -> None:
@@ -86,7 +80,7 @@ def _run(highs: Any, interrupts: Any, clock: Clock, most_calls: float = math.inf
         finally:
             highspy.Highs.resetGlobalScheduler(False)  # or the thread's end can deadlock on Windows
 
-    interrupts.subscribe(interrupt)
+    highs.cbSimplexInterrupt.subscribe(interrupt)
     thread = threading.Thread(target=run, name="cutcore-highs")
     thread.start()
     try:
@@ -106,14 +100,14 @@ def solve_lp(program: Program, start: Start | None, tolerance: float, clock: Clo
         "dual_feasibility_tolerance": max(tolerance, _TIGHTEST_DUAL),
         "primal_feasibility_tolerance": _PRIMAL_TOLERANCE,
     }
-    highs = _load(program, False, options)
+    highs = _load(program, options)
     if start:
         basis, kinds = highspy.HighsBasis(), highspy.HighsBasisStatus
         status = {AT_LOWER: kinds.kLower, BASIC: kinds.kBasic, AT_UPPER: kinds.kUpper}
         basis.col_status = [status[k] for k in start.columns.tolist()]
         basis.row_status = [status[k] for k in start.rows.tolist()]
         highs.setBasis(basis)
-    _run(highs, highs.cbSimplexInterrupt, clock)
+    _run(highs, clock)
     pivots = max(0, highs.getInfo().simplex_iteration_count)
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None, pivots
@@ -121,22 +115,3 @@ def solve_lp(program: Program, start: Start | None, tolerance: float, clock: Clo
     numbers = map(np.array, (found.col_value, found.row_value, found.col_dual, found.row_dual))
     values, activity, reduced, duals = numbers
     return Optimum(values, activity, reduced, duals, highs.getBasicVariables()[1].astype(np.int64)), pivots
-
-
-def solve_mip(program: Program, below: float, effort: int, clock: Clock) -> Floats | None:
-    """The best whole solution found with a cost under `below`.
-
-    `effort` is the number of times that HiGHS may look at its limits; unlike time, that repeats from run to run.
-    """
-    options: dict[str, object] = {
-        "mip_rel_gap": 0.0,
-        "objective_bound": below,
-        "mip_allow_restart": False,
-        "random_seed": clock.seed % 2**31,
-    }
-    highs = _load(program, True, options)
-    _run(highs, highs.cbMipInterrupt, clock, effort)
-    info = highs.getInfo()
-    clock.work += _MIP_WORK + max(0, info.simplex_iteration_count) * _MIP_PIVOT_WORK
-    found = info.primal_solution_status == _FEASIBLE_SOLUTION and info.objective_function_value < below
-    return np.round(highs.getSolution().col_value) if found else None

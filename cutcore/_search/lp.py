@@ -22,7 +22,7 @@ _FEASIBLE = 1e-7
 """A basis whose values pass their bounds by less suits the primal method."""
 
 
-def _dense_work(pivots: int, rows: int, entries: int) -> float:
+def dense_work(pivots: int, rows: int, entries: int) -> float:
     """A pivot passes over the inverse and the matrix; refreshing costs about four."""
     return 30 + (pivots + 4) * (1 + rows * rows / 5000 + entries / 1000)
 
@@ -138,7 +138,7 @@ class Lp:
                 Matrix(self.start, self.index, self.entry), self.variables, self.basis, self.inverse, self.y
             )
             outcome, self.pivots = simplex(tableau, tolerance, stale, _PIVOTS + _PIVOTS_PER_ROW * m, self.clock.flag)
-            self.clock.work += _dense_work(self.pivots, m, size)
+            self.clock.work += dense_work(self.pivots, m, size)
             if outcome == OPTIMAL:
                 return
             self.clock.check()

@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Iterable, Sequence
-from functools import reduce
 
 import numpy as np
 
@@ -29,7 +28,7 @@ _STRETCHED, _USED = 1e-8, 1e-9
 _KEPT_COLUMNS, _KEPT_PER_ROW = 150, 3
 """The LP is cut back to so many columns once it has twice as many. More make pivots slow, fewer need more pricing."""
 _DROPS_KEPT = 40
-"""The columns of so many cutbacks are kept for the integer program. More give it a wider choice, and take memory."""
+"""The columns of so many cutbacks are kept for the pool. More give it a wider choice, and take memory."""
 _IDLE_NODES, _IDLE_BATCH, _IDLE_SHARE = 3, 5, 10
 """A row may go once it was slack at more nodes than this; but only a few and a tenth of the rows at a time."""
 _MATRIX_WORK, _ENTRIES_PER_WORK, _ROWS_WORK, _COLUMNS_WORK, _NODE_WORK = 10, 100, 200, 50, 120
@@ -296,16 +295,6 @@ class Master:
         self.columns, self._column_waste = self.columns.take(chosen), self._column_waste[chosen]
         self.place = dict(zip(self.columns.keys.tolist(), range(len(chosen)), strict=True))
         self.lp.keep_columns(chosen)
-
-    def recall(self, most: int) -> None:
-        """Bring back the dropped columns of least reduced cost."""
-        if self.dropped:
-            columns = reduce(Batch.join, self.dropped)
-            columns = columns.take(np.unique(columns.keys, return_index=True)[1])
-            start, index, entry = self.matrix(columns)
-            owners = np.arange(len(columns.keys)).repeat(np.diff(start))
-            reduced = columns.dot(self.cost) - np.bincount(owners, self.lp.y[index] * entry, len(columns.keys))
-            self.add_columns(columns.take(np.argsort(reduced, kind="stable")[:most]))
 
     def _drop_idle_rows(self, needed: list[Row]) -> None:
         """Drop, some at a time, the cuts and counts whose slacks have stayed basic."""

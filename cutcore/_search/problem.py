@@ -56,15 +56,6 @@ class Candidate(NamedTuple):
     merit: float = 1.0
 
 
-class Arc(NamedTuple):
-    """A piece from one offset to another in the patterns of a family. Family and piece are features."""
-
-    family: int
-    tail: int
-    head: int
-    piece: int
-
-
 class Problem(ABC):
     """The value of a solution is `offset` + `step` * the sum of price * activity over `rows`."""
 
@@ -97,6 +88,8 @@ class Problem(ABC):
     """The part of the work that goes into finding plans, at first."""
     root_share = 0.05
     """The same, while a long root LP is still being solved."""
+    pool_share = 0.2
+    """The work for the integer problem over known columns, as a multiple of all other work."""
     probes = 0
     """How many candidates to try on the LP before choosing a branch."""
     cut_rounds = (0, 0)
@@ -105,8 +98,6 @@ class Problem(ABC):
     """The kind of Gomory cuts to try at the root: `chvatal`, `mixed` or `off`."""
     patience = math.inf
     """The nodes after which the tree counts as stalled, and each further node gets Gomory cuts."""
-    first_mip = 300_000.0
-    """The work after which HiGHS first tries the integer problem."""
 
     def waste_budget(self, objective: int) -> float:
         return math.inf
@@ -128,10 +119,6 @@ class Problem(ABC):
 
     def round(self, point: Point, effort: int) -> None:  # noqa: B027
         """Offer solutions made from a fractional one. `effort` is 0 for a quick try, and grows with each long one."""
-
-    def graphs(self) -> Sequence[Arc] | None:
-        """The columns as paths, if the arc-flow model is to be tried in place of the final integer problem."""
-        return None
 
     def cuts(self, point: Point) -> Iterable[Row]:
         """Rows, valid everywhere, that the point breaks."""

@@ -18,7 +18,7 @@ class Settings:
     parts: bool = True
     rounding: bool = True
     diving: bool = True
-    final_mip: bool = True
+    pool: bool = True
     subset_rows: bool = True
     gomory: str = "auto"
     """`chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
@@ -29,7 +29,6 @@ class Settings:
     effective_width: bool = True
     strip_cuts: bool = True
     arc_branching: bool = True
-    arc_flow: bool = True
     superadditive_cuts: bool = True
     packing_bound: bool = True
     merging: bool = True

@@ -4,7 +4,6 @@ import heapq
 import itertools
 import math
 
-from .arc_flow import solve_flow
 from .branching import Brancher
 from .clock import Halt
 from .columns import Batch
@@ -12,10 +11,9 @@ from .dive import Diver
 from .gomory import gomory_cuts
 from .mixes import Mixes
 from .node import Decision, Node, Point
+from .pool import MOST_ROWS, Pool
 from .problem import Problem
 from .relax import HASTY, Relaxation
-from .restricted import solve_restricted
-from .rows import Row
 
 _GOMORY_ROUNDS, _GOMORY_PER_ROUND = 5, 2
 """Each round builds on the last; later ones gain little."""
@@ -24,9 +22,9 @@ _NODE_ROUNDS = 1
 _GOMORY_NODES = 8
 """Gomory cuts are first tried after so many nodes, since most orders are proved sooner."""
 _RETRY_FACTOR = 4
-"""Gomory cuts and the integer program are tried again once the search has grown by this factor."""
-_WORK_PER_MIP_CALL = 3000
-"""The integer program gets about as much work as the search has had; this is what one of its checks costs."""
+"""Gomory cuts are tried again once the search has grown by this factor."""
+_POOL_TURN, _POOL_GROWTH = 30_000, 0.3
+"""The pool's turns take at least this work, and this share of all its turns so far. Each begins with two LPs."""
 _LONG_ROOT = 200_000
 """After this work, the root's unfinished LP is rounded now and then."""
 _FADE = 4
@@ -58,6 +56,7 @@ class Tree:
         problem.warm_start()
         self.relaxation = Relaxation(problem)
         self._brancher, self._diver = Brancher(self.relaxation), Diver(self.relaxation)
+        self._pool: Pool | None = None
         self.roots = [Node(None, decisions) for decisions in problem.cases]
         self._open: list[tuple[float, int, Node, float]] = []
         self._serial = itertools.count(0, -1)
@@ -68,8 +67,8 @@ class Tree:
         self._presolved: int | None = None
         self._began = self._paused = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
+        self._pool_work, self._pool_turns = 0.0, 0
         self.nodes = 0
-        self._mip_due = problem.first_mip
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
         self._gomory_due = _GOMORY_NODES if chosen == "auto" and self._gomory != "off" else math.inf
@@ -96,8 +95,7 @@ class Tree:
             self._report()
             if self.nodes >= self._gomory_due and len(self.roots) == 1:
                 self._try_gomory()
-            if self._clock.work - self._began >= self._mip_due:
-                self._try_mip()
+            self._search_pool()
             if self._open and self._plans_due(1):
                 self._seek_plans(self._dive_start())
         self._report()
@@ -223,27 +221,16 @@ class Tree:
             point = self.relaxation.solve(node, HASTY)
         return point
 
-    def _try_mip(self) -> None:
-        self._clock.enter("integer program")
-        relaxation, effort = self.relaxation, int((self._clock.work - self._began) / _WORK_PER_MIP_CALL)
-        if (arcs := self._problem.graphs()) is None:
-            for root in self.roots if self._clock.settings.final_mip else ():
-                solve_restricted(relaxation, root, self._mip_centre(root), effort)
-        elif (columns := solve_flow(relaxation.master, arcs, relaxation.allowed, effort)) is not None:
-            self._problem.accept(columns)
-        self._mip_due = _RETRY_FACTOR * (self._clock.work - self._began)
-        self._gate.check()
-
-    def _mip_centre(self, root: Node) -> Node:
-        """With several priced stocks, the best open node as far as it only limits counts: it has a whole mix."""
-        if len(self.roots) > 1 or not self._open or sum(row.price > 0 for row in self._problem.rows) < 2:
-            return root
-        centre = node = self._open[0][2]
-        while node.parent is not None:
-            if not all(isinstance(decision.target, Row) for decision in node.decisions):
-                centre = node.parent
-            node = node.parent
-        return centre
+    def _search_pool(self) -> None:
+        """If it is the pool's turn."""
+        clock, problem, before = self._clock, self._problem, self._clock.work
+        due = self._pool_work + _POOL_TURN < problem.pool_share * (before - self._began - self._pool_work)
+        if due and clock.settings.pool and len(problem.rows) <= MOST_ROWS:
+            clock.enter("searching known patterns")
+            self._pool, self._pool_turns = self._pool or Pool(self.relaxation), self._pool_turns + 1
+            root = self.roots[self._pool_turns % len(self.roots)]
+            self._pool.search(root, max(_POOL_TURN, _POOL_GROWTH * self._pool_work))
+            self._pool_work += max(clock.work - before, _POOL_TURN)
 
     def _try_gomory(self) -> None:
         """Some orders have an LP bound that is whole, yet cannot be met. One Gomory cut often shows that."""

@@ -51,6 +51,14 @@ class Run:
 
 def _plan(order, knives):
     items, patterns = {item["id"]: item for item in order["items"]}, []
+
+    def add(start, end, name, **more):
+        item, side = items[json.loads(name)], pattern.get("first_cut", "length")
+        size = Decimal(end) - Decimal(start)
+        rotated = size != Decimal(str(item[side]))
+        assert not rotated or size == Decimal(str(item["width" if side == "length" else "length"]))
+        row["pieces"].append({"item": item["id"], "offset": float(start), "rotated": rotated, **more})
+
     for line in knives.splitlines():
         if head := re.fullmatch(r'(\d+) x (".*?")(?: of ".*")?(?: along (length|width))?', line):
             pattern = {"count": int(head[1]), "stock": json.loads(head[2]), "pieces": []}
@@ -59,11 +67,10 @@ def _plan(order, knives):
         elif strip := re.fullmatch(r" strip (\S+) (\S+)", line):
             size = float(Decimal(strip[2]) - Decimal(strip[1]))
             pattern["strips"].append(row := {"offset": float(strip[1]), "size": size, "pieces": []})
+        elif found := re.fullmatch(r"  block (\S+) (\S+)", line):
+            block = found.groups()
+        elif stacked := re.fullmatch(r'   ([\d.]+) [\d.]+ (".*")(?: ends (\S+))?', line):
+            add(block[0], stacked[3] or block[1], stacked[2], across=float(stacked[1]))
         else:
-            start, end, name = re.fullmatch(r'  ([\d.]+) ([\d.]+) (".*")', line).groups()
-            item, side = items[json.loads(name)], pattern.get("first_cut", "length")
-            size = Decimal(end) - Decimal(start)
-            rotated = size != Decimal(str(item[side]))
-            assert not rotated or size == Decimal(str(item["width" if side == "length" else "length"]))
-            row["pieces"].append({"item": item["id"], "offset": float(start), "rotated": rotated})
+            add(*re.fullmatch(r'  ([\d.]+) ([\d.]+) (".*")', line).groups())
     return {"patterns": patterns}

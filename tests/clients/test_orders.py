@@ -8,7 +8,7 @@ import pytest
 import cutcore
 from tests.held import held_order
 from tests.service.harness import until
-from tests.service.orders import INFEASIBLE, KITCHEN, ROLLS, SETUPS, SHEETS
+from tests.service.orders import INFEASIBLE, KITCHEN, ROLLS, SETUPS, SHEETS, STACKED
 
 BAR = {"kind": "linear", "stocks": [{"id": "bar", "length": 100}]}
 
@@ -34,8 +34,8 @@ def test_a_request_id_names_one_job(start, server):
 
 @pytest.mark.parametrize(
     "order",
-    [SETUPS.to_dict(), *({**SHEETS.to_dict(), "first_cut": side} for side in ("length", "width"))],
-    ids=["setups", "along length", "along width"],
+    [SETUPS.to_dict(), STACKED.to_dict(), *({**SHEETS.to_dict(), "first_cut": side} for side in ("length", "width"))],
+    ids=["setups", "three stages", "along length", "along width"],
 )
 def test_other_kinds_of_order(start, server, order):
     run, objective = start(server.address, order), order.get("objective", "cost")

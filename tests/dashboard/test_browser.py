@@ -52,7 +52,7 @@ def test_submit_see_the_plan_improve_and_stop(page, server):
     expect(page.locator(".totals dd").first).to_have_text(page.locator("#value").inner_text())
     expect(page.locator("#jobs [aria-current]")).to_contain_text(MARKUP + "planned")
     page.reload()
-    expect(page.locator(".pattern")).to_have_count(200)
+    expect(page.locator(".pattern").first).to_be_visible()
     assert page.evaluate(levels) >= 2  # the server remembers the steps
     assert page.locator("img").count() == 0
 

@@ -11,11 +11,11 @@ import cutcore
 from cutcore._options import Options
 from cutcore._problems.linear import layout, parts
 from cutcore._problems.linear.first_fit import complete
-from cutcore._search.arc_flow import build_arcs, solve_flow
+from cutcore._problems.sheets import search
 from cutcore._search.clock import Halt
 from cutcore._search.master import Master
 from cutcore._search.node import Node
-from cutcore._search.restricted import solve_restricted
+from cutcore._search.pool import Pool
 from cutcore._search.settings import Settings
 from cutcore._search.tree import Tree
 from cutcore._solver import Solver
@@ -33,7 +33,7 @@ def check(family, seed, **settings):
     assert_proved(order, result.to_dict(), known_optimum(family, seed))
 
 
-@cases(tiny=20, graph=8, cost=15, trim=10, remnants=8, setups=10, setups_capped=10, sheets=12, value=15)
+@cases(tiny=20, graph=8, cost=15, trim=10, remnants=8, setups=10, setups_capped=10, sheets=12, value=15, three_stages=8)
 def test_any_choice_of_techniques_proves_the_optimum(family, seed):
     draw = random.Random(f"{family}{seed}")
     gomory = "off" if family.startswith("setups") else draw.choice(["off", "chvatal", "mixed"])
@@ -55,24 +55,27 @@ def test_trying_run_lengths_alone_proves_the_fewest_setups(family, seed):
         assert problem.gate.value == problem.gate.bound == known_optimum(family, seed) * 10**6
 
 
-@cases(sheets=15)
-def test_the_arc_flow_model_has_the_optimum(family, seed):
-    problem = problem_of(oracle.random_order(family, seed))
-    if problem is not None:
-        columns = solve_flow(Master(problem), build_arcs(problem.pricers), problem.ceiling, 10**9)
-        best = known_optimum(family, seed)
-        assert (columns is None) == (best is None)
-        assert best is None or (problem.accept(columns) and problem.gate.value == best * 10**6)
+@cases(cost=15, trim=10, remnants=8, short=8, sheets=15)
+def test_a_pool_of_all_columns_gives_the_optimum(family, seed):
+    if (problem := problem_of(oracle.random_order(family, seed))) is None:
+        return
+    problem.first_columns = lambda: all_columns(problem)
+    tree, best = Tree(problem), known_optimum(family, seed)
+    with suppress(Halt):
+        Pool(tree.relaxation).search(tree.roots[0], 30_000)
+    assert problem.gate.value == (best if best is None else best * 10**6)
 
 
-def test_the_final_integer_problem_finds_a_plan_where_rounding_is_off():
-    items = [{"length": length, "quantity": 9, "max_quantity": 10} for length in (126.5, 101, 87.3, 63.5, 52)]
-    order = {"kind": "linear", "objective": "cost", "stocks": [{"length": 430, "min_used": 375}], "items": items}
-    problem = problem_of(order)
-    problem.round = lambda point, effort: None
-    search = Tree(problem)
-    solve_restricted(search.relaxation, search.roots[0], search.roots[0], 1000)
-    assert problem.gate.value == 10 * 10**6  # 3,872.7 in all needs ten rolls
+@cases(sheets=15, plant_sheets=10, three_stages=15)
+@pytest.mark.parametrize("method", ["_repack", "_by_whole_sheets"])
+def test_each_method_for_sheets_is_sound_alone(family, seed, method, monkeypatch):
+    def alone(panels, gate):
+        gate.work_limit = gate.clock.work + 40_000
+        getattr(search, method)(panels, gate)
+
+    monkeypatch.setattr(search, "solve", alone)
+    order, best = oracle.random_order(family, seed), known_optimum(family, seed)
+    oracle.check_result(order, cutcore.solve_sync(cutcore.parse_order(order)).to_dict(), best)
 
 
 @cases(plain=10, cost=15, trim=15, value=10)

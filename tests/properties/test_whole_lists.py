@@ -99,7 +99,7 @@ def test_a_hard_material_does_not_hold_up_the_easy_ones():
     assert solver.run().stop == "stopped"
 
 
-@cases(plant=30, plant_sheets=20, short=10)
+@cases(plant=30, plant_sheets=20, short=10, three_stages=15)
 def test_start_remaining_and_restock(family, seed):
     data = oracle.random_order(family, seed)
     order = cutcore.parse_order(data)
@@ -108,7 +108,7 @@ def test_start_remaining_and_restock(family, seed):
     bare = [{key: value for key, value in p.items() if key != "material"} for p in plan.to_dict()["patterns"]]
     again = cutcore.solve_sync(order, start=bare)
     oracle.check_result(data, again.to_dict(), known_optimum(family, seed))
-    assert again.plan == plan or order.min_offcut
+    assert again.plan == plan or order.min_offcut or family == "three-stages"
     if order.objective != "value":
         rest = cutcore.remaining(order, plan.patterns[:1])
         assert cutcore.verify(rest, plan.patterns[1:]).short == plan.totals.short

@@ -28,6 +28,17 @@ SHEETS = cutcore.parse_order(
     }
 )
 VALUE = cutcore.parse_order({**SHEETS.to_dict(), "objective": "value"})
+STACKED = cutcore.SheetOrder(
+    stages=3,
+    stocks=[{"id": "board", "length": 1000, "width": 1000}],
+    items=[
+        {"id": "band", "length": 1000, "width": 400, "quantity": 1},
+        {"id": "large", "length": 600, "width": 600, "quantity": 1},
+        {"id": "small", "length": 400, "width": 300, "quantity": 1},
+        {"id": "short", "length": 350, "width": 300, "quantity": 1},
+    ],
+)
+"""One sheet in three stages, with the two small pieces in a block; two sheets in two."""
 
 
 def check_events(order, events):

@@ -28,6 +28,7 @@ SHEETS = {
     "objective": "value",
     "first_cut": "width",
     "exact": True,
+    "stages": 3,
     "stocks": [{"id": "a", "length": 20, "width": 10, "cost": 1e18, "available": 1, "trim": 1}],
     "items": [{"id": "x", "length": 3, "width": 2, "quantity": 5, "rotate": True, "value": 0}],
 }
@@ -49,7 +50,9 @@ def test_the_messages_have_the_models_fields(name):
 def rows(draw, turns):
     pieces, offset = [], draw(st.integers(0, 9 * 10**14))
     for item in draw(st.lists(st.sampled_from(["a", "b", "ü"]), max_size=8)):
-        pieces.append(Piece(item, offset / 10**6, turns and draw(st.booleans())))
+        pieces.append(
+            Piece(item, offset / 10**6, turns and draw(st.booleans()), turns * draw(st.sampled_from([0, 2.5])))
+        )
         offset += draw(st.sampled_from([1, 100_000, 2_353_000_000]))
     return pieces
 
@@ -61,7 +64,9 @@ sheets = st.builds(SheetPattern, stocks, counts, st.sampled_from(["length", "wid
 
 
 def listed(row):
-    return [(piece["item"], piece["offset"], piece.get("rotated", False)) for piece in row["pieces"]]
+    return [
+        (piece["item"], piece["offset"], piece.get("rotated", False), piece.get("across", 0)) for piece in row["pieces"]
+    ]
 
 
 @given(st.builds(Plan, st.lists(bars, max_size=4) | st.lists(sheets, max_size=4)))

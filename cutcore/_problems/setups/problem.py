@@ -47,7 +47,7 @@ class SetupsProblem(Problem):
     cut_rounds = (100, 2)
     probes = 4
     heuristic_share, root_share = 0.2, 0.5
-    first_mip = rows.INF
+    pool_share = 0.0
 
     def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
         self.setups, self.gate, self.ceiling = setups, gate, len(setups.known)

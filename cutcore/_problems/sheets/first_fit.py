@@ -12,17 +12,15 @@ from .model import Panels, Solution, Way
 _WAYS = 6
 """Ways tried for each sheet. More give a better first plan, later."""
 
-Filler = Callable[[Way, Sequence[int]], tuple[dict[Strip, int], dict[int, int]]]
-"""Given a way and the pieces still needed: the strips of one sheet, and its pieces by item."""
 
-
-def complete(
-    panels: Panels, partial: Solution, fill: Filler, quantities: Sequence[int], worth: Sequence[float]
+def _complete(
+    panels: Panels, partial: Solution, quantities: Sequence[int], check: Callable[[], None]
 ) -> Solution | None:
     """Add sheet after sheet, each time in the way that gives most worth for its price.
 
     None if stock runs out before all that must be cut is.
     """
+    fill, worth = _FirstFit(panels, check).fill, panels.values if panels.by_value else panels.areas
     solution, made = dict(partial), panels.made(partial)
     need = [max(0, wanted - n) for wanted, n in zip(quantities, made, strict=True)]
     on_hand = [stock.available for stock in panels.stocks]
@@ -65,8 +63,7 @@ def first_fit(
     """
 
     def fit(start: Solution, quantities: Sequence[int]) -> Solution | None:
-        worth = panels.values if panels.by_value else panels.areas
-        return complete(panels, start, _FirstFit(panels, check).fill, quantities, worth)
+        return _complete(panels, start, quantities, check)
 
     if not panels.shortage.tiers:
         return fit(partial, panels.quantities)

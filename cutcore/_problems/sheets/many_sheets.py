@@ -15,12 +15,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..._search import rows
-from ..._search.arc_flow import build_arcs
 from ..._search.columns import Entries
 from ..._search.gate import Gate
 from ..._search.knapsack import Family, Knapsack
 from ..._search.node import Point
-from ..._search.problem import Arc, Candidate, Problem
+from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
 from .. import soundness
 from ..allot import Allotment, Member
@@ -29,18 +28,13 @@ from ..layouts import Layout, Strip, ranked
 from ..short_columns import ShortColumns
 from ..supply import PLENTY, farley_sizes
 from .arcs import arc_candidates
-from .first_fit import first_fit
 from .model import Panels, Solution, Way
 from .offers import offer
+from .rounding import round_off
 from .strips import Frame, Strips, item_terms
-from .value_correction import ValueCorrection
 
-_ROUNDING_WORK, _COLUMN_WORK = 200, 30
-"""For first fit on what rounding leaves, with more for each column."""
-_CORRECTION_TURN = 4
-"""One in so many long roundings runs value correction too, in turn on what rounding leaves and on everything."""
-_ROWS_PER_PASS = 100
-"""Before the LP, value correction gets a pass for so many of its rows: the larger the LP, the longer the wait."""
+_PROBES, _PATIENCE, _PLAN_SHARE = 4, 10, 0.3
+"""With several prices: see `Problem`."""
 _LEAST_EXCESS = 0.01
 """A cut that is broken by less would hardly move the LP."""
 _SHARE_BITS = 80
@@ -67,9 +61,7 @@ class ManySheets(Problem):
     gate: Gate[Solution]
     awkward_weight = 2.0
     cut_rounds = (5, 0)
-    probes = 4
-    gomory = "chvatal"
-    patience = 10
+    heuristic_share, pool_share = 1.0, 0.0
 
     def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step = panels, gate, panels.step
@@ -98,6 +90,9 @@ class ManySheets(Problem):
                 on_stock[way.stock].append(feature)
                 self._places[way.stock, way.axis] = strips, stacks, feature
         self.stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
+        if len(on_stock) > 1 or short.rows:  # with one price the bound is seldom what lags
+            self.probes, self.gomory, self.patience = _PROBES, "chvatal", _PATIENCE
+            self.heuristic_share = self.pool_share = _PLAN_SHARE
         items = [
             rows.linear(("item", i), [*terms, *((feature, 1) for feature in short.of(i))], n, n, soft=True)
             for i, terms in enumerate(item_terms(panels, [strips for strips, _ in self.frames]))
@@ -109,7 +104,6 @@ class ManySheets(Problem):
         strip_areas = [height * strips.room for strips, _ in self.frames for height in strips.heights]
         self.center = rate * np.array(panels.areas + strip_areas, float)
         self._dearest = [f for k in sorted(on_stock, key=lambda k: -prices[k]) for f in on_stock[k]]
-        self._correction = ValueCorrection(panels, gate)
         self.awkwardness, self.deferred = np.zeros((2, self.features))
         for strips, stacks in self.frames:  # high strips first, as low pieces can still fill them; sheets last
             self.awkwardness += strips.knapsack.sizes
@@ -153,22 +147,7 @@ class ManySheets(Problem):
         return offer(self.panels, self.gate, self.assemble(columns))
 
     def round(self, point: Point, effort: int) -> None:
-        """Keep the whole part, and cut the rest by first fit or value correction."""
-        cutting, short = self._short.apart(point.whole_part())
-        panels, whole = self.panels, self.assemble(cutting)
-        offer(panels, self.gate, first_fit(panels, whole, self.gate.clock.check, short))
-        self.gate.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
-        if self.gate.clock.settings.value_correction and (effort % _CORRECTION_TURN == 2 or point.value == rows.INF):
-            self._correction.offer(whole if effort % (2 * _CORRECTION_TURN) == 2 else {})
-
-    def warm_start(self) -> None:
-        for _ in range(len(self.rows) // _ROWS_PER_PASS if self.gate.clock.settings.value_correction else 0):
-            self.gate.clock.enter("value correction")
-            self._correction.offer({})
-
-    def graphs(self) -> Sequence[Arc] | None:
-        knapsacks = [part.knapsack for frame in self.frames for part in frame]
-        return build_arcs(knapsacks) if self.gate.clock.settings.arc_flow and not self._short.rows else None
+        round_off(self.panels, self.gate, None, point, self._short, self.assemble)
 
     def cuts(self, point: Point) -> Iterable[Row]:
         if not (self.gate.clock.settings.strip_cuts and soundness.STRIP_COUNTS.holds(self.panels.rules)):

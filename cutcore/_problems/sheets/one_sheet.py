@@ -53,7 +53,7 @@ class OneSheet(Problem):
     gate: Gate[Solution]
     heuristic_share = 0.2
     probes = 4
-    first_mip = 2e6
+    pool_share = 0.05
 
     def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step, self.ceiling = panels, gate, panels.step, 0

@@ -37,8 +37,10 @@ class _Shares(NamedTuple):
 
 _PLAIN = _Shares(Share(1.0), Share(0.4, after=30_000), Share(0.2, after=300_000))
 """The tree of strips proves most such orders at once, so the others wait."""
-_RACK = _Shares(Share(0.3), Share(1.5), Share(0.7), two_stages=Share(0.2))
-_THREE_STAGES = _Shares(Share(0.3, after=20_000), Share(1.5), Share(0.7), two_stages=Share(1.0))
+_PRICED = _Shares(Share(1.0), Share(0.15, after=100_000), Share(1.2, after=60_000))
+"""With a few stocks, the best plans come from the pool of whole sheets."""
+_RACK = _Shares(Share(0.3), Share(1.0), Share(1.0), two_stages=Share(0.2))
+_THREE_STAGES = _Shares(Share(0.3, after=20_000), Share(1.0), Share(0.8), two_stages=Share(1.0))
 _ONE_SHEET = _Shares(Share(1.0), Share(0.3, after=300_000), Share(0.1, after=300_000), two_stages=Share(1.0))
 
 
@@ -78,7 +80,9 @@ def _shares(panels: Panels) -> _Shares:
         return _ONE_SHEET
     if len(panels.stocks) > _FEW_STOCKS or (len(panels.stocks) > 1 and _links(panels, panels.singles) > _FEW_LINKS):
         return _RACK
-    return _PLAIN if panels.order.stages == 2 else _THREE_STAGES
+    if panels.order.stages > 2:
+        return _THREE_STAGES
+    return _PRICED if len(panels.stocks) > 1 else _PLAIN
 
 
 def solve(panels: Panels, gate: Gate[Solution]) -> None:

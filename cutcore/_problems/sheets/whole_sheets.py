@@ -9,7 +9,6 @@ the LP has no row for strips, so it stays small with hundreds of stocks. The tab
 branch forbids. Such a node keeps a valid bound, but may never close: here only branches on counts are sure to prove.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -25,24 +24,18 @@ from ..layouts import Layout, pieces_in
 from ..saving import Saver
 from ..short_columns import ShortColumns
 from ..supply import PLENTY, farley_sizes
-from ..window import without
-from .first_fit import first_fit
 from .model import Panels, Solution
-from .offers import drop_surplus, offer
+from .offers import offer
+from .rounding import round_off
 from .sheet_pricer import SheetPricer
-
-_ROUNDING_WORK, _COLUMN_WORK = 200, 60
-"""For first fit on what rounding leaves, with more for each column."""
-_MENDING_STEPS = 60
-"""For each piece that is repacked after a long rounding."""
 
 
 class WholeSheets(Problem):
     gate: Gate[Solution]
     pricers: Sequence[SheetPricer]
-    heuristic_share = 0.3
+    heuristic_share = 0.6
     probes = 4
-    first_mip = math.inf
+    pool_share = 2.0
 
     def __init__(self, panels: Panels, gate: Gate[Solution], saver: Saver) -> None:
         self._panels, self.gate, self._saver, self.step, self.offset = panels, gate, saver, panels.step, panels.offset
@@ -95,16 +88,8 @@ class WholeSheets(Problem):
         return offer(self._panels, self.gate, self._solution(self._short.apart(columns)[0]))
 
     def round(self, point: Point, effort: int) -> None:
-        """Keep the whole part, cut the rest by first fit, and after a long rounding repack that."""
-        cutting, short = self._short.apart(point.whole_part())
-        whole = drop_surplus(self._panels, self._solution(cutting))
-        self._rounded = first_fit(self._panels, whole, self.gate.clock.check, short) or {}
-        self.gate.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
-        if offer(self._panels, self.gate, self._rounded or None) and effort and whole:
-            kept = {layout: min(times, self._rounded.get(layout, 0)) for layout, times in whole.items()}
-            self._saver.mend(
-                {layout: n for layout, n in kept.items() if n}, without(self._rounded, kept), _MENDING_STEPS
-            )
+        saver = self._saver if effort else None
+        self._rounded = round_off(self._panels, self.gate, saver, point, self._short, self._solution)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         if self.gate.clock.settings.count_branching:
