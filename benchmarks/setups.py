@@ -9,7 +9,7 @@ import click
 import cutcore
 from cutcore._options import Options
 from cutcore._problems.linear.layout import read
-from cutcore._problems.linear.model import Bars
+from cutcore._problems.linear.model import Bars, Solution
 from cutcore._problems.setups.model import Setups
 from cutcore._problems.setups.problem import SetupsProblem
 from cutcore._search.clock import Clock, Session
@@ -26,7 +26,10 @@ def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, 
     """The root LP at the plan's cost, solved to the end without and with the superadditive cuts."""
     bars = Bars(order)
     known = read(bars, plan)
-    problem = SetupsProblem(Setups(bars, known, bars.value(known)), Gate(Clock(Session(math.inf, 0, Settings()))))
+    setups, gate = Setups(bars, packs=False), Gate[Solution](Clock(Session(math.inf, 0, Settings())))
+    setups.least_money = setups.limit = bars.value(known)
+    gate.solution, gate.value = known, setups.value(known) + setups.step  # so that this plan is still allowed
+    problem = SetupsProblem(setups, gate)
     tree = Tree(problem)
     relaxation, values = tree.relaxation, list[float]()
     relaxation.settles_early = False

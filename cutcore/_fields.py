@@ -15,7 +15,7 @@ from ._exact import plain, six_places
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**18
 MAX_TEXT = 1000
-_QUIET = {"stages": 2}
+_QUIET = {"stages": 2, "setup_cost": 0}
 """Defaults that the JSON form leaves out, so that a reader from before those fields still takes it."""
 
 

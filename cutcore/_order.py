@@ -146,14 +146,21 @@ class LinearOrder(_Order):
     items: Annotated[tuple[LinearItem, ...], Field(max_length=MAX_ITEMS, fail_fast=True)]
     max_pieces: Count | None = None
     """Pieces per pattern; a winder with N knives has N - 1."""
+    max_sizes: Count | None = None
+    """Different lengths per pattern."""
+    setup_cost: Price = 0
+    """Added to `cost` or `trim` for each knife setting, in that objective's unit."""
     min_stocks: Count | None = None
     max_stocks: Count | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_costs(self.stocks)
-        if self.max_pieces == 0:
-            raise OrderError("must be at least 1", "max_pieces")
+        for name in ("max_pieces", "max_sizes"):
+            if getattr(self, name) == 0:
+                raise OrderError("must be at least 1", name)
+        if self.setup_cost and self.objective == "setups":
+            raise OrderError("needs the `cost` or the `trim` objective, not `setups`", "setup_cost")
         if self.max_stocks is not None and (self.min_stocks or 0) > self.max_stocks:
             raise OrderError(f"is {self.min_stocks}, above max_stocks {self.max_stocks}", "min_stocks")
         kerf, longest = micro(self.kerf), dict[str, int]()

@@ -93,8 +93,9 @@ class Verifier:
             offcuts=offcuts_of(tally),
             lists_rest=bool(optional) or order.min_offcut is not None,
         )
-        values = {"cost": cost + shortage, "trim": loss // MICRO, "setups": tally.settings * MICRO, "value": -worth}
-        return Audit(totals, values)
+        changes = tally.settings * micro(order.setup_cost) if isinstance(order, LinearOrder) else 0
+        priced = {"cost": cost + shortage + changes, "trim": loss // MICRO + changes}
+        return Audit(totals, {**priced, "setups": tally.settings * MICRO, "value": -worth})
 
     def _check_limits(self, made: Counter[str], used: Counter[str]) -> None:
         order, total = self._order, used.total()
@@ -167,6 +168,8 @@ class Verifier:
             lengths[length] = lengths.get(length, 0) + repeat
         if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
+        if order.max_sizes is not None and len(lengths) > order.max_sizes:
+            raise PlanError(f"it has {len(lengths)} different lengths, but max_sizes is {order.max_sizes}")
         if stock.min_used and (filled := sum(a * n for a, n in lengths.items())) < micro(stock.min_used):
             raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(micro(stock.min_used))}")
         return frozenset(lengths.items()), [Leftover(free, 0, end - free, 0)] if order.min_offcut else []

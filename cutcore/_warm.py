@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 else:
     jit = late(f"{__package__}._kernels.jit")
 
-_FIRST = ("rows", "pricing", "runs", "nested", "refit", "merging")
-_SECOND = ("simplex", "repack", "triples", "partitions", "superadditive", "mixes", "pool")
+_FIRST = ("rows", "pricing", "runs", "listing", "nested", "refit", "merging", "partitions", "superadditive")
+_SECOND = ("simplex", "repack", "triples", "trading", "mixes", "pool")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import os, sys

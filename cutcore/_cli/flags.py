@@ -47,6 +47,8 @@ order_flags = _together(
     click.option("--partial/--no-partial", default=False, help="Cut as much as the stock allows."),
     click.option("--shortage-cost", metavar="PRICE", help="Pieces may stay uncut, each adding this to the cost."),
     click.option("--max-pieces", type=int, help="Linear: most pieces in a pattern."),
+    click.option("--max-sizes", type=int, help="Linear: most different lengths in a pattern."),
+    click.option("--setup-cost", metavar="PRICE", help="Linear: added to the cost or the trim for each knife setting."),
     click.option("--min-used", metavar="SIZE", help="Linear: least sum of piece lengths in a pattern."),
     click.option("--min-stocks", type=int, help="Linear: fewest stocks to cut."),
     click.option("--max-stocks", type=int, help="Linear: most stocks to cut."),

@@ -16,6 +16,8 @@ _MEANINGS = {
     "stocks": "What there is to cut from.",
     "items": "What to cut.",
     "max_pieces": "The most pieces in a pattern.",
+    "max_sizes": "The most different lengths in a pattern.",
+    "setup_cost": "Added to the cost or the trim for each knife setting.",
     "min_stocks": "The fewest stocks to cut.",
     "max_stocks": "The most stocks to cut.",
     "first_cut": "Which way the strips run; any chooses per sheet.",

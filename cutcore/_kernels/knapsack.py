@@ -18,8 +18,8 @@ from .rows import CAP, KIND, WEIGHT, P, Q, Rows, coefficient, shape
 
 SIZE, LIMIT, TWIN, END, HASH, HERE, AFTER, TAKEN, NEXT = range(9)
 """Rows of `slots`. A twin is an earlier slot that shares the limit; a pattern stays before its first slot's end."""
-SHIFT, LAYERS, BUCKETS, PIECES, GRAIN, KERF, WASTE, FLAT, EFFORT, RULE = range(10)
-"""Entries of `setup`."""
+SHIFT, LAYERS, BUCKETS, PIECES, GRAIN, KERF, WASTE, FLAT, EFFORT, RULE, MOST_SLOTS = range(11)
+"""Entries of `setup`. The table does not know the limit on slots in a pattern; the search keeps it."""
 SLOT, COUNT, ROOM, LEFT, SUM, BEST_SLOT, BEST_COUNT = range(7)
 """Rows of `stack`."""
 ESTIMATE = 2
@@ -299,7 +299,7 @@ def descend(
             value += track(tracked, j, count, 1.0)
         count, end = 0, slots[END, j]
         steps += 2 + late
-        if left == 0 or (late and value + _settle(tracked, j, key) + ahead <= best):
+        if left == 0 or depth == setup[MOST_SLOTS] or (late and value + _settle(tracked, j, key) + ahead <= best):
             j = end
         used = (capacity - room) * setup[GRAIN] - (setup[PIECES] - left) * setup[KERF]
         if value > best and room <= waste and used >= min_used:

@@ -80,8 +80,8 @@ def merge_patterns(plan: IntTable, terms: Terms, budget: int, flag: Flag) -> int
     """
     demand, stocks, prices, money, rules = terms
     patterns, m, kinds = len(plan), demand.shape[1], stocks.shape[1]
-    sizes, bins = np.empty((4, m), np.int64), np.empty((8, WIDEST), np.int64)
-    fitting = Fitting(sizes, bins, np.empty(0, np.uint32), rules, flag)
+    sizes, bins = np.empty((4, m), np.int64), np.empty((10, WIDEST), np.int64)
+    fitting = Fitting(sizes, bins, np.empty(0, np.uint32), rules, np.inf, flag)
     cells, spare = np.empty((7, m + 1, WIDEST), np.int64), np.empty(m * WIDEST + 1)
     made, used = np.zeros(m, np.int64), np.zeros(kinds, np.int64)
     for p in range(patterns):

@@ -10,11 +10,11 @@ from .packing import draw
 
 WEIGHT, LEAST, MOST, INDEX = range(4)
 """Rows of `sizes`, by falling weight."""
-RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK, GAPS = range(8)
+RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK, GAPS, SIZES, LENGTH = range(10)
 """Rows of `bins`, one for each pattern, by falling run length. GAPS is where its table starts in `gaps`, or -1.
 
 That table holds, by size and room, the least room that the sizes from there on leave empty."""
-GRAIN, KERF, MAX_PIECES, MIN_STOCKS, MAX_STOCKS = range(5)
+GRAIN, KERF, MAX_PIECES, MAX_SIZES, MIN_STOCKS, MAX_STOCKS = range(6)
 """Entries of `rules`. Where there is chance, a last one holds its state."""
 COUNT, TRIED, LOW, HIGH, MADE, LIGHTEST, HEAVIEST = range(7)
 """Planes of `cells`, each by size and pattern."""
@@ -27,6 +27,8 @@ class Fitting(NamedTuple):
     bins: IntTable
     gaps: Index
     rules: Ints
+    most_trim: float
+    """In the units of LENGTH and of MIN_USED."""
     flag: Flag
 
 
@@ -44,7 +46,7 @@ def _prepare(sizes: IntTable, n: int, bins: IntTable, k: int, cells: Ints) -> fl
     slack, divisor = 0.0, 0
     for j in range(k - 1, -1, -1):
         slack += float(bins[RUN, j]) * bins[ROOM, j] * (1 + 1e-12)
-        bins[FREE, j], bins[PIECES, j], bins[DIVISOR, j] = bins[ROOM, j], 0, divisor
+        bins[FREE, j], bins[PIECES, j], bins[SIZES, j], bins[DIVISOR, j] = bins[ROOM, j], 0, 0, divisor
         other = bins[RUN, j]
         while other:
             divisor, other = other, divisor % other
@@ -63,13 +65,27 @@ def _prepare(sizes: IntTable, n: int, bins: IntTable, k: int, cells: Ints) -> fl
 
 
 @helper
+def _trim(bins: IntTable, k: int, rules: Ints) -> float:
+    trim = 0.0
+    for j in range(k):
+        used = (bins[ROOM, j] - bins[FREE, j]) * rules[GRAIN] - bins[PIECES, j] * rules[KERF]
+        trim += float(bins[RUN, j]) * (bins[LENGTH, j] - used)
+    return trim
+
+
+@helper
 def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle: bool, budget: int) -> int:
     """Depth-first search, size by size from the largest, for the counts of n sizes in k patterns, in `cells[COUNT]`.
 
     Returns the steps taken, negated if nothing was found; beyond `budget`, the search was cut short.
     """
-    sizes, bins, gaps, rules, flag = fitting
+    sizes, bins, gaps, rules, most_trim, flag = fitting
     spare[0] = _prepare(sizes, n, bins, k, cells)  # spare[cell] is the waste that is not yet sure
+    if most_trim < np.inf:
+        empty = most_trim
+        for j in range(k):  # what a full pattern of one piece would leave
+            empty -= float(bins[RUN, j]) * (bins[LENGTH, j] - bins[ROOM, j] * rules[GRAIN] + rules[KERF])
+        spare[0] = min(spare[0], (empty + 0.5) / rules[GRAIN])
     for j in range(k):
         spare[0] -= _dead(bins, cells, gaps, 0, j, bins[ROOM, j])
     i, j, steps, fresh = 0, 0, 1 + n * k // 2, True
@@ -82,15 +98,16 @@ def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle
             high = min(
                 int((sizes[MOST, i] - made) / run),
                 min(int(free / weight), rules[MAX_PIECES] - bins[PIECES, j]),
-            )
+            ) * (bins[SIZES, j] < rules[MAX_SIZES])
             for other in range(j + 1, k):
                 if short <= 0:
                     break
-                short -= bins[RUN, other] * int(bins[FREE, other] / weight)
+                short -= bins[RUN, other] * int(bins[FREE, other] / weight) * (bins[SIZES, other] < rules[MAX_SIZES])
             low = int((short + run - 1) / run) if short > 0 else 0
             if j and run == bins[RUN, j - 1] and not shuffle and bins[STOCK, j] == bins[STOCK, j - 1]:
                 before = cells[COUNT, i, j - 1]  # patterns that were alike so far take falling counts
-                if free == bins[FREE, j - 1] + before * weight and bins[PIECES, j] == bins[PIECES, j - 1] - before:
+                alike = free == bins[FREE, j - 1] + before * weight and bins[PIECES, j] == bins[PIECES, j - 1] - before
+                if alike and (rules[MAX_SIZES] >= n or bins[SIZES, j] == bins[SIZES, j - 1] - (before > 0)):
                     high = min(high, before)
             cells[TRIED, i, j], cells[LOW, i, j], cells[HIGH, i, j] = high - low + 1, low, high
             cells[COUNT, i, j] = low + draw(rules, high - low + 1) if shuffle and high > low else low
@@ -101,6 +118,7 @@ def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle
             i, j = (i, j - 1) if j else (i - 1, k - 1)
             bins[FREE, j] += cells[COUNT, i, j] * sizes[WEIGHT, i]
             bins[PIECES, j] -= cells[COUNT, i, j]
+            bins[SIZES, j] -= cells[COUNT, i, j] > 0
             continue
         pieces = cells[COUNT, i, j] - 1 if cells[COUNT, i, j] > cells[LOW, i, j] else cells[HIGH, i, j]
         cells[COUNT, i, j] = pieces
@@ -114,17 +132,21 @@ def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle
             if used < max(1, bins[MIN_USED, j]):
                 continue
             if j == k - 1:
-                return steps
+                last = float(run) * pieces * (weight * rules[GRAIN] - rules[KERF])
+                if most_trim == np.inf or _trim(bins, k, rules) - last <= most_trim:
+                    return steps
+                continue
         bins[FREE, j], spare[i * k + j + 1], fresh = rest, left, True
         bins[PIECES, j] += pieces
+        bins[SIZES, j] += pieces > 0
         i, j = (i, j + 1) if j < k - 1 else (i + 1, 0)
         cells[MADE, i, j] = made if j else 0
     return -steps
 
 
 @kernel
-def fit_runs(fitting: Fitting, runs: IntTable, gaps_of: Ints, each: int, budget: int) -> tuple[int, int, IntTable]:
-    """Seek patterns for each line of run lengths in turn, and zero the lines that have none.
+def fit_runs(fitting: Fitting, runs: IntTable, bins_of: IntTable, each: int, budget: int) -> tuple[int, int, IntTable]:
+    """Seek patterns for each line of runs in turn, and zero the lines that have none. `bins_of` goes by run.
 
     A line gets `each` steps, and all together about `budget`. Returns the number of lines tried, the steps,
     and the last line's counts by size and pattern, or none.
@@ -133,7 +155,8 @@ def fit_runs(fitting: Fitting, runs: IntTable, gaps_of: Ints, each: int, budget:
     cells, spare = np.empty((7, n + 1, k), np.int64), np.empty(n * k + 1)
     for line in range(len(runs)):
         for j in range(k):
-            bins[RUN, j], bins[GAPS, j] = runs[line, j], gaps_of[runs[line, j]]
+            for row in range(len(bins)):
+                bins[row, j] = bins_of[runs[line, j], row]
         taken = assign(fitting, n, k, cells, spare, False, each)
         steps += abs(taken)
         if taken > 0:

@@ -1,9 +1,9 @@
 """Pricing of (pattern, run length) columns (Vanderbeck, sections 3 and 6).
 
 For n sizes, a column's features are its output of each size (n), its pieces of each size (n), its run length
-under its stock, and a last 1. No row involves more than one size, so a fixed run length leaves a
-multiple-choice knapsack. Run lengths are enumerated implicitly: a range of them is bounded as a whole, and
-split only if it may hold a good column.
+under its stock, and a last 1; those of shortages stand before that. No row involves more than one size, so a fixed
+run length leaves a multiple-choice knapsack. Run lengths are enumerated implicitly: a range of them is bounded as a
+whole, and split only if it may hold a good column.
 """
 
 from typing import NamedTuple
@@ -77,8 +77,7 @@ def _profit(rows: Rows, y: Floats, row: int, low: float, high: float, at: float,
 
 @helper
 def _gains(
-    rows: Rows,
-    y: Floats,
+    duals: Duals,
     stock: int,
     runs: tuple[int, int, int],
     slots: IntTable,
@@ -86,6 +85,7 @@ def _gains(
     gains: FloatTable,
 ) -> tuple[float, float]:
     """Fill `gains` for run lengths (low, high, at). Returns the empty pattern's profit, and the magnitudes summed."""
+    rows, y, costs, _, _ = duals
     first, term_row, terms, _, _, _ = rows
     n, exact = slots.shape[1], runs[0] == runs[1]
     for row in range(len(y)):
@@ -95,10 +95,12 @@ def _gains(
             for k in range(3):
                 amount = runs[k] if feature < len(first) - 2 else 1
                 shared[k, term_row[t]] += terms[t, WEIGHT] * min(amount, terms[t, CAP])
-    base = bulk = 0.0
+    base = -costs[-1] - costs[2 * n + stock] * runs[2]
+    bulk = -base
     for i in range(n):
         for count in range(slots[LIMIT, i] + 1):
-            gains[i, count] = 0.0
+            gains[i, count] = -costs[i] * runs[2] * count
+        bulk += abs(gains[i, slots[LIMIT, i]])
         for feature in (i, n + i):
             low, high, at = runs if feature < n else (1, 1, 1)
             for t in range(first[feature], first[feature + 1]):
@@ -129,11 +131,11 @@ def price_runs(
     Returns a bound on the profit of any column that is not banned, whether every search was complete within `budget`
     steps, and the steps and cells spent.
     """
-    rows, y, costs, banned, tolerance = duals
+    rows, y, _, banned, tolerance = duals
     slots, setup, _, flag = sack
     stocks, limit, hashes, stock_waste, waste_left = limits
     found, profits = out
-    n, cost = slots.shape[1], costs[-1]
+    n = slots.shape[1]
     shared, none = np.empty((4, len(y))), np.zeros(n + 1, np.int64)
     stack, worth = np.empty((7, n + 1), np.int64), np.empty(n + 1)
     tracked = Tracked(none, none, shared, none[:0], none, shared, rows)
@@ -159,8 +161,7 @@ def price_runs(
             if low == high or high - low > _SPLIT_UNSEEN:
                 hope = -np.inf
                 for end in range(1 if low == high else 2):
-                    base, bulk = _gains(rows, y, stock, (low, high, high if end else low), slots, shared, gains)
-                    base -= cost
+                    base, bulk = _gains(duals, stock, (low, high, high if end else low), slots, shared, gains)
                     slope = max(0.0, -base) / room if setup[SHIFT] else 0.0
                     cells += _TABLE_CELLS + build(sack, Profits(worth, gains, slope))
                     hope = max(hope, base + outlook(sack, slope, slots[HERE, 0], room, setup[PIECES]))

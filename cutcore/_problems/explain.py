@@ -45,7 +45,11 @@ def explain(order: Order, gate: Scoreboard) -> str:
     for guess in (_more_stock, _other_count, _more_tolerance):
         if not advice and not gate.clock.session.expired:
             advice = guess(order, gate)
-    rules = [name for name in ("max_pieces", "min_stocks", "max_stocks") if getattr(order, name, None) is not None]
+    rules = [
+        name
+        for name in ("max_pieces", "max_sizes", "min_stocks", "max_stocks")
+        if getattr(order, name, None) is not None
+    ]
     rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
     rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
     stages = "" if isinstance(order, LinearOrder) else f" in {order.stages} stages"
@@ -64,6 +68,7 @@ def _names(values: Iterable[object], quoted: bool = True) -> str:
 def _variant(order: Order, gate: Scoreboard, **changes: Any) -> tuple[Plan | None, bool]:
     try:
         data = {**order.to_dict(), "objective": "cost", **changes}
+        data.pop("setup_cost", None)
         data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
         return solve_aside(parse_order(data), gate, _WORK)
     except OrderError:  # the variant passes a limit

@@ -13,7 +13,7 @@ from .shortage import Shortage
 
 
 class ShortColumns:
-    """Their features come last, from `base` on."""
+    """Their features follow those of the patterns, from `base` on."""
 
     def __init__(self, shortage: Shortage, base: int, step: int) -> None:
         self.base, self.features, self._tiers = base, base + len(shortage.tiers), shortage.tiers

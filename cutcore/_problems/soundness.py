@@ -43,21 +43,22 @@ def _sound_under(*groups: set[str]) -> Technique:
 _COST, _TRIM, _SETUPS, _VALUE = ({f"{name} objective"} for name in ("cost", "trim", "setups", "value"))
 _SUPPLY = {"available", "max_stocks"}
 _FLOORS = {"min_used", "min_stocks"}
-_BARS = {SEVERAL_STOCKS, "max_pieces", *_SUPPLY}
+_BARS = {SEVERAL_STOCKS, "max_pieces", "max_sizes", *_SUPPLY}
 _SHEETS = {SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact", "stages"}
 _TOLERANCE = {"max_quantity"}
 _SHORTAGE = {"shortage_cost"}
+_PRICED = {"setup_cost"}
 
-DROPPING = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _TOLERANCE, _SHORTAGE)
+DROPPING = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _TOLERANCE, _SHORTAGE, _PRICED)
 """Leaving a piece out never makes a pattern or a plan uncuttable. So the LP may cut too many."""
 
 NO_SURPLUS = _sound_under(_COST, _BARS, _TOLERANCE, _SHORTAGE)
 """Some best plan makes no use of the tolerances, since pieces can be dropped and a surplus earns nothing."""
 
-STEP = _sound_under(_COST, _TRIM, _SETUPS, _VALUE, _BARS, _SHEETS, _FLOORS, _TOLERANCE, _SHORTAGE)
-"""A plan's value is a sum of prices of stocks, pieces and shortages. So bounds round up to their common divisor."""
+STEP = _sound_under(_COST, _TRIM, _SETUPS, _VALUE, _BARS, _SHEETS, _FLOORS, _TOLERANCE, _SHORTAGE, _PRICED)
+"""A plan's value is a sum of prices of stocks, pieces, shortages and settings, so a multiple of their divisor."""
 
-WASTE_CAP = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _SHORTAGE)
+WASTE_CAP = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _SHORTAGE, _PRICED)
 """Every plan pays for the room of all pieces, cut or not, at the best rate or more. So its value limits its waste."""
 
 PRESOLVE = _sound_under(_COST, _TRIM, _SETUPS, _SUPPLY)
@@ -69,8 +70,8 @@ PARTS = _sound_under(_COST, _TRIM, _SETUPS, _BARS)
 STRIP_COUNTS = _sound_under(_COST, _SHEETS - {"stages"}, _SHORTAGE)
 """No two pieces lie above each other in a strip, so each takes its length of one."""
 
-PACKING_BOUND = _sound_under(_SETUPS, _BARS, _FLOORS, _TOLERANCE)
-"""Every size that is ordered has a place in some setting."""
+PACKING_BOUND = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _SHORTAGE, _PRICED)
+"""Every size that must be cut has a place in some setting."""
 
-RUN_ENUMERATION = _sound_under(_SETUPS, _SUPPLY, _FLOORS, _TOLERANCE, {"max_pieces"})
+RUN_ENUMERATION = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _PRICED)
 """With the run lengths fixed, only the rules that `_kernels.refit` knows are left."""

@@ -15,7 +15,7 @@ from .linear.model import Bars
 from .linear.wares import wares_of as bar_wares
 from .materials import Maker, Materials
 from .model import Model, Outcome
-from .setups.entry import SetupsModel
+from .setups.entry import PricedModel, SetupsModel
 from .sheets.entry import SheetModel
 from .sheets.model import Panels
 from .sheets.wares import wares_of as sheet_wares
@@ -43,7 +43,9 @@ class Stage(NamedTuple):
 
 
 def _least(order: Order, clock: Clock, before: Outcome | None = None) -> Model[Any]:
-    return LinearModel(Bars(order), clock) if isinstance(order, LinearOrder) else SheetModel(order, clock)
+    if not isinstance(order, LinearOrder):
+        return SheetModel(order, clock)
+    return PricedModel(order, clock) if order.setup_cost else LinearModel(Bars(order), clock)
 
 
 def _fewest_setups(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:

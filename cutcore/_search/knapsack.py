@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import knapsack, pricing
+from .._kernels import knapsack, listing, pricing
 from .._kernels.arrays import Columns, Floats, Ints
 from .._kernels.pricing import Duals
 from .._kernels.rows import Rows
@@ -31,6 +31,8 @@ _FILL_STEPS, _FILL_STEPS_PER_SLOT, _FILL_TOLERANCE = 2000, 4, 1e-9
 """For a heuristic's pattern, which need only be good."""
 _COLUMNS, _SLOTS_PER_COLUMN, _MOST_COLUMNS = 10, 4, 300
 """Columns sought in a round. More save rounds, and slow the LP."""
+_LISTING_STEPS = 100
+"""For each pattern that a listing has room for."""
 _ENTRIES_PER_COLUMN = 16
 """Room for the varied columns, on average. One that finds none is passed over."""
 
@@ -69,6 +71,7 @@ class Knapsack:
         ends: Sequence[int] | None = None,
         most: Sequence[int] | None = None,
         max_pieces: int | None = None,
+        max_slots: int = _NO_LIMIT,
         grain: int = 1,
         kerf: int = 0,
     ) -> None:
@@ -93,7 +96,7 @@ class Knapsack:
         layers = (
             1 if max_pieces is None or (max_pieces + 1) * (n + 2) * _BUCKETS_PER_LAYER > _MOST_CELLS else max_pieces + 1
         )
-        self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0, 0, 0, 0], np.int64)
+        self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0, 0, 0, 0, max_slots], np.int64)
         self._exact = (n + 2) * layers * (self.room + 1) <= _MOST_CELLS
         self._finest = max(1, _MOST_CELLS // (2 * (n + 2) * layers))
         self.buckets = min(_FIRST_BUCKETS, self._finest)
@@ -103,11 +106,7 @@ class Knapsack:
     def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
         self.slots[knapsack.HASH] = openings.hashes[self.slot_features]
         self.families[pricing.FAMILY_HASH] = openings.hashes[self.family_features]
-        waste = self._waste
-        if openings.waste_left < math.inf and openings.waste is not None:
-            left = openings.waste_left - (openings.waste[self.family_features] - self.families[pricing.ROOM])
-            waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
-        self._limit(openings.limit, waste)
+        self._open(openings)
         self.setup[knapsack.EFFORT] = 2 if effort == 1 and self.buckets > _FINE_BUCKETS else effort
         sack = self.sack(self.buckets)
         budget = (_STEPS + self._cells // _CELLS_PER_FREE_STEP) * _EFFORT_FACTOR ** min(effort, _HIGHEST_EFFORT)
@@ -146,6 +145,28 @@ class Knapsack:
         sack, budget = self.sack(min(_FEWEST_BUCKETS, self._finest)), _FILL_STEPS_PER_SLOT * self.slots.shape[1]
         columns = self._run(duals, sack, _FILL_STEPS + budget, 1)[0].columns
         return columns.column(0).entries if len(columns.keys) else None
+
+    def listing(self, profits: Floats, openings: Openings, most: int) -> Batch | None:
+        """The open patterns with a profit of at least 0, unless there are more than `most`. For a base of 0 only."""
+        self._open(openings)
+        self.setup[knapsack.EFFORT] = 0
+        sack, ptr = self.sack(min(_FINE_BUCKETS, self._finest)), np.zeros(most + 1, np.int64)
+        features, values = np.empty((2, _ENTRIES_PER_COLUMN * most), np.int64)
+        out = Columns(ptr, features, values, np.empty(most, np.int64))
+        n, steps = listing.list_patterns(sack, self.families, profits, _LISTING_STEPS * most, out)
+        self.clock.check()
+        self.clock.work += _pricing_work(steps, self._cells, 0, 0)
+        if n <= 0:
+            return None
+        features, values = features[: ptr[n]], values[: ptr[n]]
+        return Batch(ptr[: n + 1], features, values, np.add.reduceat(openings.hashes[features] * values, ptr[:n]))
+
+    def _open(self, openings: Openings) -> None:
+        waste = self._waste
+        if openings.waste_left < math.inf and openings.waste is not None:
+            left = openings.waste_left - (openings.waste[self.family_features] - self.families[pricing.ROOM])
+            waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
+        self._limit(openings.limit, waste)
 
     def _limit(self, limit: Floats, waste: Ints) -> None:
         self.slots[knapsack.LIMIT] = np.minimum(limit[self.slot_features], self._most)

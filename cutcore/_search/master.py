@@ -212,7 +212,11 @@ class Master:
     def price(self, pricer: Pricer, y: Floats, cost: Floats, effort: int) -> Priced:
         """Have a pricer search the active node's columns, under these duals and feature costs."""
         duals = Duals(self.table.arrays, y, cost, self.banned, self.tolerance)
-        return pricer.price(duals, Openings(self.limit, self.problem.waste, self.waste_left, self.hashes), effort)
+        return pricer.price(duals, self.openings, effort)
+
+    @property
+    def openings(self) -> Openings:
+        return Openings(self.limit, self.problem.waste, self.waste_left, self.hashes)
 
     def duals(self) -> Floats:
         return self.admissible(self.lp.y * self.table.scale)

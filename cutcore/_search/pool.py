@@ -6,13 +6,15 @@ quicker than one of the tree.
 
 import math
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.arrays import Floats, Ints, Matrix
+from .._kernels.arrays import Floats, FloatTable, Ints, Matrix
 from .._kernels.pool import PART, Hunt, search_pool
 from .._kernels.simplex import Tableau
 from . import rows
+from .clock import Clock
 from .columns import Batch, spans
 from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp, dense_work
 from .master import PENALTY
@@ -33,6 +35,7 @@ _JITTER = 0.002
 _FIRST_HISTORY = (0.01, 0.1, 0.01, 0.1)
 """See `Hunt.history`. A branch that was never tried counts as fairly dear, and is soon corrected."""
 _TRAIL_PER_VARIABLE = 4
+"""Room for changed limits. A node that finds none is given up."""
 _TRY_WORK, _NODE_PIVOTS = 300, 3
 """For setting up a try, and what a node costs beside its pivots."""
 _TOLERANCE = 1e-9
@@ -59,7 +62,8 @@ class Pool:
         low, high = np.append(own[LOWER], 0), np.append(own[UPPER], math.inf)
         self._refill(low, high)
         matrix, cost = master.matrix(self._columns, self._table), self._columns.dot(master.cost)
-        lp = self._solved(matrix, cost, low, high)
+        lp = listed_lp(self._clock, matrix, cost, low, high)
+        lp.solve(_TOLERANCE)
         stocks = lp.slacks[VALUE, -1]
         while self._clock.work < end and len(cost):
             relaxation.gate.check()
@@ -71,8 +75,12 @@ class Pool:
             fixed, rank = np.floor(x + WHOLE - held).clip(0), lp.columns[REDUCED] - x
             activity = lp.activity(used := np.flatnonzero(fixed), fixed[used])
             chosen = np.argsort(rank, kind="stable")[:_TRIED_COLUMNS]
-            rest = self._lp(
-                _within(matrix, chosen, low - activity, high), cost[chosen], low - activity, high - activity
+            rest = listed_lp(
+                self._clock,
+                _within(matrix, chosen, low - activity, high),
+                cost[chosen],
+                low - activity,
+                high - activity,
             )
             self._try(rest, chosen, fixed, float(cost @ fixed))
 
@@ -86,7 +94,8 @@ class Pool:
         history = np.concatenate([self._history, np.tile(_FIRST_HISTORY, (new, 1))])
         first = np.unique(columns.keys, return_index=True)[1]
         unique = columns.take(first)
-        lp = self._solved(master.matrix(unique, self._table), unique.dot(master.cost), low, high)
+        lp = listed_lp(self._clock, master.matrix(unique, self._table), unique.dot(master.cost), low, high)
+        lp.solve(_TOLERANCE)
         gap = self._relaxation.allowed / master.unit - float((lp.variables[COST] * lp.variables[VALUE]).sum())
         rank = lp.columns[REDUCED] - lp.columns[VALUE]
         kept = np.argsort(rank, kind="stable")[:_KEPT_COLUMNS]
@@ -99,42 +108,59 @@ class Pool:
     def _try(self, lp: Lp, chosen: Ints, fixed: Floats, spent: float) -> None:
         """Search the LP of the `chosen` columns, which add to those that are `fixed`."""
         unit, variables = self._relaxation.master.unit, self._variables(chosen)
-        hunt = Hunt(
-            total=self._own - 3,
-            history=self._history[variables],
-            step=0.5 / unit,
-            trail=np.empty((_TRAIL_PER_VARIABLE * len(variables), PART + 1)),
-            best=np.zeros(len(chosen)),
-            random=self._random.integers(2**62, size=1),
+        goal, history = (
+            Goal((self._relaxation.allowed + 0.5) / unit - spent, 0.5 / unit, _NODES),
+            self._history[variables],
         )
-        inverse, cutoff = np.empty((lp.rows, lp.rows)), (self._relaxation.allowed + 0.5) / unit - spent
-        tableau = Tableau(Matrix(lp.start, lp.index, lp.entry), lp.variables, lp.basis, inverse, lp.y)
-        found, nodes, pivots = search_pool(tableau, hunt, cutoff, _NODES, self._clock.flag)
-        self._clock.work += _TRY_WORK + dense_work(pivots + _NODE_PIVOTS * nodes, lp.rows, len(lp.index))
-        self._history[variables] = hunt.history
-        if found:
-            fixed[chosen] += hunt.best.round()
+        found = whole_solution(lp, goal, self._random, history)
+        self._history[variables] = history
+        if found is not None:
+            fixed[chosen] += found
             used = np.flatnonzero(fixed)
             self._problem.accept(list(zip(self._columns.take(used).entries(), map(int, fixed[used]), strict=True)))
 
-    def _lp(self, matrix: Matrix, cost: Floats, low: Floats, high: Floats) -> Lp:
-        lp = Lp(self._clock)
-        lp.add_rows(len(low), Matrix(np.zeros(1, np.uint32), np.empty(0, np.uint32), np.empty(0)))
-        lp.add_columns(matrix, cost)
-        lp.variables[UPPER], lp.variables[COST, : self._own] = math.inf, PENALTY
-        lp.slacks[COST], lp.slacks[LOWER], lp.slacks[UPPER] = 0, low, high
-        return lp
 
-    def _solved(self, matrix: Matrix, cost: Floats, low: Floats, high: Floats) -> Lp:
-        lp = self._lp(matrix, cost, low, high)
-        lp.solve(_TOLERANCE)
-        return lp
+class Goal(NamedTuple):
+    cutoff: float
+    step: float
+    """By so much each solution must beat the last."""
+    nodes: int
+
+
+def listed_lp(clock: Clock, matrix: Matrix, cost: Floats, low: Floats, high: Floats) -> Lp:
+    lp = Lp(clock)
+    lp.add_rows(len(low), Matrix(np.zeros(1, np.uint32), np.empty(0, np.uint32), np.empty(0)))
+    lp.add_columns(matrix, cost)
+    lp.variables[UPPER], lp.variables[COST, : 3 * lp.rows] = math.inf, PENALTY
+    lp.slacks[COST], lp.slacks[LOWER], lp.slacks[UPPER] = 0, low, high
+    return lp
+
+
+def whole_solution(lp: Lp, goal: Goal, random: np.random.Generator, history: FloatTable | None = None) -> Floats | None:
+    """The best that a search in depth finds. The last row must count stocks. The LP's limits are left changed."""
+    variables = lp.variables.shape[1]
+    hunt = Hunt(
+        total=3 * (lp.rows - 1),
+        history=np.tile(_FIRST_HISTORY, (variables, 1)) if history is None else history,
+        step=goal.step,
+        trail=np.empty((_TRAIL_PER_VARIABLE * variables, PART + 1)),
+        best=np.zeros(lp.columns.shape[1]),
+        random=random.integers(2**62, size=1),
+    )
+    tableau = Tableau(Matrix(lp.start, lp.index, lp.entry), lp.variables, lp.basis, np.empty((lp.rows, lp.rows)), lp.y)
+    found, nodes, pivots = search_pool(tableau, hunt, goal.cutoff, goal.nodes, lp.clock.flag)
+    lp.clock.work += _TRY_WORK + dense_work(pivots + _NODE_PIVOTS * nodes, lp.rows, len(lp.index))
+    return hunt.best.round() if found else None
+
+
+def columns_of(matrix: Matrix, chosen: Ints) -> Matrix:
+    at, sizes = spans(matrix.start, chosen)
+    return Matrix(np.concatenate([[0], sizes.cumsum()]).astype(np.uint32), matrix.rows[at], matrix.entry[at])
 
 
 def _within(matrix: Matrix, chosen: Ints, needs: Floats, high: Floats) -> Matrix:
     """The chosen columns. In a row that only has to be covered, none counts for more than the row still needs."""
     covering = (high == math.inf) & (np.bincount(matrix.rows, matrix.entry < 0, len(high)) == 0)
     covering[-1] = False
-    (at, sizes), caps = spans(matrix.start, chosen), np.where(covering, needs.clip(0), math.inf)
-    start = np.concatenate([[0], sizes.cumsum()]).astype(np.uint32)
-    return Matrix(start, matrix.rows[at], np.minimum(matrix.entry[at], caps[matrix.rows[at]]))
+    part, caps = columns_of(matrix, chosen), np.where(covering, needs.clip(0), math.inf)
+    return part._replace(entry=np.minimum(part.entry, caps[part.rows]))

@@ -31,5 +31,7 @@ class Settings:
     arc_branching: bool = True
     superadditive_cuts: bool = True
     packing_bound: bool = True
+    trading: bool = True
+    thinning: bool = True
     merging: bool = True
     run_enumeration: bool = True

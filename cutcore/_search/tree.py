@@ -65,7 +65,7 @@ class Tree:
         self._rooted = False
         self._mixes: Mixes | None = None
         self._presolved: int | None = None
-        self._began = self._paused = self._clock.work
+        self._began = self._clock.work
         self._heuristic_work, self._attempts = 0.0, 0
         self._pool_work, self._pool_turns = 0.0, 0
         self.nodes = 0
@@ -75,18 +75,8 @@ class Tree:
         self._local_cuts_due = problem.patience if chosen == "auto" else 0
 
     def run(self) -> None:
-        self.advance(math.inf)
-
-    def advance(self, work: float) -> None:
-        """Go on for about so much work. Time spent elsewhere meanwhile does not count as the tree's."""
-        self._began += self._clock.work - self._paused
-        end = self._clock.work + work
-        if not self._rooted:
-            self._solve_root()
+        self._solve_root()
         while self._least <= self.relaxation.allowed:
-            if self._clock.work > end:
-                self._paused = self._clock.work
-                return
             self._clock.enter("branching")
             if self._open and self._open[0][0] <= self._least:
                 self._plunge()

@@ -41,7 +41,7 @@ FIRST_CUT_WIDTH: FirstCut
 FIRST_CUT_ANY: FirstCut
 
 class Order(_message.Message):
-    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes", "stages")
+    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes", "stages", "max_sizes", "setup_cost")
     KIND_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,8 @@ class Order(_message.Message):
     MIN_OFFCUT_WIDTH_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
     STAGES_FIELD_NUMBER: _ClassVar[int]
+    MAX_SIZES_FIELD_NUMBER: _ClassVar[int]
+    SETUP_COST_FIELD_NUMBER: _ClassVar[int]
     kind: OrderKind
     name: str
     unit: str
@@ -74,7 +76,9 @@ class Order(_message.Message):
     min_offcut_width: float
     notes: _containers.RepeatedScalarFieldContainer[str]
     stages: int
-    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., stages: _Optional[int] = ...) -> None: ...
+    max_sizes: int
+    setup_cost: float
+    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., stages: _Optional[int] = ..., max_sizes: _Optional[int] = ..., setup_cost: _Optional[float] = ...) -> None: ...
 
 class Stock(_message.Message):
     __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material")

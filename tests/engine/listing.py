@@ -9,6 +9,7 @@ from cutcore._kernels import knapsack, pricing
 from cutcore._kernels import rows as kinds
 from cutcore._problems import stages
 from cutcore._problems.linear.entry import LinearModel
+from cutcore._problems.linear.model import Bars
 from cutcore._problems.linear.patterns import pattern_knapsack
 from cutcore._problems.linear.problem import LinearProblem
 from cutcore._problems.setups.model import Setups
@@ -32,7 +33,13 @@ def problem_of(data, **settings):
         return None
     if order.objective == "setups":
         result = cutcore.solve_sync(cutcore.parse_order({**data, "objective": "cost"}))
-        return result.plan and SetupsProblem(Setups(model.bars, model.read(result.plan), 0), Gate(clock))
+        if result.plan is None:
+            return None
+        setups, gate = Setups(Bars(order), packs=False), Gate(clock)
+        gate.solution = model.read(result.plan)
+        setups.limit = None if "max_stocks" in data else setups.bars.value(gate.solution)
+        gate.value = setups.value(gate.solution) + setups.step
+        return SetupsProblem(setups, gate)
     if isinstance(model, LinearModel):
         return LinearProblem(model.bars, gate, model._solve)
     return (OneSheet if model.panels.by_value else ManySheets)(

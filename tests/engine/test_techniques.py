@@ -11,6 +11,7 @@ import cutcore
 from cutcore._options import Options
 from cutcore._problems.linear import layout, parts
 from cutcore._problems.linear.first_fit import complete
+from cutcore._problems.setups import search as setups_search
 from cutcore._problems.sheets import search
 from cutcore._search.clock import Halt
 from cutcore._search.master import Master
@@ -33,10 +34,22 @@ def check(family, seed, **settings):
     assert_proved(order, result.to_dict(), known_optimum(family, seed))
 
 
-@cases(tiny=20, graph=8, cost=15, trim=10, remnants=8, setups=10, setups_capped=10, sheets=12, value=15, three_stages=8)
+@cases(
+    tiny=20,
+    graph=8,
+    cost=15,
+    trim=10,
+    remnants=8,
+    setups=10,
+    setups_capped=10,
+    sheets=12,
+    value=15,
+    three_stages=8,
+    priced=12,
+)
 def test_any_choice_of_techniques_proves_the_optimum(family, seed):
     draw = random.Random(f"{family}{seed}")
-    gomory = "off" if family.startswith("setups") else draw.choice(["off", "chvatal", "mixed"])
+    gomory = "off" if family.startswith(("setups", "priced")) else draw.choice(["off", "chvatal", "mixed"])
     check(family, seed, gomory=gomory, **{name: draw.random() < 0.6 for name in SWITCHES})
 
 
@@ -45,14 +58,32 @@ def test_the_bare_tree_on_highs_proves_the_optimum(family, seed):
     check(family, seed, gomory="off", **dict.fromkeys(SWITCHES, False))
 
 
-@cases(setups=40, setups_capped=40)
-def test_trying_run_lengths_alone_proves_the_fewest_setups(family, seed):
-    problem = problem_of(oracle.random_order(family, seed))
-    if problem is not None and len(problem.setups.bars.stocks) == 1:
-        problem.gate.raise_bound(10**6)
-        with suppress(Halt):
-            problem._enumeration.advance(1e9)
-        assert problem.gate.value == problem.gate.bound == known_optimum(family, seed) * 10**6
+@cases(setups=25, setups_capped=25, priced=40, few_sizes=15)
+@pytest.mark.parametrize("method", ["run_enumeration", "tree"])
+def test_each_exact_method_for_settings_proves_the_optimum_alone(family, seed, method, monkeypatch):
+    order = oracle.random_order(family, seed)
+    if method == "run_enumeration":
+        inexact = order["objective"] == "trim" and order["stocks"][0]["length"] > 10**6
+        if inexact or any("shortage_cost" in item for item in order["items"]):
+            return
+        monkeypatch.setattr(setups_search, "_tree", lambda setups, gate: None)
+    check(family, seed, run_enumeration=method != "tree", merging=False, trading=False, thinning=False)
+
+
+@cases(setups=10, setups_capped=10, priced=30)
+@pytest.mark.parametrize("method", ["merging", "trading", "thinning"])
+def test_each_heuristic_for_settings_is_sound_alone(family, seed, method, monkeypatch):
+    def briefly(setups, gate, plain=None):
+        gate.work_limit = gate.clock.work + 40_000
+        solve(setups, gate, plain)
+
+    solve = setups_search.solve
+    monkeypatch.setattr(setups_search, "solve", briefly)
+    monkeypatch.setattr(setups_search, "_tree", lambda setups, gate: None)
+    switches = {name: name == method for name in ("merging", "trading", "thinning", "run_enumeration")}
+    order = oracle.random_order(family, seed)
+    result = Solver(cutcore.parse_order(order), Options(seed=seed), settings=Settings(**switches)).run()
+    oracle.check_result(order, result.to_dict(), known_optimum(family, seed))
 
 
 @cases(cost=15, trim=10, remnants=8, short=8, sheets=15)

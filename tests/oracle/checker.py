@@ -28,6 +28,7 @@ def _bar(order, items, stock, pattern):
     _need(spans[0][0] >= trim and spans[-1][1] <= exact(stock["length"]) - trim, "a piece is outside")
     _need(all(b[0] - a[1] >= kerf for a, b in pairwise(spans)), "two pieces are under a kerf apart")
     _need(len(spans) <= order.get("max_pieces", len(spans)), "max_pieces is passed")
+    _need(len(set(lengths)) <= order.get("max_sizes", len(spans)), "max_sizes is passed")
     _need(sum(lengths) >= exact(stock.get("min_used", 0)), "min_used is missed")
     _need(not any(piece.get("rotated") for piece in pattern["pieces"]), "a piece of a bar is rotated")
 
@@ -163,7 +164,8 @@ def check_plan(order, plan):
         stated = totals.get("offcuts", [])
         sides = [(o["stock"], o.get("material"), exact(o["length"]), exact(o.get("width", 1))) for o in stated]
         _need(dict(zip(sides, (o["count"] for o in stated), strict=True)) == offcuts, "the offcuts are wrong")
-    return values
+    changes = exact(order.get("setup_cost", 0)) * values["setups"]
+    return {**values, "cost": values["cost"] + changes, "trim": values["trim"] + changes}
 
 
 def check_result(order, result, best):

@@ -132,14 +132,15 @@ def enumerated_optimum(order):
         return Fraction(max(worths, default=0), 10**6)
 
     low, high, patterns, spared = choices_of(order)
-    pieces, unit = sum(high), price_unit([*patterns, [entry[1:] for entry in spared]])
+    change = exact(order.get("setup_cost", 0))
+    pieces, unit = sum(high), price_unit([*patterns, [entry[1:] for entry in spared], [(None, change)]])
     counted = "min_stocks" in order or "max_stocks" in order
     limits = [*high, min(pieces, order.get("max_stocks", pieces)) if counted else 0]
 
     # Under `setups` a cell holds cost * weight + setups, which orders plans by cost first.
     setup = int(objective_of(order) == "setups")
     weight = 1 if not setup else 0 if "max_stocks" in order else pieces + 1
-    if any(price / unit * weight * pieces >= _NEVER // 2 for each in patterns for _, price in each):
+    if any((price + change) / unit * weight * pieces >= _NEVER // 2 for each in patterns for _, price in each):
         raise TooLarge
 
     table = _table(limits)
@@ -148,7 +149,7 @@ def enumerated_optimum(order):
         by_use = _table([stock["available"] if scarce else 0, *limits])
         by_use[0] = table
         for counts, price in each:
-            _offer(by_use, (int(scarce), *counts, int(counted)), int(price / unit) * weight, setup)
+            _offer(by_use, (int(scarce), *counts, int(counted)), int(price / unit) * weight, setup + int(change / unit))
         table = by_use.min(axis=0)
 
     for row, count, price in spared:  # a piece that stays uncut is as good as made

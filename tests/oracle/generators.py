@@ -274,6 +274,17 @@ def _plant(draw, make, objectives, *, shortages=0.5, offcuts=0.5, materials=0.5,
     return _with_materials(draw, order) if draw.chance(materials) else order
 
 
+def _mill(draw, objectives, *, priced, few_sizes, **fields):
+    """A plant's order of bars, perhaps with a price on settings and a limit on sizes."""
+    order = _plant(draw, partial(_bars, items=(3, 6), most=14, cells=40_000), objectives, **fields)
+    order |= draw.maybe(few_sizes, max_sizes=draw.choice([1, 2, 2, 2, 3]))
+    if order["objective"] != "setups" and draw.chance(priced):
+        by_trim = order["objective"] == "trim"
+        unit = max(stock["length"] if by_trim else float(cost_of(order, stock)) for stock in order["stocks"]) or 1
+        order["setup_cost"] = max(1e-6, round(float(f"{unit * draw.choice([0.01, 0.1, 0.3, 0.5, 1, 2, 30]):.3g}"), 6))
+    return order
+
+
 _SMALL = {"items": (3, 8), "most": 12, "cells": 100_000}
 _MID = {"items": (9, 20), "most": 60}
 FAMILIES = {
@@ -315,6 +326,12 @@ FAMILIES = {
         shortages=0.15,
         offcuts=1,
         materials=0,
+    ),
+    "priced": partial(
+        _mill, objectives=["cost", "trim"], priced=1, few_sizes=0.3, shortages=0.25, offcuts=0.15, materials=0.15
+    ),
+    "few-sizes": partial(
+        _mill, objectives=["cost", "trim", "setups"], priced=0, few_sizes=1, shortages=0.2, offcuts=0.2, materials=0.2
     ),
     # Often beyond enumeration.
     "mid-graph": partial(_graph, vertices=10),

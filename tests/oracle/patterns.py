@@ -48,6 +48,7 @@ def bar_patterns(order, stock, sizes):
         counts
         for counts in fillings([length + kerf for length in lengths], limits, room_of(order, stock, "length"))
         if 0 < sum(counts) <= order.get("max_pieces", sum(counts))
+        and sum(map(bool, counts)) <= order.get("max_sizes", len(counts))
         and sum(n * length for n, length in zip(counts, lengths, strict=True)) >= least
     ]
 

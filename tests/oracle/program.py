@@ -10,7 +10,7 @@ import numpy as np
 
 from .enumeration import choices_of, price_unit
 from .patterns import first_cuts, room_of, strip_patterns
-from .terms import objective_of, value_of
+from .terms import exact, objective_of, value_of
 
 
 def _minimise(prices, columns, low, high):
@@ -73,7 +73,8 @@ def programmed_optimum(order):
     if objective_of(order) == "value":
         return _most_value(order)
     low, high, patterns, spared = choices_of(order)
-    stocks, pieces, unit = order["stocks"], sum(high), price_unit([*patterns, [entry[1:] for entry in spared]])
+    change, stocks, pieces = exact(order.get("setup_cost", 0)), order["stocks"], sum(high)
+    unit = price_unit([*patterns, [entry[1:] for entry in spared], [(None, change)]])
     if order.get("min_stocks", 0) > pieces:
         return None
     if order["kind"] == "sheets":  # any piece may be left out of a sheet, so surplus does no harm
@@ -85,6 +86,14 @@ def programmed_optimum(order):
         for counts, price in each:
             columns.append((*counts, *(int(k == index) for k in range(len(stocks))), 1))
             prices.append(int(price / unit))
+    if change:  # a column for each run length
+        runs = [
+            (column, price, run)
+            for column, price in zip(columns, prices, strict=True)
+            for run in range(1, min(most // n for most, n in zip(high, column, strict=True) if n) + 1)
+        ]
+        columns = [tuple(run * n for n in column) for column, _, run in runs]
+        prices = [run * price + int(change / unit) for _, price, run in runs]
     if spared:  # each gets a row of its own, for its limit
         columns = [(*column, *[0] * len(spared)) for column in columns]
         for k, (row, _, price) in enumerate(spared):

@@ -10,6 +10,7 @@ from cutcore._problems.sheets.first_fit import first_fit
 from cutcore._problems.sheets.model import Panels
 from cutcore._problems.sheets.next_fit import next_fit
 from cutcore._problems.sheets.one_sheet import effective_room
+from cutcore._problems.setups.enumeration import RunEnumeration
 from cutcore._search.clock import Halt
 from tests import oracle
 from tests.engine.listing import problem_of
@@ -77,5 +78,5 @@ def test_tabulating_run_lengths_ends_with_the_time():
     problem = problem_of(linear([390], [("a", 0.401, 499), ("b", 0.613, 493), ("c", 0.797, 487)], objective="setups"))
     problem.gate.clock.session.expire()
     with pytest.raises(Halt):
-        problem._enumeration._tabulate()
+        RunEnumeration(problem.setups, problem.gate)._tabulate(499)
     assert problem.gate.clock.work == 0

@@ -24,6 +24,8 @@ a_few = cases(
     plant=10,
     plant_sheets=6,
     three_stages=6,
+    priced=10,
+    few_sizes=5,
 )
 
 
@@ -83,6 +85,8 @@ def check_events(order, events, optima):
     plant_sheets=50,
     short=40,
     three_stages=70,
+    priced=120,
+    few_sizes=70,
     mid_graph=1,
     mid_cost=10,
     mid_trim=5,
@@ -111,7 +115,7 @@ def test_the_optimum_is_proved_and_every_event_is_sound(family, seed):
     if order["kind"] == "linear":
         settings = settings_of(order, plan)
         assert len(list(groupby(settings))) == len(set(settings)), "equal settings are apart"
-        assert objective != "cost" or not oracle.needless_surplus(order, plan)
+        assert objective != "cost" or "setup_cost" in order or not oracle.needless_surplus(order, plan)
 
 
 @a_few

@@ -72,7 +72,19 @@ def changed(order, draw):
     return {**order, "items": items, "stocks": stocks, "kerf": round(kerf, 6)}
 
 
-@cases(tiny=30, cost=20, trim=12, remnants=6, setups=6, setups_capped=6, sheets=10, value=8, three_stages=8)
+@cases(
+    tiny=30,
+    cost=20,
+    trim=12,
+    remnants=6,
+    setups=6,
+    setups_capped=6,
+    sheets=10,
+    value=8,
+    three_stages=8,
+    priced=10,
+    few_sizes=5,
+)
 def test_a_start_from_before_a_change_leads_to_the_new_optimum(family, seed):
     before = oracle.random_order(family, seed)
     start, order = another_optimal_plan(before), changed(before, random.Random(seed))

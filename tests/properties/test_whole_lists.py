@@ -99,7 +99,7 @@ def test_a_hard_material_does_not_hold_up_the_easy_ones():
     assert solver.run().stop == "stopped"
 
 
-@cases(plant=30, plant_sheets=20, short=10, three_stages=15)
+@cases(plant=30, plant_sheets=20, short=10, three_stages=15, priced=20, few_sizes=10)
 def test_start_remaining_and_restock(family, seed):
     data = oracle.random_order(family, seed)
     order = cutcore.parse_order(data)

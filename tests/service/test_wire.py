@@ -15,7 +15,9 @@ LABELS = {"name": "Halle 3 ✂", "unit": "mm", "kerf": 0.000001}
 LINEAR = {
     **LABELS,
     "kind": "linear",
-    "objective": "setups",
+    "objective": "trim",
+    "setup_cost": 0.5,
+    "max_sizes": 3,
     "max_pieces": 8,
     "min_stocks": 0,
     "max_stocks": 10**9,

@@ -138,8 +138,9 @@ def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
     for name in _TYPED_SIZES:
         if isinstance(fields.get(name), str):
             fields[name] = typed_number(fields[name], "size", name, draft, reading)
-    if isinstance(price := fields.get("shortage_cost"), str):
-        fields["shortage_cost"] = typed_number(price, "price", "shortage_cost", draft, reading)
+    for name in ("shortage_cost", "setup_cost"):
+        if isinstance(fields.get(name), str):
+            fields[name] = typed_number(fields[name], "price", name, draft, reading)
     draft.data.update({name: value for name, value in fields.items() if name not in _OF_ENTRIES})
 
 

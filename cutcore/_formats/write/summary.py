@@ -61,7 +61,11 @@ class Summary:
         figures = [
             (f"{report.noun.title()}s", figure(sum(count for _, count in used)), ""),
             ("Pieces", figure(pieces), ""),
-            ("Patterns", figure(patterns), plural(setups, "setup") * (setups != patterns)),
+            (
+                "Patterns",
+                figure(patterns),
+                plural(setups, "setup") * bool(setups != patterns or getattr(order, "setup_cost", 0)),
+            ),
             ("Scrap" if order.min_offcut else "Waste", percent(scrap / (whole or 1)), self._amount(scrap)),
         ]
         if order.min_offcut:

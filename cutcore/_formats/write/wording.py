@@ -23,7 +23,9 @@ def counts_stocks(order: Order) -> bool:
 
 
 def measure_name(order: Order, objective: Objective) -> str:
-    """What an objective's value counts: `stocks`, `sheets`, `cost`, `trim loss`, `setups` or `value`."""
+    """What an objective's value counts: `stocks`, `sheets`, `cost`, `trim loss`, `setups` or `value`, and the like."""
+    if getattr(order, "setup_cost", 0):
+        return "trim loss with setups" if objective == "trim" else "cost with setups"
     if objective == "cost" and counts_stocks(order) and all(item.shortage_cost is None for item in order.items):
         return "sheets" if order.kind == "sheets" else "stocks"
     return "trim loss" if objective == "trim" else objective

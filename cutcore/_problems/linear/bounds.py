@@ -15,7 +15,7 @@ def fewest_stocks(bars: Bars, quantities: list[int]) -> int:
     room = max((stock.room for stock in bars.stocks), default=1)
     sizes = list(zip(bars.weights, quantities, strict=True))
     bound = max(-(-sum(w * n for w, n in sizes) // room), -(-sum(quantities) // bars.max_pieces))
-    pieces = 0
+    pieces, bound = 0, max(bound, -(-sum(map(bool, quantities)) // bars.max_sizes))
     for weight, quantity in sizes:  # no stock holds more of the pieces so far than of this size alone
         pieces += quantity
         bound = max(bound, -(-pieces // max(1, room // weight)))

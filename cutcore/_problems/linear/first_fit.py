@@ -103,13 +103,13 @@ def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare
         counts = {wanted[0]: lead}
         room, pieces = stock.room + lead * keys[0], bars.max_pieces - lead
         at = bisect_left(keys, -room, 1)
-        while at < len(keys) and pieces:
+        while at < len(keys) and pieces and len(counts) < bars.max_sizes:
             counts[wanted[at]] = count = min(rest.need[wanted[at]], room // -keys[at], pieces)
             room, pieces = room + count * keys[at], pieces - count
             at = bisect_left(keys, -room, at + 1)
         for size in spare if spare and room >= bars.weights[spare[-1]] else ():
             count = min(rest.allowed[size] - counts.get(size, 0), room // bars.weights[size], pieces)
-            if count > 0:
+            if count > 0 and (size in counts or len(counts) < bars.max_sizes):
                 counts[size] = counts.get(size, 0) + count
                 room, pieces = room - count * bars.weights[size], pieces - count
         pattern = tuple(sorted(counts.items()))

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import accumulate
 from typing import NamedTuple
 
 from ..._exact import micro
@@ -47,8 +48,10 @@ class Bars:
         self.most = [sum(member.most for member in group) for group in self.members]
         self.grain = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
         self.weights = [(length + self.kerf) // self.grain for length in self.lengths]
+        self.setup_price = micro(order.setup_cost)
         self.stocks = self._merge_stocks()
         self.max_pieces = order.max_pieces or PLENTY
+        self.max_sizes = order.max_sizes or PLENTY
         self.min_stocks = order.min_stocks or 0
         self.max_stocks = PLENTY if order.max_stocks is None else order.max_stocks
         self.by_trim = order.objective == "trim"
@@ -79,7 +82,7 @@ class Bars:
                 and room >= self.weights[-1]
             ):
                 price = length if order.objective == "trim" else stock_cost(order, stock)
-                apart = stock.id if order.objective == "setups" else ""  # a setting names its stock
+                apart = stock.id if order.objective == "setups" or order.setup_cost else ""  # a setting names its stock
                 key = (length, micro(stock.trim), room, micro(stock.min_used), price, apart)
                 groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
         return [Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
@@ -89,6 +92,7 @@ class Bars:
         idle = {
             "max_quantity": self.most == self.least,
             "max_pieces": "max_pieces" in rules and self.most_pieces() <= self.max_pieces,
+            "max_sizes": "max_sizes" in rules and self._most_sizes() <= self.max_sizes,
             "min_stocks": not self.min_stocks,
             "min_used": not any(stock.min_used for stock in self.stocks),
             soundness.SEVERAL_STOCKS: len(self.stocks) == 1,
@@ -105,6 +109,10 @@ class Bars:
             room, pieces = room - count * weight, pieces + count
         return pieces
 
+    def _most_sizes(self) -> int:
+        room = self.stocks[0].room if self.stocks else 0
+        return min(self.max_pieces, sum(total <= room for total in accumulate(reversed(self.weights))))
+
     def filled(self, counts: Counts) -> int:
         return sum([self.lengths[size] * count for size, count in counts])
 
@@ -116,6 +124,7 @@ class Bars:
         return made
 
     def value(self, solution: Solution) -> int:
+        """Without the price of the settings."""
         value = sum(self.stocks[stock].price * times for (stock, _), times in solution.items())
         if self.by_trim:
             value -= sum(self.filled(counts) * times for (_, counts), times in solution.items())

@@ -38,7 +38,7 @@ def solve_part(bars: Bars, solution: Solution, solve: Solve, random: np.random.G
     stocks = {stock.id: stock for stock in bars.order.stocks}
     part = parse_order(
         {
-            **bars.order.model_dump(include={"kind", "kerf", "max_pieces"}),
+            **bars.order.model_dump(include={"kind", "kerf", "max_pieces", "max_sizes"}),
             "objective": "trim" if bars.by_trim else "cost",
             "max_stocks": min(rest.stocks_left, MAX_NUMBER),
             "items": [{"length": bars.lengths[size] / MICRO, "quantity": rest.need[size]} for size in sorted(sizes)],

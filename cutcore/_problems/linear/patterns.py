@@ -20,5 +20,5 @@ def pattern_knapsack(
     max_pieces = bars.max_pieces if "max_pieces" in bars.rules else None
     return Knapsack(
         clock, 0, features, bars.weights, families, allowance,
-        most=bars.most, max_pieces=max_pieces, grain=bars.grain, kerf=bars.kerf,
+        most=bars.most, max_pieces=max_pieces, max_slots=bars.max_sizes, grain=bars.grain, kerf=bars.kerf,
     )  # fmt: skip

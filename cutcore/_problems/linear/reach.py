@@ -14,7 +14,7 @@ from .problem import LinearProblem
 def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     """Price again and again, with a dual of 1 on each size that no pattern has held so far."""
     stocks = [{**stock.to_dict(), "available": None} for stock in order.stocks]
-    free = {"stocks": stocks, "objective": "cost", "min_stocks": None, "max_stocks": None}
+    free = {"stocks": stocks, "objective": "cost", "setup_cost": 0, "min_stocks": None, "max_stocks": None}
     items = [{**item.to_dict(), "shortage_cost": None} for item in order.items]
     bars = Bars(LinearOrder(**{**order.to_dict(), **free, "items": items}))
     if not bars.stocks:

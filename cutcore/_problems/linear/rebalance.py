@@ -28,9 +28,12 @@ def rebalance(bars: Bars, solution: Solution) -> Solution | None:
                 for size, _ in donor[1]:
                     gain = bars.lengths[size] - length
                     if best[0] < gain <= margins[donor] and bars.weights[size] - weight <= room:
-                        best = gain, donor, size, back
+                        trades = _traded(narrow, size, back), _traded(donor, back, size)
+                        if all(len(counts) <= bars.max_sizes for _, counts in trades):
+                            best = gain, donor, size, back
         if not best[0] or (len(counts) == 1 and best[3] is not None):  # trades alone cannot add pieces
             extra = [size for size, n in enumerate(spare) if n > 0 and bars.weights[size] <= room]
+            extra = [size for size in extra if len(_traded(narrow, size, None)[1]) <= bars.max_sizes]
             if extra and None in given:
                 best = 1, None, extra[0], None
                 spare[extra[0]] -= 1
@@ -38,13 +41,17 @@ def rebalance(bars: Bars, solution: Solution) -> Solution | None:
         if not gain:
             return None
         for cut, comes, goes in [(narrow, size, back)] + ([(source, back, size)] if source else []):
-            pieces = Counter[int | None](dict(cut[1])) + Counter([comes]) - Counter([goes])
-            changed = cut[0], tuple(sorted((i, n) for i, n in pieces.items() if i is not None))
+            changed = _traded(cut, comes, goes)
             plan[cut] -= 1
             plan[changed] += 1
             margins[changed] = _margin(bars, changed)
         plan = +plan
     return None
+
+
+def _traded(cut: Cut, comes: int | None, goes: int | None) -> Cut:
+    pieces = Counter[int | None](dict(cut[1])) + Counter([comes]) - Counter([goes])
+    return cut[0], tuple(sorted((size, n) for size, n in pieces.items() if size is not None))
 
 
 def _margin(bars: Bars, cut: Cut) -> int:

@@ -1,5 +1,6 @@
 """Bars as sheets of one strip."""
 
+import math
 from collections import Counter
 
 from ..._exact import micro
@@ -25,7 +26,7 @@ def wares_of(bars: Bars) -> Wares:
         return lean(dict(cuts))
 
     def lean(solution: Solution) -> Solution:
-        return solution if by_setups else drop_surplus(bars, solution)
+        return solution if by_setups or bars.setup_price else drop_surplus(bars, solution)
 
     tiers = []
     for size, length in enumerate(bars.lengths):
@@ -40,14 +41,16 @@ def wares_of(bars: Bars) -> Wares:
         prices=[stock.price for stock in bars.stocks],
         available=[stock.available for stock in bars.stocks],
         min_used=[stock.min_used for stock in bars.stocks],
-        step=bars.step,
+        step=math.gcd(bars.step, bars.setup_price),
         kerf=bars.kerf,
         kerf_across=0,
         offcut=(micro(order.min_offcut) if order.min_offcut else NO_OFFCUT, 1),
         lay_out=lambda layouts: layout.lay_out(bars, cuts_of(layouts)),
         read=lambda plan: layouts_of(lean(layout.read(bars, plan))),
         max_pieces=bars.max_pieces,
+        max_sizes=bars.max_sizes,
         min_stocks=bars.min_stocks,
         max_stocks=bars.max_stocks,
         counts_layouts=by_setups,
+        setup_price=bars.setup_price,
     )

@@ -16,11 +16,11 @@ _SHIFT = 2**14
 """Above the pieces of one size in a pattern, so that run length and pieces share one number."""
 
 
-def run_branches(point: Point, weights: Sequence[int], thresholds: bool) -> Iterator[list[Candidate]]:
+def run_branches(point: Point, weights: Sequence[int], stocks: range, thresholds: bool) -> Iterator[list[Candidate]]:
     """His rules (i) to (vii). With `thresholds`, counts of runs at least so long take the place of (i) and (ii)."""
     n, matrix = len(weights), point.dense().astype(np.int64)
-    stocks, pieces, runs = range(2 * n, point.features - 1), matrix[n : 2 * n], matrix[2 * n : -1].sum(axis=0)
-    lengths, bits = np.unique(runs).tolist(), [1 << k for k in range(int(runs.max()).bit_length())]
+    pieces, runs = matrix[n : 2 * n], matrix[stocks].sum(axis=0)
+    lengths, bits = np.unique(runs[runs > 0]).tolist(), [1 << k for k in range(int(runs.max()).bit_length())]
     sizes = np.flatnonzero(pieces[:, point.fractional].any(axis=1)).tolist()
     counts = {i: np.unique(pieces[i][pieces[i] > 0]).tolist() for i in sizes}
     piece_bits = [(i, 1 << k) for i in sizes for k in range(max(counts[i]).bit_length())]

@@ -1,49 +1,96 @@
-"""The search for the fewest settings."""
+"""The searches for the fewest settings, and for the least cost or trim with a price on each setting."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..._exact import MICRO
 from ..._late import late
 from ..._order import LinearOrder
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
-from .. import soundness
+from ..._search.gate import Gate
+from ..._search.suspend import Suspendable
 from ..linear import layout
-from ..linear.bounds import fewest_stocks
+from ..linear.entry import LinearModel
 from ..linear.model import Bars, Solution
 from ..model import Model, Outcome
 from .model import Setups
 
 if TYPE_CHECKING:
-    from . import problem
+    from . import search
 else:
-    problem = late(f"{__package__}.problem")
+    search = late(f"{__package__}.search")
 
 
-class SetupsModel(Model[Solution]):
-    def __init__(self, order: LinearOrder, clock: Clock, cheapest: Outcome) -> None:
+class _BySettings(Model[Solution]):
+    def __init__(self, order: LinearOrder, clock: Clock) -> None:
         super().__init__(clock)
-        bars = Bars(order)
-        known = layout.read(bars, cheapest.plan)
-        self.setups = Setups(bars, known, bars.value(known) - cheapest.gap)
-
-    def begin(self) -> None:
-        """A bin-packing bound for one piece of each size."""
-        bars = self.setups.bars
-        pieces = [min(1, least) for least in bars.least]
-        packs = self.gate.clock.settings.packing_bound and soundness.PACKING_BOUND.holds(bars.rules)
-        bound = fewest_stocks(bars, pieces) if packs else 0
-        self.gate.raise_bound(max(bound, min(1, bars.min_stocks + sum(pieces))) * MICRO)
-
-    def search(self) -> None:
-        problem.SetupsProblem(self.setups, self.gate).solve()
+        self.setups = Setups(Bars(order), clock.settings.packing_bound)
 
     def measure(self, solution: Solution) -> int:
-        return len(solution) * MICRO
+        return self.setups.value(solution)
 
     def lay_out(self, solution: Solution) -> Iterable[Pattern]:
         return layout.lay_out(self.setups.bars, solution)
 
     def read(self, plan: Plan) -> Solution:
         return layout.read(self.setups.bars, plan)
+
+
+class SetupsModel(_BySettings):
+    def __init__(self, order: LinearOrder, clock: Clock, cheapest: Outcome) -> None:
+        super().__init__(order, clock)
+        cost = self.setups.bars.value(self.read(cheapest.plan))
+        self.setups.least_money, self.setups.limit = cost - cheapest.gap, cost if order.max_stocks is None else None
+
+    def begin(self) -> None:
+        self.gate.raise_bound(self.setups.bound(self.setups.fewest))
+
+    def search(self) -> None:
+        search.solve(self.setups, self.gate)
+
+
+class PricedModel(_BySettings):
+    """The order without the price is solved too, just as it would be alone. Its plans and bounds count here."""
+
+    def __init__(self, order: LinearOrder, clock: Clock) -> None:
+        super().__init__(order, clock)
+        self._plain = LinearModel(Bars(order.model_copy(update={"setup_cost": 0})), Clock(clock.session))
+        self._heard: Solution | None = None
+
+    def begin(self) -> None:
+        self._plain.begin()
+        self._listen(self.gate)
+
+    def first_plan(self, *, provisional: bool = False) -> None:
+        self._plain.first_plan()
+        self._listen(self.gate, provisional=provisional)
+
+    def search(self) -> None:
+        self.gate.release()
+        search.solve(self.setups, self.gate, self._solve_plain)
+
+    def _solve_plain(self, gate: Gate[Solution]) -> None:
+        clock = self._plain.gate.clock
+        running = Suspendable(clock, self._plain.run)
+        try:
+            while not running.ended:
+                before = clock.work
+                running.advance(lambda before=before: clock.work > before)  # type: ignore[misc]
+                gate.clock.work += clock.work - before
+                self._listen(gate)
+                gate.check()
+        finally:
+            running.close()
+
+    def _listen(self, gate: Gate[Solution], *, provisional: bool = False) -> None:
+        plain, setups = self._plain.gate, self.setups
+        if plain.infeasible:
+            return gate.exhaust(plain.message)
+        if plain.shown is not None and plain.shown[0] is not self._heard:
+            self._heard = solution = plain.shown[0]
+            if len(self._plain.bars.stocks) < len(setups.bars.stocks):  # it has merged stocks that are alike
+                solution = self.read(Plan([*self._plain.lay_out(solution)]))
+            (gate.preview if provisional else gate.offer)(solution, setups.value(solution))
+        if plain.bound is not None:
+            setups.least_money = plain.bound
+            gate.raise_bound(setups.bound(setups.fewest))

@@ -1,18 +1,18 @@
-"""A second exact method for one stock: try every set of k run lengths, for k from the bound upwards.
+"""A second exact method: try every set of k runs, each a length and a stock, for k from the bound upwards.
 
-With the run lengths fixed, the problem is linear and small. Where few settings are needed this is far
+With the runs fixed, the problem is linear and small. Where few settings are needed this is far
 quicker than the tree, whose LP is weakest just there; the two take turns, and share the gate.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from ..._exact import MICRO
 from ..._kernels import refit
-from ..._kernels.arrays import Floats, Index, Ints
+from ..._kernels.arrays import Floats, Index, Ints, IntTable
 from ..._kernels.partitions import Demand, Listing, next_runs
 from ..._search.gate import Gate
 from .. import soundness
@@ -31,100 +31,135 @@ _BATCH = 200
 _CALL_WORK, _FIT_CALL_WORK, _PIECE_WORK = 30, 20, 3
 _CELLS_PER_WORK, _LISTING_STEPS_PER_WORK, _FITTING_STEPS_PER_WORK = 300, 1000, 80
 """The costs of calling the two kernels and tabulating, and how fast each then goes."""
+_EXACT = 2**52
+"""Up to this, the kernels' sums of money are exact."""
 _SLICE = 2_000_000
 """Kernel steps between two looks at the gate."""
 
 
 class RunEnumeration:
-    def __init__(self, setups: Setups, gate: Gate[Solution], totals: range) -> None:
-        """`totals` holds every number of stocks that a plan may have."""
-        self._setups, self._bars, self._gate, self._totals = setups, setups.bars, gate, totals
+    def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
+        self._setups, self._bars, self._gate = setups, setups.bars, gate
         self._sizes = np.array([setups.bars.weights, setups.bars.least, setups.bars.most], np.int64)
-        self._search: Iterator[None] = iter(())
-        self._settings = 0
 
-    def advance(self, work: float) -> None:
-        """Go on for about so much work, unless the task is hopeless."""
-        gate, bars = self._gate, self._bars
-        end = gate.clock.work + work
-        suited = soundness.RUN_ENUMERATION.holds(bars.rules) and max(bars.most) <= _MOST_QUANTITY
-        while suited and gate.clock.work < end:
+    def run(self) -> None:
+        """Until the task is hopeless."""
+        gate, bars, setups = self._gate, self._bars, self._setups
+        if not soundness.RUN_ENUMERATION.holds(bars.rules) or max(bars.most) > _MOST_QUANTITY:
+            return
+        k, tables = max(1, setups.fewest), None
+        longest = min(max(bars.most), setups.totals(self._money(k)).stop - 1)
+        if sum(bars.most) * max(stock.price // (1 if bars.by_trim else bars.step) for stock in bars.stocks) > _EXACT:
+            return
+        while (k := max(k, self._settled())) <= _MOST_SETTINGS and self._sets(k) <= _MOST_SETS:
+            self._gaps, self._bins, self._least_waste = tables = tables or self._tabulate(longest)
+            self._refute(k)
+            gate.raise_bound(setups.bound(k := k + 1))
             gate.check()
-            k = max(1, (gate.bound or 0) // MICRO)
-            if k > _MOST_SETTINGS or self._sets(k) > _MOST_SETS:
-                return
-            if k != self._settings:
-                if not self._settings:
-                    self._gaps, self._gaps_of, self._least_waste = self._tabulate()
-                self._settings, self._search = k, self._refute(k)
-            next(self._search, None)
 
-    def _sets(self, k: int) -> int:
-        """About how many sets of k run lengths there are."""
-        return len(self._totals) * math.comb(self._totals[-1] - 1, k - 1) // math.factorial(k)
+    def _settled(self) -> int:
+        """Others have shown that no plan has fewer settings."""
+        return 0 if self._setups.price else (self._gate.bound or 0) // MICRO
 
-    def _tabulate(self) -> tuple[Index, Ints, Floats]:
-        """For each run length, by size and room: the least room that the sizes from there on leave empty."""
-        (weights, _, most), room = self._sizes, self._bars.stocks[0].room
-        starts, waste = np.full(most.max() + 1, -1), np.zeros(most.max() + 1)
-        tables, known, cells = [np.empty(0, np.uint32)], dict[bytes, int](), (len(weights) + 1) * (room + 1)
-        for run in range(1, min(len(starts), self._totals.stop)):
-            self._gate.clock.check()
-            limits = np.minimum(most // run, room // weights)
-            if limits.tobytes() not in known and cells * len(tables) <= _MOST_GAPS:
-                known[limits.tobytes()] = cells * len(known)
-                sums = np.zeros((len(weights) + 1, room + 1), bool)
-                sums[:, 0] = True
-                for i in reversed(range(len(weights))):
-                    sums[i] = sums[i + 1]
-                    for lot in lots(int(limits[i])):
-                        self._gate.clock.check()
-                        sums[i, lot * weights[i] :] |= sums[i, : room + 1 - lot * weights[i]].copy()
-                rooms = np.arange(room + 1, dtype=np.uint32)
-                tables.append((rooms - np.maximum.accumulate(sums * rooms, axis=1)).ravel())
-                self._gate.clock.work += cells / _CELLS_PER_WORK + _PIECE_WORK * limits.sum()
+    def _money(self, k: int) -> int | None:
+        assert self._gate.value is not None
+        return self._setups.money(self._gate.value - 1, k)
+
+    def _sets(self, k: int) -> float:
+        """About how many sets of k runs there are."""
+        totals = self._setups.totals(self._money(k))
+        orders = math.comb(max(0, totals.stop - 2), k - 1) * math.pow(len(self._bars.stocks), k)
+        return len(totals) * orders / math.factorial(k)
+
+    def _tabulate(self, longest: int) -> tuple[Index, IntTable, Floats]:
+        """The tables of `refit`'s gaps; and for each run its column of `bins`, and its sure waste."""
+        stocks, clock, (weights, _, most) = self._bars.stocks, self._gate.clock, self._sizes
+        bins, waste = (
+            np.zeros((longest + 1, len(stocks), refit.LENGTH + 1), np.int64),
+            np.zeros((longest + 1, len(stocks))),
+        )
+        bins[:, :, refit.RUN], bins[:, :, refit.GAPS] = np.arange(longest + 1)[:, None], -1
+        columns = [refit.STOCK, refit.ROOM, refit.MIN_USED, refit.LENGTH]
+        bins[:, :, columns] = [(k, stock.room, stock.min_used, stock.length) for k, stock in enumerate(stocks)]
+        tables, known, cells = [np.empty(0, np.uint32)], dict[tuple[int, bytes], tuple[int, int]](), 0
+        for run, (k, stock) in product(range(1, longest + 1), enumerate(stocks)):
+            clock.check()
+            limits, size = np.minimum(most // run, stock.room // weights), (len(weights) + 1) * (stock.room + 1)
+            if (key := (stock.room, limits.tobytes())) not in known and cells + size <= _MOST_GAPS:
+                tables.append(self._least_gaps(stock.room, limits))
+                known[key], cells = (cells, int(tables[-1][stock.room])), cells + size
+                clock.work += size / _CELLS_PER_WORK + _PIECE_WORK * limits.sum()
                 self._gate.check()
-            starts[run] = known.get(limits.tobytes(), -1)
-        gaps = np.concatenate(tables)
-        waste[starts >= 0] = gaps[starts[starts >= 0] + room] * np.flatnonzero(starts >= 0)
-        return gaps, starts, waste
+            bins[run, k, refit.GAPS], gap = known.get(key, (-1, 0))
+            waste[run, k] = run * gap
+        return np.concatenate(tables), bins.reshape(waste.size, -1), waste.ravel()
 
-    def _refute(self, k: int) -> Iterator[None]:
-        """Find a plan with k settings, or raise the bound. Hard sets are put off, and get ever more steps."""
-        (weights, least, most), room, each = self._sizes.tolist(), self._bars.stocks[0].room, _FIRST_STEPS
-        hard: list[Ints] = []
-        for total in reversed(self._totals):
-            slack = (total * room - sum(map(int.__mul__, weights, least))) * (1 + 1e-12)
-            demand = Demand(self._sizes, room, slack, self._least_waste)
-            state, reach = np.zeros((3, k + 1), np.int64), np.zeros((k + 1, max(most) + 1), np.int64)
-            state[:2, 0] = min(max(most), total - k + 1) + 1, total
-            while state[2, 0] >= 0:
-                found = np.empty((_BATCH, k), np.int64)
-                count, steps = next_runs(demand, Listing(state, reach), found, 5 * _SLICE)
-                self._gate.clock.work += _CALL_WORK + steps / _LISTING_STEPS_PER_WORK
-                yield from self._fit(found[:count], each, hard)
-                yield
-        while hard:
+    def _least_gaps(self, room: int, limits: Ints) -> Index:
+        """By size and room: the least room that the sizes from there on leave empty."""
+        weights = self._sizes[0]
+        sums = np.zeros((len(weights) + 1, room + 1), bool)
+        sums[:, 0] = True
+        for i in reversed(range(len(weights))):
+            sums[i] = sums[i + 1]
+            for lot in lots(int(limits[i])):
+                self._gate.clock.check()
+                sums[i, lot * weights[i] :] |= sums[i, : room + 1 - lot * weights[i]].copy()
+        rooms = np.arange(room + 1, dtype=np.uint32)
+        return np.ravel(rooms - np.maximum.accumulate(sums * rooms, axis=1))
+
+    def _demand(self, k: int) -> Demand:
+        """For plans with k settings that beat the best one."""
+        setups, bars, money = self._setups, self._bars, self._money(k)
+        (charges, slack), totals, outlay = setups.waste_cap(money, money), setups.totals(money), setups.outlay(money)
+        stocks = [(s.room, s.available, s.price // bars.step, c) for s, c in zip(bars.stocks, charges, strict=True)]
+        return Demand(
+            sizes=self._sizes,
+            stocks=np.array(stocks, float).T.copy(),
+            least_waste=self._least_waste,
+            slack=slack,
+            fewest=totals.start,
+            most=totals.stop - 1,
+            least_outlay=float(setups.least_outlay),
+            most_outlay=math.inf if outlay is None else float(outlay),
+        )
+
+    def _refute(self, k: int) -> None:
+        """Offer the best plan with k settings, if it beats the known one. Hard sets are put off, and get more steps."""
+        gate, each, hard = self._gate, _FIRST_STEPS, list[IntTable]()
+        listing = Listing(np.zeros(k + 1, np.int64), np.zeros((k + 1, max(self._bars.most) + 1), np.int64))
+        listing.runs[0] = len(self._bins)
+        while listing.runs[k] >= 0 and self._settled() <= k:
+            found = np.empty((_BATCH, k), np.int64)
+            count, steps = next_runs(self._demand(k), listing, found, 5 * _SLICE)
+            gate.clock.work += _CALL_WORK + steps / _LISTING_STEPS_PER_WORK
+            self._fit(found[:count], each, hard)
+            gate.check()
+        while hard and self._settled() <= k:
             batches, hard, each = hard, [], each * _STEPS_FACTOR
             for runs in batches:
-                yield from self._fit(runs, each, hard)
-        self._gate.raise_bound((k + 1) * MICRO)
+                self._fit(runs, each, hard)
 
-    def _fit(self, runs: Ints, each: int, hard: list[Ints]) -> Iterator[None]:
-        bars, clock = self._bars, self._gate.clock
-        bins = np.zeros((8, runs.shape[1]), np.int64)
-        bins[refit.ROOM], bins[refit.MIN_USED] = bars.stocks[0].room, bars.stocks[0].min_used
-        rules, done = np.array([bars.grain, bars.kerf, bars.max_pieces], np.int64), 0
-        fitting = refit.Fitting(self._sizes, bins, self._gaps, rules, clock.flag)
-        while done < len(runs):
-            tried, steps, counts = refit.fit_runs(fitting, runs[done:], self._gaps_of, each, _SLICE)
+    def _fit(self, runs: IntTable, each: int, hard: list[IntTable]) -> None:
+        bars, clock, k, done = self._bars, self._gate.clock, runs.shape[1], 0
+        rules = np.array([bars.grain, bars.kerf, bars.max_pieces, bars.max_sizes], np.int64)
+        while done < len(runs) and self._settled() <= k:
+            most_trim = float(self._money(k) or 0) if bars.by_trim else math.inf
+            bins = np.zeros((refit.LENGTH + 1, k), np.int64)
+            fitting = refit.Fitting(self._sizes, bins, self._gaps, rules, most_trim, clock.flag)
+            tried, steps, counts = refit.fit_runs(fitting, runs[done:], self._bins, each, _SLICE)
             clock.check()
             done, clock.work = done + tried, clock.work + _FIT_CALL_WORK + steps / _FITTING_STEPS_PER_WORK
             if len(counts):
                 solution = Counter[Cut]()
-                for run, pattern in zip(runs[done - 1].tolist(), counts.T.tolist(), strict=True):
-                    solution[0, tuple((size, n) for size, n in enumerate(pattern) if n)] += run
+                for run, stock, pattern in zip(
+                    *bins[[refit.RUN, refit.STOCK]].tolist(), counts.T.tolist(), strict=True
+                ):
+                    solution[stock, tuple((size, n) for size, n in enumerate(pattern) if n)] += run
                 self._setups.offer(self._gate, dict(solution))
-            yield
+                if bars.by_trim:  # the same runs may allow less trim still
+                    done -= 1
+                else:
+                    runs[done - 1, 0] = 0
+            self._gate.check()
         if runs[:, 0].any():
             hard.append(runs[runs[:, 0] > 0])

@@ -1,17 +1,28 @@
-"""Plans with few settings: sequential pattern building, and refitting parts of a plan into fewer patterns."""
+"""Plans with few settings: sequential pattern building, annealing, and refitting patterns into fewer."""
 
 import math
 
 import numpy as np
 
-from ..._exact import MICRO
 from ..._kernels.merging import Terms, merge_patterns
 from ..._search.gate import Gate
-from ..._search.knapsack import Knapsack
 from ..linear.first_fit import Residue, complete
 from ..linear.model import Cut, Solution
+from ..linear.patterns import pattern_knapsack
 from ..linear.value_correction import ValueCorrection
+from ..supply import farley_sizes
+from .mixes import other_mix
 from .model import Setups
+from .trading import Trader
+
+_FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 6000, 1.6, 4_000_000
+"""The work of a cooling. Short ones give good plans soon, long ones the best."""
+_BUILDING, _REFITTING = 0.15, 0.25
+"""Beside each cooling, as shares of its work."""
+_OTHER_MIX, _MIXING, _LONGEST_MIXING = 0.5, 1.0, 100_000
+"""With several stocks, the chance that a cooling starts from another mix, and the work for finding one."""
+_STRAY = 1
+"""The walk goes back to the best plan if it is more settings behind."""
 
 _WINDOW = 24
 """Patterns that one call of the kernel works on."""
@@ -23,8 +34,8 @@ _SHARING_BIAS = 9
 """How strongly a window prefers patterns that share a size with its first."""
 _OTHER_STOCKS = 4
 """Drawn for a window, beside those that it uses."""
-_REFITS = 8
-"""A turn has about so many refits. Fewer go deeper, more try more starts."""
+_REFITS = 3
+"""A round builds about so many plans. Fewer go deeper, more try more starts."""
 _ESCAPE = 0.2
 """The chance that the walk moves to a plan with one setting more, since it can be trapped."""
 _GREED_RANGE, _GREED_NOISE, _GREED_UP, _GREED_DOWN = (0.1, 4), (0.5, 2), 1.1, 0.8
@@ -36,35 +47,81 @@ _RUN_SHRINK = 0.85
 
 
 class Heuristics:
-    def __init__(self, setups: Setups, patterns: Knapsack, gate: Gate[Solution]) -> None:
-        self._setups, self._bars, self._patterns, self._gate = setups, setups.bars, patterns, gate
+    """Walks from plan to plan, in rounds of growing length."""
+
+    def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
+        self._setups, self._bars, self._gate = setups, setups.bars, gate
+        prices = [stock.price // self._bars.step for stock in self._bars.stocks]
+        self._patterns = pattern_knapsack(self._bars, gate.clock, farley_sizes(prices, [0] * len(prices))[0])
         self._random = np.random.default_rng(gate.clock.seed)
-        self._correction = ValueCorrection(setups.bars, patterns, gate)
-        self._walk = gate.solution or setups.known
+        self._correction = ValueCorrection(setups.bars, self._patterns, gate)
+        self._trader = Trader(setups, gate, self._random)
         self._greed = 1.0
+        self._budget: int | None = None
+        """The money that plans may take in this round."""
 
-    def improve(self, work: float) -> None:
-        """Walk on from plan to plan for so much work, now and then from a newly built one."""
-        clock, best = self._gate.clock, self._gate.solution
-        end = clock.work + work
-        if best and len(best) < len(self._walk) - 1:
-            self._walk = best
-        while clock.work < end:
-            began = clock.work
-            if (built := self.build()) is not None:
-                self._setups.offer(self._gate, built)
-                built = self.refit(built, work / _REFITS)
-                if len(built) <= len(self._walk) + (self._random.random() < _ESCAPE):
-                    self._walk = built
-            self._walk = self.refit(self._walk, max(work / _REFITS, clock.work - began))
+    def run(self) -> None:
+        gate, setups, settings = self._gate, self._setups, self._gate.clock.settings
+        assert gate.solution is not None
+        walk, work = gate.solution, float(_FIRST_ROUND)
+        while settings.trading or settings.merging:
+            if setups.value(walk) > setups.value(gate.solution) + _STRAY * setups.worth:
+                walk = gate.solution
+            self._budget = self._draw_budget(walk)
+            if settings.merging:
+                gate.clock.enter("merging patterns")
+                end = gate.clock.work + _BUILDING * work
+                while gate.clock.work < end:
+                    if (built := self.build(walk)) is not None:
+                        self._offer(built)
+                        walk = self._better(self.refit(built, _BUILDING * work / _REFITS), walk)
+                    gate.clock.work += _CALL_WORK
+            if settings.trading:
+                gate.clock.enter("trading pieces")
+                walk = self._better(self._trader.cool(self._start(walk, work), self._budget, work, self._offer), walk)
+            if settings.merging:
+                gate.clock.enter("merging patterns")
+                walk = self._better(self.refit(walk, _REFITTING * work), walk)
+            work = min(_LONGEST_ROUND, work * _GROWTH)
+            gate.check()
 
-    def build(self) -> Solution | None:
+    def _start(self, walk: Solution, work: float) -> Solution:
+        if len(self._bars.stocks) > 1 and walk and self._random.random() < _OTHER_MIX:
+            other = other_mix(self._bars, walk, self._gate, min(_MIXING * work, _LONGEST_MIXING), self._random)
+            return other if self._within(other) else walk
+        return walk
+
+    def _better(self, new: Solution, old: Solution) -> Solution:
+        """With luck, one setting more does not count, since the walk can be trapped."""
+        setups = self._setups
+        grace = setups.worth * (self._random.random() < _ESCAPE)
+        return new if setups.value(new) <= setups.value(old) + grace and setups.allows(new) else old
+
+    def _draw_budget(self, walk: Solution) -> int | None:
+        """With a price: the plan's money, and some of what fewer settings could pay for. Mostly little."""
+        setups = self._setups
+        if not setups.price:
+            return setups.limit
+        saved = max(1, len(walk) - setups.fewest) * self._random.random() ** 2
+        return self._bars.value(walk) + int(setups.price * saved)
+
+    def _offer(self, solution: Solution) -> None:
+        if self._gate.improves(self._setups.value(solution)):
+            self._setups.offer(self._gate, solution)
+
+    def _within(self, solution: Solution) -> bool:
+        bars = self._bars
+        return bars.meets_totals(solution) and (self._budget is None or bars.value(solution) <= self._budget)
+
+    def build(self, known_plan: Solution) -> Solution | None:
         """Sequential pattern building (Haessler): long runs of little waste first, and the rest as it comes."""
         bars, random, n = self._bars, self._random, len(self._bars.weights)
         rest, weights = Residue(bars, {}), np.array(bars.weights, float)
-        known = sum(bars.stocks[stock].room * times for (stock, _), times in self._setups.known.items())
-        if self._setups.money is None:
+        known = sum(bars.stocks[stock].room * times for (stock, _), times in known_plan.items())
+        if self._budget is None:
             known = max(known, min(bars.max_stocks, sum(bars.most)) * bars.stocks[0].room)
+        elif bars.stocks[0].price:
+            known += (self._budget - bars.value(known_plan)) * bars.stocks[0].room // bars.stocks[0].price
         steps: list[tuple[Cut, int]] = []
         slack, run = known - float((weights * bars.least).sum()), math.inf
         greed = self._greed * random.uniform(*_GREED_NOISE)
@@ -91,7 +148,7 @@ class Heuristics:
             for (stock, counts), times in steps[:kept]:
                 partial.cut(stock, counts, times)
             for finish in (self._correction.complete, lambda part: complete(bars, part)):
-                if (solution := finish(partial.solution)) is not None and self._setups.allows(solution):
+                if (solution := finish(partial.solution)) is not None and self._within(solution):
                     self._greed = min(_GREED_RANGE[1], self._greed * _GREED_UP)
                     return solution
         self._greed = max(_GREED_RANGE[0], self._greed * _GREED_DOWN)
@@ -100,15 +157,13 @@ class Heuristics:
     def refit(self, solution: Solution, work: float) -> Solution:
         clock = self._gate.clock
         end = clock.work + work
-        while clock.work < end:
+        while solution and clock.work < end:
             self._gate.check()
             share = min(end - clock.work + _LEAST_WORK, _WHOLE_WORK if len(solution) <= _WINDOW else _WINDOW_WORK)
             changed = self._refit_window(solution, share)
             clock.work += share + _CALL_WORK + _PATTERN_WORK * len(solution)
-            if self._setups.allows(changed):
-                if self._gate.improves(len(changed) * MICRO):
-                    self._setups.offer(self._gate, changed)
-                solution = changed
+            if self._within(changed):
+                self._offer(solution := changed)
         return solution
 
     def _refit_window(self, solution: Solution, work: float) -> Solution:
@@ -134,13 +189,16 @@ class Heuristics:
         for line, (stock, counts) in zip(plan, cuts, strict=True):
             line[[place[size] for size, _ in counts]] = [count for _, count in counts]
             line[-2:] = kinds.index(stock), solution[stock, counts]
-        demand = np.array([[row[size] for size in sizes] for row in (bars.weights, rest.need, rest.allowed)])
+        needs = [*map(min, rest.need, bars.made({cut: solution[cut] for cut in cuts}))]
+        demand = np.array([[row[size] for size in sizes] for row in (bars.weights, needs, rest.allowed)])
         stocks = np.array([(bars.stocks[k].room, bars.stocks[k].min_used, rest.on_hand[k]) for k in kinds]).T.copy()
         prices = np.array([bars.stocks[k].price // bars.step for k in kinds], float)
-        money = self._setups.money
         fewest, seed = bars.min_stocks - sum(rest.solution.values()), self._random.integers(2**62)
-        allowed = math.inf if money is None else float((money - bars.value(rest.solution)) // bars.step)
-        rules = np.array([bars.grain, bars.kerf, bars.max_pieces, fewest, rest.stocks_left, seed], np.int64)
+        spare = math.inf if self._budget is None else (self._budget - bars.value(solution)) // bars.step
+        allowed = float(spare + sum(bars.stocks[cut[0]].price // bars.step * solution[cut] for cut in cuts))
+        rules = np.array(
+            [bars.grain, bars.kerf, bars.max_pieces, bars.max_sizes, fewest, rest.stocks_left, seed], np.int64
+        )
         terms = Terms(demand, stocks, prices, allowed, rules)
         left = merge_patterns(plan, terms, int(work * _STEPS_PER_WORK), self._gate.clock.flag)
         for *counts, kind, times in plan[:left].tolist():

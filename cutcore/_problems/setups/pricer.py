@@ -26,11 +26,11 @@ def _pricing_work(steps: int, cells: int) -> float:
 
 
 class RunPricer:
-    """Works on the knapsack of single patterns. The objective counts columns, so the bound is Farley's."""
+    """Works on the knapsack of single patterns. Each column adds to the objective, so the bound is Farley's."""
 
-    def __init__(self, patterns: Knapsack, features: int, clock: Clock) -> None:
+    def __init__(self, patterns: Knapsack, features: int, allowance: tuple[float, float], clock: Clock) -> None:
         self._patterns, self._clock = patterns, clock
-        self.sizes, self.most, self.allowance = np.zeros(features), np.full(features, math.inf), (0.0, 1.0)
+        self.sizes, self.most, self.allowance = np.zeros(features), np.full(features, math.inf), allowance
         self.sizes[-1] = 1
         self._n = n = patterns.slots.shape[1]
         self._gains = np.empty((n, int(min(patterns.most[:n].max(), MAX_PIECES)) + 1))

@@ -1,6 +1,6 @@
 // The drop zone and its options.
 
-const ANY_ORDER = ["time_limit", "min_offcut", "partial"];
+const ANY_ORDER = ["time_limit", "min_offcut", "partial", "setup_cost", "max_pieces", "max_sizes"];
 let chosen = null;
 
 /** The form as a query. A JSON order brings its own stock, kerf and trim. */

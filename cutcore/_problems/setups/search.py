@@ -1,0 +1,54 @@
+"""The methods for few settings, and their shares of the work."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ..._search.gate import Gate
+from ..._search.tree import Tree
+from ..._search.turns import Method, Share, take_turns
+from ..linear.model import Solution
+from .enumeration import RunEnumeration
+from .heuristics import Heuristics
+from .model import Setups
+from .problem import SetupsProblem
+from .thinning import Thinning
+
+_PLANS, _THINNING, _ENUMERATION, _TREE, _PLAIN = 1.0, 0.4, 0.7, 0.6, 0.5
+"""Thinning and the enumeration drop out where they are hopeless."""
+_PLAIN_FIRST = 300_000
+"""With a price on settings, the order without it has this work to itself. Most such orders are proved in that."""
+_WAITING_WORK = 10_000
+"""What a method pays for a turn in which it has no plan to build on."""
+
+
+def _plans(setups: Setups, gate: Gate[Solution]) -> None:
+    Heuristics(setups, gate).run()
+
+
+def _thinning(setups: Setups, gate: Gate[Solution]) -> None:
+    if gate.clock.settings.thinning:
+        Thinning(setups, gate).run()
+
+
+def _enumeration(setups: Setups, gate: Gate[Solution]) -> None:
+    if gate.clock.settings.run_enumeration:
+        RunEnumeration(setups, gate).run()
+
+
+def _tree(setups: Setups, gate: Gate[Solution]) -> None:
+    Tree(SetupsProblem(setups, gate)).run()
+
+
+def _once_planned(method: Callable[[Setups, Gate[Solution]], None], setups: Setups, gate: Gate[Solution]) -> None:
+    while gate.solution is None:
+        gate.clock.work += _WAITING_WORK
+        gate.check()
+    method(setups, gate)
+
+
+def solve(setups: Setups, gate: Gate[Solution], plain: Callable[[Gate[Solution]], None] | None = None) -> None:
+    after = _PLAIN_FIRST if plain else 0
+    methods = [Method(plain, Share(_PLAIN))] if plain else []
+    for method, weight in ((_plans, _PLANS), (_thinning, _THINNING), (_enumeration, _ENUMERATION), (_tree, _TREE)):
+        methods.append(Method(partial(_once_planned, method, setups), Share(weight, after)))
+    take_turns(gate, methods)
