@@ -170,7 +170,7 @@ class Tree:
         self._attempts += 1
         if (point := self.relaxation.solve(node)) is not None:
             self._round(point, self._attempts)
-            if self._clock.settings.diving:
+            if self._clock.settings.diving and self._problem.heuristic_share:
                 budget = self._problem.heuristic_share * (self._clock.work - self._began)
                 wanted = _DIVE_SHARE * budget + _DIVE_WORK * self._problem.heuristic_share
                 self._diver.dive(node, min(wanted, _EARLY_DIVE_FACTOR * budget))

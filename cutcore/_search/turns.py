@@ -30,6 +30,8 @@ class Method(Generic[S]):
     share: Share
     whole: bool = True
     """False if it searches only some of the solutions. Its bounds then stay its own."""
+    promise: Callable[[], float] = lambda: 1.0
+    """A factor on its share, as things stand."""
     debt: float = field(default=0.0, init=False)
     """Its work so far, each part divided by its share at the time."""
 
@@ -46,7 +48,7 @@ def take_turns(gate: Gate[S], methods: list[Method[S]]) -> None:
     try:
         while running:
             gate.check()
-            shares = {method: method.share.weight * (clock.work - began >= method.share.after) for method in running}
+            shares = {one: one.share.weight * one.promise() * (clock.work - began >= one.share.after) for one in running}
             method = min(running, key=lambda method: (not shares[method], method.debt))
             (own, search), turn = running[method], min(_LONGEST, max(_SHORTEST, _TURN_SHARE * (clock.work - began)))
             own.value, own.gap = gate.value, gate.gap * method.whole

@@ -6,11 +6,11 @@ import sys
 import pytest
 
 import cutcore
+from cutcore._problems.setups.enumeration import RunEnumeration
 from cutcore._problems.sheets.first_fit import first_fit
 from cutcore._problems.sheets.model import Panels
 from cutcore._problems.sheets.next_fit import next_fit
 from cutcore._problems.sheets.one_sheet import effective_room
-from cutcore._problems.setups.enumeration import RunEnumeration
 from cutcore._search.clock import Halt
 from tests import oracle
 from tests.engine.listing import problem_of

@@ -68,7 +68,7 @@ class RunEnumeration:
     def _sets(self, k: int) -> float:
         """About how many sets of k runs there are."""
         totals = self._setups.totals(self._money(k))
-        orders = math.comb(max(0, totals.stop - 2), k - 1) * math.pow(len(self._bars.stocks), k)
+        orders = math.comb(max(0, totals.stop - 2), k - 1) * math.pow(sum(map(bool, self._setups.on_hand)), k)
         return len(totals) * orders / math.factorial(k)
 
     def _tabulate(self, longest: int) -> tuple[Index, IntTable, Floats]:
@@ -111,7 +111,7 @@ class RunEnumeration:
         """For plans with k settings that beat the best one."""
         setups, bars, money = self._setups, self._bars, self._money(k)
         (charges, slack), totals, outlay = setups.waste_cap(money, money), setups.totals(money), setups.outlay(money)
-        stocks = [(s.room, s.available, s.price // bars.step, c) for s, c in zip(bars.stocks, charges, strict=True)]
+        stocks = [(s.room, setups.on_hand[k], s.price // bars.step, charges[k]) for k, s in enumerate(bars.stocks)]
         return Demand(
             sizes=self._sizes,
             stocks=np.array(stocks, float).T.copy(),

@@ -16,9 +16,9 @@ from .model import Setups
 from .trading import Trader
 
 _FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 6000, 1.6, 4_000_000
-"""The work of a cooling. Short ones give good plans soon, long ones the best."""
-_BUILDING, _REFITTING = 0.15, 0.25
-"""Beside each cooling, as shares of its work."""
+"""The work of a round. Short ones give good plans soon, long ones the best."""
+_FEW_PIECES, _MANY_PIECES, _MANY = (0.08, 1.0, 0.15), (0.5, 0.25, 0.6), 7
+"""A round's shares for building, trading and refitting. A trade sees little of patterns with so many pieces."""
 _OTHER_MIX, _MIXING, _LONGEST_MIXING = 0.5, 1.0, 100_000
 """With several stocks, the chance that a cooling starts from another mix, and the work for finding one."""
 _STRAY = 1
@@ -64,29 +64,31 @@ class Heuristics:
         gate, setups, settings = self._gate, self._setups, self._gate.clock.settings
         assert gate.solution is not None
         walk, work = gate.solution, float(_FIRST_ROUND)
+        many = sum(n for _, counts in walk for _, n in counts) >= _MANY * len(walk)
+        building, trading, refitting = _MANY_PIECES if many else _FEW_PIECES
         while settings.trading or settings.merging:
             if setups.value(walk) > setups.value(gate.solution) + _STRAY * setups.worth:
                 walk = gate.solution
             self._budget = self._draw_budget(walk)
             if settings.merging:
                 gate.clock.enter("merging patterns")
-                end = gate.clock.work + _BUILDING * work
+                end = gate.clock.work + building * work
                 while gate.clock.work < end:
                     if (built := self.build(walk)) is not None:
                         self._offer(built)
-                        walk = self._better(self.refit(built, _BUILDING * work / _REFITS), walk)
+                        walk = self._better(self.refit(built, building * work / _REFITS), walk)
                     gate.clock.work += _CALL_WORK
             if settings.trading:
                 gate.clock.enter("trading pieces")
-                walk = self._better(self._trader.cool(self._start(walk, work), self._budget, work, self._offer), walk)
+                walk = self._better(self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer), walk)
             if settings.merging:
                 gate.clock.enter("merging patterns")
-                walk = self._better(self.refit(walk, _REFITTING * work), walk)
+                walk = self._better(self.refit(walk, refitting * work), walk)
             work = min(_LONGEST_ROUND, work * _GROWTH)
             gate.check()
 
     def _start(self, walk: Solution, work: float) -> Solution:
-        if len(self._bars.stocks) > 1 and walk and self._random.random() < _OTHER_MIX:
+        if len(self._bars.stocks) > 1 and len(self._setups.mixes) != 1 and walk and self._random.random() < _OTHER_MIX:
             other = other_mix(self._bars, walk, self._gate, min(_MIXING * work, _LONGEST_MIXING), self._random)
             return other if self._within(other) else walk
         return walk

@@ -31,6 +31,10 @@ class Setups:
         """A bound on that of any plan."""
         self.limit: int | None = None
         """On the money, where settings have no price. None if `max_stocks` is the limit instead."""
+        self.on_hand = [stock.available for stock in bars.stocks]
+        """The most of each stock that a plan may cut."""
+        self.mixes: list[list[int]] = []
+        """All that a plan may have, if they are known."""
         pieces = [min(1, n) for n in bars.required]
         bound = fewest_stocks(bars, pieces) if packs and soundness.PACKING_BOUND.holds(bars.rules) else 0
         self.fewest = max(bound, min(1, bars.min_stocks + sum(pieces)))
@@ -58,11 +62,12 @@ class Setups:
         """Every number of stocks that a plan may then have."""
         bars, outlay = self.bars, self.outlay(money)
         prices = [stock.price // bars.step for stock in bars.stocks]
-        most = min(bars.max_stocks, sum(bars.most), sum(stock.available for stock in bars.stocks))
+        most = min(bars.max_stocks, sum(bars.most), sum(self.on_hand))
         if outlay is not None and min(prices):
             most = min(most, outlay // min(prices))
         fewest = max(bars.min_stocks, fewest_stocks(bars, bars.required), -(-self.least_outlay // max(*prices, 1)))
-        return range(fewest, most + 1)
+        counts = [sum(mix) for mix in self.mixes] or [fewest, most]
+        return range(max(fewest, min(counts)), min(most, max(counts)) + 1)
 
     @property
     def least_outlay(self) -> int:

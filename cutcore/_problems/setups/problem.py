@@ -17,7 +17,7 @@ import numpy as np
 from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.gate import Gate
-from ..._search.node import Point
+from ..._search.node import Decision, Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
 from .. import soundness
@@ -40,7 +40,8 @@ class SetupsProblem(Problem):
     gate: Gate[Solution]
     cut_rounds = (100, 2)
     probes = 4
-    heuristic_share, root_share, pool_share = 0.1, 0.0, 0.0
+    heuristic_share, root_share, pool_share = 0.0, 0.0, 0.0
+    """Other methods find the plans."""
 
     def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
         assert gate.value is not None
@@ -59,12 +60,14 @@ class SetupsProblem(Problem):
             for i in range(n)
         ]
         own = [*items, rows.count("stocks", self._stocks, totals.start, totals.stop - 1)]
-        for feature, stock in zip(self._stocks, bars.stocks, strict=True):
-            on_hand, price = min(stock.available, totals.stop - 1), stock.price // self.step * bool(setups.price)
-            if on_hand < totals.stop - 1:
+        for feature, stock, on_hand in zip(self._stocks, bars.stocks, setups.on_hand, strict=True):
+            on_hand, price = min(on_hand, totals.stop - 1), stock.price // self.step * bool(setups.price)
+            if 0 < on_hand < totals.stop - 1:
                 self._sources.append(Source(range(feature, feature + 1), on_hand))
             if on_hand < totals.stop - 1 or price or kinds > 1:
                 own.append(rows.count(("stock", feature), [feature], 0, on_hand, price))
+        if setups.mixes:
+            self.cases = [[*map(Decision, own[n + 1 :], mix, mix)] for mix in setups.mixes]
         prices = [stock.price // bars.step for stock in bars.stocks]
         if (outlay := setups.outlay(self._money)) is not None and len(set(prices)) > 1:
             low, high = float(setups.least_outlay) * (1 - _ROUNDING), float(outlay) * (1 + _ROUNDING)

@@ -9,12 +9,15 @@ from ..._search.turns import Method, Share, take_turns
 from ..linear.model import Solution
 from .enumeration import RunEnumeration
 from .heuristics import Heuristics
+from .mixes import possible_mixes
 from .model import Setups
 from .problem import SetupsProblem
 from .thinning import Thinning
 
-_PLANS, _THINNING, _ENUMERATION, _TREE, _PLAIN = 1.0, 0.4, 0.7, 0.6, 0.5
+_PLANS, _THINNING, _ENUMERATION, _TREE, _PLAIN = 1.0, 0.6, 0.6, 0.7, 0.5
 """Thinning and the enumeration drop out where they are hopeless."""
+_FAIR_GAP, _LEAST_PROMISE = 3, 0.5
+"""The exact methods have those shares at a gap of so many settings; more at a smaller one, and less at a larger."""
 _PLAIN_FIRST = 300_000
 """With a price on settings, the order without it has this work to itself. Most such orders are proved in that."""
 _WAITING_WORK = 10_000
@@ -46,9 +49,19 @@ def _once_planned(method: Callable[[Setups, Gate[Solution]], None], setups: Setu
     method(setups, gate)
 
 
+def _promise_of_proof(setups: Setups, gate: Gate[Solution]) -> float:
+    open_settings = max(1.0, ((gate.value or 0) - (gate.bound or 0)) / setups.worth)
+    return max(_LEAST_PROMISE, (_FAIR_GAP / open_settings) ** 2)
+
+
 def solve(setups: Setups, gate: Gate[Solution], plain: Callable[[Gate[Solution]], None] | None = None) -> None:
+    if gate.clock.settings.mixes and (mixes := possible_mixes(setups, gate.clock)):
+        setups.mixes, setups.on_hand = mixes, [*map(max, zip(*mixes, strict=True))]
     after = _PLAIN_FIRST if plain else 0
     methods = [Method(plain, Share(_PLAIN))] if plain else []
-    for method, weight in ((_plans, _PLANS), (_thinning, _THINNING), (_enumeration, _ENUMERATION), (_tree, _TREE)):
+    for method, weight in ((_plans, _PLANS), (_thinning, _THINNING)):
         methods.append(Method(partial(_once_planned, method, setups), Share(weight, after)))
+    for method, weight in ((_enumeration, _ENUMERATION), (_tree, _TREE)):
+        promise = partial(_promise_of_proof, setups, gate)
+        methods.append(Method(partial(_once_planned, method, setups), Share(weight, after), promise=promise))
     take_turns(gate, methods)
