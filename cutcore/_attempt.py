@@ -25,7 +25,7 @@ class Verified(NamedTuple):
     @classmethod
     def of(cls, plan: Plan, verifier: Verifier) -> Self:
         totals, values = verifier.audit(plan.patterns)
-        return cls(Plan(plan.patterns, totals), values)
+        return cls(Plan(verifier.by_priority(plan.patterns), totals), values)
 
 
 class Attempt:
@@ -108,4 +108,4 @@ class Attempt:
             totals, values = self._verifier.audit(laid_out())
         except PlanError as error:
             raise RuntimeError(f"cutcore made a bad plan ({error}); please report this order") from error
-        return Verified(Plan(patterns, totals), values)
+        return Verified(Plan(self._verifier.by_priority(patterns), totals), values)

@@ -15,7 +15,7 @@ from ._exact import plain, six_places
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**18
 MAX_TEXT = 1000
-_QUIET = {"stages": 2, "setup_cost": 0}
+_QUIET = {"stages": 2, "setup_cost": 0, "priority": 0}
 """Defaults that the JSON form leaves out, so that a reader from before those fields still takes it."""
 
 
@@ -58,6 +58,14 @@ def whole(value: Any, most: int = MAX_NUMBER) -> int:
     return int(value)
 
 
+def _signed_whole(value: Any) -> int:
+    negative = isinstance(value, Real | Decimal) and value == value and value < 0
+    try:
+        return -whole(-value) if negative else whole(value)
+    except ValueError:
+        raise ValueError(f"must be a whole number within ±{MAX_NUMBER:,}, not {brief(value)}") from None
+
+
 def text(value: Any) -> str:
     """A label that every format can carry."""
     if not isinstance(value, str):
@@ -80,6 +88,7 @@ Size = Annotated[float, Field(gt=0, le=MAX_NUMBER), BeforeValidator(_size)]
 Margin = Annotated[float, Field(ge=0, le=MAX_NUMBER), BeforeValidator(lambda value: number(value))]
 Price = Annotated[float, Field(ge=0, le=MAX_PRICE), BeforeValidator(lambda value: number(value, MAX_PRICE))]
 Count = Annotated[int, Field(ge=0, le=MAX_NUMBER), BeforeValidator(lambda value: whole(value))]
+Rank = Annotated[int, Field(ge=-MAX_NUMBER, le=MAX_NUMBER), BeforeValidator(_signed_whole)]
 Text = Annotated[str, Field(max_length=MAX_TEXT), BeforeValidator(text)]
 Id = Annotated[str, Field(max_length=MAX_TEXT), BeforeValidator(label)]
 Flag = Annotated[bool, Field(strict=True)]

@@ -10,18 +10,20 @@ from ._fields import brief
 from ._formats.labels import printable
 from ._formats.read.orders import order_from_source
 from ._formats.read.source import Source
-from ._formats.write.cutsheet import plan_html, stylesheet
+from ._formats.schema import order_schema
+from ._formats.write.cutsheet import page_foot, plan_html, stylesheet
 from ._formats.write.output import MEDIA_TYPES, render
-from ._formats.write.report import SEARCHING, Report
+from ._formats.write.report import SEARCHING, Origin, Report
 from ._formats.write.text import table
-from ._formats.write.wording import figure, measure_name
+from ._formats.write.wording import figure, measure_name, unit_of
 from ._options import Options
-from ._order import with_notes
+from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, with_notes
 from ._partial import allow_shortage
 from ._plan import PlanLike
+from ._remaining import counts_of, less
 from ._solver import first_result
 from ._stream import checked_options
-from ._verify import pieces_of
+from ._verify import Verifier, pieces_of
 from ._wire import plans
 from ._wire.events import event_from_wire, event_to_wire, result_from_wire, result_to_wire
 from ._wire.fields import constant, optional, refuse_unknown, word
@@ -29,6 +31,9 @@ from ._wire.orders import order_from_wire, order_to_wire
 
 __all__ = [
     "FILE",
+    "MAX_ITEMS",
+    "MAX_NOTES",
+    "MAX_STOCKS",
     "MEDIA_TYPES",
     "NO_PLAN",
     "SEARCHING",
@@ -38,20 +43,24 @@ __all__ = [
     "LiveLine",
     "Objective",
     "Options",
+    "Origin",
     "PlanLike",
     "Report",
     "Source",
     "Status",
     "Stop",
+    "Verifier",
     "allow_shortage",
     "brief",
     "checked_options",
     "constant",
+    "counts_of",
     "emit",
     "event_from_wire",
     "event_to_wire",
     "figure",
     "first_result",
+    "less",
     "load_order",
     "load_plan",
     "measure_name",
@@ -59,8 +68,10 @@ __all__ = [
     "order_flags",
     "order_from_source",
     "order_from_wire",
+    "order_schema",
     "order_to_wire",
     "output_flags",
+    "page_foot",
     "pieces_of",
     "plain",
     "plan_html",
@@ -75,6 +86,7 @@ __all__ = [
     "search_flags",
     "stylesheet",
     "table",
+    "unit_of",
     "with_notes",
     "word",
 ]

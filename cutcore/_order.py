@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ._errors import OrderError
 from ._exact import area, micro, show
-from ._fields import Count, Flag, Id, Margin, Model, Price, Size, Text, brief, whole
+from ._fields import Count, Flag, Id, Margin, Model, Price, Rank, Size, Text, brief, whole
 
 MAX_ITEMS = 5000
 MAX_STOCKS = 1000
@@ -62,6 +62,8 @@ class _Item(Model):
     """A pattern holds one material, and is cut from stock of that material or of none."""
     shortage_cost: Price | None = None
     """Under the `cost` objective, pieces may stay uncut, and each adds this much. Default: all must be cut."""
+    priority: Rank = 0
+    """Patterns with pieces of a higher priority run first. It changes nothing else."""
 
 
 class LinearItem(_Item):

@@ -1,9 +1,11 @@
-"""What is left of an order once some patterns are cut."""
+"""What is left of an order once some of it is cut."""
 
+from collections import Counter
+from collections.abc import Collection, Mapping
 from typing import TypeVar, cast
 
 from ._errors import PlanError
-from ._fields import brief
+from ._fields import MAX_PRICE, brief, label, whole
 from ._order import LinearOrder, Order, most, parse_order, with_notes
 from ._plan import PlanLike, parse_plan
 from ._verify import Verifier
@@ -11,32 +13,55 @@ from ._verify import Verifier
 _O = TypeVar("_O", bound=Order)
 
 
-def remaining(order: _O, cut: PlanLike) -> _O:
-    """The order less the patterns already cut, stock on hand included.
+def remaining(
+    order: _O, cut: PlanLike = (), *, made: Mapping[str, int] | None = None, used: Mapping[str, int] | None = None
+) -> _O:
+    """The order less what is already cut, stock on hand included.
+
+    `cut` holds patterns. `made` has further pieces by item id, and `used` further stocks by id; these two are facts,
+    so they may pass what the order allows.
 
     Finished items are left out; one that has reached `quantity` but not `max_quantity` stays with
     a quantity of 0. Used-up stocks stay with `available` 0, so that default costs keep their meaning.
-    Raises `PlanError` if a pattern does not belong to the order, or more is cut than it allows.
+    Raises `PlanError` if a pattern or an id does not belong to the order, or the patterns cut more than it allows.
     """
-    made, used, *_ = Verifier(order).tally(parse_plan(cut).patterns)
-    data = with_notes(order)
-
-    def less(limit: int, count: int, what: str) -> int:
-        if count > limit:
+    tally = Verifier(order).tally(parse_plan(cut).patterns)
+    limits: list[tuple[int | None, int, str]]
+    limits = [(most(item), tally.made[item.id], f"of {brief(item.id)}") for item in order.items]
+    limits += [(stock.available, tally.used[stock.id], f"of stock {brief(stock.id)}") for stock in order.stocks]
+    for limit, count, what in [*limits, (getattr(order, "max_stocks", None), tally.used.total(), "stocks")]:
+        if limit is not None and count > limit:
             raise PlanError(f"{count} {what} are cut, but the order allows {limit}")
-        return limit - count
+    pieces = counts_of(made, "made", {item.id for item in order.items})
+    stocks = counts_of(used, "used", {stock.id for stock in order.stocks})
+    return less(order, tally.made + pieces, tally.used + stocks)
 
-    items = []
+
+def counts_of(given: object, field: str, ids: Collection[str] | None = None) -> Counter[str]:
+    """A user's `made` or `used`. An unknown id is refused, since a misspelt one would have finished work cut again."""
+    if not isinstance(given, Mapping | None):
+        raise PlanError(f"must map ids to counts, not {brief(given)}", field)
+    counts = Counter[str]()
+    for name, count in (given or {}).items():
+        try:
+            if ids is not None and label(name) not in ids:
+                raise ValueError(f"the order has no such {'item' if field == 'made' else 'stock'}")
+            counts[label(name)] += whole(count, MAX_PRICE)
+        except ValueError as error:
+            raise PlanError(str(error), f"{field}[{brief(name)}]") from None
+    return counts
+
+
+def less(order: _O, made: Mapping[str, int], used: Mapping[str, int]) -> _O:
+    """The order with these counts taken off, down to 0 at most. A negative count is added."""
+    data, items = with_notes(order), []
     for item, entry in zip(order.items, data["items"], strict=True):
-        if left := less(most(item), made[item.id], f"of {brief(item.id)}"):
+        if (left := most(item) - made.get(item.id, 0)) > 0:
             tolerance = {"max_quantity": left} if "max_quantity" in entry else {}
-            items.append({**entry, "quantity": max(0, item.quantity - made[item.id]), **tolerance})
+            items.append({**entry, "quantity": max(0, item.quantity - made.get(item.id, 0)), **tolerance})
     for stock, entry in zip(order.stocks, data["stocks"], strict=True):
         if stock.available is not None:
-            entry["available"] = less(stock.available, used[stock.id], f"of stock {brief(stock.id)}")
-    if isinstance(order, LinearOrder):
-        if order.min_stocks is not None:
-            data["min_stocks"] = max(0, order.min_stocks - used.total())
-        if order.max_stocks is not None:
-            data["max_stocks"] = less(order.max_stocks, used.total(), "stocks")
+            entry["available"] = max(0, stock.available - used.get(stock.id, 0))
+    for name in data.keys() & {"min_stocks", "max_stocks"} if isinstance(order, LinearOrder) else ():
+        data[name] = max(0, data[name] - sum(used.values()))
     return cast(_O, parse_order({**data, "items": items}))

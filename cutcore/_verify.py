@@ -57,8 +57,10 @@ def verify(order: Order, plan: PlanLike) -> Totals:
 class Verifier:
     """Checks plans and single patterns of one order."""
 
-    def __init__(self, order: Order) -> None:
-        self._order = order
+    def __init__(self, order: Order, *, as_history: bool = False) -> None:
+        """A pattern `as_history` may lack pieces that were spoilt, so it need not reach `min_used`."""
+        self._order, self._as_history = order, as_history
+        self._priorities = {item.id: item.priority for item in order.items if item.priority}
         self._kerf = micro(order.kerf)
         self._stocks = {stock.id: stock for stock in order.stocks}
         self._sides = {stock.id: sides_of(stock) for stock in order.stocks}
@@ -96,6 +98,14 @@ class Verifier:
         changes = tally.settings * micro(order.setup_cost) if isinstance(order, LinearOrder) else 0
         priced = {"cost": cost + shortage + changes, "trim": loss // MICRO + changes}
         return Audit(totals, {**priced, "setups": tally.settings * MICRO, "value": -worth})
+
+    def priority(self, pattern: Pattern) -> int:
+        """That of its most urgent piece."""
+        return max(self._priorities.get(item, 0) for item, _ in pieces_of(pattern)) if self._priorities else 0
+
+    def by_priority(self, patterns: Iterable[Pattern]) -> list[Pattern]:
+        """Sound patterns, the most urgent first, and otherwise in their order."""
+        return sorted(patterns, key=lambda pattern: -self.priority(pattern))
 
     def _check_limits(self, made: Counter[str], used: Counter[str]) -> None:
         order, total = self._order, used.total()
@@ -170,7 +180,8 @@ class Verifier:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
         if order.max_sizes is not None and len(lengths) > order.max_sizes:
             raise PlanError(f"it has {len(lengths)} different lengths, but max_sizes is {order.max_sizes}")
-        if stock.min_used and (filled := sum(a * n for a, n in lengths.items())) < micro(stock.min_used):
+        filled = sum(a * n for a, n in lengths.items()) if stock.min_used else 0
+        if filled < micro(stock.min_used) and not self._as_history:
             raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(micro(stock.min_used))}")
         return frozenset(lengths.items()), [Leftover(free, 0, end - free, 0)] if order.min_offcut else []
 

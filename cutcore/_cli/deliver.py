@@ -10,6 +10,7 @@ from typing import Any, Self
 from .._events import Result
 from .._formats.write import output
 from .._formats.write.rack import rack_csv
+from .._formats.write.report import NO_JOB, Origin
 from .._order import Order
 from .._restock import restock
 from .terminal import BAD_INPUT, NO_PLAN, BadInput, emit, remark
@@ -42,19 +43,19 @@ class Delivery:
         if self.stock_out:
             _check(self.stock_out, [order_file], "csv")
 
-    def deliver(self, order: Order, result: Result) -> int:
+    def deliver(self, order: Order, result: Result, origin: Origin = NO_JOB) -> int:
         """Write the files, print the result even if one fails, and return the exit status."""
         failures = []
         for path in filter(None, (*self.outputs, self.stock_out)):
             try:
                 if path is not self.stock_out:
-                    output.write(path, order, result)
+                    output.write(path, order, result, origin)
                 else:  # without a plan nothing is cut
                     stocks = restock(order, result.plan or (), discount=self.offcut_discount)
                     output.replace(path, rack_csv(stocks, order.unit))
             except (OSError, ValueError) as error:
                 failures.append(_cannot_write(path, error))
-        emit(output.render(order, result, "json" if self.as_json else "txt").decode())
+        emit(output.render(order, result, "json" if self.as_json else "txt", origin).decode())
         for failure in failures:
             remark(f"Error: {failure}")
         return BAD_INPUT if failures else NO_PLAN if result.plan is None else 0

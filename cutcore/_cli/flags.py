@@ -46,6 +46,9 @@ order_flags = _together(
     click.option("--min-offcut-width", metavar="SIZE", help="Sheets: and this wide.  [default: --min-offcut]"),
     click.option("--partial/--no-partial", default=False, help="Cut as much as the stock allows."),
     click.option("--shortage-cost", metavar="PRICE", help="Pieces may stay uncut, each adding this to the cost."),
+    click.option(
+        "--priority", "priorities", multiple=True, metavar="ITEM[=N]", help="Cut this item first. Repeatable."
+    ),
     click.option("--max-pieces", type=int, help="Linear: most pieces in a pattern."),
     click.option("--max-sizes", type=int, help="Linear: most different lengths in a pattern."),
     click.option("--setup-cost", metavar="PRICE", help="Linear: added to the cost or the trim for each knife setting."),

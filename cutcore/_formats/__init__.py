@@ -35,6 +35,7 @@ def read_order(
     `stocks` replace the file's own. Each is a length, a size such as `"2440x1220:cost=30"`, a stock
     or its JSON form, or the path of a table of stock. `fields` are those of the order, such as `kerf`,
     and override the file's; `trim`, `min_used`, `rotate` and `shortage_cost` go to each stock or item that has none.
+    `priorities` maps item ids to theirs.
 
     The other options settle what a file leaves open: `columns` maps a field to a header, to a column
     number counted from 1, or to None for no column; `skip_rows` are row numbers.

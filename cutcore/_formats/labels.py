@@ -5,6 +5,9 @@ import unicodedata
 UNCUT = "uncut"
 """Stands in a table's column `pattern` for pieces that stay uncut."""
 
+SUPERSEDED = "superseded"
+"""Stands there in the first row of a plan that must not be cut."""
+
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 

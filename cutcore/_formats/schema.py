@@ -28,6 +28,7 @@ _MEANINGS = {
     "notes": "Remarks to show with the plan. They change nothing else.",
     "material": "A pattern holds one material, cut from stock of that material or of none.",
     "shortage_cost": "Under the cost objective: pieces may stay uncut, each adding this much.",
+    "priority": "Patterns with pieces of a higher priority run first.",
     "id": "Unique within its list.",
     "length": "Read to six decimal places.",
     "width": "Read to six decimal places.",

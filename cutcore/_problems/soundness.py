@@ -15,7 +15,7 @@ SEVERAL_STOCKS = "several stocks"
 PLAIN = frozenset().union(
     {"kind", "name", "unit", "notes", "objective", "stocks", "items", "id"},
     {"length", "width", "quantity", "kerf", "trim", "cost", "value"},
-    {"material", "min_offcut", "min_offcut_width"},
+    {"material", "min_offcut", "min_offcut_width", "priority"},
 )
 """Fields that only label, that the models fold into sizes and prices, or that other steps see to."""
 

@@ -48,7 +48,9 @@ def take_turns(gate: Gate[S], methods: list[Method[S]]) -> None:
     try:
         while running:
             gate.check()
-            shares = {one: one.share.weight * one.promise() * (clock.work - began >= one.share.after) for one in running}
+            shares = {
+                one: one.share.weight * one.promise() * (clock.work - began >= one.share.after) for one in running
+            }
             method = min(running, key=lambda method: (not shares[method], method.debt))
             (own, search), turn = running[method], min(_LONGEST, max(_SHORTEST, _TURN_SHARE * (clock.work - began)))
             own.value, own.gap = gate.value, gate.gap * method.whole

@@ -101,7 +101,7 @@ class Stock(_message.Message):
     def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ..., material: _Optional[str] = ...) -> None: ...
 
 class Item(_message.Message):
-    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value", "material", "shortage_cost")
+    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value", "material", "shortage_cost", "priority")
     ID_FIELD_NUMBER: _ClassVar[int]
     LENGTH_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
@@ -111,6 +111,7 @@ class Item(_message.Message):
     VALUE_FIELD_NUMBER: _ClassVar[int]
     MATERIAL_FIELD_NUMBER: _ClassVar[int]
     SHORTAGE_COST_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
     id: str
     length: float
     width: float
@@ -120,4 +121,5 @@ class Item(_message.Message):
     value: float
     material: str
     shortage_cost: float
-    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ..., material: _Optional[str] = ..., shortage_cost: _Optional[float] = ...) -> None: ...
+    priority: int
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ..., material: _Optional[str] = ..., shortage_cost: _Optional[float] = ..., priority: _Optional[int] = ...) -> None: ...

@@ -141,18 +141,20 @@ class WatchJobResponse(_message.Message):
     def __init__(self, event: _Optional[_Union[_event_pb2.Event, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ...) -> None: ...
 
 class GetJobRequest(_message.Message):
-    __slots__ = ("job_id", "wait_seconds", "plan_format", "plan_offset", "include_order")
+    __slots__ = ("job_id", "wait_seconds", "plan_format", "plan_offset", "include_order", "until_replanned")
     JOB_ID_FIELD_NUMBER: _ClassVar[int]
     WAIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     PLAN_FORMAT_FIELD_NUMBER: _ClassVar[int]
     PLAN_OFFSET_FIELD_NUMBER: _ClassVar[int]
     INCLUDE_ORDER_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_REPLANNED_FIELD_NUMBER: _ClassVar[int]
     job_id: str
     wait_seconds: float
     plan_format: _plan_pb2.PlanFormat
     plan_offset: int
     include_order: bool
-    def __init__(self, job_id: _Optional[str] = ..., wait_seconds: _Optional[float] = ..., plan_format: _Optional[_Union[_plan_pb2.PlanFormat, str]] = ..., plan_offset: _Optional[int] = ..., include_order: _Optional[bool] = ...) -> None: ...
+    until_replanned: bool
+    def __init__(self, job_id: _Optional[str] = ..., wait_seconds: _Optional[float] = ..., plan_format: _Optional[_Union[_plan_pb2.PlanFormat, str]] = ..., plan_offset: _Optional[int] = ..., include_order: _Optional[bool] = ..., until_replanned: _Optional[bool] = ...) -> None: ...
 
 class GetJobResponse(_message.Message):
     __slots__ = ("job", "plan_part", "order")
@@ -165,14 +167,18 @@ class GetJobResponse(_message.Message):
     def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ..., order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ...) -> None: ...
 
 class ListJobsRequest(_message.Message):
-    __slots__ = ("page_size", "page_token", "state")
+    __slots__ = ("page_size", "page_token", "state", "request_id", "search")
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    SEARCH_FIELD_NUMBER: _ClassVar[int]
     page_size: int
     page_token: str
     state: JobState
-    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., state: _Optional[_Union[JobState, str]] = ...) -> None: ...
+    request_id: str
+    search: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., state: _Optional[_Union[JobState, str]] = ..., request_id: _Optional[str] = ..., search: _Optional[str] = ...) -> None: ...
 
 class ListJobsResponse(_message.Message):
     __slots__ = ("jobs", "next_page_token")
@@ -209,20 +215,40 @@ class StopJobResponse(_message.Message):
     def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ..., plan_part: _Optional[_Union[_plan_pb2.PlanPart, _Mapping]] = ...) -> None: ...
 
 class ReplanJobRequest(_message.Message):
-    __slots__ = ("job_id", "order", "cut", "packed_cut", "options", "request_id")
+    __slots__ = ("job_id", "order", "cut", "packed_cut", "options", "request_id", "made", "used", "whole")
+    class MadeEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class UsedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     JOB_ID_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
     CUT_FIELD_NUMBER: _ClassVar[int]
     PACKED_CUT_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    MADE_FIELD_NUMBER: _ClassVar[int]
+    USED_FIELD_NUMBER: _ClassVar[int]
+    WHOLE_FIELD_NUMBER: _ClassVar[int]
     job_id: str
     order: _order_pb2.Order
     cut: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Pattern]
     packed_cut: _plan_pb2.PackedPlan
     options: Options
     request_id: str
-    def __init__(self, job_id: _Optional[str] = ..., order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ..., cut: _Optional[_Iterable[_Union[_plan_pb2.Pattern, _Mapping]]] = ..., packed_cut: _Optional[_Union[_plan_pb2.PackedPlan, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+    made: _containers.ScalarMap[str, int]
+    used: _containers.ScalarMap[str, int]
+    whole: bool
+    def __init__(self, job_id: _Optional[str] = ..., order: _Optional[_Union[_order_pb2.Order, _Mapping]] = ..., cut: _Optional[_Iterable[_Union[_plan_pb2.Pattern, _Mapping]]] = ..., packed_cut: _Optional[_Union[_plan_pb2.PackedPlan, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., request_id: _Optional[str] = ..., made: _Optional[_Mapping[str, int]] = ..., used: _Optional[_Mapping[str, int]] = ..., whole: _Optional[bool] = ...) -> None: ...
 
 class ReplanJobResponse(_message.Message):
     __slots__ = ("job",)

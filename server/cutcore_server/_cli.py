@@ -58,6 +58,7 @@ _POSITIVE = click.FloatRange(0, min_open=True)
     help="The job store.  [default: a per-user folder]",
 )
 @click.option("--workers", type=click.IntRange(1), metavar="N", help="Worker processes.  [default: one a core]")
+@click.option("--express/--no-express", default=True, help="One more process, for short searches of waiting jobs.")
 @click.option("--worker-memory", type=click.IntRange(1), default=4096, metavar="MIB", help="A worker's memory cap.")
 @_limit(
     "--hang-timeout",
@@ -90,6 +91,7 @@ def main(listen: tuple[str, int], http: tuple[str, int] | None, data: Path | Non
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # its own lines are not JSON
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # workers are spawned
     from ._serve import Address, serve
+    from ._workers.local import LocalWorkers
 
     _log.configure(flags["log_level"])
     try:
@@ -101,7 +103,10 @@ def main(listen: tuple[str, int], http: tuple[str, int] | None, data: Path | Non
             security.check_address(host)
         limits = Limits(**{name: flags[name] for name in Limits.__dataclass_fields__})
         dashboard = Address(*http) if http else None
-        asyncio.run(serve(Address(*listen), dashboard, data or _user_folder(), _workers(flags), security, limits))
+        express = LocalWorkers(1, flags["worker_memory"]) if flags["express"] else None
+        asyncio.run(
+            serve(Address(*listen), dashboard, data or _user_folder(), _workers(flags), express, security, limits)
+        )
     except StartError as error:
         raise _Refused(str(error)) from None
 

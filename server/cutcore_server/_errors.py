@@ -37,6 +37,18 @@ class RequestIdReused(Refusal):
 class AlreadyReplanned(Refusal):
     reason = "ALREADY_REPLANNED"
 
+    def __init__(self, successor: str | None) -> None:
+        """`successor` is the newest job of its line, or None if that is gone."""
+        advice = (
+            f"go on from its successor {successor}" if successor else "its successor is deleted, so submit a new job"
+        )
+        super().__init__(f"the job is already replanned; {advice}")
+        self.successor = successor
+
+
+class Conflict(Refusal):
+    reason = "CONFLICT"
+
 
 class PlanTooLarge(Refusal):
     reason = "PLAN_TOO_LARGE"

@@ -28,7 +28,13 @@ class Address(NamedTuple):
 
 
 async def serve(
-    listen: Address, http: Address | None, data: Path, workers: Workers, security: Security, limits: Limits
+    listen: Address,
+    http: Address | None,
+    data: Path,
+    workers: Workers,
+    express: Workers | None,
+    security: Security,
+    limits: Limits,
 ) -> None:
     """Raises `StartError`."""
     sys.setswitchinterval(0.001)  # a thread that reads a large order must not hold up the event loop
@@ -45,7 +51,7 @@ async def serve(
 
     try:
         async with AsyncExitStack() as stack:  # left in reverse: jobs drain while the ports still answer
-            jobs = Jobs(await stack.enter_async_context(open_store(data)), workers, limits)
+            jobs = Jobs(await stack.enter_async_context(open_store(data)), workers, express, limits)
             await jobs.resume()
             port, update_health = await stack.enter_async_context(serve_grpc(jobs, *listen, security))
             lines = [f"listening on {listen._replace(port=port)}"]

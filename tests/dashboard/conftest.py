@@ -20,8 +20,8 @@ class Site:
         handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context)
         self._opener = urllib.request.build_opener(*handlers)
 
-    def open(self, path, body=None, headers=None):
-        request = urllib.request.Request(self.url + path, body, {**self.headers, **(headers or {})})
+    def open(self, path, body=None, headers=None, method=None):
+        request = urllib.request.Request(self.url + path, body, {**self.headers, **(headers or {})}, method=method)
         try:
             return self._opener.open(request, timeout=120)
         except urllib.error.HTTPError as refusal:
@@ -33,6 +33,16 @@ class Site:
 
     def json(self, *arguments):
         return json.loads(self.fetch(*arguments)[1])
+
+    def post(self, path, data):
+        return self.json(path, json.dumps(data).encode())
+
+    def finished(self, job_id):
+        """The path of a job, once it has ended."""
+        path = f"api/v1/jobs/{job_id}"
+        for _ in self.events(f"{path}/events?plans=false"):
+            pass
+        return path
 
     def submit(self, body=LIST, query="stock=6000"):
         return "api/v1/jobs/" + self.json(f"api/v1/jobs?{query}", body)["id"]

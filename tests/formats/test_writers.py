@@ -53,6 +53,7 @@ def test_text_of_bars():
     text = render(*bars(), "txt").decode()
     assert (
         "Pattern 1: cut 2 x bar, 6000 mm, end trim 10\n"
+        "  Trim cut at 7\n"
         "  Pieces  Item    Size  From  Cut at\n"
         "       2  post    2350    10  2360, 4713\n"
         "       1  rail  1210.5  4716  5926.5\n"

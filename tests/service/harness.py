@@ -20,7 +20,7 @@ from grpc_health.v1.health_pb2_grpc import HealthStub
 class Server:
     """`with Server(folder, "--http", "127.0.0.1:0") as server:` gives `.address` and `.dashboard`.
 
-    It has one worker unless the flags say otherwise. After `kill`, `start` brings it back on the
+    It has one worker and no express process unless the flags say otherwise. After `kill`, `start` brings it back on the
     same port and data.
     """
 
@@ -33,7 +33,7 @@ class Server:
 
     def command(self):
         workers = [] if "--dask" in self.flags else ["--workers", "1"]
-        basics = ["--listen", self.address, "--data", str(self.data), "--drain", "0", *workers]
+        basics = ["--listen", self.address, "--data", str(self.data), "--drain", "0", "--no-express", *workers]
         return [sys.executable, "-m", "cutcore_server", *basics, *self.flags]
 
     def launch(self):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from cutcore_server._errors import JobNotFound, StartError
-from cutcore_server._jobs import Jobs, live
+from cutcore_server._jobs import Asked, Filter, Jobs, live
 from cutcore_server._jobs.store import open_store
 from cutcore_server._limits import Limits
 from cutcore_server._workers.interface import Interrupted, Report, WorkerLost
@@ -69,7 +69,7 @@ async def manager(folder, *script, **limits):
     for step in script:
         worker.script.put_nowait(step)
     async with open_store(folder) as store:
-        jobs = Jobs(store, worker, Limits(drain=0, **limits))
+        jobs = Jobs(store, worker, None, Limits(drain=0, **limits))
         async with jobs.open(lambda: None):
             await jobs.resume()
             yield jobs, worker
@@ -107,7 +107,7 @@ async def updates_of(jobs, job, until=lambda update: False, after=0):
 async def test_attempts_merge_without_running_back(tmp_path, order, before, after, expected, restart):
     first, second = [news(*step) for step in before], [news(*step) for step in after]
     async with manager(tmp_path, *first) as (jobs, worker):
-        job = await jobs.submit(order, time_limit=10)
+        job = await jobs.submit(order, None, Asked(time_limit=10))
         seen = await updates_of(jobs, job, lambda update: update.packed_plan == first[-1].plan)
         if not restart:
             for step in [WorkerLost("gone"), *second]:
@@ -131,7 +131,7 @@ async def test_heartbeats_never_outrun_the_store(tmp_path, monkeypatch):
     monkeypatch.setattr(live, "_HEARTBEAT", 0.001)
     monkeypatch.setattr(live, "LEAP", 10)
     async with manager(tmp_path) as (jobs, _):
-        job = await jobs.submit(ROLLS)
+        job = await jobs.submit(ROLLS, None, Asked())
         async with jobs.watch(job.id) as updates:
             with closing(sqlite3.connect(tmp_path / "jobs.sqlite3")) as store:
                 for _ in range(50):
@@ -141,7 +141,10 @@ async def test_heartbeats_never_outrun_the_store(tmp_path, monkeypatch):
 
 async def test_a_plan_is_stored_before_it_is_shown(tmp_path):
     script = [news("cost", value, 1) for value in range(30, 20, -1)]
-    async with manager(tmp_path, *script) as (jobs, _), jobs.watch((await jobs.submit(ROLLS)).id) as updates:
+    async with (
+        manager(tmp_path, *script) as (jobs, _),
+        jobs.watch((await jobs.submit(ROLLS, None, Asked())).id) as updates,
+    ):
         with closing(sqlite3.connect(tmp_path / "jobs.sqlite3")) as store:
             while (update := await anext(updates)).job.value != 21:
                 if update.kind == "plan":
@@ -152,7 +155,7 @@ async def test_a_submit_whose_caller_leaves_is_still_run(tmp_path):
     async with manager(tmp_path, news("cost", 1, 1, "optimal")) as (jobs, _):
         with closing(sqlite3.connect(tmp_path / "jobs.sqlite3")) as other:
             other.execute("BEGIN IMMEDIATE")  # holds up the write
-            caller = asyncio.create_task(jobs.submit(ROLLS))
+            caller = asyncio.create_task(jobs.submit(ROLLS, None, Asked()))
             await until(jobs._changing.locked)
             caller.cancel()
         await until(lambda: jobs.counters().ended == {"optimal": 1})
@@ -160,8 +163,8 @@ async def test_a_submit_whose_caller_leaves_is_still_run(tmp_path):
 
 async def test_only_ended_jobs_expire(tmp_path):
     async with manager(tmp_path, news("cost", 1, 1, "optimal")) as (jobs, _):
-        old = await jobs.get((await jobs.submit(ROLLS)).id, wait=60)
-        unfinished = await jobs.submit(ROLLS)
+        old = await jobs.get((await jobs.submit(ROLLS, None, Asked())).id, wait=60)
+        unfinished = await jobs.submit(ROLLS, None, Asked())
     async with manager(tmp_path, retention=1e-9) as (jobs, _):
 
         async def expired():
@@ -181,11 +184,11 @@ def restore(folder, script):
 async def test_a_store_of_format_1_is_read(tmp_path):
     restore(tmp_path, (Path(__file__).parent / "store-1.sql").read_text())
     async with manager(tmp_path, retention=10**6) as (jobs, worker):
-        (successor, old), _ = await jobs.page()
+        (successor, old), _ = await jobs.page(only=Filter())
         old = await jobs.get(old.id)
         assert (old.status, old.value, old.successor) == ("optimal", 453, successor.id)
         assert cutcore.verify(await jobs.order(old.id), old.plan()) == old.plan().totals
-        assert (await jobs.submit(ROLLS, request_id="PO-4711", time_limit=30)).id == old.id
+        assert (await jobs.submit(ROLLS, None, Asked(request_id="PO-4711", time_limit=30))).id == old.id
         order, start = (await until(lambda: worker.tasks))[0].read()
         assert cutcore.verify(order, start).stocks_used == 452
 

@@ -45,7 +45,8 @@ export class Service {
 
   constructor({ address, credentials, token, patience }: Connection) {
     if (token) this.#metadata.set("authorization", `Bearer ${token}`);
-    this.#client = new v1.CuttingService(address, credentials, CHANNEL);
+    const loopback = /^(127\.|localhost:|\[::1\]:)/.test(address); // gRPC would send even these to `http_proxy`
+    this.#client = new v1.CuttingService(address, credentials, { ...CHANNEL, "grpc.enable_http_proxy": +!loopback });
     this.#patience = patience;
   }
 

@@ -18,6 +18,7 @@ from cutcore._inside import (
     BadInput,
     Delivery,
     LiveLine,
+    Origin,
     emit,
     figure,
     load_order,
@@ -99,7 +100,7 @@ def _token(file: Path | None) -> str:
     return next((line for line in lines if line and not line.startswith("#")), "")
 
 
-async def _follow(client: Client, job_id: str, order: cutcore.Order, quiet: bool) -> cutcore.Result:
+async def _follow(client: Client, job_id: str, order: cutcore.Order, quiet: bool) -> tuple[cutcore.Result, Origin]:
     with LiveLine(order, quiet=quiet) as live:
         try:
             async with client.watch(job_id) as events:
@@ -109,7 +110,7 @@ async def _follow(client: Client, job_id: str, order: cutcore.Order, quiet: bool
             live.say(f"The job goes on. `cutcore-client stop {job_id}` ends it and shows its best plan.")
             raise
     assert events.result is not None
-    return events.result
+    return events.result, Origin(job_id, events.successor_id or "")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -152,7 +153,7 @@ def submit(
     delivery.check(file, flags["stocks"])
     stated = click.get_current_context().get_parameter_source("time_limit") != click.core.ParameterSource.DEFAULT
 
-    async def work(client: Client) -> cutcore.Result | None:
+    async def work(client: Client) -> tuple[cutcore.Result, Origin] | None:
         job_id = await client.submit(
             order,
             request_id=request_id,
@@ -168,8 +169,8 @@ def submit(
             remark(f"Job {job_id}")
         return await _follow(client, job_id, order, delivery.quiet)
 
-    if result := _run(work):
-        sys.exit(delivery.deliver(order, result))
+    if outcome := _run(work):
+        sys.exit(delivery.deliver(order, *outcome))
 
 
 @main.command()
@@ -181,9 +182,9 @@ def watch(job_id: str, **flags: Any) -> None:
     delivery = Delivery.take(flags)
     delivery.check()
 
-    async def work(client: Client) -> tuple[cutcore.Order, cutcore.Result]:
+    async def work(client: Client) -> tuple[cutcore.Order, cutcore.Result, Origin]:
         order = await client.order(job_id)
-        return order, await _follow(client, job_id, order, delivery.quiet)
+        return order, *await _follow(client, job_id, order, delivery.quiet)
 
     sys.exit(delivery.deliver(*_run(work)))
 
@@ -201,20 +202,21 @@ def stop(job_id: str, **flags: Any) -> None:
         return await client.stop(job_id), await client.order(job_id)
 
     job, order = _run(work)
-    sys.exit(delivery.deliver(order, job.result) if job.result else NO_PLAN)
+    sys.exit(delivery.deliver(order, job.result, Origin(job.id, job.successor_id or "")) if job.result else NO_PLAN)
 
 
 @main.command("list")
 @click.option("--state", type=click.Choice(["queued", "running", "done", "failed"]))
+@click.option("--search", default="", metavar="TEXT", help="A part of the name or the request id.")
 @click.option("--limit", type=click.IntRange(1), default=50, show_default=True, help="The most jobs to show.")
 @click.option("--json", "as_json", is_flag=True, help="Print the jobs as JSON.")
 @_connection_flags
-def list_jobs(state: State | None, limit: int, as_json: bool) -> None:
+def list_jobs(state: State | None, search: str, limit: int, as_json: bool) -> None:
     """List jobs, newest first."""
 
     async def work(client: Client) -> list[Job]:
         jobs: list[Job] = []
-        async for job in client.jobs(state=state):
+        async for job in client.jobs(state=state, search=search):
             if len(jobs) == limit:
                 remark(f"Note: these are the newest {limit}; --limit shows more.")
                 break

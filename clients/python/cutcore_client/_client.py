@@ -3,7 +3,7 @@
 import asyncio
 import os
 import uuid
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 from typing import Any, Self
@@ -11,28 +11,28 @@ from typing import Any, Self
 import grpc
 
 from cutcore import Order, OrderError, Result, parse_plan
-from cutcore._inside import Options, PlanLike, checked_options, constant, order_from_wire, order_to_wire, plans
+from cutcore._inside import (
+    Options,
+    PlanLike,
+    checked_options,
+    constant,
+    counts_of,
+    order_from_wire,
+    order_to_wire,
+    plans,
+)
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.plan_pb2 import PLAN_FORMAT_NONE, PLAN_FORMAT_PACKED
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
 
 from ._errors import is_passing, translate
 from ._job import Job, State, job_from_wire
-from ._watch import PAUSE, Watch, decode, watching
+from ._link import PAUSE, Link
+from ._watch import Watch, decode, watching
 
 _File = str | os.PathLike[str]
 _DEADLINE = 120.0
 _LONGEST_WAIT = 3600.0
-_CHANNEL = [
-    ("grpc.max_receive_message_length", -1),  # for orders; plans come in parts
-    ("grpc.keepalive_time_ms", 10_000),  # notices a server that vanished without closing the connection
-    ("grpc.keepalive_timeout_ms", 10_000),
-    ("grpc.http2.ping_timeout_ms", 10_000),
-    ("grpc.http2.max_pings_without_data", 0),
-    ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 1000),
-    ("grpc.use_local_subchannel_pool", 1),
-]
 
 
 class Client:
@@ -70,20 +70,17 @@ class Client:
             reconnect_timeout,
         )
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
-        self._open: tuple[grpc.aio.Channel, Any] | None = None
+        self._open: tuple[Link, Any] | None = None
 
     async def __aenter__(self) -> Self:
-        if self._credentials:
-            channel = grpc.aio.secure_channel(self._address, self._credentials, _CHANNEL)
-        else:
-            channel = grpc.aio.insecure_channel(self._address, _CHANNEL)
-        self._open = channel, CuttingServiceStub(channel)
+        link = Link(self._address, self._credentials)
+        self._open = link, CuttingServiceStub(link.channel)
         return self
 
     async def __aexit__(self, *_: object) -> None:
         if self._open:
-            (channel, _stub), self._open = self._open, None
-            await channel.close(None)
+            (link, _stub), self._open = self._open, None
+            await link.channel.close(None)
 
     async def submit(
         self,
@@ -110,7 +107,7 @@ class Client:
             request = pb.WatchJobRequest(job_id=job_id, after_sequence=after, plan_format=PLAN_FORMAT_PACKED)
             return self._stub.WatchJob(request, metadata=self._metadata)
 
-        return watching(call, after_sequence, self._address, self._connect_timeout, self._reconnect_timeout)
+        return watching(call, after_sequence, self._link, self._connect_timeout, self._reconnect_timeout)
 
     def stream(
         self,
@@ -126,7 +123,7 @@ class Client:
         return watching(
             lambda _: self._stub.Solve(request, metadata=self._metadata),
             0,
-            self._address,
+            self._link,
             self._connect_timeout,
             0,
         )
@@ -147,15 +144,17 @@ class Client:
         assert events.result is not None
         return events.result
 
-    async def get(self, job_id: str, *, wait: float = 0) -> Job:
-        """A job with its best plan, once it has ended or after `wait` seconds, which may be infinite."""
+    async def get(self, job_id: str, *, wait: float = 0, until_replanned: bool = False) -> Job:
+        """A job with its best plan, once it has ended or after `wait` seconds, which may be infinite.
+
+        With `until_replanned`, the wait is for a successor instead.
+        """
         clock = asyncio.get_running_loop().time
-        end = clock() + wait
+        request = pb.GetJobRequest(job_id=job_id, until_replanned=until_replanned, plan_format=PLAN_FORMAT_PACKED)
+        request.wait_seconds, end = min(wait, 0), clock() + wait  # the server refuses a negative one
         while True:
-            now = min(wait, _LONGEST_WAIT)
-            request = pb.GetJobRequest(job_id=job_id, wait_seconds=now, plan_format=PLAN_FORMAT_PACKED)
-            response = await self._call("GetJob", request, max(0, now))
-            if response.job.HasField("result") or (wait := end - clock()) <= 0:
+            response = await self._call("GetJob", request, end if wait > 0 else None)
+            if (response.job.successor_id if until_replanned else response.job.HasField("result")) or not clock() < end:
                 return await self._whole(response)
 
     async def order(self, job_id: str) -> Order:
@@ -163,9 +162,11 @@ class Client:
         request = pb.GetJobRequest(job_id=job_id, include_order=True, plan_format=PLAN_FORMAT_NONE)
         return await asyncio.to_thread(order_from_wire, (await self._call("GetJob", request)).order)
 
-    async def jobs(self, *, state: State | None = None) -> AsyncIterator[Job]:
-        """The stored jobs, newest first, without their plans."""
-        request = pb.ListJobsRequest(state=constant("JOB_STATE", state or "unspecified"))
+    async def jobs(self, *, state: State | None = None, request_id: str = "", search: str = "") -> AsyncIterator[Job]:
+        """The stored jobs, newest first, without their plans. `search` is a part of the name or the request id."""
+        request = pb.ListJobsRequest(
+            state=constant("JOB_STATE", state or "unspecified"), request_id=request_id, search=search
+        )
         while True:
             page = await self._call("ListJobs", request)
             for job in page.jobs:
@@ -189,14 +190,18 @@ class Client:
         order: Order | None = None,
         cut: PlanLike = (),
         *,
+        made: Mapping[str, int] | None = None,
+        used: Mapping[str, int] | None = None,
+        whole: bool = False,
         request_id: str | None = None,
         time_limit: float | None = None,
         gap: float | None = None,
         seed: int | None = None,
     ) -> str:
-        """Stop a job and start its successor on `cutcore.remaining(order, cut)`. Returns the successor's id.
+        """Stop a job and start its successor on what remains. Returns the successor's id.
 
-        `cut` holds the patterns cut since the job began. The order and options default to the job's.
+        `cut` holds the patterns cut since the job began; `made` and `used` further pieces and stocks, by id. The order
+        and options default to the job's. With `whole`, the order and all three are those since the first job.
         """
 
         def request() -> pb.ReplanJobRequest:
@@ -204,28 +209,43 @@ class Client:
                 job_id=job_id,
                 order=None if order is None else _solve_fields(order, None, 0, 0, None)["order"],
                 packed_cut=plans.pack(parse_plan(cut)),
+                made=counts_of(made, "made"),
+                used=counts_of(used, "used"),
+                whole=whole,
                 options=_options_to_wire(time_limit, gap, seed),
                 request_id=request_id,
             )
 
         return str((await self._call("ReplanJob", await asyncio.to_thread(request))).job.job_id)
 
-    @property
-    def _stub(self) -> Any:
+    def _opened(self) -> tuple[Link, Any]:
         if self._open is None:
             raise RuntimeError("use the client inside `async with`")
-        return self._open[1]
+        return self._open
 
-    async def _call(self, method: str, request: Any, wait: float = 0) -> Any:
-        """Every request is safe to repeat, so one whose connection broke is sent again."""
-        clock, broken = asyncio.get_running_loop().time, None
+    @property
+    def _link(self) -> Link:
+        return self._opened()[0]
+
+    @property
+    def _stub(self) -> Any:
+        return self._opened()[1]
+
+    async def _call(self, method: str, request: Any, until: float | None = None) -> Any:
+        """Every request is safe to repeat, so one whose connection broke is sent again. It may wait `until` a time."""
+        clock = asyncio.get_running_loop().time
+        patience_ends = clock() + self._connect_timeout
         while True:
+            connected, began, wait = await self._link.connect(patience_ends - clock()), clock(), 0.0
+            if until is not None:
+                request.wait_seconds = wait = max(0, min(until - began, _LONGEST_WAIT))
             try:
                 return await getattr(self._stub, method)(request, metadata=self._metadata, timeout=wait + _DEADLINE)
             except grpc.aio.AioRpcError as failure:
                 error = translate(failure, self._address)
-            broken = broken or clock()
-            if not is_passing(error) or clock() >= broken + self._connect_timeout:
+            if connected and clock() > began + PAUSE:  # it had worked, so this outage is a new one
+                patience_ends = clock() + self._connect_timeout
+            if not is_passing(error) or clock() >= patience_ends:
                 raise error
             await asyncio.sleep(PAUSE)
 

@@ -12,8 +12,8 @@ from cutcore._inside import event_from_wire, plans
 from cutcore.v1 import event_pb2
 
 from ._errors import ServiceError, is_passing, translate
+from ._link import PAUSE, Link
 
-PAUSE = 0.2
 _DECODED_INLINE = 1 << 12
 _KINDS = (event_pb2.EVENT_KIND_PROGRESS, event_pb2.EVENT_KIND_BOUND, event_pb2.EVENT_KIND_PLAN)  # by weight
 
@@ -72,14 +72,16 @@ class Watch:
         self._unread.append((event, plan))
         self._news.set()
 
-    async def _read(self, call: Callable[[int], Any], after: int, address: str, patience: float, later: float) -> None:
-        clock, broken = asyncio.get_running_loop().time, None
+    async def _read(self, call: Callable[[int], Any], after: int, link: Link, patience: float, later: float) -> None:
+        clock = asyncio.get_running_loop().time
+        since, resuming = clock(), False
         try:
             while True:
+                await link.connect(since + patience - clock())
                 stream, parts = call(after), list[bytes]()
                 try:
                     async for response in stream:
-                        broken, patience = None, later
+                        since, patience, resuming = clock(), later, True
                         if response.HasField("plan_part"):
                             parts.append(response.plan_part.data)
                         if response.HasField("event"):
@@ -91,12 +93,12 @@ class Watch:
                                 return
                     error: Exception = ServiceError("the stream ended early", grpc.StatusCode.UNAVAILABLE)
                 except grpc.aio.AioRpcError as failure:
-                    error = translate(failure, address)
+                    error = translate(failure, link.address)
                 finally:
                     stream.cancel()
-                crowded = broken is not None and getattr(error, "reason", "") == "TOO_MANY_WATCHERS"
-                broken = broken or clock()
-                if not (is_passing(error) or crowded) or clock() >= broken + patience:
+                crowded = resuming and getattr(error, "reason", "") == "TOO_MANY_WATCHERS"
+                resuming = True
+                if not (is_passing(error) or crowded) or clock() >= since + patience:
                     raise error
                 await asyncio.sleep(PAUSE)
         except Exception as error:
@@ -108,11 +110,11 @@ class Watch:
 
 @asynccontextmanager
 async def watching(
-    call: Callable[[int], Any], after: int, address: str, first: float, later: float
+    call: Callable[[int], Any], after: int, link: Link, first: float, later: float
 ) -> AsyncIterator[Watch]:
     """`call` opens the stream after a sequence. Retried for `first` seconds, or `later` once it worked."""
     watch = Watch()
-    reader = asyncio.create_task(watch._read(call, after, address, first, later))
+    reader = asyncio.create_task(watch._read(call, after, link, first, later))
     try:
         yield watch
     finally:

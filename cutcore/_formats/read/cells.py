@@ -1,6 +1,7 @@
 """The entries in a table's rows, once its columns are chosen."""
 
 import math
+import re
 
 from ..._errors import OrderError
 from ..._fields import brief
@@ -88,6 +89,8 @@ class Cells:
                     entry[name] = str(cell).removesuffix(".0") if isinstance(cell, float) else revived(str(cell))
                 elif isinstance(cell, Unreadable):
                     raise ValueError(f"{brief(cell.shown)} {cell.reason}")
+                elif name == "priority":
+                    entry[name] = priority_in(cell)
                 elif name == "rotate":
                     entry[name] = _may_rotate(cell)
                 elif name == "grain":
@@ -129,6 +132,12 @@ class Cells:
         known = {column.place for name, column in table.columns.items() if name in read}
         if rest := [str(column) for column in table.every_column() if column.place not in known]:
             self._reading.note(f"not used in {table.grid.name}: {', '.join(rest[:12])}{', ...' * (len(rest) > 12)}")
+
+
+def priority_in(cell: Cell) -> int:
+    if not re.fullmatch(r"[-+]?[0-9]{1,9}(\.0+)?", str(cell)):
+        raise ValueError(f"{brief(cell)} is no whole number")
+    return int(float(str(cell)))
 
 
 def _may_rotate(cell: Cell) -> bool:

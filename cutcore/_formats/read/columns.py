@@ -12,10 +12,10 @@ from .source import Reading
 
 FIELDS = (
     *("id", "material", "length", "width", "quantity", "max_quantity"),
-    *("rotate", "grain", "enabled", "value", "shortage_cost"),
+    *("rotate", "grain", "enabled", "value", "shortage_cost", "priority"),
 )
 """What `--column` can name."""
-_UNIQUE = {*SIZES, *FIELDS[2:], "available"}
+_UNIQUE = {*SIZES, *FIELDS[2:-1], "available"}
 """Fields for which a list must not offer two columns that differ."""
 
 

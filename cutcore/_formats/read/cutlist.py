@@ -8,7 +8,7 @@ from functools import cache
 from ..._errors import OrderError
 from ..._fields import brief
 from ..._order import MAX_ITEMS
-from .cells import Cells
+from .cells import Cells, priority_in
 from .columns import Column, Table
 from .draft import Draft, Entry
 from .headers import SIZES, read_header
@@ -32,7 +32,7 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     _choose_sizes(table, sheets, reading)
     wanted = ["id", "length", "quantity", *(["width", "rotate"] if sheets else ["max_quantity"])]
     wanted += ["grain"] * (sheets and reading.columns.get("rotate", "") is not None)
-    wanted += ["shortage_cost"]
+    wanted += ["shortage_cost"] + ["priority"] * _has_priorities(table, reading)
     wanted += ["value"] * (draft.data.get("objective") == "value")
     used = {name: table.columns[name] for name in wanted if name in table.columns}
     if "quantity" not in used and "quantity" not in reading.columns:
@@ -60,6 +60,19 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     if len(entries) > MAX_ITEMS and len(entries := _merge_equal(entries)) > MAX_ITEMS:
         raise _too_many(table)
     return tell_apart(entries, reading)
+
+
+def _has_priorities(table: Table, reading: Reading) -> bool:
+    """A column of words, such as `high`, is passed over unless it was chosen."""
+    if "priority" not in table.columns or reading.columns.get("priority"):
+        return "priority" in table.columns
+    try:
+        ranks = {priority_in(cell or 0) for cell in {row.at(table.columns["priority"].place) for row in table.rows}}
+    except ValueError:
+        return False
+    if len(ranks) > 1:
+        reading.note(f"in {table.grid.name}, the highest numbers under {table.columns['priority']} are cut first")
+    return True
 
 
 def _too_many(table: Table) -> TooManyItems:

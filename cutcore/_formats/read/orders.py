@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._errors import OrderError
 from ..._fields import Model, brief
-from ..._order import MAX_ITEMS, MAX_NOTES, LinearOrder, Order, SheetOrder
+from ..._order import MAX_ITEMS, MAX_NOTES, LinearOrder, Order, SheetOrder, parse_order, with_notes
 from . import packingsolver
 from .bpplib import is_bpplib, read_bpplib
 from .columns import FIELDS, Table
@@ -58,6 +58,7 @@ def order_from_source(
     decimal: str | None = None,
     encoding: str | None = None,
     worksheet: str | None = None,
+    priorities: Mapping[str, int] | Iterable[str] = (),
     **fields: Any,
 ) -> Order:
     """An order, with notes on what was assumed. Opens no file; see `read_order` for the options.
@@ -76,7 +77,22 @@ def order_from_source(
     except OrderError as error:
         if isinstance(error, TooManyItems) or not first_look.cut_short:
             raise OrderError(error.reason, error.field) from None
-    return _read(source, partner, stocks, fields, Reading(*settled)) if first_look.cut_short else order
+    order = _read(source, partner, stocks, fields, Reading(*settled)) if first_look.cut_short else order
+    return _with_priorities(order, priorities) if priorities else order
+
+
+def _with_priorities(order: Order, given: Mapping[str, int] | Iterable[str]) -> Order:
+    """As text, each is `ID=N`, or `ID` alone for 1."""
+    data = with_notes(order)
+    items = {item["id"]: item for item in data["items"]}
+    for choice in given:
+        name, priority = choice, given[choice] if isinstance(given, Mapping) else 1
+        if name not in items and (stated := re.fullmatch(r"(?s)(.*)=([-+]?[0-9]{1,9})", str(choice))):
+            name, priority = stated[1], int(stated[2])
+        if name not in items:
+            raise OrderError(f"{brief(choice)} names no item; write it like post=2", "priority")
+        items[name]["priority"] = priority
+    return parse_order(data)
 
 
 def _read(

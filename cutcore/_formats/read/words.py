@@ -40,6 +40,8 @@ _NAMES = {
     " amount, q, rolls, off",
     "max_quantity": "max quantity, max qty, maximum quantity, maximum qty, qty max, quantity max, max pcs, max count",
     "shortage_cost": "shortage cost, shortage price, shortage penalty",
+    "priority": "priority, prio, priorität, priorité, prioridad, priorità, prioriteit, priorytet, приоритет,"
+    " prioridade, 优先级, 優先度, 우선순위",
     "available": "available, avail, on hand, in stock, qty available, available qty, qty on hand, bestand,"
     " disponible, disponibile, disponível, beschikbaar",
     "cost": "cost, price, unit cost, unit price, kosten, preis, prix, coût, precio, costo, prezzo, prijs, cena,"

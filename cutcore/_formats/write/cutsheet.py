@@ -19,11 +19,19 @@ def stylesheet() -> str:
     return files(__package__).joinpath("cutsheet.css").read_text(encoding="utf-8")
 
 
+def page_foot(report: Report) -> str:
+    """A rule that puts the imprint on each printed page. Escapes keep a label from ending the string or the style."""
+    text = "".join(c if c.isalnum() or c in " -" else f"\\{ord(c):06x} " for c in report.imprint())
+    return f'@page {{ @bottom-left {{ content: "{text}"; font: 8pt sans-serif; color: #566273; }} }}\n'
+
+
 def to_html(report: Report) -> bytes:
     """One page that needs no other file, and runs no script."""
+    status = "" if report.warning else report.result.status
     body = [
+        f'<p class="superseded" role="alert">{escape(report.warning)}</p>' * bool(report.warning),
         f"<header><h1>{escape(report.title)}</h1>",
-        f'<p class="verdict"><b class="{report.result.status}">{escape(report.headline())}</b>',
+        f'<p class="verdict"><b class="{status}">{escape(report.headline())}</b>',
         f"{escape(report.proof())}</p></header>",
     ]
     if report.plan is not None:
@@ -37,7 +45,7 @@ def to_html(report: Report) -> bytes:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
-        f"<title>{escape(report.title)}</title>\n<style>\n{stylesheet()}</style></head>\n"
+        f"<title>{escape(report.title)}</title>\n<style>\n{stylesheet()}{page_foot(report)}</style></head>\n"
         '<body class="cutsheet">\n' + "\n".join(body) + "\n</body></html>\n"
     ).encode()
 
@@ -93,7 +101,8 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
             + ("" if drawing.shows_all_cuts else f' <span class="at">at {report.knives(run)}</span>')
             for run in layout.bands[0].runs
         )
-        details = f"<ul>{details}</ul>"
+        trim = f'<li class="at">{report.trim_cut(layout)}' * bool(layout.trim)
+        details = f"<ul>{trim}{details}</ul>"
     return (
         f'<section class="pattern {"sheet" if report.sheets else "bar"}"><h2>'
         f'<span class="number">{layout.number}</span><b>Cut {figure(layout.times)} &times;</b>'
@@ -105,6 +114,8 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
 
 def _strips(report: Report, layout: Layout) -> Iterator[str]:
     yield f'<table><tr><th>Strips along the {layout.first_cut}</th><th class="at">Cut at</th></tr>'
+    if layout.trim:
+        yield f'<tr class="strip"><td colspan="2">{report.trim_cut(layout)}'
     for band in layout.bands:
         strips = f"{band.repeat:,} strips" if band.repeat > 1 else "Strip"
         yield f'<tr class="strip"><td>{strips} of {report.size(band.size)}{", each with" * (band.repeat > 1)}'

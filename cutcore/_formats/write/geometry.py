@@ -63,6 +63,7 @@ class Layout(NamedTuple):
     """Of one stock: a length, or an area. Its offcuts are part of it."""
     material: str
     offcuts: list[Leftover]
+    priority: int
 
     @property
     def whole(self) -> int:
@@ -85,7 +86,7 @@ class Geometry:
             for place, item in enumerate(order.items)
         }
         self.materials = {item.id: item.material for item in order.items}
-        self._verifier = Verifier(order) if order.min_offcut else None
+        self._verifier, self._keeps = Verifier(order), order.min_offcut is not None
 
     def layout(self, number: int, pattern: Pattern) -> Layout:
         length, width = self.stock_sides(pattern.stock)
@@ -110,7 +111,8 @@ class Geometry:
             bands=bands,
             waste=(length * (width or MICRO) - filled) // MICRO,
             material=self.materials[bands[0].runs[0].item],
-            offcuts=self._verifier.check(pattern).offcuts if self._verifier else [],
+            offcuts=self._verifier.check(pattern).offcuts if self._keeps else [],
+            priority=self._verifier.priority(pattern),
         )
 
     def _runs(self, pieces: Iterable[Piece], turned: bool) -> tuple[Cuts, ...]:

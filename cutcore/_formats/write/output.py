@@ -12,7 +12,7 @@ from pathlib import Path
 from ..._events import Result
 from ..._order import Order
 from .cutsheet import to_html
-from .report import Report
+from .report import NO_JOB, Origin, Report
 from .spreadsheet import to_csv, to_xlsx
 from .svg import to_svg
 from .text import result_text
@@ -34,14 +34,15 @@ def format_of(path: Path) -> str:
     return name
 
 
-def render(order: Order, result: Result, format_name: str) -> bytes:
+def render(order: Order, result: Result, format_name: str, origin: Origin = NO_JOB) -> bytes:
     """The content of a file; `format_name` is a key of `MEDIA_TYPES`."""
     if format_name == "json":
-        return (json.dumps(result.to_dict()) + "\n").encode()
+        warning = {"successor_id": origin.successor} if origin.successor else {}
+        return (json.dumps(warning | result.to_dict()) + "\n").encode()
     if format_name == "txt":
-        return result_text(order, result).encode()
+        return result_text(Report(order, result, origin)).encode()
     writer = {"csv": to_csv, "xlsx": to_xlsx, "svg": to_svg, "html": to_html}[format_name]
-    return writer(Report(order, result))
+    return writer(Report(order, result, origin))
 
 
 def check_target(path: Path) -> None:
@@ -69,8 +70,8 @@ def _draft(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write(path: Path, order: Order, result: Result) -> None:
-    replace(path, render(order, result, format_of(path)))
+def write(path: Path, order: Order, result: Result, origin: Origin = NO_JOB) -> None:
+    replace(path, render(order, result, format_of(path), origin))
 
 
 def replace(path: Path, content: bytes) -> None:

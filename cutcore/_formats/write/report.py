@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import date
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..._events import Result
 from ..._exact import MICRO, micro, show
@@ -20,10 +22,22 @@ _LISTED = 8
 _STOPS = {"time_limit": "Time limit reached", "gap": "Gap reached", "stopped": "Stopped", "proved": "Proved"}
 
 
+class Origin(NamedTuple):
+    """The job that a result is from, if any, and the one that has taken over from it."""
+
+    job: str = ""
+    successor: str = ""
+
+
+NO_JOB = Origin()
+
+
 class Report:
     """A result with its order. Its strings hold printable labels, but are not escaped for markup."""
 
-    def __init__(self, order: Order, result: Result) -> None:
+    def __init__(self, order: Order, result: Result, origin: Origin = NO_JOB) -> None:
+        self.origin = origin
+        self.warning = f"Superseded by job {origin.successor}. Do not cut this plan." * bool(origin.successor)
         self.order, self.result, self.plan = order, result, result.plan
         self.sheets = order.kind == "sheets"
         self.noun = "sheet" if self.sheets else "stock"
@@ -85,7 +99,18 @@ class Report:
 
     def stock_name(self, layout: Layout) -> str:
         trim = f", {'edge' if self.sheets else 'end'} trim {self.size(layout.trim)}" * bool(layout.trim)
-        return f"{printable(layout.stock)}, {self.sides(layout.length, layout.width, unit=True)}{trim}"
+        urgency = f", priority {layout.priority}" * bool(layout.priority)
+        return f"{printable(layout.stock)}, {self.sides(layout.length, layout.width, unit=True)}{trim}{urgency}"
+
+    def trim_cut(self, layout: Layout) -> str:
+        """Where the cut that takes off the leading trim is made, if there is one. Its kerf is part of the trim."""
+        at = self.size(max(0, layout.trim - micro(self.order.kerf)))
+        return f"Trim cut{'s on both leading edges' * self.sheets} at {at}" * bool(layout.trim)
+
+    def imprint(self) -> str:
+        """For the foot of each printed page."""
+        job = f"job {self.origin.job}" * bool(self.origin.job)
+        return " \xb7 ".join(filter(None, ["SUPERSEDED" * bool(self.warning), self.title[:40], job, f"{date.today()}"]))
 
     def material_name(self, material: str) -> str:
         return f"Material {printable(material)}" if material else "No material"
@@ -119,7 +144,7 @@ class Report:
         if any(item.shortage_cost is not None for item in self.order.items):  # whose prices would hide the stock's
             name, value = f"{self.noun}s" if counts_stocks(self.order) else "cost", self.totals.cost
         amount = plural(value, name[:-1]) if name in ("stocks", "sheets", "setups") else f"{name} {figure(value)}"
-        verdict = "Optimal" if result.status == "optimal" else "Best plan found"
+        verdict = "Superseded" if self.warning else "Optimal" if result.status == "optimal" else "Best plan found"
         return f"{verdict}: {amount}{self.stages}" + (f", but {self.uncut()}" if self.uncut() else "")
 
     def proof(self) -> str:

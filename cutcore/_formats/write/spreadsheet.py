@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._exact import micro, show
 from ..._late import late
-from ..labels import UNCUT, inert, printable
+from ..labels import SUPERSEDED, UNCUT, inert, printable
 from .report import Report
 from .summary import Summary
 
@@ -53,6 +53,7 @@ def to_xlsx(report: Report) -> bytes:
     def add(title: str, rows: Sequence[Sequence[Value]]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
+        sheet.oddFooter.left.text, sheet.oddFooter.right.text = report.imprint().replace("&", "&&"), "&P / &N"
         for place in range(max(map(len, rows))):
             widest = max(len(str(row[place])) for row in rows[:500] if place < len(row))
             sheet.column_dimensions[chr(ord("A") + place)].width = min(60, widest + 3)
@@ -77,11 +78,14 @@ def _sizes(**millionths: int) -> dict[str, Value]:
 
 
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    """The columns on blocks, materials and offcuts come last, and only where the order has any."""
+    """The columns on blocks, materials, offcuts and priorities come last, and only where the order has any."""
     names = (_SHEETS if report.sheets else _BARS).split()
     names += ["block_end", "across", "across_cut_at"] * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
+    names += ["priority"] * any(item.priority for item in report.order.items)
     yield list(names)
+    if report.warning:
+        yield [SUPERSEDED, "", report.warning, *[""] * (len(names) - 3)]
     for row in _uncut(report):
         yield [row.get(name, "") for name in names]
     for layout in report.layouts():
@@ -89,6 +93,7 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
         row |= _sizes(stock_length=layout.length, stock_width=layout.width, waste=layout.waste, scrap=layout.scrap)
         row |= {
             "first_cut": layout.first_cut,
+            "priority": layout.priority,
             "material": printable(layout.material),
             "offcuts": report.offcuts(layout),
         }
@@ -116,7 +121,11 @@ def _uncut(report: Report) -> Iterator[dict[str, Value]]:
 
 def _summary(report: Report) -> Iterator[list[Value]]:
     summary = Summary(report)
+    if report.warning:
+        yield ["Superseded", report.warning]
     yield ["Plan", report.title]
+    if report.origin.job:
+        yield ["Job", report.origin.job]
     if report.uncut():
         yield ["Uncut", report.uncut()]
         for row in _uncut(report):

@@ -26,6 +26,7 @@ def to_svg(report: Report) -> bytes:
             y += size + 7
             parts.append(text(0, y, line, size, more))
 
+    paragraph(report.warning, 18, f' font-weight="700" fill="{KNIFE}"')
     if report.uncut():
         pieces = "; ".join(f"{row[-1]} \xd7 {' '.join(row[:-2])} ({row[-2]})" for row in summary.uncut().rows)
         paragraph(f"{report.uncut()}: {pieces}", 14, f' font-weight="700" fill="{KNIFE}"')
@@ -62,6 +63,8 @@ def to_svg(report: Report) -> bytes:
 
 def _captions(report: Report, layout: Layout) -> Iterator[tuple[str, bool]]:
     """The lines beside or below a drawing, and whether each heads a strip."""
+    if layout.trim:
+        yield report.trim_cut(layout), False
     for band in layout.bands:
         runs = []
         for block in band.blocks():

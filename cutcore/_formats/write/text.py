@@ -3,8 +3,6 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from ..._events import Result
-from ..._order import Order
 from ..labels import printable
 from .geometry import Cuts, Layout
 from .report import Report
@@ -14,9 +12,9 @@ from .wording import figure, plural
 _WIDEST_COLUMN = 40
 
 
-def result_text(order: Order, result: Result) -> str:
+def result_text(report: Report) -> str:
     """What stays uncut, the patterns, then the totals and the verdict, which so stay in view after a long plan."""
-    report, lines, material = Report(order, result), [], None
+    lines, material = [report.warning, ""] * bool(report.warning), None
     if report.plan is not None:
         summary = Summary(report)
         lines += [*_listing(summary.uncut()), report.title, report.rules(), ""]
@@ -46,6 +44,8 @@ def _listing(listing: Listing) -> list[str]:
 
 def _pattern(report: Report, layout: Layout) -> Iterator[str]:
     yield f"Pattern {layout.number}: cut {figure(layout.times)} x {report.stock_name(layout)}"
+    if layout.trim:
+        yield f"  {report.trim_cut(layout)}"
     head = ("Pieces", "Item", "Size", "From", "Cut at")
     blocks = [band.blocks() for band in layout.bands]
     rows = table([head, *(row for own in blocks for block in own for row in _rows(report, block))], "><>><")

@@ -29,3 +29,9 @@ def measure_name(order: Order, objective: Objective) -> str:
     if objective == "cost" and counts_stocks(order) and all(item.shortage_cost is None for item in order.items):
         return "sheets" if order.kind == "sheets" else "stocks"
     return "trim loss" if objective == "trim" else objective
+
+
+def unit_of(order: Order, objective: Objective) -> str:
+    """What stands after an objective's value. Costs and values are in the user's own currency."""
+    name = measure_name(order, objective)
+    return order.unit if objective == "trim" else name if name in ("stocks", "sheets", "setups") else ""

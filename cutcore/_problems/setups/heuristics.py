@@ -80,7 +80,9 @@ class Heuristics:
                     gate.clock.work += _CALL_WORK
             if settings.trading:
                 gate.clock.enter("trading pieces")
-                walk = self._better(self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer), walk)
+                walk = self._better(
+                    self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer), walk
+                )
             if settings.merging:
                 gate.clock.enter("merging patterns")
                 walk = self._better(self.refit(walk, refitting * work), walk)

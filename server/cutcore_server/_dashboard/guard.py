@@ -41,6 +41,8 @@ class Guard:
 
     def _refusal(self, scope: Scope) -> Response | None:
         headers = Headers(scope=scope)
+        if scope["path"] == "/healthz":  # probes often can send neither a token nor our name, and it tells nothing
+            return None
         if not self._is_ours(headers.get("host", "")):
             return refusal("BAD_HOST", "without TLS, use the server's IP address or the name given to --http")
         if _is_cross_site(scope, headers):

@@ -1,18 +1,28 @@
-"""An order from a request: the file is the body, and the query holds the flags of `cutcore solve`."""
+"""Requests from their bodies: a file with the flags of `cutcore solve` in the query, or a request in JSON.
 
+A large one takes a while, so call these in a thread.
+"""
+
+import re
+from collections.abc import Collection, Iterable
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import click
 from starlette.requests import Request
 
-from cutcore import Order
+from cutcore import Order, Plan, PlanError, parse_order, parse_plan
 from cutcore._inside import Source, allow_shortage, brief, order_flags, order_from_source, printable
 
 from .._errors import BadRequest
+from .._jobs import Asked, Change
 from .errors import OrderTooLarge
 
-_SEARCH = ("time_limit", "gap", "seed", "request_id")
+_OPTIONS = ("time_limit", "gap", "seed")
+_MOST_VALUES = 1_000_000
+"""In JSON: enough for the longest plan that is given out. Parsing them cannot be interrupted."""
+_JSON = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*[{\[]")
+_ENVELOPE = re.compile(rb'"order"\s*:\s*\{')
 
 
 @click.command(add_help_option=False)
@@ -26,10 +36,14 @@ def _flags() -> None:
     """Only parses."""
 
 
+def query_names() -> list[str]:
+    return [flag.opts[0].removeprefix("--").replace("-", "_") for flag in _flags.params]
+
+
 class Upload(NamedTuple):
     order: Order
-    search: dict[str, Any]
-    """The keywords for `Jobs.submit`."""
+    asked: Asked
+    start: Plan | None = None
 
 
 async def read_body(request: Request, mebibytes: int) -> bytes:
@@ -41,17 +55,78 @@ async def read_body(request: Request, mebibytes: int) -> bytes:
     return bytes(body)
 
 
-def read_upload(body: bytes, query: list[tuple[str, str]]) -> Upload:
-    """Opens no file, whatever the query says. A large order takes a while, so call this in a thread."""
+def is_json(body: bytes) -> bool:
+    """Raises `OrderTooLarge` for JSON that would take too long to parse."""
+    if (found := _JSON.match(body) is not None) and sum(map(body.count, (b"{", b"[", b","))) > _MOST_VALUES:
+        raise OrderTooLarge(f"the JSON has more than this server's limit of {_MOST_VALUES:,} values")
+    return found
+
+
+def read_upload(body: bytes, query: Iterable[tuple[str, str]], **defaults: Any) -> Upload:
+    """Opens no file, whatever the query says. `defaults` stand in for the flags that it does not give."""
     try:
         flags = _flags.make_context("", [_argument(name, value) for name, value in query]).params
     except click.UsageError as error:
         raise BadRequest(error.format_message(), "query") from None
-    search, file = {name: flags.pop(name) for name in _SEARCH}, printable(flags.pop("file"))[:200]
+    search, file = {name: flags.pop(name) for name in (*_OPTIONS, "request_id")}, printable(flags.pop("file"))[:200]
+    flags |= {name: value for name, value in defaults.items() if flags.get(name) in (None, ())}
+    if is_json(body) and _ENVELOPE.search(body) and "kind" not in (data := _object(body)):
+        if given := [name for name, value in flags.items() if value not in (None, (), False)]:
+            raise BadRequest(f"{given[0]} belongs in the body's order", "query")
+        _refuse_unknown(data, ("order", "start", "request_id", "options", *_OPTIONS))
+        return Upload(parse_order(data.get("order")), _asked(data, search), _plan(data, "start"))
     partial = flags.pop("partial")
     order = order_from_source(Source(file or "the order", body), **flags)
     order = allow_shortage(order) if partial else order
-    return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), search)
+    return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), Asked(**search))
+
+
+def read_replan(body: bytes) -> tuple[Change, Asked]:
+    data = _object(body) if body.strip() else {}
+    _refuse_unknown(data, ("order", "cut", "made", "used", "whole", "request_id", "options", *_OPTIONS))
+    if not isinstance(whole := data.get("whole", False), bool):
+        raise BadRequest(f"must be true or false, not {brief(whole)}", "whole")
+    order, cut = parse_order(data["order"]) if "order" in data else None, _plan(data, "cut") or Plan([])
+    return Change(order=order, cut=cut, made=data.get("made"), used=data.get("used"), whole=whole), _asked(data, {})
+
+
+def _object(body: bytes) -> Any:
+    """A null counts as left out."""
+    try:
+        data = Source("the body", body).json(body.decode("utf-8-sig")) if is_json(body) else None
+    except UnicodeDecodeError:
+        data = None
+    if not isinstance(data, dict):
+        raise BadRequest("must be a JSON object, in UTF-8", "body")
+    return {name: value for name, value in data.items() if value is not None}
+
+
+def _refuse_unknown(data: Collection[str], known: Collection[str]) -> None:
+    for name in data:
+        if name not in known:
+            raise BadRequest(f"has the unknown field {brief(name)}; the fields here are {', '.join(known)}", "body")
+
+
+def _plan(data: dict[str, Any], name: str) -> Plan | None:
+    try:
+        return parse_plan(data[name]) if name in data else None
+    except PlanError as error:
+        raise PlanError(error.reason, f"{name}.{error.field}".rstrip(".")) from None
+
+
+def _asked(data: dict[str, Any], query: dict[str, Any]) -> Asked:
+    """The options may stand in the query, in the body, or there under `options` as in gRPC."""
+    if not isinstance(options := data.get("options", {}), dict):
+        raise BadRequest(f"must be an object, not {brief(options)}", "options")
+    _refuse_unknown(options, _OPTIONS)
+    given = query | {name: data[name] for name in (*_OPTIONS, "request_id") if name in data} | options
+    for name, value in given.items():
+        kinds = {"request_id": (str,), "seed": (int,)}.get(name, (int, float))
+        if value is not None and type(value) not in kinds:
+            raise BadRequest(f"must be {'text' if str in kinds else 'a number'}, not {brief(value)}", name)
+    if re.search("[\ud800-\udfff]", given.get("request_id", "")):
+        raise BadRequest("is not valid text", "request_id")
+    return Asked(**given)
 
 
 def _argument(name: str, value: str) -> str:

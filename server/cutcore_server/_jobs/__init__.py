@@ -3,5 +3,8 @@
 from .job import Job, State, Update
 from .manager import Jobs
 from .overview import Counters
+from .replan import Change
+from .requests import Asked
+from .store import Filter
 
-__all__ = ["Counters", "Job", "Jobs", "State", "Update"]
+__all__ = ["Asked", "Change", "Counters", "Filter", "Job", "Jobs", "State", "Update"]

@@ -3,8 +3,8 @@
 import asyncio
 import time
 from collections import Counter
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine, Iterator
-from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine, Iterator, Mapping
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from .. import _log
 from .._errors import (
     AlreadyReplanned,
     BadRequest,
+    Conflict,
     JobNotFound,
     QueueFull,
     RequestIdReused,
@@ -22,18 +23,22 @@ from .._errors import (
     StorageFailed,
     TooManyWatchers,
 )
+from .._lanes import in_lane
 from .._limits import Limits
 from .._workers.interface import Workers
 from .best import conclude
 from .job import Job, State, Update
 from .live import LEAP, Live, last_updates
 from .overview import Counters, read_page
-from .requests import Asked, new_job, read_order, successor_of
+from .replan import Change, Past, successor_of
+from .requests import Asked, new_job, read_order
 from .runner import Runner
-from .store import Inputs, Store
+from .store import Filter, History, Inputs, Store
 
 _T = TypeVar("_T")
 _KEPT_IN_MEMORY = 1 << 16
+_LONGEST_PAST = 200
+"""The most orders of a job's line that a pattern is checked against. Each takes time and memory."""
 
 
 class Jobs:
@@ -43,12 +48,13 @@ class Jobs:
     whose caller is cancelled is made either in full or not at all.
     """
 
-    def __init__(self, store: Store, workers: Workers, limits: Limits) -> None:
+    def __init__(self, store: Store, workers: Workers, express: Workers | None, limits: Limits) -> None:
         self.limits = limits
         self.listeners: list[Callable[[Job], None]] = []
         """Called with each new state of a stored job, up to its end. They must be quick, and not raise."""
-        self._store, self._workers = store, workers
-        self._runner = Runner(store, workers, limits)
+        self._store, self._workers, self._express = store, workers, express
+        self._runner = Runner(store, workers, express, limits)
+        self._replanned = asyncio.Event()
         self._live: dict[str, Live] = {}
         self._changing = asyncio.Lock()
         self._watchers = self._accepted = 0
@@ -62,7 +68,12 @@ class Jobs:
             self._runner.dispatch()
             changed()
 
-        async with self._workers.open(workers_changed):
+        async with AsyncExitStack() as stack:
+            pools = filter(None, [self._workers, self._express])
+            opening = [asyncio.ensure_future(stack.enter_async_context(pool.open(workers_changed))) for pool in pools]
+            for outcome in await asyncio.gather(*opening, return_exceptions=True):
+                if isinstance(outcome, BaseException):
+                    raise outcome
             sweeper = asyncio.create_task(self._sweep())
             try:
                 yield
@@ -70,6 +81,7 @@ class Jobs:
                 sweeper.cancel()
                 self._runner.draining = True
                 changed()
+                self._wake_followers()
                 await self._runner.drain()
                 await asyncio.gather(*(live.close() for live in self._live.values()))
 
@@ -85,18 +97,8 @@ class Jobs:
         """Whether there is a warm worker, and new jobs are taken."""
         return self._workers.ready > 0 and not self._runner.draining
 
-    async def submit(
-        self,
-        order: Order,
-        *,
-        time_limit: float | None = None,
-        gap: float | None = None,
-        seed: int | None = None,
-        start: Plan | None = None,
-        request_id: str = "",
-    ) -> Job:
+    async def submit(self, order: Order, start: Plan | None, asked: Asked) -> Job:
         """Store a job and queue it. A repeated `request_id` gives the job that it made before."""
-        asked = Asked(time_limit, gap, seed, request_id)
         job, inputs = await asyncio.to_thread(new_job, order, start, asked, self.limits)
 
         async def change() -> Job:
@@ -108,12 +110,16 @@ class Jobs:
 
         return await self._in_full(change())
 
-    async def replan(self, job_id: str, order: Order | None, cut: Plan, asked: Asked) -> Job:
-        """End a job and queue its successor, in one transaction. Returns the successor."""
-        old, order = await self.get(job_id), order or await self.order(job_id)
-        job, inputs = await asyncio.to_thread(successor_of, old, order, cut, asked, self.limits)
+    async def replan(self, job_id: str, change: Change, asked: Asked, ticks: Mapping[int, int] | None = None) -> Job:
+        """End a job and queue its successor, in one transaction. Returns the successor.
 
-        async def change() -> Job:
+        If the change rests on the job's `ticks`, they must still be these.
+        """
+        old = await self.get(job_id)
+        past = Past(old, await self._orders(old, change.whole), await self._store.history(old))
+        job, inputs = await asyncio.to_thread(successor_of, past, change, asked, self.limits)
+
+        async def make() -> Job:
             if known := await self._repeated(job):
                 return known
             old, live = await self.get(job_id), self._live.get(job_id)
@@ -121,15 +127,50 @@ class Jobs:
                 with suppress(JobNotFound):
                     if (known := await self.get(old.successor)).fingerprint == job.fingerprint:
                         return known
-                raise AlreadyReplanned(f"the job is already replanned; go on from its successor {old.successor}")
-            self._check_room(replacing=live is not None)
+                raise await self._already_replanned(old)
+            if ticks is not None and ticks != await self._store.ticks(job_id):
+                raise Conflict("more has been ticked off meanwhile; look at it, and replan again")
+            if self._runner.draining:
+                raise ShuttingDown
             if live:
                 await live.end(lambda ended: self._store.add(job, inputs, ended), job.id)
-            else:
-                await self._store.add(job, inputs, replace(old, successor=job.id))
+            else:  # under a new sequence, so that a stream which resumes hears of it
+                await self._store.add(job, inputs, replace(old, successor=job.id, sequence=old.sequence + 1))
+            self._wake_followers()
             return self._start(job, inputs, self._store).snapshot()
 
-        return await self._in_full(change())
+        return await self._in_full(make())
+
+    async def follow(self, job_id: str, seconds: float) -> Job:
+        """A job once it has been replanned, or after so many seconds."""
+        with self._watching(), suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while True:
+                    news = self._replanned
+                    if (job := await self.get(job_id)).successor:
+                        return job
+                    if self._runner.draining:
+                        raise ShuttingDown
+                    await news.wait()
+        return await self.get(job_id)
+
+    async def history(self, job: Job) -> History | None:
+        """What was cut before a job began, if that is known."""
+        return await self._store.history(job)
+
+    async def ticks(self, job_id: str) -> dict[int, int]:
+        """How often each pattern of a job's final plan has been cut, by its number from 1."""
+        return await self._store.ticks(job_id)
+
+    async def tick(self, job_id: str, pattern: int, count: int) -> None:
+        """The caller has checked both numbers against the plan."""
+
+        async def change() -> None:
+            if (job := await self.get(job_id)).successor:
+                raise await self._already_replanned(job)
+            await self._store.tick(job_id, pattern, count)
+
+        await self._in_full(change())
 
     async def get(self, job_id: str, *, wait: float = 0) -> Job:
         """A job with its best plan, once it has ended or after `wait` seconds."""
@@ -144,11 +185,11 @@ class Jobs:
     async def order(self, job_id: str) -> Order:
         if (inputs := await self._store.inputs(job_id)) is None:
             raise _not_found(job_id)
-        return await asyncio.to_thread(read_order, inputs)
+        return await in_lane("write", len(inputs.order), lambda: read_order(inputs))
 
-    async def page(self, *, size: int = 0, token: str = "", state: State | None = None) -> tuple[list[Job], str]:
+    async def page(self, *, size: int = 0, token: str = "", only: Filter) -> tuple[list[Job], str]:
         """Jobs without their plans, newest first, and the token of the next page or ""."""
-        return await read_page(self._store, self._live, size, token, state)
+        return await read_page(self._store, self._live, size, token, only)
 
     @asynccontextmanager
     async def watch(self, job_id: str, after: int = 0) -> AsyncIterator[AsyncIterator[Update]]:
@@ -191,6 +232,7 @@ class Jobs:
                 await found.end(lambda _: self._store.delete(job_id))
             else:
                 await self._store.delete(job_id)
+            self._wake_followers()
             _log.info("job deleted", job=job_id)
 
         await self._in_full(change())
@@ -213,6 +255,26 @@ class Jobs:
         live = Counter(live.running for live in self._live.values() if live.durable)
         done, failed = stored.get("done", 0), stored.get("failed", 0)
         return {"queued": live[False], "running": live[True], "done": done, "failed": failed}
+
+    def _wake_followers(self) -> None:
+        self._replanned.set()
+        self._replanned = asyncio.Event()
+
+    async def _orders(self, job: Job, of_predecessors: bool) -> list[Order]:
+        orders = [await self.order(job.id)]
+        with suppress(JobNotFound):
+            while of_predecessors and job.predecessor and len(orders) < _LONGEST_PAST:
+                job = await self.get(job.predecessor)
+                orders.append(await self.order(job.id))
+        return orders
+
+    async def _already_replanned(self, job: Job) -> AlreadyReplanned:
+        newest = None
+        with suppress(JobNotFound):
+            while job.successor:
+                job = await self.get(job.successor)
+                newest = job.id
+        return AlreadyReplanned(None if job.successor else newest)
 
     async def _find(self, job_id: str) -> Live | Job:
         stored = None if job_id in self._live else await self._store.get(job_id)
@@ -238,11 +300,11 @@ class Jobs:
             raise RequestIdReused(f"request_id {brief(job.request_id)} made job {known.id}, from another payload")
         return self._live[known.id].snapshot() if known and known.id in self._live else known
 
-    def _check_room(self, *, replacing: bool = False) -> None:
+    def _check_room(self) -> None:
         if self._runner.draining:
             raise ShuttingDown
         free = max(0, self._workers.ready - self._runner.running)
-        if not replacing and self._runner.queued >= self.limits.max_queue + free:
+        if self._runner.queued >= self.limits.max_queue + free:
             raise QueueFull(f"the queue is full, with {self._runner.queued} waiting; try again shortly")
 
     @contextmanager

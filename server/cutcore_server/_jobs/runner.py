@@ -15,18 +15,22 @@ from .._errors import StorageFailed
 from .._limits import Limits
 from .._workers.interface import Interrupted, Report, Task, Worker, WorkerLost, Workers
 from .best import conclude, merge
+from .express import Express
 from .live import Live
 from .store import Store
 
 _T = TypeVar("_T")
 _STOP_GRACE = 5.0
 _WATCHDOG = 0.25
+_MOST_OVERTAKEN = 3
+"""So many replans may pass a waiting job. Without a limit, a line that replans all day could starve it."""
 
 
 class Runner:
-    def __init__(self, store: Store, workers: Workers, limits: Limits) -> None:
+    def __init__(self, store: Store, workers: Workers, express: Workers | None, limits: Limits) -> None:
         self._store, self._workers, self._limits = store, workers, limits
-        self._queue: dict[Live, None] = {}
+        self._express = Express(express, self._task, self.spawn) if express else None
+        self._queue: dict[Live, int] = {}  # with how often each was overtaken
         self._halts: dict[Live, asyncio.Event] = {}  # of the running attempts
         self._stopping: set[Live] = set()
         self._first_plans: dict[Live, asyncio.Task[None]] = {}
@@ -44,19 +48,30 @@ class Runner:
         return len(self._halts)
 
     def add(self, live: Live, *, urgent: bool = False) -> None:
-        self._queue = {live: None, **self._queue} if urgent else self._queue
-        self._queue[live] = None
+        if urgent:
+            due = {other: passed for other, passed in self._queue.items() if passed >= _MOST_OVERTAKEN}
+            others = {other: passed + 1 for other, passed in self._queue.items() if other not in due}
+            self._queue = {**due, live: 0, **others}
+        self._queue.setdefault(live, 0)
+        if self._express and not live.seconds and not live.best.failures:
+            self._express.add(live)
         self.dispatch()
         if live in self._queue:
             self._first_plan(live)
 
+    def _dequeue(self, live: Live) -> None:
+        del self._queue[live]
+        if self._express:
+            self._express.forget(live)
+
     def dispatch(self) -> None:
         while self._queue and not self.draining and (worker := self._workers.take()):
-            live = next(iter(self._queue))
-            del self._queue[live]
+            self._dequeue(live := next(iter(self._queue)))
             self._halts[live], live.running = asyncio.Event(), True
             live.note("starting", live.seconds)
             self.spawn(self._attempt(live, worker))
+        if self._express and self._workers.ready and not self.draining:
+            self._express.dispatch()
 
     def stop(self, live: Live) -> None:
         """Bring a job to its end, with the best plan so far, and free its worker."""
@@ -64,7 +79,7 @@ class Runner:
             self._stopping.add(live)
             self._halts[live].set()
         elif live in self._queue:
-            del self._queue[live]
+            self._dequeue(live)
             self.spawn(self._conclude(live))
 
     async def drain(self) -> None:
@@ -76,6 +91,9 @@ class Runner:
                 self.stop(live)
         for halt in self._halts.values():
             halt.set()
+        if self._express:
+            for live in self._queue:
+                self._express.forget(live)
         await _until(lambda: not self._tasks, _STOP_GRACE + 1)
         for task in self._tasks:
             task.cancel()
@@ -132,10 +150,14 @@ class Runner:
         """Run one attempt, and end it by force if it falls silent, overruns, or ignores a stop."""
         halt, spent, patience = self._halts[live], live.seconds, self._limits.hang_timeout
         try:
+            if self._express:
+                await self._express.release(live)
             task = await self._task(live)
         except StorageFailed:
             worker.release()
             raise
+        if live.over:
+            return worker.release()
         heard = began = time.monotonic()
         halted = math.inf
 

@@ -1,7 +1,9 @@
 """Jobs on disk, in SQLite. One thread does all the work, and a write is synced before it returns."""
 
 import asyncio
+import json
 import sqlite3
+from collections import Counter
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager, closing
@@ -10,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from .._errors import StartError, StorageFailed
-from .job import Job
+from .job import Job, State
 
 _T = TypeVar("_T")
 
@@ -61,10 +63,39 @@ PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+_ADDITIONS = """
+CREATE TABLE IF NOT EXISTS histories (
+    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
+    counts_json TEXT NOT NULL -- [made, used] by all of a job's predecessors
+);
+CREATE TABLE IF NOT EXISTS ticks (
+    id TEXT REFERENCES jobs (id) ON DELETE CASCADE,
+    pattern INTEGER NOT NULL, -- from 1
+    count INTEGER NOT NULL,
+    PRIMARY KEY (id, pattern)
+);
+"""
+"""Tables that a store may lack, and that a server which does not know them can pass over. So they are no new format."""
 _COLUMNS = [field.name for field in fields(Job) if field.name != "packed_plan"]
 _FIXED = ("id", "request_id", "fingerprint", "name", "goal", "time_limit", "gap_limit", "seed", "created")
 _CHANGING = [name for name in _COLUMNS if name not in _FIXED]
 _SELECT = f"SELECT number, {', '.join(_COLUMNS)} FROM jobs"
+
+
+class History(NamedTuple):
+    """Pieces by item id, and stocks by id."""
+
+    made: Counter[str]
+    used: Counter[str]
+
+
+class Filter(NamedTuple):
+    """Which jobs to list. Empty fields let all pass."""
+
+    state: State | None = None
+    request_id: str = ""
+    search: str = ""
+    """A part of the name or the request id, in any letter case."""
 
 
 class Inputs(NamedTuple):
@@ -72,6 +103,8 @@ class Inputs(NamedTuple):
 
     order: str
     start: bytes | None
+    history: "History | None" = None
+    """Of a successor, unless it or a predecessor was made by a server that kept none."""
 
 
 class Store:
@@ -87,7 +120,9 @@ class Store:
         def write() -> None:
             marks = ", ".join("?" * len(_COLUMNS))
             self._db.execute(f"INSERT INTO jobs ({', '.join(_COLUMNS)}) VALUES ({marks})", _row(job, _COLUMNS))
-            self._db.execute("INSERT INTO inputs VALUES (?, ?, ?)", (job.id, *inputs))
+            self._db.execute("INSERT INTO inputs VALUES (?, ?, ?)", (job.id, inputs.order, inputs.start))
+            if inputs.history is not None:
+                self._db.execute("INSERT INTO histories VALUES (?, ?)", (job.id, json.dumps(inputs.history)))
             if predecessor:
                 self._update(predecessor)
 
@@ -123,11 +158,32 @@ class Store:
         rows = await self._rows("SELECT order_json, start FROM inputs WHERE id = ?", job_id)
         return Inputs(*rows[0]) if rows else None
 
-    async def page(self, before: int, size: int, state: str | None) -> list[tuple[int, Job]]:
+    async def history(self, job: Job) -> History | None:
+        """What was cut before a job began, if that is known."""
+        if job.predecessor is None:
+            return History(Counter(), Counter())
+        rows = await self._rows("SELECT counts_json FROM histories WHERE id = ?", job.id)
+        return History(*map(Counter, json.loads(rows[0][0]))) if rows else None
+
+    async def ticks(self, job_id: str) -> dict[int, int]:
+        return dict(
+            await self._rows("SELECT pattern, count FROM ticks WHERE id = ? AND count ORDER BY pattern", job_id)
+        )
+
+    async def tick(self, job_id: str, pattern: int, count: int) -> None:
+        await self._rows("INSERT OR REPLACE INTO ticks VALUES (?, ?, ?)", job_id, pattern, count)
+
+    async def page(self, before: int, size: int, only: Filter) -> list[tuple[int, Job]]:
         """Jobs without plans, by falling number. Every unfinished job is stored as queued."""
-        only, values = ("state = ? AND", [state]) if state else ("", [])
-        query = f"{_SELECT} WHERE {only} number < ? ORDER BY number DESC LIMIT ?"
-        return [(row[0], _job(row)) for row in await self._rows(query, *values, before, size)]
+        conditions = {
+            "number < ?": before,
+            "state = ?": only.state,
+            "request_id = ?": only.request_id,
+            "instr(folded(name) || char(10) || folded(request_id), ?)": only.search.casefold(),
+        }
+        given = {condition: value for condition, value in conditions.items() if value not in (None, "")}
+        query = f"{_SELECT} WHERE {' AND '.join(given)} ORDER BY number DESC LIMIT ?"
+        return [(row[0], _job(row)) for row in await self._rows(query, *given.values(), size)]
 
     async def counts(self) -> dict[str, int]:
         return dict(await self._rows("SELECT state, count(*) FROM jobs GROUP BY state"))
@@ -206,9 +262,12 @@ def _prepare(database: sqlite3.Connection, folder: Path) -> None:
     for setting in (
         "journal_mode = WAL",
         "synchronous = FULL",
+        "fullfsync = ON",  # on macOS, a plain fsync leaves the data in the drive's cache
         "foreign_keys = ON",
         "journal_size_limit = 16777216",
     ):
         database.execute(f"PRAGMA {setting}")
     if empty:
         database.executescript(_SCHEMA)
+    database.executescript(_ADDITIONS)
+    database.create_function("folded", 1, lambda text: (text or "").casefold(), deterministic=True)

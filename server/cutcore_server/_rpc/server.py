@@ -11,19 +11,18 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from cutcore.v1 import service_pb2, service_pb2_grpc
-
 from .._errors import BadToken, StartError
 from .._jobs import Jobs
 from .._security import Security
-from .service import CuttingService
+from .service import SERVICE, CuttingService, handler_of
 from .status import Context, refusals
 
-_SERVICE = service_pb2.DESCRIPTOR.services_by_name["CuttingService"].full_name
+_SERVICE = SERVICE.full_name
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # or a second server would share the port unnoticed
     ("grpc.keepalive_time_ms", 30_000),  # frees the watches of clients that vanished
     ("grpc.keepalive_timeout_ms", 20_000),
+    ("grpc.http2.ping_timeout_ms", 20_000),
     ("grpc.keepalive_permit_without_calls", 1),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
 ]
@@ -58,7 +57,7 @@ async def serve_grpc(
         options=[*_OPTIONS, ("grpc.max_receive_message_length", jobs.limits.max_message << 20)],
     )
     checks = health.aio.HealthServicer()
-    service_pb2_grpc.add_CuttingServiceServicer_to_server(CuttingService(jobs), server)
+    server.add_generic_rpc_handlers([handler_of(CuttingService(jobs))])
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
     reflection.enable_server_reflection([_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
     port = _bind(server, host, port, security)

@@ -4,16 +4,20 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from typing import Any
 
+import grpc
+
 from cutcore import Order, OrderError, Plan
 from cutcore._inside import optional, order_from_wire, order_to_wire, plans, refuse_unknown, word
 from cutcore.v1 import service_pb2 as pb
 
 from .._errors import BadRequest
-from .._jobs import Jobs, Update
-from .._jobs.requests import Asked
+from .._jobs import Asked, Change, Filter, Jobs, Update
+from .._lanes import in_lane
+from .parsing import SMALL, parse
 from .responses import Responses, job_to_wire
 from .status import Context, refusals
 
+SERVICE = pb.DESCRIPTOR.services_by_name["CuttingService"]
 _MAX_WAIT = 86400.0
 
 
@@ -26,22 +30,14 @@ class CuttingService:
     async def Solve(self, request: pb.SolveRequest, context: Context) -> None:
         async with refusals(context):
             _check_enum(request, "plan_format")
-            order, start = await asyncio.to_thread(_order_and_start, request)
+            order, start = await in_lane("read", request.ByteSize(), lambda: _order_and_start(request))
             async with self._jobs.solve(order, start, _asked(request.options)) as updates:
                 await self._send(updates, request.plan_format, pb.SolveResponse, context)
 
     async def SubmitJob(self, request: pb.SubmitJobRequest, context: Context) -> pb.SubmitJobResponse:
         async with refusals(context):
-            order, start = await asyncio.to_thread(_order_and_start, request)
-            asked = _asked(request.options)
-            job = await self._jobs.submit(
-                order,
-                time_limit=asked.time_limit,
-                gap=asked.gap,
-                seed=asked.seed,
-                start=start,
-                request_id=request.request_id,
-            )
+            order, start = await in_lane("read", request.ByteSize(), lambda: _order_and_start(request))
+            job = await self._jobs.submit(order, start, _asked(request.options, request.request_id))
             return pb.SubmitJobResponse(job=job_to_wire(job))
 
     async def WatchJob(self, request: pb.WatchJobRequest, context: Context) -> None:
@@ -58,7 +54,10 @@ class CuttingService:
             wait = min(request.wait_seconds, _MAX_WAIT)
             if (left := context.time_remaining()) is not None:
                 wait = min(wait, max(left / 2, left - 1))
-            job = await self._jobs.get(request.job_id, wait=wait)
+            if request.until_replanned:
+                job = await self._jobs.follow(request.job_id, wait)
+            else:
+                job = await self._jobs.get(request.job_id, wait=wait)
             fields = await self._responses.snapshot(job, request.plan_format, request.plan_offset)
             if request.include_order:
                 fields["order"] = await asyncio.to_thread(order_to_wire, await self._jobs.order(job.id))
@@ -67,8 +66,8 @@ class CuttingService:
     async def ListJobs(self, request: pb.ListJobsRequest, context: Context) -> pb.ListJobsResponse:
         async with refusals(context):
             _check_enum(request, "state")
-            state = word(request, "state")
-            jobs, token = await self._jobs.page(size=request.page_size, token=request.page_token, state=state)
+            only = Filter(word(request, "state"), request.request_id, request.search)
+            jobs, token = await self._jobs.page(size=request.page_size, token=request.page_token, only=only)
             return pb.ListJobsResponse(jobs=map(job_to_wire, jobs), next_page_token=token)
 
     async def DeleteJob(self, request: pb.DeleteJobRequest, context: Context) -> pb.DeleteJobResponse:
@@ -84,8 +83,8 @@ class CuttingService:
 
     async def ReplanJob(self, request: pb.ReplanJobRequest, context: Context) -> pb.ReplanJobResponse:
         async with refusals(context):
-            order, cut = await asyncio.to_thread(_order_and_cut, request)
-            job = await self._jobs.replan(request.job_id, order, cut, _asked(request.options, request.request_id))
+            change = await in_lane("read", request.ByteSize(), lambda: _change(request))
+            job = await self._jobs.replan(request.job_id, change, _asked(request.options, request.request_id))
             return pb.ReplanJobResponse(job=job_to_wire(job))
 
     async def _send(
@@ -94,6 +93,24 @@ class CuttingService:
         async for update in updates:
             async for fields in self._responses.stream(update, plan_format):
                 await context.write(response(**fields))
+
+
+def handler_of(service: CuttingService) -> Any:
+    """As the generated code would register it, but with the requests parsed here: off the event loop, and warily."""
+
+    def handler(method: Any) -> Any:
+        kind, serve = getattr(pb, method.input_type.name), getattr(service, method.name)
+
+        async def call(data: bytes, context: Context) -> Any:
+            async with refusals(context):
+                small = len(data) <= SMALL
+                request = parse(kind, data) if small else await in_lane("read", len(data), lambda: parse(kind, data))
+            return await serve(request, context)
+
+        make = grpc.unary_stream_rpc_method_handler if method.server_streaming else grpc.unary_unary_rpc_method_handler
+        return make(call, None, getattr(pb, method.output_type.name).SerializeToString)
+
+    return grpc.method_handlers_generic_handler(SERVICE.full_name, {one.name: handler(one) for one in SERVICE.methods})
 
 
 def _check_enum(request: Any, name: str) -> None:
@@ -115,7 +132,8 @@ def _order_and_start(request: pb.SolveRequest | pb.SubmitJobRequest) -> tuple[Or
     return order, plans.patterns_from_wire(request.start.patterns) if request.HasField("start") else None
 
 
-def _order_and_cut(request: pb.ReplanJobRequest) -> tuple[Order | None, Plan]:
+def _change(request: pb.ReplanJobRequest) -> Change:
     order = order_from_wire(request.order) if request.HasField("order") else None
     listed, packed = plans.patterns_from_wire(request.cut), plans.unpack(request.packed_cut)
-    return order, Plan([*listed.patterns, *packed.patterns])
+    cut = Plan([*listed.patterns, *packed.patterns])
+    return Change(order=order, cut=cut, made=dict(request.made), used=dict(request.used), whole=request.whole)

@@ -46,7 +46,8 @@ def _status(error: OrderError | PlanError | errors.Refusal) -> status_pb2.Status
         reason = error.reason
     else:
         reason = "BAD_ORDER" if isinstance(error, OrderError) else "BAD_PLAN"
-    status.details.add().Pack(error_details_pb2.ErrorInfo(domain="cutcore", reason=reason))
+    metadata = {"successor_id": successor} if (successor := getattr(error, "successor", None)) else {}
+    status.details.add().Pack(error_details_pb2.ErrorInfo(domain="cutcore", reason=reason, metadata=metadata))
     if isinstance(error, OrderError | PlanError | errors.BadRequest):
         problem = error.problem if isinstance(error, errors.BadRequest) else error.reason
         violation = {"field": error.field, "description": _short(problem)}

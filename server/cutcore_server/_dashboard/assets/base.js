@@ -24,9 +24,22 @@ function percent(share) {
 }
 
 /** A job's state in one word, which is also its badge's class. */
-function verdict({ state, status }) {
+function verdict({ state, status, successor }) {
+  if (successor) return "superseded";
   if (state !== "done") return state;
   return { optimal: "optimal", feasible: "planned", infeasible: "infeasible", unknown: "unsolved" }[status];
+}
+
+/** The server's advice names flags of the command. Here they are the fields under Stock and options. */
+function inOwnWords(message) {
+  const advice = /(?<![\w'"-])--([a-z][a-z-]*)(?: (\d[\dx]*|[a-z_]+=\w*|point|comma|cost|value|mm|cm|in\b))?/g;
+  return message.replace(advice, (_, flag, value) => {
+    const name = flag.replaceAll("-", "_");
+    const field = $("submit").elements.namedItem(name)?.labels[0].childNodes;
+    const label = field && [...field].find((node) => node.nodeType === Node.TEXT_NODE).data.split(",")[0];
+    if (!label) return `“${name}=${value ?? "…"}” under More options`;
+    return value ? `“${value}” under ${label}` : `“${label}”`;
+  });
 }
 
 class Refusal extends Error {
@@ -64,7 +77,7 @@ async function request(path, options = {}) {
     const response = await fetch(path, { ...options, headers });
     if (response.ok) return response;
     const { message } = await response.json().catch(() => ({ message: response.statusText }));
-    if (response.status !== 401) throw new Refusal(response.status, message);
+    if (response.status !== 401) throw new Refusal(response.status, inOwnWords(message));
     if (token === sessionStorage.token) await signIn();
   }
 }

@@ -12,6 +12,7 @@ class JobView {
   constructor(id) {
     this.id = id;
     this.path = `api/v1/jobs/${id}`;
+    this.ticks = new Ticks(id, this.closing.signal);
   }
 
   get(path) {
@@ -22,11 +23,13 @@ class JobView {
     const [job, history] = await Promise.all([this.get(this.path), this.get(`page/jobs/${this.id}/history`)]);
     this.job = job;
     this.points = history.map(([seconds, objective, value, bound]) => ({ seconds, objective, value, bound }));
-    $("empty").hidden = $("plan").hidden = $("downloads").hidden = true;
+    $("empty").hidden = $("plan").hidden = $("downloads").hidden = $("progress").hidden = true;
     $("job").hidden = false;
     say("trouble", "");
     $("name").textContent = document.title = job.name || `Job ${job.id.slice(0, 8)}`;
     $("notes").hidden = true;
+    const parts = [`Job ${job.id.slice(0, 8)}`, job.request_id, new Date(job.created).toLocaleString()];
+    $("identity").textContent = parts.filter(Boolean).join(" · ");
     this.draw();
     for await (const event of events(this.id, this.closing.signal)) {
       const { seconds, objective, value, bound, gap, phase } = event;
@@ -40,11 +43,28 @@ class JobView {
       if (event.kind === "plan" || event.kind === "done") this.loadPlan();
       this.draw();
     }
+    await this.linger();
+  }
+
+  /** While its plan is being cut, a job may be ticked off elsewhere, or replanned. */
+  async linger() {
+    while (!this.closing.signal.aborted) {
+      try {
+        const { successor } = this.job;
+        this.job = await this.get(this.path);
+        if (this.job.successor !== successor) this.loadPlan();
+        await this.ticks.refresh();
+      } catch (error) {
+        if (error.status === 404) return say("trouble", "This job has been deleted.");
+      }
+      this.draw();
+      await pause(1000);
+    }
   }
 
   /** The job as its last event tells it, for one that has just been deleted. */
-  ended({ result }) {
-    return { ...this.job, ...result, state: "done", ended: true };
+  ended({ result, successor_id: successor }) {
+    return { ...this.job, ...result, successor, state: "done", ended: true };
   }
 
   /** One request at a time, however fast plans come; a large plan is fetched less often. */
@@ -58,8 +78,10 @@ class JobView {
       try {
         const view = await this.get(`page/jobs/${this.id}/view`);
         if (view.plan !== this.view?.plan) $("plan").innerHTML = view.plan; // the server escapes labels
+        if (final) this.ticks.attach(view.counts);
+        $("foot").textContent = view.foot;
         $("plan").hidden = $("downloads").hidden = !view.plan;
-        $("notes").replaceChildren(...view.notes.map((note) => element("li", {}, note)));
+        $("notes").replaceChildren(...view.notes.map((note) => element("li", {}, inOwnWords(note))));
         $("notes").hidden = !view.notes.length;
         this.view = { ...view, final };
         this.draw();
@@ -74,20 +96,27 @@ class JobView {
   draw() {
     const { job, view } = this;
     if (!job || this.closing.signal.aborted) return;
-    const measure = view?.measures[job.objective];
+    const measure = !view?.units[job.objective] || job.objective === "trim" ? view?.measures[job.objective] : "";
     $("state").textContent = verdict(job);
     $("state").className = `badge ${verdict(job)}`;
-    $("phase").textContent = !job.ended ? job.phase : view?.final ? `${view.headline}. ${view.proof}` : "";
+    const outcome = view?.final ? inOwnWords(`${view.headline}. ${view.proof}`) : "";
+    $("phase").textContent = job.ended ? outcome : `${job.phase}. Patterns can be ticked off once the search has ended.`;
     $("measure").textContent = measure ? `, ${measure}` : "";
-    $("value").textContent = figure(job.value);
-    $("bound").textContent = figure(job.bound);
+    for (const name of ["value", "bound"]) {
+      const unit = job[name] == null ? "" : view?.units[job.objective];
+      $(name).replaceChildren(figure(job[name]), element("small", {}, unit ? ` ${unit}` : ""));
+    }
     $("gap").textContent = percent(job.gap);
     $("time").replaceChildren(
       `${job.seconds.toFixed(job.seconds < 1 ? 3 : 1)} s`,
-      element("small", {}, job.ended ? "" : ` of ${figure(job.time_limit)}`),
+      element("small", {}, job.ended ? "" : ` of ${figure(job.time_limit)} s`),
     );
     $("stop").hidden = Boolean(job.ended);
-    $("successor").hidden = !job.successor;
+    $("replan").hidden = !job.ended || Boolean(job.successor);
+    $("superseded").hidden = !job.successor;
+    $("job").classList.toggle("old", Boolean(job.successor));
+    this.ticks.enabled = !job.successor;
+    if (view?.final) this.ticks.draw();
     $("successor").href = `#${job.successor}`;
     drawChart(this.points.filter((point) => point.objective === job.objective), job.seconds);
   }
@@ -110,6 +139,7 @@ async function openJob() {
   if (document.hidden) return;
   const view = (shown = /^\w+$/.test(id) ? new JobView(id) : null);
   markOpenJob();
+  $("menu").ariaExpanded = "false";
   try {
     if (!view) throw new Refusal(404, "");
     await view.follow();

@@ -19,13 +19,15 @@ function fillRow(row, job) {
   badge.className = `badge ${verdict(job)}`;
   detail.textContent =
     created.toLocaleString([], { ...day, timeStyle: "short" }) +
-    (job.value == null ? "" : ` · best ${figure(job.value)}${gap}`);
+    (job.request_id && !/^[0-9a-f]{32}$/.test(job.request_id) ? ` · ${job.request_id}` : "") +
+    (job.value == null ? "" : ` · ${job.objective} ${figure(job.value)}${gap}`);
 }
 
 async function refreshList() {
-  const token = pageTokens.at(-1);
-  const page = await requestJson(`api/v1/jobs?page_size=30&page_token=${token}`);
-  if (token !== pageTokens.at(-1)) return;
+  const query = () => new URLSearchParams({ page_size: 30, page_token: pageTokens.at(-1), search: $("search").value });
+  const asked = `${query()}`;
+  const page = await requestJson(`api/v1/jobs?${asked}`);
+  if (asked !== `${query()}`) return;
   const rows = new Map([...$("jobs").children].map((row) => [row.hash.slice(1), row]));
   page.jobs.forEach((job, place) => {
     const row = rows.get(job.id) ?? newRow(job);
@@ -43,6 +45,11 @@ async function refreshQuietly() {
   $("offline").hidden = await refreshList().then(() => true, () => false);
 }
 
+$("search").oninput = () => {
+  pageTokens.length = 1;
+  refreshQuietly();
+};
+$("menu").onclick = () => ($("menu").ariaExpanded = String($("menu").ariaExpanded !== "true"));
 $("older").onclick = () => {
   if (nextPageToken !== pageTokens.at(-1)) pageTokens.push(nextPageToken);
   refreshQuietly();

@@ -1,19 +1,21 @@
 // The drop zone and its options.
 
-const ANY_ORDER = ["time_limit", "min_offcut", "partial", "setup_cost", "max_pieces", "max_sizes"];
+const LISTS_ONLY = ["stock", "kerf", "trim", "rotate", "stages", "unit", "decimal", "skip_row", "column"];
+const REPEATED = ["stock", "skip_row", "column", "priority"];
 let chosen = null;
 
 /** The form as a query. A JSON order brings its own stock, kerf and trim. */
 function submitQuery(file) {
-  const form = new FormData($("submit"));
   const query = new URLSearchParams({ file: file.name });
-  const names = /\.json$/i.test(file.name) ? ANY_ORDER : [...ANY_ORDER, "stock", "kerf", "trim", "rotate", "stages"];
-  for (const name of names) {
-    const values = (form.get(name) ?? "").split(";").map((value) => value.trim());
-    for (const value of name === "stock" ? values : [values.join(";")]) if (value) query.append(name, value);
+  for (const [name, text] of new FormData($("submit"))) {
+    if (name === "flags" || (/\.json$/i.test(file.name) && LISTS_ONLY.includes(name))) continue;
+    for (const value of REPEATED.includes(name) ? text.split(";") : [text]) {
+      if (value.trim()) query.append(name, value.trim());
+    }
   }
-  for (const flag of form.get("flags").split(/(?:^|\s)--/).filter((flag) => flag.trim())) {
-    const [, no, name, value] = flag.trim().match(/^(no-)?([^\s=]*)[\s=]*(.*)$/);
+  const more = $("submit").elements.flags.value.split(/(?:^|\s)--|;/); // as `name=value; …`, or as the command's flags
+  for (const option of more.filter((option) => option.trim())) {
+    const [, no, name, value] = option.trim().match(/^(no-)?([^\s=]*)[\s=]*(.*)$/);
     query.append(name, value.replace(/["'](.*)["']$/, "$1") || String(!no));
   }
   return query;
