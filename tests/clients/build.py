@@ -7,11 +7,32 @@ import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-TOOLS = {"node": ["node", "npm"], "cpp": ["cmake", "c++", "protoc", "grpc_cpp_plugin"]}
+TOOLS = {
+    "node": ["node", "npm"],
+    "cpp": ["cmake", "c++", "protoc", "grpc_cpp_plugin"],
+    "java": ["java", "javac", "jar", "protoc", "grpc_java_plugin"],
+}
+_LIBRARY_CHECKS = {
+    "cpp": [
+        "c++",
+        "-E",
+        "-include",
+        "grpcpp/grpcpp.h",
+        "-include",
+        "google/protobuf/message.h",
+        "-x",
+        "c++",
+        os.devnull,
+    ],
+    "java": [ROOT / "clients/java/build.sh", "--check"],
+}
 
 
 def missing_tools(language):
-    return [tool for tool in TOOLS[language] if not shutil.which(tool)]
+    missing, check = [tool for tool in TOOLS[language] if not shutil.which(tool)], _LIBRARY_CHECKS.get(language)
+    if not missing and check and subprocess.run(check, capture_output=True).returncode:
+        return [f"the gRPC and protobuf libraries for {language}"]
+    return missing
 
 
 def build(language):
@@ -20,7 +41,7 @@ def build(language):
     (folder / "build").mkdir(exist_ok=True)
     with (folder / "build" / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        return {"node": _node, "cpp": _cpp}[language](folder)
+        return {"node": _node, "cpp": _cpp, "java": _java}[language](folder)
 
 
 def _node(folder):
@@ -37,6 +58,13 @@ def _cpp(folder):
         _run(folder, "cmake", "-B", "build", "-DCMAKE_COMPILE_WARNING_AS_ERROR=ON")
     _run(folder, "cmake", "--build", "build", "--parallel", str(os.cpu_count()))
     return [folder / "build/line-controller"]
+
+
+def _java(folder):
+    jar = folder / "build/line-controller.jar"
+    if _stale(jar, [folder / "build.sh", *folder.glob("src/*"), *ROOT.glob("proto/**/*")]):
+        _run(folder, "./build.sh")
+    return ["java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-jar", jar]
 
 
 def _stale(product, sources):

@@ -18,7 +18,13 @@ class Run:
         order_file, self._out, self._err = (folder / f"{name}.{end}" for end in ("json", "out", "err"))
         order_file.write_text(order if isinstance(order, str) else json.dumps(order), "utf-8")
         arguments = [order_file, request_id or name, "--server", address, *flags]
-        env = {**os.environ, "CUTCORE_TOKEN": token, "no_grpc_proxy": "127.0.0.1"}
+        env = {
+            **os.environ,
+            "CUTCORE_TOKEN": token,
+            "http_proxy": "http://127.0.0.1:9",
+            "no_proxy": "",
+            "no_grpc_proxy": "",
+        }
         with self._out.open("w") as out, self._err.open("w") as err:
             self.process = subprocess.Popen([*command, *arguments], stdout=out, stderr=err, env=env)
 

@@ -2,6 +2,7 @@
 
 import pytest
 import trustme
+from cryptography.hazmat.primitives import serialization
 
 from tests.service.harness import Server
 from tests.service.orders import ROLLS
@@ -16,7 +17,9 @@ def pem(tmp_path_factory):
     trustme.CA().cert_pem.write_to_path(folder / "other-ca")
     leaf = authority.issue_cert("127.0.0.1")
     leaf.cert_chain_pems[0].write_to_path(folder / "cert")
-    leaf.private_key_pem.write_to_path(folder / "key")
+    key = serialization.load_pem_private_key(leaf.private_key_pem.bytes(), None)
+    form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    (folder / "key").write_bytes(key.private_bytes(*form))  # Java reads no other
     return folder
 
 
