@@ -58,8 +58,12 @@ TRIALS = [
         diving="diving",
         smoothing="dual smoothing",
     ),
+    *_without("mixed-stock", mixes="listing of mixes", pool="search of the pool"),
+    *_without("racks", repacking="repacking", whole_sheets="bound from whole sheets"),
     *_without(
         "cutgen",
+        trading="annealing over trades",
+        thinning="thinning",
         superadditive_cuts="superadditive cuts",
         packing_bound="bin-packing bound",
         merging="pattern building and merging",

@@ -30,7 +30,7 @@ _LOOPBACK = [
 
 
 @contextmanager
-def _on_dask(workers: int) -> Iterator[tuple[Server, psutil.Process]]:
+def on_dask(workers: int) -> Iterator[tuple[Server, psutil.Process]]:
     """A server on a cluster, and that cluster's scheduler."""
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
@@ -87,7 +87,7 @@ def main() -> None:
         for workers in (1, 2):
             with ExitStack() as stack:
                 if back_end == "Dask":
-                    target, scheduler = stack.enter_context(_on_dask(workers))
+                    target, scheduler = stack.enter_context(on_dask(workers))
                 else:
                     target, scheduler = stack.enter_context(server("--workers", str(workers))), None
                 overhead, cells = asyncio.run(_measure(target, workers, scheduler))

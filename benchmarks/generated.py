@@ -77,6 +77,25 @@ def panels(sizes: int, objective: str, seed: int, *, places: int = 0, **rules: A
     return cutcore.parse_order({**order, "stocks": [{"length": 2800, "width": 2070}], **rules})
 
 
+def panels_and_rack(sizes: int, offcuts: int, seed: int, **rules: Any) -> Order:
+    """A joiner's parts, a few of each, with offcuts at 60% of the board's price by area."""
+    draw, data = random.Random(f"rack/{sizes}/{offcuts}/{seed}"), panels(sizes, "cost", seed).to_dict()
+    stocks: list[dict[str, Any]] = [{"length": 2800, "width": 2070, "trim": 10, "cost": 58}]
+    for _ in range(offcuts):
+        length, width = draw.randint(500, 2400), draw.randint(250, 1100)
+        stocks.append({"length": length, "width": width, "available": 1, "cost": round(length * width * 6e-6, 2)})
+    items = [{**item, "quantity": draw.randint(1, 4), "rotate": draw.random() < 0.5} for item in data["items"]]
+    return cutcore.parse_order({"kind": "sheets", "kerf": 4, "stocks": stocks, "items": items, **rules})
+
+
+def film(sizes: int, seed: int, **rules: Any) -> Order:
+    """A converter's order: two webs, nine knives, a minimum width, and up to 8% over."""
+    demands = _demands(random.Random(f"film/{sizes}/{seed}"), sizes, 280, 1400, 60)
+    items = [{"length": a, "quantity": n, "max_quantity": n + n * 8 // 100} for a, n in demands.items()]
+    stocks = [{"length": web, "trim": 15, "min_used": web - 450} for web in (4400, 3300)]
+    return cutcore.parse_order({"kind": "linear", "max_pieces": 8, "stocks": stocks, "items": items, **rules})
+
+
 def multiplied(order: Order, factor: int) -> Order:
     """The order with `factor` times the quantities and the stock on hand."""
     data = order.to_dict()

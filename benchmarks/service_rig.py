@@ -21,6 +21,7 @@ from .generated import uniform
 class Server(NamedTuple):
     address: str
     process: psutil.Process
+    dashboard: str
 
 
 class Load(NamedTuple):
@@ -48,7 +49,8 @@ def server(*flags: str) -> Iterator[Server]:
         assert process.stdout is not None
         if not (line := process.stdout.readline()):
             sys.exit("the server did not start")
-        yield Server(line.split()[-1], psutil.Process(process.pid))
+        dashboard = process.stdout.readline().split()[-1] if "--http" in flags else ""
+        yield Server(line.split()[-1], psutil.Process(process.pid), dashboard)
 
 
 def long_order(seed: int) -> Order:

@@ -44,6 +44,8 @@ GENERATED: dict[str, Callable[[], list[Case]]] = {
         for sizes, shares, mean in product((10, 20), ((0.01, 0.2), (0.01, 0.8), (0.2, 0.8)), (10, 100))
     ],
     "panels": lambda: [_case(generated.panels, n, "cost", seed) for n, seed in product((10, 30, 80), range(4))],
+    "racks": lambda: [_case(generated.panels_and_rack, *p, 0) for p in product((15, 40, 100), (0, 10, 40))],
+    "film": lambda: [_case(generated.film, n, seed, objective="setups") for n, seed in product((8, 30), range(2))],
     "one-sheet": lambda: [_case(generated.panels, n, "value", seed) for n, seed in product((20, 60), range(5))],
 }
 

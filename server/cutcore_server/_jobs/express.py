@@ -18,7 +18,7 @@ from .live import Live
 _TRIAL = 2.0
 """Seconds. Longer ends more jobs, and keeps the next one waiting."""
 _GLANCE = 0.3
-"""After this, a trial gives way to a job that has had none. It gets another when no such job waits."""
+"""After this, a job's first trial gives way to any other job, and a later one to a job that has had none."""
 _GRACE = 3.0
 """Seconds for a trial to end once it should, before its process is replaced."""
 _POLL = 0.05
@@ -27,6 +27,7 @@ _POLL = 0.05
 @dataclass
 class _Trial:
     live: Live
+    first: bool
     halt: asyncio.Event = field(default_factory=asyncio.Event)
     over: asyncio.Event = field(default_factory=asyncio.Event)
 
@@ -61,7 +62,8 @@ class Express:
         """The newest job first: older ones are nearer to a worker, and a crowd of long ones holds up no short one."""
         waiting = self._untried or self._put_off
         if waiting and self._trial is None and (worker := self._workers.take()):
-            self._trial = _Trial(waiting.popitem()[0])
+            del waiting[newest := max(waiting, key=lambda live: live.best.created)]
+            self._trial = _Trial(newest, first=waiting is self._untried)
             self._spawn(self._try(self._trial, worker))
 
     async def _try(self, trial: _Trial, worker: Worker) -> None:
@@ -101,7 +103,7 @@ class Express:
                     raise TimeoutError("it did not stop")
                 if trial.halt.is_set() or spent > _TRIAL:
                     stop.set()
-                elif spent > _GLANCE and self._untried and not stop.is_set():
+                elif spent > _GLANCE and (self._untried or (trial.first and self._put_off)) and not stop.is_set():
                     self._put_off[live] = None
                     stop.set()
             run.result()

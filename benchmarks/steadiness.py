@@ -1,0 +1,50 @@
+"""Orders that end without a proof: how near the plan is to its final value after a second, and how seeds differ."""
+
+from pathlib import Path
+
+import click
+
+import cutcore
+from cutcore._options import Options
+from cutcore._solver import Solver
+
+from . import generated
+from .memory import peak_megabytes
+from .suites import load
+from .tables import markdown
+
+
+def early_and_final(order: cutcore.Order, limit: float, seed: int) -> tuple[float | None, float]:
+    """The value after a second, if the order's own objective had one by then, and at the end."""
+    events: list[cutcore.Event] = []
+    result = Solver(order, Options(time_limit=limit, seed=seed), events.append).run()
+    early = [event.value for event in events if event.seconds <= 1 and event.objective == result.objective]
+    assert result.value is not None
+    return early[-1] if early else None, result.value
+
+
+@click.command()
+@click.argument("suites", nargs=-1)
+@click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--only", default="", help="A regular expression that picks orders by name.")
+@click.option("--limit", type=click.FloatRange(1), default=10.0, help="Seconds a run (10).")
+@click.option("--seeds", type=click.IntRange(1), default=3, help="Runs of each order (3).")
+@click.option("--largest", is_flag=True, help="Last, the peak memory for 500 sizes and 200 offcuts.")
+def main(suites: tuple[str, ...], instances: Path | None, only: str, limit: float, seeds: int, largest: bool) -> None:
+    """Run each of SUITES, by default the generated `racks` and `film`."""
+    cutcore.warm_up()
+    rows = []
+    for suite in suites or ("racks", "film"):
+        for case in load(suite, instances, only):
+            runs = [early_and_final(case.order, limit, seed) for seed in range(seeds)]
+            finals, behind = [final for _, final in runs], [early / final - 1 for early, final in runs if early]
+            values, spread = ", ".join(f"{final:g}" for final in finals), max(finals) / min(finals) - 1
+            rows.append([case.name, values, f"{spread:.1%}", f"{max(behind):.1%}" if behind else ""])
+    click.echo(markdown(["order", "final values", "spread", "behind after 1 s"], rows))
+    for stages in (2, 3) if largest else ():
+        cutcore.solve_sync(generated.panels_and_rack(500, 200, 0, stages=stages), time_limit=limit)
+        click.echo(f"500 sizes, 200 offcuts, {stages} stages: the process has peaked at {peak_megabytes():.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
