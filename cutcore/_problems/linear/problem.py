@@ -42,6 +42,8 @@ _FEW = 20
 """With more pieces of a size than this, the count of a pair says little."""
 _PAIRS = 10
 """Candidates offered to the brancher, which probes a few."""
+_PATIENCE = 60
+"""With several prices, every node gets Gomory cuts after so many. Sooner slows the orders that branching settles."""
 _QUICK_STOCKS, _QUICK_PASSES = 200, 2
 """Up to so many stocks in a plan, some passes of value correction cost less than the LP, and often end the search."""
 _CORRECTION_TURN = 4
@@ -67,6 +69,8 @@ class LinearProblem(Problem):
         self._short = short = ShortColumns(bars.shortage, n + kinds, bars.step)
         self.features, self.cases = short.features, short.cases()
         prices = [stock.price // bars.step for stock in bars.stocks]
+        if len(set(prices)) > 1:
+            self.patience = _PATIENCE
         rewards = {size: bars.lengths[size] // bars.step for size in bars.rewarded}
         most_stocks = min(sum(bars.most), bars.max_stocks)
         on_hand = [min(stock.available, most_stocks) for stock in bars.stocks]
