@@ -51,6 +51,9 @@ def extremes() -> Iterator[tuple[str, dict[str, Any]]]:
     yield "bars, setups within max_stocks", _bars(draw, 2000, 1000, objective="setups", max_stocks=10**6)
     yield "sheets, remnants", _sheets(draw, 2000, 30, _STOCKS - 1)
     yield "sheets, exact", _sheets(draw, 2000, 30, exact=True)
+    yield "sheets, three stages, remnants", _sheets(draw, 2000, 30, 200, stages=3, min_offcut=400)
+    yield "bars, priced settings", _bars(draw, 2000, 1000, 3, setup_cost=500, max_sizes=3)
+    yield "one sheet, three stages", _sheets(draw, 1000, 3, objective="value", stages=3)
     yield "one sheet", _sheets(draw, 1000, 3, objective="value")
 
 

@@ -23,6 +23,10 @@ def early_and_final(order: cutcore.Order, limit: float, seed: int) -> tuple[floa
     return early[-1] if early else None, result.value
 
 
+def _spread(values: list[float]) -> list[str]:
+    return [", ".join(f"{value:g}" for value in values), f"{max(values) / min(values) - 1:.1%}"]
+
+
 @click.command()
 @click.argument("suites", nargs=-1)
 @click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
@@ -35,11 +39,13 @@ def main(suites: tuple[str, ...], instances: Path | None, only: str, limit: floa
     cutcore.warm_up()
     rows = []
     for suite in suites or ("racks", "film"):
+        totals = [0.0] * seeds
         for case in load(suite, instances, only):
             runs = [early_and_final(case.order, limit, seed) for seed in range(seeds)]
             finals, behind = [final for _, final in runs], [early / final - 1 for early, final in runs if early]
-            values, spread = ", ".join(f"{final:g}" for final in finals), max(finals) / min(finals) - 1
-            rows.append([case.name, values, f"{spread:.1%}", f"{max(behind):.1%}" if behind else ""])
+            rows.append([case.name, *_spread(finals), f"{max(behind):.1%}" if behind else ""])
+            totals = [total + final for total, final in zip(totals, finals, strict=True)]
+        rows.append([f"{suite}, total", *_spread(totals), ""])
     click.echo(markdown(["order", "final values", "spread", "behind after 1 s"], rows))
     for stages in (2, 3) if largest else ():
         cutcore.solve_sync(generated.panels_and_rack(500, 200, 0, stages=stages), time_limit=limit)

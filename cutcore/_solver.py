@@ -26,6 +26,8 @@ from ._warm import await_kernels
 
 _RESTART_WORK = 200_000
 """For cutting what an earlier plan leaves. It only prepares the search."""
+_READING = 1e-4
+"""Seconds for each pattern that a stage takes over, in which it cannot be interrupted."""
 
 
 class Solver:
@@ -98,6 +100,8 @@ class Solver:
     def _next_turn(self) -> Attempt | None:
         """The first stage that is within its share; else the last that has more to search."""
         for k in range(len(self._stages)):
+            if self._forgo(k):
+                break
             attempt = self._attempt(k)
             if attempt.settled and attempt.best is None:
                 return None
@@ -111,6 +115,23 @@ class Solver:
         watched = [(other, other.best) for other in self._attempts[: self._attempts.index(attempt) + overdue]]
         attempt.advance(lambda: attempt.overdue != overdue or any(other.best is not best for other, best in watched))
 
+    def _forgo(self, k: int) -> bool:
+        """Give up a stage without an objective if there is no time left for it to take over the best plan."""
+        if self._stages[k].objective:
+            return False
+        plan, known = self._attempts[k - 1].outcome().plan, self._attempts[k:]
+        if known and known[0].before is not None and known[0].before.plan is plan:
+            return False
+        if not self._session.expired and self._session.left > _READING * len(plan.patterns):
+            return False
+        self._drop_from(k)
+        self._seen = min(self._seen, k - 1)
+        return True
+
+    def _drop_from(self, k: int) -> None:
+        while len(self._attempts) > k:
+            self._attempts.pop().close()
+
     def _attempt(self, k: int) -> Attempt:
         """Stage k's attempt. One that has been overtaken by the stage before makes way for a new one."""
         earlier = self._attempts[:k]
@@ -122,8 +143,7 @@ class Solver:
             if same_plan and (known.final or not final or self._session.expired):
                 return known
             rehearsal = known if same_plan else None
-            while len(self._attempts) > k:
-                self._attempts.pop().close()
+            self._drop_from(k)
         attempt = Attempt(self._stages[k], self._order, self._verifier, self._session, before, final)
         attempt.rehearsal, attempt.gate.gap = rehearsal, self._options.gap if attempt.stage.objective else 0
         attempt.on_plan, attempt.gate.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
@@ -166,6 +186,8 @@ class Solver:
             self._session.phase = "explaining"
             first.gate.message = explain(self._order, first.gate)
         for k in range(1, len(self._stages) if first.best else 0):
+            if self._forgo(k):
+                break
             attempt = self._attempt(k)
             if rehearsal := attempt.rehearsal:
                 attempt.adopt(rehearsal.best)

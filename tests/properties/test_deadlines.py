@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import cutcore
+from cutcore._problems.finishing import Finishing
 from cutcore._problems.setups.enumeration import RunEnumeration
 from cutcore._problems.sheets.first_fit import first_fit
 from cutcore._problems.sheets.model import Panels
@@ -80,3 +81,13 @@ def test_tabulating_run_lengths_ends_with_the_time():
     with pytest.raises(Halt):
         RunEnumeration(problem.setups, problem.gate)._tabulate(499)
     assert problem.gate.clock.work == 0
+
+
+def test_the_last_stage_is_not_begun_once_time_is_up(monkeypatch):
+    """Taking over a plan of thousands of patterns cannot be interrupted."""
+    taken = []
+    adopt = Finishing.adopt
+    monkeypatch.setattr(Finishing, "adopt", lambda *arguments: taken.append(adopt(*arguments)))
+    order = cutcore.LinearOrder(stocks=[{"length": 100}], items=[{"length": 30, "quantity": 4}], min_offcut=20)
+    assert cutcore.solve_sync(order, time_limit=0).plan.totals.offcuts and not taken
+    assert cutcore.solve_sync(order).value == 2 and taken
