@@ -30,7 +30,7 @@ _LOOPBACK = [
 
 
 @contextmanager
-def on_dask(workers: int) -> Iterator[tuple[Server, psutil.Process]]:
+def on_dask(workers: int, *server_flags: str) -> Iterator[tuple[Server, psutil.Process]]:
     """A server on a cluster, and that cluster's scheduler."""
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
@@ -44,7 +44,7 @@ def on_dask(workers: int) -> Iterator[tuple[Server, psutil.Process]]:
         for _ in range(workers):
             own = ["--nthreads", "1", "--no-nanny", "--local-directory", folder]
             stack.enter_context(running("distributed.cli.dask_worker", *flags, *own))
-        yield stack.enter_context(server("--dask", address)), psutil.Process(scheduler.pid)
+        yield stack.enter_context(server("--dask", address, *server_flags)), psutil.Process(scheduler.pid)
 
 
 async def _await_workers(client: Client, count: int) -> None:
@@ -87,9 +87,9 @@ def main() -> None:
         for workers in (1, 2):
             with ExitStack() as stack:
                 if back_end == "Dask":
-                    target, scheduler = stack.enter_context(on_dask(workers))
+                    target, scheduler = stack.enter_context(on_dask(workers, "--no-express"))
                 else:
-                    target, scheduler = stack.enter_context(server("--workers", str(workers))), None
+                    target, scheduler = stack.enter_context(server("--workers", str(workers), "--no-express")), None
                 overhead, cells = asyncio.run(_measure(target, workers, scheduler))
             rows.append([f"{workers} {back_end}", *cells])
             overheads.append(overhead)

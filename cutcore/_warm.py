@@ -21,11 +21,12 @@ if TYPE_CHECKING:
 else:
     jit = late(f"{__package__}._kernels.jit")
 
-_FIRST = ("rows", "pricing", "runs", "listing", "nested", "refit", "merging", "partitions", "superadditive")
-_SECOND = ("simplex", "repack", "triples", "trading", "mixes", "pool")
+_FIRST = ("rows", "pricing", "runs", "listing", "nested", "refit", "merging", "partitions", "superadditive", "mixes")
+_SECOND = ("simplex", "repack", "triples", "trading", "pool")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
-import os, sys
+import gc, os, sys
+gc.disable()  # collecting slows the compiler, and this process soon ends
 sys.path[:] = {path!r}
 parent = os.getppid()
 from {package}._kernels import jit
