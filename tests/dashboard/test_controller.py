@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -96,3 +97,11 @@ def test_streams_and_downloads_tell_of_a_successor(site):
             with zipfile.ZipFile(io.BytesIO(content)) as book:
                 content = b"".join(map(book.read, book.namelist()))
         assert b"superseded" in content.lower() and successor.encode() in content, name
+
+
+def test_a_printed_page_names_its_job_and_number(site):
+    job = site.post("api/v1/jobs", ROLLS.to_dict())["id"]
+    sheet = site.fetch(site.finished(job) + "/plan.html")[1].decode()
+    foot = sheet[sheet.index("@bottom-left") :].partition("</style>")[0]
+    foot = re.sub(r"\\([0-9a-f]{1,6}) ?", lambda escape: chr(int(escape[1], 16)), foot)
+    assert job[:8] in foot and re.search(r"\d{4}-\d\d-\d\d", foot) and "counter(page)" in sheet
