@@ -68,6 +68,7 @@ TRIALS = [
         packing_bound="bin-packing bound",
         merging="pattern building and merging",
         run_enumeration="enumeration of run lengths",
+        pattern_subsets="enumeration of sets of patterns",
         count_branching="thresholds on run lengths (bits instead)",
     ),
 ]

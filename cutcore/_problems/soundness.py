@@ -73,5 +73,5 @@ STRIP_COUNTS = _sound_under(_COST, _SHEETS - {"stages"}, _SHORTAGE)
 PACKING_BOUND = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _SHORTAGE, _PRICED)
 """Every size that must be cut has a place in some setting."""
 
-RUN_ENUMERATION = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _PRICED)
-"""With the run lengths fixed, only the rules that `_kernels.refit` knows are left."""
+ENUMERATION = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _PRICED)
+"""Beside the rules for one pattern, a plan has only limits on quantities, stocks and money."""

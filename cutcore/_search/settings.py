@@ -35,3 +35,4 @@ class Settings:
     thinning: bool = True
     merging: bool = True
     run_enumeration: bool = True
+    pattern_subsets: bool = True

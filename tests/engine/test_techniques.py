@@ -26,6 +26,7 @@ from tests.properties.cases import assert_proved, cases, known_optimum
 from .listing import all_columns, problem_of
 
 SWITCHES = [field.name for field in fields(Settings) if field.type is bool]
+FOR_SETTINGS = ("merging", "trading", "thinning", "run_enumeration", "pattern_subsets")
 
 
 def check(family, seed, **settings):
@@ -59,15 +60,15 @@ def test_the_bare_tree_on_highs_proves_the_optimum(family, seed):
 
 
 @cases(setups=25, setups_capped=25, priced=40, few_sizes=15)
-@pytest.mark.parametrize("method", ["run_enumeration", "tree"])
+@pytest.mark.parametrize("method", ["run_enumeration", "pattern_subsets", "tree"])
 def test_each_exact_method_for_settings_proves_the_optimum_alone(family, seed, method, monkeypatch):
     order = oracle.random_order(family, seed)
-    if method == "run_enumeration":
+    if method != "tree":
         inexact = order["objective"] == "trim" and order["stocks"][0]["length"] > 10**6
         if inexact or any("shortage_cost" in item for item in order["items"]):
             return
         monkeypatch.setattr(setups_search, "_tree", lambda setups, gate: None)
-    check(family, seed, run_enumeration=method != "tree", merging=False, trading=False, thinning=False)
+    check(family, seed, **{name: name == method for name in FOR_SETTINGS})
 
 
 @cases(setups=10, setups_capped=10, priced=30)
@@ -80,7 +81,7 @@ def test_each_heuristic_for_settings_is_sound_alone(family, seed, method, monkey
     solve = setups_search.solve
     monkeypatch.setattr(setups_search, "solve", briefly)
     monkeypatch.setattr(setups_search, "_tree", lambda setups, gate: None)
-    switches = {name: name == method for name in ("merging", "trading", "thinning", "run_enumeration")}
+    switches = {name: name == method for name in FOR_SETTINGS}
     order = oracle.random_order(family, seed)
     result = Solver(cutcore.parse_order(order), Options(seed=seed), settings=Settings(**switches)).run()
     oracle.check_result(order, result.to_dict(), known_optimum(family, seed))

@@ -4,6 +4,7 @@ HiGHS computes in floats, so this suits sizes and costs of a few digits.
 """
 
 from fractions import Fraction
+from itertools import combinations
 
 import highspy
 import numpy as np
@@ -67,6 +68,16 @@ def _full(patterns):
         for counts, price in patterns
         if not any((*counts[:k], n + 1, *counts[k + 1 :]) in known for k, n in enumerate(counts))
     ]
+
+
+def fewest_long_runs(order):
+    """The fewest settings for the fewest bars of one stock, by a program for each set of patterns."""
+    low, high, (patterns,), _ = choices_of(order)
+    columns = [counts for counts, _ in patterns]
+    least = _minimise([1] * len(columns), columns, low, high)
+    for k in range(1, len(columns) + 1):
+        if any(_minimise([1] * k, chosen, low, high) == least for chosen in combinations(columns, k)):
+            return k
 
 
 def programmed_optimum(order):

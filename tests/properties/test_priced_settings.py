@@ -7,8 +7,9 @@ import pytest
 import cutcore
 from tests import oracle
 from tests.hook.sitecustomize import HELD
+from tests.oracle.program import fewest_long_runs
 
-from .cases import cases, linear, solved
+from .cases import assert_proved, cases, linear, solved
 
 PAIRS = linear([100], [("a", 50, 3), ("b", 25, 2), ("c", 20, 5)])
 
@@ -33,6 +34,16 @@ def test_a_search_that_is_cut_short_is_no_worse_than_the_plain_optimum(objective
     )
     enough = plain["value"] + 0.01 * plain["plan"]["totals"]["setups"] + 1e-9
     assert search.run().stop == "stopped"
+
+
+@cases(long_runs=12)
+def test_runs_in_the_thousands_are_proved(family, seed):
+    draw, items = random.Random(seed), []
+    for k, size in enumerate(draw.sample(range(24, 60), 3)):
+        quantity = draw.choice([1000 * draw.randint(6, 40), draw.randint(6000, 40_000)])
+        items.append((f"i{k}", size, quantity, quantity + draw.choice([0, 0, 1, quantity // 10])))
+    order = linear([100], items, objective="setups")
+    assert_proved(order, solved(order), fewest_long_runs(order))
 
 
 @cases(priced=25)

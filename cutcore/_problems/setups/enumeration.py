@@ -10,7 +10,6 @@ from itertools import product
 
 import numpy as np
 
-from ..._exact import MICRO
 from ..._kernels import refit
 from ..._kernels.arrays import Floats, Index, Ints, IntTable
 from ..._kernels.partitions import Demand, Listing, next_runs
@@ -20,7 +19,7 @@ from ..linear.model import Cut, Solution
 from ..supply import lots
 from .model import Setups
 
-_MOST_SETS, _MOST_SETTINGS, _MOST_QUANTITY = 3e9, 14, 5000
+_MOST_SETS, _MOST_SETTINGS = 3e9, 14
 """Beyond these, listing the sets of run lengths takes hours."""
 _MOST_GAPS = 16_000_000
 """Cells in the tables of sure waste: 64 MB. Run lengths that get none are bounded more weakly."""
@@ -45,21 +44,17 @@ class RunEnumeration:
     def run(self) -> None:
         """Until the task is hopeless."""
         gate, bars, setups = self._gate, self._bars, self._setups
-        if not soundness.RUN_ENUMERATION.holds(bars.rules) or max(bars.most) > _MOST_QUANTITY:
+        if not soundness.ENUMERATION.holds(bars.rules):
             return
         k, tables = max(1, setups.fewest), None
         longest = min(max(bars.most), setups.totals(self._money(k)).stop - 1)
         if sum(bars.most) * max(stock.price // (1 if bars.by_trim else bars.step) for stock in bars.stocks) > _EXACT:
             return
-        while (k := max(k, self._settled())) <= _MOST_SETTINGS and self._sets(k) <= _MOST_SETS:
+        while (k := max(k, self._setups.settled(self._gate))) <= _MOST_SETTINGS and self._sets(k) <= _MOST_SETS:
             self._gaps, self._bins, self._least_waste = tables = tables or self._tabulate(longest)
             self._refute(k)
             gate.raise_bound(setups.bound(k := k + 1))
             gate.check()
-
-    def _settled(self) -> int:
-        """Others have shown that no plan has fewer settings."""
-        return 0 if self._setups.price else (self._gate.bound or 0) // MICRO
 
     def _money(self, k: int) -> int | None:
         assert self._gate.value is not None
@@ -128,13 +123,13 @@ class RunEnumeration:
         gate, each, hard = self._gate, _FIRST_STEPS, list[IntTable]()
         listing = Listing(np.zeros(k + 1, np.int64), np.zeros((k + 1, max(self._bars.most) + 1), np.int64))
         listing.runs[0] = len(self._bins)
-        while listing.runs[k] >= 0 and self._settled() <= k:
+        while listing.runs[k] >= 0 and self._setups.settled(self._gate) <= k:
             found = np.empty((_BATCH, k), np.int64)
             count, steps = next_runs(self._demand(k), listing, found, 5 * _SLICE)
             gate.clock.work += _CALL_WORK + steps / _LISTING_STEPS_PER_WORK
             self._fit(found[:count], each, hard)
             gate.check()
-        while hard and self._settled() <= k:
+        while hard and self._setups.settled(self._gate) <= k:
             batches, hard, each = hard, [], each * _STEPS_FACTOR
             for runs in batches:
                 self._fit(runs, each, hard)
@@ -142,7 +137,7 @@ class RunEnumeration:
     def _fit(self, runs: IntTable, each: int, hard: list[IntTable]) -> None:
         bars, clock, k, done = self._bars, self._gate.clock, runs.shape[1], 0
         rules = np.array([bars.grain, bars.kerf, bars.max_pieces, bars.max_sizes], np.int64)
-        while done < len(runs) and self._settled() <= k:
+        while done < len(runs) and self._setups.settled(self._gate) <= k:
             most_trim = float(self._money(k) or 0) if bars.by_trim else math.inf
             bins = np.zeros((refit.LENGTH + 1, k), np.int64)
             fitting = refit.Fitting(self._sizes, bins, self._gaps, rules, most_trim, clock.flag)

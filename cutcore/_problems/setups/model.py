@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..._exact import MICRO
-from ..._search.gate import Gate
+from ..._search.gate import Gate, Scoreboard
 from .. import soundness
 from ..linear.bounds import fewest_stocks
 from ..linear.model import Bars, Solution
@@ -47,6 +47,10 @@ class Setups:
     def bound(self, settings: int) -> int:
         """On the value of plans with at least so many settings."""
         return self.least_money + self.price * settings if self.price else MICRO * settings
+
+    def settled(self, gate: Scoreboard) -> int:
+        """No plan that beats the gate's has fewer settings."""
+        return 0 if self.price else (gate.bound or 0) // MICRO
 
     def money(self, value: int, settings: int) -> int | None:
         """The most for a plan that has so many settings, and at most this value."""

@@ -12,10 +12,15 @@ from .heuristics import Heuristics
 from .mixes import possible_mixes
 from .model import Setups
 from .problem import SetupsProblem
+from .subsets import PatternSubsets
 from .thinning import Thinning
 
-_PLANS, _THINNING, _ENUMERATION, _TREE, _PLAIN = 1.0, 0.6, 0.6, 0.7, 0.5
-"""Thinning and the enumeration drop out where they are hopeless."""
+Search = Callable[[Setups, Gate[Solution]], None]
+
+_PLANS, _THINNING, _ENUMERATION, _SUBSETS, _TREE, _PLAIN = 1.0, 0.6, 0.6, 0.3, 0.6, 0.5
+"""Thinning and the two enumerations drop out where they are hopeless."""
+_LONG_RUNS = 5000
+"""With larger quantities, run lengths cannot be listed, and branching on them gets nowhere."""
 _FAIR_GAP, _LEAST_PROMISE = 3, 0.5
 """The exact methods have those shares at a gap of so many settings; more at a smaller one, and less at a larger."""
 _PLAIN_FIRST = 300_000
@@ -38,15 +43,25 @@ def _enumeration(setups: Setups, gate: Gate[Solution]) -> None:
         RunEnumeration(setups, gate).run()
 
 
+def _subsets(setups: Setups, gate: Gate[Solution]) -> None:
+    if gate.clock.settings.pattern_subsets:
+        PatternSubsets(setups, gate).run()
+
+
 def _tree(setups: Setups, gate: Gate[Solution]) -> None:
     Tree(SetupsProblem(setups, gate)).run()
 
 
-def _once_planned(method: Callable[[Setups, Gate[Solution]], None], setups: Setups, gate: Gate[Solution]) -> None:
+def _subsets_or_tree(setups: Setups, gate: Gate[Solution]) -> None:
+    _subsets(setups, gate)
+    _tree(setups, gate)
+
+
+def _once_planned(search: Search, setups: Setups, gate: Gate[Solution]) -> None:
     while gate.solution is None:
         gate.clock.work += _WAITING_WORK
         gate.check()
-    method(setups, gate)
+    search(setups, gate)
 
 
 def _promise_of_proof(setups: Setups, gate: Gate[Solution]) -> float:
@@ -57,11 +72,13 @@ def _promise_of_proof(setups: Setups, gate: Gate[Solution]) -> float:
 def solve(setups: Setups, gate: Gate[Solution], plain: Callable[[Gate[Solution]], None] | None = None) -> None:
     if gate.clock.settings.mixes and (mixes := possible_mixes(setups, gate.clock)):
         setups.mixes, setups.on_hand = mixes, [*map(max, zip(*mixes, strict=True))]
-    after = _PLAIN_FIRST if plain else 0
+    after, promise = _PLAIN_FIRST if plain else 0, partial(_promise_of_proof, setups, gate)
     methods = [Method(plain, Share(_PLAIN))] if plain else []
-    for method, weight in ((_plans, _PLANS), (_thinning, _THINNING)):
-        methods.append(Method(partial(_once_planned, method, setups), Share(weight, after)))
-    for method, weight in ((_enumeration, _ENUMERATION), (_tree, _TREE)):
-        promise = partial(_promise_of_proof, setups, gate)
-        methods.append(Method(partial(_once_planned, method, setups), Share(weight, after), promise=promise))
+    for search, weight in ((_plans, _PLANS), (_thinning, _THINNING)):
+        methods.append(Method(partial(_once_planned, search, setups), Share(weight, after)))
+    exact = [(_enumeration, _ENUMERATION), (_subsets, _SUBSETS), (_tree, _TREE)]
+    if max(setups.bars.most) > _LONG_RUNS:
+        exact = [(_subsets_or_tree, _SUBSETS + _TREE)]
+    for search, weight in exact:
+        methods.append(Method(partial(_once_planned, search, setups), Share(weight, after), promise=promise))
     take_turns(gate, methods)
