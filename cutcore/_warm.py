@@ -22,7 +22,7 @@ else:
     jit = late(f"{__package__}._kernels.jit")
 
 _FIRST = ("rows", "pricing", "runs", "listing", "nested", "refit", "merging", "partitions", "superadditive", "mixes")
-_SECOND = ("simplex", "repack", "triples", "trading", "pool")
+_SECOND = ("simplex", "repack", "triples", "trading", "pool", "rough")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import gc, os, sys

@@ -13,6 +13,7 @@ FloatTable = Annotated[NDArray[np.float64], "float64", 2]
 Marks = Annotated[NDArray[np.uint8], "uint8", 2]
 Index = Annotated[NDArray[np.uint32], "uint32", 1]
 """Unsigned, so that numba need not test for negative indices."""
+IndexTable = Annotated[NDArray[np.uint32], "uint32", 2]
 Flag = bytearray
 """One byte that another thread sets to end a kernel, which nothing else can interrupt."""
 

@@ -64,8 +64,8 @@ WASTE_CAP = _sound_under(_COST, _TRIM, _SETUPS, _BARS, _FLOORS, _TOLERANCE, _SHO
 PRESOLVE = _sound_under(_COST, _TRIM, _SETUPS, _SUPPLY)
 """Pieces can trade places whenever their lengths allow, and only the number of stocks counts."""
 
-PARTS = _sound_under(_COST, _TRIM, _SETUPS, _BARS)
-"""The pieces of some patterns are an order of their own, and any plan for it can take their place."""
+ROUGH = _sound_under(_COST, _TRIM, _SETUPS, _BARS)
+"""Every plan cuts just the pieces ordered, and its value follows from how many of each stock it cuts."""
 
 STRIP_COUNTS = _sound_under(_COST, _SHEETS - {"stages"}, _SHORTAGE)
 """No two pieces lie above each other in a strip, so each takes its length of one."""

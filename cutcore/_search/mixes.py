@@ -13,6 +13,7 @@ import numpy as np
 
 from .._kernels.arrays import Floats, Ints, IntTable
 from .._kernels.mixes import Listing, Region, cheapest_mixes
+from .clock import Clock
 from .node import Decision, Node
 from .relax import Relaxation
 from .rows import Row
@@ -27,34 +28,83 @@ _ROOMY_TRIES, _ROOMY_HASTE = 6, 10
 """Mixes that the LP may refute before a dive goes without one; and by what factor their listings are cut short."""
 _ROUNDING = 1e-11
 """Allowed for floating-point error in the kernel, relative to the magnitudes summed."""
-_LARGEST = 2**50
+LARGEST = 2**50
 """Up to this objective, costs are exact in floats too."""
+
+
+class MixTable:
+    """Inequalities that the counts of the priced stocks must meet, and the cheapest mixes that they leave."""
+
+    def __init__(self, clock: Clock, prices: Ints, highest: Ints, bound: float) -> None:
+        self._clock, self._prices, self._highest = clock, prices, highest
+        self._order = np.lexsort((-prices, highest <= 1))  # few counts suit the first ones
+        self._worth, self._needs = prices[:, None].astype(float), np.array([bound])
+
+    def require(self, worth: Floats, need: float) -> float:
+        """worth * mix >= need. Returns the need, less what rounding may have added."""
+        need -= _ROUNDING * (abs(need) + float(np.abs(worth) @ self._highest))
+        scale = float(np.abs(worth / self._prices).max()) or 1.0
+        self._worth, self._needs = np.column_stack([self._worth, worth / scale]), np.append(self._needs, need / scale)
+        return need
+
+    def cheapest(self, least: int, allowed: int, spare: float = 0, most: int = 1) -> tuple[IntTable, bool]:
+        """Within these costs, and with so much to spare in each inequality. Also whether the search was complete."""
+        clock, stocks, region = self._clock, len(self._prices), self._region(spare, allowed)
+        speed = _STEPS_PER_WORK / (1 + region.needs.shape[1] / _INEQUALITIES_PER_STEP)
+        steps = int(speed * (_LISTING_WORK + _LISTING_SHARE * clock.work) / (_ROOMY_HASTE if spare else 1))
+        out = Listing(np.empty((most, stocks), np.int64), np.empty(most, np.int64), np.empty((3, stocks), np.int64))
+        found, left = cheapest_mixes(region, least, allowed, steps, clock.flag, out)
+        clock.check()
+        clock.work += _CALL_WORK + (steps - left) / speed
+        return out.mixes[np.argsort(out.costs[:found], kind="stable")][:, self._order.argsort()], left >= 0
+
+    def _region(self, spare: float, allowed: int) -> Region:
+        """Each inequality stands once for each rate: the best of the later stocks, that of the plentiful, and 0."""
+        prices, highest, own = (
+            self._prices[self._order, None],
+            self._highest[self._order, None],
+            self._worth[self._order],
+        )
+        ratios = (own / prices).clip(0)
+        choices = [ratios, ratios * (highest > 1)] if (highest <= 1).any() else [ratios]
+        best = np.concatenate([*choices, 0 * ratios], axis=1)
+        worth, rates = np.tile(own, len(choices) + 1), np.zeros(best.shape)
+        rates[:-1] = np.maximum.accumulate(best[:0:-1])[::-1]
+        extras = np.array(
+            [
+                ((worth[k + 1 :] - rate * prices[k + 1 :]).clip(0) * highest[k + 1 :]).sum(axis=0)
+                for k, rate in enumerate(rates)
+            ]
+        )
+        needs = np.empty(best.shape)
+        needs[0] = np.tile(self._needs + spare, len(choices) + 1) - _ROUNDING * allowed
+        return Region(prices.ravel(), highest.ravel(), worth, rates, extras, needs)
 
 
 class Mixes:
     """`rows` count the stocks, and their prices make up the whole objective."""
 
     def __init__(self, relaxation: Relaxation, root: Node, rows: Sequence[Row]) -> None:
-        self._relaxation, self._root, self._clock = relaxation, root, relaxation.gate.clock
-        self._rows = sorted(rows, key=lambda row: (row.high <= 1, -row.price))  # few counts suit the first ones
-        self._prices = np.array([row.price for row in self._rows], np.int64)
-        self._highest = np.array([min(row.high, relaxation.allowed // row.price) for row in self._rows], np.int64)
-        self._worth, self._needs = self._prices[:, None].astype(float), np.array([root.bound])
+        self._relaxation, self._root, self._rows = relaxation, root, rows
+        self._prices = np.array([row.price for row in rows], np.int64)
+        highest = np.array([min(row.high, relaxation.allowed // row.price) for row in rows], np.int64)
+        self._table = MixTable(relaxation.gate.clock, self._prices, highest, root.bound)
         self._waiting = np.empty((0, len(rows)), np.int64)
         self._taken: dict[bytes, int] = {}
-        self._random = np.random.default_rng(self._clock.seed)
         self.bound: float = math.ceil(root.bound)
         """No mix that is still to come is cheaper."""
 
     @staticmethod
     def suits(relaxation: Relaxation, root: Node) -> bool:
-        return not root.decisions and 0 < root.bound <= relaxation.allowed < _LARGEST
+        return not root.decisions and 0 < root.bound <= relaxation.allowed < LARGEST
 
     def advance(self) -> Node | None:
         """Raise the bound, refute a mix, or return its node. If listing is too slow, the node is for all the rest."""
         if not len(self._waiting):
             self._taken = {mix: cost for mix, cost in self._taken.items() if cost >= self.bound}
-            listed, complete = self._list(0, _LISTED + len(self._taken))
+            listed, complete = self._table.cheapest(
+                int(self.bound), self._relaxation.allowed, 0, _LISTED + len(self._taken)
+            )
             if not complete:
                 rest = self._root.child()
                 rest.bound, self.bound = self.bound, math.inf
@@ -71,7 +121,8 @@ class Mixes:
     def roomy(self, share: float) -> Node | None:
         """For a dive: a cheap mix with this share of the gap to spare, as upper limits."""
         for _ in range(_ROOMY_TRIES):
-            if not len(listed := self._list(share * (self._relaxation.allowed - self._least), 1)[0]):
+            least, allowed = self._least, self._relaxation.allowed
+            if not len(listed := self._table.cheapest(least, allowed, share * (allowed - least))[0]):
                 break
             if self._is_possible(listed[0]):
                 return self._node(0 * listed[0], listed[0], self._root.bound)
@@ -96,39 +147,6 @@ class Mixes:
         relaxation.solve(trial)
         if trial.bound > cost and relaxation.certificate is not None:
             worth, need = relaxation.master.inequality(*relaxation.certificate, self._rows)
-            need -= _ROUNDING * (abs(need) + float(np.abs(worth) @ self._highest))
-            scale = float(np.abs(worth / self._prices).max()) or 1.0
-            self._worth = np.column_stack([self._worth, worth / scale])
-            self._needs = np.append(self._needs, need / scale)
+            need = self._table.require(worth, need)
             self._waiting = self._waiting[(self._waiting * worth).sum(axis=1) >= need]
         return trial.bound <= cost
-
-    def _list(self, spare: float, most: int) -> tuple[IntTable, bool]:
-        """The cheapest mixes that meet each inequality with so much to spare, and whether the search was complete."""
-        clock, stocks, region = self._clock, len(self._rows), self._region(spare)
-        speed = _STEPS_PER_WORK / (1 + region.needs.shape[1] / _INEQUALITIES_PER_STEP)
-        steps = int(speed * (_LISTING_WORK + _LISTING_SHARE * clock.work) / (_ROOMY_HASTE if spare else 1))
-        out = Listing(np.empty((most, stocks), np.int64), np.empty(most, np.int64), np.empty((3, stocks), np.int64))
-        least = self._least if most == 1 else int(self.bound)
-        found, left = cheapest_mixes(region, least, self._relaxation.allowed, steps, clock.flag, out)
-        clock.check()
-        clock.work += _CALL_WORK + (steps - left) / speed
-        return out.mixes[np.argsort(out.costs[:found], kind="stable")], left >= 0
-
-    def _region(self, spare: float) -> Region:
-        """Each inequality stands once for each rate: the best of the later stocks, that of the plentiful, and 0."""
-        prices, highest = self._prices[:, None], self._highest[:, None]
-        ratios = (self._worth / prices).clip(0)
-        choices = [ratios, ratios * (highest > 1)] if (highest <= 1).any() else [ratios]
-        best = np.concatenate([*choices, 0 * ratios], axis=1)
-        worth, rates = np.tile(self._worth, len(choices) + 1), np.zeros(best.shape)
-        rates[:-1] = np.maximum.accumulate(best[:0:-1])[::-1]
-        extras = np.array(
-            [
-                ((worth[k + 1 :] - rate * prices[k + 1 :]).clip(0) * highest[k + 1 :]).sum(axis=0)
-                for k, rate in enumerate(rates)
-            ]
-        )
-        needs = np.empty(best.shape)
-        needs[0] = np.tile(self._needs + spare, len(choices) + 1) - _ROUNDING * self._relaxation.allowed
-        return Region(self._prices, self._highest, worth, rates, extras, needs)

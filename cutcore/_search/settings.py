@@ -15,7 +15,7 @@ class Settings:
     value_correction: bool = True
     repacking: bool = True
     whole_sheets: bool = True
-    parts: bool = True
+    rough: bool = True
     rounding: bool = True
     diving: bool = True
     pool: bool = True

@@ -41,7 +41,7 @@ def problem_of(data, **settings):
         gate.value = setups.value(gate.solution) + setups.step
         return SetupsProblem(setups, gate)
     if isinstance(model, LinearModel):
-        return LinearProblem(model.bars, gate, model._solve)
+        return LinearProblem(model.bars, gate)
     return (OneSheet if model.panels.by_value else ManySheets)(
         model.panels, frames_of(model.panels, model.panels.singles), gate
     )

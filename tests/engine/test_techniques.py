@@ -9,8 +9,7 @@ import pytest
 
 import cutcore
 from cutcore._options import Options
-from cutcore._problems.linear import layout, parts
-from cutcore._problems.linear.first_fit import complete
+from cutcore._problems.linear import search as linear_search
 from cutcore._problems.setups import search as setups_search
 from cutcore._problems.sheets import search
 from cutcore._search.clock import Halt
@@ -48,7 +47,8 @@ def check(family, seed, **settings):
     three_stages=8,
     priced=12,
 )
-def test_any_choice_of_techniques_proves_the_optimum(family, seed):
+def test_any_choice_of_techniques_proves_the_optimum(family, seed, monkeypatch):
+    monkeypatch.setattr(linear_search, "_FEWEST_SIZES", 1)
     draw = random.Random(f"{family}{seed}")
     gomory = "off" if family.startswith(("setups", "priced")) else draw.choice(["off", "chvatal", "mixed"])
     check(family, seed, gomory=gomory, **{name: draw.random() < 0.6 for name in SWITCHES})
@@ -136,18 +136,3 @@ def test_presolve_keeps_the_optimum_of_orders_with_no_room_to_spare(seed):
     items = [{"id": str(k), "length": n, "quantity": lengths.count(n)} for k, n in enumerate(set(lengths))]
     order = {"kind": "linear", "stocks": [{"id": "bar", "length": room}], "items": items}
     assert_proved(order, cutcore.solve_sync(cutcore.parse_order(order)).to_dict(), oracle.optimum(order))
-
-
-@cases(plain=15, remnants=15)
-def test_solving_a_part_of_a_plan_leaves_it_sound(family, seed, monkeypatch):
-    problem = problem_of(oracle.random_order(family, seed))
-    if problem is None or not problem.bars.droppable or problem.bars.most != problem.bars.least:
-        return
-    bars, draw = problem.bars, np.random.default_rng(seed)
-    if (first := complete(bars, {})) is not None:
-        whole = parts.solve_part(bars, first, problem._solve, draw)
-        assert bars.value(whole) == known_optimum(family, seed) * 10**6
-        monkeypatch.setattr(parts, "_SIZES", 3)
-        changed = parts.solve_part(bars, first, problem._solve, draw)
-        assert bars.value(changed) <= bars.value(first)
-        assert cutcore.verify(bars.order, [*layout.lay_out(bars, changed)]).stocks_used == sum(changed.values())

@@ -14,9 +14,9 @@ from .model import Bars, Solution
 from .surplus import drop_surplus
 
 if TYPE_CHECKING:
-    from . import problem
+    from . import search
 else:
-    problem = late(f"{__package__}.problem")
+    search = late(f"{__package__}.search")
 
 _LEAN_WORK = 60_000
 """For a plan without surplus, before tolerances are used. Only a cheaper plan replaces it."""
@@ -42,14 +42,13 @@ class LinearModel(Model[Solution]):
 
     def search(self) -> None:
         bars, gate = self.bars, self.gate
-        if self._lean_first and (lean := self._solve(Bars(bars.order, tolerant=False), _LEAN_WORK)) is not None:
-            gate.offer(lean, bars.value(lean))
+        if self._lean_first:
+            lean = LinearModel(Bars(bars.order, tolerant=False), gate.clock).aside(gate, _LEAN_WORK)
+            if lean is not None:
+                gate.offer(lean, bars.value(lean))
         gate.release()
         gate.check()
-        problem.LinearProblem(bars, gate, self._solve).solve()
-
-    def _solve(self, other: Bars, work: float) -> Solution | None:
-        return LinearModel(other, self.gate.clock).aside(self.gate, work)
+        search.solve(bars, gate)
 
     def measure(self, solution: Solution) -> int:
         return self.bars.value(solution)

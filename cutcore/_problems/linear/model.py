@@ -113,6 +113,10 @@ class Bars:
         room = self.stocks[0].room if self.stocks else 0
         return min(self.max_pieces, sum(total <= room for total in accumulate(reversed(self.weights))))
 
+    def material_over(self, weight: int) -> int:
+        """In grains: of the ordered pieces that weigh more."""
+        return sum([own * n for own, n in zip(self.weights, self.least, strict=True) if own > weight])
+
     def filled(self, counts: Counts) -> int:
         return sum([self.lengths[size] * count for size, count in counts])
 

@@ -22,7 +22,6 @@ from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
 from ..._search.subset_rows import subset_row_cuts
-from ..._search.tree import Tree
 from .. import soundness
 from ..counts import own_rows, running_counts
 from ..short_columns import ShortColumns
@@ -30,17 +29,15 @@ from ..supply import PLENTY, farley_sizes
 from .first_fit import complete
 from .model import Bars, Solution
 from .pairs import pair_candidates
-from .parts import Solve, solve_part
 from .patterns import pattern_knapsack
 from .presolve import Presolve
+from .rough import Guess
 from .surplus import drop_surplus
 from .value_correction import ValueCorrection
 
-_LARGE = 700
-"""Sizes from which the root LP takes many seconds."""
 _FEW = 20
 """With more pieces of a size than this, the count of a pair says little."""
-_PAIRS = 10
+_PAIRS = 60
 """Candidates offered to the brancher, which probes a few."""
 _PATIENCE = 60
 """With several prices, every node gets Gomory cuts after so many. Sooner slows the orders that branching settles."""
@@ -48,22 +45,20 @@ _QUICK_STOCKS, _QUICK_PASSES = 200, 2
 """Up to so many stocks in a plan, some passes of value correction cost less than the LP, and often end the search."""
 _CORRECTION_TURN = 4
 """One in so many long roundings is finished by value correction too."""
-_FIRST_PATIENCE = 4
-"""Before the LP, parts are solved until so many in a row bring nothing."""
 _PRESOLVE_WORK, _SHIFTS_PER_WORK = 5, 3
 """For each size, and for the bit sets."""
-_ROUNDING_WORK, _PATTERN_WORK, _PART_WORK = 100, 25, 30
-"""For first fit on what rounding leaves, with more for each pattern; and for each pattern when choosing a part."""
+_ROUNDING_WORK, _PATTERN_WORK = 100, 25
+"""For first fit on what rounding leaves, with more for each pattern."""
 
 
 class LinearProblem(Problem):
     gate: Gate[Solution]
     probes = 4
-    cut_rounds = (20, 1)
+    cut_rounds = (20, 0)
     gomory = "chvatal"
 
-    def __init__(self, bars: Bars, gate: Gate[Solution], solve: Solve) -> None:
-        self._solve = solve
+    def __init__(self, bars: Bars, gate: Gate[Solution], guess: Guess | None = None) -> None:
+        self._guess = guess
         self.bars, self.gate, self.step, self.offset = bars, gate, bars.step, bars.offset
         n, kinds = len(bars.weights), len(bars.stocks)
         self._short = short = ShortColumns(bars.shortage, n + kinds, bars.step)
@@ -93,7 +88,9 @@ class LinearProblem(Problem):
         self.pricers = [self.knapsack]
         self._rate = min(Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True))
         self.center = np.array([float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)])
-        if soft:
+        if guess is not None:
+            self.center = guess.duals
+        elif soft:
             self.center = self.center.clip(0)
         spared = [bars.weights[tier.size] for tier in bars.shortage.tiers]
         self._rate = min([self._rate, *map(Fraction, short.prices, spared)])
@@ -110,12 +107,8 @@ class LinearProblem(Problem):
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._rounded: Solution = {}
-        self._random = np.random.default_rng(gate.clock.seed)
         self._corrects = bars.droppable and gate.clock.settings.value_correction
         self._correction = ValueCorrection(bars, self.knapsack, gate)
-
-    def solve(self) -> None:
-        Tree(self).run()
 
     def waste_budget(self, objective: int) -> float:
         """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""
@@ -125,8 +118,8 @@ class LinearProblem(Problem):
 
     def first_columns(self) -> Iterable[Entries]:
         n = len(self.bars.weights)
-        known = self.gate.solution or {}
-        return [(*counts, (n + stock, 1)) for stock, counts in known | self._rounded]
+        known = [*(self.gate.solution or {}), *self._rounded, *(self._guess.patterns if self._guess else ())]
+        return [(*counts, (n + stock, 1)) for stock, counts in known]
 
     def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
         bars, n = self.bars, len(self.bars.weights)
@@ -153,29 +146,12 @@ class LinearProblem(Problem):
         return self._offer(self._solution(self._short.apart(columns)[0]))
 
     def warm_start(self) -> None:
-        """Value correction goes first where it is quick, and where the LP would take minutes."""
-        large = len(self.bars.weights) >= _LARGE
-        passes = _QUICK_PASSES if self._need < _QUICK_STOCKS * self.bars.stocks[0].room else large
-        for _ in range(passes if self._corrects else 0):
+        """Value correction goes first where it is quick."""
+        quick = self._corrects and self._guess is None and self._need < _QUICK_STOCKS * self.bars.stocks[0].room
+        for _ in range(_QUICK_PASSES if quick else 0):
             self.gate.clock.enter("value correction")
             self._offer(self._correction.complete({}))
             self.gate.check()
-        self._solve_parts(_FIRST_PATIENCE)
-
-    def _solve_parts(self, patience: int) -> None:
-        """Until so many in a row have brought nothing."""
-        bars, gate, failures = self.bars, self.gate, 0
-        if len(bars.weights) < _LARGE or not (gate.clock.settings.parts and soundness.PARTS.holds(bars.rules)):
-            return
-        while failures < patience and gate.solution is not None:
-            gate.check()
-            best, before, phase = drop_surplus(bars, gate.solution), gate.value, gate.clock.session.phase
-            gate.clock.work += _PART_WORK * len(best)
-            changed = solve_part(bars, best, self._solve, self._random)
-            gate.clock.enter("solving parts")
-            self._offer(changed)
-            gate.clock.enter(phase)
-            failures = failures + 1 if gate.value == before else 0
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
@@ -187,7 +163,6 @@ class LinearProblem(Problem):
         if self._corrects and (effort % _CORRECTION_TURN == 1 or point.value == rows.INF):
             self.gate.check()
             self._offer(self._correction.complete(whole))
-            self._solve_parts(1)
 
     def cuts(self, point: Point) -> Iterable[Row]:
         return subset_row_cuts(point, self.bars.most) if self.gate.clock.settings.subset_rows else ()

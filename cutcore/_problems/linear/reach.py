@@ -19,7 +19,7 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     bars = Bars(LinearOrder(**{**order.to_dict(), **free, "items": items}))
     if not bars.stocks:
         return []
-    problem = LinearProblem(bars, Gate[Solution](clock), lambda other, work: None)
+    problem = LinearProblem(bars, Gate[Solution](clock))
     problem.waste = None
     master = Master(problem)
     master.activate(Node(), problem.ceiling)

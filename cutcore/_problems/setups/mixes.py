@@ -28,7 +28,7 @@ def possible_mixes(setups: Setups, clock: Clock) -> list[list[int]] | None:
     if setups.limit is None or len(bars.stocks) < 2 or not all(stock.price for stock in bars.stocks):
         return None
     gate.value, gate.bound, gate.work_limit = setups.limit + 1, setups.least_money, clock.work + _LISTING_WORK
-    problem, root = LinearProblem(bars, gate, lambda other, work: None), Node()
+    problem, root = LinearProblem(bars, gate), Node()
     with suppress(Halt):
         relaxation = Relaxation(problem)
         if relaxation.solve(root, guess=problem.center) is None or not Mixes.suits(relaxation, root):

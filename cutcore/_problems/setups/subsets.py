@@ -145,7 +145,9 @@ class PatternSubsets:
             choice = choice.keep(np.flatnonzero(~_modulo(choice.beyond, -1)[:, :-1].any(axis=0)))
         while len(choice.patterns) >= self._settings and self._matters:
             is_open = np.arange(len(choice.patterns)) >= chosen
-            runs, worth, need = self._solve(choice.patterns, is_open / choice.longest, (~is_open).astype(float), choice.longest)
+            runs, worth, need = self._solve(
+                choice.patterns, is_open / choice.longest, (~is_open).astype(float), choice.longest
+            )
             gains = np.maximum(worth, worth * choice.longest)
             best = np.sort(gains[chosen:])[-room:]
             spare = gains[:chosen].sum() + best.sum() - need

@@ -47,7 +47,7 @@ class Thinning:
         self._random = np.random.default_rng(gate.clock.seed)
         free = copy(setups.bars)
         free.min_stocks = 0  # or the duals may say no more than that
-        self._problem = LinearProblem(free, Gate[Solution](gate.clock), lambda other, work: None)
+        self._problem = LinearProblem(free, Gate[Solution](gate.clock))
 
     def run(self) -> None:
         gate, problem, setups = self._gate, self._problem, self._setups

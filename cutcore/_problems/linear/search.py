@@ -1,0 +1,57 @@
+"""The methods for least cost or trim, and their shares of the work."""
+
+from ..._search.gate import Gate
+from ..._search.mixes import LARGEST
+from ..._search.tree import Tree
+from ..._search.turns import Method, Share, take_turns
+from .. import soundness
+from .model import Bars, Solution
+from .problem import LinearProblem
+from .rough import RoughSearch
+
+_FEWEST_SIZES, _MOST_PIECES = 25, 12
+"""With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""
+_EVEN_SIZES, _FADE = 150, 2
+"""With so many sizes both methods start with equal shares. The rough one's is halved after so many failures."""
+_PAIRED, _HEAD_START = 0.6, 500
+"""With this share of the material in pieces over half a stock, presolve and the exact LP do best. They then get so much
+work for each size first; otherwise they wait for the rough method to fail once."""
+_TREE_PLANS = 0.4
+"""Beside the rough dives, the tree's own heuristics keep this part of their share."""
+
+
+def _suits_rough(bars: Bars) -> bool:
+    pieces, material = sum(bars.least), bars.material_over(0)
+    dearest = max(stock.price for stock in bars.stocks) // bars.step
+    return (
+        soundness.ROUGH.holds(bars.rules)
+        and len(bars.weights) >= _FEWEST_SIZES
+        and pieces * bars.stocks[0].room <= _MOST_PIECES * material
+        and 0 < dearest * pieces * len(bars.stocks) < LARGEST
+    )
+
+
+def solve(bars: Bars, gate: Gate[Solution]) -> None:
+    if not (gate.clock.settings.rough and _suits_rough(bars)):
+        return Tree(LinearProblem(bars, gate)).run()
+    rough, sizes = RoughSearch(bars), len(bars.weights)
+
+    def tree(own: Gate[Solution]) -> None:
+        problem = LinearProblem(bars, own, rough.guess)
+        problem.heuristic_share *= _TREE_PLANS
+        problem.pool_share *= _TREE_PLANS
+        try:
+            Tree(problem).run()
+        finally:  # what floating point cannot resolve for the tree, it cannot for anyone
+            rough.dismissed = True
+
+    paired = bars.material_over(bars.stocks[0].room // 2) > _PAIRED * bars.material_over(0)
+    methods = [
+        Method(tree, Share(1.0), promise=lambda: float(paired or rough.failures >= 1)),
+        Method(
+            rough.run,
+            Share(sizes / _EVEN_SIZES, paired * _HEAD_START * sizes),
+            promise=lambda: _FADE / (_FADE + rough.failures),
+        ),
+    ]
+    take_turns(gate, methods)
