@@ -21,8 +21,20 @@ if TYPE_CHECKING:
 else:
     jit = late(f"{__package__}._kernels.jit")
 
-_FIRST = ("rows", "pricing", "runs", "listing", "nested", "refit", "merging", "partitions", "superadditive", "mixes")
-_SECOND = ("simplex", "repack", "triples", "trading", "pool", "rough")
+_FIRST = (
+    "rows",
+    "pricing",
+    "runs",
+    "listing",
+    "nested",
+    "refit",
+    "merging",
+    "partitions",
+    "superadditive",
+    "mixes",
+    "rough",
+)
+_SECOND = ("simplex", "repack", "triples", "trading", "pool", "swapping")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import gc, os, sys

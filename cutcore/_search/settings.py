@@ -16,6 +16,7 @@ class Settings:
     repacking: bool = True
     whole_sheets: bool = True
     rough: bool = True
+    swapping: bool = True
     rounding: bool = True
     diving: bool = True
     pool: bool = True

@@ -26,6 +26,8 @@ _SCARCITY = 0.02
 """The duals for a mix start so much too high, since its most wasteful stock must be used too."""
 _LEAST_ROOM, _MOST_ROOM, _GOLDEN = 0.02, 0.5, 0.618
 """Roomy mixes have these shares of the gap to spare, spread evenly without random numbers."""
+_FIRST_TRIES = 60
+"""Swaps for each bar, to fit the first plan into the fewest stocks. Orders with room to spare need no LP."""
 _REFUTED = 0.34
 """What a mix that the LP refutes counts as, in failures."""
 _ROUNDING = 1e-12
@@ -70,6 +72,8 @@ class RoughSearch:
         lp, rate, prices = self._lp, self._marginal_rate(), self._prices[self._priced]
         highest = np.minimum(self._on_hand[self._priced], self._allowed // prices)
         self._table = MixTable(self._gate.clock, prices, highest, self._least)
+        if len(self._prices) == 1 and gate.solution is not None:
+            self._diver.squeeze(gate.solution, np.array([self._least]), _FIRST_TRIES)
         lp.restart(self._prices / rate, self._on_hand, 0)
         self._diver.dive(HASTY, math.inf)
         lp.restart(self._prices / rate, self._on_hand, 0)

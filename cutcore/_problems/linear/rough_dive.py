@@ -9,6 +9,7 @@ from ..._search.gate import Gate
 from .first_fit import complete
 from .model import Bars, Solution
 from .rough_lp import RoughLp
+from .squeeze import squeeze
 
 
 class Care(NamedTuple):
@@ -31,6 +32,8 @@ _BULK, _BULK_PART, _HELD_BACK = 2.0, 0.9, 0.5
 """Of a value above the first, this part is fixed at once, less a little. The LP is too rough to fix more."""
 _AWKWARD, _NOISE, _IN_USE = 1.0, 0.1, 0.1
 """What long pieces and chance count beside a column's value; in full from this value on."""
+_SQUEEZE_TURN, _SQUEEZE_TRIES = 8, 500
+"""One in so many failed dives is finished by swaps, with so many tries for each bar."""
 _LOSS = 0.05
 """A dive is given up once it seems to need so much of a stock too many. Less is within the LP's error."""
 _TAIL, _BACK, _RETRIES = 12, 0.3, 16
@@ -47,12 +50,23 @@ class RoughDiver:
         lp, care = self._lp, _CARES[turn % len(_CARES)]
         center, room = lp.center.copy(), float(mix @ lp.shares)
         self._descend(care, room + _LOSS + (turn == 0))
-        for k in range(1, min(int(room) // _TAIL, _RETRIES)):
+        for k in range(1, max(2, min(int(room) // _TAIL, _RETRIES))):
+            if k % _SQUEEZE_TURN == 1 and self._gate.improves(value):
+                self.squeeze(lp.solution(), mix, _SQUEEZE_TRIES)
             if not self._gate.improves(value):
                 break
             lp.free(max(_TAIL, int(_BACK * (room - lp.room_cut))) * (k & -k))
             lp.center[:] = center
             self.dive(care, room + _LOSS)
+
+    def squeeze(self, partial: Solution, mix: Ints, tries: int) -> None:
+        if self._gate.clock.settings.swapping:
+            self._offer(squeeze(self._bars, partial, mix.tolist(), tries, self._gate.clock))
+
+    def _offer(self, solution: Solution | None) -> None:
+        if solution is not None and self._bars.meets_totals(solution):
+            self._gate.offer(solution, self._bars.value(solution))
+        self._gate.check()
 
     def dive(self, care: Care, room: float) -> None:
         """From an LP that is not yet settled, within so many lengths of the longest stock."""
@@ -69,10 +83,7 @@ class RoughDiver:
         prices = [stock.price for stock in bars.stocks]
         least = sum(map(int.__mul__, prices, lp.stocks_cut.tolist())) + (0 if lp.finished else min(prices))
         if gate.improves(bars.offset + least):
-            solution = complete(bars, lp.solution())
-            if solution is not None and bars.meets_totals(solution):
-                gate.offer(solution, bars.value(solution))
-        gate.check()
+            self._offer(complete(bars, lp.solution()))
 
     def _fix_some(self, share: float) -> bool:
         """The bulk of the long runs; if there is none, the likeliest columns, once each."""

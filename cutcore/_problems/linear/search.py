@@ -9,7 +9,7 @@ from .model import Bars, Solution
 from .problem import LinearProblem
 from .rough import RoughSearch
 
-_FEWEST_SIZES, _MOST_PIECES = 25, 12
+_FEWEST_SIZES, _MOST_PIECES = 25, 20
 """With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""
 _EVEN_SIZES, _FADE = 150, 2
 """With so many sizes both methods start with equal shares. The rough one's is halved after so many failures."""
