@@ -9,13 +9,13 @@ from .model import Bars, Solution
 from .problem import LinearProblem
 from .rough import RoughSearch
 
-_FEWEST_SIZES, _MOST_PIECES = 25, 20
+_FEWEST_SIZES, _MOST_PIECES = 15, 20
 """With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""
 _EVEN_SIZES, _FADE = 150, 2
 """With so many sizes both methods start with equal shares. The rough one's is halved after so many failures."""
-_PAIRED, _HEAD_START = 0.6, 500
-"""With this share of the material in pieces over half a stock, presolve and the exact LP do best. They then get so much
-work for each size first; otherwise they wait for the rough method to fail once."""
+_PAIRED, _MANY_SIZES, _HEAD_START = 0.6, 300, 500
+"""With this share of the material in pieces over half a stock, presolve leaves few of many sizes. The tree then gets so
+much work for each size first; otherwise it waits for the rough method to fail once."""
 _TREE_PLANS = 0.4
 """Beside the rough dives, the tree's own heuristics keep this part of their share."""
 
@@ -45,7 +45,7 @@ def solve(bars: Bars, gate: Gate[Solution]) -> None:
         finally:  # what floating point cannot resolve for the tree, it cannot for anyone
             rough.dismissed = True
 
-    paired = bars.material_over(bars.stocks[0].room // 2) > _PAIRED * bars.material_over(0)
+    paired = sizes >= _MANY_SIZES and bars.material_over(bars.stocks[0].room // 2) > _PAIRED * bars.material_over(0)
     methods = [
         Method(tree, Share(1.0), promise=lambda: float(paired or rough.failures >= 1)),
         Method(

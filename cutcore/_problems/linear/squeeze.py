@@ -19,7 +19,7 @@ _STEPS_PER_WORK, _BAR_WORK = 6, 3
 
 
 def squeeze(bars: Bars, partial: Solution, mix: Sequence[int], tries: int, clock: Clock) -> Solution | None:
-    """See `soundness.ROUGH`. Where the partial plan passes the mix, its last patterns are undone. `tries` are for each bar."""
+    """With so many tries for each bar. Where the partial plan passes the mix, its last patterns are undone."""
     rest, kept = Residue(bars, partial), Counter(partial)
     unused = [n - stock.available + left for n, stock, left in zip(mix, bars.stocks, rest.on_hand, strict=True)]
     for stock, counts in reversed(partial):
