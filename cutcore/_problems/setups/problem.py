@@ -20,20 +20,18 @@ from ..._search.gate import Gate
 from ..._search.node import Decision, Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
+from ..._search.superadditive import SuperadditiveCuts
 from .. import soundness
 from ..counts import own_rows
 from ..linear.model import Cut, Solution
 from ..linear.patterns import pattern_knapsack
 from ..short_columns import ShortColumns
 from .branching import run_branches
-from .cuts import Source, superadditive_cuts
 from .model import Setups
 from .pricer import RunPricer
 
 _ROUNDING = 1e-15
 """Widens the limits on cost where floats cannot hold them exactly."""
-_CUT_WORK, _SOURCE_WORK = 100, 15
-"""For a round of cuts, and for each of its rows."""
 
 
 class SetupsProblem(Problem):
@@ -52,8 +50,8 @@ class SetupsProblem(Problem):
         self._short = short = ShortColumns(bars.shortage, 2 * n + kinds, self.step)
         self.features, self.cases, self._stocks = short.features + 1, short.cases(), range(2 * n, 2 * n + kinds)
         totals = setups.totals(self._money)
-        self._sources = [Source(range(i, i + 1), bars.most[i]) for i in range(n)]
-        self._sources.append(Source(self._stocks, totals.stop - 1))
+        sources = [rows.count(("item", i), [i], high=bars.most[i]) for i in range(n)]
+        sources.append(rows.count("stocks", self._stocks, high=totals.stop - 1))
         rewards = {size: bars.lengths[size] // self.step for size in bars.rewarded}
         items = [
             rows.count(("item", i), [i, *short.of(i)], bars.least[i], bars.most[i], -rewards.get(i, 0))
@@ -63,9 +61,10 @@ class SetupsProblem(Problem):
         for feature, stock, on_hand in zip(self._stocks, bars.stocks, setups.on_hand, strict=True):
             on_hand, price = min(on_hand, totals.stop - 1), stock.price // self.step * bool(setups.price)
             if 0 < on_hand < totals.stop - 1:
-                self._sources.append(Source(range(feature, feature + 1), on_hand))
+                sources.append(rows.count(("stock", feature), [feature], high=on_hand))
             if on_hand < totals.stop - 1 or price or kinds > 1:
                 own.append(rows.count(("stock", feature), [feature], 0, on_hand, price))
+        self._cuts = SuperadditiveCuts(sources)
         if setups.mixes:
             self.cases = [[*map(Decision, own[n + 1 :], mix, mix)] for mix in setups.mixes]
         prices = [stock.price // bars.step for stock in bars.stocks]
@@ -110,8 +109,8 @@ class SetupsProblem(Problem):
     def cuts(self, point: Point) -> Iterable[Row]:
         if not self.gate.clock.settings.superadditive_cuts:
             return ()
-        self.gate.clock.work += _CUT_WORK + _SOURCE_WORK * len(self._sources)
-        return superadditive_cuts(point, self._sources)
+        self.gate.clock.work += self._cuts.work
+        return self._cuts.broken_by(point)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         counts = self.gate.clock.settings.count_branching

@@ -21,6 +21,7 @@ from ..._search.knapsack import Family, Knapsack
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..._search.rows import Row
+from ..._search.superadditive import SuperadditiveCuts
 from .. import soundness
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
@@ -109,6 +110,7 @@ class ManySheets(Problem):
             self.awkwardness += strips.knapsack.sizes
             self.deferred += stacks.knapsack.sizes
         self.deferred[short.base :] = 1
+        self._item_cuts = SuperadditiveCuts(items)
         self._strip_cuts: list[Row] | None = None
 
     def first_columns(self) -> Iterable[Entries]:
@@ -150,8 +152,15 @@ class ManySheets(Problem):
         round_off(self.panels, self.gate, None, point, self._short, self.assemble)
 
     def cuts(self, point: Point) -> Iterable[Row]:
+        cuts = self._count_cuts(point)
+        if self.gate.clock.settings.superadditive_cuts:
+            self.gate.clock.work += self._item_cuts.work
+            cuts += self._item_cuts.broken_by(point)
+        return cuts
+
+    def _count_cuts(self, point: Point) -> list[Row]:
         if not (self.gate.clock.settings.strip_cuts and soundness.STRIP_COUNTS.holds(self.panels.rules)):
-            return ()
+            return []
         if self._strip_cuts is None:
             self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])
         totals = point.totals.tolist()

@@ -1,0 +1,41 @@
+"""Superadditive cuts from one row (Vanderbeck, section 4)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._kernels.rows import CEILING, MIXED_STEPS
+from .._kernels.superadditive import strongest_cuts
+from .node import Point
+from .rows import INF, Row, Term, scale_for
+
+_PER_ROUND = 10
+"""More cuts need fewer rounds, and each slows pricing."""
+_CALL_WORK, _SOURCE_WORK = 100, 15
+"""For a round of cuts, and for each of its rows."""
+
+
+class SuperadditiveCuts:
+    """From linear rows with whole positive weights and an upper limit."""
+
+    def __init__(self, sources: Sequence[Row]) -> None:
+        self._sources = sources
+        terms = [(k, term.feature, term.weight) for k, row in enumerate(sources) for term in row.terms]
+        self._owners, self._features, self._weights = np.array(terms, np.int64).reshape(-1, 3).T
+        self.work = _CALL_WORK + _SOURCE_WORK * len(sources)
+
+    def broken_by(self, point: Point) -> list[Row]:
+        """For each source the cut that the point breaks furthest; of those, the best few."""
+        amounts, found = np.zeros((len(self._sources), len(point.x))), np.zeros((len(self._sources), 3))
+        np.add.at(amounts, self._owners, point.dense()[self._features] * self._weights[:, None])
+        strongest_cuts(amounts, point.x, np.array([row.high for row in self._sources], float), found)
+        deepest = np.argsort(-found[:, 0], kind="stable")[:_PER_ROUND].tolist()
+        return [_cut(self._sources[k], int(found[k, 1]), float(found[k, 2])) for k in deepest if found[k, 0]]
+
+
+def _cut(source: Row, kind: int, number: float) -> Row:
+    most = source.high
+    factor, p, high = (number, most, number - 1) if kind == CEILING else (1, number, most // number * MIXED_STEPS)
+    terms = [Term(term.feature, factor * term.weight, INF, 0, 0) for term in source.terms]
+    key = ("superadditive", source.key, kind, number)
+    return Row(key, terms, high=high, scale=scale_for(high), kind=kind, p=p, q=most % p)
