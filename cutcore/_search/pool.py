@@ -24,13 +24,13 @@ from .rows import RowTable
 
 MOST_ROWS = 300
 """With more, a try takes longer than a dive that prices."""
-_KEPT_COLUMNS, _TRIED_COLUMNS = 3000, 700
+_KEPT_COLUMNS, _TRIED_COLUMNS = 3000, 400
 """In the pool, and in one try: those of least reduced cost. More hold better plans, and slow each node."""
-_NODES = 300
+_NODES = 160
 """In one try. Fewer give more starts, and mend fewer late mistakes."""
 _HOLD_BACK = 3
 """The most that a try leaves open of a column's whole part."""
-_JITTER = 0.002
+_JITTER = 0.0004
 """On the costs, so that each try starts from another solution of the LP."""
 _FIRST_HISTORY = (0.01, 0.1, 0.01, 0.1)
 """See `Hunt.history`. A branch that was never tried counts as fairly dear, and is soon corrected."""

@@ -56,6 +56,15 @@ class Candidate(NamedTuple):
     merit: float = 1.0
 
 
+class Cutting(NamedTuple):
+    """Limits on Gomory cuts. More raise a node's bound further, and slow its pricing."""
+
+    in_force: int = 5
+    per_round: int = 2
+    rounds: int = 5
+    """Each builds on the last."""
+
+
 class Problem(ABC):
     """The value of a solution is `offset` + `step` * the sum of price * activity over `rows`."""
 
@@ -96,6 +105,7 @@ class Problem(ABC):
     """At the root, and at other nodes."""
     gomory = "off"
     """The kind of Gomory cuts to try at the root: `chvatal`, `mixed` or `off`."""
+    cutting = Cutting()
     patience = math.inf
     """The nodes after which the tree counts as stalled, and each further node gets Gomory cuts."""
 

@@ -15,8 +15,6 @@ from .pool import MOST_ROWS, Pool
 from .problem import Problem
 from .relax import HASTY, Relaxation
 
-_GOMORY_ROUNDS, _GOMORY_PER_ROUND = 5, 2
-"""Each round builds on the last; later ones gain little."""
 _NODE_ROUNDS = 1
 """At a node that has inherited cuts. More make each node dearer than the nodes that they save."""
 _GOMORY_NODES = 8
@@ -41,8 +39,6 @@ _PLUNGE_PATIENCE = 0.7
 """A plunge is broken off for the heuristics once they have fallen to this part of their share."""
 _ROUNDING_SHARE = 0.1
 """While the heuristics have had less of the work, each node's solution is rounded."""
-_LOCAL_CUTS = 5
-"""In force at a node. More make pricing too slow, as Belov and Scheithauer found."""
 
 
 class Tree:
@@ -192,7 +188,7 @@ class Tree:
             idle = point is not None and point.value - before <= _IDLE_GAIN * (self.relaxation.allowed - before)
             stalled = stalled + 1 if idle else 0
         if self._gomory != "off" and self.nodes >= self._local_cuts_due:
-            point = self._cut_locally(node, point, _NODE_ROUNDS if node.cuts else _GOMORY_ROUNDS)
+            point = self._cut_locally(node, point, _NODE_ROUNDS if node.cuts else self._problem.cutting.rounds)
         return point
 
     def _cut_locally(self, node: Node, point: Point | None, rounds: int) -> Point | None:
@@ -203,9 +199,8 @@ class Tree:
                 break
             y = master.duals()
             tight = [cut for cut in node.cuts if y[master.table.index[cut.target.key]]]
-            if not (
-                new := gomory_cuts(master, self._gomory == "mixed", min(_GOMORY_PER_ROUND, _LOCAL_CUTS - len(tight)))
-            ):
+            most = min(self._problem.cutting.per_round, self._problem.cutting.in_force - len(tight))
+            if not (new := gomory_cuts(master, self._gomory == "mixed", most)):
                 break
             node.cuts = tight + new
             point = self.relaxation.solve(node, HASTY)
@@ -227,7 +222,7 @@ class Tree:
         self._clock.enter("cutting planes")
         self._gomory_due = _RETRY_FACTOR * self.nodes
         trial = self.roots[0].child()
-        self._cut_locally(trial, self.relaxation.solve(trial), _GOMORY_ROUNDS)
+        self._cut_locally(trial, self.relaxation.solve(trial), self._problem.cutting.rounds)
         self.relaxation.report(trial.bound)
 
     def _push(self, node: Node, parent_value: float) -> None:

@@ -19,7 +19,7 @@ from ..._search.columns import Entries
 from ..._search.gate import Gate
 from ..._search.knapsack import Family, Knapsack
 from ..._search.node import Point
-from ..._search.problem import Candidate, Problem
+from ..._search.problem import Candidate, Cutting, Problem
 from ..._search.rows import Row
 from ..._search.superadditive import SuperadditiveCuts
 from .. import soundness
@@ -34,7 +34,7 @@ from .offers import offer
 from .rounding import round_off
 from .strips import Frame, Strips, item_terms
 
-_PROBES, _PATIENCE, _PLAN_SHARE = 4, 10, 0.3
+_PROBES, _PATIENCE, _PLAN_SHARE, _CUTTING = 2, 5, 0.1, Cutting(in_force=10, per_round=4, rounds=8)
 """With several prices: see `Problem`."""
 _LEAST_EXCESS = 0.01
 """A cut that is broken by less would hardly move the LP."""
@@ -92,7 +92,7 @@ class ManySheets(Problem):
                 self._places[way.stock, way.axis] = strips, stacks, feature
         self.stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
         if len(on_stock) > 1 or short.rows:  # with one price the bound is seldom what lags
-            self.probes, self.gomory, self.patience = _PROBES, "chvatal", _PATIENCE
+            self.probes, self.gomory, self.patience, self.cutting = _PROBES, "mixed", _PATIENCE, _CUTTING
             self.heuristic_share = self.pool_share = _PLAN_SHARE
         items = [
             rows.linear(("item", i), [*terms, *((feature, 1) for feature in short.of(i))], n, n, soft=True)

@@ -33,11 +33,13 @@ class _Shares(NamedTuple):
     repacking: Share
     whole_sheets: Share
     two_stages: Share = Share(0.0)
+    pool: float = 2.0
+    """See `Problem.pool_share`, for whole sheets."""
 
 
 _PLAIN = _Shares(Share(1.0), Share(0.4, after=30_000), Share(0.2, after=300_000))
 """The tree of strips proves most such orders at once, so the others wait."""
-_PRICED = _Shares(Share(1.0), Share(0.15, after=100_000), Share(1.2, after=60_000))
+_PRICED = _Shares(Share(1.0), Share(0.04, after=100_000), Share(0.9, after=60_000), pool=8.0)
 """With a few stocks, the best plans come from the pool of whole sheets."""
 _RACK = _Shares(Share(0.3), Share(1.0), Share(1.0), two_stages=Share(0.2))
 _THREE_STAGES = _Shares(Share(0.3, after=20_000), Share(1.0), Share(0.8), two_stages=Share(1.0))
@@ -56,6 +58,7 @@ def _repack(panels: Panels, gate: Gate[Solution]) -> None:
 def _by_whole_sheets(panels: Panels, gate: Gate[Solution]) -> None:
     wanted = gate.clock.settings.whole_sheets and len(panels.members) <= _MOST_ITEMS
     if wanted and (problem := WholeSheets(panels, gate, _saver(panels, gate))).usable:
+        problem.pool_share = _shares(panels).pool
         Tree(problem).run()
 
 

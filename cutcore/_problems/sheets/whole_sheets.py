@@ -35,7 +35,6 @@ class WholeSheets(Problem):
     pricers: Sequence[SheetPricer]
     heuristic_share = 0.6
     probes = 4
-    pool_share = 2.0
 
     def __init__(self, panels: Panels, gate: Gate[Solution], saver: Saver) -> None:
         self._panels, self.gate, self._saver, self.step, self.offset = panels, gate, saver, panels.step, panels.offset
