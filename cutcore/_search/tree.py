@@ -37,6 +37,8 @@ _PLUNGE_SLACK = 0.3
 """A plunge goes on within this share of the gap above the least bound. More finds plans, less raises the bound."""
 _PLUNGE_PATIENCE = 0.7
 """A plunge is broken off for the heuristics once they have fallen to this part of their share."""
+_MIX_GAP = 10
+"""In steps. Within a smaller gap prices are coarse, so that too many mixes cost the same."""
 _ROUNDING_SHARE = 0.1
 """While the heuristics have had less of the work, each node's solution is rounded."""
 
@@ -141,7 +143,8 @@ class Tree:
     def _split_by_mix(self) -> Mixes | None:
         priced = [row for row in self._problem.rows if row.price]
         by_stocks = len(priced) > 1 and set(priced) <= set(self._problem.stock_rows) and len(self.roots) == 1
-        if self._clock.settings.mixes and by_stocks and Mixes.suits(self.relaxation, self.roots[0]):
+        wide = self.relaxation.allowed - self.roots[0].bound >= _MIX_GAP
+        if self._clock.settings.mixes and by_stocks and wide and Mixes.suits(self.relaxation, self.roots[0]):
             return Mixes(self.relaxation, self.roots[0], priced)
         return None
 

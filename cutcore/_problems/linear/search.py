@@ -13,11 +13,10 @@ _FEWEST_SIZES, _MOST_PIECES = 15, 20
 """With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""
 _EVEN_SIZES, _FADE = 150, 2
 """With so many sizes both methods start with equal shares. The rough one's is halved after so many failures."""
-_PAIRED, _MANY_SIZES, _HEAD_START = 0.6, 300, 500
-"""With this share of the material in pieces over half a stock, presolve leaves few of many sizes. The tree then gets so
-much work for each size first; otherwise it waits for the rough method to fail once."""
+_HEAD_START, _MANY_SIZES, _COARSE, _PAIRED = 1000, 300, 500, 0.6
+"""See `_tree_goes_first`. It gets so much work for each size; otherwise it waits for the rough method to fail once."""
 _TREE_PLANS = 0.4
-"""Beside the rough dives, the tree's own heuristics keep this part of their share."""
+"""After the rough dives, the tree's own heuristics keep this part of their share."""
 
 
 def _suits_rough(bars: Bars) -> bool:
@@ -31,27 +30,35 @@ def _suits_rough(bars: Bars) -> bool:
     )
 
 
+def _tree_goes_first(bars: Bars) -> bool:
+    """With coarse prices for several plentiful stocks, the rough LP is slow to refute the many mixes of one cost.
+
+    With many sizes it is still the faster, unless most pieces must be paired off: presolve leaves few of those.
+    """
+    if len(bars.weights) < _MANY_SIZES:
+        coarse = max(stock.price for stock in bars.stocks) < _COARSE * bars.step
+        return coarse and sum(stock.available > 1 for stock in bars.stocks) > 1
+    return bars.material_over(bars.stocks[0].room // 2) > _PAIRED * bars.material_over(0)
+
+
 def solve(bars: Bars, gate: Gate[Solution]) -> None:
     if not (gate.clock.settings.rough and _suits_rough(bars)):
         return Tree(LinearProblem(bars, gate)).run()
-    rough, sizes = RoughSearch(bars), len(bars.weights)
+    rough, sizes, first = RoughSearch(bars), len(bars.weights), _tree_goes_first(bars)
 
     def tree(own: Gate[Solution]) -> None:
         problem = LinearProblem(bars, own, rough.guess)
-        problem.heuristic_share *= _TREE_PLANS
-        problem.pool_share *= _TREE_PLANS
+        if not first:
+            problem.heuristic_share *= _TREE_PLANS
+            problem.pool_share *= _TREE_PLANS
         try:
             Tree(problem).run()
         finally:  # what floating point cannot resolve for the tree, it cannot for anyone
             rough.dismissed = True
 
-    paired = sizes >= _MANY_SIZES and bars.material_over(bars.stocks[0].room // 2) > _PAIRED * bars.material_over(0)
+    share = Share(sizes / _EVEN_SIZES, after=first * _HEAD_START * sizes)
     methods = [
-        Method(tree, Share(1.0), promise=lambda: float(paired or rough.failures >= 1)),
-        Method(
-            rough.run,
-            Share(sizes / _EVEN_SIZES, paired * _HEAD_START * sizes),
-            promise=lambda: _FADE / (_FADE + rough.failures),
-        ),
+        Method(tree, Share(1.0), promise=lambda: float(first or rough.failures >= 1)),
+        Method(rough.run, share, promise=lambda: _FADE / (_FADE + rough.failures)),
     ]
     take_turns(gate, methods)
