@@ -41,8 +41,6 @@ _PAIRS = 60
 """Candidates offered to the brancher, which probes a few."""
 _PATIENCE = 60
 """With several prices, every node gets Gomory cuts after so many. Sooner slows the orders that branching settles."""
-_QUICK_STOCKS, _QUICK_PASSES = 200, 2
-"""Up to so many stocks in a plan, some passes of value correction cost less than the LP, and often end the search."""
 _CORRECTION_TURN = 4
 """One in so many long roundings is finished by value correction too."""
 _PRESOLVE_WORK, _SHIFTS_PER_WORK = 5, 3
@@ -107,7 +105,7 @@ class LinearProblem(Problem):
         self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._rounded: Solution = {}
-        self._corrects = bars.droppable and gate.clock.settings.value_correction
+        self._corrects = bars.droppable and guess is None and gate.clock.settings.value_correction
         self._correction = ValueCorrection(bars, self.knapsack, gate)
 
     def waste_budget(self, objective: int) -> float:
@@ -144,14 +142,6 @@ class LinearProblem(Problem):
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         return self._offer(self._solution(self._short.apart(columns)[0]))
-
-    def warm_start(self) -> None:
-        """Value correction goes first where it is quick."""
-        quick = self._corrects and self._guess is None and self._need < _QUICK_STOCKS * self.bars.stocks[0].room
-        for _ in range(_QUICK_PASSES if quick else 0):
-            self.gate.clock.enter("value correction")
-            self._offer(self._correction.complete({}))
-            self.gate.check()
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
