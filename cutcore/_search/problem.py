@@ -120,9 +120,6 @@ class Problem(ABC):
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         """Offer a whole solution to the gate. False if, checked exactly, it is none."""
 
-    def warm_start(self) -> None:  # noqa: B027
-        """Offer solutions before the first LP."""
-
     def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
         """Columns, and their values, that some best solution has, if its objective is at most this."""
         return ()

@@ -51,7 +51,6 @@ class Tree:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._gate, self._clock = problem, problem.gate, problem.gate.clock
-        problem.warm_start()
         self.relaxation = Relaxation(problem)
         self._brancher, self._diver = Brancher(self.relaxation), Diver(self.relaxation)
         self._pool: Pool | None = None
