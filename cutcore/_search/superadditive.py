@@ -18,8 +18,9 @@ _CALL_WORK, _SOURCE_WORK = 100, 15
 class SuperadditiveCuts:
     """From linear rows with whole positive weights and an upper limit."""
 
-    def __init__(self, sources: Sequence[Row]) -> None:
-        self._sources = sources
+    def __init__(self, sources: Sequence[Row], share: float = 0.0) -> None:
+        """A round may also have cuts for this share of the sources, if that is more."""
+        self._sources, self._most = sources, max(_PER_ROUND, int(share * len(sources)))
         terms = [(k, term.feature, term.weight) for k, row in enumerate(sources) for term in row.terms]
         self._owners, self._features, self._weights = np.array(terms, np.int64).reshape(-1, 3).T
         self.work = _CALL_WORK + _SOURCE_WORK * len(sources)
@@ -29,7 +30,7 @@ class SuperadditiveCuts:
         amounts, found = np.zeros((len(self._sources), len(point.x))), np.zeros((len(self._sources), 3))
         np.add.at(amounts, self._owners, point.dense()[self._features] * self._weights[:, None])
         strongest_cuts(amounts, point.x, np.array([row.high for row in self._sources], float), found)
-        deepest = np.argsort(-found[:, 0], kind="stable")[:_PER_ROUND].tolist()
+        deepest = np.argsort(-found[:, 0], kind="stable")[: self._most].tolist()
         return [_cut(self._sources[k], int(found[k, 1]), float(found[k, 2])) for k in deepest if found[k, 0]]
 
 

@@ -30,6 +30,8 @@ from .branching import run_branches
 from .model import Setups
 from .pricer import RunPricer
 
+_CUT_SHARE = 0.6
+"""With dozens of sizes the root needs hundreds of cuts, and a few at a time take seconds."""
 _ROUNDING = 1e-15
 """Widens the limits on cost where floats cannot hold them exactly."""
 
@@ -64,7 +66,7 @@ class SetupsProblem(Problem):
                 sources.append(rows.count(("stock", feature), [feature], high=on_hand))
             if on_hand < totals.stop - 1 or price or kinds > 1:
                 own.append(rows.count(("stock", feature), [feature], 0, on_hand, price))
-        self._cuts = SuperadditiveCuts(sources)
+        self._cuts = SuperadditiveCuts(sources, _CUT_SHARE)
         if setups.mixes:
             self.cases = [[*map(Decision, own[n + 1 :], mix, mix)] for mix in setups.mixes]
         prices = [stock.price // bars.step for stock in bars.stocks]
