@@ -28,18 +28,24 @@ def _without(suite: str, **titles: str) -> list[Trial]:
 
 TRIALS = [
     *_without(
-        "belov",
+        "mill",
         dense_simplex="dense simplex (HiGHS for every LP)",
         many_columns="varied columns (one a round)",
         smoothing="dual smoothing",
-        value_correction="value correction",
-        rounding="rounding",
+        count_branching="branching on counts",
         diving="diving",
     ),
-    *_without("hard28", subset_rows="subset-row cuts", waste_cap="waste cap"),
-    Trial("no Gomory cuts at the root", "hard28", {"gomory": "off"}),
-    *_without("ai-ani-200", presolve="presolve", pair_branching="pair branching", waste_cap="waste cap"),
-    *_without("mill", count_branching="branching on counts"),
+    *_without("belov", rough="rough LP"),
+    *_without("frames", rough="rough LP", swapping="swapping"),
+    *_without("beams", rough="rough LP", mixes="listing of mixes in the tree"),
+    *_without(
+        "ai-ani-200",
+        presolve="presolve",
+        subset_rows="subset-row cuts",
+        pair_branching="pair branching",
+        waste_cap="waste cap",
+    ),
+    Trial("no Gomory cuts at the root", "ai-ani-200", {"gomory": "off"}),
     *_without(
         "value-large",
         count_branching="branching on counts",
@@ -58,7 +64,6 @@ TRIALS = [
         diving="diving",
         smoothing="dual smoothing",
     ),
-    *_without("mixed-stock", mixes="listing of mixes", pool="search of the pool"),
     *_without("racks", repacking="repacking", whole_sheets="bound from whole sheets"),
     *_without(
         "cutgen",

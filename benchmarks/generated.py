@@ -48,6 +48,31 @@ def mixed_stock(sizes: int, remnants: int, seed: int) -> Order:
     return _bars(stocks, _demands(draw, sizes, 400, 4200, 20))
 
 
+def beams(marks: int, seed: int) -> Order:
+    """A steel builder's cut list, from a stockholder's six lengths at nearly one price a metre."""
+    draw = random.Random(f"beams/{marks}/{seed}")
+    lengths = (6000, 7500, 9000, 10_500, 12_000, 15_000)
+    stocks = [{"length": a, "trim": 15, "cost": round(a * draw.uniform(0.0305, 0.0315), 1)} for a in lengths]
+    demands = Counter[float]()
+    for _ in range(marks):
+        demands[round(draw.triangular(350, 9500, 1800))] += draw.choice([1, 2, 2, 3, 4, 4, 6, 10])
+    return _bars(stocks, demands, kerf=2.5)
+
+
+def frames(windows: int, remnants: int, seed: int) -> Order:
+    """A window maker's profiles, two of each side, from 6 m bars and a rack of remnants at 70% of their price."""
+    draw, demands = random.Random(f"frames/{windows}/{remnants}/{seed}"), Counter[float]()
+    for _ in range(windows):
+        alike = draw.choice([1, 1, 2, 3])
+        demands[draw.randint(450, 2000)] += 2 * alike
+        demands[draw.randint(600, 2400)] += 2 * alike
+    stocks: list[dict[str, Any]] = [{"length": 6000, "trim": 20, "cost": 42}]
+    for _ in range(remnants):
+        length = draw.randint(650, 3800)
+        stocks.append({"length": length, "cost": round(length * 0.0049, 2), "available": 1})
+    return _bars(stocks, demands, kerf=3.6)
+
+
 def setups(sizes: int, low: float, high: float, mean_quantity: int, seed: int) -> Order:
     """Fewest setups, with the kind of parameters that Gau and Wäscher's generator takes."""
     draw, length = random.Random(f"setups/{sizes}/{low}/{high}/{mean_quantity}/{seed}"), 5000

@@ -39,6 +39,13 @@ GENERATED: dict[str, Callable[[], list[Case]]] = {
     ],
     "mill": lambda: [_case(generated.mill, *p) for p in product((10, 20, 30, 40), ("cost", "trim"), range(5))],
     "mixed-stock": lambda: [_case(generated.mixed_stock, *p) for p in product((20, 60), (0, 30, 300), range(2))],
+    "beams": lambda: [_case(generated.beams, *p) for p in product((10, 25, 60, 120), range(3))],
+    "frames": lambda: [
+        _case(generated.frames, *size, seed) for size in ((15, 10), (60, 0), (60, 40), (250, 80)) for seed in range(3)
+    ],
+    "belov-large": lambda: [
+        _case(generated.uniform, sizes, *shares, 0) for sizes in (1000, 2000) for shares in _CLASSES[1:3] + _CLASSES[4:]
+    ],
     "setups": lambda: [
         _case(generated.setups, sizes, *shares, mean, 0)
         for sizes, shares, mean in product((10, 20), ((0.01, 0.2), (0.01, 0.8), (0.2, 0.8)), (10, 100))

@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from ._errors import PlanError
 from ._fields import MAX_PRICE, brief, label, whole
-from ._order import LinearOrder, Order, most, parse_order, with_notes
+from ._order import Order, most, parse_order, with_notes
 from ._plan import PlanLike, parse_plan
 from ._verify import Verifier
 
@@ -62,6 +62,6 @@ def less(order: _O, made: Mapping[str, int], used: Mapping[str, int]) -> _O:
     for stock, entry in zip(order.stocks, data["stocks"], strict=True):
         if stock.available is not None:
             entry["available"] = max(0, stock.available - used.get(stock.id, 0))
-    for name in data.keys() & {"min_stocks", "max_stocks"} if isinstance(order, LinearOrder) else ():
+    for name in data.keys() & {"min_stocks", "max_stocks"}:
         data[name] = max(0, data[name] - sum(used.values()))
     return cast(_O, parse_order({**data, "items": items}))

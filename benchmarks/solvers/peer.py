@@ -6,7 +6,18 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from .protocol import Answer, Json, Layout, cost_of, is_textbook, plan_of, serve, value_of
+from .protocol import (
+    Answer,
+    Json,
+    Layout,
+    cost_of,
+    has_plain_rules,
+    in_whole_numbers,
+    is_textbook,
+    plan_of,
+    serve,
+    value_of,
+)
 
 
 def _instance(module: Any, order: Json) -> Any:
@@ -48,11 +59,12 @@ def _layouts(order: Json, solution: Any) -> Iterator[Layout]:
 
 
 def solve(order: Json, limit: float) -> Answer:
-    if not is_textbook(order):
+    stated = in_whole_numbers(order) if order["kind"] == "linear" and has_plain_rules(order) else order
+    if not is_textbook(stated):
         return Answer(declined="cannot state it")
     name = "onedimensional" if order["kind"] == "linear" else "rectangleguillotine"
     module = importlib.import_module(f"packingsolver.{name}")
-    instance, one_sheet = _instance(module, order), order["objective"] == "value"
+    instance, one_sheet = _instance(module, stated), order["objective"] == "value"
     found: dict[float, float] = {}  # each value, and when it was first reached
 
     def note(output: Any) -> None:

@@ -1,6 +1,7 @@
 """What the solver processes share. Standard library only, since a peer may run in another Python."""
 
 import json
+import math
 import os
 import sys
 from collections import Counter
@@ -45,17 +46,41 @@ _STOCK = {"id": "bar", "length": 10, "trim": 0, "min_used": 0}
 _ITEM = {"id": "piece", "length": 3, "quantity": 7}
 
 
-def is_textbook(order: Json) -> bool:
-    """Whether the order has whole sizes and none of the rules that the peers are not given."""
+def has_plain_rules(order: Json) -> bool:
+    """Whether it has none of the rules that the peers are not given, but for kerf and trim."""
+    rules = ["min_used", "max_pieces", "max_sizes", "min_stocks", "max_quantity", "setup_cost", "exact", "rotate"]
     entries = [order, *order["stocks"], *order["items"]]
-    rules = ["kerf", "trim", "min_used", "max_pieces", "min_stocks", "max_quantity", "exact", "rotate"]
     return (
         order["objective"] in ("cost", "value")
-        and "max_stocks" not in order
+        and order.get("stages", 2) == 2
+        and not any(entry.keys() & {"max_stocks", "shortage_cost"} or entry.get("material") for entry in entries)
         and not any(entry.get(rule) for entry in entries for rule in rules)
+    )
+
+
+def is_textbook(order: Json) -> bool:
+    """Whether it also has whole sizes, no kerf and no trim."""
+    entries = [order, *order["stocks"], *order["items"]]
+    return (
+        has_plain_rules(order)
+        and not any(entry.get(rule) for entry in entries for rule in ("kerf", "trim"))
         and all(isinstance(entry.get(side, 0), int) for entry in entries for side in ("length", "width"))
         and (order["kind"] == "linear" or (order["first_cut"] == "length" and len(order["stocks"]) == 1))
     )
+
+
+def in_whole_numbers(order: Json) -> Json:
+    """An order of bars as a textbook one, with kerf and trim folded into its sizes."""
+    kerf = order.get("kerf", 0)
+    parts = {key: [{**part} for part in order[key]] for key in ("stocks", "items")}
+    for part, original in zip(parts["stocks"], order["stocks"], strict=True):
+        part["cost"] = cost_of(order, original)
+    entries = [*parts["stocks"], *parts["items"]]
+    sizes = [round((part["length"] - 2 * part.pop("trim", 0) + kerf) * 10**6) for part in entries]
+    unit = math.gcd(10**6, *sizes)
+    for part, size in zip(entries, sizes, strict=True):
+        part["length"] = size // unit
+    return {**order, **parts, "kerf": 0}
 
 
 def cost_of(order: Json, stock: Json) -> float:
@@ -67,7 +92,7 @@ def value_of(item: Json) -> float:
 
 
 def plan_of(order: Json, layouts: Iterable[Layout]) -> Json:
-    """The JSON plan for layouts of a textbook order, without the pieces beyond each quantity."""
+    """The JSON plan for layouts of bars or of a textbook order, without the pieces beyond each quantity."""
     items = order["items"]
     wanted = [item["quantity"] for item in items]
 
@@ -75,9 +100,9 @@ def plan_of(order: Json, layouts: Iterable[Layout]) -> Json:
         wanted[index] -= 1
         return bool(wanted[index] >= 0)
 
-    def laid(row: Sequence[int]) -> list[Json]:
-        offsets = accumulate((items[index]["length"] for index in row), initial=0)
-        return [{"item": items[index]["id"], "offset": at} for index, at in zip(row, offsets, strict=False)]
+    def laid(row: Sequence[int], trim: float = 0) -> list[Json]:
+        offsets = accumulate((items[index]["length"] + order.get("kerf", 0) for index in row), initial=trim)
+        return [{"item": items[index]["id"], "offset": round(at, 6)} for index, at in zip(row, offsets, strict=False)]
 
     kept: Counter[tuple[int, tuple[tuple[int, ...], ...]]] = Counter()
     for stock, count, strips in layouts:
@@ -88,7 +113,7 @@ def plan_of(order: Json, layouts: Iterable[Layout]) -> Json:
     for (stock, rows), count in kept.items():
         pattern = {"stock": order["stocks"][stock]["id"], "count": count}
         if order["kind"] == "linear":
-            pattern["pieces"] = laid(rows[0])
+            pattern["pieces"] = laid(rows[0], order["stocks"][stock].get("trim", 0))
         else:
             sizes = [max(items[index]["width"] for index in row) for row in rows]
             placed = zip(rows, sizes, accumulate(sizes, initial=0), strict=False)
