@@ -106,7 +106,7 @@ class RoughSearch:
     def _possible_mix(self, room: float) -> Ints | None:
         """The cheapest with this share of the gap to spare that the LP allows; the LP is left solved for it."""
         gate, bars = self._gate, self._bars
-        while True:
+        while not self.dismissed:
             least, allowed, mix = self._least, self._allowed, self._on_hand.copy()
             listed, complete = self._table.cheapest(least, allowed, room * (allowed - least))
             if complete and not room:
@@ -122,6 +122,7 @@ class RoughSearch:
             if self._allows(mix):
                 return mix
             self.failures += _REFUTED
+        return None
 
     def _allows(self, mix: Ints) -> bool:
         """The LP for a mix seeks the least room, so that all waste to spare gathers in one place."""
@@ -131,7 +132,8 @@ class RoughSearch:
         else:
             lp.resume(self._last, mix if several else self._on_hand)
         pulls = _COARSE_PULLS + _FINE_PULLS if self._last is None else _COARSE_PULLS[-1:] + _FINE_PULLS
-        allowed = (not several and lp.estimate < mix[0] and not self.failures) or self._solve(mix, pulls)
+        settled = not several and not self.failures and lp.estimate < mix[0]  # the first LP was the same one
+        allowed = settled or self._solve(mix, pulls)
         self._last = lp.snapshot()
         return allowed
 

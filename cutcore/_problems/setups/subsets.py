@@ -28,7 +28,7 @@ from ..linear.model import Solution
 from ..linear.patterns import pattern_knapsack
 from .model import Setups
 
-_MOST_PATTERNS, _MOST_SETTINGS = 30_000, 16
+_MOST_PATTERNS, _MOST_SIZES, _MOST_SETTINGS = 30_000, 60, 16
 """With more, trying all sets takes hours."""
 _PENALTY = 1e4
 """For each piece that the LP misses. Lower refutes less, higher is less accurate."""
@@ -70,7 +70,7 @@ class PatternSubsets:
         dearest = max(stock.price for stock in bars.stocks) // bars.step
         if not soundness.ENUMERATION.holds(bars.rules) or sum(bars.most) * max(1, dearest) > _EXACT:
             return
-        if (listed := self._list()) is None:
+        if len(bars.weights) > _MOST_SIZES or (listed := self._list()) is None:
             return
         self._listed, self._rows, k = listed, self._tabulate(listed), max(1, setups.fewest)
         while (k := max(k, setups.settled(gate))) <= _MOST_SETTINGS:
@@ -133,8 +133,9 @@ class PatternSubsets:
         limits = np.where(lp.y > 0, self._low, self._high)
         y = np.where(np.isfinite(limits), lp.y * scale, 0)
         terms = y * np.where(y, limits, 0)
-        error = _ROUNDING * (np.abs(terms).sum() + self._settings * ((np.abs(y) @ np.abs(rows)) * longest).max())
-        return lp.columns[VALUE], y @ rows, float(terms.sum() - error)
+        parts = y[:, None] * rows
+        error = _ROUNDING * (np.abs(terms).sum() + self._settings * (np.abs(parts).sum(axis=0) * longest).max())
+        return lp.columns[VALUE], parts.sum(axis=0), float(terms.sum() - error)
 
     def _search(self, choice: _Choice) -> None:
         """Every set with the chosen patterns, and none but the open ones beside them."""
