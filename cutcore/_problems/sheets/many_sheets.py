@@ -36,6 +36,8 @@ from .strips import Frame, Strips, item_terms
 
 _PROBES, _PATIENCE, _PLAN_SHARE, _CUTTING = 2, 5, 0.1, Cutting(in_force=10, per_round=4, rounds=8)
 """With several prices: see `Problem`."""
+_LONG_RUNS = 20
+"""Strips and sheets for each item. With fewer, and one price, rounding the quantities only hampers the dives."""
 _LEAST_EXCESS = 0.01
 """A cut that is broken by less would hardly move the LP."""
 _SHARE_BITS = 80
@@ -62,7 +64,8 @@ class ManySheets(Problem):
     gate: Gate[Solution]
     awkward_weight = 2.0
     cut_rounds = (5, 0)
-    heuristic_share, pool_share = 1.0, 0.0
+    heuristic_share, pool_share = 3.0, 0.0
+    """With one price the bound is seldom what lags, and the dives find the plans."""
 
     def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
         self.panels, self.gate, self.step = panels, gate, panels.step
@@ -91,7 +94,7 @@ class ManySheets(Problem):
                 on_stock[way.stock].append(feature)
                 self._places[way.stock, way.axis] = strips, stacks, feature
         self.stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
-        if len(on_stock) > 1 or short.rows:  # with one price the bound is seldom what lags
+        if len(on_stock) > 1 or short.rows:
             self.probes, self.gomory, self.patience, self.cutting = _PROBES, "mixed", _PATIENCE, _CUTTING
             self.heuristic_share = self.pool_share = _PLAN_SHARE
         items = [
@@ -153,7 +156,8 @@ class ManySheets(Problem):
 
     def cuts(self, point: Point) -> Iterable[Row]:
         cuts = self._count_cuts(point)
-        if self.gate.clock.settings.superadditive_cuts:
+        long_runs = point.x.sum() > _LONG_RUNS * len(self.panels.quantities)
+        if self.gate.clock.settings.superadditive_cuts and (long_runs or self.patience < math.inf):
             self.gate.clock.work += self._item_cuts.work
             cuts += self._item_cuts.broken_by(point)
         return cuts
