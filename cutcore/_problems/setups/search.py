@@ -17,7 +17,7 @@ from .thinning import Thinning
 
 Search = Callable[[Setups, Gate[Solution]], None]
 
-_PLANS, _THINNING, _ENUMERATION, _SUBSETS, _TREE, _PLAIN = 1.0, 0.6, 0.6, 0.3, 0.6, 0.5
+_PLANS, _THINNING, _ENUMERATION, _SUBSETS, _TREE, _PLAIN = 1.0, 0.6, 0.6, 0.3, 0.7, 0.5
 """Thinning and the two enumerations drop out where they are hopeless."""
 _LONG_RUNS = 5000
 """With larger quantities, run lengths cannot be listed, and branching on them gets nowhere."""

@@ -28,7 +28,7 @@ from ..linear.model import Solution
 from ..linear.patterns import pattern_knapsack
 from .model import Setups
 
-_MOST_PATTERNS, _MOST_SIZES, _MOST_SETTINGS = 30_000, 60, 16
+_MOST_PATTERNS, _MOST_SIZES, _MOST_SETTINGS = 30_000, 25, 16
 """With more, trying all sets takes hours."""
 _PENALTY = 1e4
 """For each piece that the LP misses. Lower refutes less, higher is less accurate."""

@@ -64,7 +64,7 @@ class ManySheets(Problem):
     gate: Gate[Solution]
     awkward_weight = 2.0
     cut_rounds = (5, 0)
-    heuristic_share, pool_share = 3.0, 0.0
+    heuristic_share, pool_share = 1.0, 0.0
     """With one price the bound is seldom what lags, and the dives find the plans."""
 
     def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
