@@ -28,6 +28,8 @@ _LEAST_ROOM, _MOST_ROOM, _GOLDEN = 0.02, 0.5, 0.618
 """Roomy mixes have these shares of the gap to spare, spread evenly without random numbers."""
 _FIRST_TRIES = 60
 """Swaps for each bar, to fit the first plan into the fewest stocks. Orders with room to spare need no LP."""
+_SECOND_LOOKS = 3
+"""Further passes for a mix that the LP's value rules out, and its bound not yet. A dive there would be in vain."""
 _REFUTED = 0.34
 """What a mix that the LP refutes counts as, in failures."""
 _ROUNDING = 1e-12
@@ -134,6 +136,9 @@ class RoughSearch:
         pulls = _COARSE_PULLS + _FINE_PULLS if self._last is None else _COARSE_PULLS[-1:] + _FINE_PULLS
         settled = not several and not self.failures and lp.estimate < mix[0]  # the first LP was the same one
         allowed = settled or self._solve(mix, pulls)
+        for _ in range(_SECOND_LOOKS):
+            if allowed and lp.estimate > (mix * lp.shares).sum():
+                allowed = self._solve(mix, _FINE_PULLS)
         self._last = lp.snapshot()
         return allowed
 
