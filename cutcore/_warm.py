@@ -27,7 +27,7 @@ _FIRST = (
     "runs",
     "listing",
     "nested",
-    "refit",
+    "fitting",
     "merging",
     "partitions",
     "superadditive",

@@ -9,7 +9,6 @@ from .jit import helper, kernel
 from .packing import draw
 from .refit import (
     COUNT,
-    GAPS,
     INDEX,
     LEAST,
     MAX_STOCKS,
@@ -18,9 +17,10 @@ from .refit import (
     MOST,
     ROOM,
     RUN,
+    SIZES,
     STOCK,
     WEIGHT,
-    Fitting,
+    Refit,
     assign,
 )
 
@@ -80,8 +80,8 @@ def merge_patterns(plan: IntTable, terms: Terms, budget: int, flag: Flag) -> int
     """
     demand, stocks, prices, money, rules = terms
     patterns, m, kinds = len(plan), demand.shape[1], stocks.shape[1]
-    sizes, bins = np.empty((4, m), np.int64), np.empty((10, WIDEST), np.int64)
-    fitting = Fitting(sizes, bins, np.empty(0, np.uint32), rules, np.inf, flag)
+    sizes, bins = np.empty((4, m), np.int64), np.empty((SIZES + 1, WIDEST), np.int64)
+    refit = Refit(sizes, bins, rules, flag)
     cells, spare = np.empty((7, m + 1, WIDEST), np.int64), np.empty(m * WIDEST + 1)
     made, used = np.zeros(m, np.int64), np.zeros(kinds, np.int64)
     for p in range(patterns):
@@ -145,9 +145,8 @@ def merge_patterns(plan: IntTable, terms: Terms, budget: int, flag: Flag) -> int
             if not fits or cost > money or not rules[MIN_STOCKS] <= total <= rules[MAX_STOCKS]:
                 continue
             for j in range(k):
-                bins[GAPS, j] = -1
                 bins[ROOM, j], bins[MIN_USED, j] = stocks[0, bins[STOCK, j]], stocks[1, bins[STOCK, j]]
-            steps = assign(fitting, n, k, cells, spare, k == taken, n * (_MERGE_STEPS if k < taken else _WALK_STEPS))
+            steps = assign(refit, n, k, cells, spare, k == taken, n * (_MERGE_STEPS if k < taken else _WALK_STEPS))
             budget -= abs(steps)
             if steps > 0:
                 for j in range(taken):

@@ -1,21 +1,24 @@
-"""List the ways to split a number of stocks into run lengths, less those that plainly cannot meet the quantities."""
+"""List the ways to split a number of stocks into run lengths, less those that plainly cannot meet the quantities.
+
+Runs are listed from the shortest up. A size with fewer pieces than the next run's length must be cut by the runs
+before it, which rules out most sets after a few runs.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, FloatTable, Ints, IntTable
-from .jit import helper, kernel
+from .jit import helper, lean_kernel
+from .refit import MOST
+from .tariff import CAPACITY, LENGTH, LOAD, Tariff, margin
 
-_ROUNDS = 20
-"""Of changing prices. Most sets that can be refuted this way are so within a few."""
-_PRICE_STEP = 1.2
-"""How fast a price follows its pattern's overload, at first."""
+_ROUNDS = 3
+"""Of changing prices, for a beginning of a set. More refute more beginnings, and slow those that stand."""
 _ROUNDING = 1e-12
 """Allowed for floating-point error, relative to the magnitudes summed."""
-_VISIT_STEPS = 12
-"""What trying one run length costs, in steps."""
-
+_VISIT_STEPS, _CELLS_PER_STEP = 3, 6
+"""What trying one run length costs, and a tariff's table."""
 
 ROOM, ON_HAND, PRICE, CHARGE = range(4)
 """Rows of `stocks`."""
@@ -26,9 +29,11 @@ class Demand(NamedTuple):
 
     sizes: IntTable
     """Its rows are weight, least and most."""
+    need: float
+    """The room that the least quantities take."""
     stocks: FloatTable
     least_waste: Floats
-    """By run: the room that it is sure to leave empty."""
+    """By run, up to the longest: the room that it is sure to leave empty."""
     slack: float
     """The most that stocks may be charged beyond their pieces."""
     fewest: int
@@ -42,104 +47,85 @@ class Listing(NamedTuple):
 
     runs: Ints
     """Those so far; and last the depth, which is -1 at the end."""
-    reach: IntTable
-    """reach[t, a] is the most up to a that the first t run lengths can make up."""
+    placed: Ints
+    """By depth: so many sizes, of the fewest pieces, may fit the runs before it."""
 
 
 @helper
-def _overloaded(runs: Ints, sizes: IntTable, lines: FloatTable, picks: Ints) -> int:
-    """The rounds that it took to show that the patterns lack room, or 0.
-
-    Put any price on each pattern's room. If the cheapest way to make up each quantity from the run lengths
-    costs more in all than the rooms are worth, no plan exists. Prices rise where the load is too high.
-    """
-    k, price, load, cost, room = len(runs), lines[0], lines[1], lines[2], lines[3]
-    for j in range(k):
-        price[j] = np.sqrt(runs[j])
-    for turn in range(1, _ROUNDS):
-        for amount in range(len(picks)):
-            cost[amount] = np.inf if amount else 0.0
-        excess = 0.0
-        for j in range(k):
-            excess, load[j] = excess - price[j] * room[j] * (1 + 1e-9), 0.0
-            for amount in range(runs[j], len(picks)):
-                if cost[amount - runs[j]] + price[j] < cost[amount]:
-                    cost[amount], picks[amount] = cost[amount - runs[j]] + price[j], j
-        for i in range(sizes.shape[1]):
-            amount = sizes[1, i]
-            for other in range(amount + 1, sizes[2, i] + 1):
-                amount = other if cost[other] < cost[amount] else amount
-            excess += sizes[0, i] * cost[amount]
-            while amount and excess < np.inf:
-                load[picks[amount]] += sizes[0, i]
-                amount -= runs[picks[amount]]
-        if excess > 0.0:
-            return turn
-        for j in range(k):
-            price[j] *= 1 + min(1.0, load[j] / room[j] - 1) * _PRICE_STEP / (1 + turn)
-    return 0
-
-
-@helper
-def _sums(demand: Demand, runs: Ints) -> tuple[int, float, float, float, float, bool]:
-    """Of some runs: stocks, room, price, charge and sure waste; and whether the last one's stock lasts."""
+def _sums(demand: Demand, runs: Ints) -> tuple[int, float, float, float, float]:
+    """Of some runs: stocks, room, price, charge and sure waste. That is infinite if the last one's stock runs out."""
     stocks, kinds = demand.stocks, demand.stocks.shape[1]
     total, alike, room, price, charge, waste = 0, 0, 0.0, 0.0, 0.0, 0.0
     for run in runs:
-        length, stock = run // kinds, run % kinds
-        total, alike = total + length, alike + length * (stock == runs[-1] % kinds)
+        length, stock = divmod(run, kinds) if kinds > 1 else (run, 0)
+        total, alike = total + length, alike + length * (kinds == 1 or stock == runs[-1] % kinds)
         room, price = room + length * stocks[ROOM, stock], price + length * stocks[PRICE, stock]
         charge, waste = charge + length * stocks[CHARGE, stock], waste + demand.least_waste[run]
-    return total, room, price, charge, waste + charge - room, alike <= stocks[ON_HAND, runs[-1] % kinds]
+    return total, room, price, charge, waste + charge - room if alike <= stocks[ON_HAND, runs[-1] % kinds] else np.inf
 
 
-@kernel
-def next_runs(demand: Demand, listing: Listing, found: IntTable, budget: int) -> tuple[int, int]:
-    """Go on listing falling runs into `found`. Returns their number, and the steps taken."""
-    sizes, stocks, (runs, reach), kinds = demand.sizes, demand.stocks, listing, demand.stocks.shape[1]
-    k, top = found.shape[1], reach.shape[1]
-    lines, picks, lengths = np.empty((4, top + k)), np.empty(top, np.int64), np.empty(k, np.int64)
-    depth, count, steps, need, dearest, cheapest = runs[k], 0, 0, 0.0, 0.0, np.inf
-    for i in range(sizes.shape[1]):
-        need += float(sizes[0, i]) * sizes[1, i] * (1 - _ROUNDING)
+@helper
+def _too_long(demand: Demand, listing: Listing, depth: int, tariff: Tariff) -> tuple[bool, int]:
+    """Whether the runs before this one lack room for the sizes that it cannot cut; and the steps taken."""
+    (runs, placed), sizes, kinds = listing, demand.sizes, demand.stocks.shape[1]
+    length, confined = runs[depth] // kinds, 0
+    for most in sizes[MOST]:
+        confined += most < length
+    if confined == placed[depth]:
+        return False, 0
+    placed[depth], top = confined, min(length, tariff.costs.shape[1])
+    for j in range(depth):
+        run = runs[depth - 1 - j]
+        tariff.lines[LENGTH, j], tariff.lines[CAPACITY, j] = run // kinds, demand.stocks[ROOM, run % kinds]
+    steps = confined + depth * top // _CELLS_PER_STEP
+    for turn in range(1, _ROUNDS + 1):
+        if margin(tariff, sizes, depth, top, length, turn) < 0.0:
+            return True, turn * steps
+        overloaded = False
+        for j in range(depth):
+            overloaded |= tariff.lines[LOAD, j] > tariff.lines[CAPACITY, j]
+        if not overloaded:
+            break
+    return False, turn * steps
+
+
+@lean_kernel
+def next_runs(demand: Demand, listing: Listing, tariff: Tariff, found: IntTable, budget: int) -> tuple[int, int]:
+    """Go on listing sets of runs into `found`, each from its longest. Returns their number, and the steps taken."""
+    stocks, (runs, placed), kinds, k = demand.stocks, listing, demand.stocks.shape[1], found.shape[1]
+    depth, count, steps = int(runs[k]), 0, 0
+    cheapest, longest = np.inf, len(demand.least_waste) // kinds - 1
     for price in stocks[PRICE]:
-        dearest, cheapest = max(dearest, price), min(cheapest, price)
+        cheapest = min(cheapest, price)
     while depth >= 0 and count < len(found) and steps < budget:
-        runs[depth], steps = runs[depth] - 1, steps + _VISIT_STEPS
+        runs[depth], steps = runs[depth] + 1, steps + _VISIT_STEPS
         length, stock, later = runs[depth] // kinds, runs[depth] % kinds, k - depth - 1
-        total, room, price, charge, waste, lasts = _sums(demand, runs[: depth + 1])
-        widest = room + length * (stocks[ROOM, 0] * (later + 1) - stocks[ROOM, stock])
-        richest = price + length * (dearest * (later + 1) - stocks[PRICE, stock])
-        if length < 1 or total + later * length < demand.fewest or widest < need or richest < demand.least_outlay:
+        if length > longest:
             depth -= 1
             continue
-        slack = demand.slack + _ROUNDING * (abs(demand.slack) + charge)
-        if not lasts or waste > slack or total + later > demand.most or price + later * cheapest > demand.most_outlay:
+        total, room, price, charge, waste = _sums(demand, runs[: depth + 1])
+        least_outlay = price + length * (cheapest * (later + 1) - stocks[PRICE, stock])
+        ended = total + later * length > demand.most or least_outlay > demand.most_outlay
+        if not ended:
+            ended, taken = _too_long(demand, listing, depth, tariff)
+            steps += taken
+        if ended:
+            depth -= 1
             continue
-        if not later and (room < need or price < demand.least_outlay):
-            continue
-        before, after, material = reach[depth], reach[depth + 1], 0.0
-        for amount in range(top):
-            after[amount] = before[amount] if amount < length else max(before[amount], after[amount - length] + length)
-        for i in range(sizes.shape[1]):
-            made = after[sizes[2, i]]
-            material += float(sizes[0, i]) * made if later or made >= sizes[1, i] else -np.inf
-        steps += top
-        if material < charge - slack:
+        wasteful = waste > demand.slack + _ROUNDING * (abs(demand.slack) + charge)
+        if (
+            wasteful
+            or total + later * longest < demand.fewest
+            or price + later * length * cheapest > demand.most_outlay
+        ):
             continue
         if later:
-            longest = demand.most - total - (later - 1)
-            if cheapest:
-                longest = int(min(longest, (demand.most_outlay - price) / cheapest - (later - 1)))
-            runs[depth + 1], depth = min(runs[depth] + 1, (longest + 1) * kinds), depth + 1
-            continue
-        for j in range(k):
-            lengths[j], lines[3, j] = runs[j] // kinds, stocks[ROOM, runs[j] % kinds]
-        rounds = _overloaded(lengths, sizes, lines, picks)
-        steps += (rounds or _ROUNDS) * k * top
-        if not rounds:
+            shortest = max(demand.fewest - total, int((demand.need - room) / stocks[ROOM, 0])) - (later - 1) * longest
+            runs[depth + 1], placed[depth + 1] = max(runs[depth], shortest * kinds) - 1, placed[depth]
+            depth += 1
+        elif room >= demand.need and price >= demand.least_outlay:
             for j in range(k):
-                found[count, j] = runs[j]
+                found[count, j] = runs[k - 1 - j]
             count += 1
     runs[k] = depth
     return count, steps

@@ -1,42 +1,33 @@
-"""Given run lengths, find patterns that meet the quantities."""
+"""Given a few run lengths, find patterns that meet the quantities. It needs no tables, so a try costs little."""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from .arrays import Flag, Floats, Index, Ints, IntTable
-from .jit import helper, kernel
+from .arrays import Flag, Floats, Ints, IntTable
+from .jit import helper
 from .packing import draw
 
 WEIGHT, LEAST, MOST, INDEX = range(4)
 """Rows of `sizes`, by falling weight."""
-RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK, GAPS, SIZES, LENGTH = range(10)
-"""Rows of `bins`, one for each pattern, by falling run length. GAPS is where its table starts in `gaps`, or -1.
-
-That table holds, by size and room, the least room that the sizes from there on leave empty."""
+RUN, FREE, PIECES, MIN_USED, ROOM, DIVISOR, STOCK, SIZES = range(8)
+"""Rows of `bins`, one for each pattern, by falling run length."""
 GRAIN, KERF, MAX_PIECES, MAX_SIZES, MIN_STOCKS, MAX_STOCKS = range(6)
 """Entries of `rules`. Where there is chance, a last one holds its state."""
 COUNT, TRIED, LOW, HIGH, MADE, LIGHTEST, HEAVIEST = range(7)
 """Planes of `cells`, each by size and pattern."""
 
 
-class Fitting(NamedTuple):
+class Refit(NamedTuple):
     """Sizes to share among patterns of given run lengths."""
 
     sizes: IntTable
     bins: IntTable
-    gaps: Index
     rules: Ints
-    most_trim: float
-    """In the units of LENGTH and of MIN_USED."""
     flag: Flag
 
 
 @helper
-def _dead(bins: IntTable, cells: Ints, gaps: Index, i: int, j: int, free: int) -> float:
+def _dead(bins: IntTable, cells: Ints, i: int, j: int, free: int) -> float:
     """The waste that pattern j is sure to have, with this much room left for the sizes from i on."""
-    if bins[GAPS, j] >= 0:
-        return float(bins[RUN, j]) * float(gaps[bins[GAPS, j] + i * (bins[ROOM, j] + 1) + free])
     return float(bins[RUN, j]) * (free if free < cells[LIGHTEST, i, j] else max(0, free - cells[HEAVIEST, i, j]))
 
 
@@ -65,29 +56,15 @@ def _prepare(sizes: IntTable, n: int, bins: IntTable, k: int, cells: Ints) -> fl
 
 
 @helper
-def _trim(bins: IntTable, k: int, rules: Ints) -> float:
-    trim = 0.0
-    for j in range(k):
-        used = (bins[ROOM, j] - bins[FREE, j]) * rules[GRAIN] - bins[PIECES, j] * rules[KERF]
-        trim += float(bins[RUN, j]) * (bins[LENGTH, j] - used)
-    return trim
-
-
-@helper
-def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle: bool, budget: int) -> int:
+def assign(refit: Refit, n: int, k: int, cells: Ints, spare: Floats, shuffle: bool, budget: int) -> int:
     """Depth-first search, size by size from the largest, for the counts of n sizes in k patterns, in `cells[COUNT]`.
 
     Returns the steps taken, negated if nothing was found; beyond `budget`, the search was cut short.
     """
-    sizes, bins, gaps, rules, most_trim, flag = fitting
+    sizes, bins, rules, flag = refit
     spare[0] = _prepare(sizes, n, bins, k, cells)  # spare[cell] is the waste that is not yet sure
-    if most_trim < np.inf:
-        empty = most_trim
-        for j in range(k):  # what a full pattern of one piece would leave
-            empty -= float(bins[RUN, j]) * (bins[LENGTH, j] - bins[ROOM, j] * rules[GRAIN] + rules[KERF])
-        spare[0] = min(spare[0], (empty + 0.5) / rules[GRAIN])
     for j in range(k):
-        spare[0] -= _dead(bins, cells, gaps, 0, j, bins[ROOM, j])
+        spare[0] -= _dead(bins, cells, 0, j, bins[ROOM, j])
     i, j, steps, fresh = 0, 0, 1 + n * k // 2, True
     cells[MADE, 0, 0] = 0
     while spare[0] >= 0.0 and steps <= budget:
@@ -124,7 +101,7 @@ def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle
         cells[COUNT, i, j] = pieces
         cells[TRIED, i, j] -= 1
         made, rest, divisor = made + pieces * run, free - pieces * weight, bins[DIVISOR, j]
-        left = spare[i * k + j] + _dead(bins, cells, gaps, i, j, free) - _dead(bins, cells, gaps, i + 1, j, rest)
+        left = spare[i * k + j] + _dead(bins, cells, i, j, free) - _dead(bins, cells, i + 1, j, rest)
         if left < 0.0 or (divisor > 1 and made + int((sizes[MOST, i] - made) / divisor) * divisor < sizes[LEAST, i]):
             continue
         if i == n - 1:
@@ -132,37 +109,10 @@ def assign(fitting: Fitting, n: int, k: int, cells: Ints, spare: Floats, shuffle
             if used < max(1, bins[MIN_USED, j]):
                 continue
             if j == k - 1:
-                last = float(run) * pieces * (weight * rules[GRAIN] - rules[KERF])
-                if most_trim == np.inf or _trim(bins, k, rules) - last <= most_trim:
-                    return steps
-                continue
+                return steps
         bins[FREE, j], spare[i * k + j + 1], fresh = rest, left, True
         bins[PIECES, j] += pieces
         bins[SIZES, j] += pieces > 0
         i, j = (i, j + 1) if j < k - 1 else (i + 1, 0)
         cells[MADE, i, j] = made if j else 0
     return -steps
-
-
-@kernel
-def fit_runs(fitting: Fitting, runs: IntTable, bins_of: IntTable, each: int, budget: int) -> tuple[int, int, IntTable]:
-    """Seek patterns for each line of runs in turn, and zero the lines that have none. `bins_of` goes by run.
-
-    A line gets `each` steps, and all together about `budget`. Returns the number of lines tried, the steps,
-    and the last line's counts by size and pattern, or none.
-    """
-    bins, n, k, steps = fitting.bins, fitting.sizes.shape[1], runs.shape[1], 0
-    cells, spare = np.empty((7, n + 1, k), np.int64), np.empty(n * k + 1)
-    for line in range(len(runs)):
-        for j in range(k):
-            for row in range(len(bins)):
-                bins[row, j] = bins_of[runs[line, j], row]
-        taken = assign(fitting, n, k, cells, spare, False, each)
-        steps += abs(taken)
-        if taken > 0:
-            return line + 1, steps, cells[COUNT][:n]
-        if -taken <= each:
-            runs[line, 0] = 0
-        if steps > budget:
-            return line + 1, steps, cells[COUNT][:0]
-    return len(runs), steps, cells[COUNT][:0]

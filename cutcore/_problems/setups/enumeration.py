@@ -10,9 +10,10 @@ from itertools import product
 
 import numpy as np
 
-from ..._kernels import refit
+from ..._kernels import fitting
 from ..._kernels.arrays import Floats, Index, Ints, IntTable
 from ..._kernels.partitions import Demand, Listing, next_runs
+from ..._kernels.tariff import RATE, Tariff
 from ..._search.gate import Gate
 from .. import soundness
 from ..linear.model import Cut, Solution
@@ -21,37 +22,46 @@ from .model import Setups
 
 _MOST_SETS, _MOST_SETTINGS = 3e9, 14
 """Beyond these, listing the sets of run lengths takes hours."""
+_FAIR_SETS = 1e8
+"""So many take seconds to a minute. With more, the other methods get more of the work."""
 _MOST_GAPS = 16_000_000
 """Cells in the tables of sure waste: 64 MB. Run lengths that get none are bounded more weakly."""
 _FIRST_STEPS, _STEPS_FACTOR = 10_000, 8
 """For one set at first, and the factor each time that it is put off."""
-_BATCH = 200
-"""Sets listed at a time."""
+_BATCH, _MOST_PUT_OFF = 2000, 200_000
+"""Sets listed at a time; and hard sets that may wait, in memory, for the easy ones."""
+_TABLED, _TABLE_FACTOR = 0.75, 2
+"""A tariff's table reaches this multiple of the quantity that this share of the sizes stay below. Longer is slower."""
 _CALL_WORK, _FIT_CALL_WORK, _PIECE_WORK = 30, 20, 3
-_CELLS_PER_WORK, _LISTING_STEPS_PER_WORK, _FITTING_STEPS_PER_WORK = 300, 1000, 80
+_CELLS_PER_WORK, _LISTING_STEPS_PER_WORK, _FITTING_STEPS_PER_WORK = 300, 70, 45
 """The costs of calling the two kernels and tabulating, and how fast each then goes."""
 _EXACT = 2**52
 """Up to this, the kernels' sums of money are exact."""
-_SLICE = 2_000_000
+_ROUNDING = 1e-12
+"""Allowed for floating-point error in a sum of rooms, relative to it."""
+_SLICE = 500_000
 """Kernel steps between two looks at the gate."""
 
 
 class RunEnumeration:
-    def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
-        self._setups, self._bars, self._gate = setups, setups.bars, gate
+    def __init__(self, setups: Setups) -> None:
+        self._setups, self._bars = setups, setups.bars
+        self.promise = 1.0
+        """Up to 1, by how soon it may settle the number of settings that it is at."""
         self._sizes = np.array([setups.bars.weights, setups.bars.least, setups.bars.most], np.int64)
 
-    def run(self) -> None:
+    def run(self, gate: Gate[Solution]) -> None:
         """Until the task is hopeless."""
-        gate, bars, setups = self._gate, self._bars, self._setups
-        if not soundness.ENUMERATION.holds(bars.rules):
+        self._gate, bars, setups = gate, self._bars, self._setups
+        if not (gate.clock.settings.run_enumeration and soundness.ENUMERATION.holds(bars.rules)):
             return
         k, tables = max(1, setups.fewest), None
         longest = min(max(bars.most), setups.totals(self._money(k)).stop - 1)
         if sum(bars.most) * max(stock.price // (1 if bars.by_trim else bars.step) for stock in bars.stocks) > _EXACT:
             return
         while (k := max(k, self._setups.settled(self._gate))) <= _MOST_SETTINGS and self._sets(k) <= _MOST_SETS:
-            self._gaps, self._bins, self._least_waste = tables = tables or self._tabulate(longest)
+            self._gaps, self._facts, self._least_waste = tables = tables or self._tabulate(longest)
+            self.promise = min(1.0, _FAIR_SETS / (1 + self._sets(k)))
             self._refute(k)
             gate.raise_bound(setups.bound(k := k + 1))
             gate.check()
@@ -67,15 +77,13 @@ class RunEnumeration:
         return len(totals) * orders / math.factorial(k)
 
     def _tabulate(self, longest: int) -> tuple[Index, IntTable, Floats]:
-        """The tables of `refit`'s gaps; and for each run its column of `bins`, and its sure waste."""
+        """The tables of `fitting`'s gaps; and for each run its facts, and its sure waste."""
         stocks, clock, (weights, _, most) = self._bars.stocks, self._gate.clock, self._sizes
-        bins, waste = (
-            np.zeros((longest + 1, len(stocks), refit.LENGTH + 1), np.int64),
-            np.zeros((longest + 1, len(stocks))),
-        )
-        bins[:, :, refit.RUN], bins[:, :, refit.GAPS] = np.arange(longest + 1)[:, None], -1
-        columns = [refit.STOCK, refit.ROOM, refit.MIN_USED, refit.LENGTH]
-        bins[:, :, columns] = [(k, stock.room, stock.min_used, stock.length) for k, stock in enumerate(stocks)]
+        waste = np.zeros((longest + 1, len(stocks)))
+        facts = np.zeros((*waste.shape, fitting.GAPS + 1), np.int64)
+        facts[:, :, fitting.RUN], facts[:, :, fitting.GAPS] = np.arange(longest + 1)[:, None], -1
+        columns = [fitting.STOCK, fitting.ROOM, fitting.MIN_USED, fitting.FULL_LENGTH]
+        facts[:, :, columns] = [(k, stock.room, stock.min_used, stock.length) for k, stock in enumerate(stocks)]
         tables, known, cells = [np.empty(0, np.uint32)], dict[tuple[int, bytes], tuple[int, int]](), 0
         for run, (k, stock) in product(range(1, longest + 1), enumerate(stocks)):
             clock.check()
@@ -85,9 +93,9 @@ class RunEnumeration:
                 known[key], cells = (cells, int(tables[-1][stock.room])), cells + size
                 clock.work += size / _CELLS_PER_WORK + _PIECE_WORK * limits.sum()
                 self._gate.check()
-            bins[run, k, refit.GAPS], gap = known.get(key, (-1, 0))
+            facts[run, k, fitting.GAPS], gap = known.get(key, (-1, 0))
             waste[run, k] = run * gap
-        return np.concatenate(tables), bins.reshape(waste.size, -1), waste.ravel()
+        return np.concatenate(tables), facts.reshape(waste.size, -1), waste.ravel()
 
     def _least_gaps(self, room: int, limits: Ints) -> Index:
         """By size and room: the least room that the sizes from there on leave empty."""
@@ -109,6 +117,7 @@ class RunEnumeration:
         stocks = [(s.room, setups.on_hand[k], s.price // bars.step, charges[k]) for k, s in enumerate(bars.stocks)]
         return Demand(
             sizes=self._sizes,
+            need=float(sum(map(int.__mul__, bars.weights, bars.least))) * (1 - _ROUNDING),
             stocks=np.array(stocks, float).T.copy(),
             least_waste=self._least_waste,
             slack=slack,
@@ -118,43 +127,51 @@ class RunEnumeration:
             most_outlay=math.inf if outlay is None else float(outlay),
         )
 
-    def _refute(self, k: int) -> None:
-        """Offer the best plan with k settings, if it beats the known one. Hard sets are put off, and get more steps."""
-        gate, each, hard = self._gate, _FIRST_STEPS, list[IntTable]()
-        listing = Listing(np.zeros(k + 1, np.int64), np.zeros((k + 1, max(self._bars.most) + 1), np.int64))
-        listing.runs[0] = len(self._bins)
-        while listing.runs[k] >= 0 and self._setups.settled(self._gate) <= k:
-            found = np.empty((_BATCH, k), np.int64)
-            count, steps = next_runs(self._demand(k), listing, found, 5 * _SLICE)
-            gate.clock.work += _CALL_WORK + steps / _LISTING_STEPS_PER_WORK
-            self._fit(found[:count], each, hard)
-            gate.check()
-        while hard and self._setups.settled(self._gate) <= k:
-            batches, hard, each = hard, [], each * _STEPS_FACTOR
-            for runs in batches:
-                self._fit(runs, each, hard)
+    def _open(self, k: int) -> bool:
+        return self._setups.settled(self._gate) <= k
 
-    def _fit(self, runs: IntTable, each: int, hard: list[IntTable]) -> None:
+    def _refute(self, k: int) -> None:
+        """Offer the best plan with k settings, if it beats the known one."""
+        gate, hard, most = self._gate, list[IntTable](), self._sizes[2]
+        top = 1 + int(min(most.max(), _TABLE_FACTOR * np.quantile(most, _TABLED)))
+        self._tariff = Tariff(np.zeros((RATE + 1, k + 1)), np.zeros((k + 1, top)))
+        listing = Listing(np.zeros(k + 1, np.int64), np.zeros(k, np.int64))
+        listing.runs[0] = len(self._bars.stocks) - 1
+        while listing.runs[k] >= 0 and self._open(k):
+            found = np.empty((_BATCH, k), np.int64)
+            count, steps = next_runs(self._demand(k), listing, self._tariff, found, _SLICE)
+            gate.clock.work += _CALL_WORK + steps / _LISTING_STEPS_PER_WORK
+            hard += self._fit(found[:count], _FIRST_STEPS)
+            gate.check()
+            if listing.runs[k] < 0 or sum(map(len, hard)) > _MOST_PUT_OFF:
+                each = _FIRST_STEPS
+                while hard and self._open(k):
+                    each *= _STEPS_FACTOR
+                    hard = self._fit(np.concatenate(hard), each)
+
+    def _fit(self, runs: IntTable, each: int) -> list[IntTable]:
+        """Give each set so many steps. Returns those that need more, if any."""
         bars, clock, k, done = self._bars, self._gate.clock, runs.shape[1], 0
         rules = np.array([bars.grain, bars.kerf, bars.max_pieces, bars.max_sizes], np.int64)
-        while done < len(runs) and self._setups.settled(self._gate) <= k:
+        while done < len(runs) and self._open(k):
             most_trim = float(self._money(k) or 0) if bars.by_trim else math.inf
-            bins = np.zeros((refit.LENGTH + 1, k), np.int64)
-            fitting = refit.Fitting(self._sizes, bins, self._gaps, rules, most_trim, clock.flag)
-            tried, steps, counts = refit.fit_runs(fitting, runs[done:], self._bins, each, _SLICE)
+            task = fitting.Fitting(self._sizes, self._facts, self._gaps, rules, most_trim, clock.flag)
+            tried, steps, patterns = fitting.fit_runs(task, runs[done:], self._tariff, each, _SLICE)
             clock.check()
             done, clock.work = done + tried, clock.work + _FIT_CALL_WORK + steps / _FITTING_STEPS_PER_WORK
-            if len(counts):
-                solution = Counter[Cut]()
-                for run, stock, pattern in zip(
-                    *bins[[refit.RUN, refit.STOCK]].tolist(), counts.T.tolist(), strict=True
-                ):
-                    solution[stock, tuple((size, n) for size, n in enumerate(pattern) if n)] += run
-                self._setups.offer(self._gate, dict(solution))
+            if len(patterns):
+                self._offer(runs[done - 1], patterns)
                 if bars.by_trim:  # the same runs may allow less trim still
                     done -= 1
                 else:
                     runs[done - 1, 0] = 0
             self._gate.check()
-        if runs[:, 0].any():
-            hard.append(runs[runs[:, 0] > 0])
+        return [runs[runs[:, 0] > 0]] if runs[:, 0].any() else []
+
+    def _offer(self, runs: Ints, patterns: IntTable) -> None:
+        solution = Counter[Cut]()
+        for facts, pattern in zip(self._facts[runs].tolist(), patterns.tolist(), strict=True):
+            solution[facts[fitting.STOCK], tuple((size, n) for size, n in enumerate(pattern) if n)] += facts[
+                fitting.RUN
+            ]
+        self._setups.offer(self._gate, dict(solution))

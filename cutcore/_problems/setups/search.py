@@ -15,9 +15,9 @@ from .problem import SetupsProblem
 from .subsets import PatternSubsets
 from .thinning import Thinning
 
-Search = Callable[[Setups, Gate[Solution]], None]
+Search = Callable[[Gate[Solution]], None]
 
-_PLANS, _THINNING, _ENUMERATION, _SUBSETS, _TREE, _PLAIN = 1.0, 0.6, 0.6, 0.3, 0.7, 0.5
+_PLANS, _THINNING, _ENUMERATION, _SUBSETS, _TREE, _PLAIN = 1.0, 0.6, 1.4, 0.3, 0.7, 0.5
 """Thinning and the two enumerations drop out where they are hopeless."""
 _LONG_RUNS = 5000
 """With larger quantities, run lengths cannot be listed, and branching on them gets nowhere."""
@@ -38,11 +38,6 @@ def _thinning(setups: Setups, gate: Gate[Solution]) -> None:
         Thinning(setups, gate).run()
 
 
-def _enumeration(setups: Setups, gate: Gate[Solution]) -> None:
-    if gate.clock.settings.run_enumeration:
-        RunEnumeration(setups, gate).run()
-
-
 def _subsets(setups: Setups, gate: Gate[Solution]) -> None:
     if gate.clock.settings.pattern_subsets:
         PatternSubsets(setups, gate).run()
@@ -57,11 +52,11 @@ def _subsets_or_tree(setups: Setups, gate: Gate[Solution]) -> None:
     _tree(setups, gate)
 
 
-def _once_planned(search: Search, setups: Setups, gate: Gate[Solution]) -> None:
+def _once_planned(search: Search, gate: Gate[Solution]) -> None:
     while gate.solution is None:
         gate.clock.work += _WAITING_WORK
         gate.check()
-    search(setups, gate)
+    search(gate)
 
 
 def _promise_of_proof(setups: Setups, gate: Gate[Solution]) -> float:
@@ -69,16 +64,22 @@ def _promise_of_proof(setups: Setups, gate: Gate[Solution]) -> float:
     return max(_LEAST_PROMISE, (_FAIR_GAP / open_settings) ** 2)
 
 
-def solve(setups: Setups, gate: Gate[Solution], plain: Callable[[Gate[Solution]], None] | None = None) -> None:
+def solve(setups: Setups, gate: Gate[Solution], plain: Search | None = None) -> None:
     if gate.clock.settings.mixes and (mixes := possible_mixes(setups, gate.clock)):
         setups.mixes, setups.on_hand = mixes, [*map(max, zip(*mixes, strict=True))]
     after, promise = _PLAIN_FIRST if plain else 0, partial(_promise_of_proof, setups, gate)
     methods = [Method(plain, Share(_PLAIN))] if plain else []
-    for search, weight in ((_plans, _PLANS), (_thinning, _THINNING)):
-        methods.append(Method(partial(_once_planned, search, setups), Share(weight, after)))
-    exact = [(_enumeration, _ENUMERATION), (_subsets, _SUBSETS), (_tree, _TREE)]
+
+    def add(search: Search, weight: float, promise: Callable[[], float] = lambda: 1.0) -> None:
+        methods.append(Method(partial(_once_planned, search), Share(weight, after), promise=promise))
+
+    add(partial(_plans, setups), _PLANS)
+    add(partial(_thinning, setups), _THINNING)
     if max(setups.bars.most) > _LONG_RUNS:
-        exact = [(_subsets_or_tree, _SUBSETS + _TREE)]
-    for search, weight in exact:
-        methods.append(Method(partial(_once_planned, search, setups), Share(weight, after), promise=promise))
+        add(partial(_subsets_or_tree, setups), _SUBSETS + _TREE, promise)
+    else:
+        enumeration = RunEnumeration(setups)
+        add(enumeration.run, _ENUMERATION, lambda: enumeration.promise * promise())
+        add(partial(_subsets, setups), _SUBSETS, promise)
+        add(partial(_tree, setups), _TREE, promise)
     take_turns(gate, methods)
