@@ -45,7 +45,8 @@ def main(suites: tuple[str, ...], instances: Path | None, only: str, limit: floa
             finals, behind = [final for _, final in runs], [early / final - 1 for early, final in runs if early]
             rows.append([case.name, *_spread(finals), f"{max(behind):.1%}" if behind else ""])
             totals = [total + final for total, final in zip(totals, finals, strict=True)]
-        rows.append([f"{suite}, total", *_spread(totals), ""])
+        if all(totals):
+            rows.append([f"{suite}, total", *_spread(totals), ""])
     click.echo(markdown(["order", "final values", "spread", "behind after 1 s"], rows))
     for stages in (2, 3) if largest else ():
         cutcore.solve_sync(generated.panels_and_rack(500, 200, 0, stages=stages), time_limit=limit)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from .clock import Clock, Halt
 
@@ -92,3 +92,21 @@ class Gate(Scoreboard, Generic[S]):
         """Keep what was only previewed, unless something as good has come."""
         if self.shown is not None:
             self.offer(*self.shown)
+
+
+class Steps(NamedTuple):
+    """A search's values as an offset and a whole number of steps."""
+
+    gate: Scoreboard
+    offset: int
+    step: int
+
+    def allowed(self, ceiling: int) -> int:
+        """The highest objective that would be an improvement; without a plan, the ceiling."""
+        return ceiling if self.gate.value is None else (self.gate.value - self.offset - 1) // self.step
+
+    def proven(self) -> float:
+        return -math.inf if self.gate.bound is None else -((self.offset - self.gate.bound) // self.step)
+
+    def value(self, steps: int) -> int:
+        return self.offset + steps * self.step

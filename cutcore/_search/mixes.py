@@ -130,7 +130,7 @@ class Mixes:
 
     @property
     def _least(self) -> int:
-        return int(max(self._relaxation.proven, math.ceil(self._root.bound)))
+        return int(max(self._relaxation.steps.proven(), math.ceil(self._root.bound)))
 
     def _cost(self, mix: Ints) -> int:
         return int(mix @ self._prices)

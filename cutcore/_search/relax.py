@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._kernels.arrays import Floats
+from .gate import Steps
 from .master import Master
 from .node import Node, Point
 from .problem import Problem
@@ -29,7 +30,7 @@ _ROUND_WORK = 80
 class Relaxation:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.gate = problem, problem.gate
-        self.master = Master(problem)
+        self.master, self.steps = Master(problem), Steps(problem.gate, problem.offset, problem.step)
         self.settles_early = True
         """Off where the LP's own value is wanted, not only its bound on whole solutions."""
         self.certificate: tuple[Floats, list[float], bool] | None = None
@@ -40,20 +41,13 @@ class Relaxation:
     @property
     def allowed(self) -> int:
         """The highest objective, in steps, that would be an improvement."""
-        value, problem = self.gate.value, self.problem
-        return problem.ceiling if value is None else (value - problem.offset - 1) // problem.step
-
-    @property
-    def proven(self) -> float:
-        """The gate's bound, in steps."""
-        bound, problem = self.gate.bound, self.problem
-        return -math.inf if bound is None else -((problem.offset - bound) // problem.step)
+        return self.steps.allowed(self.problem.ceiling)
 
     def report(self, bound: float) -> None:
         if bound > self.allowed:
             self.gate.exhaust()
         elif bound > -math.inf:
-            self.gate.raise_bound(self.problem.offset + math.ceil(bound) * self.problem.step)
+            self.gate.raise_bound(self.steps.value(math.ceil(bound)))
 
     def solve(
         self,
@@ -103,7 +97,7 @@ class Relaxation:
     def _is_settled(self, node: Node, value: float) -> bool:
         if node.bound == -math.inf or node.bound > self.allowed:
             return node.bound > self.allowed
-        goal = min(max(math.ceil(node.bound), self.proven), self.allowed)
+        goal = min(max(math.ceil(node.bound), self.steps.proven()), self.allowed)
         patience = (_NODE_PATIENCE if node.depth else _ROOT_PATIENCE) * self.settles_early
         return value <= node.bound + max(
             patience * (goal - node.bound), _SETTLED * min(self.master.unit, _LARGEST_UNIT)

@@ -14,6 +14,7 @@ from .node import Decision, Node, Point
 from .pool import MOST_ROWS, Pool
 from .problem import Problem
 from .relax import HASTY, Relaxation
+from .turns import spread
 
 _NODE_ROUNDS = 1
 """At a node that has inherited cuts. More make each node dearer than the nodes that they save."""
@@ -27,8 +28,6 @@ _LONG_ROOT = 200_000
 """After this work, the root's unfinished LP is rounded now and then."""
 _FADE = 4
 """The heuristics' share falls to a half after this number squared of attempts."""
-_GOLDEN = 0.618
-"""Spreads the depths at which dives start evenly, without random numbers."""
 _DIVE_SHARE, _DIVE_WORK, _EARLY_DIVE_FACTOR = 0.3, 10_000, 3
 """A dive may back up for a share of the heuristics' work and a little more, but early on only for a multiple of it."""
 _IDLE_GAIN, _IDLE_ROUNDS = 0.01, 4
@@ -96,11 +95,11 @@ class Tree:
     def _dive_start(self) -> Node:
         """In turn a root, the best open node, and one of its ancestors."""
         turn, node = self._attempts, self._open[0][2]
-        if self._mixes and turn % 3 and (roomy := self._mixes.roomy((turn * _GOLDEN % 1) ** 2)):
+        if self._mixes and turn % 3 and (roomy := self._mixes.roomy(spread(turn) ** 2)):
             return roomy
         if turn % 3 == 1:
             return self.roots[turn // 3 % len(self.roots)]
-        for _ in range(int(node.depth * (turn * _GOLDEN % 1)) if turn % 3 else 0):
+        for _ in range(int(node.depth * spread(turn)) if turn % 3 else 0):
             node = node.parent or node
         return node
 

@@ -12,6 +12,12 @@ S = TypeVar("S")
 
 _SHORTEST, _LONGEST, _TURN_SHARE = 2000, 50_000, 0.1
 """A turn lasts a share of all work so far, within these limits. Short ones are fairer, and cost more switches."""
+_GOLDEN = 0.618
+
+
+def spread(turn: int) -> float:
+    """From 0 to 1, evenly over the turns and without random numbers."""
+    return turn * _GOLDEN % 1
 
 
 class Share(NamedTuple):

@@ -32,7 +32,7 @@ from .pairs import pair_candidates
 from .patterns import pattern_knapsack
 from .presolve import Presolve
 from .rough import Guess
-from .surplus import drop_surplus
+from .surplus import offer_lean
 from .value_correction import ValueCorrection
 
 _FEW = 20
@@ -102,11 +102,11 @@ class LinearProblem(Problem):
         self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * (self.features - n))
         if short.rows:
             self.deferred = (np.arange(self.features) >= short.base).astype(float)
-        self._need = sum(weight * least for weight, least in zip(bars.weights, bars.least, strict=True))
+        self._need = bars.material_over(0)
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._rounded: Solution = {}
-        self._corrects = bars.droppable and guess is None and gate.clock.settings.value_correction
-        self._correction = ValueCorrection(bars, self.knapsack, gate)
+        corrects = bars.droppable and guess is None and gate.clock.settings.value_correction
+        self._correction = ValueCorrection(bars, self.knapsack, gate) if corrects else None
 
     def waste_budget(self, objective: int) -> float:
         """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""
@@ -132,27 +132,19 @@ class LinearProblem(Problem):
         n = len(self.bars.weights)
         return {(entries[-1][0] - n, tuple(entries[:-1])): times for entries, times in columns}
 
-    def _offer(self, solution: Solution | None) -> bool:
-        if solution is None:
-            return False
-        solution = drop_surplus(self.bars, solution)
-        if sound := self.bars.meets_totals(solution):
-            self.gate.offer(solution, self.bars.value(solution))
-        return sound
-
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return self._offer(self._solution(self._short.apart(columns)[0]))
+        return offer_lean(self.bars, self.gate, self._solution(self._short.apart(columns)[0]))
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
         cutting, short = self._short.apart(point.whole_part())
         whole = self._solution(cutting)
         self._rounded = complete(self.bars, whole, short) or {}
-        self._offer(self._rounded or None)
+        offer_lean(self.bars, self.gate, self._rounded or None)
         self.gate.clock.work += _ROUNDING_WORK + _PATTERN_WORK * len(point.x)
-        if self._corrects and (effort % _CORRECTION_TURN == 1 or point.value == rows.INF):
+        if self._correction and (effort % _CORRECTION_TURN == 1 or point.value == rows.INF):
             self.gate.check()
-            self._offer(self._correction.complete(whole))
+            offer_lean(self.bars, self.gate, self._correction.complete(whole))
 
     def cuts(self, point: Point) -> Iterable[Row]:
         return subset_row_cuts(point, self.bars.most) if self.gate.clock.settings.subset_rows else ()

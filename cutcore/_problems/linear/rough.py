@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.arrays import Floats, Ints
-from ..._search.gate import Gate
+from ..._search.gate import Gate, Steps
 from ..._search.mixes import MixTable
+from ..._search.turns import spread
 from .model import Bars, Cut, Solution
 from .rough_dive import HASTY, RoughDiver
 from .rough_lp import RoughLp, Snapshot
@@ -24,8 +25,8 @@ _ROUNDS, _REPEATS, _RISE = 25, 4, 0.1
 """At one pull. It is repeated a few times while the LP's value rises by so many stocks."""
 _SCARCITY = 0.02
 """The duals for a mix start so much too high, since its most wasteful stock must be used too."""
-_LEAST_ROOM, _MOST_ROOM, _GOLDEN = 0.02, 0.5, 0.618
-"""Roomy mixes have these shares of the gap to spare, spread evenly without random numbers."""
+_LEAST_ROOM, _MOST_ROOM = 0.02, 0.5
+"""Roomy mixes have these shares of the gap to spare."""
 _FIRST_TRIES = 60
 """Swaps for each bar, to fit the first plan into the fewest stocks. Orders with room to spare need no LP."""
 _SECOND_LOOKS = 3
@@ -61,15 +62,15 @@ class RoughSearch:
     @property
     def _least(self) -> int:
         """In steps, as is `_allowed`: the costs that a better plan can have."""
-        return -((self._bars.offset - (self._gate.bound or 0)) // self._bars.step)
+        return int(max(0, self._steps.proven()))
 
     @property
     def _allowed(self) -> int:
-        bars, value = self._bars, self._gate.value
-        return int(self._prices @ self._on_hand) if value is None else (value - bars.offset - 1) // bars.step
+        return self._steps.allowed(int(self._prices @ self._on_hand))
 
     def run(self, gate: Gate[Solution]) -> None:
         self._gate, self._lp = gate, RoughLp(self._bars, gate)
+        self._steps = Steps(gate, self._bars.offset, self._bars.step)
         self._diver = RoughDiver(self._bars, gate, self._lp)
         lp, rate, prices = self._lp, self._marginal_rate(), self._prices[self._priced]
         highest = np.minimum(self._on_hand[self._priced], self._allowed // prices)
@@ -90,10 +91,10 @@ class RoughSearch:
 
     def _take_turn(self, turn: int) -> None:
         """In turn on the cheapest mix and on a roomier one."""
-        bars, before = self._bars, self._gate.value
-        room = _LEAST_ROOM + _MOST_ROOM * (turn * _GOLDEN % 1) ** 3 if turn % 2 else 0
+        before = self._gate.value
+        room = _LEAST_ROOM + _MOST_ROOM * spread(turn) ** 3 if turn % 2 else 0
         if (mix := self._possible_mix(room)) is not None:
-            value = bars.offset + bars.step * int(mix @ self._prices)
+            value = self._steps.value(int(mix @ self._prices))
             self._diver.persist(mix, value, turn if len(mix) == 1 else turn // 2)
         self.failures += self._gate.value == before or not turn
 
@@ -107,7 +108,7 @@ class RoughSearch:
 
     def _possible_mix(self, room: float) -> Ints | None:
         """The cheapest with this share of the gap to spare that the LP allows; the LP is left solved for it."""
-        gate, bars = self._gate, self._bars
+        gate = self._gate
         while not self.dismissed:
             least, allowed, mix = self._least, self._allowed, self._on_hand.copy()
             listed, complete = self._table.cheapest(least, allowed, room * (allowed - least))
@@ -116,7 +117,7 @@ class RoughSearch:
                 if cheapest is None:
                     gate.exhaust()
                 else:
-                    gate.raise_bound(bars.offset + bars.step * cheapest)
+                    gate.raise_bound(self._steps.value(cheapest))
             gate.check()
             if not len(listed):
                 return None

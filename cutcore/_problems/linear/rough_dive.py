@@ -10,6 +10,7 @@ from .first_fit import complete
 from .model import Bars, Solution
 from .rough_lp import RoughLp
 from .squeeze import squeeze
+from .surplus import offer_lean
 
 
 class Care(NamedTuple):
@@ -64,8 +65,7 @@ class RoughDiver:
             self._offer(squeeze(self._bars, partial, mix.tolist(), tries, self._gate.clock))
 
     def _offer(self, solution: Solution | None) -> None:
-        if solution is not None and self._bars.meets_totals(solution):
-            self._gate.offer(solution, self._bars.value(solution))
+        offer_lean(self._bars, self._gate, solution)
         self._gate.check()
 
     def dive(self, care: Care, room: float) -> None:

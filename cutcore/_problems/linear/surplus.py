@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from ..._search.gate import Gate
 from .model import Bars, Solution
 
 
@@ -37,3 +38,13 @@ def drop_surplus(bars: Bars, solution: Solution) -> Solution:
         else:
             kept[stock, counts] += times
     return dict(kept)
+
+
+def offer_lean(bars: Bars, gate: Gate[Solution], solution: Solution | None) -> bool:
+    """Offer a solution without its needless surplus. False if there is none, or it breaks a limit."""
+    if solution is None:
+        return False
+    solution = drop_surplus(bars, solution)
+    if sound := bars.meets_totals(solution):
+        gate.offer(solution, bars.value(solution))
+    return sound

@@ -33,7 +33,7 @@ def possible_mixes(setups: Setups, clock: Clock) -> list[list[int]] | None:
         relaxation = Relaxation(problem)
         if relaxation.solve(root, guess=problem.center) is None or not Mixes.suits(relaxation, root):
             return None
-        root.bound = max(root.bound, relaxation.proven)
+        root.bound = max(root.bound, relaxation.steps.proven())
         mixes = Mixes(relaxation, root, problem.stock_rows)
         while mixes.bound < math.inf and len(found) <= _MOST_MIXES:
             gate.check()

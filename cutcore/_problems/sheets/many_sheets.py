@@ -94,7 +94,8 @@ class ManySheets(Problem):
                 on_stock[way.stock].append(feature)
                 self._places[way.stock, way.axis] = strips, stacks, feature
         self.stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
-        if len(on_stock) > 1 or short.rows:
+        self._several_prices = len(on_stock) > 1 or bool(short.rows)
+        if self._several_prices:
             self.probes, self.gomory, self.patience, self.cutting = _PROBES, "mixed", _PATIENCE, _CUTTING
             self.heuristic_share = self.pool_share = _PLAN_SHARE
         items = [
@@ -157,7 +158,7 @@ class ManySheets(Problem):
     def cuts(self, point: Point) -> Iterable[Row]:
         cuts = self._count_cuts(point)
         long_runs = point.x.sum() > _LONG_RUNS * len(self.panels.quantities)
-        if self.gate.clock.settings.superadditive_cuts and (long_runs or self.patience < math.inf):
+        if self.gate.clock.settings.superadditive_cuts and (long_runs or self._several_prices):
             self.gate.clock.work += self._item_cuts.work
             cuts += self._item_cuts.broken_by(point)
         return cuts

@@ -55,10 +55,10 @@ def _repack(panels: Panels, gate: Gate[Solution]) -> None:
         _saver(panels, gate).run(lambda: gate.solution)
 
 
-def _by_whole_sheets(panels: Panels, gate: Gate[Solution]) -> None:
+def _by_whole_sheets(panels: Panels, gate: Gate[Solution], pool_share: float = _RACK.pool) -> None:
     wanted = gate.clock.settings.whole_sheets and len(panels.members) <= _MOST_ITEMS
     if wanted and (problem := WholeSheets(panels, gate, _saver(panels, gate))).usable:
-        problem.pool_share = _shares(panels).pool
+        problem.pool_share = pool_share
         Tree(problem).run()
 
 
@@ -93,7 +93,7 @@ def solve(panels: Panels, gate: Gate[Solution]) -> None:
     methods = [
         Method(partial(_by_strips, panels), shares.strips),
         Method(partial(_repack, panels), shares.repacking),
-        Method(partial(_by_whole_sheets, panels), shares.whole_sheets),
+        Method(partial(_by_whole_sheets, panels, pool_share=shares.pool), shares.whole_sheets),
     ]
     if panels.order.stages > 2:
         methods.insert(0, Method(partial(_by_strips, panels.in_two_stages()), shares.two_stages, whole=False))
