@@ -1,8 +1,10 @@
 """No technique is needed for a right answer, and each exact method finds it alone."""
 
 import random
+from collections import Counter
 from contextlib import suppress
 from dataclasses import fields
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ import pytest
 import cutcore
 from cutcore._options import Options
 from cutcore._problems.linear import search as linear_search
+from cutcore._problems.linear.model import Bars
+from cutcore._problems.linear.presolve import Presolve
 from cutcore._problems.setups import search as setups_search
 from cutcore._problems.sheets import search
 from cutcore._search.clock import Halt
@@ -136,3 +140,38 @@ def test_presolve_keeps_the_optimum_of_orders_with_no_room_to_spare(seed):
     items = [{"id": str(k), "length": n, "quantity": lengths.count(n)} for k, n in enumerate(set(lengths))]
     order = {"kind": "linear", "stocks": [{"id": "bar", "length": room}], "items": items}
     assert_proved(order, cutcore.solve_sync(cutcore.parse_order(order)).to_dict(), oracle.optimum(order))
+
+
+def test_presolve_fixes_an_exact_pair_if_every_fit_has_one_of_the_two():
+    """60 is filled up by 25 + 15, by 25 + 8 + 7 and by 15 + 17 + 8."""
+    items = [{"length": n, "quantity": 1} for n in (60, 25, 15, 17, 8, 7, 34, 34)]
+    bars = Bars(cutcore.parse_order({"kind": "linear", "stocks": [{"length": 100}], "items": items}))
+    counts, *_ = Presolve(bars, 0).patterns()
+    assert [bars.weights[size] for size, _ in counts] == [60, 25, 15]
+
+
+def fits(lengths, rooms):
+    if not lengths:
+        return True
+    first, *rest = lengths
+    tried = {room: k for k, room in enumerate(rooms) if room >= first}
+    return any(fits(rest, [*rooms[:k], room - first, *rooms[k + 1 :]]) for room, k in tried.items())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_what_presolve_leaves_fits_whenever_the_order_does(seed):
+    draw, room, stocks = random.Random(seed), 100, 4
+    for _ in range(100):
+        lengths = []
+        for _ in range(stocks):
+            long = draw.randint(34, 80)
+            ends = [0, long, *sorted(draw.sample(range(long + 1, room), draw.randint(1, 2))), room]
+            lengths += [end - start for start, end in pairwise(ends)]
+        lengths[0] -= (waste := draw.choice([0, 0, 1, 2]))
+        items = [{"length": n, "quantity": 1} for n in lengths]
+        bars = Bars(cutcore.parse_order({"kind": "linear", "stocks": [{"length": room}], "items": items}))
+        left, fixed = Counter(lengths), Presolve(bars, waste / bars.grain * 10**6).patterns()
+        for size, count in [(size, count * times) for counts, times in fixed.items() for size, count in counts]:
+            left[bars.lengths[size] // 10**6] -= count
+        assert min(left.values()) >= 0
+        assert fits(sorted(left.elements(), reverse=True), [room] * (stocks - fixed.total()))

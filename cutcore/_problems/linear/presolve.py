@@ -1,7 +1,8 @@
 """Patterns that some best plan is sure to have (Martello and Toth's dominance, with a cap on waste)."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Iterable
 
 from ..supply import lots
 from .model import Bars, Counts
@@ -19,6 +20,7 @@ class Presolve:
         """Only plans that leave at most `waste` grains empty matter."""
         self._weights, self._room, self._waste = bars.weights, bars.stocks[0].room, waste
         self._left, self._keys = list(bars.least), [-weight for weight in bars.weights]
+        self._sizes = {weight: size for size, weight in enumerate(bars.weights)}
         self.shifts = 0
 
     def patterns(self) -> Counter[Counts]:
@@ -43,18 +45,32 @@ class Presolve:
             return pieces
         if self._waste >= room or room > _MOST_BITS or self.shifts > _MOST_SHIFTS:
             return None
-        waste, sums = int(self._waste), self._sums(pieces, room)
-
-        def fills(sums: int, room: int) -> bool:
-            return bool((sums & (2 << room) - 1) >> max(0, room - waste))
-
+        if pair := self._exact_pair(pieces, room):  # whichever of the two is there, its mate can replace the rest
+            return pieces + pair if self._needs(pieces, room, pair) else None
+        sums = self._sums(pieces, room)
         for partner in range(bisect_left(self._keys, -room), len(self._keys)):
-            if self._left[partner] > pieces[partner] and fills(sums, room - self._weights[partner]):
-                if fills(self._sums(pieces + Counter({partner: self._left[partner]}), room), room):
+            if self._left[partner] > pieces[partner] and self._fills(sums, room - self._weights[partner]):
+                if not self._needs(pieces, room, [partner]):
                     return None
-                pieces[partner] += 1  # nothing fills the stock well enough without it
+                pieces[partner] += 1
                 return pieces if self._close(pieces, room - self._weights[partner]) else None
         return None
+
+    def _exact_pair(self, pieces: Counter[int], room: int) -> Counter[int] | None:
+        """Two further pieces that fill the room."""
+        for size in range(bisect_left(self._keys, -room), bisect_right(self._keys, -room / 2)):
+            if self._left[size] and (mate := self._sizes.get(room - self._weights[size])) is not None:
+                pair = Counter([size, mate])
+                if all(self._left[i] >= pieces[i] + count for i, count in pair.items()):
+                    return pair
+        return None
+
+    def _needs(self, pieces: Counter[int], room: int, sizes: Iterable[int]) -> bool:
+        """Whether nothing fills the room well enough without one of these sizes."""
+        return not self._fills(self._sums(pieces + Counter({i: self._left[i] for i in sizes}), room), room)
+
+    def _fills(self, sums: int, room: int) -> bool:
+        return bool((sums & (2 << room) - 1) >> max(0, room - int(self._waste)))
 
     def _close(self, pieces: Counter[int], room: int) -> bool:
         """Add the largest piece that fits, if whatever else fits could trade places with it."""
