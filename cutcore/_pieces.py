@@ -149,12 +149,11 @@ def from_blocks(blocks: Iterable[BlockRun]) -> Pieces:
 
 def dump_pieces(pieces: Iterable[Piece], on_sheet: bool) -> list[dict[str, Any]]:
     """The JSON form; only pieces on a sheet say whether they are rotated."""
-    return [
-        {
-            "item": piece.item,
-            "offset": plain(piece.offset),
-            **({"rotated": piece.rotated} if on_sheet else {}),
-            **({"across": plain(piece.across)} if piece.across else {}),
-        }
-        for piece in pieces
-    ]
+    dumped = []
+    for item, offset, repeat, pitch, rotated, across in runs_of(pieces):
+        rest: dict[str, Any] = {"rotated": rotated} if on_sheet else {}
+        if across:
+            rest["across"] = plain(across / MICRO)
+        for k in range(repeat):
+            dumped.append({"item": item, "offset": plain((offset + k * pitch) / MICRO), **rest})
+    return dumped

@@ -180,9 +180,10 @@ class Verifier:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
         if order.max_sizes is not None and len(lengths) > order.max_sizes:
             raise PlanError(f"it has {len(lengths)} different lengths, but max_sizes is {order.max_sizes}")
-        filled = sum(a * n for a, n in lengths.items()) if stock.min_used else 0
-        if filled < micro(stock.min_used) and not self._as_history:
-            raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(micro(stock.min_used))}")
+        if stock.min_used and not self._as_history:
+            filled, narrowest = sum(a * n for a, n in lengths.items()), micro(stock.min_used)
+            if filled < narrowest:
+                raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(narrowest)}")
         return frozenset(lengths.items()), [Leftover(free, 0, end - free, 0)] if order.min_offcut else []
 
     def _sheet(self, order: SheetOrder, pattern: SheetPattern) -> tuple[Hashable, list[Leftover]]:
