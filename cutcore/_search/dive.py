@@ -34,6 +34,8 @@ class Diver:
         self._dives += 1
         while True:
             point = self._relaxation.solve(node, HASTY)
+            if point is not None and self._only_deferred_open(point):
+                self._problem.finish(point)
             if point is not None and not len(point.fractional):
                 self._problem.accept(point.whole_part())
             elif point is not None and (choice := self._fix(point, tabu)) is not None:
@@ -48,13 +50,17 @@ class Diver:
             del path[max(0, len(path) - back) :]
             tabu.add(key)
 
+    def _only_deferred_open(self, point: Point) -> bool:
+        if self._problem.deferred is None or not len(point.fractional):
+            return False
+        return bool((point.columns.dot(self._problem.deferred)[point.fractional] > 0).all())
+
     def _fix(self, point: Point, tabu: set[int]) -> tuple[int, list[Decision]] | None:
         """Fix whole parts, and round up the likeliest column: its key, and the decisions."""
         x, floor, keys = point.x, point.floor, point.columns.keys.tolist()
-        if self._problem.deferred is not None:
+        if self._problem.deferred is not None and not self._only_deferred_open(point):
             later = point.columns.dot(self._problem.deferred) > 0
-            if not later[point.fractional].all():
-                x, floor = np.where(later, point.lower, x), np.where(later, point.lower, floor)
+            x, floor = np.where(later, point.lower, x), np.where(later, point.lower, floor)
         noise = self._random.random(len(x)) * (0.0 if self._dives == 1 else _NOISE)
         rise, awkward = floor - point.lower, np.zeros(len(x))
         if self._problem.awkwardness is not None:

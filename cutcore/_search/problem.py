@@ -127,6 +127,9 @@ class Problem(ABC):
     def round(self, point: Point, effort: int) -> None:  # noqa: B027
         """Offer solutions made from a fractional one. `effort` is 0 for a quick try, and grows with each long one."""
 
+    def finish(self, point: Point) -> None:  # noqa: B027
+        """Offer solutions made from one in which only `deferred` columns are fractional."""
+
     def cuts(self, point: Point) -> Iterable[Row]:
         """Rows, valid everywhere, that the point breaks."""
         return ()

@@ -29,6 +29,7 @@ class Settings:
     strong_branching: bool = True
     effective_width: bool = True
     strip_cuts: bool = True
+    stacking: bool = True
     arc_branching: bool = True
     superadditive_cuts: bool = True
     packing_bound: bool = True

@@ -18,7 +18,7 @@ from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.gate import Gate
 from ..._search.knapsack import Family, Knapsack
-from ..._search.node import Point
+from ..._search.node import WHOLE, Point
 from ..._search.problem import Candidate, Cutting, Problem
 from ..._search.rows import Row
 from ..._search.superadditive import SuperadditiveCuts
@@ -32,6 +32,7 @@ from .arcs import arc_candidates
 from .model import Panels, Solution, Way
 from .offers import offer
 from .rounding import round_off
+from .stacking import stack
 from .strips import Frame, Strips, item_terms
 
 _PROBES, _PATIENCE, _PLAN_SHARE, _CUTTING = 2, 5, 0.1, Cutting(in_force=10, per_round=4, rounds=8)
@@ -116,6 +117,7 @@ class ManySheets(Problem):
         self.deferred[short.base :] = 1
         self._item_cuts = SuperadditiveCuts(items)
         self._strip_cuts: list[Row] | None = None
+        self._stacked: list[tuple[int, ...]] = []
 
     def first_columns(self) -> Iterable[Entries]:
         for stock, axis, layout in self.gate.solution or {}:
@@ -154,6 +156,22 @@ class ManySheets(Problem):
 
     def round(self, point: Point, effort: int) -> None:
         round_off(self.panels, self.gate, None, point, self._short, self.assemble)
+
+    def finish(self, point: Point) -> None:
+        """The strips are whole. A dive stacks them badly, since its stacks may have places that no strip needs."""
+        counts = point.totals.round().astype(np.int64)
+        wanted = [tuple(counts[strips.height_features].tolist()) for strips, _ in self.frames]
+        sheets = sum(math.ceil(point.totals[stacks.way_features].sum() - WHOLE) for _, stacks in self.frames)
+        hopeful = not self._several_prices and self.gate.improves(sheets * self.panels.stocks[0].price)
+        if not (hopeful and self.gate.clock.settings.stacking) or wanted == self._stacked:
+            return
+        self._stacked = wanted
+        columns = [(entries, n) for entries, n in point.whole_part() if entries[-1][0] not in self._dearest]
+        for (strips, stacks), own in zip(self.frames, wanted, strict=True):
+            for places, times in stack(self.panels, stacks.ways[0], strips.heights, own, self.gate).items():
+                entries = [(stacks.base + level, n) for level, n in places]
+                columns.append(((*entries, (stacks.way_features[0], 1)), times))
+        self.accept(columns)
 
     def cuts(self, point: Point) -> Iterable[Row]:
         cuts = self._count_cuts(point)
