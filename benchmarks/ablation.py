@@ -59,6 +59,7 @@ TRIALS = [
     *_without(
         "furniture",
         strip_cuts="strip-count cuts",
+        stacking="stacking of a dive's strips as bars",
         arc_branching="branching on arcs",
         repacking="repacking",
         diving="diving",

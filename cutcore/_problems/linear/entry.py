@@ -20,6 +20,8 @@ else:
 
 _LEAN_WORK = 60_000
 """For a plan without surplus, before tolerances are used. Only a cheaper plan replaces it."""
+_LARGE, _WORK_PER_SIZE = 300, 1000
+"""From so many sizes on, rewarded surplus needs an LP that takes seconds. The rough LP first plans without it."""
 
 
 class LinearModel(Model[Solution]):
@@ -42,8 +44,10 @@ class LinearModel(Model[Solution]):
 
     def search(self) -> None:
         bars, gate = self.bars, self.gate
-        if self._lean_first:
-            lean = LinearModel(Bars(bars.order, tolerant=False), gate.clock).aside(gate, _LEAN_WORK)
+        large = bool(bars.rewarded) and len(bars.weights) >= _LARGE and bars.droppable
+        if self._lean_first or large:
+            work = _WORK_PER_SIZE * len(bars.weights) if large else _LEAN_WORK
+            lean = LinearModel(Bars(bars.order, tolerant=False), gate.clock).aside(gate, work)
             if lean is not None:
                 gate.offer(lean, bars.value(lean))
         gate.release()

@@ -13,7 +13,7 @@ _FEWEST_SIZES, _MOST_PIECES = 15, 20
 """With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""
 _EVEN_SIZES, _FADE = 150, 2
 """With so many sizes both methods start with equal shares. The rough one's is halved after so many failures."""
-_HEAD_START, _MANY_SIZES, _COARSE, _PAIRED = 1000, 300, 500, 0.6
+_HEAD_START, _FEW_SIZES, _MANY_SIZES, _LONG_RUNS, _COARSE, _PAIRED = 1000, 80, 300, 20, 500, 0.6
 """See `_tree_goes_first`. It gets so much work for each size; otherwise it waits for the rough method to fail once."""
 _TREE_PLANS = 0.4
 """After the rough dives, the tree's own heuristics keep this part of their share."""
@@ -34,7 +34,10 @@ def _tree_goes_first(bars: Bars) -> bool:
     """With coarse prices for several plentiful stocks, the rough LP is slow to refute the many mixes of one cost.
 
     With many sizes it is still the faster, unless most pieces must be paired off: presolve leaves few of those.
+    With few sizes in long runs of one stock, rounding the exact LP takes less than a rough dive.
     """
+    if len(bars.stocks) == 1 and len(bars.weights) < _FEW_SIZES:
+        return sum(bars.least) >= _LONG_RUNS * len(bars.weights)
     if len(bars.weights) < _MANY_SIZES:
         coarse = max(stock.price for stock in bars.stocks) < _COARSE * bars.step
         return coarse and sum(stock.available > 1 for stock in bars.stocks) > 1
