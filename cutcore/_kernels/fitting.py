@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Flag, FloatTable, Index, Ints, IntTable
 from .jit import helper, kernel
 from .refit import GRAIN, KERF, LEAST, MAX_PIECES, MAX_SIZES, MOST, WEIGHT
-from .tariff import CAPACITY, LENGTH, PRICE, ROUNDS, Tariff, cheapest, margin
+from .tariff import CAPACITY, CELLS_PER_STEP, LENGTH, PRICE, Tariff, cheapest, margin
 
 RUN, STOCK, ROOM, MIN_USED, FULL_LENGTH, GAPS = range(6)
 """Columns of `facts`. GAPS is where the run's table starts in `gaps`, or -1.
@@ -26,8 +26,10 @@ _WASTE, _WORTH, _COST = range(3)
 """Columns beside the path: the two margins, and the price of what is left of that line's size."""
 _GLANCE_STEPS = 1000
 """Where little waste is to spare, a short search at the first prices settles most sets sooner than better prices do."""
-_CELLS_PER_STEP = 6
-"""Of a tariff's table."""
+_ROUNDS = 20
+"""Of changing prices. Most sets that can be refuted this way are so within a few."""
+_ALL_SIZES = 2**62
+"""Above any quantity."""
 _ROUNDING = 1e-12
 """Allowed for floating-point error, relative to the magnitudes summed."""
 
@@ -65,11 +67,8 @@ def _spare_waste(fitting: Fitting, runs: Ints, tariff: Tariff) -> float:
     sizes, facts, _, rules, trim, _ = fitting
     spare, sure = 0.0, 0.0
     for j in range(len(runs)):
-        times, room, gap = (
-            float(facts[runs[j], RUN]),
-            facts[runs[j], ROOM],
-            _gap(fitting, runs[j], 0, facts[runs[j], ROOM]),
-        )
+        times, room = float(facts[runs[j], RUN]), facts[runs[j], ROOM]
+        gap = _gap(fitting, runs[j], 0, room)
         tariff.lines[LENGTH, j], tariff.lines[CAPACITY, j] = times, max(1, room - gap)
         spare, sure = spare + times * room * (1 + _ROUNDING), sure + times * gap
         trim -= times * (facts[runs[j], FULL_LENGTH] - room * rules[GRAIN] + rules[KERF])  # as if full, with one piece
@@ -99,29 +98,32 @@ def _next_size(sizes: IntTable, i: int, times: int) -> int:
 
 
 @helper
+def _begin_pattern(fitting: Fitting, runs: Ints, path: IntTable, t: int, j: int) -> None:
+    """On line t. A run like the one before takes a pattern that is no greater, size by size."""
+    twin = t if j and runs[j] == runs[j - 1] else -1
+    while twin > 0 and path[twin - 1, _PATTERN] == j - 1:
+        twin -= 1
+    path[t, _PATTERN], path[t, _SIZE] = j, _next_size(fitting.sizes, 0, fitting.facts[runs[j], RUN])
+    path[t, _FREE], path[t, _PIECES], path[t, _SIZES], path[t, _TWIN] = fitting.facts[runs[j], ROOM], 0, 0, twin
+
+
+@helper
 def _search(fitting: Fitting, runs: Ints, tariff: Tariff, trail: _Trail, budget: int) -> tuple[int, int]:
     """Returns the length of the path to a plan, or 0; and the steps taken, which pass `budget` if it was cut short."""
     sizes, facts, _, rules, most_trim, flag = fitting
     (path, margins, made), n, top = trail, sizes.shape[1], tariff.costs.shape[1]
     made[:] = 0
     t, steps, fresh = 0, 0, True
-    path[0, _PATTERN], path[0, _SIZE], path[0, _FREE] = (
-        0,
-        _next_size(sizes, 0, facts[runs[0], RUN]),
-        facts[runs[0], ROOM],
-    )
-    path[0, _PIECES], path[0, _SIZES], path[0, _TWIN] = 0, 0, -1
+    _begin_pattern(fitting, runs, path, 0, 0)
     while steps <= budget and not flag[0]:
         j, i, free, twin = path[t, _PATTERN], path[t, _SIZE], path[t, _FREE], path[t, _TWIN]
-        run, weight = runs[j], sizes[WEIGHT, i]
+        run, weight, low, high = runs[j], sizes[WEIGHT, i], sizes[LEAST, i] - made[i], sizes[MOST, i] - made[i]
         times = facts[run, RUN]
         if fresh:
-            most = min(
-                int((sizes[MOST, i] - made[i]) / times), int(free / weight), rules[MAX_PIECES] - path[t, _PIECES]
-            )
+            most = min(int(high / times), int(free / weight), rules[MAX_PIECES] - path[t, _PIECES])
             most = min(most, path[twin, _COUNT]) if twin >= 0 else most
             path[t, _COUNT], fresh = 1 + most * (path[t, _SIZES] < rules[MAX_SIZES]), False
-            margins[t, _COST] = cheapest(tariff, j, sizes[LEAST, i] - made[i], sizes[MOST, i] - made[i], top)[0]
+            margins[t, _COST] = cheapest(tariff, j, low, high, top)[0]
         path[t, _COUNT] = count = path[t, _COUNT] - 1
         if count < 0:
             if t == 0:
@@ -130,34 +132,29 @@ def _search(fitting: Fitting, runs: Ints, tariff: Tariff, trail: _Trail, budget:
             made[path[t, _SIZE]] -= path[t, _COUNT] * facts[runs[path[t, _PATTERN]], RUN]
             continue
         steps += 1
-        rest, total, following = free - count * weight, made[i] + count * times, _next_size(sizes, i + 1, times)
+        rest, output, following = free - count * weight, count * times, _next_size(sizes, i + 1, times)
         lost = _gap(fitting, run, following, rest) - _gap(fitting, run, i, free)
         waste = margins[t, _WASTE] - float(times) * lost
         if waste < 0.0:
             continue
-        cost = cheapest(tariff, j + 1, sizes[LEAST, i] - total, sizes[MOST, i] - total, top)[0]
-        worth = (
-            margins[t, _WORTH] - tariff.lines[PRICE, j] * (lost + count * weight) - weight * (cost - margins[t, _COST])
-        )
+        saved = margins[t, _COST] - cheapest(tariff, j + 1, low - output, high - output, top)[0]
+        worth = margins[t, _WORTH] - tariff.lines[PRICE, j] * (lost + count * weight) + weight * saved
         if not worth >= 0.0:  # also where both costs are infinite
             continue
-        pieces, kinds = path[t, _PIECES] + count, path[t, _SIZES] + (count > 0)
-        twin = twin + 1 if twin >= 0 and count == path[twin, _COUNT] else -1
-        if following == n:
-            if (facts[run, ROOM] - rest) * rules[GRAIN] - pieces * rules[KERF] < max(1, facts[run, MIN_USED]):
-                continue
-            if j + 1 == len(runs):
-                if most_trim == np.inf or _trim(fitting, runs, path[: t + 1]) <= most_trim:
-                    return t + 1, steps
-                continue
-            twin = t + 1 if runs[j + 1] == run else -1
-            while twin > 0 and path[twin - 1, _PATTERN] == j:
-                twin -= 1
-            j, pieces, kinds = j + 1, 0, 0
-            following, rest = _next_size(sizes, 0, facts[runs[j], RUN]), facts[runs[j], ROOM]
-        made[i], t, fresh = total, t + 1, True
-        path[t, _PATTERN], path[t, _SIZE], path[t, _FREE] = j, following, rest
-        path[t, _PIECES], path[t, _SIZES], path[t, _TWIN] = pieces, kinds, twin
+        pieces = path[t, _PIECES] + count
+        if following < n:
+            path[t + 1, _PATTERN], path[t + 1, _SIZE], path[t + 1, _FREE] = j, following, rest
+            path[t + 1, _PIECES], path[t + 1, _SIZES] = pieces, path[t, _SIZES] + (count > 0)
+            path[t + 1, _TWIN] = twin + 1 if twin >= 0 and count == path[twin, _COUNT] else -1
+        elif (facts[run, ROOM] - rest) * rules[GRAIN] - pieces * rules[KERF] < max(1, facts[run, MIN_USED]):
+            continue
+        elif j + 1 < len(runs):
+            _begin_pattern(fitting, runs, path, t + 1, j + 1)
+        elif most_trim == np.inf or _trim(fitting, runs, path[: t + 1]) <= most_trim:
+            return t + 1, steps
+        else:
+            continue
+        made[i], t, fresh = made[i] + output, t + 1, True
         margins[t, _WASTE], margins[t, _WORTH] = waste, worth
     return 0, budget + 1 if flag[0] else steps
 
@@ -165,20 +162,22 @@ def _search(fitting: Fitting, runs: Ints, tariff: Tariff, trail: _Trail, budget:
 @helper
 def _fit(fitting: Fitting, runs: Ints, tariff: Tariff, trail: _Trail, budget: int) -> tuple[int, bool, int]:
     """Returns the length of the path to a plan, or 0; whether that is settled; and the steps taken."""
-    sizes, k, top, steps = fitting.sizes, len(runs), tariff.costs.shape[1], 0
+    sizes, k, top, steps = fitting.sizes, len(runs), tariff.costs.shape[1], len(runs)
     trail.margins[0, _WASTE] = _spare_waste(fitting, runs, tariff)
-    for turn in range(1, ROUNDS + 1 if trail.margins[0, _WASTE] >= 0.0 else 0):
-        trail.margins[0, _WORTH] = margin(tariff, sizes, k, top, 2**62, turn)
-        steps += sizes.shape[1] + k * top // _CELLS_PER_STEP
+    if trail.margins[0, _WASTE] < 0.0:
+        return 0, True, steps
+    for turn in range(1, _ROUNDS + 1):
+        trail.margins[0, _WORTH] = margin(tariff, sizes, k, top, _ALL_SIZES, turn)
+        steps += sizes.shape[1] + k * top // CELLS_PER_STEP
         if trail.margins[0, _WORTH] < 0.0:
-            break
-        if turn == 1 or turn == ROUNDS:
-            allowed = budget if turn == ROUNDS else _GLANCE_STEPS
+            return 0, True, steps
+        if not 1 < turn < _ROUNDS:
+            allowed = _GLANCE_STEPS if turn == 1 else budget
             length, taken = _search(fitting, runs, tariff, trail, allowed)
             steps += taken
-            if length or taken <= allowed or turn == ROUNDS:
-                return length, length > 0 or taken <= allowed, steps
-    return 0, True, steps + k
+            if length or taken <= allowed:
+                return length, True, steps
+    return 0, False, steps
 
 
 @kernel

@@ -11,14 +11,14 @@ import numpy as np
 from .arrays import Floats, FloatTable, Ints, IntTable
 from .jit import helper, lean_kernel
 from .refit import MOST
-from .tariff import CAPACITY, LENGTH, LOAD, Tariff, margin
+from .tariff import CAPACITY, CELLS_PER_STEP, LENGTH, LOAD, Tariff, margin
 
 _ROUNDS = 3
 """Of changing prices, for a beginning of a set. More refute more beginnings, and slow those that stand."""
 _ROUNDING = 1e-12
 """Allowed for floating-point error, relative to the magnitudes summed."""
-_VISIT_STEPS, _CELLS_PER_STEP = 3, 6
-"""What trying one run length costs, and a tariff's table."""
+_VISIT_STEPS = 3
+"""What trying one run length costs."""
 
 ROOM, ON_HAND, PRICE, CHARGE = range(4)
 """Rows of `stocks`."""
@@ -77,7 +77,7 @@ def _too_long(demand: Demand, listing: Listing, depth: int, tariff: Tariff) -> t
     for j in range(depth):
         run = runs[depth - 1 - j]
         tariff.lines[LENGTH, j], tariff.lines[CAPACITY, j] = run // kinds, demand.stocks[ROOM, run % kinds]
-    steps = confined + depth * top // _CELLS_PER_STEP
+    steps = confined + depth * top // CELLS_PER_STEP
     for turn in range(1, _ROUNDS + 1):
         if margin(tariff, sizes, depth, top, length, turn) < 0.0:
             return True, turn * steps
@@ -113,11 +113,8 @@ def next_runs(demand: Demand, listing: Listing, tariff: Tariff, found: IntTable,
             depth -= 1
             continue
         wasteful = waste > demand.slack + _ROUNDING * (abs(demand.slack) + charge)
-        if (
-            wasteful
-            or total + later * longest < demand.fewest
-            or price + later * length * cheapest > demand.most_outlay
-        ):
+        dear = price + later * length * cheapest > demand.most_outlay
+        if wasteful or dear or total + later * longest < demand.fewest:
             continue
         if later:
             shortest = max(demand.fewest - total, int((demand.need - room) / stocks[ROOM, 0])) - (later - 1) * longest

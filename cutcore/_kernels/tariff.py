@@ -16,8 +16,8 @@ LENGTH, CAPACITY, PRICE, LOAD, RATE = range(5)
 """Rows of `lines`, which has a column for each pattern, by falling run length, and one more.
 
 RATE is the least price of one piece, among this pattern and the later ones."""
-ROUNDS = 20
-"""Of changing prices. Most sets that can be refuted this way are so within a few."""
+CELLS_PER_STEP = 6
+"""Of the table, as callers count their steps."""
 _PRICE_STEP = 1.2
 """How fast a price follows its pattern's overload, at first."""
 _ROUNDING = 1e-9

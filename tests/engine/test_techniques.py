@@ -16,7 +16,10 @@ from cutcore._problems.linear.model import Bars
 from cutcore._problems.linear.presolve import Presolve
 from cutcore._problems.setups import search as setups_search
 from cutcore._problems.sheets import search
-from cutcore._search.clock import Halt
+from cutcore._problems.sheets.model import Panels
+from cutcore._problems.sheets.stacking import stack
+from cutcore._search.clock import Clock, Halt, Session
+from cutcore._search.gate import Gate
 from cutcore._search.master import Master
 from cutcore._search.node import Node
 from cutcore._search.pool import Pool
@@ -175,3 +178,23 @@ def test_what_presolve_leaves_fits_whenever_the_order_does(seed):
             left[bars.lengths[size] // 10**6] -= count
         assert min(left.values()) >= 0
         assert fits(sorted(left.elements(), reverse=True), [room] * (stocks - fixed.total()))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_strips_that_were_cut_from_full_sheets_are_stacked_on_as_few(seed):
+    draw, kerf, strips = random.Random(seed), 3_200_000, Counter()
+    stock, item = {"length": 2800, "width": 2070.5, "trim": 10}, {"length": 1, "width": 1, "quantity": 1}
+    panels = Panels(cutcore.parse_order({"kind": "sheets", "kerf": 3.2, "stocks": [stock], "items": [item]}))
+    way = panels.ways[0]
+    for _ in range(12):
+        ends = [0, *sorted(draw.sample(range(5 * kerf, way.room - kerf, 5 * kerf), 3)), way.room]
+        strips.update(end - start for start, end in pairwise(ends))
+    heights = sorted({*strips, way.room}, reverse=True)  # no strip has the first
+    cutcore.warm_up()
+    stacks = stack(panels, way, heights, [strips[h] for h in heights], Gate(Clock(Session(60, 0, Settings()))))
+    assert sum(stacks.values()) == 12
+    assert all(sum(heights[level] * n for level, n in places) == way.room for places in stacks)
+    placed = Counter(
+        heights[level] for places, times in stacks.items() for level, n in places for _ in range(n * times)
+    )
+    assert placed == strips

@@ -79,7 +79,7 @@ def test_tabulating_run_lengths_ends_with_the_time():
     problem = problem_of(linear([390], [("a", 0.401, 499), ("b", 0.613, 493), ("c", 0.797, 487)], objective="setups"))
     problem.gate.clock.session.expire()
     with pytest.raises(Halt):
-        RunEnumeration(problem.setups, problem.gate)._tabulate(499)
+        RunEnumeration(problem.setups).run(problem.gate)
     assert problem.gate.clock.work == 0
 
 
