@@ -51,6 +51,11 @@ def helper(function: F, **options: object) -> F:
     return cast(F, compiled)
 
 
+def inlined(function: F) -> F:
+    """A helper that is copied into its callers. A call would pass each array of a named tuple as some ten words."""
+    return helper(function, forceinline=True)
+
+
 def vector_helper(function: F) -> F:
     """A helper whose sums may be reordered, so that they vectorise."""
     return helper(function, fastmath={"reassoc", "contract"})

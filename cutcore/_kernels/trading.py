@@ -1,8 +1,8 @@
 """Fewer patterns by simulated annealing over trades. Every plan on the way meets the order.
 
 In a trade, stocks of two patterns swap some pieces. Between runs of equal length that costs nothing; otherwise it
-splits the longer run. It saves a setting where it makes a pattern that the plan has already. Where the order has
-leeway, pieces and stocks also come and go.
+splits the longer run. It saves a setting where it makes a pattern that the plan has already. Such merges are looked up
+by the patterns' sizes, so most steps cost next to nothing. With leeway, pieces and stocks also come and go.
 """
 
 from typing import NamedTuple
@@ -10,29 +10,31 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Flag, Floats, FloatTable, Ints, IntTable
-from .jit import helper, lean_kernel
+from .jit import helper, inlined, lean_kernel
 from .packing import chance, draw
 
-RUN, STOCK, PIECES, LOAD, KEY = range(5)
-"""Rows of `heads`, which has a column for each pattern."""
+RUN, STOCK, PIECES, LOAD, HAS, ODD, KEY = range(7)
+"""Rows of `heads`, which has a column for each pattern. HAS has a bit for each of its sizes, ODD for each odd count."""
+BITS = 63
+"""Sizes so far apart share a bit, which only makes a trade look possible more often."""
 WEIGHT, LEAST, WANTED, MOST, MADE, HASH = range(6)
 """Rows of `sizes`."""
 REWARD, PENALTY = range(2)
 """Rows of `worth`: for each piece that is made, and for each that is missing to WANTED."""
 ROOM, MIN_USED, ON_HAND, STOCK_HASH = range(4)
 """Rows of `stocks`. ON_HAND is what the plan leaves."""
-COUNT, BEST_COUNT, STOCKS, BROKEN, LOOKS, RANDOM = range(6)
-"""Entries of `tally`: patterns in the plan and in the best, stocks cut, limits passed, and trades looked at."""
+COUNT, BEST_COUNT, STOCKS, BROKEN, TRIES, LOOKS, RANDOM = range(7)
+"""Entries of `tally`: patterns in the plan and the best, stocks cut, limits passed, moves tried, inner loops run."""
 MONEY, BEST_SCORE = range(2)
 """Entries of `ledger`."""
 HELD = 5
-"""The most pieces of a pattern that one trade looks at. Each more doubles the time, and finds more trades."""
+"""The most pieces of a pattern that one swap looks at. Each more doubles the time, and finds more swaps."""
 SPARE = 5
 """Patterns that a plan needs room for beyond its own: two drafts, an empty one, and the two that a trade adds."""
-_EDITS, _RESTOCKS, _SPILLS, _PART_RUNS = 0.25, 0.1, 0.03, 0.3
+_EDITS, _RESTOCKS, _SPILLS, _PART_RUNS = 0.1, 0.04, 0.01, 0.3
 """With leeway, the chances that a step edits one pattern, changes a stock, or opens one; and then on part of a run."""
 _TIE = 0.01
-"""Noise that chooses among equal trades."""
+"""A rise in energy that is always borne."""
 _SAME = 1e-9
 """Scores this close count as equal."""
 
@@ -66,6 +68,8 @@ class Fair(NamedTuple):
     ledger: Floats
     sums: IntTable
     """Room for the weights and hashes of two patterns' subsets."""
+    counts: Ints
+    """Room for the pieces of each size; all 0 between uses."""
 
 
 class Mood(NamedTuple):
@@ -104,10 +108,11 @@ def _find(keys: Ints, count: int, key: int) -> int:
 
 
 @helper
-def _gain(heads: IntTable, count: int, key: int, times: int, unevenness: float, fresh: float) -> float:
-    """The energy that so many more of a pattern add: `fresh` if the plan does not have it."""
-    at = _find(heads[KEY], count, key)
-    return _energy(heads[RUN, at] + times, unevenness) - _energy(heads[RUN, at], unevenness) if at >= 0 else fresh
+def _gain(heads: IntTable, count: int, draft: int, times: int, unevenness: float) -> float:
+    """The energy that so many more of a drafted pattern add."""
+    at = _find(heads[KEY], count, heads[KEY, draft])
+    run = heads[RUN, at] if at >= 0 else 0
+    return _energy(run + times, unevenness) - _energy(run, unevenness) if heads[PIECES, draft] else 0.0
 
 
 @helper
@@ -134,84 +139,168 @@ def _subsets(sizes: IntTable, plan: Runs, p: int, sums: IntTable, random: Ints) 
     return size
 
 
-@helper
-def _draft(market: Market, plan: Runs, draft: int, stock: int, p: int, given: int, q: int, taken: int) -> bool:
-    """Pattern p less its pieces in the mask `given`, with those of q in `taken`. Whether it is empty or can be cut."""
-    heads, pieces, count = plan.heads, plan.pieces, 0
-    for k in range(heads[PIECES, p]):
-        if k >= HELD or not given >> k & 1:
-            pieces[draft, count], count = pieces[p, k], count + 1
-    for k in range(HELD):
-        if taken >> k & 1:
-            pieces[draft, count], count = pieces[q, k], count + 1
-    load, key, sizes = 0, market.stocks[STOCK_HASH, stock], 0
+@inlined
+def _close(market: Market, plan: Runs, draft: int, stock: int, count: int) -> bool:
+    """Sum up a draft of so many pieces. Whether it is empty or can be cut."""
+    heads, pieces = plan.heads, plan.pieces
+    load, key, sizes, has, odd = 0, market.stocks[STOCK_HASH, stock], 0, 0, 0
     for k in range(count):
         load, key = load + market.sizes[WEIGHT, pieces[draft, k]], key + market.sizes[HASH, pieces[draft, k]]
+        bit = 1 << pieces[draft, k] % BITS
+        has, odd = has | bit, odd ^ bit
+    heads[HAS, draft], heads[ODD, draft] = has, odd
     for k in range(count if count > market.max_sizes else 0):
         sizes += _find(pieces[draft], k, pieces[draft, k]) < 0
     heads[STOCK, draft], heads[PIECES, draft], heads[LOAD, draft], heads[KEY, draft] = stock, count, load, key
-    if count > min(market.max_pieces, pieces.shape[1] - HELD) or sizes > market.max_sizes:
+    if count > min(market.max_pieces, pieces.shape[1] // 2) or sizes > market.max_sizes:
         return False
     wide = not count or load * market.grain - count * market.kerf >= market.stocks[MIN_USED, stock]
     return bool(wide and load <= market.stocks[ROOM, stock])
 
 
-@helper
-def _best_trade(market: Market, fair: Fair, mood: Mood, move: Move, stock: int) -> tuple[int, int, float]:
-    """The subsets of p and q whose swap adds least energy, if p's part goes to this stock; and that energy."""
-    (p, q, times, _, _, _), heads, count = move, fair.plan.heads, fair.tally[COUNT]
-    mine, theirs, u = fair.sums[:2], fair.sums[2:] if p != q else fair.sums[:2], mood.unevenness
-    a = _subsets(market.sizes, fair.plan, p, mine, fair.tally)
-    b = _subsets(market.sizes, fair.plan, q, theirs, fair.tally) if p != q else a
+@inlined
+def _draft(market: Market, plan: Runs, draft: int, stock: int, p: int, given: int, q: int, taken: int) -> bool:
+    """Pattern p less its pieces in the mask `given`, with those of q in `taken`."""
+    pieces, count = plan.pieces, 0
+    for k in range(plan.heads[PIECES, p]):
+        if k >= HELD or not given >> k & 1:
+            pieces[draft, count], count = pieces[p, k], count + 1
+    for k in range(HELD):
+        if taken >> k & 1:
+            pieces[draft, count], count = pieces[q, k], count + 1
+    return _close(market, plan, draft, stock, count)
+
+
+@inlined
+def _swap(market: Market, fair: Fair, p: int, q: int, stock: int) -> bool:
+    """Draft p, on this stock, and q with some pieces swapped at random."""
+    plan, heads, first = fair.plan, fair.plan.heads, len(fair.plan.pieces) - 1
+    mine, theirs = fair.sums[:2], fair.sums[2:] if p != q else fair.sums[:2]
+    a = _subsets(market.sizes, plan, p, mine, fair.tally)
+    b = _subsets(market.sizes, plan, q, theirs, fair.tally) if p != q else a
     fall = market.stocks[ROOM, heads[STOCK, q]] - heads[LOAD, q]
-    span, given, taken, least = market.stocks[ROOM, stock] - heads[LOAD, p] + fall, -1, -1, np.inf
+    span = market.stocks[ROOM, stock] - heads[LOAD, p] + fall
     key = heads[KEY, p] + market.stocks[STOCK_HASH, stock] - market.stocks[STOCK_HASH, heads[STOCK, p]]
-    fresh = 0.0
-    for s in range(a if span >= 0 else 0):
-        low, hits = mine[0, s] - fall, 0
+    given, stride = draw(fair.tally, a), 2 * draw(fair.tally, a) + 1  # an odd stride meets every subset
+    for _ in range(a if span >= 0 else 0):
+        given = (given + stride) & (a - 1)
+        low, hits = mine[0, given] - fall, 0
+        makes_p, makes_q = heads[KEY, p] - key + mine[1, given], heads[KEY, q] - key + mine[1, given]
         for t in range(b):
-            hits += int(np.uint64(theirs[0, t] - low) <= np.uint64(span))
-        for t in range(b if hits else 0):
-            first, second = key + theirs[1, t] - mine[1, s], heads[KEY, q] - theirs[1, t] + mine[1, s]
-            if np.uint64(theirs[0, t] - low) <= np.uint64(span) and first != heads[KEY, p] and first != heads[KEY, q]:
-                loss, fresh = _TIE * chance(fair.tally), fresh or _energy(times, u)
-                if first != market.stocks[STOCK_HASH, stock]:
-                    loss += _gain(heads, count, first, times * (1 + (first == second)), u, fresh)
-                if first != second and second != market.stocks[STOCK_HASH, heads[STOCK, q]]:
-                    loss += _gain(heads, count, second, times, u, fresh)
-                fair.tally[LOOKS] += 1
-                if loss < least:
-                    given, taken, least = s, t, loss
-    return given, taken, least
+            fits = np.uint64(theirs[0, t] - low) <= np.uint64(span)
+            hits |= int(fits & (theirs[1, t] != makes_p) & (theirs[1, t] != makes_q)) << t
+        fair.tally[LOOKS] += 1
+        if hits:
+            taken, stride = draw(fair.tally, b), 2 * draw(fair.tally, b) + 1
+            while not hits >> taken & 1:
+                taken = (taken + stride) & (b - 1)
+            sound = _draft(market, plan, first, stock, p, given, q, taken)
+            return sound and _draft(market, plan, first - 1, heads[STOCK, q], q, taken, p, given)
+    return False
 
 
-@helper
-def _propose_trade(market: Market, fair: Fair, mood: Mood) -> tuple[Move, float]:
-    """Fill the drafts. Returns the move and the energy that its new patterns add, or infinity."""
-    plan, random, first = fair.plan, fair.tally, len(fair.plan.pieces) - 1
-    heads, p, q = plan.heads, draw(random, random[COUNT]), draw(random, random[COUNT])
+@inlined
+def _draft_rest(market: Market, fair: Fair, p: int, q: int, stock: int) -> bool:
+    """The second draft is what the first leaves of p and q, on this stock. False too if they lack its pieces."""
+    plan, counts, first, count = fair.plan, fair.counts, len(fair.plan.pieces) - 1, 0
+    heads, pieces = plan.heads, plan.pieces
+    for k in range(heads[PIECES, first]):
+        counts[pieces[first, k]] += 1
+    for source in (p, q):
+        for k in range(heads[PIECES, source]):
+            if counts[pieces[source, k]]:
+                counts[pieces[source, k]] -= 1
+            else:
+                pieces[first - 1, count], count = pieces[source, k], count + 1
+    for k in range(heads[PIECES, first]):
+        counts[pieces[first, k]] = 0
+    fair.tally[LOOKS] += heads[PIECES, p] + heads[PIECES, q]
+    all_found = count + heads[PIECES, first] == heads[PIECES, p] + heads[PIECES, q]
+    return bool(all_found and _close(market, plan, first - 1, stock, count))
+
+
+@inlined
+def _draft_half(market: Market, fair: Fair, p: int, q: int, stock: int) -> bool:
+    """The first draft is every other piece of each size in p and q."""
+    plan, counts, first, count = fair.plan, fair.counts, len(fair.plan.pieces) - 1, 0
+    for source in (p, q):
+        for k in range(plan.heads[PIECES, source]):
+            size = plan.pieces[source, k]
+            counts[size] ^= 1
+            if counts[size]:
+                plan.pieces[first, count], count = size, count + 1
+    for k in range(count):
+        counts[plan.pieces[first, k]] = 0
+    return _close(market, plan, first, stock, count)
+
+
+@inlined
+def _merge(market: Market, fair: Fair, p: int, q: int, stock: int) -> bool:
+    """Draft p, on this stock, and q as one pattern; or as one of the plan's and the rest; or as two alike."""
+    plan, heads, count, first = fair.plan, fair.plan.heads, fair.tally[COUNT], len(fair.plan.pieces) - 1
+    load, lacking, within = heads[LOAD, p] + heads[LOAD, q], ~(heads[HAS, p] | heads[HAS, q]), 0
+    if load <= market.stocks[ROOM, stock]:
+        _close(market, plan, first, heads[STOCK, q], 0)
+        if _draft_rest(market, fair, p, q, stock):
+            return True
+    for k in range(count):
+        within += int(heads[HAS, k] & lacking == 0)
+    known = draw(fair.tally, count)
+    for _ in range(count if within > 1 + (p != q) else 0):
+        known = known + 1 if known + 1 < count else 0
+        if heads[HAS, known] & lacking or known in (p, q):
+            continue
+        on_either = heads[STOCK, known] == stock or heads[STOCK, known] == heads[STOCK, q]
+        other = stock + heads[STOCK, q] - heads[STOCK, known]
+        if on_either and load - heads[LOAD, known] <= market.stocks[ROOM, other]:
+            _copy(plan, known, plan, first)
+            if _draft_rest(market, fair, p, q, other):
+                return True
+    twins = p != q and heads[ODD, p] == heads[ODD, q] and stock == heads[STOCK, q]
+    return bool(twins and _draft_half(market, fair, p, q, stock) and _draft_rest(market, fair, p, q, stock))
+
+
+@inlined
+def _propose_trade(market: Market, fair: Fair, mood: Mood, may_split: bool) -> tuple[Move, float]:
+    """Fill the drafts. Returns the move and the energy that its new patterns add, or infinity.
+
+    Unless `may_split`, this step could not bear one more pattern, so no swap is sought that would add one.
+    """
+    plan, random, first, count = fair.plan, fair.tally, len(fair.plan.pieces) - 1, fair.tally[COUNT]
+    heads, p, q = plan.heads, draw(random, count), draw(random, count)
     times, stock = min(heads[RUN, p], heads[RUN, q]) if p != q else heads[RUN, p] // 2, heads[STOCK, p]
     luck = chance(random) if mood.leeway else 1.0
     if luck < _SPILLS:
-        q, times, other = first - 2, heads[RUN, p], draw(random, len(market.prices))
-        heads[STOCK, q], heads[KEY, q] = other, market.stocks[STOCK_HASH, other]
-        heads[PIECES, q] = heads[LOAD, q] = 0
+        q, times = first - 2, heads[RUN, p]
+        _close(market, plan, q, draw(random, len(market.prices)), 0)
     elif luck < _SPILLS + _RESTOCKS:
         stock = draw(random, len(market.prices))
     if luck < _SPILLS + _RESTOCKS and times > 1 and chance(random) < _PART_RUNS:
         times = 1 + draw(random, 1 + draw(random, times))
-    move = Move(p, q, times, times if q < random[COUNT] else 0, times, times)
-    given, taken, loss = _best_trade(market, fair, mood, move, stock) if times else (-1, -1, np.inf)
-    sound = given >= 0 and _draft(market, plan, first, stock, p, given, q, taken)
-    sound = sound and _draft(market, plan, first - 1, heads[STOCK, q], q, taken, p, given)
-    return move, loss if sound else np.inf
+    move = Move(p, q, times, times if q < count else 0, times, times)
+    if not times:
+        return move, np.inf
+    if q >= count or not _merge(market, fair, p, q, stock):
+        splits = p == q or times < max(heads[RUN, p], heads[RUN, q])
+        may_pay = q >= count or (market.money_weight > 0 and stock != heads[STOCK, p])
+        if splits and not may_split and not may_pay:
+            return move, np.inf
+        random[TRIES] += 1
+        if not _swap(market, fair, p, q, stock):
+            return move, np.inf
+    random[TRIES] += 1
+    u = mood.unevenness
+    if heads[KEY, first] == heads[KEY, first - 1]:
+        return move, _gain(heads, count, first, 2 * times, u)
+    return move, _gain(heads, count, first, times, u) + _gain(heads, count, first - 1, times, u)
 
 
-@helper
+@inlined
 def _propose_edit(market: Market, fair: Fair, mood: Mood) -> tuple[Move, float]:
     """As `_propose_trade`: a pattern loses a piece or gains one, or changes its stock or its run."""
     plan, random, first = fair.plan, fair.tally, len(fair.plan.pieces) - 1
     heads, p, changes = plan.heads, draw(random, random[COUNT]), 1 + draw(random, 15)
+    random[TRIES] += 1
     less = more = heads[RUN, p]
     if chance(random) < _PART_RUNS:
         less = more = 1 + draw(random, 1 + draw(random, less))
@@ -231,12 +320,11 @@ def _propose_edit(market: Market, fair: Fair, mood: Mood) -> tuple[Move, float]:
         less, more = heads[RUN, p], heads[RUN, p] - less + more
         loss = _energy(more, mood.unevenness)
     else:
-        added, u = more * (heads[PIECES, first] > 0), mood.unevenness
-        loss = _gain(heads, random[COUNT], heads[KEY, first], added, u, _energy(added, u))
+        loss = _gain(heads, random[COUNT], first, more, mood.unevenness) if sound else 0.0
     return Move(p, p, less, 0, more, 0), loss if sound else np.inf
 
 
-@helper
+@inlined
 def _book(market: Market, fair: Fair, p: int, times: int) -> None:
     """Count a pattern so many times more, in quantities, stocks and money."""
     sizes, tally, stock, count = market.sizes, fair.tally, fair.plan.heads[STOCK, p], fair.plan.heads[PIECES, p]
@@ -254,7 +342,7 @@ def _book(market: Market, fair: Fair, p: int, times: int) -> None:
         fair.ledger[MONEY] += market.prices[stock] * times
 
 
-@helper
+@inlined
 def _book_move(market: Market, fair: Fair, move: Move, sign: int) -> None:
     first = len(fair.plan.pieces) - 1
     _book(market, fair, move.p, -sign * move.less_p)
@@ -274,7 +362,8 @@ def _apply(plan: Runs, count: int, move: Move) -> int:
             at = _find(heads[KEY], count, heads[KEY, draft])
             if at < 0:
                 _copy(plan, draft, plan, count)
-                at, count, heads[RUN, count] = count, count + 1, 0
+                heads[RUN, count] = 0
+                at, count = count, count + 1
             heads[RUN, at] += times
     for k in range(count - 1, -1, -1):
         if not heads[RUN, k]:
@@ -287,17 +376,22 @@ def _apply(plan: Runs, count: int, move: Move) -> int:
 def trade(market: Market, fair: Fair, mood: Mood, steps: int, flag: Flag) -> bool:
     """Walk on for so many steps. Returns whether `best` has changed. A plan that outgrows its arrays stands still."""
     plan, tally, ledger, runs, record = fair.plan, fair.tally, fair.ledger, fair.plan.heads[RUN], False
+    least_split = 1 + mood.unevenness * np.log(0.5)  # the cheapest split: a run of two, into halves
+    split_chance = np.exp((_TIE - least_split) / mood.heat)
     for _ in range(steps):
         if flag[0] or not 0 < tally[COUNT] <= len(runs) - SPARE:
             break
-        edits = mood.leeway and chance(tally) < _EDITS
-        move, loss = _propose_edit(market, fair, mood) if edits else _propose_trade(market, fair, mood)
+        luck = chance(tally)
+        if mood.leeway and chance(tally) < _EDITS:
+            move, loss = _propose_edit(market, fair, mood)
+        else:
+            move, loss = _propose_trade(market, fair, mood, luck <= split_chance)
         if loss == np.inf:
             continue
         same, u = move.p == move.q, mood.unevenness
         loss += _energy(runs[move.p] - move.less_p - same * move.less_q, u) - _energy(runs[move.p], u)
         loss += 0.0 if same else _energy(runs[move.q] - move.less_q, u) - _energy(runs[move.q], u)
-        bearable, money = _TIE - mood.heat * np.log(chance(tally)), ledger[MONEY]
+        bearable, money = _TIE - mood.heat * np.log(luck), ledger[MONEY]
         if loss > bearable and not (mood.leeway and market.money_weight):
             continue
         _book_move(market, fair, move, 1)

@@ -26,10 +26,10 @@ _SETTLING = 0.2
 """From this part of a cooling on, its best plan is kept even if it is worse than the start."""
 _UNEVENNESS = (0.0, 0.4)
 """Drawn for each cooling; see `Mood`."""
-_SLICE, _SHORTEST_SLICE, _SLICE_WORK = 8000, 100, 30
+_SLICE, _SHORTEST_SLICE, _SLICE_WORK = 40_000, 400, 8
 """The most and the fewest steps at one heat; and the work of a cooling for each such step."""
-_CALL_WORK, _PATTERN_WORK, _STEP_WORK, _LOOK_WORK = 15, 15, 0.3, 0.1
-"""For a call of the kernel, for converting a pattern, for a step, and for each trade that a step looks at."""
+_CALL_WORK, _PATTERN_WORK, _STEP_WORK, _TRY_WORK, _LOOK_WORK = 15, 15, 0.04, 0.17, 0.01
+"""For a call of the kernel, converting a pattern, a step, a move that it tries, and each inner loop of a move."""
 
 
 class Trader:
@@ -60,12 +60,11 @@ class Trader:
         while chosen and (done := (gate.clock.work - began) / work) < 1:
             if done > _SETTLING and not settling:
                 settling, fair.ledger[trading.BEST_SCORE] = True, math.inf
-            fair.tally[trading.LOOKS], mood = (
-                0,
-                mood._replace(heat=self._heat ** (1 - done) * _COLDEST**done, thrift=done),
-            )
+            fair.tally[trading.TRIES] = fair.tally[trading.LOOKS] = 0
+            mood = mood._replace(heat=self._heat ** (1 - done) * _COLDEST**done, thrift=done)
             record = trading.trade(market, fair, mood, steps, gate.clock.flag)
-            gate.clock.work += _CALL_WORK + steps * _STEP_WORK + fair.tally[trading.LOOKS] * _LOOK_WORK
+            tries, looks = fair.tally[trading.TRIES], fair.tally[trading.LOOKS]
+            gate.clock.work += _CALL_WORK + steps * _STEP_WORK + tries * _TRY_WORK + looks * _LOOK_WORK
             if record and fair.ledger[trading.BEST_SCORE] < len(chosen):
                 offer(dict(rest + _solution(fair)))
                 gate.clock.work += _PATTERN_WORK * len(solution)
@@ -106,7 +105,7 @@ class Trader:
         )
 
     def _fair(self, market: Market, chosen: Solution, stocks: int) -> Fair:
-        room, width = 3 * len(chosen) + 8 * trading.SPARE, min(_MOST_PIECES, self._bars.most_pieces()) + trading.HELD
+        room, width = 3 * len(chosen) + 8 * trading.SPARE, 2 * min(_MOST_PIECES, self._bars.most_pieces())
         plan, best = (
             Runs(np.zeros((trading.KEY + 1, room), np.int64), np.zeros((room, width), np.int64)) for _ in "ab"
         )
@@ -114,10 +113,13 @@ class Trader:
             pieces = [size for size, n in counts for _ in range(n)]
             plan.pieces[k, : len(pieces)] = pieces
             load, key = market.sizes[[trading.WEIGHT, trading.HASH]][:, pieces].sum(axis=1)
-            plan.heads[:, k] = run, stock, len(pieces), load, key
+            bits = 1 << np.array(pieces, np.int64) % trading.BITS
+            has, odd = np.bitwise_or.reduce(bits), np.bitwise_xor.reduce(bits)
+            plan.heads[:, k] = run, stock, len(pieces), load, has, odd, key
         plan.heads[trading.KEY] += market.stocks[trading.STOCK_HASH, plan.heads[trading.STOCK]]
-        tally = np.array([len(chosen), 0, stocks, 0, 0, self._random.integers(2**62)])
-        return Fair(plan, best, tally, np.array([0.0, len(chosen)]), np.empty((4, 2**trading.HELD), np.int64))
+        tally = np.array([len(chosen), 0, stocks, 0, 0, 0, self._random.integers(2**62)])
+        sums, by_size = np.empty((4, 2**trading.HELD), np.int64), np.zeros(len(self._bars.weights), np.int64)
+        return Fair(plan, best, tally, np.array([0.0, len(chosen)]), sums, by_size)
 
 
 def _solution(fair: Fair) -> Counter[Cut]:
