@@ -16,15 +16,15 @@ _WINDOW = 120
 """Patterns that one cooling works on. Each step looks through them all."""
 _MOST_PIECES = 100
 """A pattern with more stays as it is."""
-_MELTING, _EXTRA = (0.1, 0.5), 2
+_MELTING, _EXTRA = (0.2, 0.7), 2
 """A plan should at first grow by a share in this range and a few patterns, or the next cooling is hotter."""
 _FIRST_HEAT, _HOTTEST, _CORRECTION = 0.2, 1.5, 1.3
 """In settings; and the factor by which each cooling corrects the heat for the next."""
-_COLDEST = 0.06
+_COLDEST = 0.08
 """Where a cooling ends. Even an order that is rich in trades has set by then."""
 _SETTLING = 0.2
 """From this part of a cooling on, its best plan is kept even if it is worse than the start."""
-_UNEVENNESS = (0.0, 0.4)
+_UNEVENNESS = (0.0, 0.25)
 """Drawn for each cooling; see `Mood`."""
 _SLICE, _SHORTEST_SLICE, _SLICE_WORK = 40_000, 400, 8
 """The most and the fewest steps at one heat; and the work of a cooling for each such step."""
