@@ -78,8 +78,6 @@ class Mood(NamedTuple):
     unevenness: float
     """A pattern counts as 1, and this times the log of its run. That favours a few long runs beside short ones."""
     budget: float
-    thrift: float
-    """The part of money's weight that the walk feels."""
     leeway: bool
 
 
@@ -219,7 +217,7 @@ def _draft_rest(market: Market, fair: Fair, p: int, q: int, stock: int) -> bool:
     return bool(all_found and _close(market, plan, first - 1, stock, count))
 
 
-@inlined
+@helper
 def _draft_half(market: Market, fair: Fair, p: int, q: int, stock: int) -> bool:
     """The first draft is every other piece of each size in p and q."""
     plan, counts, first, count = fair.plan, fair.counts, len(fair.plan.pieces) - 1, 0
@@ -395,7 +393,7 @@ def trade(market: Market, fair: Fair, mood: Mood, steps: int, flag: Flag) -> boo
         if loss > bearable and not (mood.leeway and market.money_weight):
             continue
         _book_move(market, fair, move, 1)
-        loss += mood.thrift * market.money_weight * (ledger[MONEY] - money)
+        loss += market.money_weight * (ledger[MONEY] - money)
         within = not tally[BROKEN] and market.min_stocks <= tally[STOCKS] <= market.max_stocks
         if loss > bearable or not within or ledger[MONEY] > max(money, mood.budget):
             _book_move(market, fair, move, -1)

@@ -53,7 +53,7 @@ class Trader:
             or len(bars.stocks) > 1
             or (spare >= market.prices.min() and bars.min_stocks < bars.max_stocks)
         )
-        mood = Mood(self._heat, random.uniform(*_UNEVENNESS), spare, 0.0, leeway)
+        mood = Mood(self._heat, random.uniform(*_UNEVENNESS), spare, leeway)
         gate.clock.work += _PATTERN_WORK * len(solution)
         began, steps = gate.clock.work, int(min(_SLICE, max(_SHORTEST_SLICE, work / _SLICE_WORK)))
         found, settling, peak = False, False, 0
@@ -61,7 +61,7 @@ class Trader:
             if done > _SETTLING and not settling:
                 settling, fair.ledger[trading.BEST_SCORE] = True, math.inf
             fair.tally[trading.TRIES] = fair.tally[trading.LOOKS] = 0
-            mood = mood._replace(heat=self._heat ** (1 - done) * _COLDEST**done, thrift=done)
+            mood = mood._replace(heat=self._heat ** (1 - done) * _COLDEST**done)
             record = trading.trade(market, fair, mood, steps, gate.clock.flag)
             tries, looks = fair.tally[trading.TRIES], fair.tally[trading.LOOKS]
             gate.clock.work += _CALL_WORK + steps * _STEP_WORK + tries * _TRY_WORK + looks * _LOOK_WORK
