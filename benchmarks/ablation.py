@@ -38,13 +38,9 @@ TRIALS = [
     *_without("belov", rough="rough LP"),
     *_without("frames", rough="rough LP", swapping="swapping"),
     *_without("beams", rough="rough LP", mixes="listing of mixes in the tree"),
-    *_without(
-        "ai-ani-200",
-        presolve="presolve",
-        subset_rows="subset-row cuts",
-        pair_branching="pair branching",
-        waste_cap="waste cap",
-    ),
+    *_without("ai-ani-200", waste_cap="waste cap", presolve="presolve"),
+    Trial("no presolve and no pair branching", "ai-ani-200", {"presolve": False, "pair_branching": False}),
+    *_without("hard28", subset_rows="subset-row cuts"),
     Trial("no Gomory cuts at the root", "ai-ani-200", {"gomory": "off"}),
     *_without(
         "value-large",

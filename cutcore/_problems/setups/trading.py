@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._kernels import trading
-from ..._kernels.trading import Fair, Market, Mood, Runs
+from ..._kernels import drafts
+from ..._kernels.drafts import Fair, Market, Runs
+from ..._kernels.trading import Mood, trade
 from ..._search.gate import Gate
 from ..linear.model import Cut, Solution
 from .model import Setups
@@ -59,16 +60,16 @@ class Trader:
         found, settling, peak = False, False, 0
         while chosen and (done := (gate.clock.work - began) / work) < 1:
             if done > _SETTLING and not settling:
-                settling, fair.ledger[trading.BEST_SCORE] = True, math.inf
-            fair.tally[trading.TRIES] = fair.tally[trading.LOOKS] = 0
+                settling, fair.ledger[drafts.BEST_SCORE] = True, math.inf
+            fair.tally[drafts.TRIES] = fair.tally[drafts.LOOKS] = 0
             mood = mood._replace(heat=self._heat ** (1 - done) * _COLDEST**done)
-            record = trading.trade(market, fair, mood, steps, gate.clock.flag)
-            tries, looks = fair.tally[trading.TRIES], fair.tally[trading.LOOKS]
+            record = trade(market, fair, mood, steps, gate.clock.flag)
+            tries, looks = fair.tally[drafts.TRIES], fair.tally[drafts.LOOKS]
             gate.clock.work += _CALL_WORK + steps * _STEP_WORK + tries * _TRY_WORK + looks * _LOOK_WORK
-            if record and fair.ledger[trading.BEST_SCORE] < len(chosen):
+            if record and fair.ledger[drafts.BEST_SCORE] < len(chosen):
                 offer(dict(rest + _solution(fair)))
                 gate.clock.work += _PATTERN_WORK * len(solution)
-            found, peak = found or record, max(peak, fair.tally[trading.COUNT])
+            found, peak = found or record, max(peak, fair.tally[drafts.COUNT])
             gate.check()
         melted = peak >= len(chosen) * (1 + random.uniform(*_MELTING)) + _EXTRA
         self._heat = max(_COLDEST, self._heat / _CORRECTION) if melted else min(_HOTTEST, self._heat * _CORRECTION)
@@ -86,9 +87,9 @@ class Trader:
         )
         for (stock, _), run in solution.items():
             on_hand[stock] -= run
-        worth[trading.REWARD, bars.rewarded] = [bars.lengths[size] // bars.step for size in bars.rewarded]
+        worth[drafts.REWARD, bars.rewarded] = [bars.lengths[size] // bars.step for size in bars.rewarded]
         for size, price, _ in bars.shortage.tiers:  # the dearest, where a size has several
-            worth[trading.PENALTY, size] = price // bars.step
+            worth[drafts.PENALTY, size] = price // bars.step
         rooms, widths = zip(*((stock.room, stock.min_used) for stock in bars.stocks), strict=True)
         return Market(
             sizes=np.array([bars.weights, bars.required, bars.least, bars.most, bars.made(solution), hashes[:n]]),
@@ -105,25 +106,24 @@ class Trader:
         )
 
     def _fair(self, market: Market, chosen: Solution, stocks: int) -> Fair:
-        room, width = 3 * len(chosen) + 8 * trading.SPARE, 2 * min(_MOST_PIECES, self._bars.most_pieces())
-        plan, best = (
-            Runs(np.zeros((trading.KEY + 1, room), np.int64), np.zeros((room, width), np.int64)) for _ in "ab"
-        )
+        room = 3 * len(chosen) + 8 * drafts.SPARE
+        width = 2 * min(_MOST_PIECES, max(1, self._bars.most_pieces()))  # a draft may hold two patterns' pieces
+        plan, best = (Runs(np.zeros((drafts.KEY + 1, room), np.int64), np.zeros((room, width), np.int64)) for _ in "ab")
         for k, ((stock, counts), run) in enumerate(chosen.items()):
             pieces = [size for size, n in counts for _ in range(n)]
             plan.pieces[k, : len(pieces)] = pieces
-            load, key = market.sizes[[trading.WEIGHT, trading.HASH]][:, pieces].sum(axis=1)
-            bits = 1 << np.array(pieces, np.int64) % trading.BITS
+            load, key = market.sizes[[drafts.WEIGHT, drafts.HASH]][:, pieces].sum(axis=1)
+            bits = 1 << np.array(pieces, np.int64) % drafts.BITS
             has, odd = np.bitwise_or.reduce(bits), np.bitwise_xor.reduce(bits)
             plan.heads[:, k] = run, stock, len(pieces), load, has, odd, key
-        plan.heads[trading.KEY] += market.stocks[trading.STOCK_HASH, plan.heads[trading.STOCK]]
+        plan.heads[drafts.KEY] += market.stocks[drafts.STOCK_HASH, plan.heads[drafts.STOCK]]
         tally = np.array([len(chosen), 0, stocks, 0, 0, 0, self._random.integers(2**62)])
-        sums, by_size = np.empty((4, 2**trading.HELD), np.int64), np.zeros(len(self._bars.weights), np.int64)
+        sums, by_size = np.empty((4, 2**drafts.HELD), np.int64), np.zeros(len(self._bars.weights), np.int64)
         return Fair(plan, best, tally, np.array([0.0, len(chosen)]), sums, by_size)
 
 
 def _solution(fair: Fair) -> Counter[Cut]:
-    solution, count = Counter[Cut](), fair.tally[trading.BEST_COUNT]
+    solution, count = Counter[Cut](), fair.tally[drafts.BEST_COUNT]
     for (run, stock, size, *_), pieces in zip(
         fair.best.heads.T[:count].tolist(), fair.best.pieces.tolist(), strict=False
     ):
