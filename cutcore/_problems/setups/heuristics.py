@@ -1,16 +1,15 @@
 """Plans with few settings: sequential pattern building, annealing, and refitting patterns into fewer."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..._kernels.merging import Terms, merge_patterns
 from ..._search.gate import Gate
-from ..linear.first_fit import Residue, complete
-from ..linear.model import Cut, Solution
-from ..linear.patterns import pattern_knapsack
-from ..linear.value_correction import ValueCorrection
-from ..supply import farley_sizes
+from ..linear.first_fit import Residue
+from ..linear.model import Solution
+from .building import Builder
 from .mixes import other_mix
 from .model import Setups
 from .trading import Trader
@@ -19,6 +18,8 @@ _FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 6000, 1.6, 4_000_000
 """The work of a round. Short ones give good plans soon, long ones the best."""
 _FEW_PIECES, _MANY_PIECES, _MANY = (0.08, 1.0, 0.15), (0.5, 0.25, 0.6), 7
 """A round's shares for building, trading and refitting. A trade sees little of patterns with so many pieces."""
+_WINNING, _FADING = 1.0, 0.5
+"""Building has this share at first, and after it beat trading, as it does for a hundred sizes. Each loss shrinks it."""
 _OTHER_MIX, _MIXING, _LONGEST_MIXING = 0.5, 1.0, 100_000
 """With several stocks, the chance that a cooling starts from another mix, and the work for finding one."""
 _STRAY = 1
@@ -38,12 +39,6 @@ _REFITS = 3
 """A round builds about so many plans. Fewer go deeper, more try more starts."""
 _ESCAPE = 0.2
 """The chance that the walk moves to a plan with one setting more, since it can be trapped."""
-_GREED_RANGE, _GREED_NOISE, _GREED_UP, _GREED_DOWN = (0.1, 4), (0.5, 2), 1.1, 0.8
-"""Greed is how far ahead of its share a run may spend waste. It rises while building succeeds."""
-_WORTH_NOISE, _FINISHING_BONUS = 0.01, 0.02
-"""On a piece's length: for variety, and for a size that the run length divides."""
-_RUN_SHRINK = 0.85
-"""A run length that fails falls to at least this share. Lower is faster, and skips more."""
 
 
 class Heuristics:
@@ -51,12 +46,11 @@ class Heuristics:
 
     def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
         self._setups, self._bars, self._gate = setups, setups.bars, gate
-        prices = [stock.price // self._bars.step for stock in self._bars.stocks]
-        self._patterns = pattern_knapsack(self._bars, gate.clock, farley_sizes(prices, [0] * len(prices))[0])
         self._random = np.random.default_rng(gate.clock.seed)
-        self._correction = ValueCorrection(setups.bars, self._patterns, gate)
+        self._builder = Builder(setups.bars, gate, self._random)
         self._trader = Trader(setups, gate, self._random)
-        self._greed = 1.0
+        self._credit = 0.0
+        """The work that building has left. One plan can take more than a round's share."""
         self._budget: int | None = None
         """The money that plans may take in this round."""
 
@@ -66,28 +60,39 @@ class Heuristics:
         walk, work = gate.solution, float(_FIRST_ROUND)
         many = sum(n for _, counts in walk for _, n in counts) >= _MANY * len(walk)
         building, trading, refitting = _MANY_PIECES if many else _FEW_PIECES
+        lead = _WINNING
         while settings.trading or settings.merging:
             if setups.value(walk) > setups.value(gate.solution) + _STRAY * setups.worth:
                 walk = gate.solution
-            self._budget = self._draw_budget(walk)
+            self._budget, built, tried = self._draw_budget(walk), None, False
             if settings.merging:
                 gate.clock.enter("merging patterns")
-                end = gate.clock.work + building * work
-                while gate.clock.work < end:
-                    if (built := self.build(walk)) is not None:
-                        self._offer(built)
-                        walk = self._better(self.refit(built, building * work / _REFITS), walk)
-                    gate.clock.work += _CALL_WORK
+                self._credit += max(lead, building) * work
+                tried = self._credit > 0
+                built = min(self._builds(walk, building * work / _REFITS), key=setups.value, default=None)
+                walk = walk if built is None else self._better(built, walk)
             if settings.trading:
                 gate.clock.enter("trading pieces")
-                walk = self._better(
-                    self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer), walk
-                )
+                cooled = self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer)
+                walk = self._better(cooled, walk)
+                if tried:
+                    won = built is not None and setups.value(built) < setups.value(cooled)
+                    lead = _WINNING if won else lead * _FADING
             if settings.merging:
                 gate.clock.enter("merging patterns")
                 walk = self._better(self.refit(walk, refitting * work), walk)
             work = min(_LONGEST_ROUND, work * _GROWTH)
             gate.check()
+
+    def _builds(self, walk: Solution, refitting: float) -> Iterator[Solution]:
+        clock = self._gate.clock
+        while self._credit > 0:
+            began = clock.work
+            if (built := self._builder.build(walk, self._budget, self._within)) is not None:
+                self._offer(built)
+                yield self.refit(built, refitting)
+            clock.work += _CALL_WORK
+            self._credit -= clock.work - began
 
     def _start(self, walk: Solution, work: float) -> Solution:
         if len(self._bars.stocks) > 1 and len(self._setups.mixes) != 1 and walk and self._random.random() < _OTHER_MIX:
@@ -116,47 +121,6 @@ class Heuristics:
     def _within(self, solution: Solution) -> bool:
         bars = self._bars
         return bars.meets_totals(solution) and (self._budget is None or bars.value(solution) <= self._budget)
-
-    def build(self, known_plan: Solution) -> Solution | None:
-        """Sequential pattern building (Haessler): long runs of little waste first, and the rest as it comes."""
-        bars, random, n = self._bars, self._random, len(self._bars.weights)
-        rest, weights = Residue(bars, {}), np.array(bars.weights, float)
-        known = sum(bars.stocks[stock].room * times for (stock, _), times in known_plan.items())
-        if self._budget is None:
-            known = max(known, min(bars.max_stocks, sum(bars.most)) * bars.stocks[0].room)
-        elif bars.stocks[0].price:
-            known += (self._budget - bars.value(known_plan)) * bars.stocks[0].room // bars.stocks[0].price
-        steps: list[tuple[Cut, int]] = []
-        slack, run = known - float((weights * bars.least).sum()), math.inf
-        greed = self._greed * random.uniform(*_GREED_NOISE)
-        while (need := np.array(rest.need, float).clip(0)).any() and run >= 1:
-            self._gate.check()
-            run = int(min(run, need.max()))
-            worth = weights * (1 + _WORTH_NOISE * random.random(n) + _FINISHING_BONUS * (need % run == 0)) * (need > 0)
-            limit = np.concatenate(
-                [np.minimum(np.array(rest.allowed) // run, -(-need // run)), np.array(rest.on_hand) // run]
-            )
-            entries = self._patterns.fill(np.concatenate([worth, np.zeros(len(bars.stocks))]), limit)
-            if entries is not None and run <= rest.stocks_left:
-                stock, counts = entries[-1][0] - n, tuple(entries[:-1])
-                room, times = bars.stocks[stock].room, max(run, rest.repeats(stock, counts))
-                waste = times * room - sum(weights[size] * min(count * times, need[size]) for size, count in counts)
-                if waste <= slack * min(1, greed * times * room / (need * weights).sum()):
-                    rest.cut(stock, counts, times)
-                    steps.append(((stock, counts), times))
-                    slack -= waste
-                    continue
-            run = min(run - 1, run * random.uniform(_RUN_SHRINK, 1))
-        for kept in sorted({max(0, len(steps) - back) for back in (0, 1, 2, 4, len(steps) // 2)}, reverse=True):
-            partial = Residue(bars, {})
-            for (stock, counts), times in steps[:kept]:
-                partial.cut(stock, counts, times)
-            for finish in (self._correction.complete, lambda part: complete(bars, part)):
-                if (solution := finish(partial.solution)) is not None and self._within(solution):
-                    self._greed = min(_GREED_RANGE[1], self._greed * _GREED_UP)
-                    return solution
-        self._greed = max(_GREED_RANGE[0], self._greed * _GREED_DOWN)
-        return None
 
     def refit(self, solution: Solution, work: float) -> Solution:
         clock = self._gate.clock

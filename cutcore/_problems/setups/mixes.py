@@ -6,17 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..._plan import Plan
 from ..._search.clock import Clock, Halt
 from ..._search.gate import Gate, Scoreboard
 from ..._search.mixes import Mixes
 from ..._search.node import Node
 from ..._search.relax import Relaxation
-from ..linear import layout
-from ..linear.entry import LinearModel
 from ..linear.model import Bars, Solution
 from ..linear.problem import LinearProblem
 from .model import Setups
+from .rest import cheapest
 
 _MOST_MIXES, _LISTING_WORK = 12, 100_000
 """With more mixes, or more work to list them, one tree over all does as well."""
@@ -54,7 +52,4 @@ def other_mix(bars: Bars, solution: Solution, gate: Scoreboard, work: float, ran
     stock = int(random.choice(list(used)))
     name, fewer = bars.stocks[stock].members[0].id, int(used[stock] * (1 - random.random() ** 3))
     stocks = [one.model_copy(update={"available": fewer}) if one.id == name else one for one in bars.order.stocks]
-    changes = {"stocks": tuple(stocks), "setup_cost": 0, "objective": "trim" if bars.by_trim else "cost"}
-    model = LinearModel(Bars(bars.order.model_copy(update=changes)), gate.clock)
-    found = model.aside(gate, work)
-    return solution if found is None else layout.read(bars, Plan([*model.lay_out(found)]))
+    return cheapest(bars, bars.order.model_copy(update={"stocks": tuple(stocks)}), gate, work) or solution

@@ -19,7 +19,9 @@ _MOST_PIECES = 100
 """A pattern with more stays as it is."""
 _MELTING, _EXTRA = (0.2, 0.7), 2
 """A plan should at first grow by a share in this range and a few patterns, or the next cooling is hotter."""
-_FIRST_HEAT, _HOTTEST, _CORRECTION = 0.2, 1.5, 1.3
+_UNSET = 0.02
+"""If a cooling ends with this share and those few more than it began with, it melted too much for its length."""
+_FIRST_HEAT, _HOTTEST, _CORRECTION = 0.15, 1.5, 1.3
 """In settings; and the factor by which each cooling corrects the heat for the next."""
 _COLDEST = 0.08
 """Where a cooling ends. Even an order that is rich in trades has set by then."""
@@ -72,7 +74,10 @@ class Trader:
             found, peak = found or record, max(peak, fair.tally[drafts.COUNT])
             gate.check()
         melted = peak >= len(chosen) * (1 + random.uniform(*_MELTING)) + _EXTRA
-        self._heat = max(_COLDEST, self._heat / _CORRECTION) if melted else min(_HOTTEST, self._heat * _CORRECTION)
+        unset = fair.tally[drafts.BEST_COUNT] > len(chosen) * (1 + _UNSET) + _EXTRA
+        self._heat = (
+            max(_COLDEST, self._heat / _CORRECTION) if melted or unset else min(_HOTTEST, self._heat * _CORRECTION)
+        )
         return dict(rest + _solution(fair)) if found else solution
 
     def _market(self, solution: Solution) -> Market:
