@@ -40,8 +40,8 @@ TRIALS = [
     *_without("beams", rough="rough LP", mixes="listing of mixes in the tree"),
     *_without("ai-ani-200", waste_cap="waste cap", presolve="presolve"),
     Trial("no presolve and no pair branching", "ai-ani-200", {"presolve": False, "pair_branching": False}),
-    *_without("hard28", subset_rows="subset-row cuts"),
     Trial("no Gomory cuts at the root", "ai-ani-200", {"gomory": "off"}),
+    *_without("hard28", subset_rows="subset-row cuts"),
     *_without(
         "value-large",
         count_branching="branching on counts",
