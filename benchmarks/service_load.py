@@ -70,7 +70,7 @@ async def _rounds(target: Server, jobs: int, rounds: int) -> AsyncIterator[Row]:
         watched, sound = await _round(client, target.address, range(jobs))
         result = (await client.stop(long_job)).result
         ends = [event.result.value for watch in watches async for event in watch if event.result]
-        sound *= result is not None and ends == [result.value] * _WATCHERS
+        sound *= result is not None and result.stop != "proved" and ends == [result.value] * _WATCHERS
 
     rates, total = [rate for rate, _ in outcomes], jobs * (rounds + 1)
     sound += sum(count for _, count in outcomes)
@@ -94,7 +94,8 @@ async def _rounds(target: Server, jobs: int, rounds: int) -> AsyncIterator[Row]:
 
 async def _health(target: Server) -> AsyncIterator[Row]:
     async with Client(target.address) as client, grpc.aio.insecure_channel(target.address) as channel:
-        for seed in range(len(target.process.children())):
+        workers = len(target.process.children()) - 1  # one more process serves the jobs that wait
+        for seed in range(workers):
             await client.submit(long_order(seed), time_limit=60)
         health: Any = health_pb2_grpc.HealthStub(channel)
         delays = []
@@ -103,7 +104,7 @@ async def _health(target: Server) -> AsyncIterator[Row]:
             await health.Check(health_pb2.HealthCheckRequest())
             delays.append(time.perf_counter() - began)
             await asyncio.sleep(0.01)
-        busy = len([job async for job in client.jobs(state="running")]) == len(target.process.children())
+        busy = len([job async for job in client.jobs(state="running")]) == workers
     yield "health check, all workers busy", _spread(delays), "under 50 ms", busy and max(delays) < 0.05
 
 

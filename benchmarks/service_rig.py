@@ -15,7 +15,7 @@ from cutcore_client import Client
 
 from cutcore import Order, Result
 
-from .generated import uniform
+from .generated import film
 
 
 class Server(NamedTuple):
@@ -54,8 +54,8 @@ def server(*flags: str) -> Iterator[Server]:
 
 
 def long_order(seed: int) -> Order:
-    """One that keeps a worker busy until it is stopped."""
-    return uniform(1500, 0.1, 0.45, seed, places=6)
+    """One that keeps a worker busy until it is stopped: its bound stays at half of its settings."""
+    return film(60, seed, objective="setups")
 
 
 def cpu_seconds(process: psutil.Process) -> float:
