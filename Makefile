@@ -32,7 +32,7 @@ lint: develop
 	PYTHON="$(abspath $(BIN))/python" scripts/stubs.sh --check
 
 promises: develop
-	$(BIN)/buf breaking --against ".git#ref=$(RELEASED)"
+	git archive $(RELEASED) | $(BIN)/buf breaking --against "-#format=tar"
 	$(BIN)/python scripts/interface.py $(RELEASED)
 
 install: $(VENV)/.installed
