@@ -22,6 +22,8 @@ _WORTH_NOISE, _FINISHING_BONUS, _LONG_BONUS = 0.01, 0.02, 0.005
 """On a piece's length: for variety, for a size that the run can finish, and for long pieces, which fit worse later."""
 _LOOSE = 0.003
 """With a smaller share of waste to spare, those three shrink with it. Else they would outbid the patterns that fit."""
+_LEAST_SPARE = 0.5
+"""In grains a stock. They shrink no further, so that they still choose among patterns without waste."""
 _RETRY = 0.85
 """With no waste to spare, the chance that a run length is tried again. More gives fewer settings, in more time."""
 _RUN_SHRINK = 0.85
@@ -68,7 +70,7 @@ class Builder:
             self._gate.check()
             run = int(min(run, need.max()))
             spare = greed * slack / (need * weights).sum()  # a share of each stock
-            looseness = min(1, max(spare, 0.5 / bars.stocks[0].room) / _LOOSE)
+            looseness = min(1, max(spare, _LEAST_SPARE / bars.stocks[0].room) / _LOOSE)
             cut = self._pattern(rest, need, run, looseness) if run <= rest.stocks_left else None
             if cut is not None:
                 stock, counts = cut

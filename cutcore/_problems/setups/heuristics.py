@@ -17,7 +17,7 @@ from .trading import Trader
 _FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 6000, 1.6, 4_000_000
 """The work of a round. Short ones give good plans soon, long ones the best."""
 _FEW_PIECES, _MANY_PIECES, _MANY = (0.08, 1.0, 0.15), (0.5, 0.25, 0.6), 7
-"""A round's shares for building, trading and refitting. A trade sees little of patterns with so many pieces."""
+"""A round's shares for building, trading and refitting. A swap sees little of patterns with so many pieces."""
 _WINNING, _FADING = 1.0, 0.5
 """Building has this share at first, and after it beat trading, as it does for a hundred sizes. Each loss shrinks it."""
 _OTHER_MIX, _MIXING, _LONGEST_MIXING = 0.5, 1.0, 100_000

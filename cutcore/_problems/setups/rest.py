@@ -23,6 +23,8 @@ def cheapest(bars: Bars, order: LinearOrder, gate: Scoreboard, work: float) -> S
 def finish(rest: Residue, gate: Scoreboard, work: float) -> Solution | None:
     """The partial solution, and the cheapest way found to cut the rest. Sizes that it has met get no more."""
     bars, order = rest.bars, rest.bars.order
+    if max(rest.need, default=0) <= 0 or bars.shortage.tiers or rest.stocks_left <= 0:
+        return None
     items, stocks = {item.id: item for item in order.items}, {stock.id: stock for stock in order.stocks}
     wanted = [
         items[group[0].id].model_copy(update={"quantity": need, "max_quantity": allowed})
@@ -33,8 +35,6 @@ def finish(rest: Residue, gate: Scoreboard, work: float) -> Solution | None:
         stocks[stock.members[0].id].model_copy(update={"available": left if stock.available < PLENTY else None})
         for stock, left in zip(bars.stocks, rest.on_hand, strict=True)
     ]
-    if not wanted or bars.shortage.tiers or rest.stocks_left <= 0:
-        return None
     changes = {
         "items": tuple(wanted),
         "stocks": tuple(on_hand),
