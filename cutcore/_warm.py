@@ -34,7 +34,7 @@ _FIRST = (
     "mixes",
     "rough",
 )
-_SECOND = ("simplex", "repack", "triples", "trading", "pool", "swapping")
+_SECOND = ("simplex", "repack", "triples", "trading", "extending", "pool", "swapping")
 """On a cold cache another process compiles these meanwhile. If it cannot, they are compiled here."""
 _OTHER = """
 import gc, os, sys

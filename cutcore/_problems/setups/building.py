@@ -1,35 +1,28 @@
-"""Sequential pattern building (Haessler): long runs of little waste first, and the rest as it comes."""
+"""Building plans run by run: what to build anew, from which stocks, and how to end where the beam got stuck."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from ..._kernels.arrays import Floats
 from ..._search.gate import Gate
-from ..linear.first_fit import Residue, complete
-from ..linear.model import Bars, Cut, Solution
-from ..linear.patterns import pattern_knapsack
-from ..linear.value_correction import ValueCorrection
-from ..supply import farley_sizes
+from ..linear.first_fit import Residue
+from ..linear.model import Solution
+from .beam import Beam, Goal, Steps, Taste
+from .model import Setups
 from .rest import finish
 
-Steps = list[tuple[Cut, int]]
-
-_GREED_RANGE, _GREED_NOISE, _GREED_UP, _GREED_DOWN = (0.1, 4), (0.5, 2), 1.1, 0.8
-"""Greed is how far ahead of its share a run may spend waste. It rises while building succeeds."""
-_WORTH_NOISE, _FINISHING_BONUS, _LONG_BONUS = 0.01, 0.02, 0.005
-"""On a piece's length: for variety, for a size that the run can finish, and for long pieces, which fit worse later."""
-_LOOSE = 0.003
-"""With a smaller share of waste to spare, those three shrink with it. Else they would outbid the patterns that fit."""
-_LEAST_SPARE = 0.5
-"""In grains a stock. They shrink no further, so that they still choose among patterns without waste."""
-_RETRY = 0.85
-"""With no waste to spare, the chance that a run length is tried again. More gives fewer settings, in more time."""
-_RUN_SHRINK = 0.85
-"""A run length that is given up falls to at least this share. Lower is faster, and skips more."""
-_BACK = (0, 1, 2, 4)
-"""The last steps that are undone for a greedy finish, before half of them are."""
+_TASTE, _WHIM = Taste(length_power=0.4, bulk=0.4, imbalance=0.65, thrift=0.25), 0.4
+"""The best on film, slitter and paper orders. Each search draws its own around that, with this deviation in the log."""
+_WIDEST, _FIRST_RUN_WORK = 200, 100
+"""Of a beam, since more gain little; and the first guess at the work for each place in it and each run."""
+_WHOLE, _KEPT = 0.5, (0.1, 0.7)
+"""The chance that a plan is built from nothing. Else it keeps a share in this range of the known plan's runs."""
+_LONG_BIAS = 0.5
+"""Runs are kept by this power of their length. Short ones have the most to gain, and long ones hold the waste."""
+_ANY_MIX = 0.3
+"""With no money to spare, the chance that the mix of stocks is left open. That gets stuck more often."""
+_ROUNDING = 1e-12
+"""Of the stocks' charges, added to the slack. Else floating point could refuse a plan without waste."""
 _REST_WORK = 20_000
 """For the engine's finish. With less it seldom finds one."""
 _FIRST_UNDONE, _FEWER_UNDONE, _MORE_UNDONE = 3.0, 0.85, 1.4
@@ -37,79 +30,63 @@ _FIRST_UNDONE, _FEWER_UNDONE, _MORE_UNDONE = 3.0, 0.85, 1.4
 
 
 class Builder:
-    def __init__(self, bars: Bars, gate: Gate[Solution], random: np.random.Generator) -> None:
-        self._bars, self._gate, self._random = bars, gate, random
-        prices = [stock.price // bars.step for stock in bars.stocks]
-        self._patterns = pattern_knapsack(bars, gate.clock, farley_sizes(prices, [0] * len(prices))[0])
-        self._correction = ValueCorrection(bars, self._patterns, gate)
-        self._weights = np.array(bars.weights, float)
-        self._greed, self._undone = 1.0, _FIRST_UNDONE
+    def __init__(self, setups: Setups, gate: Gate[Solution], random: np.random.Generator) -> None:
+        self._setups, self._bars, self._gate, self._random = setups, setups.bars, gate, random
+        self._beam = Beam(setups.bars, gate, random)
+        self._undone, self._run_work = _FIRST_UNDONE, float(_FIRST_RUN_WORK)
 
-    def build(self, known_plan: Solution, budget: int | None, within: Callable[[Solution], bool]) -> Solution | None:
-        """A plan that is `within` the limits, of which `budget` is that on money."""
-        steps = self._long_runs(self._slack(known_plan, budget))
-        solution = self._finish_greedily(steps, within) or self._finish_exactly(steps, within)
-        self._greed = float(np.clip(self._greed * (_GREED_UP if solution else _GREED_DOWN), *_GREED_RANGE))
-        return solution
+    def build(self, known: Solution, budget: int | None, work: float) -> Solution | None:
+        """A plan of about this money at most, in about so much work."""
+        clock, kept = self._gate.clock, self._draw_kept(known)
+        goal, runs, began = self._goal(known, kept, budget), len(known) - len(kept), clock.work
+        taste = Taste(*(_TASTE * self._random.lognormal(0, _WHIM, len(_TASTE))))
+        width = int(np.clip(work / (self._run_work * runs), 1, _WIDEST))
+        steps = self._beam.search(goal, taste, width, runs + 1)
+        self._run_work = (clock.work - began) / (width * max(1, len(steps)))
+        solution = self._residue(kept + steps).solution
+        if self._setups.allows(solution):
+            return solution
+        return self._finish(kept + steps) if len(steps) < runs else None
 
-    def _slack(self, known_plan: Solution, budget: int | None) -> float:
-        """The waste that a plan may have, in grains."""
-        bars, longest = self._bars, self._bars.stocks[0]
-        room = sum(bars.stocks[stock].room * times for (stock, _), times in known_plan.items())
+    def _draw_kept(self, known: Solution) -> Steps:
+        if self._random.random() < _WHOLE:
+            return []
+        steps = [*known.items()]
+        rank = -(np.array([run for _, run in steps], float) ** _LONG_BIAS) * self._random.random(len(steps))
+        return [steps[k] for k in np.argsort(rank, kind="stable")[: int(len(steps) * self._random.uniform(*_KEPT))]]
+
+    def _goal(self, known: Solution, kept: Steps, budget: int | None) -> Goal:
+        """What the other runs of the known plan make, with the waste that they have and the budget adds."""
+        bars, rest = self._bars, self._residue(kept)
+        freed = {cut: run for cut, run in known.items() if cut not in rest.solution}
+        made, mix = bars.made(freed), [0] * len(bars.stocks)
+        for (stock, _), run in freed.items():
+            mix[stock] += run
+        need = [max(0, min(pair)) for pair in zip(rest.need, made, strict=True)]
+        if (open_mix := self._open_mix(known, budget)) is None:
+            on_hand, charges, spare = mix, [float(stock.room) for stock in bars.stocks], 0.0
+        else:
+            on_hand, (charges, spare) = rest.on_hand, open_mix
+        charged = spare + math.fsum(charge * n for charge, n in zip(charges, mix, strict=True))
+        used = sum(map(int.__mul__, bars.weights, made if bars.by_trim else need))
+        return Goal(need, rest.allowed, on_hand, charges, max(0.0, charged * (1 + _ROUNDING) - used))
+
+    def _open_mix(self, known: Solution, budget: int | None) -> tuple[list[float], float] | None:
+        """In grains: each stock's charge, and what may be spent beyond the known plan. None to keep that plan's mix."""
+        bars, longest = self._bars, float(self._bars.stocks[0].room)
         if budget is None:
-            room = max(room, min(bars.max_stocks, sum(bars.most)) * longest.room)
-        elif longest.price:
-            room += (budget - bars.value(known_plan)) * longest.room // longest.price
-        return room - float((self._weights * bars.least).sum())
-
-    def _long_runs(self, slack: float) -> Steps:
-        bars, random, weights = self._bars, self._random, self._weights
-        rest, steps, run = Residue(bars, {}), Steps(), math.inf
-        greed = self._greed * random.uniform(*_GREED_NOISE)
-        while (need := np.array(rest.need, float).clip(0)).any() and run >= 1:
-            self._gate.check()
-            run = int(min(run, need.max()))
-            spare = greed * slack / (need * weights).sum()  # a share of each stock
-            looseness = min(1, max(spare, _LEAST_SPARE / bars.stocks[0].room) / _LOOSE)
-            cut = self._pattern(rest, need, run, looseness) if run <= rest.stocks_left else None
-            if cut is not None:
-                stock, counts = cut
-                room, times = bars.stocks[stock].room, max(run, rest.repeats(stock, counts))
-                waste = times * room - sum(weights[size] * min(count * times, need[size]) for size, count in counts)
-                if waste <= min(slack, spare * times * room):
-                    rest.cut(stock, counts, times)
-                    steps.append((cut, times))
-                    slack -= waste
-                    continue
-            if cut is None or random.random() >= _RETRY * (1 - looseness):
-                run = min(run - 1, run * random.uniform(_RUN_SHRINK, 1))
-        return steps
-
-    def _pattern(self, rest: Residue, need: Floats, run: int, looseness: float) -> Cut | None:
-        """A full one that can run so many times."""
-        weights, n = self._weights, len(need)
-        finishing = (need % run == 0) * run / need.clip(1)
-        bonus = (
-            _WORTH_NOISE * self._random.random(n) + _FINISHING_BONUS * finishing + _LONG_BONUS * weights / weights[0]
-        )
-        worth = np.concatenate([weights * (1 + looseness * bonus) * (need > 0), np.zeros(len(rest.on_hand))])
-        pieces = np.minimum(np.array(rest.allowed) // run, -(-need // run))
-        entries = self._patterns.fill(worth, np.concatenate([pieces, np.array(rest.on_hand) // run]))
-        return None if entries is None else (entries[-1][0] - n, tuple(entries[:-1]))
-
-    def _finish_greedily(self, steps: Steps, within: Callable[[Solution], bool]) -> Solution | None:
-        for kept in sorted({max(0, len(steps) - back) for back in (*_BACK, len(steps) // 2)}, reverse=True):
-            partial = self._residue(steps[:kept]).solution
-            for finisher in (self._correction.complete, lambda part: complete(self._bars, part)):
-                if (solution := finisher(partial)) is not None and within(solution):
-                    return solution
+            return [longest] * len(bars.stocks), longest * (min(bars.max_stocks, sum(bars.most)) - sum(known.values()))
+        rate = min(stock.price / stock.room for stock in bars.stocks)
+        spare = (budget - bars.value(known)) // bars.step * bars.step
+        if rate and (spare or bars.by_trim or self._random.random() < _ANY_MIX):
+            return [stock.price / rate for stock in bars.stocks], spare / rate
         return None
 
-    def _finish_exactly(self, steps: Steps, within: Callable[[Solution], bool]) -> Solution | None:
+    def _finish(self, steps: Steps) -> Solution | None:
         """Where next to no waste is to spare, only the engine finds an end."""
         kept = len(steps) - round(self._undone)
         solution = finish(self._residue(steps[:kept]), self._gate, _REST_WORK) if kept > 0 else None
-        found = solution is not None and within(solution)
+        found = solution is not None and self._setups.allows(solution)
         self._undone = max(1.0, min(len(steps) / 2, self._undone * (_FEWER_UNDONE if found else _MORE_UNDONE)))
         return solution if found else None
 

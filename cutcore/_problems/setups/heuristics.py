@@ -35,8 +35,8 @@ _SHARING_BIAS = 9
 """How strongly a window prefers patterns that share a size with its first."""
 _OTHER_STOCKS = 4
 """Drawn for a window, beside those that it uses."""
-_REFITS = 3
-"""A round builds about so many plans. Fewer go deeper, more try more starts."""
+_BUILDS = 3
+"""A round builds about so many plans. Fewer have wider beams, more try more starts."""
 _ESCAPE = 0.2
 """The chance that the walk moves to a plan with one setting more, since it can be trapped."""
 
@@ -47,7 +47,7 @@ class Heuristics:
     def __init__(self, setups: Setups, gate: Gate[Solution]) -> None:
         self._setups, self._bars, self._gate = setups, setups.bars, gate
         self._random = np.random.default_rng(gate.clock.seed)
-        self._builder = Builder(setups.bars, gate, self._random)
+        self._builder = Builder(setups, gate, self._random)
         self._trader = Trader(setups, gate, self._random)
         self._credit = 0.0
         """The work that building has left. One plan can take more than a round's share."""
@@ -67,9 +67,10 @@ class Heuristics:
             self._budget, built, tried = self._draw_budget(walk), None, False
             if settings.merging:
                 gate.clock.enter("merging patterns")
-                self._credit += max(lead, building) * work
+                self._credit += (share := max(lead, building) * work)
                 tried = self._credit > 0
-                built = min(self._builds(walk, building * work / _REFITS), key=setups.value, default=None)
+                builds = self._builds(walk, share / _BUILDS, building * work / _BUILDS)
+                built = min(builds, key=setups.value, default=None)
                 walk = walk if built is None else self._better(built, walk)
             if settings.trading:
                 gate.clock.enter("trading pieces")
@@ -82,13 +83,14 @@ class Heuristics:
                 gate.clock.enter("merging patterns")
                 walk = self._better(self.refit(walk, refitting * work), walk)
             work = min(_LONGEST_ROUND, work * _GROWTH)
+            gate.clock.work += _CALL_WORK  # or an empty plan, whose rounds do nothing, would never end its turn
             gate.check()
 
-    def _builds(self, walk: Solution, refitting: float) -> Iterator[Solution]:
+    def _builds(self, walk: Solution, work: float, refitting: float) -> Iterator[Solution]:
         clock = self._gate.clock
-        while self._credit > 0:
+        while self._credit > 0 and walk:
             began = clock.work
-            if (built := self._builder.build(walk, self._budget, self._within)) is not None:
+            if (built := self._builder.build(walk, self._budget, work)) is not None:
                 self._offer(built)
                 yield self.refit(built, refitting)
             clock.work += _CALL_WORK
