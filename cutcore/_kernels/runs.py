@@ -41,6 +41,8 @@ _WORTH_KEEPING = 0.2
 """A column is sought only if it may reach this share of the best profit so far. Lower gives more, and is slower."""
 _TABLE_CELLS = 2000
 """What filling `gains` costs, in table cells."""
+_CELLS_PER_STEP = 15
+"""A step of the search costs about as much as so many cells."""
 _MOST_RANGES = 130
 """Halving 64-bit run lengths leaves no more open at once."""
 _ROUNDING = 4e-14
@@ -124,12 +126,12 @@ def _gains(
 
 @kernel
 def price_runs(
-    duals: Duals, sack: Sack, limits: RunLimits, gains: FloatTable, budget: int, out: RunColumns
+    duals: Duals, sack: Sack, limits: RunLimits, gains: FloatTable, budget: int, whole_budget: int, out: RunColumns
 ) -> tuple[float, bool, int, int]:
     """Keep good columns in `out`. `gains` is room to work in.
 
     Returns a bound on the profit of any column that is not banned, whether every search was complete within `budget`
-    steps, and the steps and cells spent.
+    steps, and the steps and cells spent. Beyond `whole_budget` steps, the ranges that are left are only bounded.
     """
     rows, y, _, banned, tolerance = duals
     slots, setup, _, flag = sack
@@ -158,20 +160,22 @@ def price_runs(
                 most = min(int(limit[i]) // low, int(limit[n + i]), room // slots[SIZE, i], gains.shape[1] - 1)
                 slots[LIMIT, i], slots[HASH, i] = most, low * hashes[i] + hashes[n + i]
             floor, hope, base, bulk, slope = max(tolerance, _WORTH_KEEPING * best), np.inf, 0.0, 0.0, 0.0
-            if low == high or high - low > _SPLIT_UNSEEN:
+            spent = steps + cells // _CELLS_PER_STEP > whole_budget
+            if low == high or high - low > _SPLIT_UNSEEN or spent:
                 hope = -np.inf
                 for end in range(1 if low == high else 2):
                     base, bulk = _gains(duals, stock, (low, high, high if end else low), slots, shared, gains)
                     slope = max(0.0, -base) / room if setup[SHIFT] else 0.0
                     cells += _TABLE_CELLS + build(sack, Profits(worth, gains, slope))
                     hope = max(hope, base + outlook(sack, slope, slots[HERE, 0], room, setup[PIECES]))
-            if hope > floor and low < high:
+            complete &= not (spent and hope > floor)
+            if hope > floor and low < high and not spent:
                 middle = (low + high) // 2
                 ranges[depth, 0], ranges[depth, 1] = low, middle
                 ranges[depth + 1, 0], ranges[depth + 1, 1] = middle + 1, high
                 depth += 2
                 continue
-            if hope > floor:
+            if hope > floor and not spent:
                 key = low * hashes[2 * n + stock] + hashes[-1]
                 task = Task(room, 0, n, waste, stocks[MIN_USED, stock], key, base, banned)
                 value, size, _, taken = descend(

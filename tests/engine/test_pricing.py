@@ -7,6 +7,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from benchmarks import generated
+from cutcore._problems.setups import pricer as run_pricer
 from cutcore._search.clock import Halt
 from cutcore._search.knapsack import Knapsack
 from cutcore._search.master import Master
@@ -74,3 +76,18 @@ def test_no_column_beats_the_rate(family, gomory):
             search.run()
         checks += len(calls)
     assert checks
+
+
+def test_no_column_beats_the_rate_of_a_call_that_is_cut_short(monkeypatch):
+    monkeypatch.setattr(run_pricer, "_SEARCHES", 0)
+    test_no_column_beats_the_rate("setups", "off")
+
+
+def test_pricing_long_runs_leaves_other_methods_their_turn():
+    order = generated.multiplied(generated.film(25, 0, objective="setups"), 1000)
+    problem = problem_of({**order.to_dict(), "max_stocks": 200_000})
+    clock, marks = problem.gate.clock, []
+    clock.checkpoint, problem.gate.work_limit = lambda: marks.append(clock.work), 300_000
+    with suppress(Halt):
+        Tree(problem).run()
+    assert np.diff(marks).max() < 500_000  # pricing every run length takes 3,000,000

@@ -18,6 +18,8 @@ _BUCKETS = 256
 """The table starts coarse, since a round builds one for each run length."""
 _STEPS, _EFFORT_FACTOR, _HIGHEST_EFFORT = 5000, 4, 20
 """Steps for each run length's search, and the factor for each rise in effort."""
+_SEARCHES = 1000
+"""A call may take the steps of so many. With run lengths in the thousands, it could keep other methods waiting."""
 
 
 def _pricing_work(steps: int, cells: int) -> float:
@@ -44,7 +46,8 @@ class RunPricer:
         found, profits = np.zeros((self._want, n + 2), np.int64), np.zeros(self._want)
         limits = RunLimits(self._stocks, openings.limit, openings.hashes, stock_waste, openings.waste_left)
         sack, budget = patterns.sack(patterns.buckets), _STEPS * _EFFORT_FACTOR ** min(effort, _HIGHEST_EFFORT)
-        rate, complete, steps, cells = price_runs(duals, sack, limits, self._gains, budget, RunColumns(found, profits))
+        out = RunColumns(found, profits)
+        rate, complete, steps, cells = price_runs(duals, sack, limits, self._gains, budget, _SEARCHES * budget, out)
         self._clock.check()
         self._clock.work += _pricing_work(steps, cells)
         patterns.balance(steps, cells)
