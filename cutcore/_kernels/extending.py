@@ -57,6 +57,8 @@ class Level(NamedTuple):
     """The waste that each may still have."""
     waste_price: Floats
     """In burden, for each."""
+    bonus: FloatTable
+    """In burden, for each and by size: what a piece is worth besides."""
     burden: FloatTable
     """By size: an open need of x weighs burden[0] + burden[1] * x + burden[2] * x * x."""
     lots: IntTable
@@ -141,7 +143,7 @@ def _list_lots(task: Task, level: Level, trial: Trial, bench: Bench) -> tuple[in
         relief = _burden(level.burden, size, need[size]) - _burden(level.burden, size, left)
         bench.lots[SIZE, listed], bench.lots[COUNT, listed] = size, count
         bench.lots[LOAD, listed], bench.lots[LOT, listed] = lots[LOAD, lot], lot
-        bench.worth[listed] = relief + price * used
+        bench.worth[listed] = relief + price * used + level.bonus[trial.plan, size] * count * trial.run
         lead = listed if size == trial.lead and count == trial.lead_count else lead
         listed += 1
     return listed, lead
@@ -233,7 +235,7 @@ def _seek_pattern(task: Task, level: Level, trial: Trial, bench: Bench, listed: 
         for _ in range(min(kept, 2 + draw(random, 2))):
             dropped, held = draw(random, held), held - 1
             pattern[dropped] = pattern[held]
-    return kept if most > 0 else 0
+    return kept if most > -_UNSOUND / 2 else 0
 
 
 @inlined

@@ -62,6 +62,8 @@ class Master:
         self.limit = np.zeros(problem.features)
         """The most of each feature that a further column can have."""
         self.waste_left = math.inf
+        self.narrows = True
+        """Whether fixed columns close others that do not fit beside them. Off where duals must hold at other nodes."""
         self.penalty, self.costed = PENALTY, True
         self._basis: Basis | None = None
         self.add_rows(problem.rows)
@@ -166,16 +168,16 @@ class Master:
         room += np.where(self.high > 2.0**52, self.high * 1e-12, 0)  # such sums are no longer exact
         if (room[self.table.packing] < 0).any():
             return False
-        self.waste_left = (
-            self.problem.waste_budget(allowed) if settings.waste_cap and self.problem.waste is not None else math.inf
-        )
+        capped = self.narrows and settings.waste_cap and self.problem.waste is not None
+        self.waste_left = self.problem.waste_budget(allowed) if capped else math.inf
         if self.waste_left < math.inf:
             spent = self._waste * self.fixed_features
             self.waste_left += 1e-9 + 1e-12 * (abs(self.waste_left) + np.abs(spent).sum() + self._waste.max())
             self.waste_left -= spent.sum()
             if self.waste_left < 0:
                 return False
-        room, limits = room if settings.integer_bounding else self.high, Limits(lower, upper, self.limit)
+        room = room if self.narrows and settings.integer_bounding else self.high
+        limits = Limits(lower, upper, self.limit)
         bound_columns(self.table.arrays, room, self.columns.for_kernel(), self._column_waste, self.waste_left, limits)
         return True
 
@@ -220,6 +222,13 @@ class Master:
 
     def duals(self) -> Floats:
         return self.admissible(self.lp.y * self.table.scale)
+
+    def reduced_costs(self, y: Floats) -> Floats:
+        """By feature, while all rows are plain sums."""
+        terms = self.table.arrays
+        owners = np.arange(len(self.cost)).repeat(np.diff(terms.first))
+        reduced: Floats = self.cost - np.bincount(owners, y[terms.term_row], len(self.cost))
+        return reduced
 
     def admissible(self, y: Floats) -> Floats:
         """Duals without a sign that a row's limits rule out."""

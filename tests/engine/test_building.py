@@ -1,4 +1,4 @@
-"""Sequential building, and the engine's finish of what it leaves."""
+"""Building plans run by run, and the engine's finish of what it leaves."""
 
 import random
 

@@ -16,12 +16,18 @@ _TRIALS = 30
 """For each place in the beam."""
 _LEAST_SLACK = 3e-4
 """Of a stock. It is added to the slack, so that spending the last of it has a finite price."""
-_MOST_SIZES = 150
+_CUSHION, _LEAST_BALANCE = 0.2, 1e-3
+"""Likewise an account is given this share of its first balance, which counts as at least so much."""
+_OVERDRAFT = 1e-6
+"""Of an account, allowed for rounding."""
+_MOST_SIZES = 500
 """A level draws so many from a larger order. More offer better patterns, and slow every trial."""
 _EVERY_COUNT, _HIGHER_COUNTS = 40, 20
 """A size has a lot for each count up to the first number, and so many more up to the most that fit."""
-_LEVEL_WORK, _TRIAL_WORK, _LOOK_WORK, _CELL_WORK = 150, 0.6, 0.002, 0.01
-"""For a level, a trial, a lot that the kernel looks at, and each size of each plan."""
+_LEVEL_WORK, _SIZE_WORK, _CELL_WORK = 200, 0.3, 0.01
+"""For a level, each size in it, and each size of each plan."""
+_TRIAL_WORK, _LOOK_WORK, _ACCOUNT_WORK = 0.6, 0.002, 0.015
+"""For a trial, a lot that it looks at, and each account of a move."""
 
 
 class Taste(NamedTuple):
@@ -35,6 +41,16 @@ class Taste(NamedTuple):
     """For the square of that. A size with much left has few partners at the end."""
     thrift: float
     """For each open size, times the logarithm of the slack."""
+    heed: float
+    """The same for the mean logarithm of the accounts' balances."""
+
+
+class Accounts(NamedTuple):
+    """Each stock that is cut pays every account a toll for its pieces and itself. No balance may fall below 0."""
+
+    tolls: FloatTable
+    """By account, then by size and stock."""
+    balances: Floats
 
 
 class Goal(NamedTuple):
@@ -45,12 +61,14 @@ class Goal(NamedTuple):
     on_hand: list[int]
     charges: list[float]
     slack: float
+    accounts: Accounts
 
 
 class _Plans(NamedTuple):
     need: IntTable
     on_hand: IntTable
     slack: Floats
+    balances: FloatTable
     keys: Ints
 
 
@@ -71,20 +89,21 @@ class Beam:
 
     def search(self, goal: Goal, taste: Taste, width: int, most_runs: int) -> Steps:
         """The runs of the first plan to meet the goal; or else of the best that the last level had."""
-        task, trail = self._task(goal), list[tuple[IntTable, IntTable]]()
-        plans = _Plans(np.array([goal.need]), np.array([goal.on_hand]), np.array([goal.slack], float), np.zeros(1, int))
+        self._task, self._taste, self._accounts = self._task_for(goal), taste, goal.accounts
+        start = goal.need, goal.on_hand, float(goal.slack), goal.accounts.balances, 0
+        plans, trail = _Plans(*(np.array([part]) for part in start)), list[tuple[IntTable, IntTable]]()
         while len(trail) < most_runs and (plans.need > 0).any(axis=1).all():
             self._gate.check()
-            lots = self._draw_lots(plans.need, task.sizes[extending.TOLERANCE])
-            moves, waste = self._best_moves(task, plans, lots, taste, width)
+            lots = self._draw_lots(plans.need)
+            moves, following = self._next_level(plans, lots, width)
             if not len(moves):
                 break
-            plans = _after(plans, moves, lots, waste)
+            plans = following
             trail.append((moves, lots))
         unfinished = (plans.need > 0).any(axis=1)
         return _trace(trail, int(unfinished.argmin()))
 
-    def _task(self, goal: Goal) -> Task:
+    def _task_for(self, goal: Goal) -> Task:
         bars, n = self._bars, len(self._weights)
         rooms, widths = zip(*((stock.room, stock.min_used) for stock in bars.stocks), strict=True)
         return Task(
@@ -97,39 +116,60 @@ class Beam:
             surplus_pays=bars.by_trim,
         )
 
-    def _draw_lots(self, need: IntTable, tolerance: Ints) -> IntTable:
-        """Those that some plan can still take. Of many sizes, mostly the ones with much material left."""
-        allowed = need.max(axis=0) + tolerance
+    def _draw_lots(self, need: IntTable) -> IntTable:
+        """Those that some plan can still take. Of many sizes, mostly the ones with high needs."""
+        allowed = need.max(axis=0) + self._task.sizes[extending.TOLERANCE]
         if np.count_nonzero(allowed) > _MOST_SIZES:
-            rank = need[0].clip(0) * self._weights * self._random.random(len(allowed))
+            rank = need[0].clip(0) * self._random.random(len(allowed))
             allowed[np.argsort(-rank, kind="stable")[_MOST_SIZES:]] = 0
         return np.ascontiguousarray(self._lots[:, self._lots[COUNT] <= allowed[self._lots[SIZE]]])
 
-    def _burden(self, need: IntTable, taste: Taste) -> FloatTable:
+    def _burden(self, need: IntTable) -> FloatTable:
         """See `Level.burden`. It is scaled to the needs that are open."""
-        weights, opened = self._weights, np.count_nonzero(need, axis=0)
+        weights, taste, opened = self._weights, self._taste, np.count_nonzero(need, axis=0)
         length = weights * opened.sum() / (weights * opened).sum()
         bulk = weights * opened.sum() / (weights * need.sum(axis=0)).sum()
         return np.array([length**taste.length_power, taste.bulk * bulk, taste.imbalance * bulk**2])
 
-    def _best_moves(
-        self, task: Task, plans: _Plans, lots: IntTable, taste: Taste, width: int
-    ) -> tuple[IntTable, Floats]:
-        """Those that lead to different plans, best first; and their waste."""
-        clock, need, trials = self._gate.clock, plans.need.clip(0), _TRIALS * width
-        burden, thrift = self._burden(need, taste), taste.thrift * np.count_nonzero(need) / len(need)
-        slack = plans.slack + _LEAST_SLACK * self._bars.stocks[0].room
-        level = Level(plans.need, plans.on_hand, plans.slack, thrift / slack, burden, lots)
+    def _next_level(self, plans: _Plans, lots: IntTable, width: int) -> tuple[IntTable, _Plans]:
+        """The best moves that lead to different plans, best first; and those plans."""
+        need, tolls = plans.need.clip(0), self._accounts.tolls
+        burden, opened = self._burden(need), np.count_nonzero(need) / len(need)
+        thrift, least_slack = self._taste.thrift * opened, _LEAST_SLACK * self._bars.stocks[0].room
+        heed = self._taste.heed * opened / max(1, len(tolls))
+        cushions = _CUSHION * self._accounts.balances.clip(_LEAST_BALANCE)
+        bonus = np.einsum("pa,as->ps", -heed / (plans.balances + cushions), tolls[:, : len(self._weights)], order="C")
+        level = Level(plans.need, plans.on_hand, plans.slack, thrift / (plans.slack + least_slack), bonus, burden, lots)
+        moves, effects = self._extend(level, _TRIALS * width)
+
+        parents = moves[:, PARENT]
+        slack, keys = plans.slack[parents] - effects[:, WASTE], plans.keys[parents] + moves[:, KEY]
+        balances = plans.balances[parents] - self._tolls(moves, lots)
+        weight = ((need > 0) * burden[0] + need * (burden[1] + need * burden[2])).sum(axis=1)[parents]
+        weight -= effects[:, RELIEF] + thrift * np.log(slack + least_slack)
+        weight -= heed * np.log(balances.clip(0) + cushions).sum(axis=1)
+        solvent = np.flatnonzero((balances >= -_OVERDRAFT).all(axis=1))
+        ranked = solvent[np.argsort(weight[solvent], kind="stable")]
+        chosen = ranked[np.sort(np.unique(keys[ranked], return_index=True)[1])[:width]]
+        moves = moves[chosen]
+        return moves, _Plans(*_left_after(plans, moves, lots), slack[chosen], balances[chosen].clip(0), keys[chosen])
+
+    def _extend(self, level: Level, trials: int) -> tuple[IntTable, FloatTable]:
+        clock = self._gate.clock
         moves, effects = np.empty((trials, LOTS + len(self._bench.best)), np.int64), np.empty((trials, WASTE + 1))
-        found, looks = extending.extend(task, level, self._bench, moves, effects, clock.flag)
-        clock.work += _LEVEL_WORK + _TRIAL_WORK * trials + _LOOK_WORK * looks + _CELL_WORK * need.size
-        parents, relief, waste = moves[:found, PARENT], effects[:found, RELIEF], effects[:found, WASTE]
-        before = ((need > 0) * burden[0] + need * (burden[1] + need * burden[2])).sum(axis=1)
-        left = plans.slack[parents] - waste + _LEAST_SLACK * self._bars.stocks[0].room
-        ranked = np.argsort(before[parents] - relief - thrift * np.log(left), kind="stable")
-        firsts = np.unique((plans.keys[parents] + moves[:found, KEY])[ranked], return_index=True)[1]
-        chosen = ranked[np.sort(firsts)[:width]]
-        return moves[chosen], waste[chosen]
+        found, looks = extending.extend(self._task, level, self._bench, moves, effects, clock.flag)
+        clock.work += _LEVEL_WORK + _TRIAL_WORK * trials + _LOOK_WORK * looks + _CELL_WORK * level.need.size
+        clock.work += _SIZE_WORK * len(self._weights) + _ACCOUNT_WORK * found * len(self._accounts.tolls)
+        return moves[:found], effects[:found]
+
+    def _tolls(self, moves: IntTable, lots: IntTable) -> FloatTable:
+        """By move and account."""
+        by_feature, held = self._accounts.tolls.T, moves[:, LOTS:]
+        by_lot = np.vstack([by_feature[lots[SIZE]] * lots[COUNT, :, None], 0 * by_feature[:1]])  # the last is for -1
+        tolls: FloatTable = by_feature[len(self._weights) + moves[:, STOCK]]
+        for place in held.T[(held >= 0).any(axis=0)]:
+            tolls += by_lot[place]
+        return tolls * moves[:, RUN, None]
 
 
 def _lots_of(bars: Bars) -> IntTable:
@@ -143,14 +183,15 @@ def _lots_of(bars: Bars) -> IntTable:
     return lots[:, np.argsort(lots[LOAD], kind="stable")]
 
 
-def _after(plans: _Plans, moves: IntTable, lots: IntTable, waste: Floats) -> _Plans:
+def _left_after(plans: _Plans, moves: IntTable, lots: IntTable) -> tuple[IntTable, IntTable]:
+    """Each move's needs and stocks on hand."""
     parents, runs = moves[:, PARENT], moves[:, RUN]
     need, on_hand = plans.need[parents], plans.on_hand[parents]
     rows, places = np.nonzero(moves[:, LOTS:] >= 0)
     sizes, counts = lots[[SIZE, COUNT]][:, moves[rows, LOTS + places]]
     need[rows, sizes] -= counts * runs[rows]
     on_hand[np.arange(len(moves)), moves[:, STOCK]] -= runs
-    return _Plans(need, on_hand, plans.slack[parents] - waste, plans.keys[parents] + moves[:, KEY])
+    return need, on_hand
 
 
 def _trace(trail: list[tuple[IntTable, IntTable]], plan: int) -> Steps:

@@ -8,48 +8,61 @@ from ..._search.gate import Gate
 from ..linear.first_fit import Residue
 from ..linear.model import Solution
 from .beam import Beam, Goal, Steps, Taste
+from .lessons import Lessons
 from .model import Setups
 from .rest import finish
 
-_TASTE, _WHIM = Taste(length_power=0.4, bulk=0.4, imbalance=0.65, thrift=0.25), 0.4
+_TASTE, _WHIM = Taste(length_power=0.4, bulk=0.4, imbalance=0.65, thrift=0.25, heed=1.0), 0.4
 """The best on film, slitter and paper orders. Each search draws its own around that, with this deviation in the log."""
-_WIDEST, _FIRST_RUN_WORK = 200, 100
-"""Of a beam, since more gain little; and the first guess at the work for each place in it and each run."""
+_NARROWEST, _WIDEST, _NARROWER, _WIDER = 10, 200, 0.7, 1.5
+"""Of the limit on a beam's width. It falls when a search gets stuck, since many narrow ones teach more."""
+_FIRST_RUN_WORK = 100
+"""A guess at the work for each place in the beam and each run, until a search has measured it."""
 _WHOLE, _KEPT = 0.5, (0.1, 0.7)
-"""The chance that a plan is built from nothing. Else it keeps a share in this range of the known plan's runs."""
+"""The chance that a plan is built from nothing, as the first is. Else a share in this range of the known runs stays."""
 _LONG_BIAS = 0.5
-"""Runs are kept by this power of their length. Short ones have the most to gain, and long ones hold the waste."""
+"""Runs are kept by this power of their length. Short ones have the most to gain."""
 _ANY_MIX = 0.3
 """With no money to spare, the chance that the mix of stocks is left open. That gets stuck more often."""
 _ROUNDING = 1e-12
 """Of the stocks' charges, added to the slack. Else floating point could refuse a plan without waste."""
-_REST_WORK = 20_000
-"""For the engine's finish. With less it seldom finds one."""
-_FIRST_UNDONE, _FEWER_UNDONE, _MORE_UNDONE = 3.0, 0.85, 1.4
-"""Steps undone for that, and the factors after a success and a failure. More succeed more often, with more settings."""
+_FAR = 0.6
+"""A stuck search is finished by the engine if this share of its runs can stay. With fewer, too many settings come."""
+_MOST_UNDONE, _REST_WORK = 5, 20_000
+"""Up to so many more runs are undone for that, which succeeds more often; and with less work it seldom does."""
 
 
 class Builder:
     def __init__(self, setups: Setups, gate: Gate[Solution], random: np.random.Generator) -> None:
         self._setups, self._bars, self._gate, self._random = setups, setups.bars, gate, random
-        self._beam = Beam(setups.bars, gate, random)
-        self._undone, self._run_work = _FIRST_UNDONE, float(_FIRST_RUN_WORK)
+        self._beam, self._lessons = Beam(setups.bars, gate, random), Lessons(setups.bars, gate)
+        self._widest, self._run_work = float(_NARROWEST), float(_FIRST_RUN_WORK)
+        self._first = True
 
     def build(self, known: Solution, budget: int | None, work: float) -> Solution | None:
-        """A plan of about this money at most, in about so much work."""
-        clock, kept = self._gate.clock, self._draw_kept(known)
-        goal, runs, began = self._goal(known, kept, budget), len(known) - len(kept), clock.work
-        taste = Taste(*(_TASTE * self._random.lognormal(0, _WHIM, len(_TASTE))))
-        width = int(np.clip(work / (self._run_work * runs), 1, _WIDEST))
-        steps = self._beam.search(goal, taste, width, runs + 1)
-        self._run_work = (clock.work - began) / (width * max(1, len(steps)))
+        """A plan of about this money at most, in about so much work. None if it would be far behind the known one."""
+        kept = self._draw_kept(known)
+        most_runs = len(known) - len(kept) + 1
+        steps = self._search(self._goal(known, kept, budget), most_runs, work)
         solution = self._residue(kept + steps).solution
-        if self._setups.allows(solution):
-            return solution
-        return self._finish(kept + steps) if len(steps) < runs else None
+        complete = self._setups.allows(solution)
+        stuck = not complete and len(steps) < most_runs
+        self._widest = min(_WIDEST, max(_NARROWEST, self._widest * (_NARROWER if stuck else _WIDER)))
+        if stuck:
+            return self._finish(kept, steps, budget)
+        return solution if complete else None
+
+    def _search(self, goal: Goal, most_runs: int, work: float) -> Steps:
+        clock, began = self._gate.clock, self._gate.clock.work
+        taste = Taste(*(_TASTE * self._random.lognormal(0, _WHIM, len(_TASTE))))
+        width = int(max(1, min(self._widest, work / (self._run_work * most_runs))))
+        steps = self._beam.search(goal, taste, width, most_runs)
+        self._run_work = (clock.work - began) / (width * len(steps)) if steps else self._run_work
+        return steps
 
     def _draw_kept(self, known: Solution) -> Steps:
-        if self._random.random() < _WHOLE:
+        first, self._first = self._first, False
+        if first or self._random.random() < _WHOLE:
             return []
         steps = [*known.items()]
         rank = -(np.array([run for _, run in steps], float) ** _LONG_BIAS) * self._random.random(len(steps))
@@ -69,7 +82,8 @@ class Builder:
             on_hand, (charges, spare) = rest.on_hand, open_mix
         charged = spare + math.fsum(charge * n for charge, n in zip(charges, mix, strict=True))
         used = sum(map(int.__mul__, bars.weights, made if bars.by_trim else need))
-        return Goal(need, rest.allowed, on_hand, charges, max(0.0, charged * (1 + _ROUNDING) - used))
+        slack = max(0.0, charged * (1 + _ROUNDING) - used)
+        return Goal(need, rest.allowed, on_hand, charges, slack, self._lessons.accounts(kept, budget))
 
     def _open_mix(self, known: Solution, budget: int | None) -> tuple[list[float], float] | None:
         """In grains: each stock's charge, and what may be spent beyond the known plan. None to keep that plan's mix."""
@@ -82,13 +96,14 @@ class Builder:
             return [stock.price / rate for stock in bars.stocks], spare / rate
         return None
 
-    def _finish(self, steps: Steps) -> Solution | None:
-        """Where next to no waste is to spare, only the engine finds an end."""
-        kept = len(steps) - round(self._undone)
-        solution = finish(self._residue(steps[:kept]), self._gate, _REST_WORK) if kept > 0 else None
-        found = solution is not None and self._setups.allows(solution)
-        self._undone = max(1.0, min(len(steps) / 2, self._undone * (_FEWER_UNDONE if found else _MORE_UNDONE)))
-        return solution if found else None
+    def _finish(self, kept: Steps, steps: Steps, budget: int | None) -> Solution | None:
+        """Learn why the search got stuck, and have the engine go on from before its first false step."""
+        sound = self._lessons.learn(kept, steps, budget)
+        if sound < _FAR * len(steps):
+            return None
+        staying = (kept + steps)[: max(0, len(kept) + sound - int(self._random.integers(_MOST_UNDONE + 1)))]
+        solution = finish(self._residue(staying), self._gate, _REST_WORK) if staying else None
+        return solution if solution is not None and self._setups.allows(solution) else None
 
     def _residue(self, steps: Steps) -> Residue:
         rest = Residue(self._bars, {})

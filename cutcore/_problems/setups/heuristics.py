@@ -1,7 +1,6 @@
-"""Plans with few settings: sequential pattern building, annealing, and refitting patterns into fewer."""
+"""Plans with few settings: building run by run, annealing, and refitting patterns into fewer."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,10 +15,12 @@ from .trading import Trader
 
 _FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 6000, 1.6, 4_000_000
 """The work of a round. Short ones give good plans soon, long ones the best."""
+_MOST_BUILDING, _LEAST_BUILDING = 2.5, 0.1
+"""Building's share of a round. It does best where patterns have four pieces or more, and trading where fewer."""
+_FADING, _RECOVERY = 0.4, 1.6
+"""The factors on that share after a round in which only the others gained, and after one in which nothing did."""
 _FEW_PIECES, _MANY_PIECES, _MANY = (0.08, 1.0, 0.15), (0.5, 0.25, 0.6), 7
-"""A round's shares for building, trading and refitting. A swap sees little of patterns with so many pieces."""
-_WINNING, _FADING = 1.0, 0.5
-"""Building has this share at first, and after it beat trading, as it does for a hundred sizes. Each loss shrinks it."""
+"""The shares for refitting built plans, trading, and refitting the walk. Swaps see little of patterns so long."""
 _OTHER_MIX, _MIXING, _LONGEST_MIXING = 0.5, 1.0, 100_000
 """With several stocks, the chance that a cooling starts from another mix, and the work for finding one."""
 _STRAY = 1
@@ -41,6 +42,10 @@ _ESCAPE = 0.2
 """The chance that the walk moves to a plan with one setting more, since it can be trapped."""
 
 
+def _next_share(building: float, *, others_gained: bool) -> float:
+    return max(_LEAST_BUILDING, min(_MOST_BUILDING, building * (_FADING if others_gained else _RECOVERY)))
+
+
 class Heuristics:
     """Walks from plan to plan, in rounds of growing length."""
 
@@ -51,6 +56,8 @@ class Heuristics:
         self._trader = Trader(setups, gate, self._random)
         self._credit = 0.0
         """The work that building has left. One plan can take more than a round's share."""
+        self._records = 0
+        """The better plans that were found here."""
         self._budget: int | None = None
         """The money that plans may take in this round."""
 
@@ -59,42 +66,39 @@ class Heuristics:
         assert gate.solution is not None
         walk, work = gate.solution, float(_FIRST_ROUND)
         many = sum(n for _, counts in walk for _, n in counts) >= _MANY * len(walk)
-        building, trading, refitting = _MANY_PIECES if many else _FEW_PIECES
-        lead = _WINNING
+        polishing, trading, refitting = _MANY_PIECES if many else _FEW_PIECES
+        building = _MOST_BUILDING
         while settings.trading or settings.merging:
             if setups.value(walk) > setups.value(gate.solution) + _STRAY * setups.worth:
                 walk = gate.solution
-            self._budget, built, tried = self._draw_budget(walk), None, False
+            self._budget, records = self._draw_budget(walk), self._records
             if settings.merging:
-                gate.clock.enter("merging patterns")
-                self._credit += (share := max(lead, building) * work)
-                tried = self._credit > 0
-                builds = self._builds(walk, share / _BUILDS, building * work / _BUILDS)
-                built = min(builds, key=setups.value, default=None)
-                walk = walk if built is None else self._better(built, walk)
+                gate.clock.enter("building patterns")
+                walk = self._build(walk, building * work, polishing * work)
+            built, records = self._records > records, self._records
             if settings.trading:
                 gate.clock.enter("trading pieces")
                 cooled = self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer)
                 walk = self._better(cooled, walk)
-                if tried:
-                    won = built is not None and setups.value(built) < setups.value(cooled)
-                    lead = _WINNING if won else lead * _FADING
             if settings.merging:
                 gate.clock.enter("merging patterns")
                 walk = self._better(self.refit(walk, refitting * work), walk)
+            building = _MOST_BUILDING if built else _next_share(building, others_gained=self._records > records)
             work = min(_LONGEST_ROUND, work * _GROWTH)
             gate.clock.work += _CALL_WORK  # or an empty plan, whose rounds do nothing, would never end its turn
             gate.check()
 
-    def _builds(self, walk: Solution, work: float, refitting: float) -> Iterator[Solution]:
+    def _build(self, walk: Solution, work: float, polishing: float) -> Solution:
         clock = self._gate.clock
+        self._credit += work
         while self._credit > 0 and walk:
             began = clock.work
-            if (built := self._builder.build(walk, self._budget, work)) is not None:
+            if (built := self._builder.build(walk, self._budget, work / _BUILDS)) is not None:
                 self._offer(built)
-                yield self.refit(built, refitting)
+                walk = self._better(self.refit(built, polishing / _BUILDS), walk)
             clock.work += _CALL_WORK
             self._credit -= clock.work - began
+        return walk
 
     def _start(self, walk: Solution, work: float) -> Solution:
         if len(self._bars.stocks) > 1 and len(self._setups.mixes) != 1 and walk and self._random.random() < _OTHER_MIX:
@@ -119,6 +123,7 @@ class Heuristics:
     def _offer(self, solution: Solution) -> None:
         if self._gate.improves(self._setups.value(solution)):
             self._setups.offer(self._gate, solution)
+            self._records += 1
 
     def _within(self, solution: Solution) -> bool:
         bars = self._bars

@@ -75,13 +75,10 @@ class Thinning:
     def _list(self, gap: float) -> Batch | None:
         """The patterns whose reduced cost is within the gap."""
         master, bars = self._master, self._bars
-        terms = master.table.arrays
-        owners = np.arange(len(master.cost)).repeat(np.diff(terms.first))
-        profits: Floats = np.bincount(owners, master.duals()[terms.term_row], len(master.cost)) - master.cost
-        self._reduced = -profits
+        self._reduced = master.reduced_costs(master.duals())
         for _ in range(_LISTINGS):
             self._gate.check()
-            eased = profits + (gap + WHOLE) * (np.arange(len(profits)) >= len(bars.weights))
+            eased = (gap + WHOLE) * (np.arange(len(self._reduced)) >= len(bars.weights)) - self._reduced
             if (listed := self._problem.knapsack.listing(eased, master.openings, _MOST_PATTERNS)) is not None:
                 return listed
             gap /= _NARROWING
