@@ -81,7 +81,8 @@ class Master:
         before, rows = len(self.table.rows), list(rows)
         self.table.extend(rows)
         if new := self.table.rows[before:]:
-            self._limits = np.concatenate([self._limits, [(row.low, row.high, row.soft) for row in new]])
+            limits = np.array([(row.low, row.high, row.soft) for row in new], float)  # they may pass 64 bits
+            self._limits = np.concatenate([self._limits, limits])
             self._idle = np.concatenate([self._idle, np.zeros(len(new), np.int64)])
             self.lp.add_rows(len(self.table.rows), self.matrix(self.columns))
             self.clock.work += _ROWS_WORK

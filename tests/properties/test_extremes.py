@@ -6,6 +6,9 @@ import random
 import pytest
 
 import cutcore
+from cutcore._options import Options
+from cutcore._search.settings import Settings
+from cutcore._solver import Solver
 from tests import oracle
 
 
@@ -56,3 +59,15 @@ def test_an_extreme_order_gets_a_sound_answer(seed):
             assert other.status != "infeasible"
             if other.bound is not None and order.objective != "setups":
                 assert other.bound >= result.value if order.objective == "value" else other.bound <= result.value
+
+
+def test_setups_get_a_sound_answer_where_the_least_cost_passes_64_bits():
+    stocks = [{"id": "new", "length": 100, "cost": 10**15}, {"id": "old", "length": 90, "cost": 1e-6, "available": 1}]
+    demands = {41: 13, 33: 7, 27: 11, 19: 5, 12: 9}
+    items = [{"id": str(length), "length": length, "quantity": n} for length, n in demands.items()]
+    data = {"kind": "linear", "objective": "setups", "stocks": stocks, "items": items}
+    only_tree = Settings(run_enumeration=False, pattern_subsets=False)
+    result = Solver(cutcore.parse_order(data), Options(time_limit=1), settings=only_tree).run()
+    modest = [{**stocks[0], "cost": 1000}, {**stocks[1], "cost": 1}]  # which ranks all plans alike
+    assert result.bound <= oracle.optimum({**data, "stocks": modest}) <= result.value
+    assert oracle.check_plan(data, result.to_dict()["plan"])["setups"] == result.value

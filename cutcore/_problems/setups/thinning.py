@@ -113,7 +113,7 @@ class Thinning:
         freed, kept = used[: 1 + int(len(used) * random.uniform(*_PART))], runs.copy()
         kept[freed] = 0
         activity = np.bincount(matrix.rows, matrix.entry * kept.repeat(np.diff(matrix.start)), len(table.rows))
-        low, high = (np.array([getattr(row, side) for row in table.rows]) for side in ("low", "high"))
+        low, high = (np.array([getattr(row, side) for row in table.rows], float) for side in ("low", "high"))
         high[0] = math.inf if setups.limit is None else (setups.limit - bars.offset) // bars.step
         low[-1] = bars.min_stocks
         low, high = low * table.scale - activity, high * table.scale - activity
