@@ -36,5 +36,6 @@ class Settings:
     trading: bool = True
     thinning: bool = True
     merging: bool = True
+    lessons: bool = True
     run_enumeration: bool = True
     pattern_subsets: bool = True

@@ -72,6 +72,17 @@ class _Plans(NamedTuple):
     keys: Ints
 
 
+class _Runs(NamedTuple):
+    """The last run of each plan in a level; then, for each lot of those, its plan, size and count."""
+
+    parents: Ints
+    stocks: Ints
+    lengths: Ints
+    plans: Ints
+    sizes: Ints
+    counts: Ints
+
+
 class Beam:
     def __init__(self, bars: Bars, gate: Scoreboard, random: np.random.Generator) -> None:
         self._bars, self._gate, self._random = bars, gate, random
@@ -91,15 +102,14 @@ class Beam:
         """The runs of the first plan to meet the goal; or else of the best that the last level had."""
         self._task, self._taste, self._accounts = self._task_for(goal), taste, goal.accounts
         start = goal.need, goal.on_hand, float(goal.slack), goal.accounts.balances, 0
-        plans, trail = _Plans(*(np.array([part]) for part in start)), list[tuple[IntTable, IntTable]]()
+        plans, trail = _Plans(*(np.array([part]) for part in start)), list[_Runs]()
         while len(trail) < most_runs and (plans.need > 0).any(axis=1).all():
             self._gate.check()
-            lots = self._draw_lots(plans.need)
-            moves, following = self._next_level(plans, lots, width)
-            if not len(moves):
+            runs, following = self._next_level(plans, self._draw_lots(plans.need), width)
+            if not len(runs.parents):
                 break
             plans = following
-            trail.append((moves, lots))
+            trail.append(runs)
         unfinished = (plans.need > 0).any(axis=1)
         return _trace(trail, int(unfinished.argmin()))
 
@@ -131,8 +141,8 @@ class Beam:
         bulk = weights * opened.sum() / (weights * need.sum(axis=0)).sum()
         return np.array([length**taste.length_power, taste.bulk * bulk, taste.imbalance * bulk**2])
 
-    def _next_level(self, plans: _Plans, lots: IntTable, width: int) -> tuple[IntTable, _Plans]:
-        """The best moves that lead to different plans, best first; and those plans."""
+    def _next_level(self, plans: _Plans, lots: IntTable, width: int) -> tuple[_Runs, _Plans]:
+        """The best next runs, and the plans that they lead to, best first."""
         need, tolls = plans.need.clip(0), self._accounts.tolls
         burden, opened = self._burden(need), np.count_nonzero(need) / len(need)
         thrift, least_slack = self._taste.thrift * opened, _LEAST_SLACK * self._bars.stocks[0].room
@@ -148,11 +158,9 @@ class Beam:
         weight = ((need > 0) * burden[0] + need * (burden[1] + need * burden[2])).sum(axis=1)[parents]
         weight -= effects[:, RELIEF] + thrift * np.log(slack + least_slack)
         weight -= heed * np.log(balances.clip(0) + cushions).sum(axis=1)
-        solvent = np.flatnonzero((balances >= -_OVERDRAFT).all(axis=1))
-        ranked = solvent[np.argsort(weight[solvent], kind="stable")]
-        chosen = ranked[np.sort(np.unique(keys[ranked], return_index=True)[1])[:width]]
-        moves = moves[chosen]
-        return moves, _Plans(*_left_after(plans, moves, lots), slack[chosen], balances[chosen].clip(0), keys[chosen])
+        chosen = _choose(weight, balances, keys, width)
+        runs = _runs_of(moves[chosen], lots)
+        return runs, _Plans(*_left_after(plans, runs), slack[chosen], balances[chosen].clip(0), keys[chosen])
 
     def _extend(self, level: Level, trials: int) -> tuple[IntTable, FloatTable]:
         clock = self._gate.clock
@@ -183,22 +191,33 @@ def _lots_of(bars: Bars) -> IntTable:
     return lots[:, np.argsort(lots[LOAD], kind="stable")]
 
 
-def _left_after(plans: _Plans, moves: IntTable, lots: IntTable) -> tuple[IntTable, IntTable]:
-    """Each move's needs and stocks on hand."""
-    parents, runs = moves[:, PARENT], moves[:, RUN]
-    need, on_hand = plans.need[parents], plans.on_hand[parents]
-    rows, places = np.nonzero(moves[:, LOTS:] >= 0)
-    sizes, counts = lots[[SIZE, COUNT]][:, moves[rows, LOTS + places]]
-    need[rows, sizes] -= counts * runs[rows]
-    on_hand[np.arange(len(moves)), moves[:, STOCK]] -= runs
+def _choose(weight: Floats, balances: FloatTable, keys: Ints, width: int) -> Ints:
+    """The lightest moves that overdraw no account, one for each plan that they lead to."""
+    solvent = np.flatnonzero((balances >= -_OVERDRAFT).all(axis=1))
+    ranked = solvent[np.argsort(weight[solvent], kind="stable")]
+    firsts = np.unique(keys[ranked], return_index=True)[1]
+    return ranked[np.sort(firsts)[:width]]
+
+
+def _runs_of(moves: IntTable, lots: IntTable) -> _Runs:
+    plans, places = np.nonzero(moves[:, LOTS:] >= 0)
+    sizes, counts = lots[[SIZE, COUNT]][:, moves[plans, LOTS + places]]
+    return _Runs(moves[:, PARENT].copy(), moves[:, STOCK].copy(), moves[:, RUN].copy(), plans, sizes, counts)
+
+
+def _left_after(plans: _Plans, runs: _Runs) -> tuple[IntTable, IntTable]:
+    """The needs, and the stocks on hand."""
+    need, on_hand = plans.need[runs.parents], plans.on_hand[runs.parents]
+    need[runs.plans, runs.sizes] -= runs.counts * runs.lengths[runs.plans]
+    on_hand[np.arange(len(on_hand)), runs.stocks] -= runs.lengths
     return need, on_hand
 
 
-def _trace(trail: list[tuple[IntTable, IntTable]], plan: int) -> Steps:
+def _trace(trail: list[_Runs], plan: int) -> Steps:
     steps = Steps()
-    for moves, lots in reversed(trail):
-        move = moves[plan].tolist()
-        counts = sorted((int(lots[SIZE, lot]), int(lots[COUNT, lot])) for lot in move[LOTS:] if lot >= 0)
-        steps.append(((move[STOCK], tuple(counts)), move[RUN]))
-        plan = move[PARENT]
+    for runs in reversed(trail):
+        own = runs.plans == plan
+        counts = sorted(zip(runs.sizes[own].tolist(), runs.counts[own].tolist(), strict=True))
+        steps.append(((int(runs.stocks[plan]), tuple(counts)), int(runs.lengths[plan])))
+        plan = runs.parents[plan]
     return steps[::-1]

@@ -16,6 +16,8 @@ _TASTE, _WHIM = Taste(length_power=0.4, bulk=0.4, imbalance=0.65, thrift=0.25, h
 """The best on film, slitter and paper orders. Each search draws its own around that, with this deviation in the log."""
 _NARROWEST, _WIDEST, _NARROWER, _WIDER = 10, 200, 0.7, 1.5
 """Of the limit on a beam's width. It falls when a search gets stuck, since many narrow ones teach more."""
+_QUICK = 1000
+"""Width times sizes. A search up to that is quick, and one that is narrower than it need be mostly gets stuck."""
 _FIRST_RUN_WORK = 100
 """A guess at the work for each place in the beam and each run, until a search has measured it."""
 _WHOLE, _KEPT = 0.5, (0.1, 0.7)
@@ -26,6 +28,8 @@ _ANY_MIX = 0.3
 """With no money to spare, the chance that the mix of stocks is left open. That gets stuck more often."""
 _ROUNDING = 1e-12
 """Of the stocks' charges, added to the slack. Else floating point could refuse a plan without waste."""
+_BAD_LUCK = 1
+"""So many searches in a row may get stuck before the LP is asked why, which can take longer than ten of them."""
 _FAR = 0.6
 """A stuck search is finished by the engine if this share of its runs can stay. With fewer, too many settings come."""
 _MOST_UNDONE, _REST_WORK = 5, 20_000
@@ -37,7 +41,8 @@ class Builder:
         self._setups, self._bars, self._gate, self._random = setups, setups.bars, gate, random
         self._beam, self._lessons = Beam(setups.bars, gate, random), Lessons(setups.bars, gate)
         self._widest, self._run_work = float(_NARROWEST), float(_FIRST_RUN_WORK)
-        self._first = True
+        self._first, self._stuck = True, 0
+        """Whether no search has run yet, and how many in a row have got stuck."""
 
     def build(self, known: Solution, budget: int | None, work: float) -> Solution | None:
         """A plan of about this money at most, in about so much work. None if it would be far behind the known one."""
@@ -48,6 +53,7 @@ class Builder:
         complete = self._setups.allows(solution)
         stuck = not complete and len(steps) < most_runs
         self._widest = min(_WIDEST, max(_NARROWEST, self._widest * (_NARROWER if stuck else _WIDER)))
+        self._stuck = self._stuck + 1 if stuck else 0
         if stuck:
             return self._finish(kept, steps, budget)
         return solution if complete else None
@@ -55,7 +61,8 @@ class Builder:
     def _search(self, goal: Goal, most_runs: int, work: float) -> Steps:
         clock, began = self._gate.clock, self._gate.clock.work
         taste = Taste(*(_TASTE * self._random.lognormal(0, _WHIM, len(_TASTE))))
-        width = int(max(1, min(self._widest, work / (self._run_work * most_runs))))
+        least = min(_NARROWEST, _QUICK // len(self._bars.weights))
+        width = int(max(1, least, min(self._widest, work / (self._run_work * most_runs))))
         steps = self._beam.search(goal, taste, width, most_runs)
         self._run_work = (clock.work - began) / (width * len(steps)) if steps else self._run_work
         return steps
@@ -98,7 +105,7 @@ class Builder:
 
     def _finish(self, kept: Steps, steps: Steps, budget: int | None) -> Solution | None:
         """Learn why the search got stuck, and have the engine go on from before its first false step."""
-        sound = self._lessons.learn(kept, steps, budget)
+        sound = self._lessons.learn(kept, steps, budget) if self._stuck > _BAD_LUCK else len(steps)
         if sound < _FAR * len(steps):
             return None
         staying = (kept + steps)[: max(0, len(kept) + sound - int(self._random.integers(_MOST_UNDONE + 1)))]

@@ -15,11 +15,11 @@ from .trading import Trader
 
 _FIRST_ROUND, _GROWTH, _LONGEST_ROUND = 6000, 1.6, 4_000_000
 """The work of a round. Short ones give good plans soon, long ones the best."""
-_MOST_BUILDING, _LEAST_BUILDING = 2.5, 0.1
+_MOST_BUILDING, _LEAST_BUILDING = 1.3, 0.06
 """Building's share of a round. It does best where patterns have four pieces or more, and trading where fewer."""
 _FADING, _RECOVERY = 0.4, 1.6
-"""The factors on that share after a round in which only the others gained, and after one in which nothing did."""
-_FEW_PIECES, _MANY_PIECES, _MANY = (0.08, 1.0, 0.15), (0.5, 0.25, 0.6), 7
+"""The factors on that share if building was tried in vain: where the others gained, and where they did not."""
+_FEW_PIECES, _MANY_PIECES, _MANY = (0.15, 1.0, 0.25), (1.0, 0.25, 1.0), 7
 """The shares for refitting built plans, trading, and refitting the walk. Swaps see little of patterns so long."""
 _OTHER_MIX, _MIXING, _LONGEST_MIXING = 0.5, 1.0, 100_000
 """With several stocks, the chance that a cooling starts from another mix, and the work for finding one."""
@@ -42,10 +42,6 @@ _ESCAPE = 0.2
 """The chance that the walk moves to a plan with one setting more, since it can be trapped."""
 
 
-def _next_share(building: float, *, others_gained: bool) -> float:
-    return max(_LEAST_BUILDING, min(_MOST_BUILDING, building * (_FADING if others_gained else _RECOVERY)))
-
-
 class Heuristics:
     """Walks from plan to plan, in rounds of growing length."""
 
@@ -54,8 +50,8 @@ class Heuristics:
         self._random = np.random.default_rng(gate.clock.seed)
         self._builder = Builder(setups, gate, self._random)
         self._trader = Trader(setups, gate, self._random)
-        self._credit = 0.0
-        """The work that building has left. One plan can take more than a round's share."""
+        self._building, self._credit = _MOST_BUILDING, 0.0
+        """Building's share, and the work that it has left. One plan can take more than a round's share."""
         self._records = 0
         """The better plans that were found here."""
         self._budget: int | None = None
@@ -67,15 +63,15 @@ class Heuristics:
         walk, work = gate.solution, float(_FIRST_ROUND)
         many = sum(n for _, counts in walk for _, n in counts) >= _MANY * len(walk)
         polishing, trading, refitting = _MANY_PIECES if many else _FEW_PIECES
-        building = _MOST_BUILDING
         while settings.trading or settings.merging:
             if setups.value(walk) > setups.value(gate.solution) + _STRAY * setups.worth:
                 walk = gate.solution
-            self._budget, records = self._draw_budget(walk), self._records
-            if settings.merging:
+            self._budget, before = self._draw_budget(walk), self._records
+            self._credit += self._building * work * settings.merging
+            if builds := self._credit > 0:
                 gate.clock.enter("building patterns")
-                walk = self._build(walk, building * work, polishing * work)
-            built, records = self._records > records, self._records
+                walk = self._build(walk, self._building * work, polishing * work)
+            after_building = self._records
             if settings.trading:
                 gate.clock.enter("trading pieces")
                 cooled = self._trader.cool(self._start(walk, work), self._budget, trading * work, self._offer)
@@ -83,14 +79,14 @@ class Heuristics:
             if settings.merging:
                 gate.clock.enter("merging patterns")
                 walk = self._better(self.refit(walk, refitting * work), walk)
-            building = _MOST_BUILDING if built else _next_share(building, others_gained=self._records > records)
+            if builds:
+                self._adapt_building(gained=after_building > before, others_gained=self._records > after_building)
             work = min(_LONGEST_ROUND, work * _GROWTH)
             gate.clock.work += _CALL_WORK  # or an empty plan, whose rounds do nothing, would never end its turn
             gate.check()
 
     def _build(self, walk: Solution, work: float, polishing: float) -> Solution:
         clock = self._gate.clock
-        self._credit += work
         while self._credit > 0 and walk:
             began = clock.work
             if (built := self._builder.build(walk, self._budget, work / _BUILDS)) is not None:
@@ -99,6 +95,10 @@ class Heuristics:
             clock.work += _CALL_WORK
             self._credit -= clock.work - began
         return walk
+
+    def _adapt_building(self, *, gained: bool, others_gained: bool) -> None:
+        share = _MOST_BUILDING if gained else self._building * (_FADING if others_gained else _RECOVERY)
+        self._building = max(_LEAST_BUILDING, min(_MOST_BUILDING, share))
 
     def _start(self, walk: Solution, work: float) -> Solution:
         if len(self._bars.stocks) > 1 and len(self._setups.mixes) != 1 and walk and self._random.random() < _OTHER_MIX:

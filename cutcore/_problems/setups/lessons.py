@@ -45,7 +45,7 @@ class Lessons:
 
     def learn(self, kept: Steps, steps: Steps, budget: int | None) -> int:
         """How many of these steps can follow the kept ones, so that the LP finishes them within the money."""
-        if len(self._bars.weights) > _MOST_SIZES or self._bars.shortage.tiers:
+        if len(self._bars.weights) > _MOST_SIZES or self._bars.shortage.tiers or not self._gate.clock.settings.lessons:
             return len(steps)
         self._set_budget(budget)
         if self._relaxation is None:
