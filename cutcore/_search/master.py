@@ -231,6 +231,10 @@ class Master:
         reduced: Floats = self.cost - np.bincount(owners, y[terms.term_row], len(self.cost))
         return reduced
 
+    def dual_terms(self, y: Floats) -> Floats:
+        """By row: its dual, times the limit that the dual's sign makes binding."""
+        return y * np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
+
     def admissible(self, y: Floats) -> Floats:
         """Duals without a sign that a row's limits rule out."""
         return np.where(np.where(y > 0, self.low > -math.inf, (self.high < math.inf) & ~self._soft), y, 0.0)
@@ -246,8 +250,7 @@ class Master:
         objective = y * activity + reduced costs * x. Pricing limits the last sum by rate * allowance, and
         an allowance that grows with the objective gives Farley's bound.
         """
-        limits = np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
-        parts = [y * limits, -y * self.fixed, self.cost * self.fixed_features * self.costed]
+        parts = [self.dual_terms(y), -y * self.fixed, self.cost * self.fixed_features * self.costed]
         noise = 0.0
         if len(self.banned):
             lp, at = self.lp, np.array([self.place[key] for key in self.banned.tolist()])
@@ -276,7 +279,7 @@ class Master:
         It holds if they make up the objective, and the active node differs from the root only in their lower limits.
         """
         places = [self.table.index[row.key] for row in rows]
-        terms = y * np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
+        terms = self.dual_terms(y)
         terms[places] = 0
         need, weight = math.fsum(terms.tolist()) - _ROUNDING * float(np.abs(terms).sum()), costed / self.unit
         for pricer, rate in zip(self.problem.pricers, rates, strict=True):

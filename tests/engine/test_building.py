@@ -39,7 +39,7 @@ def test_part_of_a_best_plan_is_finished_to_the_optimum(family, seed):
 
 
 def built_for(order, monkeypatch, work, plans):
-    """The order's cheapest plan, then those built from it, each with its value. Nothing filters out a bad pattern."""
+    """The order's cheapest plan, then those built from it. Nothing filters out a bad pattern."""
     found = []
 
     def only_build(setups, gate, plain=None):

@@ -127,6 +127,13 @@ class Bars:
                 made[size] += count * times
         return made
 
+    def mix(self, solution: Solution) -> list[int]:
+        """How many of each stock it cuts."""
+        mix = [0] * len(self.stocks)
+        for (stock, _), times in solution.items():
+            mix[stock] += times
+        return mix
+
     def value(self, solution: Solution) -> int:
         """Without the price of the settings."""
         value = sum(self.stocks[stock].price * times for (stock, _), times in solution.items())
@@ -136,9 +143,7 @@ class Bars:
 
     def meets_totals(self, solution: Solution) -> bool:
         """Whether quantities and numbers of stocks are within their limits."""
-        used = [0] * len(self.stocks)
-        for (stock, _), times in solution.items():
-            used[stock] += times
+        used = self.mix(solution)
         return (
             self.min_stocks <= sum(used) <= self.max_stocks
             and all(n <= stock.available for n, stock in zip(used, self.stocks, strict=True))

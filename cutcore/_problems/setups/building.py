@@ -79,9 +79,7 @@ class Builder:
         """What the other runs of the known plan make, with the waste that they have and the budget adds."""
         bars, rest = self._bars, self._residue(kept)
         freed = {cut: run for cut, run in known.items() if cut not in rest.solution}
-        made, mix = bars.made(freed), [0] * len(bars.stocks)
-        for (stock, _), run in freed.items():
-            mix[stock] += run
+        made, mix = bars.made(freed), bars.mix(freed)
         need = [max(0, min(pair)) for pair in zip(rest.need, made, strict=True)]
         if (open_mix := self._open_mix(known, budget)) is None:
             on_hand, charges, spare = mix, [float(stock.room) for stock in bars.stocks], 0.0

@@ -83,5 +83,5 @@ def _lesson(relaxation: Relaxation) -> list[tuple[Floats, float]]:
         return []
     (y, (rate,), _), master, (pricer,) = relaxation.certificate, relaxation.master, relaxation.problem.pricers
     fixed, growing = pricer.allowance
-    bound = float((y * np.where(y > 0, master.low, np.where(y < 0, master.high, 0))).sum())
+    bound = float(master.dual_terms(y).sum())
     return [(master.reduced_costs(y) + rate * pricer.sizes, bound - rate * (fixed + growing * relaxation.allowed))]

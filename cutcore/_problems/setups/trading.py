@@ -85,13 +85,8 @@ class Trader:
             self._bars,
             self._random.integers(-(2**63), 2**63, len(self._bars.weights) + len(self._bars.stocks)),
         )
-        n, on_hand, worth = (
-            len(bars.weights),
-            [stock.available for stock in bars.stocks],
-            np.zeros((2, len(bars.weights))),
-        )
-        for (stock, _), run in solution.items():
-            on_hand[stock] -= run
+        n, worth = len(bars.weights), np.zeros((2, len(bars.weights)))
+        on_hand = [stock.available - cut for stock, cut in zip(bars.stocks, bars.mix(solution), strict=True)]
         worth[drafts.REWARD, bars.rewarded] = [bars.lengths[size] // bars.step for size in bars.rewarded]
         for size, price, _ in bars.shortage.tiers:  # the dearest, where a size has several
             worth[drafts.PENALTY, size] = price // bars.step
