@@ -8,6 +8,9 @@ UNCUT = "uncut"
 SUPERSEDED = "superseded"
 """Stands there in the first row of a plan that must not be cut."""
 
+CAUTION_ROW = "caution"
+"""Stands there in a row that holds a caution about how the order was read."""
+
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 

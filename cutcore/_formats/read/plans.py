@@ -10,7 +10,7 @@ from ..._fields import MAX_NUMBER, MAX_PRICE, brief
 from ..._order import MAX_PIECES, Order
 from ..._pieces import PieceRun, Pieces, from_runs
 from ..._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, parse_plan
-from ..labels import SUPERSEDED, UNCUT, inert, printable
+from ..labels import CAUTION_ROW, SUPERSEDED, UNCUT, inert, printable
 from .grid import Grid, Row, text_grid
 from .numbers import Numbers
 from .source import Reading, Source
@@ -64,7 +64,7 @@ class _PlanTable:
         self._numbers = Numbers("comma" if grid.delimiter == ";" else "point")
 
     def plan(self, rows: list[Row]) -> Plan:
-        rows = [row for row in rows if self._text(row, "pattern") not in (UNCUT, SUPERSEDED)]
+        rows = [row for row in rows if self._text(row, "pattern") not in (UNCUT, SUPERSEDED, CAUTION_ROW)]
         patterns = groupby(rows, lambda row: self._text(row, "pattern"))
         return Plan([self._pattern(list(group)) for _, group in patterns])
 
