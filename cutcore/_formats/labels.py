@@ -11,6 +11,9 @@ SUPERSEDED = "superseded"
 CAUTION_ROW = "caution"
 """Stands there in a row that holds a caution about how the order was read."""
 
+TAG_PREFIX = "tag:"
+"""Begins the header of a column that holds a tag, where the tag's name alone would be taken for a field."""
+
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 
