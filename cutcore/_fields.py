@@ -2,12 +2,22 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+)
+from pydantic_core import core_schema
 
 from ._errors import OrderError
 from ._exact import plain, six_places
@@ -15,8 +25,45 @@ from ._exact import plain, six_places
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**18
 MAX_TEXT = 1000
-_QUIET = {"stages": 2, "setup_cost": 0, "priority": 0}
-"""Defaults that the JSON form leaves out, so that a reader from before those fields still takes it."""
+MAX_TAGS = 60
+"""The most different names among the tags of an order's items, and of its stocks. Each is a column of the tables."""
+MAX_TAG_NAME = 100
+_ALWAYS_STATED = frozenset({"kind", "objective", "kerf", "trim", "min_used", "rotate", "first_cut", "exact"})
+"""The JSON form has these fields even at their defaults. It leaves out any other field that is at its default, so that
+a reader from before that field still takes the order."""
+
+_V = TypeVar("_V")
+
+
+class FrozenMap(Mapping[str, _V]):
+    """A read-only mapping that, unlike a mapping proxy, can be hashed and pickled."""
+
+    def __init__(self, entries: Mapping[str, _V] | Iterable[tuple[str, _V]] = ()) -> None:
+        self._entries: dict[str, _V] = dict(entries)
+
+    def __getitem__(self, key: str) -> _V:
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
+
+    def __eq__(self, other: object) -> bool:
+        return self._entries == other._entries if isinstance(other, FrozenMap) else super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._entries.items()))
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: object, handler: object) -> core_schema.CoreSchema:
+        """Pydantic dumps it as a dict, as it must where one is a field's default in a JSON schema."""
+        as_dict = core_schema.plain_serializer_function_ser_schema(lambda entries: dict(entries))
+        return core_schema.is_instance_schema(cls, serialization=as_dict)
 
 
 def brief(value: object) -> str:
@@ -84,6 +131,31 @@ def label(value: Any) -> str:
     return str(value) if type(value) is int and abs(value) < 10**40 else text(value)
 
 
+def _tags(given: Any) -> FrozenMap[str]:
+    """Texts by name. As in an id, a whole number counts as text; and as everywhere, a null counts as left out."""
+    if not isinstance(given, Mapping):
+        raise ValueError(f"must be an object of texts by name, not {brief(given)}")
+    if len(given) > MAX_TAGS:
+        raise ValueError(f"has more than the limit of {MAX_TAGS} tags")
+    tags = {}
+    for name, value in given.items():
+        if not isinstance(name, str) or not 0 < len(name) <= MAX_TAG_NAME:
+            raise ValueError(f"a tag's name must be text of 1 to {MAX_TAG_NAME} characters, not {brief(name)}")
+        try:
+            if value is not None:
+                tags[text(name)] = label(value)
+        except ValueError as error:
+            raise ValueError(f"the tag {brief(name)} {error}") from None
+    return FrozenMap(tags)
+
+
+_TAGS_SCHEMA = {
+    "type": "object",
+    "maxProperties": MAX_TAGS,
+    "propertyNames": {"minLength": 1, "maxLength": MAX_TAG_NAME},
+    "additionalProperties": {"type": ["string", "integer", "null"], "maxLength": MAX_TEXT},
+}
+
 Size = Annotated[float, Field(gt=0, le=MAX_NUMBER), BeforeValidator(_size)]
 Margin = Annotated[float, Field(ge=0, le=MAX_NUMBER), BeforeValidator(lambda value: number(value))]
 Price = Annotated[float, Field(ge=0, le=MAX_PRICE), BeforeValidator(lambda value: number(value, MAX_PRICE))]
@@ -92,6 +164,10 @@ Rank = Annotated[int, Field(ge=-MAX_NUMBER, le=MAX_NUMBER), BeforeValidator(_sig
 Text = Annotated[str, Field(max_length=MAX_TEXT), BeforeValidator(text)]
 Id = Annotated[str, Field(max_length=MAX_TEXT), BeforeValidator(label)]
 Flag = Annotated[bool, Field(strict=True)]
+Tags = Annotated[
+    Mapping[str, str], PlainValidator(_tags), PlainSerializer(lambda tags: dict(tags)), WithJsonSchema(_TAGS_SCHEMA)
+]
+NO_TAGS: Mapping[str, str] = FrozenMap()
 
 
 class Model(BaseModel):
@@ -109,20 +185,26 @@ class Model(BaseModel):
                 raise _explain(type(self), error, data) from None
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
-        """A pickle from an earlier release lacks the newer fields."""
+        """A pickle from an earlier release lacks the newer fields, which get their defaults."""
         stored = state["__dict__"]
-        fields = {name: stored.get(name, field.default) for name, field in type(self).model_fields.items()}
+        fields = {
+            name: stored[name] if name in stored else field.get_default(call_default_factory=True)
+            for name, field in type(self).model_fields.items()
+        }
         super().__setstate__({**state, "__dict__": fields})
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, without the fields that are unset."""
-        stated = ((name, value) for name, value in self if value not in (None, "", _QUIET.get(name)))
+        known = type(self).model_fields
+        stated = ((name, value) for name, value in self if name in _ALWAYS_STATED or value != known[name].default)
         return {name: _dump(value) for name, value in stated if name != "notes"}
 
 
 def _dump(value: Any) -> Any:
     if isinstance(value, tuple):
         return [entry.to_dict() for entry in value]
+    if isinstance(value, FrozenMap):
+        return dict(value)
     return plain(value) if isinstance(value, float) else value
 
 

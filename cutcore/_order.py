@@ -1,18 +1,20 @@
 """Orders: what to cut, from what, under which rules."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self, TypeVar, cast
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ._errors import OrderError
 from ._exact import area, micro, show
-from ._fields import Count, Flag, Id, Margin, Model, Price, Rank, Size, Text, brief, whole
+from ._fields import MAX_TAGS, NO_TAGS, Count, Flag, Id, Margin, Model, Price, Rank, Size, Tags, Text, brief, whole
 
 MAX_ITEMS = 5000
 MAX_STOCKS = 1000
 MAX_PIECES = 10_000
 MAX_NOTES = 100
+CAUTION = "Caution: "
+"""A note that begins so qualifies the verdict, and every output shows it there."""
 
 
 class _Stock(Model):
@@ -26,6 +28,8 @@ class _Stock(Model):
     """Unusable at each end or edge, its own cut included."""
     material: Id = ""
     """Only items of this material are cut from it. Default: any."""
+    tags: Tags = NO_TAGS
+    """Texts by name, such as a shelf or a batch. They change no plan, and reach the outputs and the rack."""
 
 
 class LinearStock(_Stock):
@@ -64,6 +68,8 @@ class _Item(Model):
     """Under the `cost` objective, pieces may stay uncut, and each adds this much. Default: all must be cut."""
     priority: Rank = 0
     """Patterns with pieces of a higher priority run first. It changes nothing else."""
+    tags: Tags = NO_TAGS
+    """Texts by name, such as a barcode or a customer. They change no plan, and reach the outputs."""
 
 
 class LinearItem(_Item):
@@ -138,6 +144,13 @@ class _Order(Model):
                 named[place] = entry.model_copy(update={"id": name})  # type: ignore[assignment]
         return tuple(named)
 
+    @field_validator("stocks", "items", check_fields=False)
+    @classmethod
+    def _limit_tags(cls, entries: Sequence[_Entry]) -> Sequence[_Entry]:
+        if (names := len(tag_names(entries))) > MAX_TAGS:
+            raise ValueError(f"their tags have {names:,} different names, and the limit is {MAX_TAGS}")
+        return entries
+
 
 class LinearOrder(_Order):
     """Lengths to cut from rolls, coils or bars."""
@@ -171,7 +184,7 @@ class LinearOrder(_Order):
         for material, items in _check_materials(self).items():
             room = max(longest.get(material, 0), longest.get("", 0))
             for place, item in items:
-                if micro(item.length) > room:
+                if micro(item.length) > room and not _may_stay_uncut(self, item):
                     raise OrderError(
                         f"{brief(item.id)} fits no stock{_of(material)}: it is {show(micro(item.length))} long,"
                         f" and the longest usable length is {show(room)}",
@@ -221,7 +234,7 @@ class SheetOrder(_Order):
             turned = any(b <= length and a <= width for length, width in rooms)
             if (turned and rotate) or any(a <= length and b <= width for length, width in rooms):
                 sizes.append(((a + kerf) * (b + kerf), item.quantity))
-            elif self.objective != "value":
+            elif not _may_stay_uncut(self, item):
                 hint = "it would with `rotate`" if turned else "mind the stocks' trim"
                 reason = f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock{_of(item.material)}; {hint}"
                 raise OrderError(reason, f"items[{place}]")
@@ -252,6 +265,16 @@ def with_notes(order: Order) -> dict[str, Any]:
     return {**order.to_dict(), "notes": list(order.notes)} if order.notes else order.to_dict()
 
 
+def cautions_of(order: Order) -> list[str]:
+    """The notes that belong in the verdict on any plan for this order."""
+    return [note for note in order.notes if note.startswith(CAUTION)]
+
+
+def tag_names(entries: Iterable[_Stock | _Item]) -> list[str]:
+    """The names of these entries' tags, as they first appear."""
+    return list(dict.fromkeys(name for entry in entries for name in entry.tags))
+
+
 def materials_of(order: Order) -> list[str]:
     """Those of the items, as they first appear. No material counts as one, called ""."""
     return list(dict.fromkeys(item.material for item in order.items))
@@ -259,7 +282,12 @@ def materials_of(order: Order) -> list[str]:
 
 def least(order: Order, item: _Item) -> int:
     """The fewest pieces of an item that a plan may cut."""
-    return 0 if order.objective == "value" or item.shortage_cost is not None else item.quantity
+    return 0 if _may_stay_uncut(order, item) else item.quantity
+
+
+def _may_stay_uncut(order: Order, item: _Item) -> bool:
+    """Whether a plan may go without this item, which then need not fit any stock."""
+    return order.objective == "value" or item.shortage_cost is not None
 
 
 def sides_of(entry: _Stock | _Item) -> tuple[int, int]:
@@ -315,7 +343,7 @@ def _check_materials(order: Order) -> dict[str, list[tuple[int, _Item]]]:
         groups.setdefault(item.material, []).append((place, item))
         if item.shortage_cost is not None and order.objective != "cost":
             raise OrderError(f"needs the `cost` objective, not `{order.objective}`", f"items[{place}].shortage_cost")
-        if stocked.isdisjoint(("", item.material)) and order.objective != "value":
+        if stocked.isdisjoint(("", item.material)) and not _may_stay_uncut(order, item):
             own = f"is of material {brief(item.material)}" if item.material else "has no material"
             known = ", ".join(map(brief, sorted(stocked)[:8]))
             raise OrderError(

@@ -1,15 +1,39 @@
 """Shortage costs so high that as much is cut as the stock allows."""
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any
 
 from ._errors import OrderError
 from ._exact import MICRO
 from ._fields import MAX_PRICE
-from ._order import Order, sides_of, stock_cost
+from ._order import Order, parse_order, sides_of, stock_cost
 
 _STOCKS = 10
 """The smallest piece is worth at least so many of the dearest stock. More would only blur the value's other digits."""
+
+
+def parse_partial(data: Mapping[str, Any]) -> Order:
+    """An order from its JSON form, in which every item may stay uncut, and so need not fit any stock.
+
+    Each item without a `shortage_cost` gets one in proportion to its length or area. Raises `OrderError`.
+    """
+    if (objective := data.get("objective")) in ("trim", "setups", "value"):
+        raise OrderError(f"needs the `cost` objective, not `{objective}`", "partial")
+    if not isinstance(entries := data.get("items"), list):
+        return parse_order(data)
+    # The prices follow from the parsed sizes, so the order is parsed with a price of 0 in their place.
+    unpriced = [isinstance(entry, Mapping) and entry.get("shortage_cost") is None for entry in entries]
+    entries = [
+        {**entry, "shortage_cost": 0} if lacks else entry for entry, lacks in zip(entries, unpriced, strict=True)
+    ]
+    order = parse_order({**data, "items": entries})
+    items = [
+        item.model_copy(update={"shortage_cost": None}) if lacks else item
+        for item, lacks in zip(order.items, unpriced, strict=True)
+    ]
+    return allow_shortage(order.model_copy(update={"items": tuple(items)}))
 
 
 def allow_shortage(order: Order) -> Order:

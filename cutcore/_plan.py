@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 from ._errors import PlanError
 from ._exact import MICRO, micro, plain
-from ._fields import MAX_PRICE, brief, label, number, whole
+from ._fields import MAX_PRICE, FrozenMap, brief, label, number, whole
 from ._pieces import Piece, Pieces, dump_pieces, grown
 
 _T = TypeVar("_T")
@@ -132,26 +132,12 @@ class SheetPattern:
 Pattern = LinearPattern | SheetPattern
 
 
-class _Counts(Mapping[str, int]):
-    """A read-only mapping that, unlike a mapping proxy, can be pickled."""
+class _Counts(FrozenMap[int]):
+    """Pieces by item id. Users' pickles name this class."""
 
-    def __init__(self, counts: Mapping[str, int]) -> None:
-        self._counts = dict(counts)
-
-    def __getitem__(self, key: str) -> int:
-        return self._counts[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._counts)
-
-    def __len__(self) -> int:
-        return len(self._counts)
-
-    def __repr__(self) -> str:
-        return repr(self._counts)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._counts.items()))
+    def __setstate__(self, state: dict[str, dict[str, int]]) -> None:
+        """Those from earlier releases hold the entries under another name."""
+        (self._entries,) = state.values()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

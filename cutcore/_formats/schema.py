@@ -25,10 +25,11 @@ _MEANINGS = {
     "stages": "2: strips, then pieces. 3: strips, blocks, then pieces.",
     "min_offcut": "A leftover at least this long is an offcut to keep. By default none is.",
     "min_offcut_width": "An offcut's shorter side is at least this. By default min_offcut.",
-    "notes": "Remarks to show with the plan. They change nothing else.",
+    "notes": "Remarks to show with the plan. One that begins 'Caution: ' stands in the verdict.",
     "material": "A pattern holds one material, cut from stock of that material or of none.",
     "shortage_cost": "Under the cost objective: pieces may stay uncut, each adding this much.",
     "priority": "Patterns with pieces of a higher priority run first.",
+    "tags": "Texts by name, such as a barcode or a shelf. They change no plan, and reach the outputs.",
     "id": "Unique within its list.",
     "length": "Read to six decimal places.",
     "width": "Read to six decimal places.",
@@ -65,7 +66,7 @@ def order_schema() -> dict[str, Any]:
 def _field(name: str, generated: dict[str, Any], *, optional: bool) -> dict[str, Any]:
     field = {"description": _MEANINGS[name], **generated.pop("anyOf", [{}])[0], **generated}
     del field["title"]
-    if field.get("default", "") in (None, "", []):
+    if field.get("default", "") in (None, "", [], {}):
         field.pop("default", None)
     if name in ("id", "material"):
         field.update(type=["string", "integer", "null"], maxLength=MAX_TEXT)

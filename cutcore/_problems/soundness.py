@@ -13,7 +13,7 @@ Rules = frozenset[str]
 
 SEVERAL_STOCKS = "several stocks"
 PLAIN = frozenset().union(
-    {"kind", "name", "unit", "notes", "objective", "stocks", "items", "id"},
+    {"kind", "name", "unit", "notes", "objective", "stocks", "items", "id", "tags"},
     {"length", "width", "quantity", "kerf", "trim", "cost", "value"},
     {"material", "min_offcut", "min_offcut_width", "priority"},
 )

@@ -81,7 +81,14 @@ class Order(_message.Message):
     def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., stages: _Optional[int] = ..., max_sizes: _Optional[int] = ..., setup_cost: _Optional[float] = ...) -> None: ...
 
 class Stock(_message.Message):
-    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material")
+    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material", "tags")
+    class TagsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     ID_FIELD_NUMBER: _ClassVar[int]
     LENGTH_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
@@ -90,6 +97,7 @@ class Stock(_message.Message):
     TRIM_FIELD_NUMBER: _ClassVar[int]
     MIN_USED_FIELD_NUMBER: _ClassVar[int]
     MATERIAL_FIELD_NUMBER: _ClassVar[int]
+    TAGS_FIELD_NUMBER: _ClassVar[int]
     id: str
     length: float
     width: float
@@ -98,10 +106,18 @@ class Stock(_message.Message):
     trim: float
     min_used: float
     material: str
-    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ..., material: _Optional[str] = ...) -> None: ...
+    tags: _containers.ScalarMap[str, str]
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ..., material: _Optional[str] = ..., tags: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class Item(_message.Message):
-    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value", "material", "shortage_cost", "priority")
+    __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value", "material", "shortage_cost", "priority", "tags")
+    class TagsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     ID_FIELD_NUMBER: _ClassVar[int]
     LENGTH_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
@@ -112,6 +128,7 @@ class Item(_message.Message):
     MATERIAL_FIELD_NUMBER: _ClassVar[int]
     SHORTAGE_COST_FIELD_NUMBER: _ClassVar[int]
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    TAGS_FIELD_NUMBER: _ClassVar[int]
     id: str
     length: float
     width: float
@@ -122,4 +139,5 @@ class Item(_message.Message):
     material: str
     shortage_cost: float
     priority: int
-    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ..., material: _Optional[str] = ..., shortage_cost: _Optional[float] = ..., priority: _Optional[int] = ...) -> None: ...
+    tags: _containers.ScalarMap[str, str]
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., quantity: _Optional[int] = ..., max_quantity: _Optional[int] = ..., rotate: _Optional[bool] = ..., value: _Optional[float] = ..., material: _Optional[str] = ..., shortage_cost: _Optional[float] = ..., priority: _Optional[int] = ..., tags: _Optional[_Mapping[str, str]] = ...) -> None: ...

@@ -52,6 +52,13 @@ _BAD = [
     (bars, "items.1.id", "x" * 1001, "items[1].id", "1,000 characters"),
     (lambda: bars(max_stocks=2), "min_stocks", 3, "min_stocks", "above max_stocks"),
     (lambda: bars(stocks=[{"length": 3000}, {"length": 2000}]), "stocks.0.cost", 1, "stocks[1].cost", "all"),
+    (bars, "items.1.tags", ["a"], "items[1].tags", "texts by name"),
+    (bars, "items.1.tags", {"": "a"}, "items[1].tags", "1 to 100 characters"),
+    (bars, "items.1.tags", {"n" * 101: "a"}, "items[1].tags", "1 to 100 characters"),
+    (bars, "items.1.tags", {"weight": 2.5}, "items[1].tags", "'weight' must be text"),
+    (bars, "stocks.0.tags", {"shelf": "x" * 1001}, "stocks[0].tags", "1,000 characters"),
+    (bars, "stocks.0.tags", {"\ud800": "x"}, "stocks[0].tags", "Unicode"),
+    (bars, "stocks.0.tags", dict.fromkeys(map(str, range(61)), ""), "stocks[0].tags", "limit of 60"),
     (boards, "objective", "trim", "objective", "'value'"),
     (boards, "first_cut", "diagonal", "first_cut", "'any'"),
     (boards, "exact", "yes", "exact", "true or false"),
@@ -181,3 +188,14 @@ def test_an_error_survives_pickle(kind):
     error = pickle.loads(pickle.dumps(kind("is wrong", "items[3]")))
     assert (type(error), error.field, str(error)) == (kind, "items[3]", "items[3]: is wrong")
     assert isinstance(error, ValueError)
+
+
+@pytest.mark.parametrize("make", [bars, boards])
+def test_a_pickle_may_lack_any_field_that_has_a_default(make):
+    """As one from before that field does."""
+    order = cutcore.parse_order(make())
+    for model in (order, order.stocks[0], order.items[0]):
+        state, restored = model.__getstate__(), object.__new__(type(model))
+        stated = {name: value for name, value in model if name in model.model_fields_set}
+        restored.__setstate__({**state, "__dict__": stated})
+        assert (restored, hash(restored), restored.to_dict()) == (model, hash(model), model.to_dict())
