@@ -21,6 +21,8 @@ class Unreadable:
 
     shown: str
     reason: str
+    is_date: bool = False
+    """A date is no size, but it is a sound label or tag."""
 
     def __str__(self) -> str:
         return self.shown
@@ -32,12 +34,22 @@ Cell = str | int | float | bool | Unreadable
 class Row(NamedTuple):
     number: int
     cells: Sequence[Cell]
+    hidden: bool = False
+    merged: frozenset[int] = frozenset()
+    """The columns whose cells are merged with those above, and have their values from there."""
+    derived: tuple[Cell, ...] = ()
+    """Cells that were worked out from others. They count as the columns -1, -2 and so on."""
 
     def at(self, column: int) -> Cell:
+        if column < 0:
+            return self.derived[-column - 1]
         return self.cells[column] if column < len(self.cells) else ""
 
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
+
+    def text(self) -> str:
+        return " ".join(map(str, self.filled()))
 
 
 class Grid(NamedTuple):
@@ -49,8 +61,8 @@ class Grid(NamedTuple):
     delimiter: str = ""
 
     def place(self, row: Row, column: int | None = None, header: str = "") -> str:
-        place = f"{self.name}, row {row.number}"
-        if column is not None:
+        place = f"{self.name}, row {row.number}" if row.number else self.name
+        if column is not None and column >= 0:
             place += f", column {letter(column)}" + (f" {brief(header)}" if header else "")
         return place
 
@@ -82,7 +94,7 @@ def lines_of(text: str) -> Iterator[str]:
 
 def text_grid(name: str, text: str, score: Callable[[Row], int], limit: RowLimit | None = None) -> Grid:
     """Split a text file by the delimiter under which a row gets the best `score` as a header."""
-    if declared := re.match(r'"?sep=(.)"?\W*?\n', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=(?:"(?=[,;]))?(.)"?\W*?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
         if delimiter not in _DELIMITERS:
             raise OrderError(f"the separator {delimiter!r} is not a comma, semicolon, tab or bar", name)
@@ -92,7 +104,7 @@ def text_grid(name: str, text: str, score: Callable[[Row], int], limit: RowLimit
 
         def merit(delimiter: str) -> tuple[int, bool]:
             try:
-                best = max(map(score, islice(_rows(name, head, delimiter, strict=False), 100)), default=0)
+                best = max(map(score, islice(delimited_rows(name, head, delimiter, strict=False), 100)), default=0)
             except OrderError:
                 best = 0
             common = 2 * sum(delimiter in line for line in lines) > len(lines)
@@ -100,10 +112,12 @@ def text_grid(name: str, text: str, score: Callable[[Row], int], limit: RowLimit
             return best, common and (delimiter != "," or not best or all("," in line for line in lines))
 
         delimiter = max(_DELIMITERS, key=merit)
-    return Grid(name, (limit or RowLimit()).take(name, _rows(name, text, delimiter, strict=True)), delimiter=delimiter)
+    return Grid(name, (limit or RowLimit()).take(name, delimited_rows(name, text, delimiter)), delimiter=delimiter)
 
 
-def _rows(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
+def delimited_rows(name: str, text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
+    """The rows that are not blank. Unless `strict`, a stray quotation mark is let pass."""
+
     def tidy(line: str) -> str:
         if len(line) > MAX_CELLS and line.count(delimiter) > MAX_CELLS:
             raise OrderError(f"has more than the limit of {MAX_CELLS:,} cells", name)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from .grid import MAX_CELLS, Cell, Row, clean
-from .worksheet import TooLarge, Worksheet, XmlReader, count_in, date, error_value, unsaved
+from .worksheet import Merge, MergedCells, TooLarge, Worksheet, XmlReader, count_in, date, error_value, unsaved
 
 _PART = "content.xml"
 _NUMBERS = ("float", "currency", "percentage")
@@ -23,6 +23,7 @@ class _Content(XmlReader):
         self._cell: dict[str, str] | None = None
         self._text: list[str] = []
         self._paragraphs = self._aside = 0
+        self._hidden, self._merged = False, MergedCells()
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in ("table:table-cell", "table:covered-table-cell"):
@@ -36,9 +37,10 @@ class _Content(XmlReader):
             self._aside += 1
         elif tag == "table:table-row":
             self._cells, self._gap, self._repeat = [], 0, int(attributes.get("table:number-rows-repeated", 1))
+            self._hidden = attributes.get("table:visibility", "visible") != "visible"
         elif tag == "table:table":
             self.rows.append([])
-            self._number = 0
+            self._number, self._merged = 0, MergedCells()
 
     def text(self, text: str) -> None:
         if self._paragraphs and not self._aside:
@@ -53,14 +55,17 @@ class _Content(XmlReader):
                 self._gap += repeat
             else:
                 self._count(self._gap + repeat)
+                last_row = self._number + int(self._cell.get("table:number-rows-spanned", 1))
+                self._merged.add(Merge(self._number + 1, last_row, len(self._cells) + self._gap))
                 self._cells += [""] * self._gap + [cell] * repeat
                 self._gap = 0
         elif tag == "office:annotation" or tag.startswith("draw:"):
             self._aside -= 1
         elif tag == "table:table-row":
             if self._cells:
-                self._count((len(self._cells) + 1) * (self._repeat - 1))
-                self.rows[-1].append((Row(self._number + 1, self._cells), self._repeat))
+                row = self._merged.fill(Row(self._number + 1, self._cells, self._hidden))
+                self._count((len(row.cells) + 1) * self._repeat - len(self._cells) - 1)
+                self.rows[-1].append((row, self._repeat))
             self._number += self._repeat
 
     def _count(self, cells: int) -> None:
@@ -110,7 +115,7 @@ def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
             more = len(content.rows) <= table + 1 and next(chunks, False) is None
             for row, repeat in content.rows[table][given:] if table < len(content.rows) else ():
                 given += 1
-                yield from (Row(row.number + k, row.cells) for k in range(repeat))
+                yield from (row._replace(number=row.number + k) for k in range(repeat))
 
     tables = _tables(archive.read(_PART))
     return [Worksheet(title, visible, partial(rows, k)) for k, (title, visible) in enumerate(tables)]

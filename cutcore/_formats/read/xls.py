@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._late import late
 from .grid import Cell, Row, clean
-from .worksheet import Worksheet, date, error_value
+from .worksheet import Merge, MergedCells, Worksheet, date, error_value
 
 if TYPE_CHECKING:
     import xlrd
@@ -16,19 +16,28 @@ else:
 
 
 def worksheets(data: bytes) -> list[Worksheet]:
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
     return [Worksheet(sheet.name, not sheet.visibility, partial(_rows, sheet)) for sheet in book.sheets()]
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
     special: dict[int, Callable[[Any], Cell]] = {
-        xlrd.XL_CELL_DATE: lambda days: date(f"day {days:g}"),
+        xlrd.XL_CELL_DATE: partial(_date, sheet.book.datemode),
         xlrd.XL_CELL_ERROR: lambda code: error_value(xlrd.error_text_from_code.get(code, "#N/A")),
         xlrd.XL_CELL_BOOLEAN: bool,
     }
+    merged = MergedCells(Merge(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells)
     for k in range(sheet.nrows):
         pairs = zip(sheet.row_types(k), sheet.row_values(k), strict=True)
-        yield Row(k + 1, [special.get(kind, _plain)(value) for kind, value in pairs])
+        hidden = k in sheet.rowinfo_map and bool(sheet.rowinfo_map[k].hidden)
+        yield merged.fill(Row(k + 1, [special.get(kind, _plain)(value) for kind, value in pairs], hidden))
+
+
+def _date(mode: Any, days: float) -> Cell:
+    try:
+        return date(xlrd.xldate_as_datetime(days, mode))
+    except (OverflowError, ValueError):
+        return date(f"day {days:g}")
 
 
 def _plain(value: str | float) -> Cell:

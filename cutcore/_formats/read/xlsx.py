@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ..._late import late
 from .grid import MAX_CELLS, Cell, Row, clean
-from .worksheet import TooLarge, Worksheet, XmlReader, count_in, date, error_value, unsaved
+from .worksheet import Merge, MergedCells, TooLarge, Worksheet, XmlReader, count_in, date, error_value, unsaved
 
 if TYPE_CHECKING:
     from openpyxl.styles import numbers
@@ -25,6 +25,8 @@ _MOST_COLUMNS = 16_384
 """The format's own limit."""
 _MOST_TAGS = 200_000
 """Kept of a part that is not a worksheet. Excel allows 65,000 styles."""
+_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
+_TRUE = ("1", "true")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005F)_")
 
 
@@ -76,15 +78,15 @@ class _Strings(XmlReader):
 
 
 class _Cells(XmlReader):
-    def __init__(self, strings: list[str], dates: set[str]) -> None:
+    def __init__(self, strings: list[str], dates: set[str], *, calculated: bool) -> None:
         self.rows: list[Row] = []
-        self._strings, self._dates = strings, dates
+        self._strings, self._dates, self._calculated = strings, dates, calculated
         self._number, self._column = 0, -1
         self._cells: list[Cell] = []
         self._attributes: dict[str, str] = {}
         self._inside = self._value = ""
         self._formula: str | None = None
-        self._phonetic = False
+        self._phonetic = self._hidden = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._inside = tag = tag.rpartition(":")[2] if ":" in tag else tag
@@ -95,6 +97,7 @@ class _Cells(XmlReader):
                 raise TooLarge
         elif tag == "row":
             self._number, self._column, self._cells = int(float(attributes.get("r", self._number + 1))), -1, []
+            self._hidden = attributes.get("hidden") in _TRUE
         elif tag == "f":
             self._formula = ""
         elif tag == "rPh":
@@ -113,12 +116,14 @@ class _Cells(XmlReader):
             cells += [""] * (self._column + 1 - len(cells))
             cells[self._column] = self._cell()
         elif tag == "row":
-            self.rows.append(Row(self._number, self._cells))
+            self.rows.append(Row(self._number, self._cells, self._hidden))
         elif tag == "rPh":
             self._phonetic = False
 
     def _cell(self) -> Cell:
         kind, value = self._attributes.get("t", "n"), self._value
+        if value == "0" and kind == "n" and self._formula is not None and not self._calculated:
+            value = ""
         if not value:
             return "" if kind == "str" else unsaved(f"={self._formula}" if self._formula else "a formula")
         if kind == "n":
@@ -127,7 +132,7 @@ class _Cells(XmlReader):
         if kind == "s":
             return self._strings[int(value)]
         if kind == "b":
-            return value in ("1", "true")
+            return value in _TRUE
         return error_value(value) if kind == "e" else date(value) if kind == "d" else _plain(value)
 
 
@@ -165,6 +170,14 @@ def _date_styles(styles: _Tags) -> set[str]:
     return {str(place) for place, code in enumerate(formats) if code in dates}
 
 
+def _merges(archive: zipfile.ZipFile, part: str) -> Iterator[Merge]:
+    """The merged ranges. They stand after the cells, where a parser would come upon them too late."""
+    for count, found in enumerate(_MERGE.finditer(archive.read(part))):
+        if count > MAX_CELLS:
+            raise TooLarge
+        yield Merge(int(found[2]), int(found[3]), _column(found[1].decode()))
+
+
 def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
     book = dict(_related(archive, "").values())["officeDocument"]
     related, shared = _related(archive, book), _Strings()
@@ -172,17 +185,20 @@ def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
     if "sharedStrings" in parts:
         shared.read(archive, parts["sharedStrings"])
     dates = _date_styles(_Tags(archive, parts.get("styles")))
+    contents = _Tags(archive, book)
+    # A library that cannot calculate, such as XlsxWriter, saves 0 for every formula and asks Excel to do it on loading.
+    calculated = not any(entry.get("fullCalcOnLoad") in _TRUE for entry in contents.find("workbook", "calcPr"))
 
     def rows(part: str) -> Iterator[Row]:
         if count_in(archive, part, b"</c>") > MAX_CELLS:
             raise TooLarge
-        cells = _Cells(shared.strings, dates)
+        cells, merged = _Cells(shared.strings, dates, calculated=calculated), MergedCells(_merges(archive, part))
         for _ in cells.parse(archive, part):
-            yield from cells.rows
+            yield from map(merged.fill, cells.rows)
             cells.rows.clear()
 
     return [
         Worksheet(sheet["name"], sheet.get("state", "visible") == "visible", partial(rows, related[sheet["id"]][1]))
-        for sheet in _Tags(archive, book).find("sheets", "sheet")
+        for sheet in contents.find("sheets", "sheet")
         if related[sheet["id"]][0] == "worksheet"
     ]
