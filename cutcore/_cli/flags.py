@@ -11,8 +11,7 @@ from .._errors import OrderError, PlanError
 from .._formats.read.orders import order_from_path
 from .._formats.read.plans import plan_from
 from .._formats.read.source import Source
-from .._order import Order
-from .._partial import allow_shortage
+from .._order import CAUTION, Order
 from .._plan import Plan
 from .terminal import BadInput, remark
 
@@ -64,7 +63,7 @@ order_flags = _together(
         "columns",
         multiple=True,
         metavar="FIELD=HEADER",
-        help="Take a field from the column with this header or number. Repeatable.",
+        help="Take a field from the column with this header or number. Repeatable, also for the material.",
     ),
     click.option("--skip-row", "skip_rows", type=int, multiple=True, help="Pass over a row. Repeatable."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark of the list."),
@@ -104,12 +103,11 @@ output_flags = _together(
 def load_order(file: Path, flags: Mapping[str, Any]) -> Order:
     """The order in a file, or on stdin for `-`. `flags` are the values of `order_flags`."""
     try:
-        order = order_from_path(_stdin(file) or file, **{k: v for k, v in flags.items() if k != "partial"})
-        order = allow_shortage(order) if flags["partial"] else order
+        order = order_from_path(_stdin(file) or file, **flags)
     except OrderError as error:
         raise BadInput(error) from None
     for note in order.notes:
-        remark(f"Note: {note}")
+        remark(note if note.startswith(CAUTION) else f"Note: {note}")
     return order
 
 

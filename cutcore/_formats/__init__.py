@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -23,14 +23,14 @@ def read_order(
     path: str | os.PathLike[str],
     *,
     stocks: StockLike | Iterable[StockLike] = (),
-    columns: Mapping[str, str | int | None] | None = None,
+    columns: Mapping[str, str | int | Sequence[str | int | None] | None] | None = None,
     skip_rows: Iterable[int] = (),
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     worksheet: str | None = None,
     **fields: Any,
 ) -> Order:
-    """The order in a JSON file, a cut list (CSV, text, xlsx, xls, ods), or a BPPLIB or PackingSolver file.
+    """The order in a file: JSON, a cut list (CSV, text, xlsx, xls, ods), PTX, KISS, BVBS, BPPLIB or PackingSolver.
 
     `stocks` replace the file's own. Each is a length, a size such as `"2440x1220:cost=30"`, a stock
     or its JSON form, or the path of a table of stock. `fields` are those of the order, such as `kerf`,
@@ -38,10 +38,11 @@ def read_order(
     `priorities` maps item ids to theirs.
 
     The other options settle what a file leaves open: `columns` maps a field to a header, to a column
-    number counted from 1, or to None for no column; `skip_rows` are row numbers.
+    number counted from 1, or to None for no column; `material` may have a list of these. `skip_rows` are row numbers.
 
     Raises `OrderError` for whatever is unreadable or ambiguous. What it assumed or passed over is
-    in the order's `notes`, and logged as a warning to the logger `cutcore`.
+    in the order's `notes`, and logged as a warning to the logger `cutcore`. A note that begins with
+    "Caution: " is a doubt that the result's `message` and every output repeat.
     """
     order = orders.order_from_path(
         Path(path),
@@ -59,8 +60,9 @@ def read_order(
 
 
 def write_result(path: str | os.PathLike[str], order: Order, result: Result) -> None:
-    """Write the result of `order` as the path's suffix says: .html, .svg, .xlsx, .csv, .json or .txt.
+    """Write the result of `order` as the path's suffix says: .html, .svg, .xlsx, .csv, .json, .txt or .ptx.
 
-    Raises `ValueError` for another suffix, and `OSError`. The file is replaced in one step.
+    Raises `ValueError` for another suffix, `OrderError` for what PTX cannot hold, and `OSError`. The file is replaced
+    in one step.
     """
     output.write(Path(path), order, result)

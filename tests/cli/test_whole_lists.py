@@ -46,6 +46,12 @@ def test_partial_cuts_as_much_as_the_stock_allows(run):
     assert (outcome.exit_code, json.loads(outcome.stdout)["short"]) == (0, {"post": 2, "Tür": 1})
 
 
+def test_partial_leaves_uncut_what_fits_no_stock(run, folder):
+    (folder / "list.csv").write_text("label,length,material\npost,900,oak\nbeam,7000,oak\nrail,900,ash\n")
+    outcome = run("solve list.csv --stock 6000:material=oak --partial --json")
+    assert (outcome.exit_code, json.loads(outcome.stdout)["short"]) == (0, {"beam": 1, "rail": 1})
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

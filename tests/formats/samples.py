@@ -9,6 +9,14 @@ def rows_of(order):
     return [tuple(getattr(item, name) for name in names if hasattr(item, name)) for item in order.items]
 
 
+def materials(order):
+    return [item.material for item in order.items]
+
+
+def cautions(order):
+    return [note for note in order.notes if note.startswith("Caution: ")]
+
+
 def result_for(order, patterns):
     plan = cutcore.parse_plan(patterns)
     totals = cutcore.verify(order, plan)

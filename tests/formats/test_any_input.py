@@ -12,14 +12,18 @@ from hypothesis import strategies as st
 import cutcore
 from cutcore._formats.read.orders import order_from_source
 from cutcore._formats.read.plans import plan_from
+from cutcore._formats.read.preview import preview
 from cutcore._formats.read.source import Source
 from cutcore._formats.write.output import render
 
 from .samples import bars, rows_of, sheets
+from .test_records import BVBS, KISS, PTX
 
 seeded = settings(max_examples=200, deadline=None, derandomize=True, database=None)
 WORDS = "label length width height size qty max_qty rotate grain unit cost available trim value Stock Total"
+WORDS += " material colour range thickness type LenX LenY LenZ mbrs A B barcode tag:x"
 NUMBERS = '0 1 2 7 100 1,200 1.200 12,5 2.5 5/8 1/0 -1 1e9 99999999999 3mm 2m 5\'3" 4x3 yes # " ½ ٣ inf'
+NUMBERS += " oak IPE100 x ~5 Subtotal L,L 4x3x2 dimensional"
 headers = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=5)
 cells = st.sampled_from(["", *NUMBERS.split()]) | st.integers(1, 50).map(str) | st.text(max_size=4)
 tables = st.builds(
@@ -30,7 +34,10 @@ tables = st.builds(
 options = st.fixed_dictionaries(
     {"stocks": st.sampled_from([[], ["100"], ["100x50"]]) | st.lists(cells, max_size=1)},
     optional={
-        "columns": st.dictionaries(st.sampled_from(["length", "width", "quantity"]), st.integers(1, 3) | cells),
+        "columns": st.dictionaries(
+            st.sampled_from(["length", "width", "quantity", "material"]), st.integers(1, 3) | cells
+        ),
+        "skip_rows": st.sets(st.integers(0, 4)),
         "kerf": cells,
         "rotate": st.booleans(),
         "objective": st.just("value"),
@@ -61,6 +68,8 @@ PAIR = b"ID,WIDTH,HEIGHT,PROFIT,COPIES\n0,21,22,582,1\n", b"ID,WIDTH,HEIGHT\n0,4
 
 
 def attempt(*sources, **options):
+    if len(sources) == 1:
+        json.dumps(preview(*sources, **options))
     with suppress(cutcore.OrderError):
         order = order_from_source(*sources, **options)
         assert cutcore.parse_order(order.to_dict()) == order
@@ -80,12 +89,19 @@ def test_tables(text, options):
         b"2\n100\n70 1\n30 3\n",
         b"label,length,qty\na,10,2\n\nStock\nlength,cost\n100,3\n",
         "label;length\na;1,5\n".encode("utf-16"),
+        b"<table><tr><td>length<td rowspan=2>qty<tr><td colspan=2>5</table>",
     ),
     st.sampled_from(["a.csv", "a.json", "a.txt"]),
     st.sampled_from([[], ["100"]]),
 )
 def test_damaged_files(data, name, stocks):
     attempt(Source(name, data), stocks=stocks, trim="1")
+
+
+@seeded
+@given(damaged(KISS.encode(), BVBS.encode(), PTX.encode()), st.sampled_from([[], ["12000"], ["2440x1220"]]))
+def test_damaged_records(data, stocks):
+    attempt(Source("job", data), stocks=stocks)
 
 
 @settings(seeded, max_examples=100)

@@ -43,6 +43,12 @@ FORMS = {
     "decorated counts": "label,length,qty\npost,2350,4 pcs\nTür,1210.5,2x\n",
     "remarks": CLEAN + "# checked\n\nPrinted on Monday\n",
     "repeated header": "label,length,quantity\npost,2350,4\n\nlabel,length,quantity\nTür,1210.5,2\n",
+    "declared separator in quotes": '"Sep=",""\n' + CLEAN,
+    "fenced": f"```csv\n{CLEAN}```\n",
+    "footer": CLEAN + "\nPrepared by,Ann\n",
+    "numbered form": "no,label,length,qty\n1,post,2350,4\n2,Tür,1210.5,2E+00\n3,,,\n4,,,\n",
+    "web page": "<!DOCTYPE html><table><tr><th>label<th>length<th>qty<tr><td><b>post</b><td>2350<td>4"
+    "<tr><td>T&uuml;r</td><td>1210.5&nbsp;</td><td>2</td></tr></table>",
     "quantity 0": CLEAN + "spare,500,0\n",
     "size beside length": "label,size,length,qty\npost,40x40,2350,4\nTür,40x40,1210.5,2\n",
     "workbook": {"List": [["Railing"], [], ["Label", "Length", "Qty"], ["post", 2350, 4], ["Tür", 1210.5, 2]]},
@@ -55,7 +61,8 @@ FORMS = {
 def test_every_form_gives_the_same_order(read, form):
     order = read(FORMS[form], stocks=6000, kerf=3)
     assert rows_of(order) == ROWS
-    assert order == read(CLEAN, stocks=6000, kerf=3)
+    items = [{name: value for name, value in item.to_dict().items() if name != "tags"} for item in order.items]
+    assert {**order.to_dict(), "items": items} == read(CLEAN, stocks=6000, kerf=3).to_dict()
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,7 @@ import xlwt
 
 import cutcore
 
-from .samples import rows_of
-
-
-def materials(order):
-    return [item.material for item in order.items]
+from .samples import materials, rows_of
 
 
 @pytest.mark.parametrize(
@@ -141,14 +137,6 @@ def test_stock_is_matched_whatever_its_spelling(read, stock, expected):
 def test_doubt_is_refused(read, content, reason):
     with pytest.raises(cutcore.OrderError, match=reason):
         read(content)
-
-
-@pytest.mark.parametrize(
-    "row", ["Grand total: 5,,", "Total général,350,5", "Summe Teile,,5", "合計,,5", "Итого по заказу,,5"]
-)
-def test_totals_rows_in_other_words(read, row):
-    with pytest.raises(cutcore.OrderError, match="marks a totals row"):
-        read(f"label,length,qty\nTotal rail,100,2\nb,50,3\n{row}\n", stocks=240)
 
 
 def test_a_blank_in_a_chosen_column_of_quantities_is_none(read):

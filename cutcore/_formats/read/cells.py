@@ -9,11 +9,10 @@ from ..labels import revived
 from .columns import Column, Table
 from .draft import Draft, Entry, as_json
 from .grid import Cell, Row, Unreadable
-from .headers import TRAITS
-from .materials import traits_of
-from .numbers import UNITS, Numbers, shown_marks, split_sides
-from .rows import way_out, yes_or_no
-from .source import Reading
+from .numbers import APPROXIMATE, UNITS, Numbers, shown_marks, split_sides
+from .reading import Reading
+from .rows import yes_or_no
+from .totals import way_out
 from .words import ACROSS, ALONG, words_of
 
 _KINDS = {
@@ -22,6 +21,8 @@ _KINDS = {
     **dict.fromkeys(["cost", "value", "shortage_cost"], "price"),
 }
 _UNLIMITED = {"unlimited", "any", "inf", "∞"}
+_ROTATIONS = {"allowrotation": True, "norotation": False, "allowifnograin": None, "sameasmaterial": None}
+"""MaxCut's words. None leaves it to the material, whose grain the list does not state."""
 
 
 class Cells:
@@ -30,13 +31,13 @@ class Cells:
     def __init__(
         self,
         table: Table,
-        used: dict[str, Column],
         draft: Draft,
         reading: Reading,
         *,
         sheets: bool,
         doubt: float,
     ) -> None:
+        used = table.used
         self._table, self._used, self._draft, self._reading = table, used, draft, reading
         self._paired = sheets and "width" not in used
         self._doubts = {
@@ -52,6 +53,9 @@ class Cells:
         }
         self._bare: tuple[Row, Column] | None = None
         self._marked = ""
+        self._approximate: list[tuple[Row, Column]] = []
+        self._left_open: list[Row] = []
+        """The rows that leave rotation to the material."""
         chosen = None if table.of_stock or not reading.columns.get("quantity") else used.get("quantity")
         self._blank_is_none = chosen is not None and any(row.at(chosen.place) != "" for row in table.rows)
         """In one of several columns of quantities, as for each diameter of a bar schedule."""
@@ -69,12 +73,12 @@ class Cells:
                 " else write them all in one unit",
                 *self._bare,
             )
-        self._note_the_rest()
+        self._note_assumptions()
         return entries
 
     def _entry(self, row: Row) -> Entry:
         entry = Entry(self._table.place(row))
-        entry.traits = traits_of(self._table, row)
+        entry.table, entry.rows = self._table, [row]
         for name, column in self._used.items():
             cell = row.at(column.place)
             entry.places[name] = self._table.place(row, column)
@@ -86,13 +90,13 @@ class Cells:
                 if cell == "" or (name == "available" and str(cell).lower() in _UNLIMITED):
                     continue
                 if name == "id":
-                    entry[name] = str(cell).removesuffix(".0") if isinstance(cell, float) else revived(str(cell))
+                    entry[name] = label_in(cell)
                 elif isinstance(cell, Unreadable):
                     raise ValueError(f"{brief(cell.shown)} {cell.reason}")
                 elif name == "priority":
                     entry[name] = priority_in(cell)
                 elif name == "rotate":
-                    entry[name] = _may_rotate(cell)
+                    self._read_rotation(entry, cell, row)
                 elif name == "grain":
                     _follow_grain(entry, cell)
                 elif name == "length" and self._paired:
@@ -120,30 +124,51 @@ class Cells:
                 self._draft.expect_unit(named, self._table.place(row, beside))
                 unit = unit or named
             self._marked = self._marked or unit
+            if isinstance(cell, str) and cell.startswith(tuple(APPROXIMATE)):
+                self._approximate.append((row, column))
             if number and not unit:
                 self._bare = self._bare or (row, column)
         return as_json(number)
 
-    def _note_the_rest(self) -> None:
-        table = self._table
+    def _read_rotation(self, entry: Entry, cell: Cell, row: Row) -> None:
+        """Yes or no; one of MaxCut's words; or the side that follows the grain, which may be given for each piece."""
+        words = {words_of(part) for part in re.split(r"[,;]", str(cell))}
+        if (phrase := words_of(str(cell)).replace(" ", "")) in _ROTATIONS:
+            if (answer := _ROTATIONS[phrase]) is None:
+                self._left_open.append(row)
+            else:
+                entry["rotate"] = answer
+        elif (answer := yes_or_no(cell)) is not None:
+            entry["rotate"] = answer
+        elif len(words) == 1 and words <= ALONG | ACROSS | {"n"}:
+            _follow_grain(entry, words.pop())
+        elif words <= ALONG | ACROSS | {"n"}:
+            raise ValueError(f"{brief(cell)} turns the pieces of one row differently; give each way a row of its own")
+        else:
+            raise ValueError(f"{brief(cell)} is neither yes nor no")
+
+    def _note_assumptions(self) -> None:
+        table, note = self._table, self._reading.note
         for name in sorted(table.guessed & self._used.keys() - {"id"}):
-            self._reading.note(f"in {table.grid.name}, {table.columns[name]} is taken as the {name}")
-        read = {*self._used, *TRAITS, "unit", "enabled", "disabled"}
-        known = {column.place for name, column in table.columns.items() if name in read}
-        if rest := [str(column) for column in table.every_column() if column.place not in known]:
-            self._reading.note(f"not used in {table.grid.name}: {', '.join(rest[:12])}{', ...' * (len(rest) > 12)}")
+            note(f"in {table.grid.name}, {table.columns[name]} is taken as the {name}")
+        if self._approximate:
+            (row, column), more = self._approximate[0], len(self._approximate) - 1
+            others = f", as are {more} more sizes" * bool(more)
+            note(f"{table.place(row, column)} is marked as approximate, and is cut as written{others}")
+        if self._left_open:
+            others = f", as do {len(self._left_open) - 1} more" * (len(self._left_open) > 1)
+            note(f"{table.place(self._left_open[0])} leaves rotation to its material{others}; --rotate decides it")
+
+
+def label_in(cell: Cell) -> str:
+    """A cell as an id or a tag."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else revived(str(cell))
 
 
 def priority_in(cell: Cell) -> int:
     if not re.fullmatch(r"[-+]?[0-9]{1,9}(\.0+)?", str(cell)):
         raise ValueError(f"{brief(cell)} is no whole number")
     return int(float(str(cell)))
-
-
-def _may_rotate(cell: Cell) -> bool:
-    if (answer := yes_or_no(cell)) is None:
-        raise ValueError(f"{brief(cell)} is neither yes nor no")
-    return answer
 
 
 def _follow_grain(entry: Entry, cell: Cell) -> None:
@@ -155,5 +180,5 @@ def _follow_grain(entry: Entry, cell: Cell) -> None:
             " or 'none' if the piece may be turned"
         )
     entry["rotate"] = entry.get("rotate", True) and grained is False
-    if word in ACROSS:
+    if word in ACROSS and not entry.turned:
         entry["length"], entry["width"], entry.turned = entry["width"], entry["length"], True

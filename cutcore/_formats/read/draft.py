@@ -8,6 +8,9 @@ from typing import Any
 from ..._errors import OrderError
 from ..._exact import plain, six_places
 from ..._order import Order, parse_order
+from ..._partial import parse_partial
+from .columns import Table
+from .grid import Row
 from .numbers import UNITS
 
 
@@ -17,10 +20,19 @@ class Entry(dict[str, Any]):
     def __init__(self, place: str, /, **fields: Any) -> None:
         super().__init__(fields)
         self.places = {"": place}
+        self.table: Table | None = None
+        self.rows: list[Row] = []
+        """Its row in that table, or all the equal rows that were merged into it."""
         self.traits: dict[str, str] = {}
         """By column: what the table says of its material."""
         self.turned = False
         """Its sides were swapped, to follow the grain."""
+
+    def changed(self, **fields: Any) -> "Entry":
+        """A copy with other values for these fields, from the same origin."""
+        copy = Entry("", **{**self, **fields})
+        vars(copy).update(vars(self))
+        return copy
 
 
 @dataclass
@@ -28,6 +40,8 @@ class Draft:
     data: dict[str, Any] = field(default_factory=dict)
     unit: str = ""
     unit_place: str = ""
+    tables: list[Table] = field(default_factory=list)
+    """All that were found, in the order's file and in its files of stock."""
 
     def expect_unit(self, unit: str, place: str) -> None:
         """Sizes are never converted, so all that name a unit must name the same."""
@@ -41,11 +55,11 @@ class Draft:
                 place,
             )
 
-    def order(self, name: str) -> Order:
-        """The finished order. An error points into the file where it can."""
+    def order(self, name: str, *, partial: bool) -> Order:
+        """The finished order, whose pieces may stay uncut if it is `partial`. An error points into the file."""
         data = {**self.data, "unit": self.unit} if self.unit and not self.data.get("unit") else self.data
         try:
-            return parse_order(data)
+            return parse_partial(data) if partial else parse_order(data)
         except OrderError as error:
             if path := re.fullmatch(r"(items|stocks)\[(\d+)\](?:\.(.+))?", error.field):
                 entry = data[path[1]][int(path[2])]

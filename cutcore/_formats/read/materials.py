@@ -1,7 +1,9 @@
 """The materials of a list's pieces, and which stock is of which."""
 
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from ..._errors import OrderError
@@ -10,40 +12,52 @@ from ..._fields import brief
 from ..labels import revived
 from .columns import Table
 from .draft import Entry
-from .grid import Cell, Row
-from .headers import TRAITS
-from .source import Reading
+from .grid import Cell, Row, Unreadable
+from .reading import Reading
 
-_MEASURE = re.compile(r"[øØ⌀]? ?(\d+)(?:[.,](\d*?)0*)? ?(?:mm)?", re.IGNORECASE)
+_MEASURE = re.compile(r"[~øØ⌀]? ?(\d+)(?:[.,](\d*?)0*)? ?(?:mm)?", re.IGNORECASE)
+_INCH_FRACTION = re.compile(r"(?<![\w./])(?:(\d)[ -])?(\d\d?)/(2|4|8|16|32|64)(?!\d)")
 _NAMED = 8
 """Materials in one note."""
 
 
+def text_in(cell: Cell) -> str:
+    """A cell as a part of a material's name."""
+    return str(plain(cell)) if isinstance(cell, float) else " ".join(revived(str(cell)).split())
+
+
 def traits_of(table: Table, row: Row) -> dict[str, str]:
-    return {name: _shown(name, row.at(table.columns[name].place)) for name in TRAITS if name in table.columns}
+    """What a row says of its material, with a thickness or a diameter as a plain number however it is written."""
+    traits = {}
+    for name, column in table.traits.items():
+        if isinstance(cell := row.at(column.place), Unreadable) and not cell.is_date:
+            raise table.error(f"{brief(cell.shown)} {cell.reason}", row, column)
+        traits[name] = text = text_in(cell)
+        if name in ("thickness", "diameter") and (measure := _MEASURE.fullmatch(unicodedata.normalize("NFKC", text))):
+            traits[name] = f"{measure[1]}.{measure[2] or ''}".rstrip(".")
+    return traits
 
 
-def _shown(name: str, cell: Cell) -> str:
-    """A thickness or diameter as a plain number, however it is written."""
-    text = str(plain(cell)) if isinstance(cell, float) else " ".join(revived(str(cell)).split())
-    measure = _MEASURE.fullmatch(text) if name in ("thickness", "diameter") else None
-    return f"{measure[1]}.{measure[2] or ''}".rstrip(".") if measure else text
-
-
-def _key(texts: Iterable[object]) -> str:
-    """The same whatever the letter case or spacing."""
-    text = re.sub(r"(?<=\d)mm\b", "", " ".join(map(str, texts)).casefold().replace(" mm", "mm"))
-    return re.sub(r"[\sø⌀]", "", text).replace("\xd7", "x").replace(",", ".")
+@lru_cache(4096)
+def material_key(name: str) -> str:
+    """A form of a material's name that is the same whatever its letter case, spacing, or way of writing a measure."""
+    text = re.sub(r"[¼-¾⅐-⅞]", r" \g<0>", name)
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("\u2044", "/").replace("~", " ").split())
+    text = _INCH_FRACTION.sub(lambda size: str(int(size[1] or 0) + int(size[2]) / int(size[3])), text)
+    text = re.sub(r"""(?<=\d) ?(?:mm\b|мм\b|")""", "", text.replace(",", "."))
+    text = re.sub(r"(?<=\d)(?:(\.\d*[1-9])|\.)0+(?!\d)", r"\1", text)
+    return re.sub(r"[\sø⌀]", "", text).replace("\xd7", "x").rstrip(".")
 
 
 def name_materials(items: Sequence[Entry], table: Table, reading: Reading) -> None:
     """Give the items their material, in the spelling that comes first."""
     names: dict[str, str] = {}
     for item in items:
+        item.traits = traits_of(table, item.rows[0])
         if name := " ".join(filter(None, item.traits.values())):
-            item["material"] = names.setdefault(_key([name]), name)
+            item["material"] = names.setdefault(material_key(name), name)
     if len(found := list(dict.fromkeys(item.get("material", "") for item in items))) > 1:
-        columns = " and ".join(str(table.columns[name]) for name in TRAITS if name in table.columns)
+        columns = " and ".join(map(str, table.traits.values()))
         listed = ", ".join(brief(name) if name else "none" for name in found[:_NAMED]) + ", ..." * (len(found) > _NAMED)
         reading.note(f"by {columns}, {table.grid.name} has {len(found)} materials, which are planned apart: {listed}")
 
@@ -51,7 +65,9 @@ def name_materials(items: Sequence[Entry], table: Table, reading: Reading) -> No
 def match_stocks(stocks: Sequence[Entry], items: Sequence[Any], reading: Reading) -> list[Entry]:
     """Give each stock the material of the items that it is for. One without a limit may serve several, as copies."""
     for stock in stocks:
-        if isinstance(stock.get("material"), str | int) and not stock.traits:
+        if stock.table:
+            stock.traits = traits_of(stock.table, stock.rows[0])
+        elif isinstance(stock.get("material"), str | int):
             stock.traits = {"material": str(stock["material"])}
     wanted = {
         str(item["material"]): getattr(item, "traits", None) or {"material": str(item["material"])}
@@ -60,12 +76,12 @@ def match_stocks(stocks: Sequence[Entry], items: Sequence[Any], reading: Reading
     }
     if not wanted:
         return _for_one_material(stocks, items, reading)
-    by_key, matched = {_key([name]): name for name in wanted}, list[Entry]()
+    by_key, matched = {material_key(name): name for name in wanted}, list[Entry]()
     fitting: dict[tuple[tuple[str, str], ...], list[str]] = {}
     claims: dict[str, tuple[str, Entry]] = {}
     for stock in stocks:
         stated = {trait: text for trait, text in stock.traits.items() if text}
-        whole, name = _key(stated.values()), " ".join(stated.values())
+        whole = material_key(name := " ".join(stated.values()))
         if (signature := tuple(stated.items())) not in fitting:
             fitting[signature] = [by_key[whole]] if whole in by_key else _agreeing(stated, wanted)
         names = fitting[signature]
@@ -73,10 +89,10 @@ def match_stocks(stocks: Sequence[Entry], items: Sequence[Any], reading: Reading
             reason = f"is limited, and could be {brief(names[0])} or {brief(names[1])}; say which, as the list does"
             raise OrderError(reason, stock.places[""])
         for own in names or [name]:
-            if own in wanted and (finer := _key(text for trait, text in stated.items() if trait not in wanted[own])):
-                _claim(claims, own, finer if whole not in by_key else "", stock)
-            copy = Entry("", **{**stock, "material": own or None})
-            copy.places = stock.places
+            if own in wanted and whole not in by_key:
+                finer = " ".join(text for trait, text in stated.items() if trait not in wanted[own])
+                _claim(claims, own, material_key(finer), stock)
+            copy = stock.changed(material=own or None)
             if len(names) > 1 and "id" in stock:
                 copy["id"] = f"{stock['id']} ({own})"
             matched.append(copy)
@@ -87,7 +103,8 @@ def _agreeing(stated: dict[str, str], wanted: dict[str, dict[str, str]]) -> list
     """The materials that agree with a stock in every column that both have."""
     found = []
     for name, traits in wanted.items():
-        if (common := stated.keys() & traits.keys()) and all(_key([stated[t]]) == _key([traits[t]]) for t in common):
+        common = stated.keys() & traits.keys()
+        if common and all(material_key(stated[trait]) == material_key(traits[trait]) for trait in common):
             found.append(name)
     return found
 
@@ -104,13 +121,19 @@ def _claim(claims: dict[str, tuple[str, Entry]], material: str, finer: str, stoc
 
 def _for_one_material(stocks: Sequence[Entry], items: Sequence[Any], reading: Reading) -> list[Entry]:
     """The items name no material, so all stock serves. If that is of one material, the items are too."""
-    names = {_key(stock.traits.values()): " ".join(filter(None, stock.traits.values())) for stock in stocks}
-    names.pop("", None)
-    if len(names) > 1 and "material" not in reading.columns:
-        reading.note("the stock is of several materials, but the pieces name none, so all is planned as one material")
+    stated = (" ".join(filter(None, stock.traits.values())) for stock in stocks)
+    names = {material_key(name): name for name in stated if name}
+    is_shared = len(names) == 1 and not reading.material.is_one_material
+    if len(names) > 1 and not reading.material.is_one_material:
+        reading.caution(
+            "the stock is of several materials, but the pieces name none, so all was planned as one material; name"
+            " the pieces' column, as in --column material=2, or give --column material= if any stock will do"
+        )
     for stock in stocks:
         stock.pop("material", None)
-    if len(names) == 1 and "material" not in reading.columns:
+        if stock.table and not is_shared:
+            stock.table.traits = {}  # so that they become tags, and a rack keeps them
+    if is_shared:
         for entry in (*(stock for stock in stocks if any(stock.traits.values())), *items):
             if isinstance(entry, dict):
                 entry["material"] = next(iter(names.values()))

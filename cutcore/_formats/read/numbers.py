@@ -19,12 +19,14 @@ _SPELLINGS = {
     "yd": "yd yds yard yards",
 }
 UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+APPROXIMATE = "~\u2248"
+"""SketchUp puts such a sign before a size that it has rounded to the model's precision."""
 CURRENCY = r"[$€£¥]|\b(?:eur|usd|gbp|chf|cad|aud)\b"
 
 _UNIT = re.compile(rf"(.*?[\d.,]) ?({'|'.join(UNITS)})\.?")
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:ft|['\u2032\u2019])[ -]*(\d{1,2}(?:[ ./-].*)?)")
 _FRACTION = re.compile(r"(?:(\d+)(?: ?[-+] ?| ))?(\d+) ?/ ?(\d+)")
-_EXPONENT = re.compile(r"\d[.,](\d+)e([-+]?\d\d?)")
+_EXPONENT = re.compile(r"\d(?:[.,](\d+))?e([-+]?\d\d?)")
 _DECIMAL = {
     name: re.compile(rf"(\d*|[1-9]\d{{0,2}}([ '\u2019{group}])\d{{3}}(?:\2\d{{3}})*)(?:[{mark}](\d*))?")
     for name, mark, group in (("point", ".", ","), ("comma", ",", "."))
@@ -72,7 +74,7 @@ class Numbers:
             if not 0 < int(parts[2]) < int(parts[3]):
                 raise ValueError(f"{brief(cell)} is not a proper fraction; write it like 23 5/8")
             return int(parts[1] or 0) + Fraction(int(parts[2]), int(parts[3]))
-        if (parts := _EXPONENT.fullmatch(text)) and int(parts[2]) <= len(parts[1]):  # no digit is dropped
+        if (parts := _EXPONENT.fullmatch(text)) and int(parts[2]) <= len(parts[1] or ""):  # no digit is dropped
             return Fraction(text.replace(",", "."))
         found = _readings(text)
         if not found:
@@ -105,6 +107,16 @@ def is_number(cell: object) -> bool:
     return bool(_readings(text) or _FRACTION.fullmatch(text))
 
 
+def rough_number(cell: object) -> float | None:
+    """A cell's number, for comparing cells before their decimal mark is settled. None if it holds no number."""
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) <= _LONGEST:
+        return float(cell)
+    try:
+        return float(Numbers("point").read(cell)[0])
+    except ValueError:
+        return None
+
+
 def split_sides(text: str) -> list[str]:
     """`2440x1220` as its two sizes. A unit after the second holds for both."""
     sides = [side.strip() for side in re.split(r"[xX*\xd7]", text)]
@@ -122,7 +134,7 @@ def _bare(text: str, kind: str = "size") -> tuple[str, str]:
         text = re.sub(r"[¼-¾⅐-⅞]", lambda glyph: " " + unicodedata.normalize("NFKC", glyph[0]), text)
         text = re.sub(r"[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
         text = text.replace("\u2044", "/")
-    text = " ".join(text.lower().split()).removeprefix("'").removeprefix("+")
+    text = " ".join(text.lower().split()).removeprefix("'").removeprefix("+").lstrip(APPROXIMATE).lstrip()
     if kind in _DECORATION:
         text = _DECORATION[kind].sub("", text).strip()
     if parts := _UNIT.fullmatch(text):

@@ -2,23 +2,30 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..._errors import OrderError
 from ..._fields import Model, brief
-from ..._order import MAX_ITEMS, MAX_NOTES, LinearOrder, Order, SheetOrder, parse_order, with_notes
+from ..._order import CAUTION, MAX_ITEMS, MAX_NOTES, LinearOrder, Order, SheetOrder, parse_order, with_notes
 from . import packingsolver
 from .bpplib import is_bpplib, read_bpplib
+from .bvbs import read_bvbs
 from .columns import FIELDS, Table
 from .cutlist import TooManyItems, read_items, read_stocks, tell_apart
 from .draft import Draft
 from .grid import RowLimit
+from .kiss import read_kiss
 from .materials import match_stocks
-from .source import Reading, Source
+from .ptx import read_ptx
+from .reading import SKIPPED, Log, MaterialChoice, Reading
+from .source import Source
 from .stocks import given_stocks, typed_number
 from .tables import find_tables
+from .tags import add_tags
+from .traits import choose_stock_traits
 
 _OF_ENTRIES = {"trim": "stocks", "min_used": "stocks", "rotate": "items", "shortage_cost": "items"}
 _TYPED_SIZES = ("kerf", "trim", "min_used", "min_offcut", "min_offcut_width")
@@ -28,6 +35,10 @@ _OF_KIND = {
     "linear": {*LinearOrder.model_fields, "trim", "min_used", "shortage_cost"} - {"items"},
     "sheets": {*SheetOrder.model_fields, "trim", "rotate", "shortage_cost"} - {"items"},
 }
+
+Choice = str | int | None
+Columns = Mapping[str, Choice | Sequence[Choice]] | Iterable[str]
+"""By field, a header, a number or None, and for the material several of them. As text, each is `FIELD=HEADER`."""
 
 
 def order_from_path(path: Path | Source, /, *, stocks: Any = (), **options: Any) -> Order:
@@ -47,38 +58,61 @@ def _is_path(stock: object) -> bool:
     return isinstance(stock, os.PathLike)
 
 
-def order_from_source(
-    source: Source,
-    partner: Source | None = None,
-    /,
-    *,
-    stocks: Iterable[object] = (),
-    columns: Mapping[str, str | int | None] | Iterable[str] = (),
-    skip_rows: Iterable[int] = (),
-    decimal: str | None = None,
-    encoding: str | None = None,
-    worksheet: str | None = None,
-    priorities: Mapping[str, int] | Iterable[str] = (),
-    **fields: Any,
-) -> Order:
+def order_from_source(source: Source, partner: Source | None = None, /, **options: Any) -> Order:
     """An order, with notes on what was assumed. Opens no file; see `read_order` for the options.
 
-    `partner` is the other file of a pair of items and bins.
+    `partner` is the other file of a pair of items and bins. With `partial`, every piece may stay uncut.
     """
-    if decimal not in (None, "point", "comma"):
-        raise OrderError(f"must be 'point' or 'comma', not {brief(decimal)}", "decimal")
-    settled, stocks = (_columns(columns), set(skip_rows), decimal, encoding, worksheet), list(stocks)
-    fields = {name: value for name, value in fields.items() if value is not None}
-    if partner and source.name.endswith("bins.csv"):
-        source, partner = partner, source
-    first_look = RowLimit(_FIRST_LOOK, first_look=True)
     try:
-        order = _read(source, partner, stocks, dict(fields), Reading(*settled, first_look))
+        return Attempt().read(source, partner, **options)
     except OrderError as error:
-        if isinstance(error, TooManyItems) or not first_look.cut_short:
-            raise OrderError(error.reason, error.field) from None
-    order = _read(source, partner, stocks, fields, Reading(*settled)) if first_look.cut_short else order
-    return _with_priorities(order, priorities) if priorities else order
+        raise OrderError(error.reason, error.field) from None
+
+
+class Attempt:
+    """Reads one order. Its `draft` and its `reading` then tell how, even if it was refused."""
+
+    def __init__(self) -> None:
+        self.draft, self.reading = Draft(), Reading()
+
+    def read(
+        self,
+        source: Source,
+        partner: Source | None = None,
+        /,
+        *,
+        stocks: Iterable[object] = (),
+        columns: Columns = (),
+        skip_rows: Iterable[int] = (),
+        decimal: str | None = None,
+        encoding: str | None = None,
+        worksheet: str | None = None,
+        priorities: Mapping[str, int] | Iterable[str] = (),
+        partial: bool = False,
+        **fields: Any,
+    ) -> Order:
+        if decimal not in (None, "point", "comma"):
+            raise OrderError(f"must be 'point' or 'comma', not {brief(decimal)}", "decimal")
+        settled, stocks = Reading(*_columns(columns), set(skip_rows), decimal, encoding, worksheet), list(stocks)
+        fields = {name: value for name, value in fields.items() if value is not None}
+        if partner and source.name.endswith("bins.csv"):
+            source, partner = partner, source
+
+        def within(limit: RowLimit) -> Order:
+            self.draft, self.reading = Draft(), replace(settled, limit=limit, log=Log())
+            _fill(self.draft, source, partner, stocks, dict(fields), self.reading)
+            order = self.draft.order(source.name, partial=partial)
+            notes = sorted([*order.notes, *self.reading.log.lines()], key=lambda note: not note.startswith(CAUTION))
+            return order.model_copy(update={"notes": tuple(notes[:MAX_NOTES])})
+
+        first_look = RowLimit(_FIRST_LOOK, first_look=True)
+        try:
+            order = within(first_look)
+        except OrderError as error:
+            if isinstance(error, TooManyItems) or not first_look.cut_short:
+                raise
+        order = within(settled.limit) if first_look.cut_short else order
+        return _with_priorities(order, priorities) if priorities else order
 
 
 def _with_priorities(order: Order, given: Mapping[str, int] | Iterable[str]) -> Order:
@@ -95,53 +129,83 @@ def _with_priorities(order: Order, given: Mapping[str, int] | Iterable[str]) -> 
     return parse_order(data)
 
 
-def _read(
-    source: Source, partner: Source | None, stocks: list[object], fields: dict[str, Any], reading: Reading
-) -> Order:
-    draft, tables = Draft(), []
-    text = None if source.is_workbook else source.text(reading)
-    if text is not None and source.is_json(text):
-        if not isinstance(data := source.json(text), dict):
-            raise OrderError(f"an order must be an object with named fields, not {brief(data)}", source.name)
-        data.pop("$schema", None)
-        draft.data = data
-    elif text is not None and partner and packingsolver.is_packingsolver(text):
-        draft.data = packingsolver.read_pair(source, partner, fields, reading)
-    elif text is not None and not reading.columns and is_bpplib(source, text):
-        draft.data = read_bpplib(source, text)
-    else:
-        tables = find_tables(source, text, reading)
-    if not tables and (reading.columns or reading.skip_rows or reading.worksheet is not None):
-        raise OrderError("is no cut list, so it has no columns, rows or worksheets to choose", source.name)
+def _fill(
+    draft: Draft, source: Source, partner: Source | None, stocks: list[object], fields: dict[str, Any], reading: Reading
+) -> None:
+    """Read the file into the draft, with the stocks and the fields that were given beside it."""
+    tables = _open(draft, source, partner, fields, reading)
+    draft.tables += tables
     _set_fields(draft, fields, reading)
     if stocks:
         if draft.data.get("stocks") or (len(tables) > 1 and any(table.of_stock for table in tables)):
             reading.note(f"the stock that was given replaces that in {source.name}")
+            draft.tables = [table for table in tables if not table.of_stock]
         draft.data["stocks"] = given_stocks(stocks, draft, reading)
-    if tables:
-        _read_tables(tables, draft, reading)
+    chooses_columns = reading.columns or (reading.material.given and not stocks)
+    if not tables and (chooses_columns or reading.skip_rows or reading.worksheet is not None):
+        raise OrderError("is no cut list, so it has no columns, rows or worksheets to choose", source.name)
+    pieces = _read_tables(tables, draft, reading) if tables else None
     if (stocks or tables) and isinstance(items := draft.data.get("items"), list):
+        materials = {str(item["material"]) for item in items if isinstance(item, dict) and item.get("material")}
+        for table in dict.fromkeys(stock.table for stock in draft.data["stocks"] if stock.table):
+            choose_stock_traits(table, pieces, materials, reading)
         draft.data["stocks"] = tell_apart(match_stocks(draft.data["stocks"], items, reading), reading)
+        add_tags(items if pieces else [], reading)
+        add_tags(draft.data["stocks"], reading)
     _spread_fields(draft, fields)
-    order = draft.order(source.name)
-    return order.model_copy(update={"notes": (*order.notes, *reading.notes)[:MAX_NOTES]})
+    if absent := set(reading.skip_rows) - {note.row.number for note in reading.log.rows if note.fate == SKIPPED}:
+        reading.note(f"--skip-row {', '.join(sorted(map(str, absent)))} found nothing to leave out in {source.name}")
 
 
-def _columns(given: Mapping[str, str | int | None] | Iterable[str]) -> dict[str, str | int | None]:
-    if not isinstance(given, Mapping):
-        pairs = [choice.partition("=") for choice in given]
-        if not all(sign for _, sign, _ in pairs):
-            raise OrderError("write it like quantity=Pcs or length=2", "columns")
-        given = {name.strip().lower().replace("-", "_"): title.strip() for name, _, title in pairs}
-    columns: dict[str, str | int | None] = {}
-    for name, title in given.items():
+def _open(
+    draft: Draft, source: Source, partner: Source | None, fields: dict[str, Any], reading: Reading
+) -> list[Table]:
+    """The file's tables. A file of another kind goes into the draft, and what a job states into the `fields`."""
+    if source.is_workbook:
+        return find_tables(source, None, reading)
+    text = source.text(reading)
+    if source.is_json(text):
+        if not isinstance(data := source.json(text), dict):
+            raise OrderError(f"an order must be an object with named fields, not {brief(data)}", source.name)
+        data.pop("$schema", None)
+        draft.data = data
+    elif partner and packingsolver.is_packingsolver(text):
+        draft.data = packingsolver.read_pair(source, partner, fields, reading)
+    elif not (reading.columns or reading.material.given) and is_bpplib(source, text):
+        draft.data = read_bpplib(source, text)
+    else:
+        for read_job in (read_ptx, read_kiss, read_bvbs):
+            if job := read_job(source.name, text, reading):
+                draft.expect_unit(job.fields.get("unit", ""), source.name)
+                fields |= job.fields | fields
+                return job.tables
+        return find_tables(source, text, reading)
+    return []
+
+
+def _columns(given: Columns) -> tuple[dict[str, Choice], MaterialChoice]:
+    """The column that is chosen for each field, and apart from them those of the material."""
+    pairs: list[tuple[str, Any]] = []
+    if isinstance(given, Mapping):
+        for name, titles in given.items():
+            several = titles if name == "material" and isinstance(titles, list | tuple) else [titles]
+            pairs += [(name, title) for title in several or [None]]
+    else:
+        for name, sign, title in (choice.partition("=") for choice in given):
+            if not sign:
+                raise OrderError("write it like quantity=Pcs or length=2", "columns")
+            pairs.append((name.strip().lower().replace("-", "_"), title.strip()))
+    chosen: list[tuple[str, Choice]] = []
+    for name, title in pairs:
         if name not in FIELDS:
             raise OrderError(f"{brief(name)} is not one of {', '.join(FIELDS)}", "columns")
-        title = int(title) if isinstance(title, str) and re.fullmatch(r"\d{1,5}", title) else title
-        if not isinstance(title, str | None) and not (isinstance(title, int) and 0 < title < 100_000):
-            raise OrderError(f"{brief(title)} is neither a header nor a number counted from 1", "columns")
-        columns[name] = title or None
-    return columns
+        choice = int(title) if isinstance(title, str) and re.fullmatch(r"\d{1,5}", title) else title
+        if not isinstance(choice, str | None) and not (isinstance(choice, int) and 0 < choice < 100_000):
+            raise OrderError(f"{brief(choice)} is neither a header nor a number counted from 1", "columns")
+        chosen.append((name, choice or None))
+    of_material = [choice for name, choice in chosen if name == "material"]
+    material = MaterialChoice(tuple(filter(None, of_material)), closed=None in of_material)
+    return {name: choice for name, choice in chosen if name != "material"}, material
 
 
 def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
@@ -160,7 +224,8 @@ def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
     draft.data.update({name: value for name, value in fields.items() if name not in _OF_ENTRIES})
 
 
-def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> None:
+def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> Table:
+    """Read the items, and the stocks unless some were given. Returns the list of pieces."""
     lists = [table for table in tables if not table.of_stock]
     if not lists and len(tables) == 1 and "stocks" in draft.data:
         lists, tables[0].of_stock = tables, False
@@ -182,6 +247,7 @@ def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> None:
         raise OrderError("some are sheets and some have only a length; an order cuts one kind", "stocks")
     draft.data.setdefault("kind", "sheets" if sheets[0] else "linear")
     draft.data["items"] = read_items(lists[0], draft, reading)
+    return lists[0]
 
 
 def _spread_fields(draft: Draft, fields: Mapping[str, Any]) -> None:

@@ -11,7 +11,8 @@ from ..._fields import brief
 from .draft import Entry, as_json
 from .grid import text_grid
 from .numbers import Numbers
-from .source import Reading, Source
+from .reading import Reading
+from .source import Source
 
 _SIZES = {"ID": "id", "X": "length", "WIDTH": "length", "HEIGHT": "width"}
 _ITEMS = {**_SIZES, "COPIES": "quantity", "PROFIT": "value", "ORIENTED": "rotate", "NESTING_LENGTH": "nesting"}

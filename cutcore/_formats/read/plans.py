@@ -11,9 +11,10 @@ from ..._order import MAX_PIECES, Order
 from ..._pieces import PieceRun, Pieces, from_runs
 from ..._plan import LinearPattern, Pattern, Plan, SheetPattern, Strip, parse_plan
 from ..labels import CAUTION_ROW, SUPERSEDED, UNCUT, inert, printable
-from .grid import Grid, Row, text_grid
+from .grid import Grid, Row, RowLimit, text_grid
 from .numbers import Numbers
-from .source import Reading, Source
+from .reading import Reading
+from .source import Source
 from .workbooks import workbook_grids
 
 _NEEDED = ("pattern", "count", "stock", "item", "offset")
@@ -23,7 +24,7 @@ def plan_from(source: Source, order: Order) -> Plan:
     """The plan as it is stated; `verify` says whether it is sound. Raises `PlanError`."""
     try:
         if source.is_workbook:
-            grids = workbook_grids(source)
+            grids = workbook_grids(source, Reading(limit=RowLimit()))
         elif source.is_json(text := source.text(Reading())):
             data = source.json(text)
             if isinstance(data, dict) and data.get("plan", ()) is None:

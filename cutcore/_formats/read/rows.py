@@ -1,47 +1,86 @@
-"""Which rows of a table are entries: not its units, remarks or totals, and none that has slipped."""
+"""Which rows of a table are entries: not its units, remarks, headings or totals, and none that has slipped."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..._fields import brief
-from .columns import Table
+from .columns import HEADING, Table
 from .grid import Row
-from .headers import SIZES
 from .numbers import UNITS, is_number
-from .source import Reading
-from .words import BESIDE_TOTALS, NO, TOTALS, YES, words_of
+from .outline import Outline
+from .reading import Reading, RowNote
+from .totals import Totals
+from .words import NO, YES, words_of
 
 
 def keep_entries(table: Table, reading: Reading) -> None:
-    """Leave only the entries in `table.rows`."""
-    rows, table.rows = table.rows, []
-    if rows and not any(map(is_number, rows[0].cells)):
-        units = [UNITS.get(str(cell).lower().strip("()[]"), "") for cell in rows[0].cells]
-        dashes = set(rows[0].filled()) <= {"-", "pcs"} or any("---" in str(c) for c in rows[0].cells)
-        if (any(units) or dashes) and not any(re.search(r"\d", str(cell)) for cell in rows[0].cells):
-            for name, column in table.columns.items():
-                if column.place < len(units) and units[column.place]:
-                    table.columns[name] = column._replace(unit=units[column.place])
-            rows = rows[1:]
-    narrowest = min((len(row.cells) for row in rows if len(row.filled()) > 1), default=0)
-    for row in rows:
-        place, label = next(((k, str(c)) for k, c in enumerate(row.cells) if c and not is_number(c)), (0, ""))
-        if _is_totals(table, row, label):
-            raise table.error(f"{brief(label)} marks a totals row; {way_out(row)}", row, table.column(place))
-        if _is_remark(row, follows_entry=bool(table.rows) and table.rows[-1].number == row.number - 1):
-            reading.note(f"{table.place(row)} has no sizes, and was taken for a remark: {brief(label)}")
-        else:
-            _check_width(table, row, narrowest)
-            table.rows.append(row)
+    """Leave only the entries in `table.rows`, and note what becomes of every other row."""
+    if not table.of_records:
+        _take_units(table)
+        _take_entries(table, reading)
     _refuse_unticked(table)
-    if off := [row for row in table.rows if _is_off(table, row)]:
-        more = f", as were {len(off) - 1} more" * (len(off) > 1)
-        reading.note(f"{table.place(off[0])} is switched off, and was left out{more}")
-        numbers = {row.number for row in off}
-        table.rows = [row for row in table.rows if row.number not in numbers]
-        if not table.rows:
-            raise table.error("every row is switched off")
+    rows, table.rows = table.rows, []
+    for row in rows:
+        if _is_off(table, row):
+            reading.leave_out(table.grid, row, "is switched off, and was left out")
+            continue
+        table.rows.append(row)
+        if row.hidden:
+            reading.log.rows.append(RowNote(table.grid.name, row, "is hidden, but is included", left_out=False))
+    if rows and not table.rows:
+        raise table.error("every row is switched off")
+    table.spent |= {table.columns[name].place for name in ("enabled", "disabled") if name in table.columns}
+    if (units := table.columns.get("unit")) and any(str(cell).lower() in UNITS for cell in table.cells(units)):
+        table.spent.add(units.place)
+
+
+def _take_units(table: Table) -> None:
+    """Read a row of units, or of dashes, that stands under the header."""
+    if not table.rows or any(map(is_number, cells := table.rows[0].cells)):
+        return
+    units = [UNITS.get(str(cell).lower().strip("()[]"), "") for cell in cells]
+    dashes = set(table.rows[0].filled()) <= {"-", "pcs"} or any("---" in str(cell) for cell in cells)
+    if (any(units) or dashes) and not any(re.search(r"\d", str(cell)) for cell in cells):
+        for name, column in table.columns.items():
+            if column.place < len(units) and units[column.place]:
+                table.columns[name] = column._replace(unit=units[column.place])
+        table.rows = table.rows[1:]
+
+
+def _take_entries(table: Table, reading: Reading) -> None:
+    """Leave out the remarks, headings and totals. The headings become a column, since they may be materials."""
+    outline, totals = Outline(table), Totals(table, reading)
+    rows, table.rows, headings, heading = table.rows, [], list[str](), ""
+    sized = [row for row in rows if len(row.filled()) > 1 and not outline.is_comment(row)]
+    narrowest = min((len(row.cells) for row in sized if outline.has_sizes(row)), default=0)
+    for row in rows:
+        follows_entry = bool(table.rows) and table.rows[-1].number == row.number - 1
+        if outline.is_comment(row):
+            reading.leave_out(table.grid, row, "is marked with #, and was taken for a remark", row.text())
+        elif _continues_entry(table, row):
+            reading.leave_out(table.grid, row, "is merged with the row above, and was taken for the same piece")
+        elif totals.is_totals(row):
+            reading.leave_out(table.grid, row, "is a sum of other rows, and was left out", row.text())
+            totals.begin_group()
+        elif outline.is_heading(row, follows_entry=follows_entry):
+            heading = outline.take_heading(row, reading)
+            totals.begin_group()
+        elif outline.is_remark(row, follows_entry=follows_entry):
+            reading.leave_out(table.grid, row, "has no sizes, and was taken for a remark", row.text())
+        else:
+            _check_width(table, row, narrowest or len(row.cells))
+            table.rows.append(row)
+            totals.add(row)
+            headings.append(heading)
+    if any(headings):
+        column = table.derive(HEADING, [own or outline.first_heading() for own in headings])
+        if outline.names_materials:
+            table.columns.setdefault("material", column)
+
+
+def _continues_entry(table: Table, row: Row) -> bool:
+    """Whether the row's label, sizes and quantity are all merged cells from above, as in an entry of two lines."""
+    names = ("id", "length", "width", "size", "quantity")
+    return bool(row.merged) and all(table.columns[name].place in row.merged for name in names if name in table.columns)
 
 
 def yes_or_no(cell: object) -> bool | None:
@@ -72,46 +111,6 @@ def _is_off(table: Table, row: Row) -> bool:
             if answer != on:
                 return True
     return False
-
-
-def _is_totals(table: Table, row: Row, label: str) -> bool:
-    """A label of nothing but such words; or one with other words too, in a row that lacks a size."""
-    words = [word for word in words_of(label).split() if not word.isdigit()] if label else []
-    if TOTALS.isdisjoint(words):
-        return False
-    sizes = [row.at(column.place) for name, column in table.columns.items() if name in (*SIZES[:2], "quantity")]
-    return all(word in TOTALS or word in BESIDE_TOTALS for word in words) or not all(map(is_number, sizes))
-
-
-def way_out(row: Row) -> str:
-    return f"delete the row, or give --skip-row {row.number}"
-
-
-def refuse_sums(table: Table, entries: Sequence[Mapping[str, Any]]) -> None:
-    """Refuse a last row that has no label, and adds up the others."""
-    *others, last = entries
-    if len(others) < 2 or "id" in last:
-        return
-    count = sum(entry["quantity"] for entry in others)
-    lengths = sum(e["length"] for e in others), sum(e["length"] * e["quantity"] for e in others)
-    sums_lengths = any(abs(last["length"] - length) < 1e-6 for length in lengths)
-    sums_counts = "quantity" in table.columns and last["quantity"] == count
-    unlike_others = all("id" in entry for entry in others)
-    if sums_lengths + sums_counts + unlike_others >= 2:
-        row, column = table.rows[-1], table.columns["quantity" if sums_counts else "length"]
-        raise table.error(
-            f"adds up the rows above, like a totals row; label it if it is a piece, else {way_out(row)}",
-            row,
-            column,
-        )
-
-
-def _is_remark(row: Row, *, follows_entry: bool) -> bool:
-    """A comment, or a lone text that stands apart. Directly under an entry it may be an unfinished one."""
-    first, *rest = map(str, row.filled())
-    if first.startswith("#") and not any(map(is_number, rest)):
-        return True
-    return not (rest or follows_entry or re.match(r"[\d+.-]", first) or re.search(r"[,;\t|] ?\d", first))
 
 
 def _check_width(table: Table, row: Row, narrowest: int) -> None:

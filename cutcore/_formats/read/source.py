@@ -5,20 +5,18 @@ import json
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any, BinaryIO, Self
 
 from ..._errors import OrderError
-from ..._fields import MAX_TEXT, brief
-from ..labels import printable
+from ..._fields import brief
 from .encodings import guess
-from .grid import MAX_CELLS, MAX_ROWS, RowLimit
+from .grid import MAX_CELLS, MAX_ROWS
+from .reading import Reading
 
 MAX_BYTES = 256 * 2**20
-_MOST_NOTES = 50
 _CHUNK, _LARGE = 1 << 20, 8 << 20
 """A file is read in chunks. One that is larger than this has its lines and cells counted before it is read on."""
 _SLACK = 1.5
@@ -35,25 +33,6 @@ _FOREIGN = {
     b"%PDF": "is a PDF; save the list as .xlsx or CSV",
     b"\x1f\x8b": "is compressed; unpack it first",
 }
-
-
-@dataclass
-class Reading:
-    """What the user has settled about a file, and the notes on what was assumed beyond that."""
-
-    columns: Mapping[str, str | int | None] = field(default_factory=dict)
-    skip_rows: Collection[int] = ()
-    decimal: str | None = None
-    encoding: str | None = None
-    worksheet: str | None = None
-    limit: RowLimit = field(default_factory=lambda: RowLimit(MAX_ROWS))
-    notes: list[str] = field(default_factory=list)
-
-    def note(self, text: str) -> None:
-        if len(self.notes) <= _MOST_NOTES:
-            self.notes.append(
-                printable(text)[:MAX_TEXT] if len(self.notes) < _MOST_NOTES else "further notes are left out"
-            )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from ..._errors import OrderError
 from ..._fields import brief
 from . import ods, xls, xlsx
-from .grid import MAX_CELLS, Grid, Row, RowLimit
+from .grid import MAX_CELLS, Grid, Row
+from .reading import Reading
 from .source import OLD_WORKBOOK, Source
 from .worksheet import TooLarge, Worksheet
 
@@ -25,9 +26,9 @@ def _worksheets(source: Source) -> list[Worksheet]:
     return next(reader for part, reader in _READERS.items() if part in archive.namelist())(archive)
 
 
-def workbook_grids(source: Source, only: str | None = None, limit: RowLimit | None = None) -> list[Grid]:
-    """The visible worksheets, or the one called `only` and the visible others after it."""
-    cells = 0
+def workbook_grids(source: Source, reading: Reading) -> list[Grid]:
+    """The visible worksheets, or the one that `reading` names and the visible others after it."""
+    cells, only = 0, reading.worksheet
 
     def filled(sheet: Worksheet) -> Iterator[Row]:
         nonlocal cells
@@ -45,7 +46,9 @@ def workbook_grids(source: Source, only: str | None = None, limit: RowLimit | No
             raise OrderError(f"has no worksheet {brief(only)}, only {known}", source.name)
         for sheet in chosen + [sheet for sheet in sheets if sheet.visible and sheet not in chosen]:
             name = f"{source.name}, worksheet {brief(sheet.title)}" if len(sheets) > 1 else source.name
-            grids.append(Grid(name, (limit or RowLimit()).take(name, filled(sheet)), sheet.title))
+            grids.append(Grid(name, reading.limit.take(name, filled(sheet)), sheet.title))
+        if hidden := [brief(sheet.title) for sheet in sheets if not sheet.visible and sheet not in chosen]:
+            reading.note(f"{source.name} has hidden worksheets, which were not read: {', '.join(hidden)}")
         return grids
     except OrderError:
         raise

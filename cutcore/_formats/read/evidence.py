@@ -1,0 +1,166 @@
+"""Judge by its header and its values whether an unused column tells materials apart."""
+
+import re
+from collections.abc import Hashable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from .categories import category_column
+from .columns import HEADING, Column, Table
+from .headers import SIZES, TRAITS, Header, bend_columns, read_header, read_headers
+from .materials import material_key, text_in
+from .numbers import rough_number
+from .opencutlist import LANGUAGES
+from .rows import yes_or_no
+from .substances import substances_in
+from .words import ARTICLES, EDGES, MATERIAL_HINTS, UNRELATED, words_of
+
+_FACES = {title for language in LANGUAGES.values() for title in language.faces}
+_EXPORTED = {title for language in LANGUAGES.values() for title in language.others}
+_BOARD_THICKNESSES = {2.5, 3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38}
+_CARCASS_THICKNESSES = {15, 16, 18, 19, 22}
+"""Numbers that are all among the former, and some among the latter, are hardly anything but thicknesses."""
+_BAR_DIAMETERS = {6, 8, 10, 12, 14, 16, 20, 25, 28, 32, 40}
+_BAR_NUMBERS = set(range(2, 19))
+"""American rebar is numbered by eighths of an inch. Bars that are merely counted begin at 1."""
+_FEW_VALUES = 6
+"""A column with more values than this, and with few repeats, identifies the pieces rather than their materials."""
+_LEAST_REPEATS = 0.25
+"""The share of a column's values that must be repeats for that not to hold."""
+_DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}(?:[ T].*)?")
+
+
+class Weight(IntEnum):
+    NONE = 0
+    UNKNOWN = 1
+    """Nothing says what the column is, and it groups the rows as materials would."""
+    LIKELY = 2
+    CERTAIN = 3
+
+
+class Evidence(NamedTuple):
+    weight: Weight
+    values: Sequence[Hashable] = ()
+    """For each row, what the column says of its material. A false value says nothing."""
+    trait: str = "material"
+
+
+class Judge:
+    """Weighs the columns of one table, whose other columns and traits are chosen."""
+
+    def __init__(self, table: Table, *, sheets: bool) -> None:
+        self._table, self._sheets = table, sheets
+        self._bends, self._categories = bend_columns(table.titles()), category_column(table)
+        self._headers = read_headers(table.titles())
+
+    def is_unrelated(self, column: Column) -> bool:
+        """Whether the header, or for the headings their text, is about something else than the material."""
+        if column in self._table.derived and column.title == HEADING:
+            return any(not UNRELATED.isdisjoint(words_of(str(cell)).split()) for cell in set(self._table.cells(column)))
+        name = words_of(column.title)
+        words, field = set(name.split()), read_header(column.title).field
+        if name in _EXPORTED or (column.title and not name):
+            return True
+        if words & MATERIAL_HINTS and not words & (EDGES | {"feet", "foot", "weight", "area"}):
+            return False
+        return field not in TRAITS and bool(field or words & UNRELATED)
+
+    def weigh(self, column: Column) -> Evidence:
+        name, header = words_of(column.title), self._header(column)
+        is_numbered_side = name[-1:].isdigit() and any(read_header(word).field in SIZES for word in name.split())
+        is_surface = name in _FACES or is_numbered_side or not EDGES.isdisjoint(name.split())
+        if is_surface or column.place in self._bends or header.field == "barcode":
+            return Evidence(Weight.NONE)
+        texts = [text_in(cell) for cell in self._table.cells(column)]
+        keys = [material_key(text) for text in texts]
+        if column == self._categories:
+            return Evidence(Weight.CERTAIN, keys, "material_type")
+        if header.field in TRAITS and name not in _EXPORTED:
+            return Evidence(self._weigh_trait(column, texts), keys, header.field)
+        if header.field in SIZES:
+            return Evidence(Weight.LIKELY if self._is_across_bar(column) else Weight.NONE, keys, "section")
+        numbers = {rough_number(text) for text in set(texts) - {""}}
+        if header.field == "bar_number" and not self._sheets and numbers <= _BAR_NUMBERS:
+            return Evidence(Weight.CERTAIN, keys, "diameter")
+        if (found := self._weigh_words(column, texts, keys)).weight:
+            return found
+        if name in ARTICLES and _repeats(keys):
+            return Evidence(Weight.LIKELY, keys)
+        if self.is_unrelated(column) or column == self._table.used.get("id"):
+            return Evidence(Weight.NONE)
+        if None not in numbers:
+            return self._weigh_numbers(numbers, keys)
+        distinct = set(texts) - {""}
+        if _identifies(keys) or all(yes_or_no(text) is not None or _DATE.fullmatch(text) for text in distinct):
+            return Evidence(Weight.NONE)
+        return Evidence(Weight.UNKNOWN if MATERIAL_HINTS.isdisjoint(name.split()) else Weight.LIKELY, keys)
+
+    def _header(self, column: Column) -> Header:
+        return self._headers[column.place] if 0 <= column.place < len(self._headers) else Header("")
+
+    def _weigh_trait(self, column: Column, texts: list[str]) -> Weight:
+        """The weight of a colour, or of a further column whose header names a material, a profile or the like."""
+        header, traits = self._header(column), self._table.traits
+        if header.field == "thickness" and "thickness" in traits:
+            return Weight.NONE if self._header(traits["thickness"]).finish < header.finish else Weight.LIKELY
+        is_only_name = header.field == "decor" and "material" not in traits and not _identifies(texts)
+        return Weight.LIKELY if header.loose and not is_only_name else Weight.CERTAIN
+
+    def _is_across_bar(self, column: Column) -> bool:
+        """Whether a size is another than the one that is cut, in a table of bars or rolls that has no section yet."""
+        cut = read_header(self._table.used["length"].title).field
+        return not self._sheets and "section" not in self._table.traits and read_header(column.title).field != cut
+
+    def _weigh_words(self, column: Column, texts: list[str], keys: list[str]) -> Evidence:
+        """Certain where the values name materials, and no two name the same; else likely where any does."""
+        is_id = column == self._table.used.get("id")
+        is_label = is_id or self.is_unrelated(column)
+        named = {
+            key: self._named_in(text, is_label=is_label) for key, text in dict(zip(keys, texts, strict=True)).items()
+        }
+        named.pop("", None)
+        found = [names for names in named.values() if names]
+        describes_piece = is_id or read_header(column.title).field == "id" or column.title == HEADING
+        enough = len(found) == len(named) and describes_piece if is_label else 2 * len(found) > len(named)
+        if found and enough and len(set(found)) == len(found):
+            is_thickness = self._sheets and all(rough_number(text) for text in set(texts) - {""})
+            return Evidence(Weight.CERTAIN, keys, "thickness" if is_thickness else "material")
+        if is_label and len(set(found)) > 1:
+            return Evidence(Weight.LIKELY, [named.get(key) for key in keys])
+        if is_label and found and not describes_piece:  # a remark such as "use walnut" on one row
+            return Evidence(Weight.LIKELY, [named.get(key) or "as the others" for key in keys])
+        return Evidence(Weight.LIKELY if found and not is_label and not _identifies(keys) else Weight.NONE, keys)
+
+    def _named_in(self, text: str, *, is_label: bool) -> frozenset[str]:
+        """What a value says of its material. A label counts only for what the table's traits leave open."""
+        found, traits = substances_in(text), self._table.traits.keys()
+        names = set[str]()
+        if not (is_label and "material" in traits):
+            names |= found.stuff
+        if not (self._sheets or (is_label and traits & {"profile", "section", "diameter"})):
+            names |= found.profiles | found.sections
+        if self._sheets and "thickness" not in traits and (names or not is_label):
+            names |= found.thicknesses
+        if not is_label:
+            names |= found.colours if self._sheets else found.grades
+            names |= set(re.findall(r"\d+", text)) if names else set()
+        return frozenset(names)
+
+    def _weigh_numbers(self, numbers: set[float | None], keys: list[str]) -> Evidence:
+        table = self._table
+        if self._sheets and "thickness" not in table.traits and numbers <= _BOARD_THICKNESSES:
+            is_certain = numbers & _CARCASS_THICKNESSES and ("quantity" in table.used or table.of_stock)
+            return Evidence(Weight.CERTAIN if is_certain else Weight.LIKELY, keys, "thickness")
+        if not self._sheets and "diameter" not in table.traits and numbers <= _BAR_DIAMETERS:
+            return Evidence(Weight.UNKNOWN, keys)
+        return Evidence(Weight.UNKNOWN if _repeats(keys) else Weight.NONE, keys)
+
+
+def _repeats(values: Sequence[str]) -> bool:
+    filled = [value for value in values if value]
+    return len(set(filled)) < len(filled) and not _identifies(values)
+
+
+def _identifies(values: Sequence[str]) -> bool:
+    filled = [value for value in values if value]
+    return len(set(filled)) > max(_FEW_VALUES, (1 - _LEAST_REPEATS) * len(filled))

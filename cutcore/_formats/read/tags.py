@@ -1,0 +1,88 @@
+"""The columns that play no part in a plan become its tags."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+from ..._fields import MAX_TAG_NAME, MAX_TAGS, MAX_TEXT, brief
+from ..labels import TAG_PREFIX, revived
+from .cells import label_in
+from .columns import Column, Table
+from .draft import Entry
+from .grid import Cell, Unreadable
+from .reading import Reading
+
+_NAMED = 12
+"""Columns in one note."""
+
+
+def add_tags(entries: Sequence[Entry], reading: Reading) -> None:
+    """Give all the items, or all the stocks, their tags. What passes an order's limits is cut, with a note."""
+    names = {name for entry in entries if isinstance(entry.get("tags"), Mapping) for name in entry["tags"]}
+    by_table: dict[Table, list[Entry]] = {}
+    for entry in entries:
+        if entry.table:
+            by_table.setdefault(entry.table, []).append(entry)
+    for table, own in by_table.items():
+        _choose_tags(table, names, reading)
+        _fill_tags(table, own, reading)
+
+
+def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
+    """Set the table's `tags`, and add their names to those that the order has so far."""
+    unused, beyond_limit = table.unused_columns(), []
+    if table.of_stock:  # a rack that is written back keeps these too
+        unused += [table.columns[name] for name in ("enabled", "disabled") if name in table.columns]
+    barcode = None if table.of_stock else table.columns.get("barcode")
+    if barcode in unused:
+        names.add("barcode")  # so that the limit never takes it
+    for column in unused:
+        title = "barcode" if column == barcode else _name_of(column)
+        numbered = (title if k == 1 else f"{title[: MAX_TAG_NAME - 5]} ({k})" for k in count(1))
+        name = next(name for name in numbered if name not in table.tags)
+        if name in names or len(names) < MAX_TAGS:
+            names.add(name)
+            table.tags[name] = column
+        else:
+            beyond_limit.append(column)
+    if (kept := [column for column in table.tags.values() if column.place >= 0]) and not table.of_records:
+        reading.note(f"not used in {table.grid.name}: {_listed(kept)}; they are kept as tags")
+    if beyond_limit:
+        reading.note(
+            f"beyond the limit of {MAX_TAGS} tags, and dropped from {table.grid.name}: {_listed(beyond_limit)}"
+        )
+
+
+def _name_of(column: Column) -> str:
+    title = " ".join(revived(column.title).removeprefix(TAG_PREFIX).split())
+    return title[:MAX_TAG_NAME] or str(column._replace(title=""))
+
+
+def _listed(columns: list[Column]) -> str:
+    return ", ".join(map(str, columns[:_NAMED])) + ", ..." * (len(columns) > _NAMED)
+
+
+def _fill_tags(table: Table, entries: list[Entry], reading: Reading) -> None:
+    shortened, differing = dict[str, None](), dict[str, None]()
+    for entry in entries:
+        tags = {}
+        for name, column in table.tags.items():
+            text, *others = {_text_in(row.at(column.place)) for row in entry.rows}
+            if others:
+                differing[name] = None
+            elif text:
+                tags[name] = text[:MAX_TEXT]
+                if len(text) > MAX_TEXT:
+                    shortened[name] = None
+        if tags:
+            entry["tags"] = tags
+    for name in shortened:
+        reading.note(f"in {table.grid.name}, the tags {brief(name)} were cut to the limit of {MAX_TEXT:,} characters")
+    for name in differing:
+        reading.note(
+            f"equal rows of {table.grid.name} were merged, and lost their tags {brief(name)} where they differ"
+        )
+
+
+def _text_in(cell: Cell) -> str:
+    """An error value, or a formula without a result, makes no tag."""
+    return "" if isinstance(cell, Unreadable) and not cell.is_date else label_in(cell)

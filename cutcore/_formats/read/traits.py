@@ -1,0 +1,257 @@
+"""Choose the columns that make up the materials of a list and of its stock, and caution of those that might too.
+
+Cutting two materials from one stock is the worst that a reader can cause. So a column joins the material by its header,
+by its values, or because the stock has the same values. Where the evidence is weaker, the verdict names the column.
+"""
+
+import re
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from itertools import pairwise
+
+from ..labels import TAG_PREFIX
+from .categories import category_column
+from .columns import Column, Table
+from .draft import Entry
+from .evidence import Evidence, Judge, Weight
+from .headers import TRAITS, read_header
+from .materials import material_key, text_in, traits_of
+from .reading import Reading
+from .rows import yes_or_no
+from .words import DESCRIPTIONS, words_of
+
+_OPTIONAL = ("material_type", "decor")
+"""These count only where they part the list, or where the stock has them too."""
+_MOST_COLUMNS = 200
+"""Columns of one table that are judged. No export has more, and each costs a pass over the rows."""
+_NAMED_COLUMNS = 4
+"""Columns in one caution."""
+
+
+def choose_list_traits(table: Table, stocks: Sequence[Entry], reading: Reading, *, sheets: bool) -> None:
+    """Set the list's `traits`, once its other columns are chosen."""
+    choice = reading.material
+    for chosen in choice.columns:
+        column = table.chosen("material", chosen)
+        if not any(cell != "" for cell in table.cells(column)) and isinstance(chosen, int):
+            raise table.error(f"has nothing in column {chosen}, which is to be the material")
+        _add_trait(table, column, read_header(column.title).field)
+    if choice.closed:
+        return
+    if not choice.given:
+        table.traits = _by_header(table)
+    if table.of_records:
+        return
+    judge, doubts = Judge(table, sheets=sheets), list[tuple[Weight, Column]]()
+    stocked = _Stocked(stocks)
+    for column in _candidates(table):
+        evidence = judge.weigh(column)
+        is_stocked = stocked.has(table, column, evidence, judge)
+        is_certain = evidence.weight is Weight.CERTAIN and _parts(table, evidence.values)
+        if not choice.given and (is_stocked or (is_certain and not stocked.has_materials_of(table))):
+            _add_trait(table, column, evidence.trait)
+            table.traits = _in_usual_order(table.traits)
+        elif evidence.weight:
+            doubts.append((evidence.weight, column))
+    _caution_of_columns(table, judge, doubts, reading)
+    _caution_of_blanks(table, reading)
+
+
+def choose_stock_traits(table: Table, pieces: Table | None, materials: Collection[str], reading: Reading) -> None:
+    """Set the `traits` of a table of stock, for the list of `pieces` and the names of its `materials`."""
+    choice, shared = reading.material, pieces.traits if pieces else {}
+    if choice.is_one_material:
+        return
+    if pieces is None:
+        for title in choice.columns:
+            _add_trait(table, table.chosen("material", title), "")
+    for name, column in shared.items():
+        if own := _counterpart(table, name, column):
+            table.traits[name] = own
+    if not (choice.closed and table.traits):
+        taken = set(table.traits.values())
+        table.traits |= {n: c for n, c in _by_header(table).items() if n not in table.traits and c not in taken}
+    if not choice.given:
+        table.traits = _in_usual_order(table.traits)
+    if table.of_records:
+        return
+    wanted = set(map(material_key, materials))
+    if wanted.isdisjoint(_whole_keys(table)):
+        _match_by_values(table, pieces, wanted)
+    if not choice.closed:
+        _caution_of_stock(table, pieces, reading)
+
+
+def _by_header(table: Table) -> dict[str, Column]:
+    traits = {name: table.columns[name] for name in TRAITS if name in table.columns and name not in _OPTIONAL}
+    if "material" not in traits and "material_type" in table.columns and category_column(table) is None:
+        traits = {"material": table.columns["material_type"], **traits}
+    return traits
+
+
+def _candidates(table: Table) -> list[Column]:
+    """The unused columns, and last the labels, which may describe a piece by its section."""
+    unused = [column for column in table.unused_columns() if not column.title.startswith(TAG_PREFIX)]
+    label = table.used.get("id")
+    return unused[:_MOST_COLUMNS] + ([label] if label and label not in table.traits.values() else [])
+
+
+def _naming(stock: Table) -> list[Column]:
+    """The columns whose values may name a stock's material. A shelf's name may match one by chance."""
+    judge = Judge(stock, sheets="width" in stock.used)
+    candidates = _candidates(stock)
+    return [own for own in candidates if read_header(own.title).field == "id" or not judge.is_unrelated(own)]
+
+
+def _add_trait(table: Table, column: Column, trait: str) -> None:
+    """Add the column under the first free name, so that a stock's `material` meets the list's main column."""
+    if column not in table.traits.values():
+        names = [trait] * (trait in TRAITS) + ["material", f"column {column.place}"]
+        table.traits[next(name for name in names if name not in table.traits)] = column
+
+
+def _in_usual_order(traits: dict[str, Column]) -> dict[str, Column]:
+    """Columns of no known kind stand with the colour, so that a name ends in its measures."""
+    return dict(sorted(traits.items(), key=lambda trait: TRAITS.index(trait[0] if trait[0] in TRAITS else "decor")))
+
+
+def _keys(table: Table, column: Column) -> set[str]:
+    return {material_key(text_in(cell)) for cell in set(table.cells(column))} - {""}
+
+
+def _whole_keys(table: Table) -> list[str]:
+    """Each row's material, as the traits so far make it."""
+    return [material_key(" ".join(traits_of(table, row).values())) for row in table.rows]
+
+
+def _parts(table: Table, values: Sequence[Hashable], *, blanks_count: bool = False) -> bool:
+    """Whether two rows of one material differ in these values."""
+    if len(set(values)) < 2:
+        return False
+    first: dict[str, Hashable] = {}
+    pairs = zip(_whole_keys(table), values, strict=True)
+    return any(first.setdefault(key, value) != value for key, value in pairs if value or blanks_count)
+
+
+class _Stocked:
+    """The values in the stock's columns, for finding the list's columns that have the same."""
+
+    def __init__(self, stocks: Sequence[Entry]) -> None:
+        self._tables = list(dict.fromkeys(stock.table for stock in stocks if stock.table))
+        self._names = {material_key(str(stock["material"])) for stock in stocks if stock.get("material")}
+        self._columns = [("", self._names.copy())]
+        """The words of each column's header, and its values."""
+        for table in self._tables:
+            self._columns += [(words_of(column.title), _keys(table, column)) for column in _naming(table)]
+            names = ([row.at(column.place) for column in _by_header(table).values()] for row in table.rows)
+            self._names |= {material_key(" ".join(map(text_in, name))) for name in names}
+
+    def has(self, table: Table, column: Column, evidence: Evidence, judge: Judge) -> bool:
+        """Whether a column of the stock has all of this column's values, so that they choose among the stock."""
+        title, keys = words_of(column.title), _keys(table, column)
+        is_label = judge.is_unrelated(column) or column == table.used.get("id")
+        if is_label and evidence.weight is not Weight.CERTAIN and title not in DESCRIPTIONS:
+            return False
+        if not keys or (not evidence.values and not is_label and len(keys) > 1) or yes_or_no(min(keys)) is not None:
+            return False
+        if self.has_materials_of(table) and all(own != title for own, _ in self._columns):
+            return False
+        are_names = all(re.search(r"[^\W\d].|.[^\W\d]", key) for key in keys)
+        return any(keys <= found and len(found) > 1 and (own == title or are_names) for own, found in self._columns)
+
+    def has_materials_of(self, table: Table) -> bool:
+        """Whether the stock is of the list's materials as they stand, so that a further trait would match none."""
+        names = set(_whole_keys(table)) if self._names - {""} and table.traits else {""}
+        return "" not in names and names <= self._names
+
+
+def _counterpart(table: Table, name: str, column: Column) -> Column | None:
+    """The column of the stock that has the same header as one of the list, or a header of the same meaning."""
+    free = [own for own in _candidates(table) if column.title and words_of(own.title) == words_of(column.title)]
+    same_meaning = table.columns.get(name) if name in TRAITS else None
+    return free[0] if free else None if same_meaning in table.traits.values() else same_meaning
+
+
+def _match_by_values(table: Table, pieces: Table | None, materials: set[str]) -> None:
+    """Find the stock's columns for the list's remaining traits by their values, or one with the materials' names."""
+    shared = pieces.traits if pieces else {}
+    for name, column in shared.items():
+        keys = {key for key in _keys(pieces or table, column) if not key.replace(".", "").isdigit()}
+        unshared = [own for trait, own in table.traits.items() if trait not in shared]
+        own = _best_match(table, [*unshared, *_naming(table)], keys) if name not in table.traits else None
+        if own:
+            table.traits = {name: own, **{trait: other for trait, other in table.traits.items() if other != own}}
+    if not table.traits and (own := _best_match(table, _naming(table), materials)):
+        table.traits = {"material": own}
+
+
+def _best_match(table: Table, columns: Iterable[Column], keys: set[str]) -> Column | None:
+    """The first column that has at least half of these values."""
+    return next((column for column in columns if keys and 2 * len(keys & _keys(table, column)) >= len(keys)), None)
+
+
+def _flag(table: Table, column: Column) -> str:
+    """The flag that names a column: by its header if a shell can take that, else by its number."""
+    if re.fullmatch(r"[^\W\d][\w .()/-]{0,40}", column.title) and len(table.called(column.title)) == 1:
+        return "--column material=" + (column.title if re.fullmatch(r"[\w.-]+", column.title) else f'"{column.title}"')
+    return f"--column material={column.place + 1}"
+
+
+def _flags(table: Table, columns: Iterable[Column]) -> list[str]:
+    return [_flag(table, column) for column in columns if _keys(table, column)]
+
+
+def _flags_to_keep(table: Table | None) -> str:
+    """The flags that plan a list with the materials that it has now, and end the cautions."""
+    return " ".join([*(_flags(table, table.traits.values()) if table else []), "--column material="])
+
+
+def _caution_of_columns(table: Table, judge: Judge, doubts: list[tuple[Weight, Column]], reading: Reading) -> None:
+    """Name the unused columns that could part the list further.
+
+    A list that names several materials, or whose columns the user chose, is trusted unless the evidence is strong.
+    """
+    named = [table.traits[name] for name in ("material", "profile") if name in table.traits]
+    least = Weight.LIKELY if any(len(_keys(table, column)) > 1 for column in named) else Weight.UNKNOWN
+    found = []
+    for _, column in sorted(doubts, key=lambda doubt: -doubt[0]):
+        evidence = judge.weigh(column)  # again, since a trait that was added later may have settled it
+        blanks_count = evidence.weight is Weight.CERTAIN
+        is_strong = evidence.weight >= (Weight.CERTAIN if reading.material.given else least)
+        if is_strong and _parts(table, evidence.values, blanks_count=blanks_count):
+            found.append(column)
+    if not found:
+        return
+    to_part = " ".join(_flags(table, _in_usual_order({"": found[0], **table.traits}).values()))
+    several = len(set(_whole_keys(table))) > 1
+    planned = "some pieces were planned as one material" if several else "the list was planned as one material"
+    reading.caution(
+        f"{planned}, though {' or '.join(map(str, found[:_NAMED_COLUMNS]))} could part {'them' if several else 'it'};"
+        f" give {to_part} if so, or {_flags_to_keep(table)} if not"
+    )
+
+
+def _caution_of_blanks(table: Table, reading: Reading) -> None:
+    """Blanks under several materials may each stand for the one above, as merged cells do that were saved as CSV."""
+    for column in table.traits.values():
+        keys = [material_key(text_in(cell)) for cell in table.cells(column)]
+        above_blanks = {above for above, key in pairwise(keys) if above and not key}
+        if keys[0] and len(above_blanks) > 1:
+            row = table.rows[keys.index("")]
+            reading.caution(
+                f"the rows with a blank under {column}, from {table.place(row)} on, were planned as one material;"
+                f" if a blank stands for the value above it, fill it in, and give {_flags_to_keep(table)} if not"
+            )
+
+
+def _caution_of_stock(table: Table, pieces: Table | None, reading: Reading) -> None:
+    """Name a column in which stock differs that serves the same pieces."""
+    judge = Judge(table, sheets="width" in table.used or "size" in table.columns)
+    for column in _candidates(table):
+        evidence = judge.weigh(column)
+        least = Weight.CERTAIN if table.traits else Weight.LIKELY
+        if evidence.weight >= least and _parts(table, evidence.values):
+            reading.caution(
+                f"stock that differs in {column} of {table.grid.name} was planned as one material; name its materials"
+                f" in a column 'material', as the list must too, or give {_flags_to_keep(pieces)} if any will do"
+            )
+            return
