@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-RELEASED = 044fcc5
+RELEASED = 044fcc5 2ab74c6
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
@@ -11,7 +11,7 @@ help:
 	@echo "make serve    run a server and its dashboard until Ctrl-C"
 	@echo "make test     run the tests; ARGS=... goes to pytest"
 	@echo "make lint     run ruff, mypy, import-linter and buf, and check that the stubs are current"
-	@echo "make promises check the protocol and the Python interface against the released version"
+	@echo "make promises check the protocol and the Python interface against each released version"
 	@echo "make install  install cutcore into $(VENV); make develop adds the test and lint tools"
 
 demo: install
@@ -32,8 +32,10 @@ lint: develop
 	PYTHON="$(abspath $(BIN))/python" scripts/stubs.sh --check
 
 promises: develop
-	git archive $(RELEASED) | $(BIN)/buf breaking --against "-#format=tar"
-	$(BIN)/python scripts/interface.py $(RELEASED)
+	set -e; for commit in $(RELEASED); do \
+		git archive $$commit | $(BIN)/buf breaking --against "-#format=tar"; \
+		$(BIN)/python scripts/interface.py $$commit; \
+	done
 
 install: $(VENV)/.installed
 develop: $(VENV)/.developing

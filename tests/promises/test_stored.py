@@ -1,4 +1,4 @@
-"""What users stored with the released version opens whole. `record.py` made the files."""
+"""What users stored with a released version opens whole. `record.py` made the files."""
 
 import json
 import pickle
@@ -7,11 +7,14 @@ import shutil
 import pytest
 
 import cutcore
+from tests.dashboard.conftest import Site
 from tests.service.harness import Server
 
-from .record import HERE, ORDERS
+from .record import HERE, ORDERS, OVERDRAWN, RESTATED
 
-FORMS = json.loads((HERE / "objects.json").read_text())
+FORMS = {release: json.loads((HERE / release / "objects.json").read_text()) for release in ORDERS}
+LINES = json.loads((HERE / "2ab74c6/lines.json").read_text())
+CASES = [(release, name) for release, orders in ORDERS.items() for name in orders]
 
 
 def holds(new, old):
@@ -23,39 +26,48 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", ORDERS)
-def test_pickles_are_as_good_as_new(name, tmp_path):
-    objects = pickle.loads((HERE / "objects.pickle").read_bytes())[name]
+@pytest.mark.parametrize(("release", "name"), CASES)
+def test_pickles_are_as_good_as_new(release, name, tmp_path):
+    objects = pickle.loads((HERE / release / "objects.pickle").read_bytes())[name]
     order, result = objects["order"], objects["result"]
     for key, stored in objects.items():
-        assert holds(stored.to_dict(), FORMS[name][key])
+        assert holds(stored.to_dict(), FORMS[release][name][key])
         assert pickle.loads(pickle.dumps(stored)) == stored
         assert repr(stored)
-    assert order == cutcore.parse_order(ORDERS[name])
-    assert hash(order) == hash(cutcore.parse_order(ORDERS[name]))
-    assert result.plan == cutcore.parse_plan(FORMS[name]["result"])
+    assert order == cutcore.parse_order(ORDERS[release][name])
+    assert hash(order) == hash(cutcore.parse_order(ORDERS[release][name]))
+    assert result.plan == cutcore.parse_plan(FORMS[release][name]["result"])
     assert cutcore.verify(order, result.plan) == result.plan.totals
     assert cutcore.solve_sync(order, start=result.plan).plan == result.plan
-    assert cutcore.remaining(order, result.plan).items == () or name == "bars"
+    assert cutcore.remaining(order, result.plan).items == () or name in ("bars", "shop")
     for suffix in ("html", "xlsx", "txt", "csv", "svg"):
         cutcore.write_result(tmp_path / f"plan.{suffix}", order, result)
 
 
-@pytest.mark.parametrize("name", ORDERS)
-def test_orders_and_plans_in_json_keep_their_form(name):
-    order = cutcore.parse_order(FORMS[name]["order"])
-    assert order.to_dict() == FORMS[name]["order"]
-    assert holds(cutcore.verify(order, FORMS[name]["result"]).to_dict(), FORMS[name]["result"]["plan"]["totals"])
+@pytest.mark.parametrize(("release", "name"), CASES)
+def test_orders_and_plans_in_json_keep_their_form(release, name):
+    order = cutcore.parse_order(FORMS[release][name]["order"])
+    assert order.to_dict() == FORMS[release][name]["order"]
+    assert holds(
+        cutcore.verify(order, FORMS[release][name]["result"]).to_dict(),
+        FORMS[release][name]["result"]["plan"]["totals"],
+    )
 
 
-async def test_a_job_store_keeps_its_jobs_and_request_ids(tmp_path):
-    server = Server(tmp_path, "--retention", "100000")
+def server_on(release, folder):
+    """A server, not yet started, whose data folder holds a copy of a release's store."""
+    server = Server(folder, "--retention", "100000", "--http", "127.0.0.1:0")
     server.data.mkdir()
-    shutil.copy(HERE / "jobs.sqlite3", server.data)
-    with server:
+    shutil.copy(HERE / release / "jobs.sqlite3", server.data)
+    return server
+
+
+@pytest.mark.parametrize("release", ORDERS)
+async def test_a_job_store_keeps_its_jobs_and_request_ids(release, tmp_path):
+    with server_on(release, tmp_path) as server:
         async with server.client() as client:
-            for name, data in ORDERS.items():
-                order, old = cutcore.parse_order(data), FORMS[name]["job"]
+            for name, data in ORDERS[release].items():
+                order, old = cutcore.parse_order(data), FORMS[release][name]["job"]
                 assert await client.submit(order, request_id=name, time_limit=20) == old["id"]
                 job = await client.get(old["id"])
                 assert await client.order(job.id) == order
@@ -63,4 +75,18 @@ async def test_a_job_store_keeps_its_jobs_and_request_ids(tmp_path):
                 assert (
                     await client.replan(job.id, cut=job.plan.patterns[:1], request_id=f"{name} 2") == job.successor_id
                 )
-            assert len([job async for job in client.jobs()]) == 2 * len(ORDERS)
+            in_lines = sum(map(len, LINES.values())) if release == "2ab74c6" else 0
+            assert len([job async for job in client.jobs()]) == 2 * len(ORDERS[release]) + in_lines
+
+
+def test_a_job_store_keeps_its_ticks_and_history(tmp_path):
+    with server_on("2ab74c6", tmp_path) as server:
+        site = Site(server.dashboard)
+        for name, jobs in LINES.items():
+            shown = [site.json(f"page/jobs/{job['id']}/ticks") for job in jobs]
+            assert [page["ticks"] for page in shown] == [job["ticks"] for job in jobs]
+            made_now, made_then = ({row[0]: row[3] for row in pages[-1]["items"]} for pages in (shown, jobs))
+            assert made_now == made_then, name
+        first, second, third = (job["id"] for job in LINES["overdrawn"])
+        assert site.post(f"api/v1/jobs/{first}/replan", OVERDRAWN)["id"] == second
+        assert site.post(f"api/v1/jobs/{second}/replan", RESTATED)["id"] == third
