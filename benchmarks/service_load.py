@@ -17,7 +17,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 import cutcore
 
 from .generated import uniform
-from .service_rig import Server, load, long_order, server
+from .service_rig import NO_PROXY, Server, load, long_order, server
 from .tables import duration, markdown
 
 Row = tuple[str, str, str, bool]
@@ -93,7 +93,7 @@ async def _rounds(target: Server, jobs: int, rounds: int) -> AsyncIterator[Row]:
 
 
 async def _health(target: Server) -> AsyncIterator[Row]:
-    async with Client(target.address) as client, grpc.aio.insecure_channel(target.address) as channel:
+    async with Client(target.address) as client, grpc.aio.insecure_channel(target.address, NO_PROXY) as channel:
         workers = len(target.process.children()) - 1  # one more process serves the jobs that wait
         for seed in range(workers):
             await client.submit(long_order(seed), time_limit=60)

@@ -17,6 +17,9 @@ from cutcore import Order, Result
 
 from .generated import film
 
+NO_PROXY = [("grpc.enable_http_proxy", 0)]
+"""Channel options. Without them, gRPC sends even loopback calls to `http_proxy`."""
+
 
 class Server(NamedTuple):
     address: str

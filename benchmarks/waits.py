@@ -22,7 +22,7 @@ from cutcore.v1.service_pb2 import SubmitJobRequest
 
 from .cluster import on_dask
 from .generated import mill
-from .service_rig import Server, long_order, server
+from .service_rig import NO_PROXY, Server, long_order, server
 from .tables import duration, markdown
 
 _ROUNDS = 5
@@ -71,7 +71,10 @@ def _with_empty_entries(part: str, entries: str) -> bytes:
 
 
 async def _heavy(target: Server, part: str, entries: str) -> list[str]:
-    async with grpc.aio.insecure_channel(target.address) as one, grpc.aio.insecure_channel(target.address) as other:
+    async with (
+        grpc.aio.insecure_channel(target.address, NO_PROXY) as one,
+        grpc.aio.insecure_channel(target.address, NO_PROXY) as other,
+    ):
         request, slowest = _with_empty_entries(part, entries), 0.0
         peak = before = target.process.memory_info().rss
         submit: Any = one.unary_unary("/cutcore.v1.CuttingService/SubmitJob")

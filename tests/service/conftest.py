@@ -3,7 +3,7 @@ import pytest
 
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
 
-from .harness import Server
+from .harness import NO_PROXY, Server
 
 
 @pytest.fixture(scope="package")
@@ -25,5 +25,5 @@ async def client(server):
 @pytest.fixture
 async def stub(server, client):
     """The generated stub on a channel with gRPC's default limits, as a client in any language has it."""
-    async with grpc.aio.insecure_channel(server.address) as channel:
+    async with grpc.aio.insecure_channel(server.address, NO_PROXY) as channel:
         yield CuttingServiceStub(channel)

@@ -16,6 +16,9 @@ from cutcore_client import Client
 from grpc_health.v1.health_pb2 import HealthCheckRequest
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
+NO_PROXY = [("grpc.enable_http_proxy", 0)]
+"""Channel options. Without them, gRPC sends even loopback calls to `http_proxy`."""
+
 
 class Server:
     """`with Server(folder, "--http", "127.0.0.1:0") as server:` gives `.address` and `.dashboard`.
@@ -99,7 +102,7 @@ async def until(condition, seconds=90):
 
 async def health(address):
     """The name of the status that the health check gives."""
-    async with grpc.aio.insecure_channel(address) as channel:
+    async with grpc.aio.insecure_channel(address, NO_PROXY) as channel:
         response = await HealthStub(channel).Check(HealthCheckRequest(), timeout=60, wait_for_ready=True)
     return response.ServingStatus.Name(response.status)
 

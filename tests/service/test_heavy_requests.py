@@ -6,7 +6,7 @@ import pytest
 
 from cutcore.v1 import service_pb2 as pb
 
-from .harness import Server
+from .harness import NO_PROXY, Server
 
 SUBMIT = "/cutcore.v1.CuttingService/SubmitJob"
 ENTRIES = 15_000_000
@@ -26,7 +26,7 @@ def with_empty_entries(part, entries):
 
 
 def refusal(server, request):
-    with grpc.insecure_channel(server.address) as channel, pytest.raises(grpc.RpcError) as caught:
+    with grpc.insecure_channel(server.address, NO_PROXY) as channel, pytest.raises(grpc.RpcError) as caught:
         channel.unary_unary(SUBMIT)(request, timeout=60)
     assert caught.value.code() == grpc.StatusCode.INVALID_ARGUMENT
     return caught.value.details()

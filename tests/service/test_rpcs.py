@@ -18,7 +18,7 @@ from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
 from tests.held import held_order
 
-from .harness import health, idle, job_when, until
+from .harness import NO_PROXY, health, idle, job_when, until
 from .orders import ROLLS, SHEETS, linear
 
 Code = grpc.StatusCode
@@ -189,7 +189,7 @@ async def test_a_stalled_watcher_holds_up_nobody(server, client):
     blocker = await client.submit(held_order(), time_limit=600)
     job_id = await client.submit(order, time_limit=0.2)
     narrow = [("grpc.http2.bdp_probe", 0), ("grpc.use_local_subchannel_pool", 1)]
-    async with grpc.aio.insecure_channel(server.address, narrow) as channel:
+    async with grpc.aio.insecure_channel(server.address, [*NO_PROXY, *narrow]) as channel:
         stalled = CuttingServiceStub(channel).WatchJob(pb.WatchJobRequest(job_id=job_id))
         await stalled.initial_metadata()  # a plan of 2 MB now waits for it
         await client.delete(blocker)
@@ -200,7 +200,7 @@ async def test_a_stalled_watcher_holds_up_nobody(server, client):
 
 async def test_health_and_reflection(server):
     assert await health(server.address) == "SERVING"
-    async with grpc.aio.insecure_channel(server.address) as channel:
+    async with grpc.aio.insecure_channel(server.address, NO_PROXY) as channel:
         questions = [{"list_services": ""}, {"file_containing_symbol": "cutcore.v1.CuttingService"}]
         call = reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo(
             reflection_pb2.ServerReflectionRequest(**question) for question in questions

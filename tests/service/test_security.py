@@ -10,7 +10,7 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
 
-from .harness import Server, until
+from .harness import NO_PROXY, Server, until
 from .orders import ROLLS
 
 METHODS = [method.name for method in pb.DESCRIPTOR.services_by_name["CuttingService"].methods]
@@ -36,9 +36,11 @@ def server(files):
 
 def channel_with(server, files, certificate):
     if certificate == "plain text":
-        return grpc.aio.insecure_channel(server.address)
+        return grpc.aio.insecure_channel(server.address, NO_PROXY)
     pem = (files / certificate).read_bytes() if certificate else None
-    return grpc.aio.secure_channel(server.address, grpc.ssl_channel_credentials((files / "ca").read_bytes(), pem, pem))
+    return grpc.aio.secure_channel(
+        server.address, grpc.ssl_channel_credentials((files / "ca").read_bytes(), pem, pem), NO_PROXY
+    )
 
 
 async def code_of(channel, method, header):
