@@ -1,6 +1,5 @@
 """The gRPC server: its port, tokens, health checks and reflection."""
 
-import asyncio
 import errno
 import socket
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -8,12 +7,13 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from .._errors import BadToken, StartError
 from .._jobs import Jobs
 from .._security import Security
+from .health import Health
 from .service import SERVICE, CuttingService, handler_of
 from .status import Context, refusals
 
@@ -56,31 +56,15 @@ async def serve_grpc(
         interceptors=[_Tokens(security)] if security.needs_token else [],
         options=[*_OPTIONS, ("grpc.max_receive_message_length", jobs.limits.max_message << 20)],
     )
-    checks = health.aio.HealthServicer()
+    checks = Health(["", _SERVICE])
     server.add_generic_rpc_handlers([handler_of(CuttingService(jobs))])
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
     reflection.enable_server_reflection([_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
     port = _bind(server, host, port, security)
-    changed = asyncio.Event()
-
-    async def publish(serving: bool) -> None:
-        for name in ("", _SERVICE):
-            await checks.set(name, getattr(health_pb2.HealthCheckResponse, "SERVING" if serving else "NOT_SERVING"))
-
-    async def follow() -> None:
-        serving = False
-        while await changed.wait():
-            changed.clear()
-            if serving != jobs.serving:
-                await publish(serving := jobs.serving)
-
-    await publish(False)
     await server.start()
-    follower = asyncio.create_task(follow())
     try:
-        yield port, changed.set
+        yield port, lambda: checks.set_serving(jobs.serving)
     finally:
-        follower.cancel()
         await server.stop(1)
 
 
