@@ -10,10 +10,10 @@ import cutcore
 from cutcore._options import Options
 from cutcore._problems.linear.layout import read
 from cutcore._problems.linear.model import Bars, Solution
+from cutcore._problems.setups.exact.problem import SetupsProblem
 from cutcore._problems.setups.model import Setups
-from cutcore._problems.setups.problem import SetupsProblem
 from cutcore._search.clock import Clock, Session
-from cutcore._search.gate import Gate
+from cutcore._search.incumbent import Incumbent
 from cutcore._search.settings import Settings
 from cutcore._search.tree import Tree
 from cutcore._solver import Solver
@@ -26,10 +26,10 @@ def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, 
     """The root LP at the plan's cost, solved to the end without and with the superadditive cuts."""
     bars = Bars(order)
     known = read(bars, plan)
-    setups, gate = Setups(bars, packs=False), Gate[Solution](Clock(Session(math.inf, 0, Settings())))
+    setups, incumbent = Setups(bars, packs=False), Incumbent[Solution](Clock(Session(math.inf, 0, Settings())))
     setups.least_money = setups.limit = bars.value(known)
-    gate.solution, gate.value = known, setups.value(known) + setups.step  # so that this plan is still allowed
-    problem = SetupsProblem(setups, gate)
+    incumbent.solution, incumbent.value = known, setups.value(known) + setups.step  # so that this plan is still allowed
+    problem = SetupsProblem(setups, incumbent)
     tree = Tree(problem)
     relaxation, values = tree.relaxation, list[float]()
     relaxation.settles_early = False

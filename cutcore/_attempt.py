@@ -37,8 +37,8 @@ class Attempt:
         self.stage, self.before, self.final = stage, before, final
         self.clock, self._verifier = Clock(session), verifier
         self.model = stage.model(order, self.clock, before)
-        self.gate = self.model.gate
-        self.gate.on_solution = self._keep
+        self.incumbent = self.model.incumbent
+        self.incumbent.on_solution = self._keep
         self.best: Verified | None = None
         self.value: int | None = None
         self._adopted: Verified | None = None
@@ -49,13 +49,15 @@ class Attempt:
 
     @property
     def proved(self) -> bool:
-        return self.gate.infeasible or (self.value is not None and self.value == self.gate.bound)
+        return self.incumbent.infeasible or (self.value is not None and self.value == self.incumbent.bound)
 
     @property
     def settled(self) -> bool:
         """Whether it has no more to search."""
         ran_out = self._search.ended and not self.clock.session.expired
-        return self.gate.proved or self.gate.within_gap or ran_out or (self.overdue and not self.stage.binding)
+        return (
+            self.incumbent.proved or self.incumbent.within_gap or ran_out or (self.overdue and not self.stage.binding)
+        )
 
     @property
     def overdue(self) -> bool:
@@ -65,14 +67,14 @@ class Attempt:
         return self.best is not None and (late or self.clock.work >= stage.work)
 
     def outcome(self) -> Outcome:
-        assert self.best is not None and self.value is not None and self.gate.bound is not None
+        assert self.best is not None and self.value is not None and self.incumbent.bound is not None
         work = self.clock.work + (self.before.work if self.before else 0)
-        return Outcome(self.best.plan, self.value - self.gate.bound, work)
+        return Outcome(self.best.plan, self.value - self.incumbent.bound, work)
 
     def adopt(self, other: Verified | None) -> None:
         """Offer a plan from elsewhere. It stays as it is, unless something strictly better is found."""
         value = other.values[self.stage.objective] if other and self.stage.objective else None
-        if other is not None and (value is None or self.gate.improves(value)):
+        if other is not None and (value is None or self.incumbent.improves(value)):
             self._adopted = other
             self.model.adopt(other.plan, value)
             self._adopted = None
@@ -84,8 +86,8 @@ class Attempt:
     def close(self) -> None:
         """Let go of the search, so that its memory is freed without waiting for the garbage collector."""
         self._search.close()
-        self.on_plan = self.gate.on_bound = lambda: None
-        self.gate.on_solution = lambda solution, value: None
+        self.on_plan = self.incumbent.on_bound = lambda: None
+        self.incumbent.on_solution = lambda solution, value: None
 
     def _keep(self, solution: object, value: int) -> None:
         found = self._adopted or self._verify(solution)

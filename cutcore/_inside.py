@@ -24,6 +24,7 @@ from ._remaining import counts_of, less
 from ._solver import first_result
 from ._stream import checked_options
 from ._verify import Verifier, pieces_of
+from ._warm import begin_warm_up
 from ._wire import plans
 from ._wire.events import event_from_wire, event_to_wire, result_from_wire, result_to_wire
 from ._wire.fields import constant, optional, refuse_unknown, word
@@ -51,6 +52,7 @@ __all__ = [
     "Stop",
     "Verifier",
     "allow_shortage",
+    "begin_warm_up",
     "brief",
     "checked_options",
     "constant",

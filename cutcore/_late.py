@@ -1,10 +1,10 @@
-"""The one seam through which numba, HiGHS and other heavy libraries load late. A first plan waits for none."""
+"""The seam through which numpy, numba, HiGHS and other heavy libraries load late. A first plan waits for none."""
 
 import importlib
 from typing import Any
 
-COMPILED: list[str] = []
-"""The modules that need kernels. `warm_up` loads them all."""
+SEARCH_MODULES: list[str] = []
+"""These modules are imported ahead of the first search, while its clock is stopped."""
 
 
 class _Late:
@@ -16,7 +16,7 @@ class _Late:
 
 
 def late(name: str, *, compiled: bool = True) -> Any:
-    """Stands for a module, and imports it on first use. For type checkers, import it under `TYPE_CHECKING` too."""
+    """Stand for a module, and import it on first use. For type checkers, import it under `TYPE_CHECKING` too."""
     if compiled:
-        COMPILED.append(name)
+        SEARCH_MODULES.append(name)
     return _Late(name)

@@ -5,7 +5,6 @@ time, the later ones rehearse on its best plan so far, unseen, and it then goes 
 stage always wins, and events never run back.
 """
 
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +12,7 @@ from dataclasses import replace
 from ._attempt import Attempt, Verified
 from ._events import Event, Kind, Objective, Result, Status, Stop
 from ._exact import MICRO
+from ._late import SEARCH_MODULES
 from ._options import Options
 from ._order import Order
 from ._plan import Plan
@@ -22,7 +22,6 @@ from ._problems.stages import stages_of
 from ._search.clock import Halt, Session
 from ._search.settings import Settings
 from ._verify import Verifier
-from ._warm import await_kernels
 
 _RESTART_WORK = 200_000
 """For cutting what an earlier plan leaves. It only prepares the search."""
@@ -51,7 +50,6 @@ class Solver:
         )
         self._sent: tuple[Objective, Plan] | None = None
         self._start: Verified | None = None
-        self._timer: threading.Timer | None = None
 
     def stop(self) -> None:
         self._session.stop()
@@ -62,38 +60,35 @@ class Solver:
         return replace(self._latest, kind="progress", plan=None, seconds=now.seconds, phase=now.phase)
 
     def run(self) -> Result:
-        self._verifier = Verifier(self._order)
-        try:
-            with suppress(Halt):
-                self._begin()
-                while (attempt := self._next_turn()) is not None:
-                    self._prepare()
-                    self._advance(attempt)
-            self._wind_up()
-        finally:
-            for attempt in self._attempts:
-                attempt.close()
-            self._session.table = None
-            if self._timer is not None:
-                self._timer.cancel()
-                self._timer.join()
-        return self._finish()
+        with self._session.running():
+            self._verifier = Verifier(self._order)
+            try:
+                with suppress(Halt):
+                    self._begin()
+                    while (attempt := self._next_turn()) is not None:
+                        self._session.begin_search(SEARCH_MODULES)
+                        self._advance(attempt)
+                self._wind_up()
+            finally:
+                for attempt in self._attempts:
+                    attempt.close()
+            return self._finish()
 
     def _begin(self) -> None:
         """An earlier plan is offered first, so that only a strictly better one replaces it."""
         first, start = self._attempt(0), self._options.start
-        if first.gate.infeasible:
+        if first.incumbent.infeasible:
             return
         if start is not None:
             restart = Restart(self._order, start, self._verifier)
-            if (plan := restart.plan(first.gate, 0)) is not None:
+            if (plan := restart.plan(first.incumbent, 0)) is not None:
                 self._start = Verified.of(plan, self._verifier)
                 first.adopt(self._start)
             if restart.partial and not first.proved and not self._session.expired:
                 if plan is None:  # the first plan does not wait for the search on the rest
                     first.model.first_plan(provisional=True)
-                self._prepare()
-                if (plan := restart.plan(first.gate, _RESTART_WORK)) is not None:
+                self._session.begin_search(SEARCH_MODULES)
+                if (plan := restart.plan(first.incumbent, _RESTART_WORK)) is not None:
                     first.adopt(Verified.of(plan, self._verifier))
         first.model.first_plan()
 
@@ -145,8 +140,8 @@ class Solver:
             rehearsal = known if same_plan else None
             self._drop_from(k)
         attempt = Attempt(self._stages[k], self._order, self._verifier, self._session, before, final)
-        attempt.rehearsal, attempt.gate.gap = rehearsal, self._options.gap if attempt.stage.objective else 0
-        attempt.on_plan, attempt.gate.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
+        attempt.rehearsal, attempt.incumbent.gap = rehearsal, self._options.gap if attempt.stage.objective else 0
+        attempt.on_plan, attempt.incumbent.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
         self._attempts.append(attempt)
         if final:
             self._seen = k
@@ -180,32 +175,22 @@ class Solver:
     def _wind_up(self) -> None:
         """Show what was rehearsed, stage by stage; or say why there can be no plan."""
         first = self._attempts[0]
-        if first.gate.infeasible:
+        if first.incumbent.infeasible:
             with suppress(Halt):
-                self._prepare()
+                self._session.begin_search(SEARCH_MODULES)
             self._session.phase = "explaining"
-            first.gate.message = explain(self._order, first.gate)
+            first.incumbent.message = explain(self._order, first.incumbent)
         for k in range(1, len(self._stages) if first.best else 0):
             if self._forgo(k):
                 break
             attempt = self._attempt(k)
             if rehearsal := attempt.rehearsal:
                 attempt.adopt(rehearsal.best)
-                if rehearsal.gate.bound is not None:
-                    attempt.gate.raise_bound(rehearsal.gate.bound)
+                if rehearsal.incumbent.bound is not None:
+                    attempt.incumbent.raise_bound(rehearsal.incumbent.bound)
             if self._seen < k:
                 self._seen = k
                 self._report(k, "plan")
-
-    def _prepare(self) -> None:
-        """Wait for the kernels, and have the deadline interrupt them."""
-        session = self._session
-        if session.expired:
-            raise Halt
-        if self._timer is None:
-            await_kernels(session)
-            self._timer = threading.Timer(min(session.left, threading.TIMEOUT_MAX), session.expire)
-            self._timer.start()
 
     def _streamed(self, k: int) -> int:
         """The stage whose value and bound go with stage k's plans."""
@@ -218,7 +203,7 @@ class Solver:
             return
         sign = -1 if objective == "value" else 1
         value = None if best is None else sign * best.values[objective] / MICRO
-        bound = None if attempt.gate.bound is None else sign * attempt.gate.bound / MICRO
+        bound = None if attempt.incumbent.bound is None else sign * attempt.incumbent.bound / MICRO
         if kind == "plan" and best and (objective, best.plan) == self._sent:
             return
         self._sent = (objective, best.plan) if kind == "plan" and best else self._sent
@@ -232,20 +217,20 @@ class Solver:
             bound=bound,
             plan=best.plan if best and kind == "plan" else None,
         )
-        if value is not None or (k == 0 and self._timer is not None):  # the first bound comes with the first plan
+        if value is not None or (k == 0 and self._session.searching):  # the first bound comes with the first plan
             self._emit(self._latest)
 
     def _verdict(self) -> tuple[Status, Stop, str]:
         binding = [attempt for attempt in self._attempts if attempt.stage.binding and attempt.stage.objective]
         first = self._attempts[0]
         stop: Stop = "stopped" if self._session.stopped else "time_limit"
-        if first.gate.infeasible:
-            return "infeasible", "proved", first.gate.message
+        if first.incumbent.infeasible:
+            return "infeasible", "proved", first.incumbent.message
         if first.best is None:
             return "unknown", stop, ""
         if all(attempt.proved for attempt in binding):
             return "optimal", "proved", ""
-        if all(attempt.proved or attempt.gate.within_gap for attempt in binding):
+        if all(attempt.proved or attempt.incumbent.within_gap for attempt in binding):
             stop = "gap"
         doubts = [f"A plan of lower {one.stage.objective} may exist." for one in binding[:-1] if not one.proved]
         return "feasible", stop, " ".join(doubts)

@@ -1,5 +1,6 @@
 """The only async code: runs the synchronous search in a thread, and hands its news to one reader."""
 
+import _thread
 import socket
 import threading
 import time
@@ -85,13 +86,28 @@ class Run:
         if event.plan is not None and not self._sequence:
             time.sleep(0.001)  # let the reader have the first plan, and not wait its turns at the interpreter lock
 
+    def _start(self) -> None:
+        """Start the search's thread. `Thread.start` blocks until that has run, so the event loop must not call it."""
+        thread = threading.Thread(target=self._search, name="cutcore-search")
+
+        def launch() -> None:
+            try:
+                thread.start()
+            except RuntimeError as error:
+                self._finish(error)
+
+        _thread.start_new_thread(launch, ())
+
     def _search(self) -> None:
         try:
             self._solver.run()
         except BaseException as error:
-            self._error = error
+            return self._finish(error)
+        self._finish(None)
+
+    def _finish(self, error: BaseException | None) -> None:
         with self._lock:
-            self._finished = True
+            self._error, self._finished = error, True
             self._ring()
 
     async def _end(self) -> None:
@@ -120,7 +136,7 @@ class Run:
 async def _running(order: Order, options: Options) -> AsyncIterator[Run]:
     run = Run(order, options)
     try:
-        threading.Thread(target=run._search, name="cutcore-search").start()
+        run._start()
         try:
             yield run
         finally:

@@ -18,6 +18,7 @@ from .._formats.write.text import totals_lines
 from .._plan import Plan
 from .._stream import stream
 from .._verify import verify
+from .._warm import cache_lasts, warm_up
 from .deliver import Delivery
 from .flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
 from .live import LiveLine
@@ -92,6 +93,18 @@ def check(order_file: Path, plan_file: Path, as_json: bool, **flags: Any) -> Non
         plan = Plan(plan.patterns, totals)
         report = Report(order, Result(status="feasible", stop="stopped", objective=order.objective, plan=plan))
         emit("\n".join(["The plan is valid: it can be cut, and meets the order.", *totals_lines(report), ""]))
+
+
+@main.command("warm-up")
+def warm_up_command() -> None:
+    """Compile every kernel now, so that no solve has to wait for one.
+
+    They are kept in NUMBA_CACHE_DIR if that is set, and else beside the package or in your cache folder.
+    """
+    warm_up()
+    if not cache_lasts():
+        raise BadInput("no cache folder can be written, so the kernels were not kept; set NUMBA_CACHE_DIR to one")
+    emit("Every kernel is compiled.\n")
 
 
 @main.command()

@@ -1,1 +1,1 @@
-"""Compiled inner loops: arrays in, arrays out. Importing a module compiles or loads its kernels."""
+"""The compiled inner loops. Each kernel takes and fills arrays, and is compiled when it is first needed."""

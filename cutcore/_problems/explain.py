@@ -13,7 +13,7 @@ from .._fields import MAX_NUMBER, brief
 from .._late import late
 from .._order import MAX_STOCKS, LinearOrder, Order, most, parse_order
 from .._plan import Plan
-from .._search.gate import Scoreboard
+from .._search.incumbent import Bounds
 from .._verify import Verifier
 from .materials import split
 from .stages import solve_aside
@@ -33,9 +33,9 @@ _NAMED = 5
 """Ids in one message."""
 
 
-def explain(order: Order, gate: Scoreboard) -> str:
-    """The gate's own reason, if it has one, and the first change that is found to help."""
-    if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, gate)):
+def explain(order: Order, incumbent: Bounds) -> str:
+    """The incumbent's own reason, if it has one, and the first change that is found to help."""
+    if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, incumbent)):
         widths = sorted({plain(stock.min_used) for stock in order.stocks if stock.min_used})
         return (
             f"No pattern with item {_names(lonely)} reaches the minimum width (min_used {_names(widths, False)})."
@@ -43,8 +43,8 @@ def explain(order: Order, gate: Scoreboard) -> str:
         )
     advice = ""
     for guess in (_more_stock, _other_count, _more_tolerance):
-        if not advice and not gate.clock.session.expired:
-            advice = guess(order, gate)
+        if not advice and not incumbent.clock.session.expired:
+            advice = guess(order, incumbent)
     rules = [
         name
         for name in ("max_pieces", "max_sizes", "min_stocks", "max_stocks")
@@ -53,7 +53,7 @@ def explain(order: Order, gate: Scoreboard) -> str:
     rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
     rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
     stages = "" if isinstance(order, LinearOrder) else f" in {order.stages} stages"
-    reason = gate.message or f"No plan{stages} meets the quantities within these limits: {', '.join(rules)}."
+    reason = incumbent.message or f"No plan{stages} meets the quantities within these limits: {', '.join(rules)}."
     lacks_stock = {"available", "max_stocks"} & {*rules} and "min_used" not in advice and "min_stocks" not in advice
     under = "" if order.objective == "cost" else " under the cost objective"
     way_out = f"To cut what the stock allows, give the items a shortage_cost{under}, as --partial does."
@@ -65,31 +65,31 @@ def _names(values: Iterable[object], quoted: bool = True) -> str:
     return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
 
 
-def _variant(order: Order, gate: Scoreboard, **changes: Any) -> tuple[Plan | None, bool]:
+def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | None, bool]:
     try:
         data = {**order.to_dict(), "objective": "cost", **changes}
         data.pop("setup_cost", None)
         data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
-        return solve_aside(parse_order(data), gate, _WORK)
+        return solve_aside(parse_order(data), incumbent, _WORK)
     except OrderError:  # the variant passes a limit
         return None, False
 
 
-def _lonely_items(order: LinearOrder, gate: Scoreboard) -> list[str]:
+def _lonely_items(order: LinearOrder, incumbent: Bounds) -> list[str]:
     """The items that are ordered, but in no pattern at all."""
-    if not any(stock.min_used for stock in order.stocks) or gate.clock.session.expired:
+    if not any(stock.min_used for stock in order.stocks) or incumbent.clock.session.expired:
         return []
     parts = [part for part in split(order).values() if isinstance(part, LinearOrder)]
-    return [item for part in parts for item in reach.unreachable_items(part, gate.clock)]
+    return [item for part in parts for item in reach.unreachable_items(part, incumbent.clock)]
 
 
-def _more_stock(order: Order, gate: Scoreboard) -> str:
+def _more_stock(order: Order, incumbent: Bounds) -> str:
     """Let each limited stock be bought in, and buy as few as possible."""
     data = [{**stock.to_dict(), "id": f"own {k}", "cost": 0} for k, stock in enumerate(order.stocks)]
     limited = [k for k, stock in enumerate(order.stocks) if stock.available is not None]
     limited = sorted(limited, key=lambda k: -order.stocks[k].length)[: min(_BOUGHT_STOCKS, MAX_STOCKS - len(data))]
     bought = [{**data[k], "id": str(k), "cost": 1, "available": None} for k in limited]
-    plan, proved = _variant(order, gate, stocks=data + bought) if bought else (None, False)
+    plan, proved = _variant(order, incumbent, stocks=data + bought) if bought else (None, False)
     counts = Counter[int]()
     for pattern in plan.patterns if plan else ():
         if pattern.stock.isdigit():
@@ -100,11 +100,11 @@ def _more_stock(order: Order, gate: Scoreboard) -> str:
     return f"Stock is missing: it takes {needs}." if proved else f"Stock is missing: {needs} would be enough."
 
 
-def _other_count(order: Order, gate: Scoreboard) -> str:
+def _other_count(order: Order, incumbent: Bounds) -> str:
     if not isinstance(order, LinearOrder) or (order.max_stocks is None and not order.min_stocks):
         return ""
     stocks = [{**stock.to_dict(), "cost": 1} for stock in order.stocks]
-    plan, _ = _variant(order, gate, stocks=stocks, min_stocks=None, max_stocks=None)
+    plan, _ = _variant(order, incumbent, stocks=stocks, min_stocks=None, max_stocks=None)
     count = sum(pattern.count for pattern in plan.patterns) if plan else -1
     if order.max_stocks is not None and count > order.max_stocks:
         return f"It can be cut from {count} stocks: raise max_stocks from {order.max_stocks} to {count}."
@@ -113,14 +113,14 @@ def _other_count(order: Order, gate: Scoreboard) -> str:
     return ""
 
 
-def _more_tolerance(order: Order, gate: Scoreboard) -> str:
+def _more_tolerance(order: Order, incumbent: Bounds) -> str:
     if not isinstance(order, LinearOrder) or not any(stock.min_used for stock in order.stocks):
         return ""
     for extra in _EXTRA_PIECES:
         items = [{**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items]
-        if (plan := _variant(order, gate, items=items)[0]) is not None:
+        if (plan := _variant(order, incumbent, items=items)[0]) is not None:
             made = Verifier(order).tally(plan.patterns)[0]
             raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
             return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
     stocks = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
-    return "It can be cut with a lower min_used." if _variant(order, gate, stocks=stocks)[0] else ""
+    return "It can be cut with a lower min_used." if _variant(order, incumbent, stocks=stocks)[0] else ""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from .._late import late
 from .._plan import Pattern, Plan
 from .._search.clock import Clock
+from . import methods
 from .layouts import Layouts
 from .model import Model, Outcome
 from .wares import Wares
@@ -26,13 +27,14 @@ class Finishing(Model[Layouts]):
         super().__init__(clock)
         self._wares = wares
         allowed = before.part * max(_SHARE * before.work, _LEAST_WORK)
-        self.gate.work_limit = max(allowed - _PATTERN_WORK * len(before.plan.patterns), _LEAST_PART * allowed)
+        self.incumbent.work_limit = max(allowed - _PATTERN_WORK * len(before.plan.patterns), _LEAST_PART * allowed)
 
     def begin(self) -> None:
         """It has no bound."""
 
     def search(self) -> None:
-        gathering.gather(self._wares, self.gate)
+        methods.FINISHING.prepare(self.incumbent.clock)
+        gathering.gather(self._wares, self.incumbent)
 
     def measure(self, solution: Layouts) -> int:
         return self._wares.rank(solution)

@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from .._kernels.repack import Tuning
-from .._search.gate import Gate
+from .._kernels.sheets.repack import Tuning
+from .._search.incumbent import Incumbent
 from .layouts import Layouts
 from .wares import NO_OFFCUT, Wares
 from .window import Picker, Window, without
@@ -37,37 +37,37 @@ _TUNING = Tuning(
 )
 
 
-def gather(wares: Wares, gate: Gate[Layouts]) -> None:
-    clock, random, idle = gate.clock, np.random.default_rng(gate.clock.seed), 0.0
+def gather(wares: Wares, incumbent: Incumbent[Layouts]) -> None:
+    clock, random, idle = incumbent.clock, np.random.default_rng(incumbent.clock.seed), 0.0
     clock.enter("gathering offcuts" if wares.offcut[0] < NO_OFFCUT else "sparing cuts")
     picker, copies = Picker(wares, random), 1 if wares.counts_layouts or wares.setup_price else _COPIES
-    while idle < _PATIENCE and (best := gate.solution) and (money := wares.money(best)) is not None:
-        gate.check()
+    while idle < _PATIENCE and (best := incumbent.solution) and (money := wares.money(best)) is not None:
+        incumbent.check()
         small = sum(best.values()) <= _SHEETS and picker.pieces(best) <= _PIECES
         chosen = best if small else picker.pick(best, _SHEETS, _PIECES, copies)
         window = Window(wares, chosen, without(best, chosen), clock, random)
         window.allow(money - wares.setup_price * (len(best) - len(chosen)))
-        steps = min(_STEPS_PER_PIECE * window.pieces, int(gate.work_limit - clock.work) // 3)
+        steps = min(_STEPS_PER_PIECE * window.pieces, int(incumbent.work_limit - clock.work) // 3)
         found = window.advance(
             window.terms(gathers=True), _TUNING._replace(promise=random.choice(_PROMISES)), steps + 1
         )
-        improved = found is not None and _trade(wares, gate, chosen, found, money)
+        improved = found is not None and _trade(wares, incumbent, chosen, found, money)
         idle = 0 if improved else idle + min(1, 2 * sum(chosen.values()) / sum(min(n, _COPIES) for n in best.values()))
 
 
-def _trade(wares: Wares, gate: Gate[Layouts], old: Layouts, new: Layouts, money: int) -> bool:
+def _trade(wares: Wares, incumbent: Incumbent[Layouts], old: Layouts, new: Layouts, money: int) -> bool:
     """Put the new layouts in the place of the old, as often as that is possible and pays."""
-    best, change = gate.solution or {}, Counter(new)
+    best, change = incumbent.solution or {}, Counter(new)
     change.subtract(old)
     times = min([best[layout] // -n for layout, n in change.items() if n < 0], default=1)
     while times and any(change.values()):
         traded = Counter(best)
         traded.update({layout: n * times for layout, n in change.items()})
         solution, times = dict(+traded), times // 2
-        gate.clock.work += 10 * len(solution)
+        incumbent.clock.work += 10 * len(solution)
         cost = wares.money(solution)
         sound = cost is not None and cost <= money and not (wares.counts_layouts and len(solution) > len(best))
-        if sound and gate.offer(solution, wares.rank(solution)):
-            gate.clock.work += 100 + 50 * len(solution)
+        if sound and incumbent.offer(solution, wares.rank(solution)):
+            incumbent.clock.work += 100 + 50 * len(solution)
             return True
     return False

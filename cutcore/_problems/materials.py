@@ -78,9 +78,11 @@ class Materials(Model[Shares]):
         self.catch_up()
 
     def search(self) -> None:
-        clock = self.gate.clock
+        clock = self.incumbent.clock
         self._news_due = clock.work + _PATTERN_WORK * sum(len(share.solution) for share in self._shares.values())
-        searches = [(part.gate.clock, Suspendable(part.gate.clock, part.run)) for part in self._parts.values()]
+        searches = [
+            (part.incumbent.clock, Suspendable(part.incumbent.clock, part.run)) for part in self._parts.values()
+        ]
         try:
             while searches := [(own, search) for own, search in searches if not search.ended]:
                 for own, search in searches:
@@ -89,43 +91,49 @@ class Materials(Model[Shares]):
                     clock.work += own.work - began
                     if clock.work >= self._news_due:
                         self.catch_up()
-                    self.gate.check()
+                    self.incumbent.check()
         finally:
             for _, search in searches:
                 search.close()
 
     def catch_up(self) -> None:
-        gate, changed = self.gate, False
+        incumbent, changed = self.incumbent, False
         for material, part in self._parts.items():
-            if part.gate.infeasible and not gate.infeasible:
+            if part.incumbent.infeasible and not incumbent.infeasible:
                 which = f"Material {brief(material)}" if material else "The items without a material"
-                gate.exhaust(f"{which}: {part.gate.message}" if part.gate.message else f"{which} cannot be cut.")
+                incumbent.exhaust(
+                    f"{which}: {part.incumbent.message}" if part.incumbent.message else f"{which} cannot be cut."
+                )
             known = self._shares.get(material)
-            if part.gate.shown is not None and (known is None or known.solution is not part.gate.shown[0]):
-                self._shares[material], changed = _Share(part, *part.gate.shown), True
-        bounds = [part.gate.bound for part in self._parts.values() if part.gate.bound is not None]
-        if gate.infeasible:
+            if part.incumbent.shown is not None and (known is None or known.solution is not part.incumbent.shown[0]):
+                self._shares[material], changed = _Share(part, *part.incumbent.shown), True
+        bounds = [part.incumbent.bound for part in self._parts.values() if part.incumbent.bound is not None]
+        if incumbent.infeasible:
             return
         if len(self._shares) == len(self._parts):
             shares = tuple(self._shares[material] for material in self._parts)
-            kept = all(share.solution is share.model.gate.solution for share in shares)
+            kept = all(share.solution is share.model.incumbent.solution for share in shares)
             with suppress(Halt):  # a plan of thousands of patterns that came too late to be verified
                 if changed:
-                    (gate.offer if kept else gate.preview)(shares, self.measure(shares))
+                    (incumbent.offer if kept else incumbent.preview)(shares, self.measure(shares))
                 elif kept:
-                    gate.release()
+                    incumbent.release()
             patterns = sum(len(share.solution) for share in shares)
-            self._news_due = gate.clock.work + _PATTERN_WORK * patterns
+            self._news_due = incumbent.clock.work + _PATTERN_WORK * patterns
         if len(bounds) == len(self._parts):
-            gate.raise_bound(sum(bounds))
+            incumbent.raise_bound(sum(bounds))
 
     def adopt(self, plan: Plan, value: int | None = None) -> None:
         """Each material keeps its patterns as they are, unless something strictly better is found for it."""
         shares = self.read(plan)
-        self.gate.offer(shares, self.measure(shares) if value is None else value)
+        self.incumbent.offer(shares, self.measure(shares) if value is None else value)
         for material, share in zip(self._parts, shares, strict=True):
-            gate = share.model.gate
-            if gate.offer(share.solution, share.value) and gate.shown and gate.shown[0] is share.solution:
+            incumbent = share.model.incumbent
+            if (
+                incumbent.offer(share.solution, share.value)
+                and incumbent.shown
+                and incumbent.shown[0] is share.solution
+            ):
                 self._shares[material] = share
 
     def measure(self, solution: Shares) -> int:

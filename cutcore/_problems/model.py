@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from .._plan import Pattern, Plan
 from .._search.clock import Clock, Halt
-from .._search.gate import Gate, Scoreboard
+from .._search.incumbent import Bounds, Incumbent
 
 S = TypeVar("S")
 
@@ -28,7 +28,7 @@ class Model(ABC, Generic[S]):
     """One search on one order, in integers. Values are millionths, negated where more is better."""
 
     def __init__(self, clock: Clock) -> None:
-        self.gate = Gate[S](clock)
+        self.incumbent = Incumbent[S](clock)
 
     @abstractmethod
     def begin(self) -> None:
@@ -39,7 +39,7 @@ class Model(ABC, Generic[S]):
 
     @abstractmethod
     def search(self) -> None:
-        """Search until the gate raises `Halt`, or nothing is left to try."""
+        """Search until the incumbent raises `Halt`, or nothing is left to try."""
 
     @abstractmethod
     def lay_out(self, solution: S) -> Iterable[Pattern]:
@@ -56,24 +56,24 @@ class Model(ABC, Generic[S]):
     def adopt(self, plan: Plan, value: int | None = None) -> None:
         """Offer a sound plan from elsewhere. Without its `value`, that of the solution behind it counts."""
         solution = self.read(plan)
-        self.gate.offer(solution, self.measure(solution) if value is None else value)
+        self.incumbent.offer(solution, self.measure(solution) if value is None else value)
 
     def run(self) -> None:
-        self.gate.check()
+        self.incumbent.check()
         self.search()
 
     def catch_up(self) -> None:
         """Report whatever a search that is suspended, or out of time, has held back."""
 
-    def aside(self, parent: Scoreboard, work: float) -> S | None:
+    def aside(self, parent: Bounds, work: float) -> S | None:
         """The best solution within so much of the parent's work, unreported. With none, it needs no kernels."""
-        gate = self.gate
-        gate.work_limit = min(parent.clock.work + work, parent.work_limit)
+        incumbent = self.incumbent
+        incumbent.work_limit = min(parent.clock.work + work, parent.work_limit)
         with suppress(Halt):
             self.begin()
-            if not gate.infeasible:
+            if not incumbent.infeasible:
                 self.first_plan()
             self.run()
         self.catch_up()
-        gate.release()
-        return gate.solution
+        incumbent.release()
+        return incumbent.solution

@@ -11,7 +11,7 @@ from .._order import LinearOrder, Order, most, sides_of
 from .._pieces import BlockRun, Piece, Pieces, blocks_of, from_blocks, runs_of
 from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
-from .._search.gate import Scoreboard
+from .._search.incumbent import Bounds
 from .._verify import Verifier, pieces_of
 from .stages import solve_aside
 
@@ -28,14 +28,14 @@ class Restart:
         except PlanError:
             self.partial = True
 
-    def plan(self, gate: Scoreboard, work: float) -> Plan | None:
+    def plan(self, incumbent: Bounds, work: float) -> Plan | None:
         """The kept patterns, in their order, then new ones for the rest. The last ones give way if they must."""
         kept = self._kept
         if not self.partial:
             return Plan(kept)
         for size in sorted({len(kept), len(kept) - 1, len(kept) * 3 // 4, len(kept) // 2}, reverse=True):
             if size > 0 and self._order.objective != "value":
-                rest, _ = solve_aside(remaining(self._order, kept[:size]), gate, work)
+                rest, _ = solve_aside(remaining(self._order, kept[:size]), incumbent, work)
                 if rest is not None:
                     return Plan(_joined([*kept[:size], *rest.patterns]))
         return None

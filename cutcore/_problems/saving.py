@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._kernels.repack import Tuning
-from .._search.gate import Scoreboard
+from .._kernels.sheets.repack import Tuning
+from .._search.incumbent import Bounds
 from .layouts import Layouts
 from .wares import Wares
 from .window import Picker, Window, without
@@ -16,7 +16,7 @@ _WHOLE_PIECES = 2500
 _SHEETS, _PIECES, _COPIES = 30, 500, 2
 """In a window of a larger plan, and of one layout there."""
 _SLICE = 1500
-"""Steps between two looks at the gate."""
+"""Steps between two looks at the incumbent."""
 _STEPS_PER_PIECE, _GROWTH, _LONGEST = 40, 1.3, 3000
 """The first cooling's length, its growth after each that fails, and its limit. Short ones pick up easy gains."""
 _HOT, _COLD, _CHILL = 0.3, 0.03, 0.15
@@ -39,23 +39,23 @@ _TUNING = Tuning(
 
 
 class Saver:
-    """`offer` takes a plan to the gate. `offset` is what the gate's values have beyond a plan's money."""
+    """`offer` takes a plan to the incumbent. `offset` is what the incumbent's values have beyond a plan's money."""
 
-    def __init__(self, wares: Wares, gate: Scoreboard, offer: Callable[[Layouts], object], offset: int) -> None:
-        self._wares, self._gate, self._offer, self._offset = wares, gate, offer, offset
-        self._random = np.random.default_rng(gate.clock.seed)
+    def __init__(self, wares: Wares, incumbent: Bounds, offer: Callable[[Layouts], object], offset: int) -> None:
+        self._wares, self._incumbent, self._offer, self._offset = wares, incumbent, offer, offset
+        self._random = np.random.default_rng(incumbent.clock.seed)
         self._picker = Picker(wares, self._random)
 
     def run(self, best: Callable[[], Layouts | None]) -> None:
         """Walk from the best plan again and again, for ever longer."""
         length = float(_STEPS_PER_PIECE)
         while True:
-            self._gate.clock.enter("repacking")
-            plan, before = best() or {}, self._gate.value
+            self._incumbent.clock.enter("repacking")
+            plan, before = best() or {}, self._incumbent.value
             whole = self._picker.pieces(plan) <= _WHOLE_PIECES
             chosen = plan if whole else self._picker.pick(plan, _SHEETS, _PIECES, _COPIES)
             self.walk(plan, chosen, length)
-            if self._gate.value == before:
+            if self._incumbent.value == before:
                 length = min(_LONGEST, length * _GROWTH)
 
     def mend(self, kept: Layouts, loose: Layouts, length: float) -> None:
@@ -67,10 +67,10 @@ class Saver:
 
     def walk(self, plan: Layouts, chosen: Layouts, length: float) -> None:
         """One cooling of so many steps a piece. It ends early if someone else finds a better plan."""
-        gate, rest = self._gate, without(plan, chosen)
-        gate.check()
-        window = Window(self._wares, chosen, rest, gate.clock, self._random)
-        value, terms = gate.value, window.terms(gathers=False)
+        incumbent, rest = self._incumbent, without(plan, chosen)
+        incumbent.check()
+        window = Window(self._wares, chosen, rest, incumbent.clock, self._random)
+        value, terms = incumbent.value, window.terms(gathers=False)
         window.allow(None if value is None else value - self._offset - 1)
         slices = 1 + int(length * window.pieces / _SLICE)
         heats = np.geomspace(_HOT, _COLD, slices + 1) * window.mean_area * _CHILL ** self._random.random()
@@ -80,7 +80,7 @@ class Saver:
             )
             if found is not None:
                 self._offer(dict(Counter(rest) + Counter(found)))
-                value = gate.value
-            gate.check()
-            if gate.value != value:
+                value = incumbent.value
+            incumbent.check()
+            if incumbent.value != value:
                 return

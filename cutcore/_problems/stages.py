@@ -8,13 +8,15 @@ from .._events import Objective
 from .._order import LinearOrder, Order, materials_of
 from .._plan import Plan
 from .._search.clock import Clock
-from .._search.gate import Scoreboard
+from .._search.incumbent import Bounds
+from . import methods
 from .finishing import Finishing
 from .linear.entry import LinearModel
 from .linear.model import Bars
 from .linear.wares import wares_of as bar_wares
 from .materials import Maker, Materials
 from .model import Model, Outcome
+from .rules import rules_of
 from .setups.entry import PricedModel, SetupsModel
 from .sheets.entry import SheetModel
 from .sheets.model import Panels
@@ -65,15 +67,16 @@ def stages_of(order: Order) -> list[Stage]:
         capped = order.max_stocks is not None
         cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
         stages = [cost, Stage("setups", _fewest_setups)]
-    if order.min_offcut is not None or getattr(order, "stages", 2) > 2:
+    has_choices = order.min_offcut is not None or getattr(order, "stages", 2) > 2
+    if has_choices and methods.FINISHING.supports(rules_of(order)):
         stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
     if len(materials_of(order)) > 1:
         stages = [stage._replace(model=partial(Materials, stage.model)) for stage in stages]
     return stages
 
 
-def solve_aside(order: Order, parent: Scoreboard, work: float) -> tuple[Plan | None, bool]:
+def solve_aside(order: Order, parent: Bounds, work: float) -> tuple[Plan | None, bool]:
     """The first stage's best plan for a variant of the order within so much work, and whether that is proved."""
     model = stages_of(order)[0].model(order, parent.clock, None)
     solution = model.aside(parent, work)
-    return None if solution is None else Plan([*model.lay_out(solution)]), model.gate.proved
+    return None if solution is None else Plan([*model.lay_out(solution)]), model.incumbent.proved

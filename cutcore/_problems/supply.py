@@ -5,12 +5,13 @@ from fractions import Fraction
 from typing import TypeVar
 
 from .._exact import micro
+from .._kernels.fits import NO_LIMIT
 from .._order import LinearItem, SheetItem, most
 from .allot import Member
 
 T = TypeVar("T")
 
-PLENTY = 10**15
+PLENTY = NO_LIMIT
 """Stands for no limit: more than any order has pieces."""
 _LEAST_SIZE = 0.05
 """Of the dearest stock's. Lower would let a nearly free stock's small gains spoil the bound."""

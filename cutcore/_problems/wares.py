@@ -21,7 +21,7 @@ class Wares:
     turns: Sequence[bool]
     tiers: Sequence[Sequence[tuple[int, int | None]]]
     """By item: numbers of pieces, each with the price of leaving one out or None; the most wanted first."""
-    rooms: Sequence[tuple[int, int]]
+    capacities: Sequence[tuple[int, int]]
     prices: Sequence[int]
     available: Sequence[int]
     min_used: Sequence[int]
@@ -49,7 +49,7 @@ class Wares:
 
     def money(self, solution: Layouts) -> int | None:
         """What a solution costs, up to a constant. None if it passes a limit on the pieces or the stocks."""
-        used, money = [0] * len(self.rooms), self.setup_price * len(solution)
+        used, money = [0] * len(self.capacities), self.setup_price * len(solution)
         for layout, times in solution.items():
             used[layout.stock] += times
         if any(map(int.__gt__, used, self.available)) or not self.min_stocks <= sum(used) <= self.max_stocks:
@@ -69,7 +69,7 @@ class Wares:
         """Lower is better: the most in offcuts, then the fewest offcuts, third cuts and layouts."""
         kept = offcuts = thirds = 0
         for (stock, axis, strips), times in solution.items():
-            length, free = self.rooms[stock][axis], self.rooms[stock][1 - axis]
+            length, free = self.capacities[stock][axis], self.capacities[stock][1 - axis]
             gaps = []
             for strip, copies in strips:
                 gaps.append((length - sum([block.length * n for block, n in strip]), strip[0][0].height, copies))

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._kernels import packing, repack
+from .._kernels.sheets import packing, repack
 from .._search.clock import Clock
 from .layouts import Block, Layout, Layouts, Shape, Strip, made_by, pieces_in, ranked, stacked
 from .wares import Wares
@@ -38,7 +38,7 @@ class Picker:
 
         @lru_cache(_REMEMBERED)
         def measure(layout: Layout) -> tuple[int, float]:
-            pieces, (length, width) = pieces_in(layout.strips), wares.rooms[layout.stock]
+            pieces, (length, width) = pieces_in(layout.strips), wares.capacities[layout.stock]
             filled = sum(wares.sides[item][0] * wares.sides[item][1] * n for item, n in pieces.items())
             return pieces.total(), 1 - filled / (length * width)
 
@@ -75,9 +75,9 @@ class Window:
         areas = sum(math.prod(wares.sides[item]) * len(kinds) for item, kinds in pieces.items())
         self.mean_area = self.goods.rules.area_unit * areas / max(1, self.pieces)
         sheets = sum(chosen.values())
-        if len(wares.rooms) > 1 or not wares.prices[0] or self.pieces > sum(made_by(chosen, len(wares.sides))):
+        if len(wares.capacities) > 1 or not wares.prices[0] or self.pieces > sum(made_by(chosen, len(wares.sides))):
             sheets = min(
-                max(sheets, len(wares.rooms)) + _SPARE_SHEETS, self.pieces, wares.max_stocks - sum(rest.values())
+                max(sheets, len(wares.capacities)) + _SPARE_SHEETS, self.pieces, wares.max_stocks - sum(rest.values())
             )
         self._sheets = max(1, sheets)
         self.walk = self._load(pieces, self._sheets, random)
@@ -86,7 +86,7 @@ class Window:
             keys=np.empty(self.pieces + 1),
             touched=np.zeros(self._sheets, np.int64),
             spare=np.empty(self._sheets),
-            used=np.empty(len(wares.rooms), np.int64),
+            used=np.empty(len(wares.capacities), np.int64),
             scratch=np.empty((3, self.walk.sheets.cells.shape[1]), np.int64),
         )
         clock.work += _LOADING_WORK + self.pieces / _PIECES_PER_WORK + len(wares.sides) + _LAYOUT_WORK * len(rest)
@@ -116,7 +116,7 @@ class Window:
         for layout, times in self.rest.items():
             on_hand[layout.stock] -= times
         kinds = np.array([(*wares.sides[item], wares.turns[item], item) for item in self._items], np.int64)
-        stocks = np.array([(*wares.rooms[k], n, wares.min_used[k]) for k, n in enumerate(on_hand)], np.int64)
+        stocks = np.array([(*wares.capacities[k], n, wares.min_used[k]) for k, n in enumerate(on_hand)], np.int64)
         rules = packing.Rules(
             stages=wares.stages,
             exact=wares.exact,
@@ -128,7 +128,7 @@ class Window:
             offcut_length=wares.offcut[0],
             offcut_width=wares.offcut[1],
             kerf_across=wares.kerf_across,
-            area_unit=1 / max(a * b for a, b in wares.rooms),
+            area_unit=1 / max(a * b for a, b in wares.capacities),
         )
         return packing.Goods(kinds.reshape(-1, 4), stocks, rules)
 

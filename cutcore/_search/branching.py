@@ -77,26 +77,26 @@ class Brancher:
 
     def _choose(self, node: Node, point: Point, candidates: Sequence[Candidate]) -> Candidate:
         ranked = sorted(candidates, key=lambda candidate: -candidate.merit)
-        probes = self._problem.probes if self._relaxation.gate.clock.settings.strong_branching else 0
+        probes = self._problem.probes if self._relaxation.incumbent.clock.settings.strong_branching else 0
         if len(ranked) == 1 or not probes:
             return ranked[0]
         known = sorted((c for c in ranked if self._score(c)), key=lambda c: -(self._score(c) or 0))
         fresh = [c for c in ranked if not self._score(c)]
         tried = known[: max(probes // 2, probes - len(fresh))]
         tried += fresh[: probes - len(tried)]
-        master, allowed = self._relaxation.master, self._relaxation.allowed
+        master, cutoff = self._relaxation.master, self._relaxation.cutoff
         master.add_rows(candidate.row for candidate in tried)
-        master.activate(node, allowed)
+        master.activate(node, cutoff)
         master.solve()
         best, best_score = ranked[0], -1.0
         for candidate in tried:
             r, score = master.table.index[candidate.row.key], 1.0
             for up in (False, True):
                 limits = (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
-                gain = min(master.probe(r, *limits), allowed + 1) - point.value
+                gain = min(master.probe(r, *limits), cutoff + 1) - point.value
                 self._record(candidate.row.key, up, gain)
                 score *= max(gain, 0) + _LEAST_GAIN
-            self._relaxation.gate.check()
+            self._relaxation.incumbent.check()
             if score > best_score:
                 best, best_score = candidate, score
         return best

@@ -1,42 +1,57 @@
 """Time and work.
 
-Work is counted in rough microseconds from pivots and search steps. Every choice between techniques goes by work,
-never by time, which is why a proof gives the same plan on any machine load.
+Work is counted from pivots and search steps, in units of roughly a microsecond. Every choice between methods goes by
+work and never by time, which is why a proof gives the same plan under any load.
 """
 
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from .._host import try_thread
+from .._kernels.jit import WAIT_FOR_KERNEL
+from .._kernels.runtime.loader import LOADER
+from .._kernels.runtime.source import KernelSource
+from .cores import CORES, Ticket
 from .settings import Settings
 
 if TYPE_CHECKING:
     from .._kernels.arrays import Floats
 
 _FOREVER = 1e9
-"""Seconds. It stands for no limit, so that shares of the limit stay finite."""
+"""So many seconds stand for no limit, so that shares of the limit stay finite."""
+_ALARM_SLEEP = (0.005, 3600.0)
+"""The alarm sleeps at least and at most so many seconds at a time. The first is how late it may be."""
 
 
 class Halt(Exception):
-    """Unwinds a search for good: it is stopped, out of time or work, or has met its goal."""
+    """Unwinds a search for good, because it is stopped, is out of time or work, or has met its goal."""
 
 
 class Session:
-    """What all searches of one solve share."""
+    """What all searches of one solve share: its time, its seed, and its turn at a core."""
 
     def __init__(self, time_limit: float, seed: int, settings: Settings) -> None:
         self.started = time.perf_counter()
         self.limit = min(time_limit, _FOREVER)
         self.flag = bytearray(1)
-        """Set from other threads; kernels watch it."""
+        """Other threads set this when the search is to end, and kernels watch it."""
         self.waited = 0.0
-        """Seconds spent waiting for the kernels, which count neither against the limit nor in the result."""
+        """These seconds were spent waiting for kernels. They count neither against the limit nor in the result."""
         self.stopped = False
+        self.searching = False
+        """Whether the solve has got past its first plan."""
         self.phase = "first plan"
         self.seed = seed % 2**63
         self.settings = settings
         self.table: Floats | None = None
-        """Room for a knapsack table, which one pricer after another uses."""
+        """This is the memory for a knapsack table, which one pricer after another uses."""
+        self._ticket = Ticket()
+        self._paused = False
+        self._alarm: threading.Thread | None = None
+        self._ended = threading.Event()
 
     @property
     def seconds(self) -> float:
@@ -51,11 +66,88 @@ class Session:
         return bool(self.flag[0]) or self.left <= 0
 
     def expire(self) -> None:
+        """End the search as if its time were over. Any thread may call this."""
         self.flag[0] = 1
+        self._ticket.wake.set()
 
     def stop(self) -> None:
+        """End the search at the user's wish. Any thread may call this."""
         self.stopped = True
         self.expire()
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Hold a turn for the first plan, and give back all that the solve has taken when the block ends."""
+        token = WAIT_FOR_KERNEL.set(self._await_kernel)
+        try:
+            CORES.enter_urgent(self._ticket)
+            yield
+        finally:
+            WAIT_FOR_KERNEL.reset(token)
+            self.table = None
+            self._ended.set()
+            CORES.leave(self._ticket)
+            if self._alarm is not None:
+                self._alarm.join()
+
+    def begin_search(self, modules: Sequence[str]) -> None:
+        """Import these modules, set the alarm that interrupts kernels at the time limit, and wait for a core."""
+        if self.expired:
+            raise Halt
+        if not self.searching:
+            self.searching = True
+            if not (LOADER.has_requested(modules) and LOADER.has_read_cache):
+                self._await_cache(modules)
+            self._alarm = try_thread(self._ring_at_limit, "cutcore-alarm", daemon=True)
+            self._take_turn()
+
+    def request_kernels(self, modules: Sequence[str]) -> None:
+        """Load the cached kernels of these modules, and have the others compiled while the search goes on."""
+        if self.searching and not LOADER.has_requested(modules):
+            self._await_cache(modules)
+
+    def share_core(self) -> None:
+        """Wait for the next turn if this one is over."""
+        if CORES.crowded and CORES.should_give_way(self._ticket) and not self.expired:
+            self._take_turn()
+
+    def _take_turn(self) -> None:
+        CORES.enter_search(self._ticket, lambda: 0 if self.flag[0] else self.left)
+
+    def _ring_at_limit(self) -> None:
+        shortest, longest = _ALARM_SLEEP
+        while not self._ended.wait(min(max(self.left, shortest), longest)):
+            if not self._paused and self.left <= 0:
+                return self.expire()
+
+    def _await_cache(self, modules: Sequence[str]) -> None:
+        self._await(lambda: LOADER.request(modules), lambda: LOADER.has_read_cache, lambda: "loading")
+
+    def _await_kernel(self, kernel: KernelSource) -> None:
+        def phase() -> str:
+            return "compiling" if LOADER.needs_compiling(kernel) else "loading"
+
+        self._await(lambda: LOADER.hurry(kernel), lambda: kernel.compiled is not None, phase)
+
+    def _await(self, ask: Callable[[], None], done: Callable[[], bool], phase: Callable[[], str]) -> None:
+        """Wait for the loader with the clock stopped, and leave the core to others meanwhile."""
+
+        def over() -> bool:
+            self.phase = phase()
+            return done() or bool(self.flag[0])
+
+        if self.expired:
+            raise Halt
+        before, began, self._paused = self.phase, time.perf_counter(), True
+        CORES.leave(self._ticket)
+        try:
+            LOADER.wait(ask, over)
+        finally:
+            self.waited += time.perf_counter() - began
+            self.phase, self._paused = before, False
+        self._take_turn()
+        if self.flag[0]:
+            raise Halt
 
 
 class Clock:
@@ -65,7 +157,7 @@ class Clock:
         self.session, self.flag, self.seed, self.settings = session, session.flag, session.seed, session.settings
         self.work = 0.0
         self.checkpoint: Callable[[], None] = lambda: None
-        """Called wherever the search may be suspended."""
+        """This is called wherever the search may be suspended."""
 
     def enter(self, phase: str) -> None:
         """Say what the search is doing, for display."""
@@ -73,5 +165,6 @@ class Clock:
 
     def check(self) -> None:
         """Raise `Halt` if the time is over. A kernel's answer means nothing then."""
+        self.session.share_core()
         if self.session.expired:
             raise Halt

@@ -22,7 +22,7 @@ _FIX_WORK, _COLUMN_WORK = 150, 5
 class Diver:
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation, self._problem = relaxation, relaxation.problem
-        self._clock = relaxation.gate.clock
+        self._clock = relaxation.incumbent.clock
         self._random = np.random.default_rng(self._clock.seed)
         self._dives = 0
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.arrays import Floats
-from .._kernels.rows import COLUMN, FLOOR, KIND, LINEAR, MIXED, MIXED_STEPS, shape
+from .._kernels.lp.rows import COLUMN, FLOOR, LINEAR, MIXED, MIXED_STEPS, row_function
 from .columns import spans
 from .lp import LOWER, UPPER, VALUE
 from .master import Master
@@ -96,7 +96,7 @@ def _derive(master: Master, multipliers: Floats, mixed: bool) -> _Draft | None:
             sums[k] += extra
             room += extra * int(upper[j] - lower[j])
     kind, remainder = MIXED if mixed else FLOOR, room % d
-    coefficients = np.array([shape.py_func(kind, total, d, remainder) for total in sums.tolist()])  # type: ignore[attr-defined]
+    coefficients = np.array([row_function(kind, total, d, remainder) for total in sums.tolist()])
     high = room // d * (MIXED_STEPS if mixed else 1) + int((coefficients * lower[support]).sum())
     excess = float((coefficients * x[support]).sum()) - high
     if excess < _LEAST_EXCESS * (MIXED_STEPS if mixed else 1) or abs(high) > _LARGEST_LIMIT:
@@ -111,10 +111,16 @@ def _ancestors(row: Row) -> set[Row]:
 
 def _slopes(master: Master, weights: Floats) -> tuple[Floats, Floats, Floats, float]:
     """By feature: the weighted sum of the linear rows, and the estimates from above and below. Last, their reach."""
-    table, features = master.table.arrays, master.problem.features
-    owners, factors = np.arange(features).repeat(master.table.terms_of), weights[table.term_row]
-    own, _, high, low = table.terms.T
-    linear, most = table.facts[table.term_row, KIND] == LINEAR, sum(pricer.most for pricer in master.problem.pricers)
+    terms, features = master.table.arrays.terms, master.problem.features
+    owners, factors, own, high, low = (
+        terms["feature"],
+        weights[terms["row"]],
+        terms["weight"],
+        terms["upper"],
+        terms["lower"],
+    )
+    linear = master.table.arrays.records["kind"][terms["row"]] == LINEAR
+    most = sum(pricer.most for pricer in master.problem.pricers)
     slopes = own * linear, np.where(factors > 0, high, low), np.where(factors > 0, low, high)
     exact, upper, lower = (np.asarray(np.bincount(owners, factors * slope, features), float) for slope in slopes)
     sizes = np.abs(factors) * np.maximum(np.abs(high), np.abs(low))

@@ -1,10 +1,10 @@
 """HiGHS, for large or troubled master LPs."""
 
-import threading
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._host import try_thread
 from .._kernels.arrays import Floats, Ints, Matrix
 from .._late import late
 from .clock import Clock
@@ -81,8 +81,8 @@ def _run(highs: Any, clock: Clock) -> None:
             highspy.Highs.resetGlobalScheduler(False)  # or the thread's end can deadlock on Windows
 
     highs.cbSimplexInterrupt.subscribe(interrupt)
-    thread = threading.Thread(target=run, name="cutcore-highs")
-    thread.start()
+    if (thread := try_thread(run, "cutcore-highs")) is None:
+        return run()
     try:
         while thread.is_alive():
             thread.join(_POLL)

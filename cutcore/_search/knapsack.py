@@ -1,58 +1,86 @@
-"""The pricer for columns that are one knapsack: bars, strips of a sheet, and sheets of strips."""
+"""The pricer for columns that are one knapsack: bars, the strips of a sheet, and sheets of strips."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import knapsack, listing, pricing
-from .._kernels.arrays import Columns, Floats, Ints
-from .._kernels.pricing import Duals
-from .._kernels.rows import Rows
+from .._kernels.arrays import Columns, Floats, Ints, records, zeroed
+from .._kernels.fits import NO_LIMIT, PatternRules
+from .._kernels.lp.rows import Rows
+from .._kernels.pricing.pricing import Duals, Families, FamilyRecord, price
+from .._kernels.pricing.table import Sack, Slot, TableShape
 from .clock import Clock
 from .columns import Batch, Entries
-from .problem import Openings, Priced
+from .problem import OpenColumns, Priced
 from .rows import RowTable
 
-_MOST_CELLS = 22_000_000
-"""In the table: 176 MB."""
-_NO_LIMIT = 2**40
+
+@dataclass(frozen=True)
+class PricingTuning:
+    """How much a knapsack spends on its table, on its search, and on further columns."""
+
+    most_cells: int = 22_000_000
+    """The table has at most so many cells, or 176 MB. More make it exact for larger capacities."""
+    first_buckets: int = 1024
+    """The table starts with about this resolution, which then adapts."""
+    fewest_buckets: int = 128
+    """It never gets coarser, and heuristics use it so. Fewer fill it sooner, and lengthen the search."""
+    fine_buckets: int = 4096
+    """From this resolution on, a table is made exact at up to four times the size, and gets its second plane sooner."""
+    buckets_per_layer: int = 32
+    """A limit on pieces enters the table only if that leaves it so many buckets."""
+    cells_per_step: int = 25
+    """A step of the search costs as much as so many cells. More lead to finer tables."""
+    steps: int = 3000
+    """Every search may take so many steps. More find the best column at the first call, and slow early rounds."""
+    cells_per_free_step: int = 30
+    """It gets one more step for so many cells, and so about as much time again as its table took."""
+    effort_factor: int = 3
+    """Each rise in effort multiplies the steps by this."""
+    highest_effort: int = 25
+    """The steps grow no further, so that they fit 64 bits."""
+    fill_steps: int = 2000
+    """A heuristic's pattern, which need only be good, gets so many steps."""
+    fill_steps_per_slot: int = 4
+    """It gets so many more for each slot."""
+    columns: int = 10
+    """A round seeks at least so many columns. More save rounds, and slow the LP."""
+    slots_per_column: int = 4
+    """It seeks one more for so many slots."""
+    most_columns: int = 300
+    """It never seeks more."""
+    scarce_part: int = 3
+    """A round that brings less than one in so many of its columns shows that the table may be too coarse."""
+    entries_per_column: int = 16
+    """The varied columns get memory for so many slots each, on average. One that finds none is passed over."""
+
+
+TUNING = PricingTuning()
+
+_ANY_WASTE = 2**62
+_FILL_TOLERANCE = 1e-9
+"""A heuristic's pattern must be worth more than this."""
 _NO_DUALS, _NONE_BANNED = np.empty(0), np.empty(0, np.int64)
-_FIRST_BUCKETS, _FEWEST_BUCKETS, _FINE_BUCKETS = 1024, 128, 4096
-"""The table's resolution at first, at least (as in heuristics), and from where it is worth making exact."""
-_BUCKETS_PER_LAYER = 32
-"""A limit on pieces enters the table only if that leaves it so many buckets."""
-_CELLS_PER_STEP = 25
-"""A search step costs about as much as so many cells of the table."""
-_STEPS, _CELLS_PER_FREE_STEP, _EFFORT_FACTOR, _HIGHEST_EFFORT = 3000, 30, 3, 25
-"""A search gets some steps, about as much time again as its table took, and a factor for each rise in effort."""
-_FILL_STEPS, _FILL_STEPS_PER_SLOT, _FILL_TOLERANCE = 2000, 4, 1e-9
-"""For a heuristic's pattern, which need only be good."""
-_COLUMNS, _SLOTS_PER_COLUMN, _MOST_COLUMNS = 10, 4, 300
-"""Columns sought in a round. More save rounds, and slow the LP."""
-_LISTING_STEPS = 100
-"""For each pattern that a listing has room for."""
-_ENTRIES_PER_COLUMN = 16
-"""Room for the varied columns, on average. One that finds none is passed over."""
 
 
 def _pricing_work(steps: int, cells: int, slots: int, families: int) -> float:
-    """The call, the search, the table, and bounding each first slot in each open family."""
+    """Count the call, the search, the table, and the bound on each first slot in each open family."""
     return 60 + steps / 50 + cells / 2000 + slots * (4 + families) / 100
 
 
 class Family(NamedTuple):
-    """Patterns within one room. The first slot used lies in `leads`."""
+    """The patterns that share their rules, such as those of one stock or one strip height."""
 
-    room: int
+    rules: PatternRules
     leads: range
+    """The first slot that a pattern uses lies in this range."""
     size: float = 1.0
     """See `Pricer.sizes`."""
-    waste: int = 2**62
-    """The most room that may stay empty."""
-    min_used: int = 0
-    """The least sum of size * grain - kerf over the pieces."""
+    waste: int = _ANY_WASTE
+    """The rules imply that no more of the capacity stays free. Knowing that tightens the table."""
 
 
 class Knapsack:
@@ -63,126 +91,117 @@ class Knapsack:
         clock: Clock,
         base: int,
         features: int,
-        sizes: Sequence[int],
+        weights: Sequence[int],
         families: Sequence[Family],
         allowance: tuple[float, float],
         *,
+        droppable: bool,
         twins: Sequence[int] | int = -1,
         ends: Sequence[int] | None = None,
         most: Sequence[int] | None = None,
-        max_pieces: int | None = None,
-        max_slots: int = _NO_LIMIT,
-        grain: int = 1,
-        kerf: int = 0,
     ) -> None:
-        self.clock, self.base, self.allowance = clock, base, allowance
-        n = len(sizes)
+        """`Sack` explains `droppable`, and `Slot` explains `twins` and `ends`. `most` limits each slot's pieces."""
+        self.clock, self.base, self.allowance, self._droppable = clock, base, allowance, droppable
+        n = len(weights)
         self.slot_features = slice(base, base + n)
         self.family_features = slice(base + n, base + n + len(families))
-        self.slots = np.zeros((9, n), np.int64)
-        self.slots[knapsack.SIZE], self.slots[knapsack.TWIN] = sizes, twins
-        self.slots[knapsack.END] = n if ends is None else ends
-        described = [(f.room, f.leads.start, f.leads.stop, f.waste, f.min_used, 0, 1) for f in families]
-        self.families = np.array(described, np.int64).T.copy()
-        self._waste = np.minimum(self.families[pricing.MOST_WASTE], self.families[pricing.ROOM])
-        self.sizes = np.zeros(features)
-        self.sizes[self.family_features] = [family.size for family in families]
-        self._described = pricing.Families(base, self.families, self.sizes[self.family_features])
-        self.room = max(family.room for family in families)
-        self._most = np.inf if most is None else np.array(most, float)
-        self.most = np.zeros(features)
-        self.most[self.slot_features] = np.minimum(self.room // self.slots[knapsack.SIZE], self._most)
-        self.most[self.family_features] = 1
-        layers = (
-            1 if max_pieces is None or (max_pieces + 1) * (n + 2) * _BUCKETS_PER_LAYER > _MOST_CELLS else max_pieces + 1
-        )
-        self.setup = np.array([0, layers, 0, max_pieces or _NO_LIMIT, grain, kerf, 0, 0, 0, 0, max_slots], np.int64)
-        self._exact = (n + 2) * layers * (self.room + 1) <= _MOST_CELLS
-        self._finest = max(1, _MOST_CELLS // (2 * (n + 2) * layers))
-        self.buckets = min(_FIRST_BUCKETS, self._finest)
-        self._no_rows: Rows | None = None
-        self.want = min(_COLUMNS + n // _SLOTS_PER_COLUMN, _MOST_COLUMNS) if clock.settings.many_columns else 1
+        self.slots = zeroed(Slot, n)
+        self.slots["weight"], self.slots["twin"], self.slots["end"] = weights, twins, n if ends is None else ends
+        described = [(family.leads.start, family.leads.stop, family.waste, 0, 1, family.size) for family in families]
+        rules = records(PatternRules, [family.rules for family in families])
+        self.families = Families(base, records(FamilyRecord, described), rules)
+        self._capacities = rules["capacity"].copy()
+        self._max_waste: Ints = np.minimum(self.families.records["max_waste"], self._capacities)
+        self.capacity = max(family.rules.capacity for family in families)
 
-    def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
-        self.slots[knapsack.HASH] = openings.hashes[self.slot_features]
-        self.families[pricing.FAMILY_HASH] = openings.hashes[self.family_features]
-        self._open(openings)
-        self.setup[knapsack.EFFORT] = 2 if effort == 1 and self.buckets > _FINE_BUCKETS else effort
-        sack = self.sack(self.buckets)
-        budget = (_STEPS + self._cells // _CELLS_PER_FREE_STEP) * _EFFORT_FACTOR ** min(effort, _HIGHEST_EFFORT)
-        priced, steps = self._run(duals, sack, budget, self.want)
-        scarce = effort and 3 * len(priced.columns.keys) < self.want
+        self.sizes = np.zeros(features)
+        self.sizes[self.family_features] = self.families.records["size"]
+        self._slot_limits = np.inf if most is None else np.array(most, float)
+        self.most = np.zeros(features)
+        self.most[self.slot_features] = np.minimum(self.capacity // self.slots["weight"], self._slot_limits)
+        self.most[self.family_features] = 1
+
+        max_pieces = max(family.rules.max_pieces for family in families)
+        layered = max_pieces < NO_LIMIT and (max_pieces + 1) * (n + 2) * TUNING.buckets_per_layer <= TUNING.most_cells
+        self._layers = max_pieces + 1 if layered else 1
+        self._shapes = zeroed(TableShape, 1)
+        self._shape = self._shapes[0]
+        self._shape["layers"], self._shape["max_pieces"] = self._layers, max_pieces
+        self._may_be_exact = (n + 2) * self._layers * (self.capacity + 1) <= TUNING.most_cells
+        self._most_buckets = max(1, TUNING.most_cells // (2 * (n + 2) * self._layers))
+        self.buckets = min(TUNING.first_buckets, self._most_buckets)
+        self._no_rows: Rows | None = None
+        many = min(TUNING.columns + n // TUNING.slots_per_column, TUNING.most_columns)
+        self._wanted = many if clock.settings.many_columns else 1
+
+    def price(self, duals: Duals, open_columns: OpenColumns, effort: int) -> Priced:
+        """See `Pricer.price`."""
+        self.slots["hash"] = open_columns.hashes[self.slot_features]
+        self.families.records["hash"] = open_columns.hashes[self.family_features]
+        self._restrict(open_columns.limit, self._waste_allowed(open_columns))
+        sack = self.sack(self.buckets, 2 if effort == 1 and self.buckets > TUNING.fine_buckets else effort)
+        budget = TUNING.steps + self._cells // TUNING.cells_per_free_step
+        budget *= TUNING.effort_factor ** min(effort, TUNING.highest_effort)
+        priced, steps = self._run(duals, sack, budget, self._wanted)
+        scarce = effort and TUNING.scarce_part * len(priced.columns.keys) < self._wanted
         if priced.complete or scarce:  # while columns come, a loose bound will do
-            self.balance(steps, self._cells)
+            self.adapt_resolution(steps, self._cells)
         return priced
 
-    def sack(self, buckets: int) -> knapsack.Sack:
-        """Set the resolution to about so many buckets, and make room for the table."""
-        shift, session = (self.room // buckets).bit_length(), self.clock.session
-        if self._exact and shift <= 1 + (buckets > _FINE_BUCKETS):  # worth a few times the size
-            shift = 0
-        self.setup[knapsack.SHIFT], self.setup[knapsack.BUCKETS] = shift, (self.room >> shift) + 1
-        rows = (self.slots.shape[1] + 2) * (2 if shift and self.setup[knapsack.EFFORT] > 1 else 1)
-        self._cells = rows * int(self.setup[knapsack.LAYERS]) * ((self.room >> shift) + 1)
-        if session.table is None or len(session.table) < self._cells:
-            session.table = np.empty(self._cells)
-        return knapsack.Sack(self.slots, self.setup, session.table, session.flag)
-
-    def balance(self, steps: int, cells: int) -> None:
-        """A finer table saves search steps. Keep the cost of the two in balance."""
-        if self.setup[knapsack.SHIFT] and _CELLS_PER_STEP * steps > 2 * cells:
-            self.buckets = min(2 * self.buckets, self._finest)
-        elif _CELLS_PER_STEP * steps < cells // 4 and self.buckets > _FEWEST_BUCKETS:
-            self.buckets //= 2
-
     def fill(self, worth: Floats, limit: Floats) -> Entries | None:
-        """A pattern of high worth per size of its family, for heuristics. Both arrays go by feature."""
+        """Return a pattern of high worth for its family's size, for heuristics. Both arrays go by feature."""
         if self._no_rows is None:
             self._no_rows = RowTable(len(worth)).arrays
         duals = Duals(self._no_rows, _NO_DUALS, -worth, _NONE_BANNED, _FILL_TOLERANCE)
-        self._limit(limit, self._waste)
-        self.setup[knapsack.EFFORT] = 0
-        sack, budget = self.sack(min(_FEWEST_BUCKETS, self._finest)), _FILL_STEPS_PER_SLOT * self.slots.shape[1]
-        columns = self._run(duals, sack, _FILL_STEPS + budget, 1)[0].columns
+        self._restrict(limit, self._max_waste)
+        sack = self.sack(min(TUNING.fewest_buckets, self._most_buckets))
+        columns = self._run(duals, sack, TUNING.fill_steps + TUNING.fill_steps_per_slot * len(self.slots), 1)[0].columns
         return columns.column(0).entries if len(columns.keys) else None
 
-    def listing(self, profits: Floats, openings: Openings, most: int) -> Batch | None:
-        """The open patterns with a profit of at least 0, unless there are more than `most`. For a base of 0 only."""
-        self._open(openings)
-        self.setup[knapsack.EFFORT] = 0
-        sack, ptr = self.sack(min(_FINE_BUCKETS, self._finest)), np.zeros(most + 1, np.int64)
-        features, values = np.empty((2, _ENTRIES_PER_COLUMN * most), np.int64)
-        out = Columns(ptr, features, values, np.empty(most, np.int64))
-        n, steps = listing.list_patterns(sack, self.families, profits, _LISTING_STEPS * most, out)
-        self.clock.check()
-        self.clock.work += _pricing_work(steps, self._cells, 0, 0)
-        if n <= 0:
-            return None
-        features, values = features[: ptr[n]], values[: ptr[n]]
-        return Batch(ptr[: n + 1], features, values, np.add.reduceat(openings.hashes[features] * values, ptr[:n]))
+    def sack(self, buckets: int, effort: int = 0) -> Sack:
+        """Shape the table for about so many buckets, and return the knapsack as kernels take it."""
+        shift, session = (self.capacity // buckets).bit_length(), self.clock.session
+        if self._may_be_exact and shift <= 1 + (buckets > TUNING.fine_buckets):
+            shift = 0
+        buckets = (self.capacity >> shift) + 1
+        self._shape["shift"], self._shape["buckets"], self._shape["effort"] = shift, buckets, effort
+        planes = 2 if shift and effort > 1 else 1
+        self._cells = (len(self.slots) + 2) * planes * self._layers * buckets
+        if session.table is None or len(session.table) < self._cells:
+            session.table = np.empty(self._cells)
+        return Sack(self.slots, self._shapes, session.table, self._droppable, session.flag)
 
-    def _open(self, openings: Openings) -> None:
-        waste = self._waste
-        if openings.waste_left < math.inf and openings.waste is not None:
-            left = openings.waste_left - (openings.waste[self.family_features] - self.families[pricing.ROOM])
-            waste = np.minimum(waste, np.floor(left.clip(-1, 2.0**61)).astype(np.int64))
-        self._limit(openings.limit, waste)
+    def adapt_resolution(self, steps: int, cells: int) -> None:
+        """Keep the cost of the table and that of the search in balance, since a finer table saves steps."""
+        if self._shape["shift"] and TUNING.cells_per_step * steps > 2 * cells:
+            self.buckets = min(2 * self.buckets, self._most_buckets)
+        elif TUNING.cells_per_step * steps < cells // 4 and self.buckets > TUNING.fewest_buckets:
+            self.buckets //= 2
 
-    def _limit(self, limit: Floats, waste: Ints) -> None:
-        self.slots[knapsack.LIMIT] = np.minimum(limit[self.slot_features], self._most)
-        self.families[pricing.MOST_WASTE] = waste
-        self.families[pricing.OPEN] = opened = (limit[self.family_features] >= 1) & (waste >= 0)
-        loose = (waste >= self.families[pricing.ROOM])[opened].any()
-        self.setup[knapsack.WASTE] = 2**62 if loose else waste[opened].max(initial=0)
+    def _waste_allowed(self, open_columns: OpenColumns) -> Ints:
+        """Return how much of its capacity each family may leave free, or -1 if even a full pattern wastes too much."""
+        if open_columns.waste_left == math.inf or open_columns.waste is None:
+            return self._max_waste
+        left = open_columns.waste_left - (open_columns.waste[self.family_features] - self._capacities)
+        whole: Ints = np.floor(left.clip(-1, 2.0**61)).astype(np.int64)
+        return np.minimum(self._max_waste, whole)
 
-    def _run(self, duals: Duals, sack: knapsack.Sack, budget: int, want: int) -> tuple[Priced, int]:
-        slots = self.slots.shape[1]
-        ptr, keys = np.zeros(want + 1, np.int64), np.empty(want, np.int64)
-        entries = slots + 2 + _ENTRIES_PER_COLUMN * want
+    def _restrict(self, limit: Floats, waste: Ints) -> None:
+        self.slots["limit"] = np.minimum(limit[self.slot_features], self._slot_limits)
+        self.families.records["max_waste"] = waste
+        self.families.records["is_open"] = is_open = (limit[self.family_features] >= 1) & (waste >= 0)
+        self._open_families = int(np.count_nonzero(is_open))
+        unlimited = (waste >= self._capacities)[is_open].any()
+        self._shape["max_waste"] = _ANY_WASTE if unlimited else waste[is_open].max(initial=0)
+
+    def _run(self, duals: Duals, sack: Sack, budget: int, wanted: int) -> tuple[Priced, int]:
+        """Call the kernel for so many columns. Returns what it found, and its steps."""
+        ptr, keys = np.zeros(wanted + 1, np.int64), np.empty(wanted, np.int64)
+        entries = len(self.slots) + 2 + TUNING.entries_per_column * wanted
         features, values = np.empty(entries, np.int64), np.empty(entries, np.int64)
-        n, rate, complete, steps, cells = pricing.price(
-            duals, sack, self._described, budget, Columns(ptr, features, values, keys)
+        n, rate, complete, steps, cells = price(
+            duals, sack, self.families, budget, Columns(ptr, features, values, keys)
         )
         self.clock.check()
-        self.clock.work += _pricing_work(steps, cells, slots, int(np.count_nonzero(self.families[pricing.OPEN])))
+        self.clock.work += _pricing_work(steps, cells, len(self.slots), self._open_families)
         return Priced(Batch(ptr[: n + 1], features[: ptr[n]], values[: ptr[n]], keys[:n]), rate, complete), steps

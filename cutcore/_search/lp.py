@@ -7,7 +7,7 @@ take away activity at a penalty. So the LP is always feasible.
 import numpy as np
 
 from .._kernels.arrays import Floats, FloatTable, Ints, Matrix
-from .._kernels.simplex import OPTIMAL, Tableau, simplex
+from .._kernels.lp.simplex import OPTIMAL, Tableau, simplex
 from .clock import Clock
 from .columns import spans
 from .highs import AT_LOWER, AT_UPPER, BASIC, Program, Start, solve_lp

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .._kernels.arrays import Floats, Ints, Matrix
-from .._kernels.pricing import Duals
-from .._kernels.rows import Limits, bound_columns, fill_matrix
+from .._kernels.lp.rows import Limits, bound_columns, fill_matrix
+from .._kernels.pricing.pricing import Duals
 from .columns import Batch, Column, hashes
 from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp
 from .node import Basis, Node, Point
-from .problem import Openings, Priced, Pricer, Problem
+from .problem import OpenColumns, Priced, Pricer, Problem
 from .rows import Row, RowTable, scale_for
 
 PENALTY = 30.0
@@ -39,7 +39,7 @@ class Master:
     """The LP counts the objective in `unit` steps, a power of two. Duals here are for unscaled rows."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.clock = problem, problem.gate.clock
+        self.problem, self.clock = problem, problem.incumbent.clock
         self.hashes = hashes(problem.features)
         self.table, self.lp = RowTable(problem.features), Lp(self.clock)
         self.columns = Batch.of([], self.hashes)
@@ -103,8 +103,8 @@ class Master:
             self.clock.work += _COLUMNS_WORK
         return len(fresh)
 
-    def activate(self, node: Node, allowed: int) -> bool:
-        """Take on a node's limits, for objectives up to `allowed`. False if they plainly leave no solution."""
+    def activate(self, node: Node, cutoff: int) -> bool:
+        """Take on a node's limits, for objectives up to `cutoff`. False if they plainly leave no solution."""
         decisions = list(node.path())
         by_row = [(target, low, high) for target, low, high in decisions if isinstance(target, Row)]
         by_column = [(target, low, high) for target, low, high in decisions if isinstance(target, Column)]
@@ -131,7 +131,7 @@ class Master:
             np.maximum.at(lower, at, [low for _, low, _ in by_column])
             np.minimum.at(upper, at, [high for _, _, high in by_column])
         self.banned = np.sort(self.columns.keys[upper < math.inf])
-        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, allowed):
+        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, cutoff):
             self.low = self.high = np.zeros(len(self.low))
             return False
         slacks, own = self.lp.slacks, self.lp.variables[UPPER, : 3 * self.lp.rows]
@@ -159,7 +159,7 @@ class Master:
         columns = np.array([self.place[key] for key in saved.columns.tolist() if key in self.place], np.int64)
         self.lp.restart(np.concatenate([own[own >= 0], 3 * new, columns + 3 * m]))
 
-    def _propagate(self, lower: Floats, upper: Floats, allowed: int) -> bool:
+    def _propagate(self, lower: Floats, upper: Floats, cutoff: int) -> bool:
         """Close the columns that do not fit beside the fixed ones, by quantity or by waste."""
         chosen, settings = np.flatnonzero(lower), self.clock.settings
         self.fixed = self.lp.activity(chosen, lower[chosen]) / self.table.scale
@@ -169,8 +169,8 @@ class Master:
         room += np.where(self.high > 2.0**52, self.high * 1e-12, 0)  # such sums are no longer exact
         if (room[self.table.packing] < 0).any():
             return False
-        capped = self.narrows and settings.waste_cap and self.problem.waste is not None
-        self.waste_left = self.problem.waste_budget(allowed) if capped else math.inf
+        capped = self.narrows and self.problem.waste is not None
+        self.waste_left = self.problem.waste_budget(cutoff) if capped else math.inf
         if self.waste_left < math.inf:
             spent = self._waste * self.fixed_features
             self.waste_left += 1e-9 + 1e-12 * (abs(self.waste_left) + np.abs(spent).sum() + self._waste.max())
@@ -215,20 +215,19 @@ class Master:
     def price(self, pricer: Pricer, y: Floats, cost: Floats, effort: int) -> Priced:
         """Have a pricer search the active node's columns, under these duals and feature costs."""
         duals = Duals(self.table.arrays, y, cost, self.banned, self.tolerance)
-        return pricer.price(duals, self.openings, effort)
+        return pricer.price(duals, self.open_columns, effort)
 
     @property
-    def openings(self) -> Openings:
-        return Openings(self.limit, self.problem.waste, self.waste_left, self.hashes)
+    def open_columns(self) -> OpenColumns:
+        return OpenColumns(self.limit, self.problem.waste, self.waste_left, self.hashes)
 
     def duals(self) -> Floats:
         return self.admissible(self.lp.y * self.table.scale)
 
     def reduced_costs(self, y: Floats) -> Floats:
         """By feature, while all rows are plain sums."""
-        terms = self.table.arrays
-        owners = np.arange(len(self.cost)).repeat(np.diff(terms.first))
-        reduced: Floats = self.cost - np.bincount(owners, y[terms.term_row], len(self.cost))
+        terms = self.table.arrays.terms
+        reduced: Floats = self.cost - np.bincount(terms["feature"], y[terms["row"]], len(self.cost))
         return reduced
 
     def dual_terms(self, y: Floats) -> Floats:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._kernels.arrays import Floats, Ints, IntTable
-from .._kernels.mixes import Listing, Region, cheapest_mixes
+from .._kernels.lp.mixes import Listing, Region, cheapest_mixes
 from .clock import Clock
 from .node import Decision, Node
 from .relax import Relaxation
@@ -47,18 +47,18 @@ class MixTable:
         self._worth, self._needs = np.column_stack([self._worth, worth / scale]), np.append(self._needs, need / scale)
         return need
 
-    def cheapest(self, least: int, allowed: int, spare: float = 0, most: int = 1) -> tuple[IntTable, bool]:
+    def cheapest(self, least: int, cutoff: int, spare: float = 0, most: int = 1) -> tuple[IntTable, bool]:
         """Within these costs, and with so much to spare in each inequality. Also whether the search was complete."""
-        clock, stocks, region = self._clock, len(self._prices), self._region(spare, allowed)
+        clock, stocks, region = self._clock, len(self._prices), self._region(spare, cutoff)
         speed = _STEPS_PER_WORK / (1 + region.needs.shape[1] / _INEQUALITIES_PER_STEP)
         steps = int(speed * (_LISTING_WORK + _LISTING_SHARE * clock.work) / (_ROOMY_HASTE if spare else 1))
         out = Listing(np.empty((most, stocks), np.int64), np.empty(most, np.int64), np.empty((3, stocks), np.int64))
-        found, left = cheapest_mixes(region, least, allowed, steps, clock.flag, out)
+        found, left = cheapest_mixes(region, least, cutoff, steps, clock.flag, out)
         clock.check()
         clock.work += _CALL_WORK + (steps - left) / speed
         return out.mixes[np.argsort(out.costs[:found], kind="stable")][:, self._order.argsort()], left >= 0
 
-    def _region(self, spare: float, allowed: int) -> Region:
+    def _region(self, spare: float, cutoff: int) -> Region:
         """Each inequality stands once for each rate: the best of the later stocks, that of the plentiful, and 0."""
         prices, highest, own = (
             self._prices[self._order, None],
@@ -77,7 +77,7 @@ class MixTable:
             ]
         )
         needs = np.empty(best.shape)
-        needs[0] = np.tile(self._needs + spare, len(choices) + 1) - _ROUNDING * allowed
+        needs[0] = np.tile(self._needs + spare, len(choices) + 1) - _ROUNDING * cutoff
         return Region(prices.ravel(), highest.ravel(), worth, rates, extras, needs)
 
 
@@ -87,8 +87,8 @@ class Mixes:
     def __init__(self, relaxation: Relaxation, root: Node, rows: Sequence[Row]) -> None:
         self._relaxation, self._root, self._rows = relaxation, root, rows
         self._prices = np.array([row.price for row in rows], np.int64)
-        highest = np.array([min(row.high, relaxation.allowed // row.price) for row in rows], np.int64)
-        self._table = MixTable(relaxation.gate.clock, self._prices, highest, root.bound)
+        highest = np.array([min(row.high, relaxation.cutoff // row.price) for row in rows], np.int64)
+        self._table = MixTable(relaxation.incumbent.clock, self._prices, highest, root.bound)
         self._waiting = np.empty((0, len(rows)), np.int64)
         self._taken: dict[bytes, int] = {}
         self.bound: float = math.ceil(root.bound)
@@ -96,14 +96,14 @@ class Mixes:
 
     @staticmethod
     def suits(relaxation: Relaxation, root: Node) -> bool:
-        return not root.decisions and 0 < root.bound <= relaxation.allowed < LARGEST
+        return not root.decisions and 0 < root.bound <= relaxation.cutoff < LARGEST
 
     def advance(self) -> Node | None:
         """Raise the bound, refute a mix, or return its node. If listing is too slow, the node is for all the rest."""
         if not len(self._waiting):
             self._taken = {mix: cost for mix, cost in self._taken.items() if cost >= self.bound}
             listed, complete = self._table.cheapest(
-                int(self.bound), self._relaxation.allowed, 0, _LISTED + len(self._taken)
+                int(self.bound), self._relaxation.cutoff, 0, _LISTED + len(self._taken)
             )
             if not complete:
                 rest = self._root.child()
@@ -121,8 +121,8 @@ class Mixes:
     def roomy(self, share: float) -> Node | None:
         """For a dive: a cheap mix with this share of the gap to spare, as upper limits."""
         for _ in range(_ROOMY_TRIES):
-            least, allowed = self._least, self._relaxation.allowed
-            if not len(listed := self._table.cheapest(least, allowed, share * (allowed - least))[0]):
+            least, cutoff = self._least, self._relaxation.cutoff
+            if not len(listed := self._table.cheapest(least, cutoff, share * (cutoff - least))[0]):
                 break
             if self._is_possible(listed[0]):
                 return self._node(0 * listed[0], listed[0], self._root.bound)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.arrays import Floats, FloatTable, Ints, Matrix
-from .._kernels.pool import PART, Hunt, search_pool
-from .._kernels.simplex import Tableau
+from .._kernels.lp.pool import PART, Hunt, search_pool
+from .._kernels.lp.simplex import Tableau
 from . import rows
 from .clock import Clock
 from .columns import Batch, spans
@@ -45,7 +45,7 @@ class Pool:
     """Its rows are the problem's own, and last the number of stocks that are not remnants."""
 
     def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation, self._problem, self._clock = relaxation, relaxation.problem, relaxation.gate.clock
+        self._relaxation, self._problem, self._clock = relaxation, relaxation.problem, relaxation.incumbent.clock
         self._random = np.random.default_rng(self._clock.seed)
         self._table = RowTable(self._problem.features)
         stocks = [term.feature for row in self._problem.stock_rows if row.high > 1 for term in row.terms]
@@ -56,7 +56,7 @@ class Pool:
 
     def search(self, root: Node, work: float) -> None:
         relaxation, master, end = self._relaxation, self._relaxation.master, self._clock.work + work
-        if not master.activate(root, relaxation.allowed):
+        if not master.activate(root, relaxation.cutoff):
             return
         own = master.lp.slacks[:, : len(self._problem.rows)]
         low, high = np.append(own[LOWER], 0), np.append(own[UPPER], math.inf)
@@ -66,7 +66,7 @@ class Pool:
         lp.solve(_TOLERANCE)
         stocks = lp.slacks[VALUE, -1]
         while self._clock.work < end and len(cost):
-            relaxation.gate.check()
+            relaxation.incumbent.check()
             lp.slacks[LOWER : UPPER + 1, -1] = math.floor(stocks + self._random.random())
             lp.columns[COST] = cost * (1 + _JITTER * self._random.random(len(cost)))
             lp.solve(_TOLERANCE)
@@ -96,7 +96,7 @@ class Pool:
         unique = columns.take(first)
         lp = listed_lp(self._clock, master.matrix(unique, self._table), unique.dot(master.cost), low, high)
         lp.solve(_TOLERANCE)
-        gap = self._relaxation.allowed / master.unit - float((lp.variables[COST] * lp.variables[VALUE]).sum())
+        gap = self._relaxation.cutoff / master.unit - float((lp.variables[COST] * lp.variables[VALUE]).sum())
         rank = lp.columns[REDUCED] - lp.columns[VALUE]
         kept = np.argsort(rank, kind="stable")[:_KEPT_COLUMNS]
         kept = first[kept[rank[kept] <= gap + WHOLE]]
@@ -109,7 +109,7 @@ class Pool:
         """Search the LP of the `chosen` columns, which add to those that are `fixed`."""
         unit, variables = self._relaxation.master.unit, self._variables(chosen)
         goal, history = (
-            Goal((self._relaxation.allowed + 0.5) / unit - spent, 0.5 / unit, _NODES),
+            Goal((self._relaxation.cutoff + 0.5) / unit - spent, 0.5 / unit, _NODES),
             self._history[variables],
         )
         found = whole_solution(lp, goal, self._random, history)

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from .._kernels.arrays import Floats, Ints
-from .._kernels.pricing import Duals
+from .._kernels.pricing.pricing import Duals
 from .columns import Batch, Entries
-from .gate import Scoreboard
+from .incumbent import Bounds
 from .node import Decision, Point
 from .rows import Row
 
@@ -22,7 +22,7 @@ class Priced(NamedTuple):
     """False if more effort might find a column or lower the rate."""
 
 
-class Openings(NamedTuple):
+class OpenColumns(NamedTuple):
     """What a node leaves open to a further column."""
 
     limit: Floats
@@ -44,7 +44,7 @@ class Pricer(Protocol):
     allowance: tuple[float, float]
     """(a, b) for a + b * the objective, in steps."""
 
-    def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
+    def price(self, duals: Duals, open_columns: OpenColumns, effort: int) -> Priced:
         """Each step of `effort` allows several times the work."""
 
 
@@ -68,7 +68,7 @@ class Cutting(NamedTuple):
 class Problem(ABC):
     """The value of a solution is `offset` + `step` * the sum of price * activity over `rows`."""
 
-    gate: Scoreboard
+    incumbent: Bounds
     step: int = 1
     offset: int = 0
     ceiling: int
@@ -118,7 +118,7 @@ class Problem(ABC):
 
     @abstractmethod
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        """Offer a whole solution to the gate. False if, checked exactly, it is none."""
+        """Offer a whole solution to the incumbent. False if, checked exactly, it is none."""
 
     def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
         """Columns, and their values, that some best solution has, if its objective is at most this."""

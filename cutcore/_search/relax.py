@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._kernels.arrays import Floats
-from .gate import Steps
+from .incumbent import Steps
 from .master import Master
 from .node import Node, Point
 from .problem import Problem
@@ -29,25 +29,25 @@ _ROUND_WORK = 80
 
 class Relaxation:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.gate = problem, problem.gate
-        self.master, self.steps = Master(problem), Steps(problem.gate, problem.offset, problem.step)
+        self.problem, self.incumbent = problem, problem.incumbent
+        self.master, self.steps = Master(problem), Steps(problem.incumbent, problem.offset, problem.step)
         self.settles_early = True
-        """Off where the LP's own value is wanted, not only its bound on whole solutions."""
+        """A benchmark turns this off to get the LP's own value, and not only its bound on whole solutions."""
         self.certificate: tuple[Floats, list[float], bool] | None = None
         """What last raised the node's bound: duals, the pricers' rates, and whether the columns had their costs."""
         self._center: Floats | None = None
         self._center_bound, self._weight = -math.inf, 0.0
 
     @property
-    def allowed(self) -> int:
+    def cutoff(self) -> int:
         """The highest objective, in steps, that would be an improvement."""
-        return self.steps.allowed(self.problem.ceiling)
+        return self.steps.cutoff(self.problem.ceiling)
 
     def report(self, bound: float) -> None:
-        if bound > self.allowed:
-            self.gate.exhaust()
+        if bound > self.cutoff:
+            self.incumbent.exhaust()
         elif bound > -math.inf:
-            self.gate.raise_bound(self.steps.value(math.ceil(bound)))
+            self.incumbent.raise_bound(self.steps.value(math.ceil(bound)))
 
     def solve(
         self,
@@ -64,7 +64,7 @@ class Relaxation:
         `guess`, which is in steps and covers the problem's own rows.
         """
         master, self.certificate = self.master, None
-        if node.bound > self.allowed or not master.activate(node, self.allowed):
+        if node.bound > self.cutoff or not master.activate(node, self.cutoff):
             node.bound = math.inf
             return None
         self._center, self._center_bound, penalty = None, -math.inf, master.penalty
@@ -72,7 +72,7 @@ class Relaxation:
             self._center = np.pad(guess / master.unit, (0, master.lp.rows - len(guess)))  # rows are settled only now
             self._price(node, self._center, 0)
         while True:
-            self.gate.check()
+            self.incumbent.check()
             master.drop_columns()
             value, feasible = master.solve()
             if feasible and not master.costed:
@@ -81,7 +81,7 @@ class Relaxation:
             added = self._generate(node, value if feasible else math.inf, tenacity)
             if watch is not None:
                 watch()
-            if node.bound > self.allowed:
+            if node.bound > self.cutoff:
                 return None
             if added:
                 continue
@@ -95,9 +95,9 @@ class Relaxation:
                 master.weigh(penalty)
 
     def _is_settled(self, node: Node, value: float) -> bool:
-        if node.bound == -math.inf or node.bound > self.allowed:
-            return node.bound > self.allowed
-        goal = min(max(math.ceil(node.bound), self.steps.proven()), self.allowed)
+        if node.bound == -math.inf or node.bound > self.cutoff:
+            return node.bound > self.cutoff
+        goal = min(max(math.ceil(node.bound), self.steps.proven()), self.cutoff)
         patience = (_NODE_PATIENCE if node.depth else _ROOT_PATIENCE) * self.settles_early
         return value <= node.bound + max(
             patience * (goal - node.bound), _SETTLED * min(self.master.unit, _LARGEST_UNIT)
@@ -108,10 +108,10 @@ class Relaxation:
         master, duals, effort = self.master, self.master.duals(), 0
         smooth = self._center is not None and master.costed
         self._weight = (_SMOOTHING if master.lp.pivots else self._weight - _SMOOTHING / 2) if smooth else 0
-        clock = self.gate.clock
+        clock = self.incumbent.clock
         end = clock.work + tenacity * (_HEAD_START + clock.work)
         while not self._is_settled(node, value) and (clock.work < end or not effort):
-            self.gate.check()
+            self.incumbent.check()
             y = duals
             if self._center is not None and self._weight > 0:
                 y = self._weight * self._center + (1 - self._weight) * duals
@@ -130,7 +130,7 @@ class Relaxation:
         found = [master.price(pricer, y, cost, effort) for pricer in self.problem.pricers]
         rates = [priced.rate for priced in found]
         bound = master.bound(y, rates)
-        self.gate.clock.work += _ROUND_WORK
+        self.incumbent.clock.work += _ROUND_WORK
         if not master.costed:
             bound = math.inf if bound > 0 else -math.inf
         elif self._center is not None and bound > self._center_bound:

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import rows as kernel
-from .._kernels.arrays import Ints
+from .._kernels.arrays import Floats, Ints, joined, records, zeroed
+from .._kernels.lp.rows import COLUMN, FLOOR, LINEAR, MIXED, STEP, ParentRecord, RowRecord, Rows, TermRecord
 
 INF = math.inf
-_ROW = 5
-"""In a table, a term's own fields are followed by its row."""
 
 
 class Term(NamedTuple):
@@ -40,7 +38,7 @@ class Row:
     """The LP need not enforce `high`, because the problem can repair a solution that passes it."""
     scale: float = 1.0
     """A power of two that brings the coefficients near 1."""
-    kind: int = kernel.LINEAR
+    kind: int = LINEAR
     p: float = 1.0
     q: float = 0.0
     monotone: bool = False
@@ -87,47 +85,42 @@ def holding(key: Hashable, least: Sequence[tuple[int, int]]) -> Row:
     """The number of columns that have at least so much of each of these features."""
     total = sum(amount for _, amount in least)
     terms = [Term(feature, 1, amount, 1 / total, 0) for feature, amount in least]
-    return Row(key, terms, kind=kernel.STEP, p=total, monotone=True)
+    return Row(key, terms, kind=STEP, p=total, monotone=True)
 
 
 class RowTable:
-    """Rows as the arrays that kernels read."""
+    """Holds rows as the arrays that kernels read."""
 
     def __init__(self, features: int) -> None:
         self.rows: list[Row] = []
         self.index: dict[Hashable, int] = {}
         self._features = features
-        self._terms = np.empty((0, 6))
-        self._facts = np.empty((0, 6), np.int64)
-        self._numbers = np.empty((0, 5))
-        self._compile()
+        self._terms, self._records = zeroed(TermRecord, 0), zeroed(RowRecord, 0)
+        self._link()
 
     def extend(self, rows: Iterable[Row]) -> None:
-        """Add the rows that are new, after their parents."""
+        """Add the rows that are new, each after its parents."""
         before = len(self.rows)
         self.rows = self.rows.copy()  # saved bases refer to the old list
         for row in rows:
             self._enter(row)
         if new := self.rows[before:]:
             terms = [(*term, place) for place, row in enumerate(new, before) for term in row.terms]
-            facts = [(row.kind, row.monotone, row.packing, row.column, 0, 0) for row in new]
-            numbers = [(row.p, row.q, *row.constants, row.scale) for row in new]
-            self._terms = np.concatenate([self._terms, np.array(terms, float).reshape(-1, 6)])
-            self._terms = self._terms[self._terms[:, 0].argsort(kind="stable")]
-            self._facts = np.concatenate([self._facts, np.array(facts, np.int64)])
-            self._numbers = np.concatenate([self._numbers, numbers])
-            self._compile()
+            self._terms = joined(self._terms, records(TermRecord, terms))
+            self._terms = self._terms.take(self._terms["feature"].argsort(kind="stable"))
+            self._records = joined(self._records, records(RowRecord, map(_record_of, new)))
+            self._link()
 
     def keep(self, kept: Ints) -> None:
         """Drop all other rows. Parents must stay with their children."""
         renumbered = np.full(len(self.rows), -1)
         renumbered[kept] = np.arange(len(kept))
-        self._terms[:, _ROW] = renumbered[self._terms[:, _ROW].astype(np.int64)]
-        self._terms = self._terms[self._terms[:, _ROW] >= 0]
-        self._facts, self._numbers = self._facts[kept], self._numbers[kept]
+        self._terms["row"] = renumbered[self._terms["row"]]
+        self._terms = self._terms.compress(self._terms["row"] >= 0)
+        self._records = self._records.take(kept)
         self.rows = [self.rows[place] for place in kept.tolist()]
         self.index = {row.key: place for place, row in enumerate(self.rows)}
-        self._compile()
+        self._link()
 
     def _enter(self, row: Row) -> None:
         if row.key not in self.index:
@@ -136,26 +129,24 @@ class RowTable:
             self.index[row.key] = len(self.rows)
             self.rows.append(row)
 
-    def _compile(self) -> None:
-        kinds, parents, chained = self._facts[:, kernel.KIND], list[tuple[int, float]](), []
-        for place in np.flatnonzero(
-            (kinds == kernel.FLOOR) | (kinds == kernel.MIXED) | (kinds == kernel.COLUMN)
-        ).tolist():
+    def _link(self) -> None:
+        """Point rows at their parents and features at their terms, after rows have come or gone."""
+        kinds, parents, chained = self._records["kind"], list[tuple[int, float]](), []
+        for place in np.flatnonzero((kinds == FLOOR) | (kinds == MIXED) | (kinds == COLUMN)).tolist():
             row = self.rows[place]
-            if row.parents or row.kind == kernel.COLUMN:
+            if row.parents or row.kind == COLUMN:
                 chained.append(place)
-                self._facts[place, kernel.PARENTS_FROM] = len(parents)
+                self._records["parents_from"][place] = len(parents)
                 parents += [(self.index[parent.key], weight) for parent, weight in row.parents]
-                self._facts[place, kernel.PARENTS_TO] = len(parents)
+                self._records["parents_to"][place] = len(parents)
         self.chained = np.array(chained, np.int64)
-        self.scale, self.packing = self._numbers[:, kernel.SCALE], self._facts[:, kernel.PACKING] > 0
-        first = self._terms[:, 0].searchsorted(np.arange(self._features + 1))
+        """These rows can have a coefficient for a column that has none of their terms."""
+        self.scale: Floats = self._records["scale"].copy()
+        self.packing = self._records["packing"] > 0
+        first = self._terms["feature"].searchsorted(np.arange(self._features + 1))
         self.terms_of = first[1:] - first[:-1]
-        self.arrays = kernel.Rows(
-            first=first,
-            term_row=self._terms[:, _ROW].astype(np.int64),
-            terms=np.ascontiguousarray(self._terms[:, 1:_ROW]),
-            facts=self._facts,
-            numbers=self._numbers,
-            parents=np.array(parents, float).reshape(-1, 2),
-        )
+        self.arrays = Rows(first, self._terms, self._records, records(ParentRecord, parents))
+
+
+def _record_of(row: Row) -> tuple[float, ...]:
+    return row.kind, row.p, row.q, row.monotone, row.packing, row.column, *row.constants, row.scale, 0, 0

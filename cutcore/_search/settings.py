@@ -5,37 +5,25 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Settings:
-    presolve: bool = True
+    """Each of the engine's own techniques has a field here. The problems' methods are switched off by name."""
+
+    without: frozenset[str] = frozenset()
+    """These methods of `_problems.methods` are skipped."""
     dense_simplex: bool = True
-    """Off: HiGHS solves every master LP, not only the large and the troubled ones."""
+    """Without it, HiGHS solves every master LP, and not only the large and the troubled ones."""
     many_columns: bool = True
+    """Without it, a round of pricing brings only the best column."""
     smoothing: bool = True
-    waste_cap: bool = True
+    """Without it, the root is priced at the LP's own duals."""
     integer_bounding: bool = True
-    value_correction: bool = True
-    repacking: bool = True
-    whole_sheets: bool = True
-    rough: bool = True
-    swapping: bool = True
+    """Without it, columns stay open that do not fit beside the fixed ones."""
     rounding: bool = True
     diving: bool = True
     pool: bool = True
-    subset_rows: bool = True
+    """Without it, the integer problem over the known columns is not searched."""
     gomory: str = "auto"
-    """`chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
+    """This is `chvatal`, `mixed`, `off`, or `auto` for the problem's own choice."""
     mixes: bool = True
+    """Without it, the tree branches on the counts of stocks, and does not list their mixes."""
     count_branching: bool = True
-    pair_branching: bool = True
     strong_branching: bool = True
-    effective_width: bool = True
-    strip_cuts: bool = True
-    stacking: bool = True
-    arc_branching: bool = True
-    superadditive_cuts: bool = True
-    packing_bound: bool = True
-    trading: bool = True
-    thinning: bool = True
-    merging: bool = True
-    lessons: bool = True
-    run_enumeration: bool = True
-    pattern_subsets: bool = True

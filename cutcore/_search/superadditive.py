@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels.rows import CEILING, MIXED_STEPS
-from .._kernels.superadditive import strongest_cuts
+from .._kernels.lp.rows import CEILING, MIXED_STEPS
+from .._kernels.lp.superadditive import strongest_cuts
 from .node import Point
 from .rows import INF, Row, Term, scale_for
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import copy_context
 
 from greenlet import getcurrent, greenlet
 
@@ -21,6 +22,7 @@ class Suspendable:
                 search()
 
         self._clock, self._stack = clock, greenlet(run)
+        self._stack.gr_context = copy_context()
 
     @property
     def ended(self) -> bool:

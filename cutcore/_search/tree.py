@@ -49,7 +49,7 @@ class Tree:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._gate, self._clock = problem, problem.gate, problem.gate.clock
+        self._problem, self._incumbent, self._clock = problem, problem.incumbent, problem.incumbent.clock
         self.relaxation = Relaxation(problem)
         self._brancher, self._diver = Brancher(self.relaxation), Diver(self.relaxation)
         self._pool: Pool | None = None
@@ -72,7 +72,7 @@ class Tree:
 
     def run(self) -> None:
         self._solve_root()
-        while self._least <= self.relaxation.allowed:
+        while self._least <= self.relaxation.cutoff:
             self._clock.enter("branching")
             if self._open and self._open[0][0] <= self._least:
                 self._plunge()
@@ -141,15 +141,15 @@ class Tree:
     def _split_by_mix(self) -> Mixes | None:
         priced = [row for row in self._problem.rows if row.price]
         by_stocks = len(priced) > 1 and set(priced) <= set(self._problem.stock_rows) and len(self.roots) == 1
-        wide = self.relaxation.allowed - self.roots[0].bound >= _MIX_GAP
+        wide = self.relaxation.cutoff - self.roots[0].bound >= _MIX_GAP
         if self._clock.settings.mixes and by_stocks and wide and Mixes.suits(self.relaxation, self.roots[0]):
             return Mixes(self.relaxation, self.roots[0], priced)
         return None
 
     def _presolve(self) -> None:
         """Fix columns at the roots. A better plan may allow more, but only until the tree has begun."""
-        if self._clock.settings.presolve and self._presolved != (allowed := self.relaxation.allowed):
-            self._presolved, fixed = allowed, self._problem.presolve(allowed)
+        if self._presolved != (cutoff := self.relaxation.cutoff):
+            self._presolved, fixed = cutoff, self._problem.presolve(cutoff)
             columns = Batch.of([entries for entries, _ in fixed], self.relaxation.master.hashes)
             decisions = [Decision(columns.column(j), times, math.inf) for j, (_, times) in enumerate(fixed)]
             for root, case in zip(self.roots, self._problem.cases, strict=True):
@@ -186,7 +186,7 @@ class Tree:
             if master.lp.rows == rows:
                 break
             point = self.relaxation.solve(node)
-            idle = point is not None and point.value - before <= _IDLE_GAIN * (self.relaxation.allowed - before)
+            idle = point is not None and point.value - before <= _IDLE_GAIN * (self.relaxation.cutoff - before)
             stalled = stalled + 1 if idle else 0
         if self._gomory != "off" and self.nodes >= self._local_cuts_due:
             point = self._cut_locally(node, point, _NODE_ROUNDS if node.cuts else self._problem.cutting.rounds)
@@ -227,17 +227,17 @@ class Tree:
         self.relaxation.report(trial.bound)
 
     def _push(self, node: Node, parent_value: float) -> None:
-        if node.bound <= self.relaxation.allowed:
+        if node.bound <= self.relaxation.cutoff:
             key = math.ceil(node.bound) if node.bound > -math.inf else node.bound
             heapq.heappush(self._open, (key, next(self._serial), node, parent_value))
 
     def _report(self) -> None:
         self.relaxation.report(min(self._least, self._stuck))
-        self._gate.check()
+        self._incumbent.check()
 
     def _plunge(self) -> None:
         _, _, node, parent_value = heapq.heappop(self._open)
-        while node.bound <= self.relaxation.allowed:
+        while node.bound <= self.relaxation.cutoff:
             children, parent_value = self._expand(node, parent_value)
             if not children:
                 return
@@ -246,16 +246,16 @@ class Tree:
             for child in children[1:]:
                 self._push(child, parent_value)
             least = self._least
-            strayed = node.bound > least + _PLUNGE_SLACK * (self.relaxation.allowed - least)
+            strayed = node.bound > least + _PLUNGE_SLACK * (self.relaxation.cutoff - least)
             if strayed or self._plans_due(_PLUNGE_PATIENCE):
                 return self._push(node, parent_value)
 
     def _expand(self, node: Node, parent_value: float) -> tuple[list[Node], float]:
         point = self.tighten(node)
         self.nodes += 1
-        allowed = self.relaxation.allowed
+        cutoff = self.relaxation.cutoff
         if not math.isnan(parent_value):
-            self._brancher.learn(node, min(point.value if point else math.inf, allowed + 1) - parent_value)
+            self._brancher.learn(node, min(point.value if point else math.inf, cutoff + 1) - parent_value)
         if point is not None and not len(point.fractional):
             self._problem.accept(point.whole_part())
             point = self.relaxation.solve(node, math.inf)  # against the better plan, and to the end
@@ -265,10 +265,10 @@ class Tree:
             if self._heuristic_work < _ROUNDING_SHARE * (self._clock.work - self._began):
                 self._round(point, 0)
             return self._brancher.split(node, point), point.value
-        allowed, sound = self.relaxation.allowed, self._problem.accept(point.whole_part())
-        if max(node.bound, self.relaxation.master.plain_bound()) > self.relaxation.allowed:
+        cutoff, sound = self.relaxation.cutoff, self._problem.accept(point.whole_part())
+        if max(node.bound, self.relaxation.master.plain_bound()) > self.relaxation.cutoff:
             return [], 0
-        if self.relaxation.allowed < allowed:  # solve it again, against the better plan
+        if self.relaxation.cutoff < cutoff:  # solve it again, against the better plan
             return [node], math.nan
         children = self._brancher.split_whole(node, point, sound)
         if children is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
 from .clock import Clock
-from .gate import Gate
+from .incumbent import Incumbent
 from .suspend import Suspendable
 
 S = TypeVar("S")
@@ -29,10 +29,10 @@ class Share(NamedTuple):
 
 
 @dataclass(eq=False)
-class Method(Generic[S]):
-    """It has a gate and a count of work of its own, and hears of the others' plans and bounds between its turns."""
+class ScheduledSearch(Generic[S]):
+    """A search with its own incumbent and count of work, which hears of the others' news between its turns."""
 
-    search: Callable[[Gate[S]], object]
+    search: Callable[[Incumbent[S]], object]
     share: Share
     whole: bool = True
     """False if it searches only some of the solutions. Its bounds then stay its own."""
@@ -42,36 +42,36 @@ class Method(Generic[S]):
     """Its work so far, each part divided by its share at the time."""
 
 
-def take_turns(gate: Gate[S], methods: list[Method[S]]) -> None:
-    """Until the gate raises `Halt`, or every method has ended."""
-    clock, began, running = gate.clock, gate.clock.work, {}
+def take_turns(incumbent: Incumbent[S], methods: list[ScheduledSearch[S]]) -> None:
+    """Until the incumbent raises `Halt`, or every method has ended."""
+    clock, began, running = incumbent.clock, incumbent.clock.work, {}
     for method in methods:
-        own = Gate[S](Clock(clock.session))
-        own.on_solution = gate.offer
+        own = Incumbent[S](Clock(clock.session))
+        own.on_solution = incumbent.offer
         if method.whole:
-            own.on_bound = lambda own=own: gate.raise_bound(own.bound)  # type: ignore[misc]
+            own.on_bound = lambda own=own: incumbent.raise_bound(own.bound)  # type: ignore[misc]
         running[method] = own, Suspendable(own.clock, lambda own=own, search=method.search: search(own))  # type: ignore[misc]
     try:
         while running:
-            gate.check()
+            incumbent.check()
             shares = {
                 one: one.share.weight * one.promise() * (clock.work - began >= one.share.after) for one in running
             }
             method = min(running, key=lambda method: (not shares[method], method.debt))
             (own, search), turn = running[method], min(_LONGEST, max(_SHORTEST, _TURN_SHARE * (clock.work - began)))
-            own.value, own.gap = gate.value, gate.gap * method.whole
+            own.value, own.gap = incumbent.value, incumbent.gap * method.whole
             if method.whole:
-                own.solution, own.bound = gate.solution, gate.bound
+                own.solution, own.bound = incumbent.solution, incumbent.bound
             elif own.value is not None and own.bound is not None:
                 own.bound = min(own.bound, own.value)
             before = own.clock.work
-            search.advance(lambda own=own, end=before + turn: own.clock.work >= end or gate.proved)  # type: ignore[misc]
+            search.advance(lambda own=own, end=before + turn: own.clock.work >= end or incumbent.proved)  # type: ignore[misc]
             clock.work += own.clock.work - before
             method.debt += (own.clock.work - before) / (shares[method] or 1)
             for other in running:
                 other.debt = other.debt if shares[other] else method.debt
             if own.infeasible and method.whole:
-                gate.exhaust(own.message)
+                incumbent.exhaust(own.message)
             if search.ended:
                 del running[method]
     finally:

@@ -5,65 +5,65 @@ from fractions import Fraction
 from itertools import product
 
 import cutcore
-from cutcore._kernels import knapsack, pricing
-from cutcore._kernels import rows as kinds
+from cutcore._kernels.fits import PatternRules
+from cutcore._kernels.lp import rows as kinds
 from cutcore._problems import stages
 from cutcore._problems.linear.entry import LinearModel
 from cutcore._problems.linear.model import Bars
 from cutcore._problems.linear.patterns import pattern_knapsack
 from cutcore._problems.linear.problem import LinearProblem
+from cutcore._problems.setups.exact.problem import SetupsProblem
 from cutcore._problems.setups.model import Setups
-from cutcore._problems.setups.problem import SetupsProblem
 from cutcore._problems.sheets.many_sheets import ManySheets
 from cutcore._problems.sheets.one_sheet import OneSheet
 from cutcore._problems.sheets.strips import frames_of
 from cutcore._search.clock import Clock, Session
 from cutcore._search.columns import Batch
-from cutcore._search.gate import Gate
+from cutcore._search.incumbent import Incumbent
 from cutcore._search.settings import Settings
 
 
 def problem_of(data, **settings):
     """The order as the engine sees it, with no plan known; None if there is nothing to search."""
     order = cutcore.parse_order(data)
-    clock = Clock(Session(60, 0, Settings(presolve=False, value_correction=False, **settings)))
+    clock = Clock(Session(60, 0, Settings(without=frozenset({"presolve", "value_correction"}), **settings)))
     model = stages.stages_of(order)[0].model(order, clock, None)
     model.begin()
-    if (gate := model.gate).infeasible or not gate.bound:
+    if (incumbent := model.incumbent).infeasible or not incumbent.bound:
         return None
     if order.objective == "setups":
         result = cutcore.solve_sync(cutcore.parse_order({**data, "objective": "cost"}))
         if result.plan is None:
             return None
-        setups, gate = Setups(Bars(order), packs=False), Gate(clock)
-        gate.solution = model.read(result.plan)
-        setups.limit = None if "max_stocks" in data else setups.bars.value(gate.solution)
-        gate.value = setups.value(gate.solution) + setups.step
-        return SetupsProblem(setups, gate)
+        setups, incumbent = Setups(Bars(order), packs=False), Incumbent(clock)
+        incumbent.solution = model.read(result.plan)
+        setups.limit = None if "max_stocks" in data else setups.bars.value(incumbent.solution)
+        incumbent.value = setups.value(incumbent.solution) + setups.step
+        return SetupsProblem(setups, incumbent)
     if isinstance(model, LinearModel):
-        return LinearProblem(model.bars, gate)
+        return LinearProblem(model.bars, incumbent)
     return (OneSheet if model.panels.by_value else ManySheets)(
-        model.panels, frames_of(model.panels, model.panels.singles), gate
+        model.panels, frames_of(model.panels, model.panels.singles), incumbent
     )
 
 
 def patterns(sack):
-    sizes, ends = sack.slots[knapsack.SIZE].tolist(), sack.slots[knapsack.END].tolist()
-    most_pieces, grain, kerf = (int(sack.setup[k]) for k in (knapsack.PIECES, knapsack.GRAIN, knapsack.KERF))
+    weights, ends = sack.slots["weight"].tolist(), sack.slots["end"].tolist()
 
-    def extend(slots, room):
+    def extend(slots, free):
         yield ()
         for k, slot in enumerate(slots):
-            for count in range(1, min(room // sizes[slot], int(sack.most[sack.base + slot])) + 1):
-                for rest in extend(slots[k + 1 :], room - count * sizes[slot]):
+            for count in range(1, min(free // weights[slot], int(sack.most[sack.base + slot])) + 1):
+                for rest in extend(slots[k + 1 :], free - count * weights[slot]):
                     yield ((slot, count), *rest)
 
-    for k, family in enumerate(sack.families.T.tolist()):
-        first = family[pricing.LEAD_FROM]
-        for counts in extend(range(first, ends[first]), family[pricing.ROOM]):
-            used = sum((sizes[slot] * grain - kerf) * n for slot, n in counts)
-            led = counts and counts[0][0] < family[pricing.LEAD_TO]
-            if led and used >= family[pricing.MIN_USED] and sum(n for _, n in counts) <= most_pieces:
+    for k, (family, rules) in enumerate(zip(sack.families.records, sack.families.rules.tolist(), strict=True)):
+        first, rules = int(family["lead_from"]), PatternRules(*rules)
+        for counts in extend(range(first, ends[first]), rules.capacity):
+            used = sum((weights[slot] * rules.granularity - rules.kerf) * n for slot, n in counts)
+            led = counts and counts[0][0] < family["lead_to"]
+            few = sum(n for _, n in counts) <= rules.max_pieces and len(counts) <= rules.max_sizes
+            if led and used >= rules.min_used and few:
                 yield (*((sack.base + slot, n) for slot, n in counts), (sack.family_features.start + k, 1))
 
 
@@ -71,7 +71,7 @@ def all_columns(problem, pricer=None):
     """Those that pass no limit on a row by themselves."""
     if isinstance(problem, SetupsProblem):
         bars = problem.setups.bars
-        n, sack = len(bars.weights), pattern_knapsack(bars, problem.gate.clock, [1] * len(bars.stocks))
+        n, sack = len(bars.weights), pattern_knapsack(bars, problem.incumbent.clock, [1] * len(bars.stocks))
         found = [
             (
                 *((i, a * run) for i, a in sizes),

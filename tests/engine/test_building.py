@@ -13,8 +13,8 @@ from cutcore._problems.linear import layout
 from cutcore._problems.linear.first_fit import Residue
 from cutcore._problems.linear.model import Bars
 from cutcore._problems.setups import search
-from cutcore._problems.setups.building import Builder
-from cutcore._problems.setups.rest import finish
+from cutcore._problems.setups.heuristics.building import Builder
+from cutcore._problems.setups.heuristics.rest import finish
 from cutcore._search.settings import Settings
 from cutcore._solver import Solver
 from tests import oracle
@@ -33,7 +33,7 @@ def test_part_of_a_best_plan_is_finished_to_the_optimum(family, seed):
     whole = layout.read(bars, cutcore.solve_sync(bars.order).plan)
     rest = Residue(bars, {next(iter(whole)): 1})
     if max(rest.need) > 0 and all(need > 0 or not more for need, more in zip(rest.need, rest.allowed, strict=True)):
-        solution = finish(rest, problem.gate, 1e7)
+        solution = finish(rest, problem.incumbent, 1e7)
         assert bars.meets_totals(solution)
         assert bars.value(solution) == best * 10**6
 
@@ -42,10 +42,10 @@ def built_for(order, monkeypatch, work, plans):
     """The order's cheapest plan, then those built from it. Nothing filters out a bad pattern."""
     found = []
 
-    def only_build(setups, gate, plain=None):
-        if gate.solution is None:
+    def only_build(setups, incumbent, plain=None):
+        if incumbent.solution is None:
             return
-        builder, known = Builder(setups, gate, np.random.default_rng(0)), gate.solution
+        builder, known = Builder(setups, incumbent, np.random.default_rng(0)), incumbent.solution
         budget = setups.bars.value(known) + setups.price if setups.price else setups.limit
         built = [builder.build(known, budget, work) for _ in range(plans * bool(known))]
         found.extend(Plan([*layout.lay_out(setups.bars, one)]) for one in (known, *built) if one is not None)
@@ -77,7 +77,7 @@ def test_plans_are_built_where_next_to_no_waste_is_to_spare(monkeypatch):
     assert min(len(plan.patterns) for plan in built) < 0.4 * len(cheapest.patterns)
 
 
-@pytest.mark.parametrize("settings", [Settings(), Settings(merging=False), Settings(trading=False)])
+@pytest.mark.parametrize("settings", [Settings(), Settings(without={"beam_search"}), Settings(without={"annealing"})])
 def test_an_empty_plan_does_not_hold_up_the_proof(settings):
     order = oracle.random_order("priced", 58)  # one material is best left uncut
     result = Solver(cutcore.parse_order(order), Options(time_limit=TIME_LIMIT), settings=settings).run()

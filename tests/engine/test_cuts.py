@@ -4,13 +4,12 @@ The second half is shown by maximising the cut's violation in an integer program
 """
 
 import math
-import random
 from contextlib import suppress
 
 import highspy
 import pytest
 
-from cutcore._kernels import rows as kinds
+from cutcore._kernels.lp import rows as kinds
 from cutcore._search import tree
 from cutcore._search.clock import Halt
 from cutcore._search.node import Decision
@@ -44,24 +43,14 @@ def worst_violation(cut, limits, columns, keys):
     return violation(cut, round(highs.getObjectiveValue()))
 
 
-def order_of(family, seed):
-    """Beside the oracle's families, one with two to four pieces a bar and small quantities."""
-    draw = random.Random(seed)
-    if family == "thirds":
-        items = [{"length": n, "quantity": draw.choice([1, 1, 2, 3])} for n in draw.sample(range(22, 52), 10)]
-        return {"kind": "linear", "stocks": [{"length": 100}], "items": items}
-    return oracle.random_order(family, seed)
-
-
 def cuts_made(family, seed, gomory, monkeypatch):
     """The cuts of a short search, each with the point that it was made for and the limits that it may rest on."""
     problem = problem_of(
-        order_of(family, seed),
+        oracle.random_order(family, seed),
         diving=False,
         rounding=False,
         count_branching=seed % 2 == 0,
         gomory=gomory,
-        subset_rows=gomory == "off",
     )
     if problem is None:
         return None, None, []
@@ -79,7 +68,7 @@ def cuts_made(family, seed, gomory, monkeypatch):
         made.extend((cut, master.point(0), list(nodes[-1].path())) for cut in cuts)
         return cuts
 
-    problem.cuts, problem.gate.work_limit = own_cuts, 40_000
+    problem.cuts, problem.incumbent.work_limit = own_cuts, 40_000
     master.activate = lambda node, allowed: nodes.append(node) or activate(node, allowed)
     with monkeypatch.context() as patch, suppress(Halt):
         patch.setattr(tree, "gomory_cuts", general_cuts)
@@ -94,8 +83,6 @@ def builds_on(kind):
 @pytest.mark.parametrize(
     ("family", "gomory", "wanted"),
     [
-        pytest.param("thirds", "off", lambda row: row.key[0] == "triple", id="subset rows"),
-        pytest.param("cost", "off", lambda row: row.key[0] == "triple", id="subset rows with tolerances"),
         pytest.param("sheets", "off", lambda row: row.key[0] == "strips", id="strip counts"),
         pytest.param("setups", "off", lambda row: row.kind == kinds.CEILING, id="superadditive"),
         pytest.param("setups", "off", lambda row: row.kind == kinds.MIXED, id="rounding of one row"),

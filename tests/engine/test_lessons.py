@@ -8,7 +8,7 @@ import pytest
 import cutcore
 from cutcore._problems.linear import layout
 from cutcore._problems.linear.first_fit import Residue
-from cutcore._problems.setups.lessons import Lessons
+from cutcore._problems.setups.heuristics.lessons import Lessons
 from tests import oracle
 from tests.properties.cases import known_optimum
 
@@ -38,7 +38,7 @@ def test_accounts_refuse_a_false_step_and_allow_a_best_plan(family):
             continue
         bars, budget, columns, n = problem.bars, int(best * 10**6), all_columns(problem), len(problem.bars.weights)
         plan = [*layout.read(bars, cutcore.solve_sync(bars.order).plan).items()]
-        lessons, steps = Lessons(bars, problem.gate), careless_steps(bars, columns, random.Random(seed))
+        lessons, steps = Lessons(bars, problem.incumbent), careless_steps(bars, columns, random.Random(seed))
         assert lessons.learn([], plan, budget) == len(plan)
         sound = lessons.learn([], steps, budget)
         tolls, balances = lessons.accounts([], budget)

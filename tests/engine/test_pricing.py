@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks import generated
-from cutcore._problems.setups import pricer as run_pricer
+from cutcore._problems.setups.exact import pricer as run_pricer
 from cutcore._search.clock import Halt
 from cutcore._search.knapsack import Knapsack
 from cutcore._search.master import Master
@@ -71,7 +71,7 @@ def test_no_column_beats_the_rate(family, gomory):
                 check_pricer(pricer, master, shaken, cost, all_columns(problem, pricer))
             return Master.price(master, pricer, y, cost, effort)
 
-        master.price, problem.gate.work_limit = price, 60_000
+        master.price, problem.incumbent.work_limit = price, 60_000
         with suppress(Halt):
             search.run()
         checks += len(calls)
@@ -86,8 +86,8 @@ def test_no_column_beats_the_rate_of_a_call_that_is_cut_short(monkeypatch):
 def test_pricing_long_runs_leaves_other_methods_their_turn():
     order = generated.multiplied(generated.film(25, 0, objective="setups"), 1000)
     problem = problem_of({**order.to_dict(), "max_stocks": 200_000})
-    clock, marks = problem.gate.clock, []
-    clock.checkpoint, problem.gate.work_limit = lambda: marks.append(clock.work), 300_000
+    clock, marks = problem.incumbent.clock, []
+    clock.checkpoint, problem.incumbent.work_limit = lambda: marks.append(clock.work), 300_000
     with suppress(Halt):
         Tree(problem).run()
     assert np.diff(marks).max() < 500_000  # pricing every run length takes 3,000,000

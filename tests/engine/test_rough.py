@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cutcore
-from cutcore._kernels.rough import best_fills
+from cutcore._kernels.bars.rough import best_fills
 from cutcore._problems.linear import rough, rough_lp, search
 from tests import oracle
 from tests.properties.cases import assert_proved, cases, known_optimum, linear, solved
@@ -29,9 +29,9 @@ def test_the_best_fills_are_those_of_enumeration(seed):
 def alone(monkeypatch):
     """The rough method on orders of any size, for a few turns, with no exact one beside it."""
 
-    def take_turns(gate, methods):
-        gate.work_limit = gate.clock.work + 20_000
-        methods[-1].search(gate)
+    def take_turns(incumbent, methods):
+        incumbent.work_limit = incumbent.clock.work + 20_000
+        methods[-1].search(incumbent)
 
     monkeypatch.setattr(search, "_FEWEST_SIZES", 1)
     monkeypatch.setattr(search, "take_turns", take_turns)

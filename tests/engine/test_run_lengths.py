@@ -11,7 +11,7 @@ from cutcore._solver import Solver
 from tests import oracle
 from tests.properties.cases import cases
 
-ALONE = Settings(merging=False, trading=False, thinning=False, pattern_subsets=False)
+ALONE = Settings(without={"beam_search", "annealing", "pattern_subsets"})
 
 
 def planted(draw, settings, tolerant):
@@ -42,7 +42,7 @@ def planted(draw, settings, tolerant):
 
 @cases(exact=20, tolerant=20)
 def test_a_planted_plan_is_matched(family, seed, monkeypatch):
-    monkeypatch.setattr(search, "_tree", lambda setups, gate: None)
+    monkeypatch.setattr(search, "_tree", lambda setups, incumbent: None)
     settings = 3 + seed % 3
     order = planted(random.Random(seed), settings, family == "tolerant")
     result = Solver(cutcore.parse_order(order), Options(), settings=ALONE).run()

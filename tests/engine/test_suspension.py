@@ -31,7 +31,7 @@ def last_attempt(data, turn):
         attempt.model.begin()
         if before:
             attempt.adopt(best)
-        elif not attempt.gate.infeasible:
+        elif not attempt.incumbent.infeasible:
             attempt.model.first_plan()
         while not attempt.settled:
             end = attempt.clock.work + turn
@@ -54,15 +54,15 @@ def test_suspending_changes_nothing(family, seed):
 
 def solve_by_checkpoints(order, checkpoints, monkeypatch):
     """Solve on a clock that ticks a second at each checkpoint, so that every time limit can be met exactly."""
-    ticks, events, check = [0], [], cutcore._search.gate.Scoreboard.check
+    ticks, events, check = [0], [], cutcore._search.incumbent.Bounds.check
 
-    def tick(gate):
+    def tick(incumbent):
         ticks[0] += 1
-        check(gate)
+        check(incumbent)
 
     with monkeypatch.context() as patch:
         patch.setattr(Session, "seconds", property(lambda session: ticks[0]))
-        patch.setattr(cutcore._search.gate.Scoreboard, "check", tick)
+        patch.setattr(cutcore._search.incumbent.Bounds, "check", tick)
         result = Solver(cutcore.parse_order(order), Options(time_limit=checkpoints), events.append).run()
     assert result.stop == "proved" or result.seconds >= checkpoints, "it gave up before its limit"
     return result, [event.to_dict() for event in events]

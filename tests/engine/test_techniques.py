@@ -14,12 +14,13 @@ from cutcore._options import Options
 from cutcore._problems.linear import search as linear_search
 from cutcore._problems.linear.model import Bars
 from cutcore._problems.linear.presolve import Presolve
+from cutcore._problems.methods import METHODS
 from cutcore._problems.setups import search as setups_search
 from cutcore._problems.sheets import search
 from cutcore._problems.sheets.model import Panels
 from cutcore._problems.sheets.stacking import stack
 from cutcore._search.clock import Clock, Halt, Session
-from cutcore._search.gate import Gate
+from cutcore._search.incumbent import Incumbent
 from cutcore._search.master import Master
 from cutcore._search.node import Node
 from cutcore._search.pool import Pool
@@ -32,7 +33,7 @@ from tests.properties.cases import assert_proved, cases, known_optimum
 from .listing import all_columns, problem_of
 
 SWITCHES = [field.name for field in fields(Settings) if field.type is bool]
-FOR_SETTINGS = ("merging", "trading", "thinning", "run_enumeration", "pattern_subsets")
+FOR_SETTINGS = {"beam_search", "annealing", "run_enumeration", "pattern_subsets"}
 
 
 def check(family, seed, **settings):
@@ -58,12 +59,13 @@ def test_any_choice_of_techniques_proves_the_optimum(family, seed, monkeypatch):
     monkeypatch.setattr(linear_search, "_FEWEST_SIZES", 1)
     draw = random.Random(f"{family}{seed}")
     gomory = "off" if family.startswith(("setups", "priced")) else draw.choice(["off", "chvatal", "mixed"])
-    check(family, seed, gomory=gomory, **{name: draw.random() < 0.6 for name in SWITCHES})
+    without = {name for name in METHODS if draw.random() < 0.4}
+    check(family, seed, gomory=gomory, without=without, **{name: draw.random() < 0.6 for name in SWITCHES})
 
 
 @cases(tiny=20, graph=4, value=8)
 def test_the_bare_tree_on_highs_proves_the_optimum(family, seed):
-    check(family, seed, gomory="off", **dict.fromkeys(SWITCHES, False))
+    check(family, seed, gomory="off", without=set(METHODS), **dict.fromkeys(SWITCHES, False))
 
 
 @cases(setups=25, setups_capped=25, priced=40, few_sizes=15)
@@ -74,23 +76,24 @@ def test_each_exact_method_for_settings_proves_the_optimum_alone(family, seed, m
         inexact = order["objective"] == "trim" and order["stocks"][0]["length"] > 10**6
         if inexact or any("shortage_cost" in item for item in order["items"]):
             return
-        monkeypatch.setattr(setups_search, "_tree", lambda setups, gate: None)
-    check(family, seed, **{name: name == method for name in FOR_SETTINGS})
+        monkeypatch.setattr(setups_search, "_tree", lambda setups, incumbent: None)
+    check(family, seed, without=FOR_SETTINGS - {method})
 
 
 @cases(setups=10, setups_capped=10, priced=30)
-@pytest.mark.parametrize("method", ["merging", "trading", "thinning"])
+@pytest.mark.parametrize("method", ["beam_search", "annealing"])
 def test_each_heuristic_for_settings_is_sound_alone(family, seed, method, monkeypatch):
-    def briefly(setups, gate, plain=None):
-        gate.work_limit = gate.clock.work + 40_000
-        solve(setups, gate, plain)
+    def briefly(setups, incumbent, plain=None):
+        incumbent.work_limit = incumbent.clock.work + 40_000
+        solve(setups, incumbent, plain)
 
     solve = setups_search.solve
     monkeypatch.setattr(setups_search, "solve", briefly)
-    monkeypatch.setattr(setups_search, "_tree", lambda setups, gate: None)
-    switches = {name: name == method for name in FOR_SETTINGS}
+    monkeypatch.setattr(setups_search, "_tree", lambda setups, incumbent: None)
     order = oracle.random_order(family, seed)
-    result = Solver(cutcore.parse_order(order), Options(seed=seed), settings=Settings(**switches)).run()
+    result = Solver(
+        cutcore.parse_order(order), Options(seed=seed), settings=Settings(without=FOR_SETTINGS - {method})
+    ).run()
     oracle.check_result(order, result.to_dict(), known_optimum(family, seed))
 
 
@@ -102,15 +105,15 @@ def test_a_pool_of_all_columns_gives_the_optimum(family, seed):
     tree, best = Tree(problem), known_optimum(family, seed)
     with suppress(Halt):
         Pool(tree.relaxation).search(tree.roots[0], 30_000)
-    assert problem.gate.value == (best if best is None else best * 10**6)
+    assert problem.incumbent.value == (best if best is None else best * 10**6)
 
 
 @cases(sheets=15, plant_sheets=10, three_stages=15)
 @pytest.mark.parametrize("method", ["_repack", "_by_whole_sheets"])
 def test_each_method_for_sheets_is_sound_alone(family, seed, method, monkeypatch):
-    def alone(panels, gate):
-        gate.work_limit = gate.clock.work + 40_000
-        getattr(search, method)(panels, gate)
+    def alone(panels, incumbent):
+        incumbent.work_limit = incumbent.clock.work + 40_000
+        getattr(search, method)(panels, incumbent)
 
     monkeypatch.setattr(search, "solve", alone)
     order, best = oracle.random_order(family, seed), known_optimum(family, seed)
@@ -173,7 +176,7 @@ def test_what_presolve_leaves_fits_whenever_the_order_does(seed):
         lengths[0] -= (waste := draw.choice([0, 0, 1, 2]))
         items = [{"length": n, "quantity": 1} for n in lengths]
         bars = Bars(cutcore.parse_order({"kind": "linear", "stocks": [{"length": room}], "items": items}))
-        left, fixed = Counter(lengths), Presolve(bars, waste / bars.grain * 10**6).patterns()
+        left, fixed = Counter(lengths), Presolve(bars, waste / bars.granularity * 10**6).patterns()
         for size, count in [(size, count * times) for counts, times in fixed.items() for size, count in counts]:
             left[bars.lengths[size] // 10**6] -= count
         assert min(left.values()) >= 0
@@ -187,13 +190,13 @@ def test_strips_that_were_cut_from_full_sheets_are_stacked_on_as_few(seed):
     panels = Panels(cutcore.parse_order({"kind": "sheets", "kerf": 3.2, "stocks": [stock], "items": [item]}))
     way = panels.ways[0]
     for _ in range(12):
-        ends = [0, *sorted(draw.sample(range(5 * kerf, way.room - kerf, 5 * kerf), 3)), way.room]
+        ends = [0, *sorted(draw.sample(range(5 * kerf, way.capacity - kerf, 5 * kerf), 3)), way.capacity]
         strips.update(end - start for start, end in pairwise(ends))
-    heights = sorted({*strips, way.room}, reverse=True)  # no strip has the first
+    heights = sorted({*strips, way.capacity}, reverse=True)  # no strip has the first
     cutcore.warm_up()
-    stacks = stack(panels, way, heights, [strips[h] for h in heights], Gate(Clock(Session(60, 0, Settings()))))
+    stacks = stack(panels, way, heights, [strips[h] for h in heights], Incumbent(Clock(Session(60, 0, Settings()))))
     assert sum(stacks.values()) == 12
-    assert all(sum(heights[level] * n for level, n in places) == way.room for places in stacks)
+    assert all(sum(heights[level] * n for level, n in places) == way.capacity for places in stacks)
     placed = Counter(
         heights[level] for places, times in stacks.items() for level, n in places for _ in range(n * times)
     )

@@ -9,7 +9,7 @@ from cutcore._options import Options
 from cutcore._plan import Plan
 from cutcore._problems.linear import layout
 from cutcore._problems.setups import search
-from cutcore._problems.setups.trading import Trader
+from cutcore._problems.setups.heuristics.trading import Trader
 from cutcore._solver import Solver
 from tests.properties.cases import cases
 
@@ -20,8 +20,8 @@ def coolings(order, monkeypatch, work):
     """The plan before the first of a row of coolings, and after each. Nothing filters out an unsound one."""
     plans = []
 
-    def only_cool(setups, gate, plain=None):
-        trader, walk = Trader(setups, gate, np.random.default_rng(0)), gate.solution
+    def only_cool(setups, incumbent, plain=None):
+        trader, walk = Trader(setups, incumbent, np.random.default_rng(0)), incumbent.solution
         for _ in range(6):
             plans.append(Plan([*layout.lay_out(setups.bars, walk)]))
             walk = trader.cool(walk, setups.limit, work, lambda solution: None)

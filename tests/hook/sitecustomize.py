@@ -13,10 +13,10 @@ DELAY = 0.3
 """Seconds before the search begins, so that its first plan is seen before a better one comes."""
 
 
-def idle(gate, seconds):
+def idle(incumbent, seconds):
     end = time.monotonic() + seconds
     while time.monotonic() < end:
-        gate.check()
+        incumbent.check()
         time.sleep(0)
 
 
@@ -33,15 +33,15 @@ def hold(solver):
     def held(make):
         def make_held(*arguments):
             model = make(*arguments)
-            gate, raise_bound, search = model.gate, model.gate.raise_bound, model.search
+            incumbent, raise_bound, search = model.incumbent, model.incumbent.raise_bound, model.search
 
             def endless():
-                idle(gate, DELAY)
+                idle(incumbent, DELAY)
                 with suppress(solver.Halt):
                     search()
-                idle(gate, float("inf"))
+                idle(incumbent, float("inf"))
 
-            gate.raise_bound = lambda bound: raise_bound(min(bound, gate.value or bound) - 1)
+            incumbent.raise_bound = lambda bound: raise_bound(min(bound, incumbent.value or bound) - 1)
             model.search = endless
             return model
 

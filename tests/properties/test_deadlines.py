@@ -7,7 +7,7 @@ import pytest
 
 import cutcore
 from cutcore._problems.finishing import Finishing
-from cutcore._problems.setups.enumeration import RunEnumeration
+from cutcore._problems.setups.exact.enumeration import RunEnumeration
 from cutcore._problems.sheets.first_fit import first_fit
 from cutcore._problems.sheets.model import Panels
 from cutcore._problems.sheets.next_fit import next_fit
@@ -77,10 +77,10 @@ def test_the_effective_room_is_not_sought_among_thousands_of_fine_heights():
 
 def test_tabulating_run_lengths_ends_with_the_time():
     problem = problem_of(linear([390], [("a", 0.401, 499), ("b", 0.613, 493), ("c", 0.797, 487)], objective="setups"))
-    problem.gate.clock.session.expire()
+    problem.incumbent.clock.session.expire()
     with pytest.raises(Halt):
-        RunEnumeration(problem.setups).run(problem.gate)
-    assert problem.gate.clock.work == 0
+        RunEnumeration(problem.setups).run(problem.incumbent)
+    assert problem.incumbent.clock.work == 0
 
 
 def test_the_last_stage_is_not_begun_once_time_is_up(monkeypatch):

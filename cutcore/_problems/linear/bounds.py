@@ -5,14 +5,14 @@ import math
 from ..._exact import show
 from ..._fields import brief
 from ..._order import usable
-from ..._search.gate import Scoreboard
+from ..._search.incumbent import Bounds
 from ..supply import cheapest_cover
 from .model import Bars
 
 
 def fewest_stocks(bars: Bars, quantities: list[int]) -> int:
     """A bound on the stocks for these quantities: by material, by knives, and by pieces that exclude others."""
-    room = max((stock.room for stock in bars.stocks), default=1)
+    room = max((stock.capacity for stock in bars.stocks), default=1)
     sizes = list(zip(bars.weights, quantities, strict=True))
     bound = max(-(-sum(w * n for w, n in sizes) // room), -(-sum(quantities) // bars.max_pieces))
     pieces, bound = 0, max(bound, -(-sum(map(bool, quantities)) // bars.max_sizes))
@@ -32,25 +32,25 @@ def fewest_stocks(bars: Bars, quantities: list[int]) -> int:
     return bound
 
 
-def first_bound(bars: Bars, gate: Scoreboard) -> None:
+def first_bound(bars: Bars, incumbent: Bounds) -> None:
     """Report a bound by material and by the number of stocks, or plain infeasibility."""
-    longest = max((stock.room for stock in bars.stocks), default=0)
+    longest = max((stock.capacity for stock in bars.stocks), default=0)
     for weight, group in zip(bars.weights, bars.members, strict=True):
         for member in group:
             if member.least and member.shortage is None and weight > longest:
-                return gate.exhaust(f"Item {brief(member.id)} fits no stock that is available.")
+                return incumbent.exhaust(f"Item {brief(member.id)} fits no stock that is available.")
     need = sum(weight * n for weight, n in zip(bars.weights, bars.required, strict=True))
-    supply = [(stock.room, stock.price, stock.available) for stock in bars.stocks]
+    supply = [(stock.capacity, stock.price, stock.available) for stock in bars.stocks]
     if need > sum(room * n for room, _, n in supply):
         own = [stock for stock in bars.order.stocks if stock.material in ("", bars.material)]
-        short = need * bars.grain - sum((usable(s.length, s.trim) + bars.kerf) * (s.available or 0) for s in own)
+        short = need * bars.granularity - sum((usable(s.length, s.trim) + bars.kerf) * (s.available or 0) for s in own)
         by = f" by at least {show(short)} {bars.order.unit}".rstrip() if short > 0 else ""
-        return gate.exhaust(f"The available stock is too short in total{by}.")
+        return incumbent.exhaust(f"The available stock is too short in total{by}.")
     count = max(bars.min_stocks, fewest_stocks(bars, bars.required))
     by_count = cheapest_cover(count, [(1, s.price, s.available) for s in bars.stocks])
     if by_count is None or count > min(bars.max_stocks, sum(bars.most)):
-        return gate.exhaust(f"The order needs at least {count} stocks, which its limits do not allow.")
+        return incumbent.exhaust(f"The order needs at least {count} stocks, which its limits do not allow.")
     bound = max(by_count, bars.shortage.cover(need, supply, bars.weights, lambda size: bars.weights[size] <= longest))
     if bars.by_trim:
         bound = max(bound * 0, bound - sum(a * n for a, n in zip(bars.lengths, bars.most, strict=True)))
-    gate.raise_bound(bars.offset + math.ceil((bound - bars.offset) / bars.step) * bars.step)
+    incumbent.raise_bound(bars.offset + math.ceil((bound - bars.offset) / bars.step) * bars.step)

@@ -31,28 +31,28 @@ class LinearModel(Model[Solution]):
         self._lean_first = bars.order.objective == "cost" and bars.most != bars.least
 
     def begin(self) -> None:
-        first_bound(self.bars, self.gate)
+        first_bound(self.bars, self.incumbent)
 
     def first_plan(self, *, provisional: bool = False) -> None:
         """A plan with surplus is only previewed, since the search first seeks one without."""
-        bars, gate = self.bars, self.gate
+        bars, incumbent = self.bars, self.incumbent
         if (solution := complete(bars, {})) is not None:
             if bars.most != bars.least:  # else first fit has cut no surplus
                 solution = drop_surplus(bars, solution)
             provisional |= self._lean_first and any(map(int.__gt__, bars.made(solution), bars.least))
-            (gate.preview if provisional else gate.offer)(solution, bars.value(solution))
+            (incumbent.preview if provisional else incumbent.offer)(solution, bars.value(solution))
 
     def search(self) -> None:
-        bars, gate = self.bars, self.gate
+        bars, incumbent = self.bars, self.incumbent
         large = bool(bars.rewarded) and len(bars.weights) >= _LARGE and bars.droppable
         if self._lean_first or large:
             work = _WORK_PER_SIZE * len(bars.weights) if large else _LEAN_WORK
-            lean = LinearModel(Bars(bars.order, tolerant=False), gate.clock).aside(gate, work)
+            lean = LinearModel(Bars(bars.order, tolerant=False), incumbent.clock).aside(incumbent, work)
             if lean is not None:
-                gate.offer(lean, bars.value(lean))
-        gate.release()
-        gate.check()
-        search.solve(bars, gate)
+                incumbent.offer(lean, bars.value(lean))
+        incumbent.release()
+        incumbent.check()
+        search.solve(bars, incumbent)
 
     def measure(self, solution: Solution) -> int:
         return self.bars.value(solution)

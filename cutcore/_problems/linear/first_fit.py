@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 
+from .. import methods
 from ..supply import spread
 from .model import Bars, Counts, Solution, Stock
 from .rebalance import rebalance
@@ -47,6 +48,8 @@ def complete(bars: Bars, partial: Solution, short: Mapping[int, int] | None = No
 
     Where pieces may stay uncut, those in `short` do, by size, and whatever else finds no stock or does not pay for it.
     """
+    if not methods.FIRST_FIT.supports(bars.rules):
+        return {} if not partial and bars.meets_totals({}) else None  # cutting nothing breaks no rule on patterns
     if not bars.shortage.tiers:
         return _first_fit(bars, partial, bars.least)
     wanted = [least - (short or {}).get(size, 0) for size, least in enumerate(bars.least)]
@@ -68,12 +71,12 @@ def _first_fit(bars: Bars, partial: Solution, quantities: list[int]) -> Solution
     spare = bars.rewarded[:: 1 + len(bars.rewarded) // _SPARE_SIZES]  # surplus that lowers the trim
     open_stocks = [k for k, n in enumerate(rest.on_hand) if n > 0]
     while wanted:
-        fitting = [k for k in open_stocks if bars.stocks[k].room >= -keys[0]]
+        fitting = [k for k in open_stocks if bars.stocks[k].capacity >= -keys[0]]
         options = []
         for k in spread(fitting, _STOCKS):
             counts, narrow = _fill(rest, bars.stocks[k], wanted, keys, spare)
             filled = bars.filled(counts) if len(fitting) > 1 else 1
-            options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].room / filled), k, counts))
+            options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].capacity / filled), k, counts))
         if not options or rest.stocks_left <= 0:
             if rest.need[wanted[0]] > quantities[wanted[0]] - bars.required[wanted[0]]:
                 return None
@@ -97,11 +100,11 @@ def _first_fit(bars: Bars, partial: Solution, quantities: list[int]) -> Solution
 def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare: list[int]) -> tuple[Counts, bool]:
     """The longest pieces that fit. If they miss the minimum width, fewer of the first; and whether they still do."""
     bars = rest.bars
-    most = min(rest.need[wanted[0]], stock.room // -keys[0], bars.max_pieces)
+    most = min(rest.need[wanted[0]], stock.capacity // -keys[0], bars.max_pieces)
     first: Counts = ()
     for lead in range(most, max(0, most - _LEADS), -1):
         counts = {wanted[0]: lead}
-        room, pieces = stock.room + lead * keys[0], bars.max_pieces - lead
+        room, pieces = stock.capacity + lead * keys[0], bars.max_pieces - lead
         at = bisect_left(keys, -room, 1)
         while at < len(keys) and pieces and len(counts) < bars.max_sizes:
             counts[wanted[at]] = count = min(rest.need[wanted[at]], room // -keys[at], pieces)

@@ -7,7 +7,7 @@ from itertools import islice
 from ..._pieces import PieceRun, from_runs, runs_of
 from ..._plan import LinearPattern, Plan
 from ..allot import Allotment
-from .model import Bars, Counts, Cut, Solution
+from .model import BarPattern, Bars, Counts, Solution
 
 _NEIGHBOURS = 12
 """Settings looked at per size when choosing the next one; it keeps large plans linear in time."""
@@ -49,7 +49,7 @@ def read(bars: Bars, plan: Plan) -> Solution:
     return dict(solution)
 
 
-def _running_order(solution: Solution) -> list[Cut]:
+def _running_order(solution: Solution) -> list[BarPattern]:
     """Nearest neighbour: next comes the setting that shares most pieces, on the same stock if it can."""
     cuts = sorted(solution)
     holders: dict[int, dict[int, int]] = defaultdict(dict)

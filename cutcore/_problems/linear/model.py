@@ -2,33 +2,40 @@
 
 import math
 from collections import defaultdict
-from itertools import accumulate
 from typing import NamedTuple
 
 from ..._exact import micro
+from ..._kernels.fits import PatternRules, add, empty_load, fits
 from ..._order import LinearOrder, stock_cost, usable
-from .. import soundness
+from .. import methods
 from ..allot import Member
+from ..rules import SEVERAL_STOCKS, Rules, idle_rules, loosest, most_pieces, pattern_rules, rules_of
 from ..shortage import Shortage
 from ..supply import PLENTY, member_of
 
 Counts = tuple[tuple[int, int], ...]
 """(size, count) pairs, by rising size index, which is falling length."""
-Cut = tuple[int, Counts]
+BarPattern = tuple[int, Counts]
 """A stock and the pieces cut from it: one knife setting."""
-Solution = dict[Cut, int]
+Solution = dict[BarPattern, int]
 
 
 class Stock(NamedTuple):
     length: int
     trim: int
-    room: int
-    """In grains. Each piece takes its length and a kerf, so there is one kerf more than the usable length."""
-    min_used: int
+    rules: PatternRules
     price: int
     """Its share of the objective: its cost, or its length under `trim`."""
     available: int
     members: list[Member]
+
+    @property
+    def capacity(self) -> int:
+        return self.rules.capacity
+
+    @property
+    def min_used(self) -> int:
+        return self.rules.min_used
 
 
 class Bars:
@@ -46,18 +53,19 @@ class Bars:
         self.least, self.required = self.shortage.wanted, self.shortage.required
         """What is ordered, and what of that must be cut."""
         self.most = [sum(member.most for member in group) for group in self.members]
-        self.grain = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
-        self.weights = [(length + self.kerf) // self.grain for length in self.lengths]
+        self.granularity = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
+        self.weights = [(length + self.kerf) // self.granularity for length in self.lengths]
         self.setup_price = micro(order.setup_cost)
         self.stocks = self._merge_stocks()
+        self.loosest = loosest([stock.rules for stock in self.stocks])
         self.max_pieces = order.max_pieces or PLENTY
         self.max_sizes = order.max_sizes or PLENTY
         self.min_stocks = order.min_stocks or 0
         self.max_stocks = PLENTY if order.max_stocks is None else order.max_stocks
         self.by_trim = order.objective == "trim"
-        rules = self._binding(soundness.rules_of(order))
-        self.droppable = soundness.DROPPING.holds(rules)
-        if "max_quantity" in rules and (not tolerant or soundness.NO_SURPLUS.holds(rules)):
+        rules = self._binding(rules_of(order))
+        self.droppable = methods.DROPPING.supports(rules)
+        if "max_quantity" in rules and (not tolerant or methods.NO_SURPLUS.supports(rules)):
             self.most = self.least
             rules = self._binding(rules)
         self.rules = rules
@@ -65,53 +73,45 @@ class Bars:
         """The sizes whose number moves the objective."""
         amounts = [stock.price for stock in self.stocks] + [self.lengths[size] for size in self.rewarded]
         amounts += [tier.price for tier in self.shortage.tiers]
-        self.step = (math.gcd(*amounts) or 1) if soundness.STEP.holds(self.rules) else 1
+        self.step = (math.gcd(*amounts) or 1) if methods.OBJECTIVE_STEP.supports(self.rules) else 1
         fixed = zip(self.lengths, self.least, self.most, strict=True)
         self.offset = -sum(length * low for length, low, high in fixed if low == high) if self.by_trim else 0
         """Every plan's value is `offset` plus a multiple of `step`."""
 
     def _merge_stocks(self) -> list[Stock]:
+        """Return the stocks that can hold a piece, longest first. Those that differ only in their ids become one."""
         order = self.order
-        groups: dict[tuple[int, int, int, int, int, str], list[Member]] = defaultdict(list)
+        groups: dict[tuple[int, int, PatternRules, int, str], list[Member]] = defaultdict(list)
         for stock in sorted(order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)):
-            length, room = micro(stock.length), (usable(stock.length, stock.trim) + self.kerf) // self.grain
-            if (
-                stock.available != 0
-                and stock.material in ("", self.material)
-                and self.weights
-                and room >= self.weights[-1]
-            ):
+            length, rules = micro(stock.length), pattern_rules(order, stock, self.granularity)
+            holds_a_piece = bool(self.weights) and rules.capacity >= self.weights[-1]
+            if stock.available != 0 and stock.material in ("", self.material) and holds_a_piece:
                 price = length if order.objective == "trim" else stock_cost(order, stock)
                 apart = stock.id if order.objective == "setups" or order.setup_cost else ""  # a setting names its stock
-                key = (length, micro(stock.trim), room, micro(stock.min_used), price, apart)
+                key = (length, micro(stock.trim), rules, price, apart)
                 groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
-        return [Stock(*key[:5], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
+        return [Stock(*key[:4], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
 
-    def _binding(self, rules: soundness.Rules) -> soundness.Rules:
-        """These rules, less those that bind no plan."""
+    def _binding(self, rules: Rules) -> Rules:
+        """Return these rules, less those that no plan could break."""
         idle = {
             "max_quantity": self.most == self.least,
-            "max_pieces": "max_pieces" in rules and self.most_pieces() <= self.max_pieces,
-            "max_sizes": "max_sizes" in rules and self._most_sizes() <= self.max_sizes,
             "min_stocks": not self.min_stocks,
-            "min_used": not any(stock.min_used for stock in self.stocks),
-            soundness.SEVERAL_STOCKS: len(self.stocks) == 1,
+            SEVERAL_STOCKS: len(self.stocks) == 1,
         }
-        return frozenset(rule for rule in rules if not idle.get(rule))
+        on_patterns = idle_rules([stock.rules for stock in self.stocks], self.weights, self.most)
+        return frozenset(rule for rule in rules if not idle.get(rule)).difference(on_patterns)
 
     def most_pieces(self) -> int:
-        """The most that one stock has room for."""
-        room, pieces = self.stocks[0].room if self.stocks else 0, 0
-        for weight, quantity in zip(self.weights[::-1], self.most[::-1], strict=True):
-            if weight > room:
-                break
-            count = min(quantity, room // weight)
-            room, pieces = room - count * weight, pieces + count
-        return pieces
+        """Return the most pieces that any stock has the length for."""
+        return most_pieces(self.loosest.capacity, self.weights, self.most)
 
-    def _most_sizes(self) -> int:
-        room = self.stocks[0].room if self.stocks else 0
-        return min(self.max_pieces, sum(total <= room for total in accumulate(reversed(self.weights))))
+    def fits(self, stock: int, counts: Counts) -> bool:
+        """Return whether these pieces may be cut from this stock."""
+        rules, load = self.stocks[stock].rules, empty_load()
+        for size, count in counts:
+            load = add(rules, load, self.weights[size], count, True)
+        return fits(rules, load)
 
     def material_over(self, weight: int) -> int:
         """In grains: of the ordered pieces that weigh more."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..._kernels.fits import NO_LIMIT
 from ..._search.clock import Clock
 from ..._search.knapsack import Family, Knapsack
 from .model import Bars
@@ -13,12 +14,9 @@ def pattern_knapsack(
     """One family of patterns for each stock. The problem may have more `features` than these."""
     families = []
     for stock, size in zip(bars.stocks, sizes, strict=True):
-        pieces = -(-stock.min_used // bars.lengths[0])
-        least = -(-(stock.min_used + pieces * bars.kerf) // bars.grain)
-        families.append(Family(stock.room, range(len(bars.weights)), size, stock.room - least, stock.min_used))
+        rules = stock.rules if "max_pieces" in bars.rules else stock.rules._replace(max_pieces=NO_LIMIT)
+        fewest_pieces = -(-rules.min_used // bars.lengths[0])
+        least_weight = -(-(rules.min_used + fewest_pieces * rules.kerf) // rules.granularity)
+        families.append(Family(rules, range(len(bars.weights)), size, waste=rules.capacity - least_weight))
     features = features or len(bars.weights) + len(families)
-    max_pieces = bars.max_pieces if "max_pieces" in bars.rules else None
-    return Knapsack(
-        clock, 0, features, bars.weights, families, allowance,
-        most=bars.most, max_pieces=max_pieces, max_slots=bars.max_sizes, grain=bars.grain, kerf=bars.kerf,
-    )  # fmt: skip
+    return Knapsack(clock, 0, features, bars.weights, families, allowance, most=bars.most, droppable=bars.droppable)

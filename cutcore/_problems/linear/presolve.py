@@ -14,11 +14,11 @@ _MOST_SHIFTS = 300_000
 
 
 class Presolve:
-    """See `soundness.PRESOLVE`."""
+    """See `methods.PRESOLVE`."""
 
     def __init__(self, bars: Bars, waste: float) -> None:
         """Only plans that leave at most `waste` grains empty matter."""
-        self._weights, self._room, self._waste = bars.weights, bars.stocks[0].room, waste
+        self._weights, self._room, self._waste = bars.weights, bars.stocks[0].capacity, waste
         self._left, self._keys = list(bars.least), [-weight for weight in bars.weights]
         self._sizes = {weight: size for size, weight in enumerate(bars.weights)}
         self.shifts = 0

@@ -17,12 +17,10 @@ import numpy as np
 
 from ..._search import rows
 from ..._search.columns import Entries
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
-from ..._search.rows import Row
-from ..._search.subset_rows import subset_row_cuts
-from .. import soundness
+from .. import methods
 from ..counts import own_rows, running_counts
 from ..short_columns import ShortColumns
 from ..supply import PLENTY, farley_sizes
@@ -50,14 +48,13 @@ _ROUNDING_WORK, _PATTERN_WORK = 100, 25
 
 
 class LinearProblem(Problem):
-    gate: Gate[Solution]
+    incumbent: Incumbent[Solution]
     probes = 4
-    cut_rounds = (20, 0)
     gomory = "chvatal"
 
-    def __init__(self, bars: Bars, gate: Gate[Solution], guess: Guess | None = None) -> None:
+    def __init__(self, bars: Bars, incumbent: Incumbent[Solution], guess: Guess | None = None) -> None:
         self._guess = guess
-        self.bars, self.gate, self.step, self.offset = bars, gate, bars.step, bars.offset
+        self.bars, self.incumbent, self.step, self.offset = bars, incumbent, bars.step, bars.offset
         n, kinds = len(bars.weights), len(bars.stocks)
         self._short = short = ShortColumns(bars.shortage, n + kinds, bars.step)
         self.features, self.cases = short.features, short.cases()
@@ -82,9 +79,9 @@ class LinearProblem(Problem):
         scarce = bool(short.rows) and min(bars.max_stocks, max(stock.available for stock in bars.stocks)) < PLENTY
         most_reward = sum(reward * bars.most[size] for size, reward in rewards.items())
         sizes, allowance = farley_sizes(prices, on_hand, most_reward, scarce)
-        self.knapsack = pattern_knapsack(bars, gate.clock, sizes, allowance, self.features)
+        self.knapsack = pattern_knapsack(bars, incumbent.clock, sizes, allowance, self.features)
         self.pricers = [self.knapsack]
-        self._rate = min(Fraction(price, stock.room) for price, stock in zip(prices, bars.stocks, strict=True))
+        self._rate = min(Fraction(price, stock.capacity) for price, stock in zip(prices, bars.stocks, strict=True))
         self.center = np.array([float(self._rate) * w - rewards.get(i, 0) for i, w in enumerate(bars.weights)])
         if guess is not None:
             self.center = guess.duals
@@ -93,39 +90,43 @@ class LinearProblem(Problem):
         spared = [bars.weights[tier.size] for tier in bars.shortage.tiers]
         self._rate = min([self._rate, *map(Fraction, short.prices, spared)])
         if bars.by_trim:
-            rooms = [(stock.length + bars.kerf) / bars.grain for stock in bars.stocks]
+            rooms = [(stock.length + bars.kerf) / bars.granularity for stock in bars.stocks]
         else:
             rooms = [float(price / self._rate) for price in prices] if self._rate else []
             rooms += [float(price / self._rate - w) for price, w in zip(short.prices, spared, strict=True) if rooms]
-        if rooms and soundness.WASTE_CAP.holds(bars.rules):
+        if rooms and methods.WASTE_CAP.applies(bars.rules, incumbent.clock):
             self.waste = np.array([-weight for weight in bars.weights] + rooms, float)
-        self.awkwardness = np.array([(w / bars.stocks[0].room) ** 2 for w in bars.weights] + [0] * (self.features - n))
+        self.awkwardness = np.array(
+            [(w / bars.stocks[0].capacity) ** 2 for w in bars.weights] + [0] * (self.features - n)
+        )
         if short.rows:
             self.deferred = (np.arange(self.features) >= short.base).astype(float)
         self._need = bars.material_over(0)
         self._by_price = sorted(range(kinds), key=lambda k: -prices[k])
         self._rounded: Solution = {}
-        corrects = bars.droppable and guess is None and gate.clock.settings.value_correction
-        self._correction = ValueCorrection(bars, self.knapsack, gate) if corrects else None
+        corrects = guess is None and methods.VALUE_CORRECTION.applies(bars.rules, incumbent.clock)
+        self._correction = ValueCorrection(bars, self.knapsack, incumbent) if corrects else None
 
     def waste_budget(self, objective: int) -> float:
         """In grains: the trim itself, or what the objective buys at the best rate less what the order needs."""
         if self.bars.by_trim:
-            return (self.offset + objective * self.step) / self.bars.grain
+            return (self.offset + objective * self.step) / self.bars.granularity
         return float(objective / self._rate - self._need) if self._rate else rows.INF
 
     def first_columns(self) -> Iterable[Entries]:
         n = len(self.bars.weights)
-        known = [*(self.gate.solution or {}), *self._rounded, *(self._guess.patterns if self._guess else ())]
+        known = [*(self.incumbent.solution or {}), *self._rounded, *(self._guess.patterns if self._guess else ())]
         return [(*counts, (n + stock, 1)) for stock, counts in known]
 
     def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
         bars, n = self.bars, len(self.bars.weights)
-        if not soundness.PRESOLVE.holds(bars.rules):
+        if not methods.PRESOLVE.applies(bars.rules, self.incumbent.clock):
             return ()
-        presolve = Presolve(bars, objective * bars.stocks[0].room - self._need if bars.stocks[0].price else rows.INF)
+        presolve = Presolve(
+            bars, objective * bars.stocks[0].capacity - self._need if bars.stocks[0].price else rows.INF
+        )
         fixed = presolve.patterns()
-        self.gate.clock.work += _PRESOLVE_WORK * n + presolve.shifts / _SHIFTS_PER_WORK
+        self.incumbent.clock.work += _PRESOLVE_WORK * n + presolve.shifts / _SHIFTS_PER_WORK
         return [((*counts, (n, 1)), times) for counts, times in fixed.items()]
 
     def _solution(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
@@ -133,31 +134,32 @@ class LinearProblem(Problem):
         return {(entries[-1][0] - n, tuple(entries[:-1])): times for entries, times in columns}
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return offer_lean(self.bars, self.gate, self._solution(self._short.apart(columns)[0]))
+        return offer_lean(self.bars, self.incumbent, self._solution(self._short.apart(columns)[0]))
 
     def round(self, point: Point, effort: int) -> None:
         """Residual rounding: keep the whole part, and cut the rest by first fit or value correction."""
         cutting, short = self._short.apart(point.whole_part())
         whole = self._solution(cutting)
         self._rounded = complete(self.bars, whole, short) or {}
-        offer_lean(self.bars, self.gate, self._rounded or None)
-        self.gate.clock.work += _ROUNDING_WORK + _PATTERN_WORK * len(point.x)
+        offer_lean(self.bars, self.incumbent, self._rounded or None)
+        self.incumbent.clock.work += _ROUNDING_WORK + _PATTERN_WORK * len(point.x)
         if self._correction and (effort % _CORRECTION_TURN == 1 or point.value == rows.INF):
-            self.gate.check()
-            offer_lean(self.bars, self.gate, self._correction.complete(whole))
-
-    def cuts(self, point: Point) -> Iterable[Row]:
-        return subset_row_cuts(point, self.bars.most) if self.gate.clock.settings.subset_rows else ()
+            self.incumbent.check()
+            offer_lean(self.bars, self.incumbent, self._correction.complete(whole))
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
-        n, settings = len(self.bars.weights), self.gate.clock.settings
+        n, settings = len(self.bars.weights), self.incumbent.clock.settings
         if settings.count_branching and (len(self.stock_rows) > 1 or not self._item_rows[0].soft or self._short.rows):
             yield own_rows(point, [self._total])
             dearer = [n + k for k in self._by_price]
             yield running_counts(point, "dearest", dearer, [1.0] * len(dearer))
             yield own_rows(point, [self._item_rows[size] for size in self.bars.rewarded] + self._short.rows)
         # Where no room is to spare, pieces of equal total swap freely, and banning one pattern changes nothing.
-        best = self.gate.value
+        best = self.incumbent.value
         tight = best is not None and self.waste_budget((best - self.offset) // self.step - 1) < 1
-        if settings.pair_branching and tight and max(self.bars.most) < _FEW:
+        if (
+            methods.PAIR_BRANCHING.applies(self.bars.rules, self.incumbent.clock)
+            and tight
+            and max(self.bars.most) < _FEW
+        ):
             yield pair_candidates(point, np.array(self.bars.weights, float), _PAIRS)

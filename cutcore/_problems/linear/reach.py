@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._order import LinearOrder, least
 from ..._search.clock import Clock, Halt
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.master import Master
 from ..._search.node import Node
 from .model import Bars, Solution
@@ -19,14 +19,14 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     bars = Bars(LinearOrder(**{**order.to_dict(), **free, "items": items}))
     if not bars.stocks:
         return []
-    problem = LinearProblem(bars, Gate[Solution](clock))
+    problem = LinearProblem(bars, Incumbent[Solution](clock))
     problem.waste = None
-    master = Master(problem)
-    master.activate(Node(), problem.ceiling)
     y = np.zeros(len(problem.rows))
     y[: len(bars.least)] = np.array(Bars(order).required) > 0
     effort = 0
     try:
+        master = Master(problem)
+        master.activate(Node(), problem.ceiling)
         while y.any():
             columns, _, complete = master.price(problem.knapsack, y, np.zeros(problem.features), effort)
             if complete and not len(columns.keys):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from .model import Bars, Cut, Solution
+from .model import BarPattern, Bars, Solution
 
 _MOST_MOVES, _DONORS = 60, 60
 """Trades in all, and the widest patterns that each looks at. More rescue more first plans, and delay them."""
@@ -18,10 +18,10 @@ def rebalance(bars: Bars, solution: Solution) -> Solution | None:
         if narrow is None:
             return dict(plan)
         stock, counts = narrow
-        room = bars.stocks[stock].room - sum(bars.weights[size] * count for size, count in counts)
+        room = bars.stocks[stock].capacity - sum(bars.weights[size] * count for size, count in counts)
         given: list[int | None] = [size for size, _ in counts]
         given += [None] * (sum(count for _, count in counts) < bars.max_pieces)
-        best: tuple[int, Cut | None, int, int | None] = (0, None, 0, None)
+        best: tuple[int, BarPattern | None, int, int | None] = (0, None, 0, None)
         for donor in sorted(plan, key=margins.__getitem__, reverse=True)[:_DONORS]:
             for back in given:
                 length, weight = (0, 0) if back is None else (bars.lengths[back], bars.weights[back])
@@ -49,10 +49,10 @@ def rebalance(bars: Bars, solution: Solution) -> Solution | None:
     return None
 
 
-def _traded(cut: Cut, comes: int | None, goes: int | None) -> Cut:
+def _traded(cut: BarPattern, comes: int | None, goes: int | None) -> BarPattern:
     pieces = Counter[int | None](dict(cut[1])) + Counter([comes]) - Counter([goes])
     return cut[0], tuple(sorted((size, n) for size, n in pieces.items() if size is not None))
 
 
-def _margin(bars: Bars, cut: Cut) -> int:
+def _margin(bars: Bars, cut: BarPattern) -> int:
     return bars.filled(cut[1]) - max(1, bars.stocks[cut[0]].min_used)

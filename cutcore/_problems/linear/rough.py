@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.arrays import Floats, Ints
-from ..._search.gate import Gate, Steps
+from ..._search.incumbent import Incumbent, Steps
 from ..._search.mixes import MixTable
 from ..._search.turns import spread
-from .model import Bars, Cut, Solution
+from .model import BarPattern, Bars, Solution
 from .rough_dive import HASTY, RoughDiver
 from .rough_lp import RoughLp, Snapshot
 
@@ -42,11 +42,11 @@ class Guess(NamedTuple):
 
     duals: Floats
     """In steps, by size and then by stock."""
-    patterns: list[Cut]
+    patterns: list[BarPattern]
 
 
 class RoughSearch:
-    """See `soundness.ROUGH`. Some stock must have a price."""
+    """See `methods.APPROXIMATE_LP`. Some stock must have a price."""
 
     def __init__(self, bars: Bars) -> None:
         self._bars = bars
@@ -66,17 +66,17 @@ class RoughSearch:
 
     @property
     def _allowed(self) -> int:
-        return self._steps.allowed(int(self._prices @ self._on_hand))
+        return self._steps.cutoff(int(self._prices @ self._on_hand))
 
-    def run(self, gate: Gate[Solution]) -> None:
-        self._gate, self._lp = gate, RoughLp(self._bars, gate)
-        self._steps = Steps(gate, self._bars.offset, self._bars.step)
-        self._diver = RoughDiver(self._bars, gate, self._lp)
+    def run(self, incumbent: Incumbent[Solution]) -> None:
+        self._incumbent, self._lp = incumbent, RoughLp(self._bars, incumbent)
+        self._steps = Steps(incumbent, self._bars.offset, self._bars.step)
+        self._diver = RoughDiver(self._bars, incumbent, self._lp)
         lp, rate, prices = self._lp, self._marginal_rate(), self._prices[self._priced]
         highest = np.minimum(self._on_hand[self._priced], self._allowed // prices)
-        self._table = MixTable(self._gate.clock, prices, highest, self._least)
-        if len(self._prices) == 1 and gate.solution is not None:
-            self._diver.squeeze(gate.solution, np.array([self._least]), _FIRST_TRIES)
+        self._table = MixTable(self._incumbent.clock, prices, highest, self._least)
+        if len(self._prices) == 1 and incumbent.solution is not None:
+            self._diver.squeeze(incumbent.solution, np.array([self._least]), _FIRST_TRIES)
         lp.restart(self._prices / rate, self._on_hand, 0)
         self._diver.dive(HASTY, math.inf)
         lp.restart(self._prices / rate, self._on_hand, 0)
@@ -91,34 +91,34 @@ class RoughSearch:
 
     def _take_turn(self, turn: int) -> None:
         """In turn on the cheapest mix and on a roomier one."""
-        before = self._gate.value
+        before = self._incumbent.value
         room = _LEAST_ROOM + _MOST_ROOM * spread(turn) ** 3 if turn % 2 else 0
         if (mix := self._possible_mix(room)) is not None:
             value = self._steps.value(int(mix @ self._prices))
             self._diver.persist(mix, value, turn if len(mix) == 1 else turn // 2)
-        self.failures += self._gate.value == before or not turn
+        self.failures += self._incumbent.value == before or not turn
 
     def _marginal_rate(self) -> float:
         """The price of the longest room, at the rate of the dearest stock that the order's material needs."""
         bars, shares = self._bars, self._lp.shares
-        need, rates = bars.material_over(0) / bars.stocks[0].room, self._prices / shares
+        need, rates = bars.material_over(0) / bars.stocks[0].capacity, self._prices / shares
         order = np.argsort(rates, kind="stable")
         last = order[(shares * self._on_hand)[order][:-1].cumsum().searchsorted(need)]
         return float(rates[last] or rates[self._priced].min())
 
     def _possible_mix(self, room: float) -> Ints | None:
         """The cheapest with this share of the gap to spare that the LP allows; the LP is left solved for it."""
-        gate = self._gate
+        incumbent = self._incumbent
         while not self.dismissed:
             least, allowed, mix = self._least, self._allowed, self._on_hand.copy()
             listed, complete = self._table.cheapest(least, allowed, room * (allowed - least))
             if complete and not room:
                 cheapest = int(listed[0] @ self._prices[self._priced]) if len(listed) else None
                 if cheapest is None:
-                    gate.exhaust()
+                    incumbent.exhaust()
                 else:
-                    gate.raise_bound(self._steps.value(cheapest))
-            gate.check()
+                    incumbent.raise_bound(self._steps.value(cheapest))
+            incumbent.check()
             if not len(listed):
                 return None
             mix[self._priced] = listed[0]
@@ -146,7 +146,7 @@ class RoughSearch:
     def _solve(self, mix: Ints, pulls: Sequence[float]) -> bool:
         """Settle the LP, and tell the table what follows from its duals. Returns whether they allow the mix."""
         lp, priced = self._lp, self._priced
-        self._gate.clock.enter("rough LP")
+        self._incumbent.clock.enter("rough LP")
         for pull in pulls:
             for _ in range(_REPEATS):
                 before = lp.estimate

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.arrays import Ints
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
+from .. import methods
 from .first_fit import complete
 from .model import Bars, Solution
 from .rough_lp import RoughLp
@@ -42,9 +43,9 @@ _TAIL, _BACK, _RETRIES = 12, 0.3, 16
 
 
 class RoughDiver:
-    def __init__(self, bars: Bars, gate: Gate[Solution], lp: RoughLp) -> None:
-        self._bars, self._gate, self._lp = bars, gate, lp
-        self._random = np.random.default_rng(gate.clock.seed)
+    def __init__(self, bars: Bars, incumbent: Incumbent[Solution], lp: RoughLp) -> None:
+        self._bars, self._incumbent, self._lp = bars, incumbent, lp
+        self._random = np.random.default_rng(incumbent.clock.seed)
 
     def persist(self, mix: Ints, value: int, turn: int) -> None:
         """Seek a plan of this value from the mix. Most dives fail in their last stocks, which are tried again."""
@@ -52,21 +53,21 @@ class RoughDiver:
         center, room = lp.center.copy(), float(mix @ lp.shares)
         self._descend(care, room + _LOSS + (turn == 0))
         for k in range(1, max(2, min(int(room) // _TAIL, _RETRIES))):
-            if k % _SQUEEZE_TURN == 1 and self._gate.improves(value):
+            if k % _SQUEEZE_TURN == 1 and self._incumbent.improves(value):
                 self.squeeze(lp.solution(), mix, _SQUEEZE_TRIES)
-            if not self._gate.improves(value):
+            if not self._incumbent.improves(value):
                 break
             lp.free(max(_TAIL, int(_BACK * (room - lp.room_cut))) * (k & -k))
             lp.center[:] = center
             self.dive(care, room + _LOSS)
 
     def squeeze(self, partial: Solution, mix: Ints, tries: int) -> None:
-        if self._gate.clock.settings.swapping:
-            self._offer(squeeze(self._bars, partial, mix.tolist(), tries, self._gate.clock))
+        if methods.SWAPPING.applies(self._bars.rules, self._incumbent.clock):
+            self._offer(squeeze(self._bars, partial, mix.tolist(), tries, self._incumbent.clock))
 
     def _offer(self, solution: Solution | None) -> None:
-        offer_lean(self._bars, self._gate, solution)
-        self._gate.check()
+        offer_lean(self._bars, self._incumbent, solution)
+        self._incumbent.check()
 
     def dive(self, care: Care, room: float) -> None:
         """From an LP that is not yet settled, within so many lengths of the longest stock."""
@@ -74,15 +75,15 @@ class RoughDiver:
         self._descend(care, room)
 
     def _descend(self, care: Care, room: float) -> None:
-        lp, bars, gate = self._lp, self._bars, self._gate
-        gate.clock.enter("rough diving")
+        lp, bars, incumbent = self._lp, self._bars, self._incumbent
+        incumbent.clock.enter("rough diving")
         while self._fix_some(care.share) and not lp.finished:
             lp.settle(care.pull, care.rounds)
             if lp.room_cut + lp.estimate > room:
                 return
         prices = [stock.price for stock in bars.stocks]
         least = sum(map(int.__mul__, prices, lp.stocks_cut.tolist())) + (0 if lp.finished else min(prices))
-        if gate.improves(bars.offset + least):
+        if incumbent.improves(bars.offset + least):
             self._offer(complete(bars, lp.solution()))
 
     def _fix_some(self, share: float) -> bool:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import rough
 from ..._kernels.arrays import Floats, FloatTable, Index, IndexTable, Ints
-from ..._kernels.rough import (
+from ..._kernels.bars import rough
+from ..._kernels.bars.rough import (
     CENTER,
     COLUMNS,
     COST,
@@ -23,8 +23,8 @@ from ..._kernels.rough import (
     Pace,
     Program,
 )
-from ..._search.gate import Scoreboard
-from .model import Bars, Cut, Solution
+from ..._search.incumbent import Bounds
+from .model import BarPattern, Bars, Solution
 
 _MOST_PIECES, _COLUMNS_PER_ROW = 30, 24
 """In a pattern; and with so many columns, no more are drawn until some have gone."""
@@ -55,10 +55,10 @@ class Snapshot(NamedTuple):
 class RoughLp:
     """Costs and duals are in lengths of the longest stock."""
 
-    def __init__(self, bars: Bars, gate: Scoreboard) -> None:
-        self._bars, self._gate, self._n = bars, gate, len(bars.weights)
-        self._lengths = np.array([*bars.weights, *(stock.room for stock in bars.stocks), 0], np.int64)
-        self.shares: Floats = self._lengths[self._n : -1] / bars.stocks[0].room
+    def __init__(self, bars: Bars, incumbent: Bounds) -> None:
+        self._bars, self._incumbent, self._n = bars, incumbent, len(bars.weights)
+        self._lengths = np.array([*bars.weights, *(stock.capacity for stock in bars.stocks), 0], np.int64)
+        self.shares: Floats = self._lengths[self._n : -1] / bars.stocks[0].capacity
         """The stocks' rooms."""
         m, width = len(self._lengths), 2 + max(2, min(_MOST_PIECES, bars.max_pieces, bars.most_pieces()))
         most = _COLUMNS_PER_ROW * m
@@ -67,7 +67,7 @@ class RoughLp:
             columns=np.zeros((most, width), np.uint32),
             facts=np.zeros((rough.AWKWARDNESS + 1, most)),
             seen=np.zeros(2 ** (2 * most).bit_length(), np.int64),
-            tally=np.array([0, 0, gate.clock.seed], np.int64),
+            tally=np.array([0, 0, incumbent.clock.seed], np.int64),
         )
         self._fixed: list[tuple[list[int], int]] = []
         """Columns, as their rows, and their runs."""
@@ -114,7 +114,7 @@ class RoughLp:
 
     def settle(self, pull: float, rounds: int) -> None:
         """A higher pull meets the quantities sooner, a lower one the least cost."""
-        rows, n, lengths, clock = self._lp.rows, self._n, self._lengths, self._gate.clock
+        rows, n, lengths, clock = self._lp.rows, self._n, self._lengths, self._incumbent.clock
         rows[NEED] = self._left
         need, live = rows[NEED, :n], np.flatnonzero(rows[NEED, :n])
         rows[NEED, n] = max(rows[NEED, n], _OVERDRAWN)
@@ -130,11 +130,11 @@ class RoughLp:
         rough.settle(self._lp, self._menu(live, need / usual, usable, mean), pace, clock.flag)
         clock.work += _CALL_WORK + len(live) / _SIZES_PER_WORK + self._lp.tally[rough.STEPS] / _STEPS_PER_WORK
         self._lp.tally[rough.STEPS] = 0
-        self._gate.check()
+        self._incumbent.check()
 
     def _menu(self, live: Ints, needs: Floats, usable: Floats, mean: float) -> Menu:
         """Sizes and stocks are drawn about as often as they will be cut; but every stock now and then."""
-        lengths, longest = self._lengths, self._bars.stocks[0].room
+        lengths, longest = self._lengths, self._bars.stocks[0].capacity
         lots = np.minimum(usable, np.maximum(1, usable * (len(live) / 2 / usable.sum())))
         listed = np.empty(len(live) + 1, np.uint32)
         listed[:-1], listed[-1] = live, len(lengths) - 1
@@ -156,14 +156,14 @@ class RoughLp:
 
     def worth(self) -> tuple[Floats, float]:
         """Under the present duals: the most that each stock can hold, and the whole order. Exact but for rounding."""
-        lengths, n, clock = self._lengths[:-1], self._n, self._gate.clock
+        lengths, n, clock = self._lengths[:-1], self._n, self._incumbent.clock
         coarse = lengths >> (int(lengths[n]) // _MOST_ROOM).bit_length()
         duals, best, tiny = self.center[:n].copy(), np.zeros(len(lengths) - n), coarse[:n] == 0
         limits = np.minimum(self._bars.least, lengths[n] // lengths[:n]) * (duals > 0)
         table = np.zeros(coarse[n] + 1)
         cells = rough.best_fills(coarse[:n], limits * ~tiny, duals, coarse[n:], table, best, clock.flag)
         clock.work += _CALL_WORK + cells / _CELLS_PER_WORK
-        self._gate.check()
+        self._incumbent.check()
         return best + (duals * limits)[tiny].sum(), math.fsum(duals * self._bars.least)
 
     def fix(self, j: int, wanted: int) -> bool:
@@ -176,7 +176,7 @@ class RoughLp:
                 left[r] -= times
             self._fixed.append((taken, times))
             self._lp.facts[VALUE, j] = max(0.0, self._lp.facts[VALUE, j] - times)
-        self._gate.clock.work += _PATTERN_WORK
+        self._incumbent.clock.work += _PATTERN_WORK
         return times > 0
 
     def free(self, stocks: int) -> None:
@@ -200,22 +200,22 @@ class RoughLp:
         """The dual value of what is left."""
         return float((self.center * self._left).sum())
 
-    def patterns(self) -> list[Cut]:
+    def patterns(self) -> list[BarPattern]:
         """Those in use."""
         return [
             self._cut(column[1 : column[0] + 1]) for column in self._lp.columns[np.flatnonzero(self.values)].tolist()
         ]
 
-    def _cut(self, rows: list[int]) -> Cut:
+    def _cut(self, rows: list[int]) -> BarPattern:
         pieces = rows[:-1]
         return rows[-1] - self._n, tuple((size, pieces.count(size)) for size in dict.fromkeys(pieces))
 
     def solution(self) -> Solution:
         """Of what is fixed."""
-        solution = Counter[Cut]()
+        solution = Counter[BarPattern]()
         for rows, times in self._fixed:
             solution[self._cut(rows)] += times
-        self._gate.clock.work += _PATTERN_WORK * len(self._fixed)
+        self._incumbent.clock.work += _PATTERN_WORK * len(self._fixed)
         return solution
 
 

@@ -1,10 +1,10 @@
 """The methods for least cost or trim, and their shares of the work."""
 
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.mixes import LARGEST
 from ..._search.tree import Tree
-from ..._search.turns import Method, Share, take_turns
-from .. import soundness
+from ..._search.turns import ScheduledSearch, Share, take_turns
+from .. import methods
 from .model import Bars, Solution
 from .problem import LinearProblem
 from .rough import RoughSearch
@@ -23,9 +23,8 @@ def _suits_rough(bars: Bars) -> bool:
     pieces, material = sum(bars.least), bars.material_over(0)
     dearest = max(stock.price for stock in bars.stocks) // bars.step
     return (
-        soundness.ROUGH.holds(bars.rules)
-        and len(bars.weights) >= _FEWEST_SIZES
-        and pieces * bars.stocks[0].room <= _MOST_PIECES * material
+        len(bars.weights) >= _FEWEST_SIZES
+        and pieces * bars.stocks[0].capacity <= _MOST_PIECES * material
         and 0 < dearest * pieces * len(bars.stocks) < LARGEST
     )
 
@@ -41,15 +40,19 @@ def _tree_goes_first(bars: Bars) -> bool:
     if len(bars.weights) < _MANY_SIZES:
         coarse = max(stock.price for stock in bars.stocks) < _COARSE * bars.step
         return coarse and sum(stock.available > 1 for stock in bars.stocks) > 1
-    return bars.material_over(bars.stocks[0].room // 2) > _PAIRED * bars.material_over(0)
+    return bars.material_over(bars.stocks[0].capacity // 2) > _PAIRED * bars.material_over(0)
 
 
-def solve(bars: Bars, gate: Gate[Solution]) -> None:
-    if not (gate.clock.settings.rough and _suits_rough(bars)):
-        return Tree(LinearProblem(bars, gate)).run()
+def solve(bars: Bars, incumbent: Incumbent[Solution]) -> None:
+    clock = incumbent.clock
+    approximates = methods.APPROXIMATE_LP.applies(bars.rules, clock) and _suits_rough(bars)
+    for method in [methods.APPROXIMATE_LP, methods.SWAPPING] * approximates + [methods.BAR_TREE]:
+        method.prepare(clock)
+    if not approximates:
+        return Tree(LinearProblem(bars, incumbent)).run()
     rough, sizes, first = RoughSearch(bars), len(bars.weights), _tree_goes_first(bars)
 
-    def tree(own: Gate[Solution]) -> None:
+    def tree(own: Incumbent[Solution]) -> None:
         problem = LinearProblem(bars, own, rough.guess)
         if not first:
             problem.heuristic_share *= _TREE_PLANS
@@ -59,9 +62,9 @@ def solve(bars: Bars, gate: Gate[Solution]) -> None:
         finally:  # what floating point cannot resolve for the tree, it cannot for anyone
             rough.dismissed = True
 
-    share = Share(sizes / _EVEN_SIZES, after=first * _HEAD_START * sizes)
-    methods = [
-        Method(tree, Share(1.0), promise=lambda: float(first or rough.failures >= 1)),
-        Method(rough.run, share, promise=lambda: _FADE / (_FADE + rough.failures)),
+    share = Share(methods.APPROXIMATE_LP.share * sizes / _EVEN_SIZES, after=first * _HEAD_START * sizes)
+    searches = [
+        ScheduledSearch(tree, Share(methods.BAR_TREE.share), promise=lambda: float(first or rough.failures >= 1)),
+        ScheduledSearch(rough.run, share, promise=lambda: _FADE / (_FADE + rough.failures)),
     ]
-    take_turns(gate, methods)
+    take_turns(incumbent, searches)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels import swapping
+from ..._kernels.bars import swapping
 from ..._search.clock import Clock
 from .first_fit import Residue
 from .model import Bars, Solution
@@ -27,7 +27,7 @@ def squeeze(bars: Bars, partial: Solution, mix: Sequence[int], tries: int, clock
             rest.cut(stock, counts, -undone)
             kept[stock, counts] -= undone
             unused[stock] += undone
-    if sum(rest.need) + sum(unused) > _MOST_LEFT or "max_sizes" in bars.rules:
+    if sum(rest.need) + sum(unused) > _MOST_LEFT:
         return None
     loose = [(stock, list[int]()) for stock, n in enumerate(unused) for _ in range(n)]
     left = [bars.weights[size] for size, n in enumerate(rest.need) for _ in range(n)]
@@ -35,7 +35,7 @@ def squeeze(bars: Bars, partial: Solution, mix: Sequence[int], tries: int, clock
         if len(loose) < _MOST_BARS and kept[stock, counts]:
             kept[stock, counts] -= 1
             loose.append((stock, [bars.weights[size] for size, n in counts for _ in range(n)]))
-    excess = np.array([sum(pieces) - bars.stocks[stock].room for stock, pieces in loose], np.int64)
+    excess = np.array([sum(pieces) - bars.stocks[stock].capacity for stock, pieces in loose], np.int64)
     for weight in left:
         loose[emptiest := int(excess.argmin())][1].append(weight)
         excess[emptiest] += weight

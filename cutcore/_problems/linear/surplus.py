@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from .model import Bars, Solution
 
 
@@ -40,11 +40,11 @@ def drop_surplus(bars: Bars, solution: Solution) -> Solution:
     return dict(kept)
 
 
-def offer_lean(bars: Bars, gate: Gate[Solution], solution: Solution | None) -> bool:
+def offer_lean(bars: Bars, incumbent: Incumbent[Solution], solution: Solution | None) -> bool:
     """Offer a solution without its needless surplus. False if there is none, or it breaks a limit."""
     if solution is None:
         return False
     solution = drop_surplus(bars, solution)
     if sound := bars.meets_totals(solution):
-        gate.offer(solution, bars.value(solution))
+        incumbent.offer(solution, bars.value(solution))
     return sound

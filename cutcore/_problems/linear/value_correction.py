@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._search.gate import Scoreboard
+from ..._search.incumbent import Bounds
 from ..._search.knapsack import Knapsack
 from .first_fit import Residue
 from .model import Bars, Solution
@@ -25,10 +25,10 @@ class ValueCorrection:
     combine badly are placed earlier in the next pass.
     """
 
-    def __init__(self, bars: Bars, knapsack: Knapsack, gate: Scoreboard) -> None:
-        self._bars, self._knapsack, self._gate = bars, knapsack, gate
-        self._random = np.random.default_rng(gate.clock.seed)
-        self._share = np.array(bars.weights) / bars.stocks[0].room
+    def __init__(self, bars: Bars, knapsack: Knapsack, incumbent: Bounds) -> None:
+        self._bars, self._knapsack, self._incumbent = bars, knapsack, incumbent
+        self._random = np.random.default_rng(incumbent.clock.seed)
+        self._share = np.array(bars.weights) / bars.stocks[0].capacity
         self._worth = np.concatenate([self._share**_FIRST_POWER, np.zeros(len(knapsack.sizes) - len(bars.weights))])
 
     def complete(self, partial: Solution) -> Solution | None:
@@ -38,7 +38,7 @@ class ValueCorrection:
         limit[: n + len(bars.stocks)] = np.array(rest.need + rest.on_hand, float).clip(0)
         power, memory = self._random.uniform(*_POWERS), self._random.uniform(*_MEMORIES)
         while limit[:n].any():
-            self._gate.check()
+            self._incumbent.check()
             entries = None
             if len(bars.stocks) > _STOCKS:  # a few of the remnants at a time
                 few = limit.copy()
@@ -49,7 +49,7 @@ class ValueCorrection:
             stock, counts = entries[-1][0] - n, tuple(entries[:-1])
             times = rest.repeats(stock, counts)
             rest.cut(stock, counts, times)
-            spread = bars.stocks[stock].room / sum(bars.weights[size] * count for size, count in counts)
+            spread = bars.stocks[stock].capacity / sum(bars.weights[size] * count for size, count in counts)
             for feature, count in entries:
                 limit[feature] -= count * times
             for size, _ in counts if limit[:n].any() else ():

@@ -7,7 +7,7 @@ from ..._exact import micro
 from ..layouts import Layout, Layouts, Shape, ranked, single
 from ..wares import NO_OFFCUT, Wares
 from . import layout
-from .model import Bars, Cut, Solution
+from .model import BarPattern, Bars, Solution
 from .surplus import drop_surplus
 
 
@@ -20,7 +20,7 @@ def wares_of(bars: Bars) -> Wares:
         return {Layout(cut[0], 0, ((strips[cut], 1),)): times for cut, times in solution.items()}
 
     def cuts_of(layouts: Layouts) -> Solution:
-        cuts = Counter[Cut]()
+        cuts = Counter[BarPattern]()
         for (stock, _, ((strip, _),)), times in layouts.items():
             cuts[stock, tuple(sorted((block.shapes[0][0].item, n) for block, n in strip))] += times
         return lean(dict(cuts))
@@ -37,7 +37,7 @@ def wares_of(bars: Bars) -> Wares:
         sides=[(block.length, 1) for block in blocks],
         turns=[False] * len(blocks),
         tiers=tiers,
-        rooms=[(stock.length - 2 * stock.trim + bars.kerf, 1) for stock in bars.stocks],
+        capacities=[(stock.length - 2 * stock.trim + bars.kerf, 1) for stock in bars.stocks],
         prices=[stock.price for stock in bars.stocks],
         available=[stock.available for stock in bars.stocks],
         min_used=[stock.min_used for stock in bars.stocks],

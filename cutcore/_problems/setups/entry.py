@@ -7,8 +7,9 @@ from ..._late import late
 from ..._order import LinearOrder
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.suspend import Suspendable
+from .. import methods
 from ..linear import layout
 from ..linear.entry import LinearModel
 from ..linear.model import Bars, Solution
@@ -24,7 +25,7 @@ else:
 class _BySettings(Model[Solution]):
     def __init__(self, order: LinearOrder, clock: Clock) -> None:
         super().__init__(clock)
-        self.setups = Setups(Bars(order), clock.settings.packing_bound)
+        self.setups = Setups(bars := Bars(order), methods.PACKING_BOUND.applies(bars.rules, clock))
 
     def measure(self, solution: Solution) -> int:
         return self.setups.value(solution)
@@ -43,10 +44,10 @@ class SetupsModel(_BySettings):
         self.setups.least_money, self.setups.limit = cost - cheapest.gap, cost if order.max_stocks is None else None
 
     def begin(self) -> None:
-        self.gate.raise_bound(self.setups.bound(self.setups.fewest))
+        self.incumbent.raise_bound(self.setups.bound(self.setups.fewest))
 
     def search(self) -> None:
-        search.solve(self.setups, self.gate)
+        search.solve(self.setups, self.incumbent)
 
 
 class PricedModel(_BySettings):
@@ -59,38 +60,38 @@ class PricedModel(_BySettings):
 
     def begin(self) -> None:
         self._plain.begin()
-        self._listen(self.gate)
+        self._listen(self.incumbent)
 
     def first_plan(self, *, provisional: bool = False) -> None:
         self._plain.first_plan()
-        self._listen(self.gate, provisional=provisional)
+        self._listen(self.incumbent, provisional=provisional)
 
     def search(self) -> None:
-        self.gate.release()
-        search.solve(self.setups, self.gate, self._solve_plain)
+        self.incumbent.release()
+        search.solve(self.setups, self.incumbent, self._solve_plain)
 
-    def _solve_plain(self, gate: Gate[Solution]) -> None:
-        clock = self._plain.gate.clock
+    def _solve_plain(self, incumbent: Incumbent[Solution]) -> None:
+        clock = self._plain.incumbent.clock
         running = Suspendable(clock, self._plain.run)
         try:
             while not running.ended:
                 before = clock.work
                 running.advance(lambda before=before: clock.work > before)  # type: ignore[misc]
-                gate.clock.work += clock.work - before
-                self._listen(gate)
-                gate.check()
+                incumbent.clock.work += clock.work - before
+                self._listen(incumbent)
+                incumbent.check()
         finally:
             running.close()
 
-    def _listen(self, gate: Gate[Solution], *, provisional: bool = False) -> None:
-        plain, setups = self._plain.gate, self.setups
+    def _listen(self, incumbent: Incumbent[Solution], *, provisional: bool = False) -> None:
+        plain, setups = self._plain.incumbent, self.setups
         if plain.infeasible:
-            return gate.exhaust(plain.message)
+            return incumbent.exhaust(plain.message)
         if plain.shown is not None and plain.shown[0] is not self._heard:
             self._heard = solution = plain.shown[0]
             if len(self._plain.bars.stocks) < len(setups.bars.stocks):  # it has merged stocks that are alike
                 solution = self.read(Plan([*self._plain.lay_out(solution)]))
-            (gate.preview if provisional else gate.offer)(solution, setups.value(solution))
+            (incumbent.preview if provisional else incumbent.offer)(solution, setups.value(solution))
         if plain.bound is not None:
             setups.least_money = plain.bound
-            gate.raise_bound(setups.bound(setups.fewest))
+            incumbent.raise_bound(setups.bound(setups.fewest))

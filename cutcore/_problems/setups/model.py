@@ -5,8 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..._exact import MICRO
-from ..._search.gate import Gate, Scoreboard
-from .. import soundness
+from ..._search.incumbent import Bounds, Incumbent
 from ..linear.bounds import fewest_stocks
 from ..linear.model import Bars, Solution
 from ..linear.surplus import drop_surplus
@@ -36,7 +35,7 @@ class Setups:
         self.mixes: list[list[int]] = []
         """All that a plan may have, if they are known."""
         pieces = [min(1, n) for n in bars.required]
-        bound = fewest_stocks(bars, pieces) if packs and soundness.PACKING_BOUND.holds(bars.rules) else 0
+        bound = fewest_stocks(bars, pieces) if packs else 0
         self.fewest = max(bound, min(1, bars.min_stocks + sum(pieces)))
         """A bound on the settings: that of bin packing, for one piece of each size."""
         self.need = sum(map(int.__mul__, bars.weights, bars.required))
@@ -48,9 +47,9 @@ class Setups:
         """On the value of plans with at least so many settings."""
         return self.least_money + self.price * settings if self.price else MICRO * settings
 
-    def settled(self, gate: Scoreboard) -> int:
-        """No plan that beats the gate's has fewer settings."""
-        return 0 if self.price else (gate.bound or 0) // MICRO
+    def settled(self, incumbent: Bounds) -> int:
+        """No plan that beats the incumbent's has fewer settings."""
+        return 0 if self.price else (incumbent.bound or 0) // MICRO
 
     def money(self, value: int, settings: int) -> int | None:
         """The most for a plan that has so many settings, and at most this value."""
@@ -86,25 +85,27 @@ class Setups:
         """
         bars = self.bars
         if bars.by_trim and money is not None:
-            return WasteCap([(stock.length + bars.kerf) / bars.grain for stock in bars.stocks], money / bars.grain)
-        rate = min(Fraction(stock.price, stock.room) for stock in bars.stocks)
+            return WasteCap(
+                [(stock.length + bars.kerf) / bars.granularity for stock in bars.stocks], money / bars.granularity
+            )
+        rate = min(Fraction(stock.price, stock.capacity) for stock in bars.stocks)
         if money is not None and like is not None and rate:
-            by_count = (self.totals(like).stop - 1) * bars.stocks[0].room
+            by_count = (self.totals(like).stop - 1) * bars.stocks[0].capacity
             if like / rate < by_count:
                 bought = money // bars.step * bars.step / rate
                 return WasteCap([float(stock.price / rate) for stock in bars.stocks], float(bought - self.need))
-        room = bars.stocks[0].room
+        room = bars.stocks[0].capacity
         return WasteCap([float(room)] * len(bars.stocks), float((self.totals(money).stop - 1) * room - self.need))
 
     def allows(self, solution: Solution) -> bool:
         return self.bars.meets_totals(solution) and (self.limit is None or self.bars.value(solution) <= self.limit)
 
-    def offer(self, gate: Gate[Solution], solution: Solution) -> bool:
+    def offer(self, incumbent: Incumbent[Solution], solution: Solution) -> bool:
         """Offer a solution, without its surplus if that is no worse. False if it breaks a limit."""
         lean = drop_surplus(self.bars, solution)
         sound = [candidate for candidate in (lean, solution) if self.allows(candidate)]
         if sound:
             best = min(sound, key=self.value)
-            if gate.offer(best, self.value(best)) and self.limit is not None:
+            if incumbent.offer(best, self.value(best)) and self.limit is not None:
                 self.limit = self.bars.value(best)  # it falls only while the cost is open, and must not rise again
         return bool(sound)

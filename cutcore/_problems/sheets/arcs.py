@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 
-from ..._kernels.knapsack import SIZE
-from ..._kernels.rows import ARC, ARC_BASE
+from ..._kernels.lp.rows import ARC, ARC_BASE
 from ..._search.knapsack import Knapsack
 from ..._search.node import Point, is_fractional
 from ..._search.problem import Candidate
@@ -18,7 +17,7 @@ _CANDIDATES = 8
 
 def arc_row(knapsack: Knapsack, family: int, slot: int, offset: int) -> Row:
     """Pieces lie in the order of their slots. Other families get a negative count, and so no flow."""
-    sizes, base, families = knapsack.slots[SIZE].tolist(), knapsack.base, knapsack.family_features
+    sizes, base, families = knapsack.slots["weight"].tolist(), knapsack.base, knapsack.family_features
     terms = [Term(base + k, sizes[k], INF, 0, 0) for k in range(slot)]
     terms.append(Term(base + slot, ARC_BASE, _MOST_COUNT, 1, 0))
     terms += [
@@ -29,9 +28,9 @@ def arc_row(knapsack: Knapsack, family: int, slot: int, offset: int) -> Row:
 
 def arc_candidates(point: Point, knapsack: Knapsack) -> list[Candidate]:
     """The leftmost arcs with a fractional flow, larger pieces first."""
-    if knapsack.room >= ARC_BASE:
+    if knapsack.capacity >= ARC_BASE:
         return []
-    sizes, families = knapsack.slots[SIZE].tolist(), knapsack.family_features
+    sizes, families = knapsack.slots["weight"].tolist(), knapsack.family_features
     flow: dict[tuple[int, int, int], float] = defaultdict(float)
     for entries, x in zip(point.entries, point.x.tolist(), strict=True):
         if families.start <= entries[-1][0] < families.stop:

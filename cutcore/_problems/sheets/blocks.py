@@ -6,7 +6,7 @@ from .model import Panels
 
 def all_blocks(panels: Panels, axis: int, most: int) -> list[Block] | None:
     """Those of one direction, highest first. None if there are more than `most`."""
-    rooms = [(way.length, way.room) for way in panels.ways if way.axis == axis]
+    rooms = [(way.length, way.capacity) for way in panels.ways if way.axis == axis]
     shapes = sorted((block.shapes[0][0] for block in panels.singles(axis)), key=lambda shape: -shape.length)
     blocks: list[Block] = []
     pending: list[tuple[int, dict[Shape, int], int]] = [(k, {shape: 1}, shape.height) for k, shape in enumerate(shapes)]

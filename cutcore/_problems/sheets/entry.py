@@ -7,6 +7,7 @@ from ..._late import late
 from ..._order import SheetOrder
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
+from .. import methods
 from ..model import Model
 from . import layout
 from .bounds import first_bound
@@ -28,20 +29,24 @@ class SheetModel(Model[Solution]):
     def __init__(self, order: SheetOrder, clock: Clock) -> None:
         super().__init__(clock)
         self.panels = Panels(order)
-        self._large = len(self.panels.members) > _LARGE and not self.panels.by_value
+        self._large = (
+            len(self.panels.members) > _LARGE
+            and not self.panels.by_value
+            and methods.SHEET_FIRST_FIT.supports(self.panels.rules)
+        )
 
     def begin(self) -> None:
-        first_bound(self.panels, self.gate)
+        first_bound(self.panels, self.incumbent)
 
     def first_plan(self, *, provisional: bool = False) -> None:
         solution = next_fit(self.panels) if self._large else None
         if (solution := solution or first_fit(self.panels, {})) is not None:
-            (self.gate.preview if provisional else self.gate.offer)(solution, self.panels.value(solution))
+            (self.incumbent.preview if provisional else self.incumbent.offer)(solution, self.panels.value(solution))
 
     def search(self) -> None:
         if self._large:
-            offer(self.panels, self.gate, first_fit(self.panels, {}, self.gate.check))
-        search.solve(self.panels, self.gate)
+            offer(self.panels, self.incumbent, first_fit(self.panels, {}, self.incumbent.check))
+        search.solve(self.panels, self.incumbent)
 
     def measure(self, solution: Solution) -> int:
         return self.panels.value(solution)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
 from operator import or_
 
+from .. import methods
 from ..layouts import Block, Layout, Strip, pieces_in, ranked
 from ..supply import spread
 from .model import Panels, Solution, Way
@@ -26,7 +27,7 @@ def _complete(
     on_hand = [stock.available for stock in panels.stocks]
     for layout, times in partial.items():
         on_hand[layout.stock] -= times
-    ways = sorted((way for way in panels.ways if on_hand[way.stock] > 0), key=lambda way: -way.room * way.length)
+    ways = sorted((way for way in panels.ways if on_hand[way.stock] > 0), key=lambda way: -way.capacity * way.length)
     left = sum(need)
     while left and ways:
         best = None
@@ -65,6 +66,8 @@ def first_fit(
     def fit(start: Solution, quantities: Sequence[int]) -> Solution | None:
         return _complete(panels, start, quantities, check)
 
+    if not methods.SHEET_FIRST_FIT.supports(panels.rules):
+        return None if partial or any(panels.required) else {}  # cutting nothing breaks no rule
     if not panels.shortage.tiers:
         return fit(partial, panels.quantities)
     wanted = [n - (short or {}).get(item, 0) for item, n in enumerate(panels.quantities)]

@@ -14,15 +14,16 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ..._kernels.fits import PatternRules
 from ..._search import rows
 from ..._search.columns import Entries
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.knapsack import Family, Knapsack
 from ..._search.node import WHOLE, Point
 from ..._search.problem import Candidate, Cutting, Problem
 from ..._search.rows import Row
 from ..._search.superadditive import SuperadditiveCuts
-from .. import soundness
+from .. import methods
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
 from ..layouts import Layout, Strip, ranked
@@ -50,26 +51,28 @@ class Stacks:
 
     def __init__(self, problem: "ManySheets", strips: Strips, ways: list[Way], sizes: Sequence[float]) -> None:
         self.base, self.ways = strips.height_features[-1] + 1, ways
-        self.grain = math.gcd(*strips.heights)
-        self.heights = [height // self.grain for height in strips.heights]
+        self.granularity = math.gcd(*strips.heights)
+        self.heights = [height // self.granularity for height in strips.heights]
         self.way_features = list(range(self.base + len(self.heights), self.base + len(self.heights) + len(ways)))
         leads, most = range(len(self.heights)), [0] * len(self.heights)
-        families = [Family(way.room // self.grain, leads, sizes[way.stock]) for way in ways]
+        families = [Family(PatternRules(way.capacity // self.granularity), leads, sizes[way.stock]) for way in ways]
         for item, level in zip(strips.items.tolist(), strips.level, strict=True):
             most[level] += problem.panels.quantities[item]
-        clock, allowance = problem.gate.clock, strips.knapsack.allowance
-        self.knapsack = Knapsack(clock, self.base, problem.features, self.heights, families, allowance, most=most)
+        clock, allowance = problem.incumbent.clock, strips.knapsack.allowance
+        self.knapsack = Knapsack(
+            clock, self.base, problem.features, self.heights, families, allowance, most=most, droppable=True
+        )
 
 
 class ManySheets(Problem):
-    gate: Gate[Solution]
+    incumbent: Incumbent[Solution]
     awkward_weight = 2.0
     cut_rounds = (5, 0)
     heuristic_share, pool_share = 1.0, 0.0
     """With one price the bound is seldom what lags, and the dives find the plans."""
 
-    def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
-        self.panels, self.gate, self.step = panels, gate, panels.step
+    def __init__(self, panels: Panels, frames: Sequence[Frame], incumbent: Incumbent[Solution]) -> None:
+        self.panels, self.incumbent, self.step = panels, incumbent, panels.step
         own = sum(2 * frame.features - len(frame.blocks) + len(frame.ways) for frame in frames)
         self._short = short = ShortColumns(panels.shortage, own, panels.step)
         self.features, self.cases = short.features, short.cases()
@@ -83,9 +86,9 @@ class ManySheets(Problem):
         """By stock and direction: the frame, and the way's feature."""
         links, on_stock, base = [], defaultdict(list), 0
         for index, frame in enumerate(frames):
-            gate.check()
-            per_height = min(sizes[way.stock] / way.room for way in frame.ways)
-            strips = Strips(panels, frame, gate.clock, base, self.features, per_height, allowance)
+            incumbent.check()
+            per_height = min(sizes[way.stock] / way.capacity for way in frame.ways)
+            strips = Strips(panels, frame, incumbent.clock, base, self.features, per_height, allowance)
             stacks = Stacks(self, strips, frame.ways, sizes)
             base = stacks.way_features[-1] + 1
             self.frames.append((strips, stacks))
@@ -106,8 +109,8 @@ class ManySheets(Problem):
         ]
         self.rows = [*items, *links, *self.stock_rows, *short.rows]
         self.pricers = [part.knapsack for frame in self.frames for part in frame]
-        rate = min(price / (s.rooms[0] * s.rooms[1]) for price, s in zip(prices, panels.stocks, strict=True))
-        strip_areas = [height * strips.room for strips, _ in self.frames for height in strips.heights]
+        rate = min(price / (s.capacities[0] * s.capacities[1]) for price, s in zip(prices, panels.stocks, strict=True))
+        strip_areas = [height * strips.capacity for strips, _ in self.frames for height in strips.heights]
         self.center = rate * np.array(panels.areas + strip_areas, float)
         self._dearest = [f for k in sorted(on_stock, key=lambda k: -prices[k]) for f in on_stock[k]]
         self.awkwardness, self.deferred = np.zeros((2, self.features))
@@ -120,7 +123,7 @@ class ManySheets(Problem):
         self._stacked: list[tuple[int, ...]] = []
 
     def first_columns(self) -> Iterable[Entries]:
-        for stock, axis, layout in self.gate.solution or {}:
+        for stock, axis, layout in self.incumbent.solution or {}:
             (strips, stacks, way), levels = self._places[stock, axis], Counter[int]()
             for strip, copies in layout:
                 yield (entries := strips.entries(strip))
@@ -152,23 +155,26 @@ class ManySheets(Problem):
         return dict(solution)
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return offer(self.panels, self.gate, self.assemble(columns))
+        return offer(self.panels, self.incumbent, self.assemble(columns))
 
     def round(self, point: Point, effort: int) -> None:
-        round_off(self.panels, self.gate, None, point, self._short, self.assemble)
+        round_off(self.panels, self.incumbent, None, point, self._short, self.assemble)
 
     def finish(self, point: Point) -> None:
         """The strips are whole. A dive stacks them badly, since its stacks may have places that no strip needs."""
         counts = point.totals.round().astype(np.int64)
         wanted = [tuple(counts[strips.height_features].tolist()) for strips, _ in self.frames]
         sheets = sum(math.ceil(point.totals[stacks.way_features].sum() - WHOLE) for _, stacks in self.frames)
-        hopeful = not self._several_prices and self.gate.improves(sheets * self.panels.stocks[0].price)
-        if not (hopeful and self.gate.clock.settings.stacking) or wanted == self._stacked:
+        hopeful = not self._several_prices and self.incumbent.improves(sheets * self.panels.stocks[0].price)
+        if (
+            not (hopeful and methods.STACKING.applies(self.panels.rules, self.incumbent.clock))
+            or wanted == self._stacked
+        ):
             return
         self._stacked = wanted
         columns = [(entries, n) for entries, n in point.whole_part() if entries[-1][0] not in self._dearest]
         for (strips, stacks), own in zip(self.frames, wanted, strict=True):
-            for places, times in stack(self.panels, stacks.ways[0], strips.heights, own, self.gate).items():
+            for places, times in stack(self.panels, stacks.ways[0], strips.heights, own, self.incumbent).items():
                 entries = [(stacks.base + level, n) for level, n in places]
                 columns.append(((*entries, (stacks.way_features[0], 1)), times))
         self.accept(columns)
@@ -176,13 +182,15 @@ class ManySheets(Problem):
     def cuts(self, point: Point) -> Iterable[Row]:
         cuts = self._count_cuts(point)
         long_runs = point.x.sum() > _LONG_RUNS * len(self.panels.quantities)
-        if self.gate.clock.settings.superadditive_cuts and (long_runs or self._several_prices):
-            self.gate.clock.work += self._item_cuts.work
+        if methods.SUPERADDITIVE_CUTS.applies(self.panels.rules, self.incumbent.clock) and (
+            long_runs or self._several_prices
+        ):
+            self.incumbent.clock.work += self._item_cuts.work
             cuts += self._item_cuts.broken_by(point)
         return cuts
 
     def _count_cuts(self, point: Point) -> list[Row]:
-        if not (self.gate.clock.settings.strip_cuts and soundness.STRIP_COUNTS.holds(self.panels.rules)):
+        if not methods.STRIP_COUNTS.applies(self.panels.rules, self.incumbent.clock):
             return []
         if self._strip_cuts is None:
             self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])
@@ -192,7 +200,7 @@ class ManySheets(Problem):
         ]
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
-        settings = self.gate.clock.settings
+        settings = self.incumbent.clock.settings
         if settings.count_branching:
             if len(self.stock_rows) > 1 or self._short.rows:
                 yield own_rows(point, self.stock_rows)
@@ -204,7 +212,7 @@ class ManySheets(Problem):
                 for k, (strips, _) in enumerate(self.frames)
                 for candidate in running_counts(point, ("at least", k), strips.height_features, strips.heights)
             ]
-        if settings.arc_branching:
+        if methods.ARC_BRANCHING.applies(self.panels.rules, self.incumbent.clock):
             yield [c for _, stacks in self.frames for c in arc_candidates(point, stacks.knapsack)]
             yield [c for strips, _ in self.frames for c in arc_candidates(point, strips.knapsack)]
 
@@ -216,7 +224,7 @@ def strip_count_cuts(panels: Panels, frames: Sequence[Strips]) -> list[Row]:
     for strips in frames:
         for height, length, item, _ in (block.shapes[0][0] for block in strips.blocks):
             lowest[item] = min(height, lowest.get(item, height))
-            share[item] = min((length << _SHARE_BITS) // strips.room, share.get(item, 1 << _SHARE_BITS))
+            share[item] = min((length << _SHARE_BITS) // strips.capacity, share.get(item, 1 << _SHARE_BITS))
     cuts, total, last = [], 0, 0
     items = sorted(lowest, key=lambda item: -lowest[item])
     for item, following in zip(items, [*items[1:], None], strict=True):

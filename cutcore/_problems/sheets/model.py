@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from ..._exact import micro
 from ..._order import SheetOrder, item_value, sides_of, stock_cost, usable
-from .. import soundness
+from .. import methods
 from ..allot import Member
 from ..layouts import Block, Layouts, Shape, made_by, single
+from ..rules import rules_of
 from ..shortage import Shortage
 from ..supply import PLENTY, member_of
 
@@ -25,12 +26,12 @@ class Way(NamedTuple):
     axis: int
     length: int
     """Of its strips."""
-    room: int
+    capacity: int
     """Across the strips."""
 
 
 class Stock(NamedTuple):
-    rooms: tuple[int, int]
+    capacities: tuple[int, int]
     """Usable length and width, each with one kerf more."""
     trim: int
     price: int
@@ -63,13 +64,13 @@ class Panels:
         self.stocks = self._merge_stocks()
         self.axes = [axis for axis, name in enumerate(("length", "width")) if order.first_cut in (name, "any")]
         self.ways = [
-            Way(k, axis, stock.rooms[axis], stock.rooms[1 - axis])
+            Way(k, axis, stock.capacities[axis], stock.capacities[1 - axis])
             for axis in self.axes
             for k, stock in enumerate(self.stocks)
         ]
-        self.rules = soundness.rules_of(order)
+        self.rules = rules_of(order)
         amounts = [stock.price for stock in self.stocks] + [tier.price for tier in self.shortage.tiers]
-        self.step = (math.gcd(*amounts) or 1) if soundness.STEP.holds(self.rules) else 1
+        self.step = (math.gcd(*amounts) or 1) if methods.OBJECTIVE_STEP.supports(self.rules) else 1
         self.offset = -self.shortage.cost([0] * len(items)) if self.by_value else 0
         """A plan's value is this, the price of its sheets, and that of what it leaves uncut."""
         self._singles: dict[int, list[Block]] = {}
@@ -102,7 +103,7 @@ class Panels:
     @cached_property
     def fitting(self) -> set[int]:
         """The items that fit some stock."""
-        rooms = sorted(stock.rooms for stock in self.stocks)
+        rooms = sorted(stock.capacities for stock in self.stocks)
         widest = [*reversed(list(accumulate((width for _, width in reversed(rooms)), max))), 0]  # from each on
 
         def fits(length: int, width: int) -> bool:

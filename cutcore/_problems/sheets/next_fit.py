@@ -11,7 +11,7 @@ def next_fit(panels: Panels) -> Solution | None:
     pieces = sum(panels.quantities)
     if not (plenty := [way for way in panels.ways if panels.stocks[way.stock].available >= pieces]):
         return None
-    stock, axis, length, room = max(plenty, key=lambda way: way.room * way.length)
+    stock, axis, length, room = max(plenty, key=lambda way: way.capacity * way.length)
     lowest = {b.shapes[0][0].item: b for b in panels.singles(axis) if b.length <= length and b.height <= room}
     if len(lowest) < len(panels.quantities):
         return None

@@ -1,26 +1,26 @@
-"""Make a solution fit for the gate."""
+"""Make a solution fit for the incumbent."""
 
 from collections import Counter, defaultdict
 
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..layouts import Block, Layout, ranked, stacked
 from .model import Panels, Solution
 
 
-def offer(panels: Panels, gate: Gate[Solution], solution: Solution | None) -> bool:
+def offer(panels: Panels, incumbent: Incumbent[Solution], solution: Solution | None) -> bool:
     """Offer a solution, less any surplus. False if it breaks a limit."""
     if solution is None:
         return False
     solution, used = drop_surplus(panels, solution), [0] * len(panels.stocks)
     for (stock, axis, strips), times in solution.items():
         used[stock] += times
-        if sum([strip[0][0].height * n for strip, n in strips]) > panels.stocks[stock].rooms[1 - axis]:
+        if sum([strip[0][0].height * n for strip, n in strips]) > panels.stocks[stock].capacities[1 - axis]:
             return False
     if any(n > stock.available for n, stock in zip(used, panels.stocks, strict=True)):
         return False
     if any(map(int.__lt__, panels.made(solution), panels.required)):
         return False
-    gate.offer(solution, panels.value(solution))
+    incumbent.offer(solution, panels.value(solution))
     return True
 
 

@@ -16,9 +16,10 @@ import numpy as np
 
 from ..._search import rows
 from ..._search.columns import Entries
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.node import Decision, Point
 from ..._search.problem import Candidate, Problem
+from .. import methods
 from ..counts import own_rows, running_counts
 from ..layouts import Layout, Strip, pieces_in, ranked
 from ..supply import lots
@@ -50,25 +51,29 @@ def effective_room(room: int, heights: Counter[int]) -> int:
 
 
 class OneSheet(Problem):
-    gate: Gate[Solution]
+    incumbent: Incumbent[Solution]
     heuristic_share = 0.2
     probes = 4
     pool_share = 0.05
 
-    def __init__(self, panels: Panels, frames: Sequence[Frame], gate: Gate[Solution]) -> None:
-        self.panels, self.gate, self.step, self.ceiling = panels, gate, panels.step, 0
+    def __init__(self, panels: Panels, frames: Sequence[Frame], incumbent: Incumbent[Solution]) -> None:
+        self.panels, self.incumbent, self.step, self.ceiling = panels, incumbent, panels.step, 0
         self.features = sum(frame.features for frame in frames)
         self._sheets = [frame.ways[0] for frame in frames]
         self._ways: list[Strips] = []
         widths, base = [], 0
         for frame, way in zip(frames, self._sheets, strict=True):
-            strips = Strips(panels, frame, gate.clock, base, self.features, 1 / way.room, (1, 0))
+            strips = Strips(panels, frame, incumbent.clock, base, self.features, 1 / way.capacity, (1, 0))
             base += frame.features
-            grain, heights = math.gcd(*strips.heights), Counter[int]()
+            granularity, heights = math.gcd(*strips.heights), Counter[int]()
             for block in frame.blocks:
-                heights[block.height // grain] += panels.quantities[block.shapes[0][0].item]
-            room = way.room // grain
-            room = effective_room(room, heights) if gate.clock.settings.effective_width else room
+                heights[block.height // granularity] += panels.quantities[block.shapes[0][0].item]
+            room = way.capacity // granularity
+            room = (
+                effective_room(room, heights)
+                if methods.EFFECTIVE_WIDTH.applies(panels.rules, incumbent.clock)
+                else room
+            )
             weights = zip(strips.height_features, heights, strict=True)
             widths.append(rows.linear(("width", way.axis), weights, high=room))
             self._ways.append(strips)
@@ -81,7 +86,7 @@ class OneSheet(Problem):
         self.cases = [[Decision(other, -rows.INF, 0) for other in widths if other is not row] for row in widths]
         self._values = np.array(panels.values, float) / max(panels.values)
         self._worth = self._values.copy()
-        self._random = np.random.default_rng(gate.clock.seed)
+        self._random = np.random.default_rng(incumbent.clock.seed)
 
     def first_columns(self) -> Iterable[Entries]:
         return [strips.entries(((block, 1),)) for strips in self._ways for block in strips.blocks][:_FIRST_COLUMNS]
@@ -90,7 +95,9 @@ class OneSheet(Problem):
         return 0 if self._ways[0].owns(entries) else 1
 
     def _offer(self, way: int, strips: Counter[Strip]) -> bool:
-        return offer(self.panels, self.gate, {Layout(0, self._sheets[way].axis, ranked(strips)): 1} if strips else {})
+        return offer(
+            self.panels, self.incumbent, {Layout(0, self._sheets[way].axis, ranked(strips)): 1} if strips else {}
+        )
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         way = self._way(columns[0][0]) if columns else 0
@@ -101,10 +108,10 @@ class OneSheet(Problem):
         if not len(point.x):
             return
         way = self._way(point.entries[0])
-        strips, settings = self._ways[way], self.gate.clock.settings
-        for attempt in range(_ATTEMPTS if effort and settings.value_correction else 1):
+        strips = self._ways[way]
+        for attempt in range(_ATTEMPTS if effort else 1):
             kept = Counter({strips.strip(entries): n for entries, n in point.whole_part()})
-            need, room = list(self.panels.quantities), self._sheets[way].room
+            need, room = list(self.panels.quantities), self._sheets[way].capacity
             room -= sum(strip[0][0].height * copies for strip, copies in kept.items())
             for item, count in pieces_in(kept.items()).items():
                 need[item] -= count
@@ -112,10 +119,10 @@ class OneSheet(Problem):
                 worth = self._worth if attempt else self._values.copy()
                 more, _ = strips.fill(room, need, worth, self._values, self._random.uniform(*_MEMORIES))
                 self._offer(way, kept + more)
-            self.gate.clock.work += _ATTEMPT_WORK
+            self.incumbent.clock.work += _ATTEMPT_WORK
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
-        if self.gate.clock.settings.count_branching:
+        if self.incumbent.clock.settings.count_branching:
             way = self._way(point.entries[0])
             strips = self._ways[way]
             yield running_counts(point, ("at least", way), strips.height_features, strips.heights)

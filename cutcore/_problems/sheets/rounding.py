@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from ..._search.columns import Entries
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.node import Point
+from .. import methods
 from ..saving import Saver
 from ..short_columns import ShortColumns
 from ..window import without
@@ -20,7 +21,7 @@ _MENDING_STEPS = 60
 
 def round_off(
     panels: Panels,
-    gate: Gate[Solution],
+    incumbent: Incumbent[Solution],
     saver: Saver | None,
     point: Point,
     short: ShortColumns,
@@ -29,9 +30,14 @@ def round_off(
     """Returns first fit's plan, which is empty if it found none."""
     cutting, uncut = short.apart(point.whole_part())
     whole = drop_surplus(panels, assemble(cutting))
-    rounded = first_fit(panels, whole, gate.clock.check, uncut) or {}
-    gate.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
-    if offer(panels, gate, rounded or None) and saver and whole and gate.clock.settings.repacking:
+    rounded = first_fit(panels, whole, incumbent.clock.check, uncut) or {}
+    incumbent.clock.work += _ROUNDING_WORK + _COLUMN_WORK * len(point.x)
+    if (
+        offer(panels, incumbent, rounded or None)
+        and saver
+        and whole
+        and methods.REPACKING.applies(panels.rules, incumbent.clock)
+    ):
         kept = {layout: n for layout, times in whole.items() if (n := min(times, rounded.get(layout, 0)))}
         saver.mend(kept, without(rounded, kept), _MENDING_STEPS)
     return rounded

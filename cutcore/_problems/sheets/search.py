@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.tree import Tree
-from ..._search.turns import Method, Share, take_turns
+from ..._search.turns import ScheduledSearch, Share, take_turns
+from .. import methods
 from ..layouts import Block
 from ..saving import Saver
 from .blocks import all_blocks
@@ -37,7 +38,11 @@ class _Shares(NamedTuple):
     """See `Problem.pool_share`, for whole sheets."""
 
 
-_PLAIN = _Shares(Share(1.0), Share(0.4, after=30_000), Share(0.2, after=300_000))
+_PLAIN = _Shares(
+    Share(methods.STRIP_TREE.share),
+    Share(methods.REPACKING.share, after=30_000),
+    Share(methods.WHOLE_SHEETS.share, after=300_000),
+)
 """The tree of strips proves most such orders at once, so the others wait."""
 _PRICED = _Shares(Share(1.0), Share(0.04, after=100_000), Share(0.9, after=60_000), pool=8.0)
 """With a few stocks, the best plans come from the pool of whole sheets."""
@@ -46,18 +51,20 @@ _THREE_STAGES = _Shares(Share(0.3, after=20_000), Share(1.0), Share(0.8), two_st
 _ONE_SHEET = _Shares(Share(1.0), Share(0.3, after=300_000), Share(0.1, after=300_000), two_stages=Share(1.0))
 
 
-def _saver(panels: Panels, gate: Gate[Solution]) -> Saver:
-    return Saver(wares_of(panels), gate, partial(offer, panels, gate), panels.offset)
+def _saver(panels: Panels, incumbent: Incumbent[Solution]) -> Saver:
+    return Saver(wares_of(panels), incumbent, partial(offer, panels, incumbent), panels.offset)
 
 
-def _repack(panels: Panels, gate: Gate[Solution]) -> None:
-    if gate.clock.settings.repacking:
-        _saver(panels, gate).run(lambda: gate.solution)
+def _repack(panels: Panels, incumbent: Incumbent[Solution]) -> None:
+    if methods.REPACKING.applies(panels.rules, incumbent.clock):
+        methods.REPACKING.prepare(incumbent.clock)
+        _saver(panels, incumbent).run(lambda: incumbent.solution)
 
 
-def _by_whole_sheets(panels: Panels, gate: Gate[Solution], pool_share: float = _RACK.pool) -> None:
-    wanted = gate.clock.settings.whole_sheets and len(panels.members) <= _MOST_ITEMS
-    if wanted and (problem := WholeSheets(panels, gate, _saver(panels, gate))).usable:
+def _by_whole_sheets(panels: Panels, incumbent: Incumbent[Solution], pool_share: float = _RACK.pool) -> None:
+    wanted = methods.WHOLE_SHEETS.applies(panels.rules, incumbent.clock) and len(panels.members) <= _MOST_ITEMS
+    if wanted and (problem := WholeSheets(panels, incumbent, _saver(panels, incumbent))).usable:
+        methods.WHOLE_SHEETS.prepare(incumbent.clock)
         problem.pool_share = pool_share
         Tree(problem).run()
 
@@ -67,7 +74,7 @@ def _links(panels: Panels, blocks: Callable[[int], list[Block]]) -> int:
     return sum(heights[axis] for axis, _ in {(way.axis, way.length) for way in panels.ways})
 
 
-def _by_strips(panels: Panels, gate: Gate[Solution]) -> None:
+def _by_strips(panels: Panels, incumbent: Incumbent[Solution]) -> None:
     blocks: dict[int, list[Block]] = {}
     for axis in panels.axes:
         found = panels.singles(axis) if panels.order.stages == 2 else all_blocks(panels, axis, _MOST_BLOCKS)
@@ -75,7 +82,10 @@ def _by_strips(panels: Panels, gate: Gate[Solution]) -> None:
             return
         blocks[axis] = found
     if panels.by_value or _links(panels, blocks.__getitem__) <= _MOST_LINKS:
-        Tree((OneSheet if panels.by_value else ManySheets)(panels, frames_of(panels, blocks.__getitem__), gate)).run()
+        methods.STRIP_TREE.prepare(incumbent.clock)
+        Tree(
+            (OneSheet if panels.by_value else ManySheets)(panels, frames_of(panels, blocks.__getitem__), incumbent)
+        ).run()
 
 
 def _shares(panels: Panels) -> _Shares:
@@ -88,13 +98,13 @@ def _shares(panels: Panels) -> _Shares:
     return _PRICED if len(panels.stocks) > 1 else _PLAIN
 
 
-def solve(panels: Panels, gate: Gate[Solution]) -> None:
+def solve(panels: Panels, incumbent: Incumbent[Solution]) -> None:
     shares = _shares(panels)
-    methods = [
-        Method(partial(_by_strips, panels), shares.strips),
-        Method(partial(_repack, panels), shares.repacking),
-        Method(partial(_by_whole_sheets, panels, pool_share=shares.pool), shares.whole_sheets),
+    searches = [
+        ScheduledSearch(partial(_by_strips, panels), shares.strips),
+        ScheduledSearch(partial(_repack, panels), shares.repacking),
+        ScheduledSearch(partial(_by_whole_sheets, panels, pool_share=shares.pool), shares.whole_sheets),
     ]
     if panels.order.stages > 2:
-        methods.insert(0, Method(partial(_by_strips, panels.in_two_stages()), shares.two_stages, whole=False))
-    take_turns(gate, methods)
+        searches.insert(0, ScheduledSearch(partial(_by_strips, panels.in_two_stages()), shares.two_stages, whole=False))
+    take_turns(incumbent, searches)

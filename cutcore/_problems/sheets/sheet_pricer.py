@@ -6,14 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels import nested
-from ..._kernels import rows as kernel
 from ..._kernels.arrays import Floats, IntTable
-from ..._kernels.pricing import Duals
+from ..._kernels.pricing.pricing import Duals
+from ..._kernels.sheets import nested
 from ..._order import MAX_PIECES
 from ..._search.clock import Clock
 from ..._search.columns import Batch
-from ..._search.problem import Openings, Priced
+from ..._search.problem import OpenColumns, Priced
 from ..layouts import Block, Layout, Shape, Strip, ranked, stacked
 from .model import Panels
 
@@ -47,7 +46,7 @@ class SheetPricer:
         self._items, stages = len(panels.quantities), panels.order.stages
         self.sizes, self.most = np.zeros(features), np.full(features, float(MAX_PIECES))
         self.sizes[self._items : self._items + len(sizes)] = sizes
-        rooms = np.array([(way.length, way.room) for way in panels.ways if way.axis == axis])
+        rooms = np.array([(way.length, way.capacity) for way in panels.ways if way.axis == axis])
         longest, highest = rooms.max(axis=0).tolist()
         shapes = [b.shapes[0][0] for b in panels.singles(axis) if b.length <= longest and b.height <= highest]
         self._shapes = sorted(shapes, key=lambda shape: (shape.length, shape.height) if stages > 2 else shape)
@@ -76,12 +75,12 @@ class SheetPricer:
         self._random = np.random.default_rng(clock.seed)
         self._traced: dict[int, tuple[int, IntTable]] = {}
 
-    def price(self, duals: Duals, openings: Openings, effort: int) -> Priced:
+    def price(self, duals: Duals, open_columns: OpenColumns, effort: int) -> Priced:
         rows, n, stocks, found = duals.rows, self._items, len(self._rooms), self._found
-        owners = np.arange(len(duals.cost)).repeat(np.diff(rows.first))
-        gains = duals.y[rows.term_row] * rows.terms[:, kernel.WEIGHT]
+        owners = rows.terms["feature"]
+        gains = duals.y[rows.terms["row"]] * rows.terms["weight"]
         profits: Floats = np.bincount(owners, gains, len(duals.cost)) - duals.cost
-        costs = np.where(openings.limit[n : n + stocks] >= 1, -profits[n : n + stocks], np.inf)
+        costs = np.where(open_columns.limit[n : n + stocks] >= 1, -profits[n : n + stocks], np.inf)
         order, worth = self._panels.order, profits[self._table[:, nested.ITEM]]
         sheets = nested.Sheets(self._table, worth, self._rooms, costs, order.stages, order.exact)
         varied = self._random.integers(len(worth), size=self._varied)
@@ -92,9 +91,11 @@ class SheetPricer:
             found.best + np.bincount(owners, np.abs(gains), len(profits))[n : n + stocks] + duals.cost[n : n + stocks]
         )
         rates = (np.maximum(found.best - costs, duals.tolerance) + error) / self.sizes[n : n + stocks]
-        return Priced(self._columns(max(0, count), openings), float(rates.max()) if count >= 0 else 1 / _ROUNDING, True)
+        return Priced(
+            self._columns(max(0, count), open_columns), float(rates.max()) if count >= 0 else 1 / _ROUNDING, True
+        )
 
-    def _columns(self, count: int, openings: Openings) -> Batch:
+    def _columns(self, count: int, open_columns: OpenColumns) -> Batch:
         found, width = self._found, len(self.sizes)
         starts, ways = found.starts[: count + 1], found.ways[:count]
         pieces = found.pieces[: starts[-1]].copy()
@@ -107,7 +108,7 @@ class SheetPricer:
         )
         places, values = np.unique(places, return_counts=True)
         ptr, features = (places // width).searchsorted(np.arange(count + 1)), places % width
-        keys = np.add.reduceat(openings.hashes[features] * values, ptr[:-1]) if count else values
+        keys = np.add.reduceat(open_columns.hashes[features] * values, ptr[:-1]) if count else values
         for key, way, start, end in zip(
             keys.tolist(), ways.tolist(), starts.tolist(), starts[1:].tolist(), strict=False
         ):
@@ -123,7 +124,7 @@ class SheetPricer:
         held = defaultdict[int, defaultdict[int, Counter[Shape]]](lambda: defaultdict(Counter))
         for strip, block, shape in pieces.tolist():
             held[strip][block][self._shapes[shape]] += 1
-        rooms, strips = self._panels.stocks[stock].rooms, Counter[Strip]()
+        rooms, strips = self._panels.stocks[stock].capacities, Counter[Strip]()
         room = rooms[1 - self._axis]
         for own in held.values():
             blocks, length = Counter[Block](), rooms[self._axis]
@@ -146,7 +147,7 @@ class SheetPricer:
 
 def _cell(sizes: list[int], room: int, most: int) -> int:
     """The size of a cell: their common divisor, or a round multiple of it, so that the room has at most so many."""
-    grain = math.gcd(*sizes)
-    needed = -(-room // (grain * max(1, most)))
+    granularity = math.gcd(*sizes)
+    needed = -(-room // (granularity * max(1, most)))
     multiples: list[int] = [step * 10**k for k in range(len(str(needed)) + 1) for step in (1, 2, 5)]
-    return grain * min(multiple for multiple in multiples if multiple >= needed)
+    return granularity * min(multiple for multiple in multiples if multiple >= needed)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..._exact import MICRO
 from ..._order import LinearItem, LinearOrder, LinearStock
-from ..._search.gate import Scoreboard
+from ..._search.incumbent import Bounds
 from ..linear.entry import LinearModel
 from ..linear.model import Bars, Counts
 from .model import Panels, Way
@@ -14,7 +14,7 @@ _WORK = 30_000
 
 
 def stack(
-    panels: Panels, way: Way, heights: Sequence[int], strips: Sequence[int], gate: Scoreboard
+    panels: Panels, way: Way, heights: Sequence[int], strips: Sequence[int], incumbent: Bounds
 ) -> dict[Counts, int]:
     """Few sheets for so many strips of each height, as the places of each stack; none if the search found none.
 
@@ -25,7 +25,7 @@ def stack(
         LinearItem.model_construct(id=str(k), length=(heights[k] - panels.kerf) / MICRO, quantity=strips[k])
         for k in levels
     ]
-    sheet = LinearStock.model_construct(id="sheet", length=(way.room - panels.kerf) / MICRO)
+    sheet = LinearStock.model_construct(id="sheet", length=(way.capacity - panels.kerf) / MICRO)
     order = LinearOrder.model_construct(kerf=panels.order.kerf, stocks=(sheet,), items=tuple(items))
-    solution = LinearModel(Bars(order), gate.clock).aside(gate, _WORK) or {}
+    solution = LinearModel(Bars(order), incumbent.clock).aside(incumbent, _WORK) or {}
     return {tuple((levels[size], n) for size, n in counts): times for (_, counts), times in solution.items()}

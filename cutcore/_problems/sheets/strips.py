@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.arrays import Floats
+from ..._kernels.fits import PatternRules
 from ..._search.clock import Clock
 from ..._search.columns import Entries
 from ..._search.knapsack import Family, Knapsack
@@ -22,7 +23,7 @@ _MOST_SPREAD = 3
 class Frame(NamedTuple):
     """Strips of one direction and length, the ways that cut them, and the blocks that fit them, highest first."""
 
-    room: int
+    capacity: int
     ways: list[Way]
     blocks: list[Block]
 
@@ -33,9 +34,9 @@ class Frame(NamedTuple):
 
 def frame_of(ways: Sequence[Way], blocks: Iterable[Block]) -> Frame:
     """For ways of one direction and length. Those that no block fits are left out."""
-    room, highest = ways[0].length, max(way.room for way in ways)
+    room, highest = ways[0].length, max(way.capacity for way in ways)
     fitting = [block for block in blocks if block.length <= room and block.height <= highest]
-    return Frame(room, [way for way in ways if fitting and way.room >= fitting[-1].height], fitting)
+    return Frame(room, [way for way in ways if fitting and way.capacity >= fitting[-1].height], fitting)
 
 
 def frames_of(panels: Panels, blocks: Callable[[int], Sequence[Block]]) -> list[Frame]:
@@ -57,15 +58,15 @@ class Strips:
         self, panels: Panels, frame: Frame, clock: Clock, base: int, features: int, per_height: float,
         allowance: tuple[float, float],
     ) -> None:  # fmt: skip
-        self.blocks, self.base, self.room = frame.blocks, base, frame.room
+        self.blocks, self.base, self.capacity = frame.blocks, base, frame.capacity
         self.slots = {block: slot for slot, block in enumerate(frame.blocks)}
-        self.grain = math.gcd(*(block.length for block in self.blocks))
+        self.granularity = math.gcd(*(block.length for block in self.blocks))
         self.heights: list[int] = []
         families, ends, twins, seen = [], list[int](), [], dict[int, int]()
         for height, group in groupby(self.blocks, lambda block: block.height):
             leads = range(len(ends), len(ends) + len(list(group)))
             self.heights.append(height)
-            families.append(Family(frame.room // self.grain, leads, height * per_height))
+            families.append(Family(PatternRules(frame.capacity // self.granularity), leads, height * per_height))
             ends += [leads.stop if panels.exact and panels.order.stages == 2 else len(self.blocks)] * len(leads)
         self.items = np.array([block.shapes[0][0].item for block in self.blocks])
         """For each block, an item that it holds. So a strip has no more of the block than is ordered of that."""
@@ -73,8 +74,10 @@ class Strips:
             twins.append(seen.get(item, -1))
             seen[item] = slot
         self._alone = np.array([block.height == block.shapes[0][0].height for block in self.blocks])
-        self.lengths = [block.length // self.grain for block in self.blocks]
-        self.knapsack = Knapsack(clock, base, features, self.lengths, families, allowance, twins=twins, ends=ends)
+        self.lengths = [block.length // self.granularity for block in self.blocks]
+        self.knapsack = Knapsack(
+            clock, base, features, self.lengths, families, allowance, twins=twins, ends=ends, droppable=True
+        )
         self.height_features = list(range(base + len(self.blocks), base + frame.features))
         self.level = [k for k, family in enumerate(families) for _ in family.leads]
         """For each block, the index of its height."""
@@ -109,7 +112,7 @@ class Strips:
             strip = self.strip(entries)
             height, length = strip[0][0].height, sum(block.length * n for block, n in strip)
             for block, _ in strip:
-                item, spread = block.shapes[0][0].item, height / block.height * self.room / length
+                item, spread = block.shapes[0][0].item, height / block.height * self.capacity / length
                 worth[item] += (1 - memory) * (basis[item] * min(spread, _MOST_SPREAD) - worth[item])
             used = pieces_in([(strip, 1)])
             copies = min(room // height, *(int(left[item]) // count for item, count in used.items()))

@@ -18,7 +18,7 @@ def wares_of(panels: Panels) -> Wares:
         sides=panels.sides,
         turns=panels.turns,
         tiers=tiers,
-        rooms=[stock.rooms for stock in panels.stocks],
+        capacities=[stock.capacities for stock in panels.stocks],
         prices=[stock.price for stock in panels.stocks],
         available=[stock.available for stock in panels.stocks],
         min_used=[0] * len(panels.stocks),

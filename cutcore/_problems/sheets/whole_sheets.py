@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._search import rows
 from ..._search.columns import Batch, Entries, hashes
-from ..._search.gate import Gate
+from ..._search.incumbent import Incumbent
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..counts import own_rows, running_counts
@@ -31,13 +31,19 @@ from .sheet_pricer import SheetPricer
 
 
 class WholeSheets(Problem):
-    gate: Gate[Solution]
+    incumbent: Incumbent[Solution]
     pricers: Sequence[SheetPricer]
     heuristic_share = 0.6
     probes = 4
 
-    def __init__(self, panels: Panels, gate: Gate[Solution], saver: Saver) -> None:
-        self._panels, self.gate, self._saver, self.step, self.offset = panels, gate, saver, panels.step, panels.offset
+    def __init__(self, panels: Panels, incumbent: Incumbent[Solution], saver: Saver) -> None:
+        self._panels, self.incumbent, self._saver, self.step, self.offset = (
+            panels,
+            incumbent,
+            saver,
+            panels.step,
+            panels.offset,
+        )
         n, kinds = len(panels.quantities), len(panels.stocks)
         self._short = short = ShortColumns(panels.shortage, n + kinds, panels.step)
         self.features, self.cases = short.features, short.cases()
@@ -49,11 +55,13 @@ class WholeSheets(Problem):
         self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         items = [rows.count(("item", i), [i, *short.of(i)], quantity) for i, quantity in enumerate(panels.quantities)]
         self.rows = [*items, *self.stock_rows, *short.rows]
-        self.pricers = [SheetPricer(panels, axis, gate.clock, self.features, sizes, allowance) for axis in panels.axes]
+        self.pricers = [
+            SheetPricer(panels, axis, incumbent.clock, self.features, sizes, allowance) for axis in panels.axes
+        ]
         plenty = [k for k, stock in enumerate(panels.stocks) if stock.available >= PLENTY] or range(kinds)
-        rate = min(prices[k] / (panels.stocks[k].rooms[0] * panels.stocks[k].rooms[1]) for k in plenty)
+        rate = min(prices[k] / (panels.stocks[k].capacities[0] * panels.stocks[k].capacities[1]) for k in plenty)
         spared = [
-            min(0, price - rate * stock.rooms[0] * stock.rooms[1])
+            min(0, price - rate * stock.capacities[0] * stock.capacities[1])
             for price, stock in zip(prices, panels.stocks, strict=True)
         ]
         self.center = np.array([rate * area for area in panels.areas] + spared, float)
@@ -69,7 +77,7 @@ class WholeSheets(Problem):
         return all(pricer.usable for pricer in self.pricers)
 
     def first_columns(self) -> Iterable[Entries]:
-        n, layouts = len(self._panels.quantities), [*(self.gate.solution or ()), *self._rounded]
+        n, layouts = len(self._panels.quantities), [*(self.incumbent.solution or ()), *self._rounded]
         columns = [(*sorted(pieces_in(layout.strips).items()), (n + layout.stock, 1)) for layout in layouts]
         self._layouts.update(zip(Batch.of(columns, self._hashes).keys.tolist(), layouts, strict=True))
         return columns
@@ -84,14 +92,14 @@ class WholeSheets(Problem):
         return dict(solution)
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return offer(self._panels, self.gate, self._solution(self._short.apart(columns)[0]))
+        return offer(self._panels, self.incumbent, self._solution(self._short.apart(columns)[0]))
 
     def round(self, point: Point, effort: int) -> None:
         saver = self._saver if effort else None
-        self._rounded = round_off(self._panels, self.gate, saver, point, self._short, self._solution)
+        self._rounded = round_off(self._panels, self.incumbent, saver, point, self._short, self._solution)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
-        if self.gate.clock.settings.count_branching:
+        if self.incumbent.clock.settings.count_branching:
             yield own_rows(point, [self._boards])
             yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest)) + own_rows(
                 point, self.stock_rows

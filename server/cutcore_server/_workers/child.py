@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import cutcore
+from cutcore._inside import begin_warm_up
 
 from .interface import Report, Task
 
@@ -74,7 +75,7 @@ async def _solve(task: Task, stop: asyncio.Event, pipe: BinaryIO) -> None:
 async def _serve(pipe: BinaryIO) -> None:
     tasks: asyncio.Queue[tuple[Task, asyncio.Event]] = asyncio.Queue()
     threading.Thread(target=_listen, args=(asyncio.get_running_loop(), tasks), daemon=True).start()
-    cutcore.warm_up()
+    begin_warm_up()  # a job that needs a kernel which is not compiled yet has that one done first
     await cutcore.solve(
         cutcore.parse_order({"kind": "linear", "stocks": [{"length": 10}], "items": [{"length": 3, "quantity": 4}]})
     )  # loads the async back end too

@@ -1,0 +1,1 @@
+"""Kernels for the heuristics that cut bars and rolls at least cost."""

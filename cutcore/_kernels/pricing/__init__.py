@@ -1,0 +1,1 @@
+"""Kernels for the knapsack behind column generation."""

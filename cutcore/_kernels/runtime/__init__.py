@@ -1,0 +1,1 @@
+"""How a kernel gets from its source to machine code in this process. No algorithm lives here."""

@@ -1,0 +1,1 @@
+"""Kernels for whole sheets: pricing them, and repacking a plan."""

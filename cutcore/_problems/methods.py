@@ -1,0 +1,163 @@
+"""Every method, with the rules that it supports, the kernels that it needs, and its share of the work.
+
+A method that cuts plans off rests on facts about the order, and one that builds plans must keep every rule. A new rule
+can break either without a test noticing. So a method is skipped for an order with any rule that its line here does not
+name. Only the branch-and-price trees support every rule, since they learn of a rule from `rules` alone.
+"""
+
+from dataclasses import dataclass
+
+from .._kernels.runtime.source import KERNELS
+from .._search.clock import Clock
+from .rules import SEVERAL_STOCKS, Rules
+
+
+@dataclass(eq=False)
+class Method:
+    """One line of the table."""
+
+    name: str
+    """Tests and ablations switch a method off by putting this into `Settings.without`."""
+    rules: Rules | None
+    """These are the rules that it supports. None stands for all, even those that are still to come."""
+    kernels: tuple[str, ...]
+    """These modules of `_kernels` are compiled for it. Those that it calls first, or that take longest, come first."""
+    share: float
+    """This is its part of the work where it takes turns with others, before the problem's `search` adapts it."""
+
+    def supports(self, rules: Rules) -> bool:
+        """Return whether the method is sound for an order with these rules."""
+        return self.rules is None or rules <= self.rules
+
+    def applies(self, rules: Rules, clock: Clock) -> bool:
+        """Return whether the method may run in this solve."""
+        return self.supports(rules) and self.name not in clock.settings.without
+
+    def prepare(self, clock: Clock) -> None:
+        """Have its kernels compiled side by side. Without this, each would be compiled at its first call."""
+        clock.session.request_kernels([f"{KERNELS}.{module}" for module in self.kernels])
+
+
+METHODS: dict[str, Method] = {}
+
+
+def _method(name: str, rules: Rules | None, *kernels: str, share: float = 0.0) -> Method:
+    METHODS[name] = Method(name, rules, kernels, share)
+    return METHODS[name]
+
+
+def all_kernel_modules() -> list[str]:
+    """Name the modules of all kernels, with those first that most orders need."""
+    return [*dict.fromkeys(f"{KERNELS}.{module}" for method in METHODS.values() for module in method.kernels)]
+
+
+# The rules, in groups. A new rule joins no group: it is added to one method after another, as each learns it.
+_EVERY_RULE = None
+_COST = frozenset({"cost objective"})
+_BAR_OBJECTIVES = _COST | {"trim objective", "setups objective"}
+_SUPPLY = frozenset({"available", "max_stocks"})
+_BAR_LIMITS = _SUPPLY | {SEVERAL_STOCKS, "max_pieces", "max_sizes"}
+_FLOORS = frozenset({"min_used", "min_stocks"})
+_TOLERANCE = frozenset({"max_quantity"})
+_SHORTAGE = frozenset({"shortage_cost"})
+_SETUP_COST = frozenset({"setup_cost"})
+_BARS = _BAR_OBJECTIVES | _BAR_LIMITS | _FLOORS | _TOLERANCE | _SHORTAGE | _SETUP_COST
+_SHEETS = _COST | _SHORTAGE | {"value objective", SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact", "stages"}
+
+_ENGINE = ("pricing.pricing", "lp.simplex", "lp.rows")
+_TREE_EXTRAS = ("lp.pool", "lp.mixes")
+
+# Bars and rolls, at least cost or trim.
+
+BAR_TREE = _method("bar_tree", _EVERY_RULE, *_ENGINE, *_TREE_EXTRAS, share=1.0)
+"""Branch and price over patterns. See `linear.problem`."""
+
+OBJECTIVE_STEP = _method("objective_step", _BARS | _SHEETS)
+"""A plan's value is a sum of prices of stocks, pieces, shortages and settings, so bounds round up to their divisor."""
+
+DROPPING = _method("dropping", _BARS - _FLOORS)
+"""Leaving a piece out never spoils a pattern or a plan. So the LP may cut too many, and pricing may skip a piece."""
+
+NO_SURPLUS = _method("no_surplus", _COST | _BAR_LIMITS | _TOLERANCE | _SHORTAGE)
+"""The tolerances are ignored, since pieces can be dropped and a surplus earns nothing."""
+
+WASTE_CAP = _method("waste_cap", _BARS)
+"""Every plan pays for the weight of all pieces at the best rate or more, so its value limits a pattern's waste."""
+
+PRESOLVE = _method("presolve", _BAR_OBJECTIVES | _SUPPLY)
+"""Dominant patterns are fixed. Pieces must be free to trade places, and only the number of stocks may count."""
+
+FIRST_FIT = _method("first_fit", _BARS)
+"""First fit decreasing gives the first plan, and finishes rounded LP solutions."""
+
+VALUE_CORRECTION = _method("value_correction", _BARS - _FLOORS, "pricing.pricing")
+"""Sequential value correction finishes rounded LP solutions."""
+
+APPROXIMATE_LP = _method("approximate_lp", _BAR_OBJECTIVES | _BAR_LIMITS, "bars.rough", "lp.mixes", share=1.0)
+"""An augmented Lagrangian gives bounds and dives. A plan must cut just what is ordered, and cost what its stocks do."""
+
+SWAPPING = _method("swapping", _BAR_OBJECTIVES | _BAR_LIMITS - {"max_sizes"}, "bars.swapping")
+"""Overfull bars swap pieces until all fit. It finishes the approximate LP's dives."""
+
+PAIR_BRANCHING = _method("pair_branching", _EVERY_RULE)
+"""The tree branches on how many patterns hold two given pieces."""
+
+# Sheets.
+
+STRIP_TREE = _method("strip_tree", _EVERY_RULE, *_ENGINE, "lp.superadditive", *_TREE_EXTRAS, share=1.0)
+"""Branch and price over strips. See `sheets.many_sheets` and `sheets.one_sheet`."""
+
+SHEET_FIRST_FIT = _method("sheet_first_fit", _SHEETS)
+"""First fit by decreasing height gives the first plan, and finishes rounded LP solutions."""
+
+REPACKING = _method("repacking", _SHEETS, "sheets.repack", share=0.4)
+"""Ruin and recreate seeks cheaper plans."""
+
+WHOLE_SHEETS = _method("whole_sheets", _SHEETS, "sheets.nested", "lp.simplex", "lp.rows", *_TREE_EXTRAS, share=0.2)
+"""Branch and price over whole sheets, whose tables know only the sizes of pieces."""
+
+STRIP_COUNTS = _method("strip_counts", _SHEETS - {"stages", "value objective"})
+"""Cuts ask for enough high strips. No two pieces may lie above each other in a strip."""
+
+STACKING = _method("stacking", _SHEETS)
+"""A dive's strips are stacked as an order of bars, so any strips that fit a sheet must be free to share it."""
+
+EFFECTIVE_WIDTH = _method("effective_width", _SHEETS)
+"""One sheet counts as only as wide as the heights of pieces can add up to."""
+
+ARC_BRANCHING = _method("arc_branching", _EVERY_RULE)
+"""The tree branches on how many strips have a given piece at a given offset."""
+
+SUPERADDITIVE_CUTS = _method("superadditive_cuts", _EVERY_RULE, "lp.superadditive")
+"""Cuts round one row, such as a quantity. They serve sheets and settings."""
+
+# The last stage, for bars and sheets.
+
+FINISHING = _method("finishing", _BARS | _SHEETS, "sheets.repack")
+"""Ruin and recreate gathers offcuts and spares third cuts, at no cost in value."""
+
+# Few knife settings.
+
+SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=0.7)
+"""Branch and price over patterns with their run lengths. See `setups.exact.problem`."""
+
+PACKING_BOUND = _method("packing_bound", _BARS)
+"""Every size that must be cut needs a place in some setting, so bin packing bounds the settings."""
+
+STOCK_MIXES = _method("stock_mixes", _EVERY_RULE, *_ENGINE, "lp.mixes")
+"""The few mixes of stock that the limit on cost allows each get a root of their own."""
+
+RUN_ENUMERATION = _method("run_enumeration", _BARS - _SHORTAGE, "setups.fitting", "setups.partitions", share=1.4)
+"""Every set of run lengths is tried. Beside the rules on a pattern, it knows limits on quantities, stocks and money."""
+
+PATTERN_SUBSETS = _method("pattern_subsets", _BARS - _SHORTAGE, "pricing.listing", "lp.simplex", share=0.3)
+"""Every set of patterns is tried. It knows the same limits as `RUN_ENUMERATION`."""
+
+BEAM_SEARCH = _method("beam_search", _BARS, "setups.extending", share=1.0)
+"""A beam search builds plans a run at a time. It shares its turns with `ANNEALING`."""
+
+BEAM_LEARNING = _method("beam_learning", _BARS - _SHORTAGE, *_ENGINE)
+"""The duals that refute a partial plan of the beam search steer its later searches."""
+
+ANNEALING = _method("annealing", _BARS, "setups.trading", share=1.0)
+"""Simulated annealing replaces two patterns by others with the same output."""

@@ -1,0 +1,1 @@
+"""The methods that prove how few settings an order needs."""

@@ -1,0 +1,1 @@
+"""The methods that find plans with few settings, and prove nothing."""
