@@ -13,7 +13,7 @@ _CANDIDATES = 12
 """Offered to the brancher, which probes a few. Each takes a row to be built."""
 
 
-def balance(value: float) -> float:
+def fractionality(value: float) -> float:
     """0.5 for a value halfway between whole numbers, 0 for a whole one."""
     return abs(value - round(value))
 
@@ -24,7 +24,7 @@ def own_rows(point: Point, candidates: Sequence[Row]) -> list[Candidate]:
     for row in candidates:
         value = sum(term.weight * totals[term.feature] for term in row.terms)
         if is_fractional(value):
-            found.append(Candidate(row, value, balance(value) * (1 + abs(row.price))))
+            found.append(Candidate(row, value, fractionality(value) * (1 + abs(row.price))))
     return found
 
 
@@ -33,7 +33,8 @@ def running_counts(point: Point, name: Hashable, features: Sequence[int], merits
     amounts = point.totals[features]
     sums = amounts.cumsum()
     found = [(k, float(sums[k])) for k in np.flatnonzero(amounts > 1e-9).tolist()]
-    found = sorted(((k, v) for k, v in found if is_fractional(v)), key=lambda e: -balance(e[1]) * merits[e[0]])
+    found = sorted(((k, v) for k, v in found if is_fractional(v)), key=lambda e: -fractionality(e[1]) * merits[e[0]])
     return [
-        Candidate(rows.count((name, k), features[: k + 1]), v, balance(v) * merits[k]) for k, v in found[:_CANDIDATES]
+        Candidate(rows.count((name, k), features[: k + 1]), v, fractionality(v) * merits[k])
+        for k, v in found[:_CANDIDATES]
     ]

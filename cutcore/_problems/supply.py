@@ -5,14 +5,11 @@ from fractions import Fraction
 from typing import TypeVar
 
 from .._exact import micro
-from .._kernels.fits import NO_LIMIT
 from .._order import LinearItem, SheetItem, most
 from .allot import Member
 
 T = TypeVar("T")
 
-PLENTY = NO_LIMIT
-"""Stands for no limit: more than any order has pieces."""
 _LEAST_SIZE = 0.05
 """Of the dearest stock's. Lower would let a nearly free stock's small gains spoil the bound."""
 
@@ -38,7 +35,7 @@ def spread(candidates: list[T], most: int) -> list[T]:
     return [candidates[k * (len(candidates) - 1) // (most - 1)] for k in range(most)]
 
 
-def lots(count: int) -> Iterator[int]:
+def binary_split(count: int) -> Iterator[int]:
     """1, 2, 4, ... and a rest. They add up to `count`, and some of them to any smaller number."""
     lot = 1
     while count > 0:

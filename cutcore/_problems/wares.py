@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from .._kernels.fits import NO_LIMIT
 from .._plan import Pattern, Plan
 from .layouts import Layouts, Shape, made_by
-from .supply import PLENTY
 
 NO_OFFCUT = 2**62
 """A length that no leftover reaches."""
@@ -35,10 +35,10 @@ class Wares:
     stages: int = 2
     exact: bool = False
     axes: Sequence[int] = (0,)
-    max_pieces: int = PLENTY
-    max_sizes: int = PLENTY
+    max_pieces: int = NO_LIMIT
+    max_sizes: int = NO_LIMIT
     min_stocks: int = 0
-    max_stocks: int = PLENTY
+    max_stocks: int = NO_LIMIT
     counts_layouts: bool = False
     """The objective is the number of different layouts."""
     setup_price: int = 0

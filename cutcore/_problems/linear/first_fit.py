@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from .. import methods
 from ..supply import spread
-from .model import Bars, Counts, Solution, Stock
+from .model import Bars, BarStock, Counts, Solution
 from .rebalance import rebalance
 
 _STOCKS = 6
@@ -97,7 +97,7 @@ def _first_fit(bars: Bars, partial: Solution, quantities: list[int]) -> Solution
     return rebalance(bars, rest.solution) if bars.meets_totals(rest.solution) else None
 
 
-def _fill(rest: Residue, stock: Stock, wanted: list[int], keys: list[int], spare: list[int]) -> tuple[Counts, bool]:
+def _fill(rest: Residue, stock: BarStock, wanted: list[int], keys: list[int], spare: list[int]) -> tuple[Counts, bool]:
     """The longest pieces that fit. If they miss the minimum width, fewer of the first; and whether they still do."""
     bars = rest.bars
     most = min(rest.need[wanted[0]], stock.capacity // -keys[0], bars.max_pieces)

@@ -5,13 +5,13 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ..._exact import micro
-from ..._kernels.fits import PatternRules, add, empty_load, fits
+from ..._kernels.fits import NO_LIMIT, PatternRules, add, empty_load, fits
 from ..._order import LinearOrder, stock_cost, usable
 from .. import methods
 from ..allot import Member
 from ..rules import SEVERAL_STOCKS, Rules, idle_rules, loosest, most_pieces, pattern_rules, rules_of
 from ..shortage import Shortage
-from ..supply import PLENTY, member_of
+from ..supply import member_of
 
 Counts = tuple[tuple[int, int], ...]
 """(size, count) pairs, by rising size index, which is falling length."""
@@ -20,7 +20,7 @@ BarPattern = tuple[int, Counts]
 Solution = dict[BarPattern, int]
 
 
-class Stock(NamedTuple):
+class BarStock(NamedTuple):
     length: int
     trim: int
     rules: PatternRules
@@ -58,10 +58,10 @@ class Bars:
         self.setup_price = micro(order.setup_cost)
         self.stocks = self._merge_stocks()
         self.loosest = loosest([stock.rules for stock in self.stocks])
-        self.max_pieces = order.max_pieces or PLENTY
-        self.max_sizes = order.max_sizes or PLENTY
+        self.max_pieces = order.max_pieces or NO_LIMIT
+        self.max_sizes = order.max_sizes or NO_LIMIT
         self.min_stocks = order.min_stocks or 0
-        self.max_stocks = PLENTY if order.max_stocks is None else order.max_stocks
+        self.max_stocks = NO_LIMIT if order.max_stocks is None else order.max_stocks
         self.by_trim = order.objective == "trim"
         rules = self._binding(rules_of(order))
         self.droppable = methods.DROPPING.supports(rules)
@@ -78,7 +78,7 @@ class Bars:
         self.offset = -sum(length * low for length, low, high in fixed if low == high) if self.by_trim else 0
         """Every plan's value is `offset` plus a multiple of `step`."""
 
-    def _merge_stocks(self) -> list[Stock]:
+    def _merge_stocks(self) -> list[BarStock]:
         """Return the stocks that can hold a piece, longest first. Those that differ only in their ids become one."""
         order = self.order
         groups: dict[tuple[int, int, PatternRules, int, str], list[Member]] = defaultdict(list)
@@ -89,8 +89,8 @@ class Bars:
                 price = length if order.objective == "trim" else stock_cost(order, stock)
                 apart = stock.id if order.objective == "setups" or order.setup_cost else ""  # a setting names its stock
                 key = (length, micro(stock.trim), rules, price, apart)
-                groups[key].append(Member(stock.id, 0, stock.available or PLENTY))
-        return [Stock(*key[:4], min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
+                groups[key].append(Member(stock.id, 0, stock.available or NO_LIMIT))
+        return [BarStock(*key[:4], min(NO_LIMIT, sum(m.most for m in group)), group) for key, group in groups.items()]
 
     def _binding(self, rules: Rules) -> Rules:
         """Return these rules, less those that no plan could break."""

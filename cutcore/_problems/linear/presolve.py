@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
 
-from ..supply import lots
+from ..supply import binary_split
 from .model import Bars, Counts
 
 _MOST_BITS = 1 << 15
@@ -94,7 +94,7 @@ class Presolve:
             if count == 1:
                 sums |= sums << weight & mask
             elif count > 1:
-                for lot in lots(min(count, room // weight)):
+                for lot in binary_split(min(count, room // weight)):
                     sums |= sums << weight * lot & mask
         self.shifts += len(self._keys) - first
         return sums

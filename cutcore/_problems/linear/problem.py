@@ -15,6 +15,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..._kernels.fits import NO_LIMIT
 from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.incumbent import Incumbent
@@ -23,13 +24,13 @@ from ..._search.problem import Candidate, Problem
 from .. import methods
 from ..counts import own_rows, running_counts
 from ..short_columns import ShortColumns
-from ..supply import PLENTY, farley_sizes
+from ..supply import farley_sizes
+from .approximate.search import Guess
 from .first_fit import complete
 from .model import Bars, Solution
 from .pairs import pair_candidates
 from .patterns import pattern_knapsack
 from .presolve import Presolve
-from .rough import Guess
 from .surplus import offer_lean
 from .value_correction import ValueCorrection
 
@@ -76,7 +77,7 @@ class LinearProblem(Problem):
         self._total = rows.count("stocks", range(n, n + kinds), bars.min_stocks, most_stocks)
         self.rows = [*self._item_rows, *self.stock_rows, self._total, *short.rows]
 
-        scarce = bool(short.rows) and min(bars.max_stocks, max(stock.available for stock in bars.stocks)) < PLENTY
+        scarce = bool(short.rows) and min(bars.max_stocks, max(stock.available for stock in bars.stocks)) < NO_LIMIT
         most_reward = sum(reward * bars.most[size] for size, reward in rewards.items())
         sizes, allowance = farley_sizes(prices, on_hand, most_reward, scarce)
         self.knapsack = pattern_knapsack(bars, incumbent.clock, sizes, allowance, self.features)

@@ -5,9 +5,9 @@ from ..._search.mixes import LARGEST
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
 from .. import methods
+from .approximate.search import RoughSearch
 from .model import Bars, Solution
 from .problem import LinearProblem
-from .rough import RoughSearch
 
 _FEWEST_SIZES, _MOST_PIECES = 15, 20
 """With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""

@@ -7,7 +7,7 @@ from ..._search.knapsack import Knapsack
 from ..._search.node import Point, is_fractional
 from ..._search.problem import Candidate
 from ..._search.rows import INF, Row, Term
-from ..counts import balance
+from ..counts import fractionality
 
 _MOST_COUNT = 2**16
 """Above the pieces of one size in a pattern."""
@@ -41,7 +41,7 @@ def arc_candidates(point: Point, knapsack: Knapsack) -> list[Candidate]:
                     offset += sizes[feature - knapsack.base]
     arcs = sorted(arc for arc, x in flow.items() if is_fractional(x))[:_CANDIDATES]
     return [
-        Candidate(arc_row(knapsack, family, slot, offset), x, balance(x) ** 0.5 / (1 + rank))
+        Candidate(arc_row(knapsack, family, slot, offset), x, fractionality(x) ** 0.5 / (1 + rank))
         for rank, (offset, slot, family) in enumerate(arcs)
         for x in [flow[offset, slot, family]]
     ]

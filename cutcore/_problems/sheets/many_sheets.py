@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..._kernels.fits import PatternRules
+from ..._kernels.fits import NO_LIMIT, PatternRules
 from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.incumbent import Incumbent
@@ -28,7 +28,7 @@ from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
 from ..layouts import Layout, Strip, ranked
 from ..short_columns import ShortColumns
-from ..supply import PLENTY, farley_sizes
+from ..supply import farley_sizes
 from .arcs import arc_candidates
 from .model import Panels, Solution, Way
 from .offers import offer
@@ -79,7 +79,7 @@ class ManySheets(Problem):
         prices = [stock.price // panels.step for stock in panels.stocks]
         on_hand = [min(stock.available, sum(panels.quantities)) for stock in panels.stocks]
         self.ceiling = short.ceiling + min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
-        scarce = bool(short.rows) and all(stock.available < PLENTY for stock in panels.stocks)
+        scarce = bool(short.rows) and all(stock.available < NO_LIMIT for stock in panels.stocks)
         sizes, allowance = farley_sizes(prices, on_hand, scarce=scarce)
         self.frames: list[tuple[Strips, Stacks]] = []
         self._places: dict[tuple[int, int], tuple[Strips, Stacks, int]] = {}

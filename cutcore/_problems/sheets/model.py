@@ -8,13 +8,14 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..._exact import micro
+from ..._kernels.fits import NO_LIMIT
 from ..._order import SheetOrder, item_value, sides_of, stock_cost, usable
 from .. import methods
 from ..allot import Member
 from ..layouts import Block, Layouts, Shape, made_by, single
 from ..rules import rules_of
 from ..shortage import Shortage
-from ..supply import PLENTY, member_of
+from ..supply import member_of
 
 Solution = Layouts
 
@@ -80,10 +81,10 @@ class Panels:
         for stock in self.order.stocks:
             if stock.available != 0 and stock.material in ("", self.material):
                 rooms = usable(stock.length, stock.trim) + self.kerf, usable(stock.width, stock.trim) + self.kerf
-                price, available = stock_cost(self.order, stock), stock.available or PLENTY
+                price, available = stock_cost(self.order, stock), stock.available or NO_LIMIT
                 price, available = (0, 1) if self.by_value else (price, available)
                 groups[rooms, micro(stock.trim), price].append(Member(stock.id, 0, available))
-        return [Stock(*key, min(PLENTY, sum(m.most for m in group)), group) for key, group in groups.items()]
+        return [Stock(*key, min(NO_LIMIT, sum(m.most for m in group)), group) for key, group in groups.items()]
 
     def in_two_stages(self) -> "Panels":
         """The same items and stocks, so that its solutions are this order's too."""

@@ -22,7 +22,7 @@ from ..._search.problem import Candidate, Problem
 from .. import methods
 from ..counts import own_rows, running_counts
 from ..layouts import Layout, Strip, pieces_in, ranked
-from ..supply import lots
+from ..supply import binary_split
 from .model import Panels, Solution
 from .offers import offer
 from .strips import Frame, Strips, item_terms
@@ -43,7 +43,7 @@ def effective_room(room: int, heights: Counter[int]) -> int:
         return room
     sums, mask = 1, (2 << room) - 1
     for height, most in heights.items():
-        for lot in lots(min(most, room // height)):
+        for lot in binary_split(min(most, room // height)):
             if sums >> room:
                 return room
             sums |= (sums << height * lot) & mask

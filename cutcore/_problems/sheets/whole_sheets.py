@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ..._kernels.fits import NO_LIMIT
 from ..._search import rows
 from ..._search.columns import Batch, Entries, hashes
 from ..._search.incumbent import Incumbent
@@ -23,7 +24,7 @@ from ..counts import own_rows, running_counts
 from ..layouts import Layout, pieces_in
 from ..saving import Saver
 from ..short_columns import ShortColumns
-from ..supply import PLENTY, farley_sizes
+from ..supply import farley_sizes
 from .model import Panels, Solution
 from .offers import offer
 from .rounding import round_off
@@ -50,7 +51,7 @@ class WholeSheets(Problem):
         prices = [stock.price // panels.step for stock in panels.stocks]
         on_hand = [min(stock.available, sum(panels.quantities)) for stock in panels.stocks]
         self.ceiling = short.ceiling + min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
-        scarce = bool(short.rows) and all(stock.available < PLENTY for stock in panels.stocks)
+        scarce = bool(short.rows) and all(stock.available < NO_LIMIT for stock in panels.stocks)
         sizes, allowance = farley_sizes(prices, on_hand, scarce=scarce)
         self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
         items = [rows.count(("item", i), [i, *short.of(i)], quantity) for i, quantity in enumerate(panels.quantities)]
@@ -58,7 +59,7 @@ class WholeSheets(Problem):
         self.pricers = [
             SheetPricer(panels, axis, incumbent.clock, self.features, sizes, allowance) for axis in panels.axes
         ]
-        plenty = [k for k, stock in enumerate(panels.stocks) if stock.available >= PLENTY] or range(kinds)
+        plenty = [k for k, stock in enumerate(panels.stocks) if stock.available >= NO_LIMIT] or range(kinds)
         rate = min(prices[k] / (panels.stocks[k].capacities[0] * panels.stocks[k].capacities[1]) for k in plenty)
         spared = [
             min(0, price - rate * stock.capacities[0] * stock.capacities[1])

@@ -10,7 +10,7 @@ from ...._kernels.lp.rows import BITS, EQUAL, STEP
 from ...._search.node import Point, is_fractional
 from ...._search.problem import Candidate
 from ...._search.rows import INF, Row, Term
-from ...counts import balance
+from ...counts import fractionality
 
 _SHIFT = 2**14
 """Above the pieces of one size in a pattern, so that run length and pieces share one number."""
@@ -36,7 +36,9 @@ def run_branches(point: Point, weights: Sequence[int], stocks: range, thresholds
     ) -> list[Candidate]:
         value = float(point.x[members].sum())
         return (
-            [Candidate(Row(key, terms, kind=kind, p=p), value, merit * balance(value))] if is_fractional(value) else []
+            [Candidate(Row(key, terms, kind=kind, p=p), value, merit * fractionality(value))]
+            if is_fractional(value)
+            else []
         )
 
     def flat(found: Iterator[list[Candidate]]) -> list[Candidate]:

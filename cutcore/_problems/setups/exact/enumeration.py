@@ -16,7 +16,7 @@ from ...._kernels.setups.partitions import Demand, Listing, next_runs
 from ...._kernels.setups.tariff import RATE, Tariff
 from ...._search.incumbent import Incumbent
 from ...linear.model import BarPattern, Solution
-from ...supply import lots
+from ...supply import binary_split
 from ..model import Setups
 
 _MOST_SETS, _MOST_SETTINGS = 3e9, 14
@@ -101,7 +101,7 @@ class RunEnumeration:
         sums[:, 0] = True
         for i in reversed(range(len(weights))):
             sums[i] = sums[i + 1]
-            for lot in lots(int(limits[i])):
+            for lot in binary_split(int(limits[i])):
                 self._incumbent.clock.check()
                 sums[i, lot * weights[i] :] |= sums[i, : room + 1 - lot * weights[i]].copy()
         rooms = np.arange(room + 1, dtype=np.uint32)

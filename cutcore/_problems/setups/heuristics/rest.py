@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from ...._kernels.fits import NO_LIMIT
 from ...._order import LinearOrder
 from ...._plan import Plan
 from ...._search.incumbent import Bounds
@@ -11,7 +12,6 @@ from ...linear import layout
 from ...linear.entry import LinearModel
 from ...linear.first_fit import Residue
 from ...linear.model import Bars, Solution
-from ...supply import PLENTY
 
 
 def cheapest(bars: Bars, order: LinearOrder, incumbent: Bounds, work: float) -> Solution | None:
@@ -34,7 +34,7 @@ def finish(rest: Residue, incumbent: Bounds, work: float) -> Solution | None:
         if need > 0
     ]
     on_hand = [
-        stocks[stock.members[0].id].model_copy(update={"available": left if stock.available < PLENTY else None})
+        stocks[stock.members[0].id].model_copy(update={"available": left if stock.available < NO_LIMIT else None})
         for stock, left in zip(bars.stocks, rest.on_hand, strict=True)
     ]
     changes = {

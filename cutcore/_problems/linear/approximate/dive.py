@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.arrays import Ints
-from ..._search.incumbent import Incumbent
-from .. import methods
-from .first_fit import complete
-from .model import Bars, Solution
-from .rough_lp import RoughLp
-from .squeeze import squeeze
-from .surplus import offer_lean
+from ...._kernels.arrays import Ints
+from ...._search.incumbent import Incumbent
+from ... import methods
+from ..first_fit import complete
+from ..model import Bars, Solution
+from ..surplus import offer_lean
+from .lp import RoughLp
+from .swapping import squeeze
 
 
 class Care(NamedTuple):

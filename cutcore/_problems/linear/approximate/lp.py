@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.arrays import Floats, FloatTable, Index, IndexTable, Ints
-from ..._kernels.bars import rough
-from ..._kernels.bars.rough import (
+from ...._kernels.arrays import Floats, FloatTable, Index, IndexTable, Ints
+from ...._kernels.bars import approximate_lp as rough
+from ...._kernels.bars.approximate_lp import (
     CENTER,
     COLUMNS,
     COST,
@@ -23,8 +23,8 @@ from ..._kernels.bars.rough import (
     Pace,
     Program,
 )
-from ..._search.incumbent import Bounds
-from .model import BarPattern, Bars, Solution
+from ...._search.incumbent import Bounds
+from ..model import BarPattern, Bars, Solution
 
 _MOST_PIECES, _COLUMNS_PER_ROW = 30, 24
 """In a pattern; and with so many columns, no more are drawn until some have gone."""

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import cutcore
-from cutcore._kernels.bars.rough import best_fills
-from cutcore._problems.linear import rough, rough_lp, search
+from cutcore._kernels.bars.approximate_lp import best_fills
+from cutcore._problems.linear import search
+from cutcore._problems.linear.approximate import lp as rough_lp
+from cutcore._problems.linear.approximate import search as rough
 from tests import oracle
 from tests.properties.cases import assert_proved, cases, known_optimum, linear, solved
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.arrays import Floats, Ints
-from ..._search.incumbent import Incumbent, Steps
-from ..._search.mixes import MixTable
-from ..._search.turns import spread
-from .model import BarPattern, Bars, Solution
-from .rough_dive import HASTY, RoughDiver
-from .rough_lp import RoughLp, Snapshot
+from ...._kernels.arrays import Floats, Ints
+from ...._search.incumbent import Incumbent, Steps
+from ...._search.mixes import MixTable
+from ...._search.turns import spread
+from ..model import BarPattern, Bars, Solution
+from .dive import HASTY, RoughDiver
+from .lp import RoughLp, Snapshot
 
 _COARSE_PULLS, _FINE_PULLS = (0.1, 0.02, 4e-3, 1e-3), (3e-4, 1e-4, 3e-5)
 """The first move the duals far. The second settle them to about a millionth, which a rack of remnants needs."""

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels.bars import swapping
-from ..._search.clock import Clock
-from .first_fit import Residue
-from .model import Bars, Solution
+from ...._kernels.bars import swapping
+from ...._search.clock import Clock
+from ..first_fit import Residue
+from ..model import Bars, Solution
 
 _MOST_BARS = 600
 """Taken apart, the last patterns first. More offer more swaps, and leave a plan with more patterns."""
