@@ -140,6 +140,19 @@ def test_the_list_and_the_stock_find_each_others_column(read, title, stock, colu
     assert [(stock.length, stock.material) for stock in order.stocks] == [(900, "Alpha"), (800, "Beta")]
 
 
+@pytest.mark.parametrize(
+    ("pieces", "stock", "expected"),
+    [
+        ("colour,thickness\n500,white,18", "material\n900,white 18\n800,red 18", ["white 18", "red 18"]),
+        ("Sorte\n500,IPE100\n600,IPE200", "material,profile\n900,steel,IPE100\n800,steel,IPE200", ["IPE100", "IPE200"]),
+        ("Sorte,thickness\n500,oak,18\n600,ash,18", "thickness\n900,18", ["oak 18", "ash 18"]),
+    ],
+)
+def test_the_stock_may_divide_a_material_into_other_columns(read, pieces, stock, expected):
+    order = read(f"length,{pieces}\n\nStock\nlength,{stock}\n")
+    assert ([stock.material for stock in order.stocks], cautions(order)) == (expected, [])
+
+
 def test_a_shelf_is_no_material_even_if_the_list_has_its_names(read):
     order = read(PIECES.format("Serie") + "length,shelf\n900,Alpha\n800,Beta\n")
     assert (materials(order), len(cautions(order))) == (["", ""], 1)

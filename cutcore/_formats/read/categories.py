@@ -43,9 +43,7 @@ def category_column(table: Table) -> Column | None:
 
 def keep_category(table: Table, reading: Reading, *, sheets: bool) -> None:
     """Leave out what is not cut from this order's kind of stock, unless that is all there is or the user objects."""
-    if (column := category_column(table)) is None:
-        return
-    if column in (table.chosen("material", choice) for choice in reading.material.columns if choice != "heading"):
+    if (column := category_column(table)) is None or column in table.among(reading.material.columns):
         return
     other_kind: Category = "lumber" if sheets else "sheet goods"
     present = {_category(row, column) for row in table.rows if row.at(column.place) != ""}

@@ -92,6 +92,11 @@ class Table:
         stated = [self.column(place) for place, own in enumerate(self.titles()) if own.casefold() == title.casefold()]
         return stated or [column for column in self.derived if column.title == title.casefold()]
 
+    def among(self, choices: Sequence[str | int]) -> list[Column]:
+        """The columns that have one of these headers or numbers. A derived column may be yet to come."""
+        found = ([self.column(choice - 1)] if isinstance(choice, int) else self.called(choice) for choice in choices)
+        return [column for columns in found for column in columns]
+
     def chosen(self, name: str, choice: str | int) -> Column:
         """The column that the user names for a field, by its header or its number."""
         if isinstance(choice, int):
@@ -114,11 +119,7 @@ class Table:
 def assign(table: Table, reading: Reading) -> None:
     """Give each field its column: the one that `reading` names, or else the one with the best header."""
     table.columns = {name: table.chosen(name, choice) for name, choice in reading.columns.items() if choice is not None}
-    of_material = {
-        column.place
-        for choice in reading.material.columns
-        for column in ([table.column(choice - 1)] if isinstance(choice, int) else table.called(choice))
-    }
+    of_material = {column.place for column in table.among(reading.material.columns)}
     taken = of_material | {column.place for column in table.columns.values()}
     if len(taken) < len(of_material) + len(table.columns):
         raise OrderError("names one column for two fields", "columns")

@@ -5,7 +5,8 @@ by its values, or because the stock has the same values. Where the evidence is w
 """
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from ..labels import TAG_PREFIX
@@ -21,6 +22,8 @@ from .words import DESCRIPTIONS, words_of
 
 _OPTIONAL = ("material_type", "decor")
 """These count only where they part the list, or where the stock has them too."""
+_NAMES = ("material", "profile")
+"""These name a material, where the other traits only qualify it."""
 _MOST_COLUMNS = 200
 """Columns of one table that are judged. No export has more, and each costs a pass over the rows."""
 _NAMED_COLUMNS = 4
@@ -45,9 +48,10 @@ def choose_list_traits(table: Table, stocks: Sequence[Entry], reading: Reading, 
     stocked = _Stocked(stocks)
     for column in _candidates(table):
         evidence = judge.weigh(column)
-        is_stocked = stocked.has(table, column, evidence, judge)
+        is_stocked = stocked.has(table, column, evidence, judge) or stocked.completes(table, column, evidence.trait)
         is_certain = evidence.weight is Weight.CERTAIN and _parts(table, evidence.values)
-        if not choice.given and (is_stocked or (is_certain and not stocked.has_materials_of(table))):
+        is_named = not table.traits.keys().isdisjoint(_NAMES) and stocked.has_materials_of(table)
+        if not choice.given and (is_stocked or (is_certain and not is_named)):
             _add_trait(table, column, evidence.trait)
             table.traits = _in_usual_order(table.traits)
         elif evidence.weight:
@@ -118,9 +122,9 @@ def _keys(table: Table, column: Column) -> set[str]:
     return {material_key(text_in(cell)) for cell in set(table.cells(column))} - {""}
 
 
-def _whole_keys(table: Table) -> list[str]:
+def _whole_keys(table: Table) -> Iterator[str]:
     """Each row's material, as the traits so far make it."""
-    return [material_key(" ".join(traits_of(table, row).values())) for row in table.rows]
+    return (material_key(" ".join(traits_of(table, row).values())) for row in table.rows)
 
 
 def _parts(table: Table, values: Sequence[Hashable], *, blanks_count: bool = False) -> bool:
@@ -138,6 +142,7 @@ class _Stocked:
     def __init__(self, stocks: Sequence[Entry]) -> None:
         self._tables = list(dict.fromkeys(stock.table for stock in stocks if stock.table))
         self._names = {material_key(str(stock["material"])) for stock in stocks if stock.get("material")}
+        self._has_materials: dict[tuple[Column, ...], bool] = {}
         self._columns = [("", self._names.copy())]
         """The words of each column's header, and its values."""
         for table in self._tables:
@@ -151,17 +156,28 @@ class _Stocked:
         is_label = judge.is_unrelated(column) or column == table.used.get("id")
         if is_label and evidence.weight is not Weight.CERTAIN and title not in DESCRIPTIONS:
             return False
-        if not keys or (not evidence.values and not is_label and len(keys) > 1) or yes_or_no(min(keys)) is not None:
+        is_ruled_out = not is_label and not evidence.values and len(keys) > 1
+        if not keys or is_ruled_out or yes_or_no(min(keys)) is not None:
             return False
         if self.has_materials_of(table) and all(own != title for own, _ in self._columns):
             return False
         are_names = all(re.search(r"[^\W\d].|.[^\W\d]", key) for key in keys)
         return any(keys <= found and len(found) > 1 and (own == title or are_names) for own, found in self._columns)
 
+    def completes(self, table: Table, column: Column, trait: str) -> bool:
+        """Whether the list's materials are the stock's only with this column, as `white 18` in a rewritten rack."""
+        if not table.traits or self.has_materials_of(table):
+            return False
+        trial = replace(table, traits=dict(table.traits))
+        _add_trait(trial, column, trait)
+        trial.traits = _in_usual_order(trial.traits)
+        return self.has_materials_of(trial)
+
     def has_materials_of(self, table: Table) -> bool:
-        """Whether the stock is of the list's materials as they stand, so that a further trait would match none."""
-        names = set(_whole_keys(table)) if self._names - {""} and table.traits else {""}
-        return "" not in names and names <= self._names
+        """Whether the stock has each of the list's materials by its whole name, as the traits so far make it."""
+        if (traits := tuple(table.traits.values())) not in self._has_materials:
+            self._has_materials[traits] = all(key and key in self._names for key in _whole_keys(table))
+        return self._has_materials[traits]
 
 
 def _counterpart(table: Table, name: str, column: Column) -> Column | None:
@@ -176,10 +192,11 @@ def _match_by_values(table: Table, pieces: Table | None, materials: set[str]) ->
     shared = pieces.traits if pieces else {}
     for name, column in shared.items():
         keys = {key for key in _keys(pieces or table, column) if not key.replace(".", "").isdigit()}
-        unshared = [own for trait, own in table.traits.items() if trait not in shared]
-        own = _best_match(table, [*unshared, *_naming(table)], keys) if name not in table.traits else None
-        if own:
-            table.traits = {name: own, **{trait: other for trait, other in table.traits.items() if other != own}}
+        unshared = [own for trait, own in table.traits.items() if trait == name or trait not in shared]
+        if own := _best_match(table, [*unshared, *_naming(table)], keys):
+            # The column that had this name by its header stays a trait, which the list does not share.
+            others = {f"own {trait}" if trait == name else trait: other for trait, other in table.traits.items()}
+            table.traits = {name: own, **{trait: other for trait, other in others.items() if other != own}}
     if not table.traits and (own := _best_match(table, _naming(table), materials)):
         table.traits = {"material": own}
 
@@ -210,7 +227,7 @@ def _caution_of_columns(table: Table, judge: Judge, doubts: list[tuple[Weight, C
 
     A list that names several materials, or whose columns the user chose, is trusted unless the evidence is strong.
     """
-    named = [table.traits[name] for name in ("material", "profile") if name in table.traits]
+    named = [table.traits[name] for name in _NAMES if name in table.traits]
     least = Weight.LIKELY if any(len(_keys(table, column)) > 1 for column in named) else Weight.UNKNOWN
     found = []
     for _, column in sorted(doubts, key=lambda doubt: -doubt[0]):
