@@ -37,6 +37,7 @@ CELLS = ["label", "length", "qty"]
         ("length,qty\n100,4\n200,1\n300,5\n", "row 4, column B", "--skip-row 4"),
         ("length,qty\n100,4\n200,1\n,6\n", "row 4, column A", "--skip-row 4"),
         (HEAD + "a,100,1\nb,,3\nc,200,1\n", "row 3, column B", "is blank"),
+        (HEAD + "Frame\na,100,1\nb,,3\nc,200,1\n", "row 4, column B", "is blank"),
         (HEAD + "a,,1\nb,100,3\n", "row 2, column B", "is blank"),
         ("label,length\na,100\nb,\nc,200\n", "row 3, column B", "is blank"),
         ("length,qty\n100,1\n#DIV/0!,2\n200,1\n", "row 3, column A", "not a number"),

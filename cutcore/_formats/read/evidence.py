@@ -13,7 +13,7 @@ from .numbers import rough_number
 from .opencutlist import LANGUAGES
 from .rows import yes_or_no
 from .substances import substances_in
-from .words import ARTICLES, EDGES, MATERIAL_HINTS, UNRELATED, words_of
+from .words import ARTICLES, EDGES, MACHINING, MATERIAL_HINTS, UNRELATED, words_of
 
 _FACES = {title for language in LANGUAGES.values() for title in language.faces}
 _EXPORTED = {title for language in LANGUAGES.values() for title in language.others}
@@ -67,9 +67,7 @@ class Judge:
 
     def weigh(self, column: Column) -> Evidence:
         name, header = words_of(column.title), self._header(column)
-        is_numbered_side = name[-1:].isdigit() and any(read_header(word).field in SIZES for word in name.split())
-        is_surface = name in _FACES or is_numbered_side or not EDGES.isdisjoint(name.split())
-        if is_surface or column.place in self._bends or header.field == "barcode":
+        if _is_worked_on(name) or column.place in self._bends or header.field == "barcode":
             return Evidence(Weight.NONE)
         texts = [text_in(cell) for cell in self._table.cells(column)]
         keys = [material_key(text) for text in texts]
@@ -84,7 +82,7 @@ class Judge:
             return Evidence(Weight.CERTAIN, keys, "diameter")
         if (found := self._weigh_words(column, texts, keys)).weight:
             return found
-        if name in ARTICLES and _repeats(keys):
+        if _is_article(name) and _repeats(keys):
             return Evidence(Weight.LIKELY, keys)
         if self.is_unrelated(column) or column == self._table.used.get("id"):
             return Evidence(Weight.NONE)
@@ -121,7 +119,11 @@ class Judge:
         named.pop("", None)
         found = [names for names in named.values() if names]
         describes_piece = is_id or read_header(column.title).field == "id" or column.title == HEADING
-        enough = len(found) == len(named) and describes_piece if is_label else 2 * len(found) > len(named)
+        if is_label:
+            are_profiles = all(substances_in(text).profiles for text in set(texts) - {""})
+            enough = len(found) == len(named) and (describes_piece or are_profiles)
+        else:
+            enough = 2 * len(found) > len(named)
         if found and enough and len(set(found)) == len(found):
             is_thickness = self._sheets and all(rough_number(text) for text in set(texts) - {""})
             return Evidence(Weight.CERTAIN, keys, "thickness" if is_thickness else "material")
@@ -154,6 +156,18 @@ class Judge:
         if not self._sheets and "diameter" not in table.traits and numbers <= _BAR_DIAMETERS:
             return Evidence(Weight.UNKNOWN, keys)
         return Evidence(Weight.UNKNOWN if _repeats(keys) else Weight.NONE, keys)
+
+
+def _is_worked_on(name: str) -> bool:
+    """Whether a header is about what is put on a piece or done to it later, such as `Edge 1`, `L2` or `Holes`."""
+    words = name.rstrip("1234").split()
+    is_numbered_side = name[-1:].isdigit() and any(read_header(word).field in SIZES for word in words)
+    return name in _FACES or is_numbered_side or not (EDGES | MACHINING).isdisjoint(words)
+
+
+def _is_article(name: str) -> bool:
+    words = set(name.split()) - {"no", "nr", "number"}
+    return bool(words & ARTICLES) and not words & UNRELATED
 
 
 def _repeats(values: Sequence[str]) -> bool:

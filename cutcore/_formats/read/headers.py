@@ -27,7 +27,7 @@ _STOCK = re.compile(
 _COMPOUND = re.compile(r"\b(\w{3,}?)(lange|laenge|breite|starke|dicke|lengte|breedte|dikte|langd|bredd)\b")
 _BRACKETS = re.compile(r"[(\[{\uff08][^)\]}\uff09]*[)\]}\uff09]?")
 _WEAK = {"amount", "off", "rolls", "size", "dimension", "dimensions", "fil", "long", "alto", "pieces", "species"}
-_WEAK |= {"members", "names", "cor"}
+_WEAK |= {"members", "names", "cor", "nos", "board", "wood", "timber", "lumber", "mat", "holz", "essence"}
 """Words that name a field only when they stand alone."""
 
 
@@ -84,6 +84,8 @@ def read_header(title: str) -> Header:
         meaning, loose = _named(outside) or _mentioned(outside) or _mentioned(plain), True
         unit = unit or next((UNITS[word] for word in plain if word in ("mm", "cm", "inch", "inches")), "")
     if meaning is None or (unit and meaning[0] in ("cost", "value", "quantity")):  # a price per metre
+        return Header("", unit=unit)
+    if unit == "ft" and meaning[0] == "material":  # board feet
         return Header("", unit=unit)
     return Header(*meaning, unit, of_stock, finish * (meaning[0] in (*SIZES, "thickness")), loose)
 

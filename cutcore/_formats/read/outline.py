@@ -37,6 +37,8 @@ class Outline:
         sized = [row.number for row in rows if self.has_sizes(row) and _has_digits(row, self._sizes)]
         self._first_entry, self._last_entry = min(sized, default=0), max(sized, default=0)
         self._begins_with_heading = bool(rows) and rows[0].number < self._first_entry
+        self._counts_groups = self._begins_with_heading and self._has_quantity(rows[0])
+        """The headings have quantities, as cabinets do. Where the first has none, a row that has one is a piece."""
         self._without_sizes = sum(row.number < self._last_entry and not self.has_sizes(row) for row in rows)
 
     def has_sizes(self, row: Row) -> bool:
@@ -54,8 +56,8 @@ class Outline:
         """Whether the row names a group of the entries below it, such as a cabinet or a material."""
         if self.has_sizes(row) or row.number > self._last_entry or not self._label(row):
             return False
-        if self._quantity and is_number(row.at(self._quantity.place)):
-            return self._begins_with_heading and (len(self._sizes) > 1 or self._without_sizes > 1)
+        if self._has_quantity(row):
+            return self._counts_groups and (len(self._sizes) > 1 or self._without_sizes > 1)
         # Right under an entry, a row that lacks just one cell may be an unfinished entry.
         return self._begins_with_heading or not follows_entry or len(self._sizes) + bool(self._quantity) > 1
 
@@ -85,6 +87,9 @@ class Outline:
         """The heading of the entries that come before any other: the title above the header, if it is a lone text."""
         title = self._table.title
         return self._label(title) if title and len(title.filled()) == 1 else ""
+
+    def _has_quantity(self, row: Row) -> bool:
+        return self._quantity is not None and is_number(row.at(self._quantity.place))
 
     def _is_lone_text(self, row: Row) -> bool:
         """Whether the row has one cell, and that is no misspelt size."""

@@ -94,12 +94,12 @@ class Totals:
         return not is_plain and count == group.count and group.has_length(length)
 
     def _is_bare_sum(self, row: Row) -> bool:
-        """Whether a row without any text adds up several above it, and cannot be an entry like them."""
+        """Whether a row without any text adds up those above it, and cannot be an entry like them."""
         length, count = self._numbers(row)
         lacks_length = all(row.at(column.place) == "" for column in self._sizes)
         lacks_count = self._quantity is not None and row.at(self._quantity.place) == ""
         for sums in (self._group, self._all):
-            if sums.rows > 1 and count == sums.count and lacks_length:
+            if (sums.rows > 1 or (sums.rows and self._all_labelled)) and count == sums.count and lacks_length:
                 return True
             if sums.rows > 1 and sums.has_length(length) and lacks_count:
                 return True

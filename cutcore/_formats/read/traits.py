@@ -22,7 +22,7 @@ from .words import DESCRIPTIONS, words_of
 
 _OPTIONAL = ("material_type", "decor")
 """These count only where they part the list, or where the stock has them too."""
-_NAMES = ("material", "profile")
+_NAMES = ("material", "profile", "section")
 """These name a material, where the other traits only qualify it."""
 _MOST_COLUMNS = 200
 """Columns of one table that are judged. No export has more, and each costs a pass over the rows."""

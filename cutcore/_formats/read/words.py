@@ -45,7 +45,7 @@ _NAMES = {
     " amount, q, rolls, off;"
     " hoeveelheid, aant, množství, mennyiség, količina, cantitate, кількість, số lượng, כמות, العدد, تعداد,"
     " no of bars, number of bars, no of bars in each, no in each, bars in each,"
-    " bars per member, no of bars per member, no per member",
+    " no off, number off, nos, bars per member, no of bars per member, no per member",
     "total_quantity": "total no, total number, total nos, total no of bars, total number of bars, total bars,"
     " total qty, total quantity, qty total, total pcs, total pieces, total count, gesamtanzahl, gesamtstückzahl",
     "members": "no of mbrs, no of members, number of members, mbrs, members, no of elements, number of elements",
@@ -70,17 +70,18 @@ _NAMES = {
     "unit": "unit, units, uom, einheit",
     "material": "material, materials, werkstoff, matériau, matière, materiale, materiaal, materiał, материал,"
     " 材料, 材质, 材質, 재질, 재료; species;"
-    " materia prima, raw material, holzart, houtsoort, materijal, матеріал, vật liệu, חומר, الخامة, متریال",
+    " materia prima, raw material, holzart, houtsoort, materijal, матеріал, vật liệu, חומר, الخامة, متریال;"
+    " board, board type, wood, wood type, timber, lumber, substrate, mat, holz, essence",
     "decor": "colour, color, decor, dekor, farbe, couleur, coloris, colore, cor, kleur, färg, kolor, barva, szín, boja,"
     " culoare, цвет, декор, колір, 颜色, 顏色, 花色, 色, 색상",
     "profile": "profile, profil, perfil, profilo, profiel, профиль, 型材, 规格, 規格, 규격;"
     " тип профиля, марка профиля, профіль, typ profilu, profiltyp",
     "section": "section, cross section, querschnitt, sección, sezione, doorsnede, przekrój, сечение, seção, secção;"
     " type and size, type size, bar type and size",
-    "grade": "grade, güte, guete, nuance, calidad, gatunek, марка стали",
+    "grade": "grade, güte, guete, nuance, calidad, gatunek, марка стали; gsm, grammage, basis weight, grammatur, alloy",
     "thickness": "thickness, thick, thk, t, gauge, dicke, stärke, staerke, épaisseur, espesor, grosor, spessore,"
     " dikte, tjocklek, grubość, tloušťka, толщина, espessura, 厚度, 厚, 厚さ, 厚み, 板厚, 두께;"
-    " ép, товщина, дебелина, debljina, עובי, ضخامت",
+    " ép, товщина, дебелина, debljina, עובי, ضخامت, micron, microns, caliper",
     "diameter": "diameter, dia, diam, ø, durchmesser, diamètre, diámetro, średnica, průměr, диаметр, bitola,"
     " 直径, 直徑, 径, 직경",
     "bar_number": "bar no, bar number, rebar no, rebar number, número barra, número de barra, no de barra,"
@@ -127,7 +128,7 @@ BESIDE_TOTALS = word_set(
 EDGES = word_set(
     "edge, edges, edging, edgeband, band, banding, tape, kante, kanten, chant, chants, canto, bordo, kant, obrzeże,"
     " кромка, fita, borda, kantenband, borde, cantos, bordi, hrana, krawędzi, кромки, крайка, крайки, ръба, ivice,"
-    " canturi, hosszanti, keresztirányú, cạnh, קאנט, الحاشية, لبهٔ, 边缘长度, 边缘宽度, 封边"
+    " eb, canturi, hosszanti, keresztirányú, cạnh, קאנט, الحاشية, لبهٔ, 边缘长度, 边缘宽度, 封边"
 )
 """A header with one of these is about the edge banding."""
 FOREIGN = (
@@ -141,10 +142,13 @@ FOREIGN = (
     )
 )
 """A header with one of these is about something else than the piece, its number or its material."""
+MACHINING = word_set("hole, holes, groove, grooving, mandrel, bohrung, bohrungen, perçage")
+"""A column with one of these may hold a diameter or a size, which is not the material's."""
 UNRELATED = FOREIGN | word_set(
     "no, nr, n, num, number, row, line, index, lp, serial, remark, remarks, comments, memo, info, instructions, order,"
     " po, job, project, customer, client, room, cabinet, unit, assembly, member, element, floor, level, phase, layer,"
     " location, shelf, rack, bin, bay, warehouse, batch, lot, heat, drawing, dwg, rev, revision, date, due, when, week,"
+    " kitchen, bathroom, bedroom, wardrobe, carcass, doors, drawers, beam, column, slab, wall, footing,"
     " day, time, status, shape, mitre, miter, bevel, left, right, machining, operation, program, cnc, file, feet, foot,"
     " kg, mass, spacing, parent, tags, bemerkung, bemerkungen, hinweis, kommentar, auftrag, kommission, kunde, projekt,"
     " raum, schrank, baugruppe, bauteil, lagerort, regal, fach, charge, zeichnung, datum, termin, winkel, gehrung,"
