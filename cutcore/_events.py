@@ -5,11 +5,15 @@ from typing import Any, Literal
 
 from ._exact import plain
 from ._plan import Plan
+from ._values import growable, serialisable
 
 Objective = Literal["cost", "trim", "setups", "value"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stop = Literal["proved", "time_limit", "gap", "stopped"]
 Kind = Literal["plan", "bound", "progress", "done"]
+
+_GAP = {"anyOf": [{"type": "number"}, {"type": "null"}], "description": "Between value and bound, as a share."}
+_SHORT = {"type": "object", "additionalProperties": {"type": "integer"}, "description": "Pieces left uncut, if any."}
 
 
 def relative_gap(value: float | None, bound: float | None) -> float | None:
@@ -19,6 +23,8 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
     return 0.0 if value == bound else abs(value - bound) / max(abs(value), abs(bound))
 
 
+@serialisable(gap=_GAP, short=_SHORT)
+@growable
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
     """The outcome of a solve. `bound` is always valid, and is there whenever a plan is."""
@@ -46,6 +52,8 @@ class Result:
         return {**data, "message": self.message} if self.message else data
 
 
+@serialisable(gap=_GAP)
+@growable
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Event:
     """A step of a solve. Per objective, `value` and `bound` only ever improve."""

@@ -1,27 +1,15 @@
 """A row of pieces, stored as runs so that its cost does not grow with the number of pieces."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, NamedTuple, Self, TypeVar, overload
+from typing import Any, NamedTuple, Self, overload
 
 from ._exact import MICRO, micro, plain
-
-_T = TypeVar("_T")
-
-
-def grown(cls: type[_T]) -> type[_T]:
-    """For a dataclass that has gained fields at its end: a pickle that lacks them gets their defaults."""
-
-    def restore(self: Any, state: Sequence[object]) -> None:
-        for place, known in enumerate(fields(self)):
-            object.__setattr__(self, known.name, state[place] if place < len(state) else known.default)
-
-    cls.__setstate__ = restore  # type: ignore[attr-defined]
-    return cls
+from ._values import growable
 
 
-@grown
+@growable
 @dataclass(frozen=True, slots=True)
 class Piece:
     """One piece of an item. `offset` is measured from the stock's own end."""
@@ -108,6 +96,10 @@ class Pieces(Sequence[Piece]):
 
     def __repr__(self) -> str:
         return repr(tuple(self))
+
+    def __deepcopy__(self, memo: object) -> tuple[Piece, ...]:
+        """`dataclasses.asdict` copies what it does not know, and FastAPI's encoder then needs a plain sequence."""
+        return tuple(self)
 
 
 def runs_of(pieces: Iterable[Piece]) -> tuple[PieceRun, ...]:

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar, overload
 
+from pydantic import model_validator
+
 from ._errors import PlanError
 from ._exact import MICRO, micro, plain
 from ._fields import MAX_PRICE, FrozenMap, brief, label, number, whole
-from ._pieces import Piece, Pieces, dump_pieces, grown
+from ._pieces import Piece, Pieces, dump_pieces
+from ._values import growable, serialisable
 
 _T = TypeVar("_T")
 _LISTED_STRIPS = 8
@@ -18,7 +21,8 @@ def _named(material: str) -> dict[str, str]:
     return {"material": material} if material else {}
 
 
-@grown
+@serialisable()
+@growable
 @dataclass(frozen=True, slots=True)
 class LinearPattern:
     """One way to cut a roll or bar, cut `count` times."""
@@ -37,6 +41,8 @@ class LinearPattern:
         return {"stock": self.stock, **_named(self.material), "count": self.count, "pieces": pieces}
 
 
+@serialisable()
+@growable
 @dataclass(frozen=True, slots=True)
 class Strip:
     """A strip of a sheet, laid out like a bar. `offset` and `size` run across the first cut."""
@@ -98,6 +104,10 @@ class _Strips(Sequence[Strip]):
     def __repr__(self) -> str:
         return repr(tuple(self))
 
+    def __deepcopy__(self, memo: object) -> tuple[Strip, ...]:
+        """`dataclasses.asdict` copies what it does not know, and FastAPI's encoder then needs a plain sequence."""
+        return tuple(self)
+
 
 def from_bands(bands: Iterable[Band]) -> Sequence[Strip]:
     strips = _Strips(bands)
@@ -108,7 +118,8 @@ def bands_of(strips: Sequence[Strip]) -> Sequence[tuple[Strip, int, int]]:
     return strips.bands if type(strips) is _Strips else [(strip, 1, 0) for strip in strips]
 
 
-@grown
+@serialisable()
+@growable
 @dataclass(frozen=True, slots=True)
 class SheetPattern:
     """One way to cut a sheet, cut `count` times. The strips run along `first_cut`."""
@@ -140,6 +151,8 @@ class _Counts(FrozenMap[int]):
         (self._entries,) = state.values()
 
 
+@serialisable()
+@growable
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Offcut:
     """`count` leftovers to keep. A rectangle's length lies along that of its sheet."""
@@ -155,7 +168,8 @@ class Offcut:
         return {"stock": self.stock, **_named(self.material), **sides, "count": self.count}
 
 
-@grown
+@serialisable()
+@growable
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Totals:
     """What a plan adds up to."""
@@ -181,6 +195,12 @@ class Totals:
         object.__setattr__(self, "short", _Counts(self.short))
         object.__setattr__(self, "offcuts", tuple(self.offcuts))
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_json_form(cls, data: Any) -> Any:
+        """For pydantic: the JSON form states `lists_rest` by having `short`."""
+        return {"lists_rest": "short" in data, **data} if isinstance(data, Mapping) else data
+
     def to_dict(self) -> dict[str, Any]:
         rest = {"short": dict(self.short), "offcuts": [offcut.to_dict() for offcut in self.offcuts]}
         return {
@@ -193,6 +213,8 @@ class Totals:
         }
 
 
+@serialisable()
+@growable
 @dataclass(frozen=True, slots=True)
 class Plan:
     """Patterns in running order. The solver's plans carry `totals`; `verify` computes them for any plan."""
