@@ -1,7 +1,7 @@
 """All that the server and the Python client take from the library's inside. It is no public interface."""
 
-from ._cli.deliver import Delivery
-from ._cli.flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
+from ._cli.deliver import Delivery, output_flags
+from ._cli.flags import FILE, load_order, load_plan, order_flags, search_flags
 from ._cli.live import LiveLine
 from ._cli.terminal import NO_PLAN, BadInput, emit, remark
 from ._events import Kind, Objective, Status, Stop, relative_gap
@@ -15,7 +15,7 @@ from ._formats.write.cutsheet import page_foot, plan_html, stylesheet
 from ._formats.write.output import MEDIA_TYPES, render
 from ._formats.write.report import SEARCHING, Origin, Report
 from ._formats.write.text import table
-from ._formats.write.wording import figure, measure_name, unit_of
+from ._formats.write.wording import figure, measure_name, sides_text, unit_of
 from ._options import Options
 from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, with_notes
 from ._partial import allow_shortage
@@ -86,6 +86,7 @@ __all__ = [
     "result_from_wire",
     "result_to_wire",
     "search_flags",
+    "sides_text",
     "stylesheet",
     "table",
     "unit_of",

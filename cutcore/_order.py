@@ -1,7 +1,7 @@
 """Orders: what to cut, from what, under which rules."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, Self, TypeVar, cast
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -178,11 +178,9 @@ class LinearOrder(_Order):
             raise OrderError("needs the `cost` or the `trim` objective, not `setups`", "setup_cost")
         if self.max_stocks is not None and (self.min_stocks or 0) > self.max_stocks:
             raise OrderError(f"is {self.min_stocks}, above max_stocks {self.max_stocks}", "min_stocks")
-        kerf, longest = micro(self.kerf), dict[str, int]()
-        for stock in self.stocks:
-            longest[stock.material] = max(longest.get(stock.material, 0), usable(stock.length, stock.trim))
+        kerf, rooms = micro(self.kerf), _Rooms(self.stocks)
         for material, items in _check_materials(self).items():
-            room = max(longest.get(material, 0), longest.get("", 0))
+            room = max((length for length, _ in rooms.of(material)), default=0)
             for place, item in items:
                 if micro(item.length) > room and not _may_stay_uncut(self, item):
                     raise OrderError(
@@ -218,27 +216,23 @@ class SheetOrder(_Order):
             raise OrderError("the `value` objective takes exactly one stock", "stocks")
         if self.min_offcut_width is not None and self.min_offcut is None:
             raise OrderError("needs `min_offcut` too", "min_offcut_width")
-        rooms: dict[str, list[tuple[int, int]]] = {"": []}
-        for stock in self.stocks:
-            room = usable(stock.length, stock.trim), usable(stock.width, stock.trim)
-            rooms.setdefault(stock.material, []).append(room)
-        rooms[""] = _outermost(rooms[""])
+        rooms = _Rooms(self.stocks)
         for material, items in _check_materials(self).items():
-            self._check_fit(items, _outermost(rooms[""] + rooms[material]) if material in rooms else rooms[""])
+            self._check_fit(material, items, rooms)
         return self
 
-    def _check_fit(self, items: Sequence[tuple[int, _Item]], rooms: list[tuple[int, int]]) -> None:
+    def _check_fit(self, material: str, items: Sequence[tuple[int, _Item]], rooms: "_Rooms") -> None:
         kerf, sizes = micro(self.kerf), []
         for place, item in items:
-            (a, b), rotate = sides_of(item), cast(SheetItem, item).rotate
-            turned = any(b <= length and a <= width for length, width in rooms)
-            if (turned and rotate) or any(a <= length and b <= width for length, width in rooms):
+            a, b = sides_of(item)
+            if rooms.fit(item):
                 sizes.append(((a + kerf) * (b + kerf), item.quantity))
             elif not _may_stay_uncut(self, item):
-                hint = "it would with `rotate`" if turned else "mind the stocks' trim"
-                reason = f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock{_of(item.material)}; {hint}"
+                hint = "it would with `rotate`" if rooms.hold(material, b, a) else "mind the stocks' trim"
+                reason = f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock{_of(material)}; {hint}"
                 raise OrderError(reason, f"items[{place}]")
-        _check_pieces(sizes, max(((length + kerf) * (width + kerf) for length, width in rooms), default=0))
+        largest = max(((length + kerf) * (width + kerf) for length, width in rooms.of(material)), default=0)
+        _check_pieces(sizes, largest)
 
 
 Order = LinearOrder | SheetOrder
@@ -275,9 +269,20 @@ def tag_names(entries: Iterable[_Stock | _Item]) -> list[str]:
     return list(dict.fromkeys(name for entry in entries for name in entry.tags))
 
 
+def is_barcode_tag(name: str) -> bool:
+    """Whether a tag holds the barcode of a label. Letter case and blanks do not matter, since headers name tags."""
+    return name.lower().replace(" ", "") == "barcode"
+
+
 def materials_of(order: Order) -> list[str]:
     """Those of the items, as they first appear. No material counts as one, called ""."""
     return list(dict.fromkeys(item.material for item in order.items))
+
+
+def misfits(order: Order) -> list[str]:
+    """The ids of the items that fit no stock of their material, however much of it were on hand."""
+    rooms = _Rooms(order.stocks)
+    return [item.id for item in order.items if not rooms.fit(item)]
 
 
 def least(order: Order, item: _Item) -> int:
@@ -324,6 +329,30 @@ def _check_costs(stocks: Sequence[_Stock]) -> None:
 
 def _of(material: str) -> str:
     return f" of material {brief(material)}" if material else ""
+
+
+class _Rooms:
+    """The usable lengths and widths of some stocks, in millionths. A bar counts as 1 wide."""
+
+    def __init__(self, stocks: Iterable[_Stock]) -> None:
+        by_material: dict[str, list[tuple[int, int]]] = {}
+        for stock in stocks:
+            width = usable(stock.width, stock.trim) if isinstance(stock, SheetStock) else micro(1)
+            by_material.setdefault(stock.material, []).append((usable(stock.length, stock.trim), width))
+        self._for_any = _outermost(by_material.pop("", []))
+        self._by_material = {material: _outermost(self._for_any + own) for material, own in by_material.items()}
+
+    def of(self, material: str) -> list[tuple[int, int]]:
+        """Those that serve a material, and that no other contains."""
+        return self._by_material.get(material, self._for_any)
+
+    def hold(self, material: str, length: int, width: int) -> bool:
+        return any(length <= room[0] and width <= room[1] for room in self.of(material))
+
+    def fit(self, item: _Item) -> bool:
+        length, width = sides_of(item)
+        may_turn = isinstance(item, SheetItem) and item.rotate
+        return self.hold(item.material, length, width) or (may_turn and self.hold(item.material, width, length))
 
 
 def _outermost(rooms: list[tuple[int, int]]) -> list[tuple[int, int]]:

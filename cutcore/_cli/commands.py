@@ -15,12 +15,13 @@ from .._formats.labels import printable
 from .._formats.schema import order_schema
 from .._formats.write.report import Report
 from .._formats.write.text import totals_lines
+from .._order import cautions_of
 from .._plan import Plan
 from .._stream import stream
 from .._verify import verify
 from .._warm import cache_lasts, warm_up
-from .deliver import Delivery
-from .flags import FILE, load_order, load_plan, order_flags, output_flags, search_flags
+from .deliver import Delivery, output_flags
+from .flags import FILE, load_order, load_plan, order_flags, search_flags
 from .live import LiveLine
 from .search import follow
 from .terminal import NO_PLAN, BadInput, emit
@@ -54,11 +55,12 @@ def solve(
       cutcore solve order.json
       cutcore solve bars.csv --stock 6000 --kerf 3 -o plan.html
       cutcore solve panels.xlsx --stock 2440x1220 --rotate
+      cutcore solve panels.csv --stock rack.csv --unit mm -o plan.ptx --labels labels.html
     """
     delivery = Delivery.take(flags)
     order = load_order(file, flags)
     plan = load_plan(start, order) if start else None
-    delivery.check(file, flags["stocks"])
+    delivery.check(file, flags["stocks"], order)
     try:
         search = stream(order, time_limit=time_limit, gap=gap, seed=seed, start=plan)
         with LiveLine(order, quiet=delivery.quiet) as live:
@@ -88,11 +90,13 @@ def check(order_file: Path, plan_file: Path, as_json: bool, **flags: Any) -> Non
         emit((json.dumps(verdict) if as_json else printable(f"The plan is not valid: {error}")) + "\n")
         sys.exit(NO_PLAN)
     if as_json:
-        emit(json.dumps({"valid": True, "totals": totals.to_dict()}) + "\n")
+        message = {"message": " ".join(cautions)} if (cautions := cautions_of(order)) else {}
+        emit(json.dumps({"valid": True, "totals": totals.to_dict(), **message}) + "\n")
     else:
         plan = Plan(plan.patterns, totals)
         report = Report(order, Result(status="feasible", stop="stopped", objective=order.objective, plan=plan))
-        emit("\n".join(["The plan is valid: it can be cut, and meets the order.", *totals_lines(report), ""]))
+        verdict_line = " ".join(["The plan is valid: it can be cut, and meets the order.", *report.cautions])
+        emit("\n".join([verdict_line, *totals_lines(report), ""]))
 
 
 @main.command("warm-up")

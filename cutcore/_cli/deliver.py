@@ -1,19 +1,61 @@
-"""Hand a result over: to files, to stdout, and as the exit status."""
+"""The flags for a command's output, and the handing over of a result: to files, to stdout, and as the exit status."""
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
+
+import click
 
 from .._events import Result
+from .._formats.rack import render_rack
 from .._formats.write import output
-from .._formats.write.rack import rack_csv
 from .._formats.write.report import NO_JOB, Origin
 from .._order import Order
-from .._restock import restock
+from .flags import FILE, together
 from .terminal import BAD_INPUT, NO_PLAN, BadInput, emit, remark
+
+output_flags = together(
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        type=FILE,
+        multiple=True,
+        help="Also write a .html, .svg, .xlsx, .csv, .json or .txt file, or .ptx for a panel saw. Repeatable.",
+    ),
+    click.option(
+        "--labels",
+        type=FILE,
+        multiple=True,
+        help="Write a label for each piece and kept offcut: .html to print, .csv or .zpl. Repeatable.",
+    ),
+    click.option("--stock-out", type=FILE, metavar="RACK.csv", help="Write the stock that is left, offcuts included."),
+    click.option(
+        "--offcut-discount",
+        type=click.FloatRange(0, 1),
+        default=0,
+        metavar="SHARE",
+        help="Price those offcuts below new stock, so that they are used first: 0.25 is 25%.",
+    ),
+    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+)
+
+
+class _File(NamedTuple):
+    """A file that the flags ask for."""
+
+    path: Path
+    formats: Iterable[str]
+    render: Callable[[Order, Result, str, Origin], bytes]
+    is_rack: bool = False
+
+    def content(self, order: Order, result: Result, origin: Origin = NO_JOB) -> bytes:
+        return self.render(order, result, output.format_of(self.path, self.formats), origin)
 
 
 @dataclass(frozen=True)
@@ -22,6 +64,7 @@ class Delivery:
 
     as_json: bool
     outputs: tuple[Path, ...]
+    labels: tuple[Path, ...]
     stock_out: Path | None
     offcut_discount: float
     quiet: bool
@@ -31,47 +74,61 @@ class Delivery:
         """Take them out of a command's flags."""
         return cls(**{field.name: flags.pop(field.name) for field in fields(cls)})
 
-    def check(self, order_file: Path | None = None, stocks: Iterable[str] = ()) -> None:
-        """Refuse, before any solving, a file that cannot be written or that holds the order.
+    def files(self) -> list[_File]:
+        files = [_File(path, output.PLAN_MEDIA_TYPES, output.render) for path in dict.fromkeys(self.outputs)]
+        files += [_File(path, output.LABEL_MEDIA_TYPES, output.render_labels) for path in dict.fromkeys(self.labels)]
+        if self.stock_out:
+            files.append(_File(self.stock_out, ["csv"], partial(_rack, self.offcut_discount), is_rack=True))
+        return files
 
-        The rack may take the place of a table of stock.
+    def check(self, order_file: Path | None = None, stocks: Iterable[str] = (), order: Order | None = None) -> None:
+        """Refuse, before any solving, a file that cannot be written, that holds the order, or that could hold no plan
+        for `order`. The rack may take the place of a table of stock.
         """
         if math.isnan(self.offcut_discount) or (self.offcut_discount and not self.stock_out):
             raise BadInput("--offcut-discount is a share from 0 to 1, and needs --stock-out")
-        for path in self.outputs:
-            _check(path, [order_file, *stocks, self.stock_out], None)
-        if self.stock_out:
-            _check(self.stock_out, [order_file], "csv")
+        files = self.files()
+        for place, file in enumerate(files):
+            try:
+                format_name = output.format_of(file.path, file.formats)
+                output.check_target(file.path)
+                if _is_among(file.path, [order_file] if file.is_rack else [order_file, *stocks]):
+                    raise ValueError("the order is read from it")
+                for other in files[place + 1 :]:
+                    if other.render is not file.render and _is_among(file.path, [other.path]):
+                        raise ValueError(
+                            f"it would also have the {'stock' if other.is_rack else 'labels'} written to it"
+                        )
+                if order is not None and (format_name == "ptx" or file.path in self.labels):
+                    file.content(order, Result(status="unknown", stop="stopped", objective=order.objective))
+            except (OSError, ValueError) as error:
+                raise BadInput(_cannot_write(file.path, error)) from None
 
     def deliver(self, order: Order, result: Result, origin: Origin = NO_JOB) -> int:
         """Write the files, print the result even if one fails, and return the exit status."""
         failures = []
-        for path in filter(None, (*self.outputs, self.stock_out)):
+        for file in self.files():
             try:
-                if path is not self.stock_out:
-                    output.write(path, order, result, origin)
-                else:  # without a plan nothing is cut
-                    stocks = restock(order, result.plan or (), discount=self.offcut_discount)
-                    output.replace(path, rack_csv(stocks, order.unit))
+                output.replace(file.path, file.content(order, result, origin))
             except (OSError, ValueError) as error:
-                failures.append(_cannot_write(path, error))
+                stale = "; the file of that name is an older one" * os.path.exists(file.path)
+                failures.append(_cannot_write(file.path, error) + stale)
         emit(output.render(order, result, "json" if self.as_json else "txt", origin).decode())
         for failure in failures:
             remark(f"Error: {failure}")
         return BAD_INPUT if failures else NO_PLAN if result.plan is None else 0
 
 
-def _check(path: Path, others: Iterable[Path | str | None], only: str | None) -> None:
-    try:
-        if only and path.suffix.lower() != f".{only}":
-            raise ValueError(f"the name must end in .{only}")
-        output.check_target(path)
-        for other in filter(None, others):
-            both_exist = path.exists() and os.path.exists(other)
-            if path.samefile(other) if both_exist else os.path.abspath(path) == os.path.abspath(other):
-                raise ValueError("the order is read from it, or the stock written to it")
-    except (OSError, ValueError) as error:
-        raise BadInput(_cannot_write(path, error)) from None
+def _rack(discount: float, order: Order, result: Result, format_name: str, origin: Origin) -> bytes:
+    return render_rack(order, result, discount)
+
+
+def _is_among(path: Path, others: Iterable[Path | str | None]) -> bool:
+    for other in filter(None, others):
+        both_exist = path.exists() and os.path.exists(other)
+        if path.samefile(other) if both_exist else os.path.abspath(path) == os.path.abspath(other):
+            return True
+    return False
 
 
 def _cannot_write(path: Path, error: Exception) -> str:

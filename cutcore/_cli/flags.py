@@ -19,7 +19,7 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path, readable=False)
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
+def together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
     def decorate(command: _Command) -> _Command:
         for option in reversed(options):
             command = option(command)
@@ -28,7 +28,7 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
     return decorate
 
 
-order_flags = _together(
+order_flags = together(
     click.option(
         "--stock",
         "stocks",
@@ -71,32 +71,11 @@ order_flags = _together(
     click.option("--worksheet", help="The worksheet that holds the list."),
 )
 
-search_flags = _together(
+search_flags = together(
     click.option("--time-limit", type=float, default=60, show_default=True, metavar="SECONDS"),
     click.option("--gap", type=float, default=0, metavar="SHARE", help="Stop at this gap: 0.01 is 1%."),
     click.option("--seed", type=int, default=0, help="Varies the search."),
     click.option("--start", type=FILE, metavar="PLAN", help="A plan to begin from."),
-)
-
-output_flags = _together(
-    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
-    click.option(
-        "-o",
-        "--output",
-        "outputs",
-        type=FILE,
-        multiple=True,
-        help="Also write a .html, .svg, .xlsx, .csv, .json or .txt file. Repeatable.",
-    ),
-    click.option("--stock-out", type=FILE, metavar="RACK.csv", help="Write the stock that is left, offcuts included."),
-    click.option(
-        "--offcut-discount",
-        type=click.FloatRange(0, 1),
-        default=0,
-        metavar="SHARE",
-        help="Price those offcuts below new stock, so that they are used first: 0.25 is 25%.",
-    ),
-    click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 )
 
 

@@ -8,7 +8,7 @@ from typing import Self
 
 from .._events import Event
 from .._formats.labels import printable
-from .._formats.write.wording import figure, measure_name, percent
+from .._formats.write.wording import COUNTS, amount, figure, measure_name, percent
 from .._order import Order
 
 _COMPILING = "Compiling the solver. This happens once, and does not count towards the time limit."
@@ -62,9 +62,15 @@ class LiveLine:
 
     def _line(self, event: Event) -> str:
         name = measure_name(self._order, event.objective) if self._order else event.objective
-        value, bound = ("-" if number is None else figure(number) for number in (event.value, event.bound))
+        value, bound = (self._figure(name, number) for number in (event.value, event.bound))
         gap = "-" if event.gap is None else percent(event.gap)
         return f"{event.seconds:6.1f} s  {name} {value}  bound {bound}  gap {gap}  {printable(event.phase)}"
+
+    def _figure(self, name: str, number: float | None) -> str:
+        """With its unit, unless the measure's name is that."""
+        if number is None:
+            return "-"
+        return amount(self._order, name, number) if self._order and name not in COUNTS else figure(number)
 
     def _clear(self) -> None:
         if self._drawn:

@@ -146,11 +146,11 @@ def submit(
     FILE and the flags are those of `cutcore solve`.
     """
     delivery = Delivery.take(flags)
-    if detach and (delivery.outputs or delivery.stock_out):
+    if detach and delivery.files():
         raise BadInput("--detach does not wait for a plan to write; give -o to `cutcore-client watch`")
     order = load_order(file, flags)
     plan = load_plan(start, order) if start else None
-    delivery.check(file, flags["stocks"])
+    delivery.check(file, flags["stocks"], order)
     stated = click.get_current_context().get_parameter_source("time_limit") != click.core.ParameterSource.DEFAULT
 
     async def work(client: Client) -> tuple[cutcore.Result, Origin] | None:

@@ -27,7 +27,7 @@ def page_foot(report: Report) -> str:
 
 def to_html(report: Report) -> bytes:
     """One page that needs no other file, and runs no script."""
-    status = "" if report.warning else report.result.status
+    status = "" if report.warning else report.tone()
     body = [
         f'<p class="superseded" role="alert">{escape(report.warning)}</p>' * bool(report.warning),
         f"<header><h1>{escape(report.title)}</h1>",
@@ -52,18 +52,17 @@ def to_html(report: Report) -> bytes:
 
 def plan_html(report: Report, most_patterns: int | None = None, most_bytes: float = float("inf")) -> str:
     """The totals and the patterns; with limits, the first patterns and a line on the rest."""
-    summary, painter, cards, size, material = Summary(report), Painter(report), [], 0, None
+    summary, painter, cards, size = Summary(report), Painter(report), [], 0
     figures = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)} <small>{escape(detail)}</small></dd></div>"
         for name, value, detail in summary.figures()
     )
     for layout in islice(report.layouts(), most_patterns):
         heading = ""
-        if report.materials and layout.material != material:
-            material = layout.material
+        if above := summary.heading(layout.number):
             heading = (
-                f'<header class="material"><h2><bdi>{escape(report.material_name(material))}</bdi></h2>'
-                f"<p>{escape(summary.line(material))}</p><p>{escape(summary.needs(material))}</p></header>"
+                f'<header class="material"><h2><bdi>{escape(above.title)}</bdi></h2>'
+                f"<p>{escape(above.figures)}</p><p>{escape(above.needs)}</p></header>"
             )
         cards.append(heading + _card(report, layout, painter.draw(layout)))
         if (size := size + len(cards[-1])) > most_bytes:
@@ -149,7 +148,7 @@ def _table(listing: Listing, colours: Mapping[str, int] | None = None, kind: str
     def cells(row: tuple[str, ...], tag: str) -> Iterator[str]:
         for place, cell in enumerate(row):
             swatch = _swatch(colours[cell]) if colours and tag == "td" and place == listing.labels - 1 else ""
-            yield f"""<{tag}{' class="figure"' * (place >= listing.labels)}>{swatch}{escape(cell)}</{tag}>"""
+            yield f"""<{tag}{' class="figure"' * listing.is_figure(place)}>{swatch}{escape(cell)}</{tag}>"""
 
     if not listing.rows:
         return ""

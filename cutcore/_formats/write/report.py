@@ -3,16 +3,30 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
+from ..._errors import OrderError
 from ..._events import Result
-from ..._exact import MICRO, micro, show
-from ..._order import Order, materials_of
+from ..._exact import micro
+from ..._order import CAUTION, Order, cautions_of, materials_of
+from ..._restock import Stock, offcut_stocks
 from ..._verify import verify
 from ..labels import printable
 from .geometry import Band, Cuts, Geometry, Layout
-from .wording import counts_stocks, figure, measure_name, percent, plural
+from .wording import (
+    COUNTS,
+    allows_shortage,
+    amount,
+    cost_name,
+    figure,
+    measure_name,
+    named_amount,
+    percent,
+    plural,
+    sides_text,
+    size_text,
+)
 
 SEARCHING = "The search was still running."
 """The message of a result that is taken from a job before its end."""
@@ -32,6 +46,15 @@ class Origin(NamedTuple):
 NO_JOB = Origin()
 
 
+class OffcutKind(NamedTuple):
+    """What equal offcuts share. Sizes are in millionths, and a bar's width is 0."""
+
+    material: str
+    stock: str
+    length: int
+    width: int
+
+
 class Report:
     """A result with its order. Its strings hold printable labels, but are not escaped for markup."""
 
@@ -46,8 +69,8 @@ class Report:
         self.unit = printable(order.unit)
         self.totals = (self.plan.totals or verify(order, self.plan)) if self.plan else None
         self.patterns = self.plan.patterns if self.plan else ()
-        self._inches = order.unit.lower() in ("in", "inch", "inches", '"')
-        self.notes = [printable(note) for note in order.notes]
+        self.notes = [printable(note) for note in order.notes if not note.startswith(CAUTION)]
+        self.cautions = [printable(caution) for caution in cautions_of(order)]
         self.materials = materials_of(order) if any(item.material for item in order.items) else []
         self.geometry = Geometry(order)
         self.stock_sides, self.item_sides = self.geometry.stock_sides, self.geometry.item_sides
@@ -58,16 +81,26 @@ class Report:
     def layouts(self) -> Iterator[Layout]:
         return (self.geometry.layout(number, pattern) for number, pattern in enumerate(self.patterns, 1))
 
+    @cached_property
+    def offcut_stocks(self) -> dict[OffcutKind, Stock]:
+        """The stock that each kind of offcut becomes, under the id that it gets in the rack."""
+        offcuts = self.totals.offcuts if self.totals else ()
+        kinds = (OffcutKind(one.material, one.stock, micro(one.length), micro(one.width or 0)) for one in offcuts)
+        return dict(zip(kinds, offcut_stocks(self.order, offcuts), strict=True))
+
+    def offcut_stock(self, layout: Layout, sides: tuple[int, int]) -> Stock:
+        return self.offcut_stocks[OffcutKind(layout.material, layout.stock, *sides)]
+
+    def refuse_if_superseded(self) -> None:
+        """For the outputs that go straight to a machine, and have no place for the warning."""
+        if self.warning:
+            raise OrderError(f"this plan is superseded by job {self.origin.successor}, and must not be cut")
+
     def size(self, millionths: int) -> str:
-        """A size as a tape shows it: inches in fractions where those are exact."""
-        whole, part = divmod(millionths, MICRO)
-        if self._inches and part and part % (MICRO // 64) == 0:
-            return f"{whole or ''} {Fraction(part, MICRO)}".strip()
-        return show(millionths)
+        return size_text(millionths, self.order.unit)
 
     def sides(self, length: int, width: int = 0, *, unit: bool = False) -> str:
-        text = f"{self.size(length)} x {self.size(width)}" if width else self.size(length)
-        return f"{text} {self.unit}".strip() if unit else text
+        return sides_text(length, width, self.order.unit, with_unit=unit)
 
     def positions(self, first: int, repeat: int, pitch: int) -> str:
         """Evenly spaced positions; many of them as a rule."""
@@ -115,48 +148,80 @@ class Report:
     def material_name(self, material: str) -> str:
         return f"Material {printable(material)}" if material else "No material"
 
-    def offcuts(self, layout: Layout) -> str:
+    def offcuts(self, layout: Layout, *, unit: bool = False) -> str:
         """The sizes of those that one stock leaves."""
         counts = Counter[tuple[int, int]]()
         for rest in layout.offcuts:
             counts[layout.sides(rest)] += rest.repeat
-        return ", ".join(f"{n} of " * (n > 1) + self.sides(*sides) for sides, n in counts.items())
+        return ", ".join(f"{n} of " * (n > 1) + self.sides(*sides, unit=unit) for sides, n in counts.items())
 
     def waste(self, layout: Layout) -> str:
         """With `min_offcut`, the offcuts and the scrap apart."""
         share = percent(layout.scrap / (layout.whole or 1))
-        amount = share if self.sheets else f"{self.sides(layout.scrap, unit=True)} ({share})"
+        lost = share if self.sheets else f"{self.sides(layout.scrap, unit=True)} ({share})"
         if self.order.min_offcut is None:
-            return f"waste {amount}"
-        return f"keep {self.offcuts(layout)}; scrap {amount}" if layout.offcuts else f"scrap {amount}"
+            return f"waste {lost}"
+        return f"keep {self.offcuts(layout, unit=True)}; scrap {lost}" if layout.offcuts else f"scrap {lost}"
 
     def uncut(self) -> str:
         """How much stays uncut, if anything does."""
         pieces = sum(self.totals.short.values()) if self.totals else 0
         return f"{plural(pieces, 'piece')} {'stays' if pieces == 1 else 'stay'} uncut" if pieces else ""
 
-    def headline(self) -> str:
-        """The verdict, in a few words."""
+    def tone(self) -> str:
+        """How to colour the verdict: `superseded`, `partial` or `cautioned`, or else the result's status."""
+        if self.warning:
+            return "superseded"
+        return "partial" if self.uncut() else "cautioned" if self.cautions else self.result.status
+
+    def outcome(self) -> str:
+        """What the plan comes to, with its meaning and unit. Shortage costs are left out: they would hide it."""
         result = self.result
         if self.totals is None or result.value is None:
-            return f"The order cannot be cut{self.stages}" if result.status == "infeasible" else "No plan was found"
-        name, value = measure_name(self.order, result.objective), result.value
-        if any(item.shortage_cost is not None for item in self.order.items):  # whose prices would hide the stock's
-            name, value = f"{self.noun}s" if counts_stocks(self.order) else "cost", self.totals.cost
-        amount = plural(value, name[:-1]) if name in ("stocks", "sheets", "setups") else f"{name} {figure(value)}"
-        verdict = "Superseded" if self.warning else "Optimal" if result.status == "optimal" else "Best plan found"
-        return f"{verdict}: {amount}{self.stages}" + (f", but {self.uncut()}" if self.uncut() else "")
+            return ""
+        if allows_shortage(self.order):
+            return named_amount(self.order, cost_name(self.order), self.totals.cost)
+        return named_amount(self.order, measure_name(self.order, result.objective), result.value)
+
+    def headline(self) -> str:
+        """The verdict in a few words, and the order's cautions. It has no full stop at its end."""
+        return " ".join([f"{self._verdict()}.", *self.cautions]).removesuffix(".")
+
+    def _verdict(self) -> str:
+        status, outcome = self.result.status, self.outcome()
+        if not outcome:
+            return f"The order cannot be cut{self.stages}" if status == "infeasible" else "No plan was found"
+        if self.warning:
+            word = "Superseded"
+        elif self.uncut():
+            word = "Partial plan"
+        else:
+            word = "Optimal" if status == "optimal" else "Best plan found"
+        return f"{word}: {outcome}{self.stages}" + (f", but {self.uncut()}" if self.uncut() else "")
 
     def proof(self) -> str:
         """Why the search ended, and how good the plan is known to be."""
-        result = self.result
+        result, message = self.result, self.result.message
+        for caution in cautions_of(self.order):  # which the headline has
+            message = message.replace(caution, "").strip()
         seconds = f"{result.seconds:.3f} s" if result.seconds < 1 else f"{result.seconds:.1f} s"
-        stop = "Taken" if result.message == SEARCHING else _STOPS[result.stop]
-        text = f"{stop} {'in' if result.stop == 'proved' else 'after'} {seconds}."
-        if result.status == "feasible" and result.bound is not None:
-            counted = ", shortage costs included" * bool(self.uncut())
-            text += f" No plan can do better than {figure(result.bound)}{counted} (gap {percent(result.gap or 0)})."
-        return f"{text} {printable(result.message)}".strip()
+        stop = "Taken" if message == SEARCHING else _STOPS[result.stop]
+        ending = f"{stop} {'in' if result.stop == 'proved' else 'after'} {seconds}."
+        return printable(" ".join(filter(None, [ending, self._quality(), message])))
+
+    def _quality(self) -> str:
+        """The bound of a partial plan is mostly shortage costs, so it is not shown as a figure."""
+        result = self.result
+        gap = percent(result.gap or 0)
+        if self.uncut() and result.status == "optimal":
+            return "No plan does better, counting the shortage cost of each uncut piece."
+        if result.status != "feasible" or result.bound is None:
+            return ""
+        if self.uncut():
+            return f"The gap is {gap}, counting the shortage cost of each uncut piece."
+        name = measure_name(self.order, result.objective)
+        bound = figure(result.bound) if name in COUNTS else amount(self.order, name, result.bound)
+        return f"No plan can do better than {bound} (gap {gap})."
 
     def rules(self) -> str:
         """What the operator must know to read the positions."""
@@ -166,4 +231,6 @@ class Report:
             rules.append("Within a block they run across, from the edge of its strip.")
         if self.order.kerf:
             rules.append(f"The kerf of {self.sides(micro(self.order.kerf), unit=True)} falls beyond each cut.")
+        else:
+            rules.append("The kerf is 0: nothing is allowed for the width of a cut.")
         return " ".join(rules)

@@ -2,19 +2,23 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from ..._exact import micro, show
 from ..._late import late
-from ..labels import SUPERSEDED, UNCUT, inert, printable
+from ..._order import tag_names
+from ..labels import CAUTION_ROW, SUPERSEDED, UNCUT, inert, printable
 from .report import Report
 from .summary import Summary
+from .tags import tag_headers, tags_in_words
+from .wording import cost_name, extent_unit
 
 if TYPE_CHECKING:
     import openpyxl
     import openpyxl.styles
+    import openpyxl.utils
 else:
     openpyxl = late("openpyxl", compiled=False)
 
@@ -24,15 +28,24 @@ _SHEETS = (
     "pattern count stock stock_length stock_width first_cut strip_offset strip_size"
     " item length width rotated pieces offset pitch cut_at waste"
 )
+_BLOCKS = "block_end across across_cut_at"
+_OWN_COLUMNS = {*f"{_SHEETS} {_BLOCKS} material offcuts scrap priority ordered cut".split()}
+"""No tag's column has one of these headers, under which a reader would take it for a part of the plan."""
+_STOCK_TAG = "stock:"
+"""Begins the header of a stock's tag."""
 _MOST_ROWS = 1_048_576
 
 
 def to_csv(report: Report) -> bytes:
+    return as_csv(_cuts(report))
+
+
+def as_csv(rows: Iterable[Sequence[Value]]) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel garbles labels."""
     stream = io.StringIO()
     # Quotes keep a label in one cell where the spreadsheet splits at semicolons instead.
     writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in _cuts(report))
+    writer.writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return stream.getvalue().encode("utf-8-sig")
 
 
@@ -50,19 +63,22 @@ def to_xlsx(report: Report) -> bytes:
             cell.quotePrefix = True  # it stays text when it is edited
         return cell
 
+    def as_cell(sheet: Any, value: Value) -> Any:
+        return None if value == "" else as_text(sheet, value) if isinstance(value, str) else value
+
     def add(title: str, rows: Sequence[Sequence[Value]]) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         sheet.oddFooter.left.text, sheet.oddFooter.right.text = report.imprint().replace("&", "&&"), "&P / &N"
         for place in range(max(map(len, rows))):
             widest = max(len(str(row[place])) for row in rows[:500] if place < len(row))
-            sheet.column_dimensions[chr(ord("A") + place)].width = min(60, widest + 3)
+            sheet.column_dimensions[openpyxl.utils.get_column_letter(place + 1)].width = min(60, widest + 3)
         header = [as_text(sheet, str(name)) for name in rows[0]]
         for cell in header:
             cell.font, cell.fill = bold, shade
         sheet.append(header)
         for row in rows[1:]:
-            sheet.append([as_text(sheet, value) if isinstance(value, str) else value for value in row])
+            sheet.append([as_cell(sheet, value) for value in row])
 
     add("Summary", list(_summary(report)))
     add("Cuts", cuts)
@@ -73,54 +89,82 @@ def to_xlsx(report: Report) -> bytes:
     return stream.getvalue()
 
 
-def _sizes(**millionths: int) -> dict[str, Value]:
+def sizes(**millionths: int) -> dict[str, Value]:
     return {name: Decimal(show(number)) for name, number in millionths.items()}
 
 
+class _TagColumns:
+    """The headers of the tags' columns by the tags' names, and an item's or a stock's cells by those headers."""
+
+    def __init__(self, report: Report) -> None:
+        self._items = {item.id: item for item in report.order.items}
+        self._stocks = {stock.id: stock for stock in report.order.stocks if stock.id in report.used}
+        self.item_headers = tag_headers(tag_names(self._items.values()), self._is_taken)
+        self.stock_headers = {name: printable(_STOCK_TAG + name) for name in tag_names(self._stocks.values())}
+
+    @staticmethod
+    def _is_taken(name: str) -> bool:
+        return name.strip().lower() in _OWN_COLUMNS or name.startswith(_STOCK_TAG)
+
+    def of_item(self, item: str) -> dict[str, Value]:
+        tags = self._items[item].tags
+        return {header: printable(tags.get(name, "")) for name, header in self.item_headers.items()}
+
+    def of_stock(self, stock: str) -> dict[str, Value]:
+        tags = self._stocks[stock].tags
+        return {header: printable(tags.get(name, "")) for name, header in self.stock_headers.items()}
+
+
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    """The columns on blocks, materials, offcuts and priorities come last, and only where the order has any."""
+    """The columns on blocks, materials, offcuts, priorities and tags come last, and only where the order has any."""
     names = (_SHEETS if report.sheets else _BARS).split()
-    names += ["block_end", "across", "across_cut_at"] * (getattr(report.order, "stages", 2) == 3)
+    names += _BLOCKS.split() * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
     names += ["priority"] * any(item.priority for item in report.order.items)
+    tags = _TagColumns(report)
+    names += [*tags.item_headers.values(), *tags.stock_headers.values()]
     yield list(names)
-    if report.warning:
-        yield [SUPERSEDED, "", report.warning, *[""] * (len(names) - 3)]
-    for row in _uncut(report):
+    warnings = [(SUPERSEDED, report.warning)] * bool(report.warning) + [(CAUTION_ROW, one) for one in report.cautions]
+    for kind, warning in warnings:
+        yield [kind, "", warning, *[""] * (len(names) - 3)]
+    for item, row in _uncut(report):
+        row |= tags.of_item(item)
         yield [row.get(name, "") for name in names]
     for layout in report.layouts():
         row = {"pattern": layout.number, "count": layout.times, "stock": printable(layout.stock)}
-        row |= _sizes(stock_length=layout.length, stock_width=layout.width, waste=layout.waste, scrap=layout.scrap)
+        row |= sizes(stock_length=layout.length, stock_width=layout.width, waste=layout.waste, scrap=layout.scrap)
         row |= {
             "first_cut": layout.first_cut,
             "priority": layout.priority,
             "material": printable(layout.material),
             "offcuts": report.offcuts(layout),
+            **tags.of_stock(layout.stock),
         }
         for band in layout.bands:
             for offset in (band.offset + k * band.pitch for k in range(band.repeat)):
-                row |= _sizes(strip_offset=offset, strip_size=band.size)
+                row |= sizes(strip_offset=offset, strip_size=band.size)
                 for run in band.runs:
                     row |= _item(report, run.item) | {"rotated": "yes" if run.rotated else "no", "pieces": run.repeat}
-                    row |= _sizes(offset=run.offset, pitch=run.pitch * (run.repeat > 1), cut_at=run.offset + run.extent)
+                    row |= sizes(offset=run.offset, pitch=run.pitch * (run.repeat > 1), cut_at=run.offset + run.extent)
+                    row |= tags.of_item(run.item)
                     end = run.offset + (run.block or run.extent)
-                    row |= _sizes(block_end=end, across=run.across, across_cut_at=run.across + run.depth)
+                    row |= sizes(block_end=end, across=run.across, across_cut_at=run.across + run.depth)
                     yield [row[name] for name in names]
 
 
 def _item(report: Report, item: str) -> dict[str, Value]:
     length, width = report.item_sides(item)
-    return {"item": printable(item), **_sizes(length=length, width=width)}
+    return {"item": printable(item), **sizes(length=length, width=width)}
 
 
-def _uncut(report: Report) -> Iterator[dict[str, Value]]:
+def _uncut(report: Report) -> Iterator[tuple[str, dict[str, Value]]]:
     for item, count in report.totals.short.items() if report.totals else ():
         material = printable(report.geometry.materials[item])
-        yield {"pattern": UNCUT, "count": 1, "pieces": count, "material": material, **_item(report, item)}
+        yield item, {"pattern": UNCUT, "count": 1, "pieces": count, "material": material, **_item(report, item)}
 
 
 def _summary(report: Report) -> Iterator[list[Value]]:
-    summary = Summary(report)
+    summary, stock_tags = Summary(report), {stock.id: stock.tags for stock in report.order.stocks}
     if report.warning:
         yield ["Superseded", report.warning]
     yield ["Plan", report.title]
@@ -128,7 +172,7 @@ def _summary(report: Report) -> Iterator[list[Value]]:
         yield ["Job", report.origin.job]
     if report.uncut():
         yield ["Uncut", report.uncut()]
-        for row in _uncut(report):
+        for _, row in _uncut(report):
             yield [row["item"], row["pieces"], row["material"]]
     yield ["Result", report.headline()]
     yield ["Search", report.proof()]
@@ -137,8 +181,9 @@ def _summary(report: Report) -> Iterator[list[Value]]:
         yield ["Pieces", sum(totals.made.values())]
         yield ["Patterns", len(report.patterns)]
         yield ["Setups", totals.setups]
-        yield ["Waste", Decimal(str(totals.trim_loss))]
-        yield ["Cost", Decimal(str(totals.cost))]
+        yield ["Waste", Decimal(str(totals.trim_loss)), extent_unit(report.order)]
+        yield ["Cost", Decimal(str(totals.cost)), _meaning_of_cost(report)]
+        yield ["Kerf", Decimal(show(micro(report.order.kerf))), report.unit]
         yield ["Positions", report.rules()]
     for note in report.notes:
         yield ["Note", note]
@@ -152,23 +197,41 @@ def _summary(report: Report) -> Iterator[list[Value]]:
                 f"{printable(name)}, {report.sides(*report.stock_sides(name), unit=True)}",
                 count,
                 summary.source(name),
+                tags_in_words(stock_tags[name]),
             ]
+
+
+def _meaning_of_cost(report: Report) -> str:
+    name, unit = cost_name(report.order), extent_unit(report.order)
+    if name in ("stock length", "sheet area"):
+        return f"{name} in {unit}" if unit else name
+    return "of the stock alone" if name == "cost" else name
 
 
 def _items(report: Report) -> Iterator[list[Value]]:
     names = ["item", "length", *["width"] * report.sheets, "ordered", "cut", *["material"] * bool(report.materials)]
+    tags = _TagColumns(report)
+    names += tags.item_headers.values()
     yield list(names)
     for item in report.order.items:
         made = report.totals.made.get(item.id, 0) if report.totals else 0
-        row = _item(report, item.id)
+        row = _item(report, item.id) | tags.of_item(item.id)
         row |= {"ordered": item.quantity, "cut": made, "material": printable(item.material)}
         yield [row[name] for name in names]
 
 
 def _offcuts(report: Report) -> Iterator[list[Value]]:
-    names = ["stock", "length", *["width"] * report.sheets, "count", *["material"] * bool(report.materials)]
+    names = [
+        "stock",
+        "length",
+        *["width"] * report.sheets,
+        "count",
+        *["material"] * bool(report.materials),
+        "id",
+        "unit",
+    ]
     yield list(names)
-    for offcut in report.totals.offcuts if report.totals else ():
-        row = _sizes(length=micro(offcut.length), width=micro(offcut.width or 0))
-        row |= {"stock": printable(offcut.stock), "count": offcut.count, "material": printable(offcut.material)}
+    for offcut, stock in report.offcut_stocks.items():
+        row = sizes(length=offcut.length, width=offcut.width) | {"id": stock.id, "unit": report.unit}
+        row |= {"stock": printable(offcut.stock), "count": stock.available or 0, "material": printable(offcut.material)}
         yield [row[name] for name in names]

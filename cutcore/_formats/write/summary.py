@@ -1,144 +1,207 @@
 """A plan's totals and lists, for all outputs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..._exact import MICRO, micro
+from ..._exact import MICRO
 from ..._order import most, stock_cost
-from ..._verify import pieces_of
+from ..._plan import Pattern
+from ..._verify import Verifier, pieces_of
 from ..labels import printable
 from .report import Report
-from .wording import figure, percent, plural
-
-_AREAS = {"mm": ("m", 10**6), "cm": ("m", 10**4), "in": ("ft", 144)}
-"""The unit that large areas are shown in, and how many of the order's make one."""
+from .tags import tags_in_words
+from .wording import amount, cost_name, extent, figure, percent, plural
 
 Figure = tuple[str, str, str]
 """A name, a number and a detail."""
 
 
 class Listing(NamedTuple):
-    """A table. Its first `labels` columns are text, and the rest are numbers."""
+    """A table. Its first `labels` columns are text, and the rest are numbers, but for a last one of tags."""
 
     title: str
     head: tuple[str, ...]
     rows: list[tuple[str, ...]]
     labels: int = 1
+    has_tags: bool = False
+
+    def is_figure(self, column: int) -> bool:
+        return self.labels <= column < len(self.head) - self.has_tags
+
+
+class Heading(NamedTuple):
+    """What stands above a stretch of patterns of one material."""
+
+    title: str
+    figures: str
+    needs: str
+    """The stock to fetch for that stretch alone."""
+
+
+class _Row(NamedTuple):
+    """A row of a listing, with what only some listings show."""
+
+    material: str
+    cells: tuple[str, ...]
+    tags: Mapping[str, str] = {}
+
+
+@dataclass
+class _Sums:
+    """What some patterns add up to. Lengths and areas are in millionths squared, as if a bar were 1 wide."""
+
+    used: Counter[str] = field(default_factory=Counter)
+    patterns: int = 0
+    pieces: int = 0
+    filled: int = 0
+    offcuts: int = 0
+    kept: int = 0
+
+    def add(self, other: "_Sums") -> None:
+        self.used.update(other.used)
+        self.patterns += other.patterns
+        self.pieces += other.pieces
+        self.filled += other.filled
+        self.offcuts += other.offcuts
+        self.kept += other.kept
 
 
 class Summary:
     def __init__(self, report: Report) -> None:
         self._report, self._materials = report, report.geometry.materials
         self._stocks = {stock.id: stock for stock in report.order.stocks}
-        self.used = defaultdict[str, Counter[str]](Counter)
-        """By material: the stocks cut."""
-        self._patterns, self._pieces, self._filled, self._offcuts, self._kept = (Counter[str]() for _ in range(5))
-        for pattern in report.patterns:
+        self._cost_name, self._verifier = cost_name(report.order), Verifier(report.order)
+        self._whole, self._by_material = _Sums(), defaultdict[str, _Sums](_Sums)
+        self._stretches: dict[int, tuple[str, _Sums]] = {}
+        """By the number of its first pattern: each stretch of patterns of one material. Priorities can part one."""
+        before = None
+        for number, pattern in enumerate(report.patterns, 1):
             material = self._materials[pieces_of(pattern)[0][0]]
-            self.used[material][pattern.stock] += pattern.count
-            self._patterns[material] += 1
-        for item, count in report.totals.made.items() if report.totals else ():
-            self._pieces[self._materials[item]] += count
-            self._filled[self._materials[item]] += count * _extent(*report.item_sides(item))
-        for offcut in report.totals.offcuts if report.totals else ():
-            self._offcuts[offcut.material] += offcut.count
-            self._kept[offcut.material] += offcut.count * _extent(micro(offcut.length), micro(offcut.width or 0))
+            if material != before:
+                stretch, before = _Sums(), material
+                self._stretches[number] = material, stretch
+            own = self._sums_of(pattern)
+            for sums in (self._whole, self._by_material[material], stretch):
+                sums.add(own)
+        self._stretch_counts = Counter(material for material, _ in self._stretches.values())
+        self.used = {material: sums.used for material, sums in self._by_material.items()}
+        """By material: the stocks cut."""
+
+    def _sums_of(self, pattern: Pattern) -> _Sums:
+        times, pieces = pattern.count, pieces_of(pattern)
+        rests = self._verifier.check(pattern).offcuts if self._report.order.min_offcut else []
+        return _Sums(
+            used=Counter({pattern.stock: times}),
+            patterns=1,
+            pieces=times * sum(count for _, count in pieces),
+            filled=times * sum(count * _extent(*self._report.item_sides(item)) for item, count in pieces),
+            offcuts=times * sum(rest.repeat for rest in rests),
+            kept=times * sum(rest.repeat * _extent(rest.extent, rest.depth) for rest in rests),
+        )
 
     def figures(self, material: str | None = None) -> list[Figure]:
         """The totals of the plan, or of one material."""
-        report, order = self._report, self._report.order
-        if report.totals is None:
+        totals = self._report.totals
+        if totals is None:
             return []
-        chosen = list(self.used) if material is None else [material]
-        used = [(name, count) for one in chosen for name, count in self.used.get(one, {}).items()]
-        patterns, pieces, filled, offcuts, kept = (
-            sum(counts[one] for one in chosen)
-            for counts in (self._patterns, self._pieces, self._filled, self._offcuts, self._kept)
-        )
-        whole = sum(_extent(*report.stock_sides(name)) * count for name, count in used)
-        setups, scrap = report.totals.setups if material is None else patterns, whole - filled - kept
-        figures = [
-            (f"{report.noun.title()}s", figure(sum(count for _, count in used)), ""),
-            ("Pieces", figure(pieces), ""),
-            (
-                "Patterns",
-                figure(patterns),
-                plural(setups, "setup") * bool(setups != patterns or getattr(order, "setup_cost", 0)),
-            ),
-            ("Scrap" if order.min_offcut else "Waste", percent(scrap / (whole or 1)), self._amount(scrap)),
-        ]
-        if order.min_offcut:
-            figures.append(("Offcuts", figure(offcuts), self._amount(kept) * bool(kept)))
-        if order.stocks[0].cost is not None:
-            cost = sum(stock_cost(order, self._stocks[name]) * count for name, count in used)
-            figures.append(("Cost", figure(cost / MICRO), ""))
+        if material is not None:
+            return self._figures(self._by_material.get(material, _Sums()))
+        figures = self._figures(self._whole, totals.setups)
+        if totals.short:
+            figures.insert(2, ("Uncut", figure(sum(totals.short.values())), ""))
         return figures
 
+    def _figures(self, sums: _Sums, setups: int | None = None) -> list[Figure]:
+        report, order = self._report, self._report.order
+        whole = sum(_extent(*report.stock_sides(name)) * count for name, count in sums.used.items())
+        scrap = whole - sums.filled - sums.kept
+        setups_matter = setups != sums.patterns or bool(getattr(order, "setup_cost", 0))
+        figures = [
+            (f"{report.noun.title()}s", figure(sums.used.total()), ""),
+            ("Pieces", figure(sums.pieces), ""),
+            (
+                "Patterns",
+                figure(sums.patterns),
+                plural(setups, "setup") if setups is not None and setups_matter else "",
+            ),
+            ("Scrap" if order.min_offcut else "Waste", percent(scrap / (whole or 1)), self._extent_in_words(scrap)),
+        ]
+        if order.min_offcut:
+            figures.append(("Offcuts", figure(sums.offcuts), self._extent_in_words(sums.kept) if sums.kept else ""))
+        if self._cost_name not in ("stocks", "sheets"):
+            cost = sum(stock_cost(order, self._stocks[name]) * count for name, count in sums.used.items())
+            figures.append((self._cost_name.capitalize(), amount(order, self._cost_name, cost / MICRO), ""))
+        return figures
+
+    def _extent_in_words(self, millionths_squared: int) -> str:
+        return extent(self._report.order, millionths_squared / MICRO**2)
+
     def line(self, material: str | None = None) -> str:
-        return "   \xb7   ".join(
-            f"{name} {value}" + f" ({more})" * bool(more) for name, value, more in self.figures(material)
-        )
+        return _in_a_line(self.figures(material))
 
-    def _amount(self, extent: int) -> str:
-        amount, unit = extent / MICRO**2, self._report.unit
-        if self._report.sheets and unit:
-            larger, ratio = _AREAS.get(unit, (unit, 1))
-            amount, unit = (round(amount / ratio, 2), f"sq {larger}") if amount >= ratio else (amount, f"sq {unit}")
-        return f"{figure(amount)} {unit}".strip()
+    def heading(self, pattern_number: int) -> Heading | None:
+        """The heading above this pattern, if the order has materials and another one begins here."""
+        if not self._report.materials or pattern_number not in self._stretches:
+            return None
+        material, sums = self._stretches[pattern_number]
+        title = self._report.material_name(material)
+        if self._stretch_counts[material] > 1:
+            last = pattern_number + sums.patterns - 1
+            title += f", pattern {last}" if last == pattern_number else f", patterns {pattern_number} to {last}"
+        return Heading(title, _in_a_line(self._figures(sums)), self._needs(sums.used))
 
-    def needs(self, material: str) -> str:
-        """The stock for one material, in a sentence."""
+    def _needs(self, used: Mapping[str, int]) -> str:
         report, parts = self._report, defaultdict[str, list[str]](list)
-        for name, count in self.used.get(material, {}).items():
-            parts[self.source(name)].append(
-                f"{figure(count)} \xd7 {printable(name)} ({report.sides(*report.stock_sides(name))})"
-            )
+        for name, count in used.items():
+            size = report.sides(*report.stock_sides(name), unit=True)
+            parts[self.source(name)].append(f"{figure(count)} \xd7 {printable(name)} ({size})")
         return " ".join(f"{source.capitalize()}: {', '.join(stocks)}." for source, stocks in sorted(parts.items()))
 
     def source(self, stock: str) -> str:
         """What is counted is on hand; of the rest, the order does not say."""
         return "fetch or buy" if self._stocks[stock].available is None else "fetch"
 
-    def _listing(self, title: str, head: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Listing:
-        """Each row starts with its material, which is shown if the order has any."""
-        if not self._report.materials:
-            return Listing(title, head, [row[1:] for row in rows])
-        places = {material: place for place, material in enumerate(self._report.materials)}
-        ranked = sorted(rows, key=lambda row: places[row[0]])
-        return Listing(title, ("Material", *head), [(printable(row[0]), *row[1:]) for row in ranked], 2)
+    def _listing(self, title: str, labels: Sequence[str], counts: Sequence[str], rows: Iterable[_Row]) -> Listing:
+        """The cells of a row are its labels, its size and its counts. Materials and tags are shown if there are any."""
+        report = self._report
+        places = {material: place for place, material in enumerate(report.materials)}
+        ranked = sorted(rows, key=lambda row: places.get(row.material, 0))
+        has_materials, has_tags = bool(places), any(row.tags for row in ranked)
+        size = f"Size ({report.unit})" if report.unit else "Size"
+        head = (*["Material"] * has_materials, *labels, size, *counts, *["Tags"] * has_tags)
+        cells = [
+            (*[printable(row.material)] * has_materials, *row.cells, *[tags_in_words(row.tags)] * has_tags)
+            for row in ranked
+        ]
+        return Listing(title, head, cells, len(labels) + has_materials, has_tags)
 
     def stocks(self) -> Iterator[Listing]:
-        report, by_source = self._report, defaultdict[str, list[tuple[str, ...]]](list)
+        report, by_source = self._report, defaultdict[str, list[_Row]](list)
         for material, used in self.used.items():
             for name, count in used.items():
-                row = material, printable(name), report.sides(*report.stock_sides(name)), figure(count)
-                by_source[self.source(name)].append(row)
+                cells = printable(name), report.sides(*report.stock_sides(name)), figure(count)
+                by_source[self.source(name)].append(_Row(material, cells, self._stocks[name].tags))
         return (
-            self._listing(f"Stock to {source}", ("Stock", "Size", "Count"), rows)
+            self._listing(f"Stock to {source}", ["Stock"], ["Count"], rows)
             for source, rows in sorted(by_source.items())
         )
 
     def offcuts(self) -> Listing:
-        report = self._report
-        rows = (
-            (
-                one.material,
-                printable(one.stock),
-                report.sides(micro(one.length), micro(one.width or 0)),
-                figure(one.count),
-            )
-            for one in (report.totals.offcuts if report.totals else ())
-        )
-        return self._listing("Offcuts to keep", ("Left of", "Size", "Count"), rows)
+        report, rows = self._report, []
+        for offcut, stock in report.offcut_stocks.items():
+            size = report.sides(offcut.length, offcut.width)
+            rows.append(_Row(offcut.material, (stock.id, printable(offcut.stock), size, figure(stock.available or 0))))
+        return self._listing("Offcuts to keep", ["Offcut", "Left of"], ["Count"], rows)
 
     def uncut(self) -> Listing:
         report = self._report
         rows = (
-            (self._materials[item], printable(item), report.sides(*report.item_sides(item)), figure(count))
+            _Row(self._materials[item], (printable(item), report.sides(*report.item_sides(item)), figure(count)))
             for item, count in (report.totals.short.items() if report.totals else ())
         )
-        return self._listing(report.uncut(), ("Item", "Size", "Uncut"), rows)
+        return self._listing(report.uncut(), ["Item"], ["Uncut"], rows)
 
     def items(self) -> Listing:
         report, rows = self._report, []
@@ -149,10 +212,20 @@ class Summary:
             elif most(item) > item.quantity:
                 ordered += f" to {figure(most(item))}"
             made = report.totals.made.get(item.id, 0) if report.totals else 0
-            rows.append(
-                (item.material, printable(item.id), report.sides(*report.item_sides(item.id)), ordered, figure(made))
-            )
-        return self._listing("Pieces", ("Item", "Size", "Ordered", "Cut"), rows)
+            cells = printable(item.id), report.sides(*report.item_sides(item.id)), ordered, figure(made)
+            rows.append(_Row(item.material, cells, item.tags))
+        return self._listing("Pieces", ["Item"], ["Ordered", "Cut"], rows)
+
+    def tag_lines(self) -> Iterator[str]:
+        """A line for each item and each used stock that has tags, for an output without listings."""
+        report = self._report
+        for entry in (*report.order.items, *(self._stocks[name] for name in report.used)):
+            if words := tags_in_words(entry.tags):
+                yield f"{printable(entry.id)}: {words}"
+
+
+def _in_a_line(figures: Iterable[Figure]) -> str:
+    return "   \xb7   ".join(f"{name} {value}" + f" ({more})" * bool(more) for name, value, more in figures)
 
 
 def _extent(length: int, width: int) -> int:

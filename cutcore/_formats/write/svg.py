@@ -17,7 +17,7 @@ _LINE = 16
 
 def to_svg(report: Report) -> bytes:
     width = BAR_WIDTH + 100 * report.sheets
-    summary, painter, material = Summary(report), Painter(report), None
+    summary, painter = Summary(report), Painter(report)
     parts, y = [text(0, 20, report.title[:70], 22, ' font-weight="700"')], 30.0
 
     def paragraph(words: str, size: int = 13, more: str = "") -> None:
@@ -35,11 +35,11 @@ def to_svg(report: Report) -> bytes:
     for note in report.notes:
         paragraph(f"Note: {note}", 12, f' fill="{FAINT}"')
     for layout in report.layouts():
-        if report.materials and layout.material != material:
-            material, y = layout.material, y + 22
-            paragraph(report.material_name(material), 18, ' font-weight="700"')
-            paragraph(summary.line(material))
-            paragraph(summary.needs(material))
+        if above := summary.heading(layout.number):
+            y += 22
+            paragraph(above.title, 18, ' font-weight="700"')
+            paragraph(above.figures)
+            paragraph(above.needs)
         y += 38
         heading = f"Pattern {layout.number}:  cut {figure(layout.times)} \xd7 {report.stock_name(layout)}"
         parts.append(text(0, y, textwrap.shorten(heading, 90, placeholder="…"), 14, ' font-weight="600"'))
@@ -52,6 +52,8 @@ def to_svg(report: Report) -> bytes:
                 top += _LINE
                 parts.append(text(left, top, line, 11.5, ' font-weight="600"' if heads else f' fill="{FAINT}"'))
         y = max(top, y + 8 + drawing.height)
+    for line in summary.tag_lines():
+        paragraph(line, 12, f' fill="{FAINT}"')
     size = width + 2 * _MARGIN, round(y) + 2 * _MARGIN
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{size[0]}" height="{size[1]}"'

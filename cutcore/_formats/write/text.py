@@ -14,19 +14,18 @@ _WIDEST_COLUMN = 40
 
 def result_text(report: Report) -> str:
     """What stays uncut, the patterns, then the totals and the verdict, which so stay in view after a long plan."""
-    lines, material = [report.warning, ""] * bool(report.warning), None
+    lines = [report.warning, ""] * bool(report.warning)
     if report.plan is not None:
         summary = Summary(report)
         lines += [*_listing(summary.uncut()), report.title, report.rules(), ""]
         for layout in report.layouts():
-            if report.materials and layout.material != material:
-                material = layout.material
-                lines += [f"== {report.material_name(material)}", summary.needs(material), ""]
+            if heading := summary.heading(layout.number):
+                lines += [f"== {heading.title}", heading.needs, ""]
             lines += [*_pattern(report, layout), ""]
         for listing in (summary.items(), *summary.stocks(), summary.offcuts()):
             lines += _listing(listing)
         if len(report.materials) > 1:
-            names = ["Material", *(name for name, _, _ in summary.figures())]
+            names = ["Material", *(name for name, _, _ in summary.figures(report.materials[0]))]
             rows = [(printable(one), *(value for _, value, _ in summary.figures(one))) for one in report.materials]
             lines += [*table([names, *rows], "<" + ">" * (len(names) - 1)), ""]
         lines += [*totals_lines(report), ""]
@@ -38,7 +37,7 @@ def totals_lines(report: Report) -> Iterator[str]:
 
 
 def _listing(listing: Listing) -> list[str]:
-    align = "<" * listing.labels + ">" * (len(listing.head) - listing.labels)
+    align = "".join(">" if listing.is_figure(column) else "<" for column in range(len(listing.head)))
     return [f"{listing.title}:", *table([listing.head, *listing.rows], align), ""] if listing.rows else []
 
 

@@ -1,0 +1,48 @@
+"""The rack after a plan, as a table of stock that `--stock` reads back. So this writer knows the reader's headers."""
+
+import csv
+import io
+
+from .._events import Result
+from .._exact import micro, show
+from .._order import Order, tag_names
+from .._restock import restock
+from .labels import inert, printable
+from .read.headers import SIZES, TRAITS, read_header
+from .write.tags import tag_headers
+
+_UNITS = ("mm", "cm", "m", "in", "ft")
+"""Named in the header, so that a rack is not read into an order in another unit."""
+_STOCK_FIELDS = (*SIZES, "unit", "trim", "min_used", "cost", "available", "quantity", "enabled")
+"""What the reader looks for in a table of stock, beside ids and materials."""
+
+
+def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
+    """The stock that is left, offcuts included, as CSV with a column for each tag. Without a plan nothing is cut."""
+    stocks = restock(order, result.plan or (), discount=discount)
+    sizes = ["length", "width", "trim"] if order.kind == "sheets" else ["length", "trim", "min_used"]
+    has_materials = any(stock.material for stock in stocks)
+    fields = ["id", *["material"] * has_materials, *sizes, "cost", "available"]
+    tags = tag_headers(tag_names(stocks), lambda name: _reads_as_field(name, has_materials))
+    headers = [f"{name} ({order.unit})" if name in sizes and order.unit in _UNITS else name for name in fields]
+    writer = csv.writer(stream := io.StringIO())
+    writer.writerow([*headers, *map(inert, tags.values())])
+    for stock in stocks:
+        values = [getattr(stock, name) for name in fields] + [stock.tags.get(name) for name in tags]
+        writer.writerow(map(_cell, values))
+    return stream.getvalue().encode("utf-8-sig")
+
+
+def _reads_as_field(header: str, has_materials: bool) -> bool:
+    """Whether a tag under this header would come back as something else.
+
+    Where the pieces named no material, the rack's columns of materials were kept as tags, and go back as they were.
+    """
+    meaning = read_header(header)
+    if meaning.field in TRAITS:
+        return has_materials
+    return header.strip().lower() == "id" or (meaning.field in _STOCK_FIELDS and not meaning.loose)
+
+
+def _cell(value: str | float | None) -> str:
+    return "" if value is None else inert(printable(value)) if isinstance(value, str) else show(micro(value))

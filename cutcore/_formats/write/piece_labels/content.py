@@ -1,0 +1,120 @@
+"""Which labels a plan has, in which order, and what each says."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...._errors import OrderError
+from ...._fields import brief
+from ...._order import LinearItem, LinearStock, SheetItem, SheetStock, is_barcode_tag, least, sides_of
+from ...labels import printable
+from ..geometry import Layout
+from ..offcuts import last_offcut, strip_offcut
+from ..report import Report
+from ..tags import tags_in_words
+
+MAX_LABELS = 20_000
+"""Unlike a plan, labels grow with the quantities. This many make a page of about 10 MB."""
+MAX_BARCODE = 200
+"""Bytes of UTF-8. A longer text makes a QR code too fine for a label printer of 8 dots to the millimetre."""
+_MAX_CODE_128 = 28
+"""Characters. More do not fit across a label with bars of 0.25 mm, so they get a QR code."""
+
+Subject = LinearItem | SheetItem | LinearStock | SheetStock
+"""What a label sticks on: a piece of an item, or an offcut as the stock that it becomes."""
+
+
+class Label(NamedTuple):
+    number: int
+    """Its place among all labels, from 1."""
+    subject: Subject
+    copy: int
+    copies: int
+    """It is number `copy` of the `copies` labels of its subject."""
+    pattern: int
+    stock: str
+    stock_number: int
+    """Which of its pattern's stocks it is cut from, from 1."""
+
+    @property
+    def is_offcut(self) -> bool:
+        return isinstance(self.subject, LinearStock | SheetStock)
+
+
+class Wording(NamedTuple):
+    """The lines of a printed label. They are printable, but not escaped."""
+
+    title: str
+    size: str
+    tags: str
+    place: str
+
+
+def barcode_of(subject: Subject) -> str:
+    """The text of its `barcode` tag, or else its id. Control codes are spelt out, since a scanner would type them."""
+    texts = (text for name, text in subject.tags.items() if is_barcode_tag(name) and text.strip())
+    return printable(next(texts, subject.id))
+
+
+def fits_code_128(barcode: str) -> bool:
+    return barcode.isascii() and len(barcode) <= _MAX_CODE_128
+
+
+def wording(report: Report, label: Label) -> Wording:
+    subject = label.subject
+    length, width = sides_of(subject)
+    size = report.sides(length, width if report.sheets else 0, unit=True)
+    other_tags = {name: text for name, text in subject.tags.items() if not is_barcode_tag(name)}
+    place = f"{label.copy} of {label.copies}, pattern {label.pattern}, {report.noun} {label.stock_number}"
+    return Wording(
+        title=printable(subject.id),
+        size=", ".join(filter(None, [size, printable(subject.material)])),
+        tags=tags_in_words(other_tags),
+        place=", ".join(filter(None, [place, printable(report.order.name)])),
+    )
+
+
+def labels_of(report: Report) -> list[Label]:
+    """In cutting order: stock by stock, and strip by strip. Raises `OrderError` if a limit is passed."""
+    report.refuse_if_superseded()
+    _check_limits(report)
+    items, cut = {item.id: item for item in report.order.items}, list[tuple[Subject, Layout, int]]()
+    for layout in report.layouts():
+        subjects = [
+            items[content] if isinstance(content, str) else report.offcut_stock(layout, content)
+            for content in _contents(layout)
+        ]
+        cut += [(subject, layout, k) for k in range(1, layout.times + 1) for subject in subjects]
+    copies, seen, labels = Counter(id(subject) for subject, _, _ in cut), Counter[int](), []
+    for number, (subject, layout, stock_number) in enumerate(cut, 1):
+        seen[key := id(subject)] += 1
+        labels.append(Label(number, subject, seen[key], copies[key], layout.number, layout.stock, stock_number))
+    return labels
+
+
+def _contents(layout: Layout) -> Iterator[str | tuple[int, int]]:
+    """What comes off one stock, in that order: an item's id for a piece, and the sides for an offcut."""
+    for band in layout.bands:
+        strip: list[str | tuple[int, int]] = []
+        for block in band.blocks():
+            strip += [piece.item for piece in block] * block[0].repeat
+        if rest := strip_offcut(layout, band):
+            strip.append(layout.sides(rest))
+        yield from strip * band.repeat
+    if rest := last_offcut(layout):
+        yield layout.sides(rest)
+
+
+def _check_limits(report: Report) -> None:
+    """Without a plan it goes by the pieces that any plan must cut, so that an order can be refused before its solve."""
+    order, totals = report.order, report.totals
+    made = totals.made if totals else {item.id: least(order, item) for item in order.items}
+    count = sum(made.values()) + sum(offcut.count for offcut in (totals.offcuts if totals else ()))
+    if count > MAX_LABELS:
+        raise OrderError(f"it would take {count:,} labels, and the limit is {MAX_LABELS:,}")
+    for item in order.items:
+        if made.get(item.id) and (size := len(barcode_of(item).encode())) > MAX_BARCODE:
+            raise OrderError(
+                f"the barcode of {brief(item.id)} would hold {size:,} bytes, and the limit is {MAX_BARCODE};"
+                " give it a shorter tag `barcode`"
+            )

@@ -1,0 +1,217 @@
+"""A plan for sheets in PTX, the pattern exchange format of panel saws. `docs/outputs.md` lists what each record holds.
+
+The format's own guide was not at hand, and no file from here has been loaded on a saw.
+"""
+
+import csv
+import io
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from ..._errors import OrderError
+from ..._exact import MICRO, micro, show
+from ..._fields import brief
+from ..._order import SheetOrder, SheetStock, materials_of, sides_of, tag_names
+from ..._restock import offcut_number
+from ..labels import printable
+from .cut_tree import Panel, cut_tree
+from .geometry import Layout
+from .ptx_fields import MAX_CODE, MAX_QUANTITY, Codes, decimal, free_text, quantity, unit_of
+from .report import Report
+from .tags import tags_in_words
+
+Record = list[str | int]
+
+_VERSION = "1.13"
+_JOB = 1
+"""The index of the file's only job."""
+_MAX_TITLE = 25
+_MAX_INDEX = 5000
+"""Of boards, of patterns, and of one pattern's cuts."""
+_NOTE_LENGTH = 120
+"""A longer note is wrapped. The format's limit is not known, and the vendor's own files have notes of this length."""
+_WASTE = 90
+"""Added to a cut's phase where it takes off trim or waste."""
+_LAST_SAWN_WASTE = 2
+"""Up to this phase the vendor's files give the waste at a panel's far end a cut of its own, and beyond it none."""
+_NO_MATERIAL = "MATERIAL"
+"""The code for the material of items that name none."""
+
+
+def to_ptx(report: Report) -> bytes:
+    """Without a plan it is a parts list. Raises `OrderError` for what the format cannot hold."""
+    if not isinstance(report.order, SheetOrder):
+        raise OrderError("PTX holds plans for sheets, and this order is linear")
+    report.refuse_if_superseded()
+    csv.writer(stream := io.StringIO()).writerows(_Job(report, report.order).records())
+    return stream.getvalue().encode("ascii")
+
+
+def _check_count(count: int, of: str) -> None:
+    if count > _MAX_INDEX:
+        raise OrderError(f"there are {count:,} {of}, and PTX holds up to {_MAX_INDEX:,}")
+
+
+class _Job:
+    """The records of one plan. They refer to each other by indices, which count from 1."""
+
+    def __init__(self, report: Report, order: SheetOrder) -> None:
+        self._report, self._order, self._unit = report, order, unit_of(order)
+        _check_count(len(report.patterns), "patterns")
+        self._layouts = list(report.layouts())
+        self._made = Counter(report.totals.made if report.totals else {})
+        self._items = [item for item in order.items if order.objective != "value" or self._made[item.id]]
+        self._stocks = {stock.id: stock for stock in order.stocks}
+        self._used = Counter[tuple[str, str]]()
+        """By stock and material. A board has one material, so a stock that serves several is several boards."""
+        for layout in self._layouts:
+            self._used[layout.stock, layout.material] += layout.times
+        self._material_index = {name: k for k, name in enumerate(materials_of(order), 1)}
+        self._part_index = {item.id: k for k, item in enumerate(self._items, 1)}
+        self._board_index = {board: k for k, board in enumerate(self._used, 1)}
+        self._offcut_index = {stock.id: k for k, stock in enumerate(report.offcut_stocks.values(), 1)}
+
+    def records(self) -> Iterator[Record]:
+        origin, fixed_trim_first = 0, 1
+        title = free_text(self._report.title, _MAX_TITLE)
+        yield ["HEADER", _VERSION, title, self._unit.code, origin, fixed_trim_first]
+        yield self._job()
+        yield from self._notes()
+        yield from self._parts()
+        yield from self._part_tags()
+        yield from self._boards()
+        yield from self._materials()
+        yield from self._offcuts()
+        for layout in self._layouts:
+            yield from self._pattern(layout)
+
+    def _job(self) -> Record:
+        report = self._report
+        description = "Caution: see the notes" if report.cautions else report.headline()
+        names = free_text(report.title, MAX_CODE), free_text(report.uncut() or description, MAX_CODE)
+        dates_and_customer, optimised = ("", "", ""), int(report.plan is not None)
+        return ["JOBS", _JOB, *names, *dates_and_customer, optimised]
+
+    def _notes(self) -> Iterator[Record]:
+        """The verdict, the job's id, and the names of the tags that PARTS_UDI holds by position."""
+        notes = textwrap.wrap(free_text(self._report.headline()), _NOTE_LENGTH, break_on_hyphens=False)
+        if self._report.origin.job:
+            notes.append(f"Job {self._report.origin.job}")
+        notes += [f"UDI {k}: {name}" for k, name in enumerate(tag_names(self._items), 1)]
+        return (["NOTES", _JOB, k, free_text(note)] for k, note in enumerate(notes, 1))
+
+    def _parts(self) -> Iterator[Record]:
+        codes = Codes("item")
+        for item in self._items:
+            name, made = f"the item {brief(item.id)}", self._made[item.id]
+            required = made if self._order.objective == "value" else item.quantity
+            overs, unders = max(0, made - required), max(0, required - made) if self._report.plan else 0
+            part = self._part_index[item.id], codes.add(item.id), self._material_index[item.material]
+            sides = [self._unit.size(side, name) for side in sides_of(item)]
+            keeps_grain = int(not item.rotate)
+            counts = quantity(required, name), overs, unders, keeps_grain, quantity(made, name)
+            yield ["PARTS_REQ", _JOB, *part, *sides, *counts]
+
+    def _part_tags(self) -> Iterator[Record]:
+        names = tag_names(self._items)
+        for item in self._items:
+            if item.tags:
+                texts = [free_text(item.tags.get(name, "")) for name in names]
+                yield ["PARTS_UDI", _JOB, self._part_index[item.id], *texts]
+
+    def _boards(self) -> Iterator[Record]:
+        _check_count(len(self._used), "kinds of board")
+        if len(self._stocks) == 1:  # which any plan must use, so that it can be refused before there is one
+            self._board_sides(self._order.stocks[0])
+        codes, materials_served = Codes("stock"), Counter(stock for stock, _ in self._used)
+        grained = {item.material for item in self._items if not item.rotate}
+        for (name, material), used in self._used.items():
+            stock, material_index = self._stocks[name], self._material_index[material]
+            code = codes.add(f"{name}/{material_index}" if materials_served[name] > 1 else name)
+            on_hand = MAX_QUANTITY if stock.available is None else min(stock.available, MAX_QUANTITY)
+            counts = on_hand, quantity(used, f"the stock {brief(name)}")
+            flag, information, parameter_file = 0, free_text(tags_in_words(stock.tags), MAX_CODE), ""
+            has_grain, is_offcut = int(material in grained), int(offcut_number(name) is not None)
+            board: Record = [self._board_index[name, material], code, material_index, *self._board_sides(stock)]
+            details = self._price(stock), flag, information, parameter_file, has_grain, is_offcut
+            yield ["BOARDS", _JOB, *board, *counts, *details]
+
+    def _board_sides(self, stock: SheetStock) -> list[str]:
+        return [self._unit.size(side, f"the stock {brief(stock.id)}") for side in sides_of(stock)]
+
+    def _price(self, stock: SheetStock) -> str:
+        """By the square metre or foot, to three places; 0 if the order states no costs."""
+        length, width = (Fraction(side, MICRO * self._unit.priced_side) for side in sides_of(stock))
+        return show(round(micro(stock.cost or 0) / (length * width) / 1000) * 1000)
+
+    def _materials(self) -> Iterator[Record]:
+        order, codes = self._order, Codes("material", joins_words=True)
+        kerf, none = self._unit.size(micro(order.kerf), "the kerf"), decimal(0)
+        trims: dict[str, list[int]] = {}
+        for stock, material in self._used:
+            trims.setdefault(material, []).append(micro(self._stocks[stock].trim))
+        for material, index in self._material_index.items():
+            names = codes.add(material or _NO_MATERIAL), free_text(material, MAX_CODE)
+            thickness, book = "", 1
+            # A material has one set of trims, and a board's own stand in its cuts. The least holds for all boards.
+            edge_trims = [decimal(min(trims.get(material, [0])))] * 4
+            head_and_recut_trims = [none] * 3
+            deepest_phase = order.stages + (not order.exact)
+            head_cuts, may_turn, duplicates_apart = 0, int(order.first_cut != "length"), 0
+            saw: Record = [book, kerf, kerf, *edge_trims, *head_and_recut_trims]
+            yield [
+                "MATERIALS",
+                _JOB,
+                index,
+                *names,
+                thickness,
+                *saw,
+                deepest_phase,
+                head_cuts,
+                may_turn,
+                duplicates_apart,
+            ]
+
+    def _offcuts(self) -> Iterator[Record]:
+        """Their codes are the ids that the rack and the labels give them."""
+        grained = {item.material for item in self._items if not item.rotate}
+        for stock in self._report.offcut_stocks.values():
+            offcut = self._offcut_index[stock.id], stock.id, self._material_index[stock.material]
+            count = quantity(stock.available or 0, printable(stock.id))
+            yield ["OFFCUTS", _JOB, *offcut, *map(decimal, sides_of(stock)), count, int(stock.material in grained)]
+
+    def _pattern(self, layout: Layout) -> Iterator[Record]:
+        sheet = cut_tree(layout, micro(self._order.kerf))
+        head: Record = [0, decimal(sheet.size), 0, 0, 0]
+        cuts = [head, *self._cuts(layout, sheet, phase=1, times=layout.times)]
+        _check_count(len(cuts), f"cuts in pattern {layout.number}")
+        board, turned = self._board_index[layout.stock, layout.material], int(layout.first_cut == "width")
+        run, cycles, book, saws_own_sequence = layout.times, layout.times, 1, 0
+        yield ["PATTERNS", _JOB, layout.number, board, turned, run, cycles, book]
+        for index, cut in enumerate(cuts, 1):
+            yield ["CUTS", _JOB, layout.number, index, saws_own_sequence, *cut]
+
+    def _cuts(self, layout: Layout, parent: Panel, phase: int, times: int) -> Iterator[Record]:
+        """Function, size, repeats, part and pieces of all cuts within `times` equal panels, in preorder.
+
+        Repeats of 0 stand for a panel that is there once and needs no cut of its own, as the last of its parent does.
+        """
+        for place, panel in enumerate(parent.below):
+            first, last = place == 0, place == len(parent.below) - 1
+            if panel.is_waste:
+                sawn = not first and (not last or phase <= _LAST_SAWN_WASTE)
+                yield [_WASTE + phase, decimal(panel.size), int(sawn), 0, 0]
+                continue
+            sawn_repeats = panel.repeat - last
+            for repeats in [sawn_repeats] * (sawn_repeats > 0) + [0] * last:
+                pieces = times * max(1, repeats)
+                part = self._part(layout, panel)
+                yield [phase, decimal(panel.size), repeats, part, pieces if part else 0]
+                yield from self._cuts(layout, panel, phase + 1, pieces)
+
+    def _part(self, layout: Layout, panel: Panel) -> str | int:
+        if isinstance(panel.content, tuple):
+            return f"X{self._offcut_index[self._report.offcut_stock(layout, panel.content).id]}"
+        return 0 if panel.content is None else self._part_index[panel.content]

@@ -1,0 +1,104 @@
+"""The saw's file, the labels and the rack, from the flags to the files."""
+
+import csv
+import json
+
+import pytest
+
+from cutcore._cli import commands
+
+PANELS = "part,length,width,qty,barcode\ndoor,700,400,3,K7-1\n"
+
+
+def table(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_an_offcut_has_one_id_in_the_saws_file_on_its_label_and_in_the_rack(run, folder):
+    (folder / "panels.csv").write_text(PANELS)
+    files = "-o plan.ptx --labels labels.csv --labels labels.zpl --labels labels.html --stock-out rack.csv"
+    assert run(f"solve panels.csv --stock 2440x1220 --kerf 4 --min-offcut 300 {files}").exit_code == 0
+    offcuts = {row["id"] for row in table("rack.csv")[1:]}
+    assert offcuts
+    assert {row["barcode"] for row in table("labels.csv")} == {"K7-1", *offcuts}
+    for name in ("plan.ptx", "labels.zpl", "labels.html"):
+        assert all(code in (folder / name).read_text("utf-8") for code in ("K7-1", *offcuts))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("order.json -o plan.ptx", "this order is linear"),
+        ("panels.csv --stock 2440x1220 --unit cm -o plan.ptx", "must state 'mm' or 'in'"),
+        ("panels.csv --stock 12000x1220 -o plan.ptx", "sizes up to 9999.9 mm"),
+        ("order.json --labels labels.pdf", "must end in .html or .csv or .zpl"),
+        ("list.csv --stock 6000 --labels list.csv", "the order is read from it"),
+        ("order.json -o a.csv --labels a.csv", "the labels written to it"),
+        ("order.json --stock-out a.csv --labels a.csv", "the stock written to it"),
+        ("many.csv --stock 6000 --labels a.zpl", "20,001 labels"),
+    ],
+)
+def test_what_cannot_be_written_is_refused_before_the_solve(run, folder, monkeypatch, arguments, message):
+    monkeypatch.setattr(commands, "stream", None)
+    (folder / "panels.csv").write_text(PANELS)
+    (folder / "many.csv").write_text("length,qty\n100,20001\n")
+    before = set(folder.iterdir())
+    outcome = run(f"solve {arguments}")
+    assert outcome.exit_code == 2 and message in outcome.stderr
+    assert set(folder.iterdir()) == before
+
+
+def test_a_late_refusal_loses_no_plan_and_warns_of_the_older_file(run, folder):
+    (folder / "many.csv").write_text("length,qty\n4000,15000\n")
+    (folder / "a.zpl").write_text("older")
+    outcome = run("solve many.csv --stock 6000 --min-offcut 500 --labels a.zpl --stock-out rack.csv")
+    assert outcome.exit_code == 2 and "30,000 labels" in outcome.stderr and "an older one" in outcome.stderr
+    assert "Optimal: 15,000 stocks" in outcome.stdout and len(table("rack.csv")) == 2
+
+
+def test_the_rack_keeps_its_columns_and_gives_no_id_twice(run, folder):
+    (folder / "rack.csv").write_text("id,length,cost,Shelf no.,Description,Barcode\nbar,1000,10,007,=flat,B-1\n")
+    lengths_by_id = {}
+    for length in (600, 400, 1000, 1000, 700, 300, 1000, 550):  # an offcut is made, used up, and then long gone
+        (folder / "list.csv").write_text(f"length,qty\n{length},1\n")
+        assert run("solve list.csv --stock rack.csv --min-offcut 100 --stock-out rack.csv").exit_code == 0
+        for row in table("rack.csv"):
+            assert lengths_by_id.setdefault(row["id"], row["length"]) == row["length"]
+    assert lengths_by_id == {"bar": "1000", "offcut-1": "400", "offcut-2": "300", "offcut-3": "450"}
+    kept = [[row[name] for name in ("id", "Shelf no.", "Description", "Barcode")] for row in table("rack.csv")]
+    assert kept == [["bar", "007", "'=flat", "B-1"], ["offcut-3", "007", "'=flat", ""]]
+
+
+def test_a_tag_with_a_fields_name_comes_back_from_the_rack_as_a_tag(run, folder):
+    tags = {"length": "long", "ID": "7", "qty": "few", "thickness": "thin", "tag:x": "y", "name": "flat"}
+    stock = {"id": "bar", "length": 6000, "material": "oak", "tags": tags}
+    order = {"kind": "linear", "stocks": [stock], "items": [{"length": 5, "quantity": 1, "material": "oak"}]}
+    (folder / "order.json").write_text(json.dumps(order))
+    assert run("solve order.json --stock-out rack.csv").exit_code == 0
+    result = json.loads(run("solve order.json --stock rack.csv --json").stdout)
+    assert result["tags"]["stocks"] == {"bar": tags}
+
+
+def test_the_rack_keeps_its_materials_for_a_list_that_names_none(run, folder):
+    (folder / "rack.csv").write_text("id,Material,length\na,oak,6000\nb,ash,5000\n")
+    assert run("solve list.csv --stock rack.csv --stock-out rack.csv").exit_code == 0
+    assert [(row["id"], row["Material"]) for row in table("rack.csv")] == [("a", "oak"), ("b", "ash")]
+
+
+def test_partial_leaves_uncut_what_fits_no_stock(run, folder):
+    (folder / "list.csv").write_text("label,length,qty,material\npost,2350,2,oak\nbeam,7000,1,oak\nrail,900,3,ash\n")
+    line = "solve list.csv --stock 6000:material=oak:cost=68"
+    assert run(line).exit_code == 2
+    outcome = run(f"{line} --partial")
+    assert outcome.exit_code == 0
+    assert "Partial plan: cost 68, but 4 pieces stay uncut" in outcome.stdout
+    assert json.loads(run(f"{line} --partial --json").stdout)["short"] == {"beam": 1, "rail": 3}
+
+
+def test_a_check_repeats_the_orders_caution(run, folder):
+    order = json.loads((folder / "order.json").read_text())
+    (folder / "order.json").write_text(json.dumps({**order, "notes": ["Caution: mind the range."]}))
+    assert run("solve order.json -o plan.csv").exit_code == 0
+    assert "meets the order. Caution: mind the range." in run("check order.json plan.csv").stdout
+    assert json.loads(run("check order.json plan.csv --json").stdout)["message"] == "Caution: mind the range."
