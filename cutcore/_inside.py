@@ -18,7 +18,6 @@ from ._formats.write.text import table
 from ._formats.write.wording import figure, measure_name, sides_text, unit_of
 from ._options import Options
 from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, with_notes
-from ._partial import allow_shortage
 from ._plan import PlanLike
 from ._remaining import counts_of, less
 from ._solver import first_result
@@ -51,7 +50,6 @@ __all__ = [
     "Status",
     "Stop",
     "Verifier",
-    "allow_shortage",
     "begin_warm_up",
     "brief",
     "checked_options",

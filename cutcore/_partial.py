@@ -8,7 +8,7 @@ from typing import Any
 from ._errors import OrderError
 from ._exact import MICRO
 from ._fields import MAX_PRICE, brief
-from ._order import MAX_NOTES, Order, misfits, parse_order, sides_of, stock_cost, with_notes
+from ._order import MAX_NOTES, Order, misfits, parse_order, sides_of, stock_cost
 
 _STOCKS = 10
 """The smallest piece is worth at least so many of the dearest stock. More would only blur the value's other digits."""
@@ -38,11 +38,6 @@ def parse_partial(data: Mapping[str, Any]) -> Order:
     ]
     notes = (*order.notes, _note_on(uncuttable))[:MAX_NOTES] if uncuttable else order.notes
     return order.model_copy(update={"items": tuple(items), "notes": notes})
-
-
-def allow_shortage(order: Order) -> Order:
-    """The same for an order that is already parsed."""
-    return parse_partial(with_notes(order))
 
 
 def _prices(order: Order, uncuttable: set[str]) -> dict[str, float]:

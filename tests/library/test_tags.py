@@ -7,7 +7,7 @@ import pickle
 import pytest
 
 import cutcore
-from cutcore._problems import soundness
+from cutcore._problems.rules import rules_of
 from cutcore._wire.orders import order_from_wire, order_to_wire
 from tests import oracle
 
@@ -29,7 +29,7 @@ def test_tags_change_no_plan(family):
     orders = cutcore.parse_order(data), cutcore.parse_order(tagged(data))
     plain, with_tags = (cutcore.solve_sync(order) for order in orders)
     assert (with_tags.status, with_tags.value, with_tags.plan) == (plain.status, plain.value, plain.plan)
-    assert soundness.rules_of(orders[0]) == soundness.rules_of(orders[1])
+    assert rules_of(orders[0]) == rules_of(orders[1])
 
 
 @pytest.mark.parametrize("make", [bars, boards])

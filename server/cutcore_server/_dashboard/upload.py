@@ -12,7 +12,7 @@ import click
 from starlette.requests import Request
 
 from cutcore import Order, Plan, PlanError, parse_order, parse_plan
-from cutcore._inside import Source, allow_shortage, brief, order_flags, order_from_source, printable
+from cutcore._inside import Source, brief, order_flags, order_from_source, printable
 
 from .._errors import BadRequest
 from .._jobs import Asked, Change
@@ -75,9 +75,7 @@ def read_upload(body: bytes, query: Iterable[tuple[str, str]], **defaults: Any) 
             raise BadRequest(f"{given[0]} belongs in the body's order", "query")
         _refuse_unknown(data, ("order", "start", "request_id", "options", *_OPTIONS))
         return Upload(parse_order(data.get("order")), _asked(data, search), _plan(data, "start"))
-    partial = flags.pop("partial")
     order = order_from_source(Source(file or "the order", body), **flags)
-    order = allow_shortage(order) if partial else order
     return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), Asked(**search))
 
 
