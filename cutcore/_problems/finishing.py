@@ -9,12 +9,12 @@ from .._search.clock import Clock
 from . import methods
 from .layouts import Layouts
 from .model import Model, Outcome
-from .wares import Wares
+from .repacking.order import RepackOrder
 
 if TYPE_CHECKING:
-    from . import gathering
+    from .repacking import gathering
 else:
-    gathering = late(f"{__package__}.gathering")
+    gathering = late(f"{__package__}.repacking.gathering")
 
 _SHARE, _LEAST_WORK = 0.12, 30_000
 """Of the work so far, and at least. With what work does not count, that is under a fifth of the time, or 50 ms."""
@@ -23,7 +23,7 @@ _PATTERN_WORK, _LEAST_PART = 100, 0.25
 
 
 class Finishing(Model[Layouts]):
-    def __init__(self, wares: Wares, clock: Clock, before: Outcome) -> None:
+    def __init__(self, wares: RepackOrder, clock: Clock, before: Outcome) -> None:
         super().__init__(clock)
         self._wares = wares
         allowed = before.part * max(_SHARE * before.work, _LEAST_WORK)

@@ -13,14 +13,14 @@ from . import methods
 from .finishing import Finishing
 from .linear.entry import LinearModel
 from .linear.model import Bars
-from .linear.wares import wares_of as bar_wares
+from .linear.repack_order import bars_to_repack
 from .materials import Maker, Materials
 from .model import Model, Outcome
 from .rules import rules_of
 from .setups.entry import PricedModel, SetupsModel
 from .sheets.entry import SheetModel
 from .sheets.model import Panels
-from .sheets.wares import wares_of as sheet_wares
+from .sheets.repack_order import sheets_to_repack
 
 _COST_SHARE = 0.4
 """Of a `setups` run's time, for least cost before it turns to the settings."""
@@ -57,8 +57,8 @@ def _fewest_setups(order: Order, clock: Clock, before: Outcome | None) -> Model[
 
 def _finishing(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:
     assert before is not None
-    wares = bar_wares(Bars(order)) if isinstance(order, LinearOrder) else sheet_wares(Panels(order))
-    return Finishing(wares, clock, before)
+    to_repack = bars_to_repack(Bars(order)) if isinstance(order, LinearOrder) else sheets_to_repack(Panels(order))
+    return Finishing(to_repack, clock, before)
 
 
 def stages_of(order: Order) -> list[Stage]:

@@ -6,9 +6,9 @@ from ..._search.columns import Entries
 from ..._search.incumbent import Incumbent
 from ..._search.node import Point
 from .. import methods
-from ..saving import Saver
+from ..repacking.cost import Saver
+from ..repacking.window import without
 from ..short_columns import ShortColumns
-from ..window import without
 from .first_fit import first_fit
 from .model import Panels, Solution
 from .offers import drop_surplus, offer

@@ -9,14 +9,14 @@ from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
 from .. import methods
 from ..layouts import Block
-from ..saving import Saver
+from ..repacking.cost import Saver
 from .blocks import all_blocks
 from .many_sheets import ManySheets
 from .model import Panels, Solution
 from .offers import offer
 from .one_sheet import OneSheet
+from .repack_order import sheets_to_repack
 from .strips import frames_of
-from .wares import wares_of
 from .whole_sheets import WholeSheets
 
 _FEW_LINKS, _MOST_LINKS = 250, 1500
@@ -52,7 +52,7 @@ _ONE_SHEET = _Shares(Share(1.0), Share(0.3, after=300_000), Share(0.1, after=300
 
 
 def _saver(panels: Panels, incumbent: Incumbent[Solution]) -> Saver:
-    return Saver(wares_of(panels), incumbent, partial(offer, panels, incumbent), panels.offset)
+    return Saver(sheets_to_repack(panels), incumbent, partial(offer, panels, incumbent), panels.offset)
 
 
 def _repack(panels: Panels, incumbent: Incumbent[Solution]) -> None:

@@ -22,7 +22,7 @@ from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..counts import own_rows, running_counts
 from ..layouts import Layout, pieces_in
-from ..saving import Saver
+from ..repacking.cost import Saver
 from ..short_columns import ShortColumns
 from ..supply import farley_sizes
 from .model import Panels, Solution

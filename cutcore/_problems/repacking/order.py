@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from .._kernels.fits import NO_LIMIT
-from .._plan import Pattern, Plan
-from .layouts import Layouts, Shape, made_by
+from ..._kernels.fits import NO_LIMIT
+from ..._plan import Pattern, Plan
+from ..layouts import Layouts, Shape, made_by
 
 NO_OFFCUT = 2**62
 """A length that no leftover reaches."""
@@ -14,7 +14,7 @@ _PLACE = 2**128
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wares:
+class RepackOrder:
     """Sizes are in millionths, with a kerf. A bar and its pieces are 1 wide."""
 
     sides: Sequence[tuple[int, int]]

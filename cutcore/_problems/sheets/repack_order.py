@@ -3,18 +3,18 @@
 from functools import partial
 
 from ..._exact import micro
-from ..wares import NO_OFFCUT, Wares
+from ..repacking.order import NO_OFFCUT, RepackOrder
 from . import layout
 from .model import Panels
 
 
-def wares_of(panels: Panels) -> Wares:
+def sheets_to_repack(panels: Panels) -> RepackOrder:
     order, tiers = panels.order, []
     for item, required in enumerate(panels.required):
         short = [(tier.pieces, tier.price) for tier in reversed(panels.shortage.by_size.get(item, ()))]
         tiers.append([tier for tier in [(required, None), *short] if tier[0]])
     longer = micro(order.min_offcut) if order.min_offcut else NO_OFFCUT
-    return Wares(
+    return RepackOrder(
         sides=panels.sides,
         turns=panels.turns,
         tiers=tiers,

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._kernels.sheets import packing, repack
-from .._search.clock import Clock
-from .layouts import Block, Layout, Layouts, Shape, Strip, made_by, pieces_in, ranked, stacked
-from .wares import Wares
+from ..._kernels.sheets import packing, repack
+from ..._search.clock import Clock
+from ..layouts import Block, Layout, Layouts, Shape, Strip, made_by, pieces_in, ranked, stacked
+from .order import RepackOrder
 
 _SPARE_SHEETS = 24
 """Closed sheets beside those of the window, where other stock may take their place."""
@@ -33,7 +33,7 @@ def without(plan: Layouts, part: Layouts) -> Layouts:
 class Picker:
     """Chooses the sheets of windows."""
 
-    def __init__(self, wares: Wares, random: np.random.Generator) -> None:
+    def __init__(self, wares: RepackOrder, random: np.random.Generator) -> None:
         self._random = random
 
         @lru_cache(_REMEMBERED)
@@ -63,7 +63,9 @@ class Window:
     Pieces of the chosen sheets that pass the quantities are left out.
     """
 
-    def __init__(self, wares: Wares, chosen: Layouts, rest: Layouts, clock: Clock, random: np.random.Generator) -> None:
+    def __init__(
+        self, wares: RepackOrder, chosen: Layouts, rest: Layouts, clock: Clock, random: np.random.Generator
+    ) -> None:
         self.wares, self.chosen, self.rest, self._clock = wares, chosen, rest, clock
         self.spent = sum(wares.prices[layout.stock] * times for layout, times in rest.items())
         """On the rest, and on the pieces that are neither there nor here."""

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._kernels.sheets.repack import Tuning
-from .._search.incumbent import Bounds
-from .layouts import Layouts
-from .wares import Wares
+from ..._kernels.sheets.repack import Tuning
+from ..._search.incumbent import Bounds
+from ..layouts import Layouts
+from .order import RepackOrder
 from .window import Picker, Window, without
 
 _WHOLE_PIECES = 2500
@@ -41,7 +41,7 @@ _TUNING = Tuning(
 class Saver:
     """`offer` takes a plan to the incumbent. `offset` is what the incumbent's values have beyond a plan's money."""
 
-    def __init__(self, wares: Wares, incumbent: Bounds, offer: Callable[[Layouts], object], offset: int) -> None:
+    def __init__(self, wares: RepackOrder, incumbent: Bounds, offer: Callable[[Layouts], object], offset: int) -> None:
         self._wares, self._incumbent, self._offer, self._offset = wares, incumbent, offer, offset
         self._random = np.random.default_rng(incumbent.clock.seed)
         self._picker = Picker(wares, self._random)

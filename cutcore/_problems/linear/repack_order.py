@@ -5,13 +5,13 @@ from collections import Counter
 
 from ..._exact import micro
 from ..layouts import Layout, Layouts, Shape, ranked, single
-from ..wares import NO_OFFCUT, Wares
+from ..repacking.order import NO_OFFCUT, RepackOrder
 from . import layout
 from .model import BarPattern, Bars, Solution
 from .surplus import drop_surplus
 
 
-def wares_of(bars: Bars) -> Wares:
+def bars_to_repack(bars: Bars) -> RepackOrder:
     order, by_setups = bars.order, bars.order.objective == "setups"
     blocks = [single(Shape(1, length + bars.kerf, size, False)) for size, length in enumerate(bars.lengths)]
 
@@ -33,7 +33,7 @@ def wares_of(bars: Bars) -> Wares:
         short = [(tier.pieces, tier.price) for tier in reversed(bars.shortage.by_size.get(size, ()))]
         tolerance = bars.most[size] - bars.least[size], length if bars.by_trim else 0
         tiers.append([tier for tier in [(bars.required[size], None), *short, tolerance] if tier[0]])
-    return Wares(
+    return RepackOrder(
         sides=[(block.length, 1) for block in blocks],
         turns=[False] * len(blocks),
         tiers=tiers,

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from .._kernels.sheets.repack import Tuning
-from .._search.incumbent import Incumbent
-from .layouts import Layouts
-from .wares import NO_OFFCUT, Wares
+from ..._kernels.sheets.repack import Tuning
+from ..._search.incumbent import Incumbent
+from ..layouts import Layouts
+from .order import NO_OFFCUT, RepackOrder
 from .window import Picker, Window, without
 
 _SHEETS, _PIECES = 14, 400
@@ -37,7 +37,7 @@ _TUNING = Tuning(
 )
 
 
-def gather(wares: Wares, incumbent: Incumbent[Layouts]) -> None:
+def gather(wares: RepackOrder, incumbent: Incumbent[Layouts]) -> None:
     clock, random, idle = incumbent.clock, np.random.default_rng(incumbent.clock.seed), 0.0
     clock.enter("gathering offcuts" if wares.offcut[0] < NO_OFFCUT else "sparing cuts")
     picker, copies = Picker(wares, random), 1 if wares.counts_layouts or wares.setup_price else _COPIES
@@ -55,7 +55,7 @@ def gather(wares: Wares, incumbent: Incumbent[Layouts]) -> None:
         idle = 0 if improved else idle + min(1, 2 * sum(chosen.values()) / sum(min(n, _COPIES) for n in best.values()))
 
 
-def _trade(wares: Wares, incumbent: Incumbent[Layouts], old: Layouts, new: Layouts, money: int) -> bool:
+def _trade(wares: RepackOrder, incumbent: Incumbent[Layouts], old: Layouts, new: Layouts, money: int) -> bool:
     """Put the new layouts in the place of the old, as often as that is possible and pays."""
     best, change = incumbent.solution or {}, Counter(new)
     change.subtract(old)
