@@ -46,6 +46,18 @@ def test_partial_cuts_as_much_as_the_stock_allows(run):
     assert (outcome.exit_code, json.loads(outcome.stdout)["short"]) == (0, {"post": 2, "Tür": 1})
 
 
+@pytest.mark.parametrize("suffix", ["txt", "json", "html", "svg", "xlsx", "csv"])
+def test_every_output_says_that_a_column_could_part_the_list(run, folder, suffix):
+    (folder / "list.csv").write_text("label,length,qty,Range\na,900,1,chalk\nb,800,1,slate\n")
+    for flag, is_said in (("", True), ("--column material=Range", False), ("--column material=", False)):
+        assert run(f"solve list.csv --stock 6000 {flag} -o plan.{suffix}").exit_code == 0
+        if suffix == "xlsx":
+            text = str(list(openpyxl.load_workbook("plan.xlsx").worksheets[0].values))
+        else:
+            text = (folder / f"plan.{suffix}").read_text("utf-8-sig")
+        assert ("material=Range" in text) == is_said
+
+
 def test_partial_leaves_uncut_what_fits_no_stock(run, folder):
     (folder / "list.csv").write_text("label,length,material\npost,900,oak\nbeam,7000,oak\nrail,900,ash\n")
     outcome = run("solve list.csv --stock 6000:material=oak --partial --json")

@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 from cutcore._fields import MAX_TAG_NAME, MAX_TAGS, MAX_TEXT
+from cutcore._formats.read.materials import split_materials
 from cutcore._formats.read.preview import preview
 from cutcore._formats.read.source import Source
 
@@ -28,6 +29,15 @@ def test_a_workbooks_numbers_and_dates_become_text(read):
 def test_a_stock_keeps_every_header_that_its_fields_do_not(read, pieces, kept):
     order = read(f"{pieces}\nStock\nid,length,Material,Shelf no.,Barcode\na,900,oak,A3,77\nb,800,ash,,78\n")
     assert order.stocks[0].tags == {**kept, "Shelf no.": "A3", "Barcode": "77"}
+
+
+def test_a_stocks_material_can_be_divided_into_its_columns_again(read):
+    stock = "length,material,colour,thickness\n900,birch ply,red,18 mm\n800,MDF,,6\n700,,,\n"
+    order = read(f"length,material\n500,birch ply red 18\n\nStock\n{stock}")
+    stocks = [(stock.material, stock.tags) for stock in order.stocks]
+    assert stocks[0] == ("birch ply red 18", {"colour": "red", "thickness": "18 mm"})
+    assert split_materials(stocks) == (["birch ply", "MDF", ""], {"colour", "thickness"})
+    assert split_materials([("oak", {"thickness": "18"})]) == (["oak"], set())
 
 
 def test_tags_are_cut_to_the_limits_with_a_note(read):

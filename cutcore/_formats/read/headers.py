@@ -12,6 +12,8 @@ from .words import FIELDS, FINISHED, FOREIGN, RAW, TYPES, words_of
 SIZES = ("length", "width", "height", "size")
 TRAITS = ("material", "material_type", "decor", "profile", "section", "grade", "thickness", "diameter")
 """The columns that can make up a material, in the order in which its name has them."""
+OPTIONAL_TRAITS = ("material_type", "decor")
+"""These count only where they part the list, or where both the list and the stock have them."""
 _MEASURES = ("length", "width", "thickness")
 _LAST_RANK = 99
 """Of a header that is known only from an export. Any usual header of the same field outranks it."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,10 +13,13 @@ from ..labels import revived
 from .columns import Table
 from .draft import Entry
 from .grid import Cell, Row, Unreadable
+from .headers import OPTIONAL_TRAITS, TRAITS, read_header
 from .reading import Reading
 
 _MEASURE = re.compile(r"[~øØ⌀]? ?(\d+)(?:[.,](\d*?)0*)? ?(?:mm)?", re.IGNORECASE)
 _INCH_FRACTION = re.compile(r"(?<![\w./])(?:(\d)[ -])?(\d\d?)/(2|4|8|16|32|64)(?!\d)")
+_MOST_WORDS = 8
+"""Of a thickness, a colour or the like, that are sought at the end of a material's name."""
 _NAMED = 8
 """Materials in one note."""
 
@@ -47,6 +50,39 @@ def material_key(name: str) -> str:
     text = re.sub(r"""(?<=\d) ?(?:mm\b|мм\b|")""", "", text.replace(",", "."))
     text = re.sub(r"(?<=\d)(?:(\.\d*[1-9])|\.)0+(?!\d)", r"\1", text)
     return re.sub(r"[\sø⌀]", "", text).replace("\xd7", "x").rstrip(".")
+
+
+def qualifies_material(title: str) -> bool:
+    """Whether a header plainly names a part of a material other than its name, such as a thickness or a colour."""
+    header = read_header(title)
+    return header.field in TRAITS[1:] and not header.loose
+
+
+def split_materials(stocks: Sequence[tuple[str, Mapping[str, str]]]) -> tuple[list[str], set[str]]:
+    """Undo the joining of materials, for writing back stocks that are each given as their material and their tags.
+
+    Returns the text for each stock's column `material`, and the names of the tags that go back under their bare
+    headers, from where they join the material again. A tag that is no part of the materials' names is not among these.
+    """
+    names = dict.fromkeys(name for _, tags in stocks for name in tags if qualifies_material(name))
+    materials, bare = [material for material, _ in stocks], set[str]()
+    for name in sorted(names, key=lambda name: TRAITS.index(read_header(name).field), reverse=True):
+        rests = [
+            _without_end(material, tags.get(name, "")) for material, (_, tags) in zip(materials, stocks, strict=True)
+        ]
+        if None not in rests:
+            materials = [rest or "" for rest in rests]
+        if None not in rests or read_header(name).field in OPTIONAL_TRAITS:
+            bare.add(name)
+    return materials, bare
+
+
+def _without_end(material: str, end: str) -> str | None:
+    """A material's name without its last words, if those say the same as `end`."""
+    words, key = material.split(" "), material_key(end)
+    last_cuts = range(len(words), -1, -1)[: _MOST_WORDS + 1]
+    cuts = (cut for cut in last_cuts if material_key(" ".join(words[cut:])) == key)
+    return next((" ".join(words[:cut]) for cut in cuts), None)
 
 
 def name_materials(items: Sequence[Entry], table: Table, reading: Reading) -> None:

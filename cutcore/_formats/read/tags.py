@@ -9,6 +9,7 @@ from .cells import label_in
 from .columns import Column, Table
 from .draft import Entry
 from .grid import Cell, Unreadable
+from .materials import qualifies_material
 from .reading import Reading
 
 _NAMED = 12
@@ -30,12 +31,11 @@ def add_tags(entries: Sequence[Entry], reading: Reading) -> None:
 def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
     """Set the table's `tags`, and add their names to those that the order has so far."""
     unused, beyond_limit = table.unused_columns(), []
-    if table.of_stock:  # a rack that is written back keeps these too
-        unused += [table.columns[name] for name in ("enabled", "disabled") if name in table.columns]
+    reread = _for_the_rack(table) if table.of_stock else []
     barcode = None if table.of_stock else table.columns.get("barcode")
     if barcode in unused:
         names.add("barcode")  # so that the limit never takes it
-    for column in unused:
+    for column in (*reread, *unused):
         title = "barcode" if column == barcode else _name_of(column)
         numbered = (title if k == 1 else f"{title[: MAX_TAG_NAME - 5]} ({k})" for k in count(1))
         name = next(name for name in numbered if name not in table.tags)
@@ -44,12 +44,20 @@ def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
             table.tags[name] = column
         else:
             beyond_limit.append(column)
-    if (kept := [column for column in table.tags.values() if column.place >= 0]) and not table.of_records:
+    if (
+        kept := [column for column in table.tags.values() if column.place >= 0 and column not in reread]
+    ) and not table.of_records:
         reading.note(f"not used in {table.grid.name}: {_listed(kept)}; they are kept as tags")
     if beyond_limit:
         reading.note(
             f"beyond the limit of {MAX_TAGS} tags, and dropped from {table.grid.name}: {_listed(beyond_limit)}"
         )
+
+
+def _for_the_rack(table: Table) -> list[Column]:
+    """The columns of stock that were read, but that a rack could not be written back with unless they were tags."""
+    switches = [table.columns[name] for name in ("enabled", "disabled") if name in table.columns]
+    return [column for column in table.traits.values() if qualifies_material(column.title)] + switches
 
 
 def _name_of(column: Column) -> str:

@@ -14,14 +14,12 @@ from .categories import category_column
 from .columns import Column, Table
 from .draft import Entry
 from .evidence import Evidence, Judge, Weight
-from .headers import TRAITS, read_header
+from .headers import OPTIONAL_TRAITS, TRAITS, read_header
 from .materials import material_key, text_in, traits_of
 from .reading import Reading
 from .rows import yes_or_no
 from .words import DESCRIPTIONS, words_of
 
-_OPTIONAL = ("material_type", "decor")
-"""These count only where they part the list, or where the stock has them too."""
 _NAMES = ("material", "profile", "section")
 """These name a material, where the other traits only qualify it."""
 _MOST_COLUMNS = 200
@@ -79,6 +77,10 @@ def choose_stock_traits(table: Table, pieces: Table | None, materials: Collectio
     if table.of_records:
         return
     wanted = set(map(material_key, materials))
+    optional = {name: table.columns[name] for name in OPTIONAL_TRAITS if name in table.columns}
+    fuller = replace(table, traits=_in_usual_order(optional | table.traits))
+    if wanted.isdisjoint(_whole_keys(table)) and not wanted.isdisjoint(_whole_keys(fuller)):
+        table.traits = fuller.traits
     if wanted.isdisjoint(_whole_keys(table)):
         _match_by_values(table, pieces, wanted)
     if not choice.closed:
@@ -86,7 +88,7 @@ def choose_stock_traits(table: Table, pieces: Table | None, materials: Collectio
 
 
 def _by_header(table: Table) -> dict[str, Column]:
-    traits = {name: table.columns[name] for name in TRAITS if name in table.columns and name not in _OPTIONAL}
+    traits = {name: table.columns[name] for name in TRAITS if name in table.columns and name not in OPTIONAL_TRAITS}
     if "material" not in traits and "material_type" in table.columns and category_column(table) is None:
         traits = {"material": table.columns["material_type"], **traits}
     return traits
