@@ -13,7 +13,7 @@ from ._search.suspend import Suspendable
 from ._verify import Verifier
 
 _PATTERNS_AT_ONCE = 500
-"""Laid out and verified between two looks at the clock. A plan with fewer is never lost to a stop."""
+"""So many patterns are verified between two looks at the clock. A plan with fewer is never lost to a stop."""
 
 
 class Verified(NamedTuple):
@@ -29,7 +29,7 @@ class Verified(NamedTuple):
 
 
 class Attempt:
-    """It builds on the outcome of the stage `before`. It is `final` if no earlier stage was still searching then."""
+    """A stage's search, from the outcome `before` it. It is `final` if no earlier stage was still searching then."""
 
     def __init__(
         self, stage: Stage, order: Order, verifier: Verifier, session: Session, before: Outcome | None, final: bool
@@ -43,8 +43,8 @@ class Attempt:
         self.value: int | None = None
         self._adopted: Verified | None = None
         self.on_plan: Callable[[], None] = lambda: None
-        self.rehearsal: Self | None = None
-        """An attempt from the same plan that was not final. What it found counts if this one is cut short."""
+        self.trial: Self | None = None
+        """This earlier attempt from the same plan was not final. What it found counts if this one is cut short."""
         self._search = Suspendable(self.clock, self.model.run)
 
     @property

@@ -1,7 +1,7 @@
 """One solve from order to result, synchronously: the order's stages in turn, and the events they cause.
 
 A stage seeks its objective among the best plans of the one before. If that one is not settled within its share of the
-time, the later ones rehearse on its best plan so far, unseen, and it then goes on. So a better plan from an earlier
+time, the later ones make a trial run on its best plan, unseen, and it then goes on. So a better plan from an earlier
 stage always wins, and events never run back.
 """
 
@@ -24,13 +24,13 @@ from ._search.settings import Settings
 from ._verify import Verifier
 
 _RESTART_WORK = 200_000
-"""For cutting what an earlier plan leaves. It only prepares the search."""
+"""Cutting what a start plan leaves gets this work. It only prepares the search, which more would delay."""
 _READING = 1e-4
-"""Seconds for each pattern that a stage takes over, in which it cannot be interrupted."""
+"""Taking over a plan, which cannot be interrupted, lasts about so many seconds for each of its patterns."""
 
 
 class Solver:
-    """`emit` is called in the thread of `run`, with events whose sequence is not yet set."""
+    """Runs one solve. `emit` is called in the thread of `run`, with events whose sequence is not yet set."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Solver:
         self._stages = stages_of(order)
         self._attempts: list[Attempt] = []
         self._seen = 0
-        """The stage whose news goes out."""
+        """The news of this stage goes out as events."""
         self._latest = Event(
             kind="progress", sequence=0, seconds=0, phase="", objective=self._stages[0].objective or "cost"
         )
@@ -55,7 +55,7 @@ class Solver:
         self._session.stop()
 
     def progress(self) -> Event:
-        """The state as last emitted. Safe from any thread."""
+        """Return the state as it was last emitted. Any thread may call this."""
         now = self._session
         return replace(self._latest, kind="progress", plan=None, seconds=now.seconds, phase=now.phase)
 
@@ -75,7 +75,7 @@ class Solver:
             return self._finish()
 
     def _begin(self) -> None:
-        """An earlier plan is offered first, so that only a strictly better one replaces it."""
+        """Make the first plan. A start plan is offered before it, so that only a strictly better one replaces that."""
         first, start = self._attempt(0), self._options.start
         if first.incumbent.infeasible:
             return
@@ -93,7 +93,7 @@ class Solver:
         first.model.first_plan()
 
     def _next_turn(self) -> Attempt | None:
-        """The first stage that is within its share; else the last that has more to search."""
+        """Return the first stage that is within its share of the time, or else the last that has more to search."""
         for k in range(len(self._stages)):
             if self._forgo(k):
                 break
@@ -128,19 +128,19 @@ class Solver:
             self._attempts.pop().close()
 
     def _attempt(self, k: int) -> Attempt:
-        """Stage k's attempt. One that has been overtaken by the stage before makes way for a new one."""
+        """Return stage k's attempt. One that has been overtaken by the stage before makes way for a new one."""
         earlier = self._attempts[:k]
         before = earlier[-1].outcome() if earlier else None
-        final, rehearsal = all(other.settled for other in earlier), None
+        final, trial = all(other.settled for other in earlier), None
         if k < len(self._attempts):
             known = self._attempts[k]
             same_plan = before is None or (known.before is not None and known.before.plan is before.plan)
             if same_plan and (known.final or not final or self._session.expired):
                 return known
-            rehearsal = known if same_plan else None
+            trial = known if same_plan else None
             self._drop_from(k)
         attempt = Attempt(self._stages[k], self._order, self._verifier, self._session, before, final)
-        attempt.rehearsal, attempt.incumbent.gap = rehearsal, self._options.gap if attempt.stage.objective else 0
+        attempt.trial, attempt.incumbent.gap = trial, self._options.gap if attempt.stage.objective else 0
         attempt.on_plan, attempt.incumbent.on_bound = lambda: self._found(k), lambda: self._report(k, "bound")
         self._attempts.append(attempt)
         if final:
@@ -154,7 +154,7 @@ class Solver:
 
     @staticmethod
     def _keeps(found: Verified, attempts: list[Attempt]) -> bool:
-        """Whether a plan is as good as theirs."""
+        """Return whether a plan is as good as those of these attempts, under each one's objective."""
         return all(
             found.values[one.stage.objective] <= one.value
             for one in attempts
@@ -173,7 +173,7 @@ class Solver:
                 other.adopt(attempt.best)
 
     def _wind_up(self) -> None:
-        """Show what was rehearsed, stage by stage; or say why there can be no plan."""
+        """Show what the trial runs have found, stage by stage; or say why there can be no plan."""
         first = self._attempts[0]
         if first.incumbent.infeasible:
             with suppress(Halt):
@@ -184,16 +184,16 @@ class Solver:
             if self._forgo(k):
                 break
             attempt = self._attempt(k)
-            if rehearsal := attempt.rehearsal:
-                attempt.adopt(rehearsal.best)
-                if rehearsal.incumbent.bound is not None:
-                    attempt.incumbent.raise_bound(rehearsal.incumbent.bound)
+            if trial := attempt.trial:
+                attempt.adopt(trial.best)
+                if trial.incumbent.bound is not None:
+                    attempt.incumbent.raise_bound(trial.incumbent.bound)
             if self._seen < k:
                 self._seen = k
                 self._report(k, "plan")
 
     def _streamed(self, k: int) -> int:
-        """The stage whose value and bound go with stage k's plans."""
+        """Return the stage whose value and bound go with stage k's plans."""
         return k if self._stages[k].objective else k - 1
 
     def _report(self, k: int, kind: Kind) -> None:
@@ -265,5 +265,5 @@ class Solver:
 
 
 def first_result(order: Order, start: Plan | None = None) -> Result:
-    """A first plan and a simple bound, in milliseconds and without kernels."""
+    """Return a first plan and a simple bound, in milliseconds and without kernels."""
     return Solver(order, Options(time_limit=0, start=start)).run()

@@ -5,6 +5,7 @@ Each guess relaxes one kind of rule and solves the result with limited work. Onl
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._errors import OrderError
@@ -23,18 +24,27 @@ if TYPE_CHECKING:
 else:
     reach = late(f"{__package__}.linear.reach")
 
-_WORK = 150_000
-"""For each guess. An explanation is not worth a long wait."""
-_BOUGHT_STOCKS = 20
-"""The longest of the limited stocks, of which more may be bought."""
+
+@dataclass(frozen=True)
+class ExplanationTuning:
+    """How hard a reason is sought."""
+
+    work: int = 150_000
+    """Each guess gets this work. More explains harder orders, and lengthens the wait."""
+    bought_stocks: int = 20
+    """Of so many of the limited stocks, the longest, more may be bought."""
+    named: int = 5
+    """One message names so many ids."""
+
+
+TUNING = ExplanationTuning()
+
 _EXTRA_PIECES = (1, 3, 20)
-"""The tolerances that are tried in turn."""
-_NAMED = 5
-"""Ids in one message."""
+"""Tolerances of so many more pieces are tried in turn."""
 
 
 def explain(order: Order, incumbent: Bounds) -> str:
-    """The incumbent's own reason, if it has one, and the first change that is found to help."""
+    """Return the search's own reason, if it has one, and the first change that is found to help."""
     if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, incumbent)):
         widths = sorted({plain(stock.min_used) for stock in order.stocks if stock.min_used})
         return (
@@ -62,21 +72,24 @@ def explain(order: Order, incumbent: Bounds) -> str:
 
 def _names(values: Iterable[object], quoted: bool = True) -> str:
     names = [brief(value) if quoted else str(value) for value in values]
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
+    return ", ".join(names[: TUNING.named]) + (
+        f" and {len(names) - TUNING.named} more" if len(names) > TUNING.named else ""
+    )
 
 
 def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | None, bool]:
+    """Seek a plan for the order with these changes. Returns it, or None, and whether that is proved."""
     try:
         data = {**order.to_dict(), "objective": "cost", **changes}
         data.pop("setup_cost", None)
         data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
-        return solve_aside(parse_order(data), incumbent, _WORK)
+        return solve_aside(parse_order(data), incumbent, TUNING.work)
     except OrderError:  # the variant passes a limit
         return None, False
 
 
 def _lonely_items(order: LinearOrder, incumbent: Bounds) -> list[str]:
-    """The items that are ordered, but in no pattern at all."""
+    """Return the items that are ordered, but can be in no pattern at all."""
     if not any(stock.min_used for stock in order.stocks) or incumbent.clock.session.expired:
         return []
     parts = [part for part in split(order).values() if isinstance(part, LinearOrder)]
@@ -87,7 +100,9 @@ def _more_stock(order: Order, incumbent: Bounds) -> str:
     """Let each limited stock be bought in, and buy as few as possible."""
     data = [{**stock.to_dict(), "id": f"own {k}", "cost": 0} for k, stock in enumerate(order.stocks)]
     limited = [k for k, stock in enumerate(order.stocks) if stock.available is not None]
-    limited = sorted(limited, key=lambda k: -order.stocks[k].length)[: min(_BOUGHT_STOCKS, MAX_STOCKS - len(data))]
+    limited = sorted(limited, key=lambda k: -order.stocks[k].length)[
+        : min(TUNING.bought_stocks, MAX_STOCKS - len(data))
+    ]
     bought = [{**data[k], "id": str(k), "cost": 1, "available": None} for k in limited]
     plan, proved = _variant(order, incumbent, stocks=data + bought) if bought else (None, False)
     counts = Counter[int]()

@@ -14,15 +14,15 @@ from .._search.suspend import Suspendable
 from .model import Model, Outcome
 
 _TURN = 20_000
-"""Of work. Shorter turns are fairer to the easy materials, and cost more switches."""
+"""A material's turn lasts this work. Shorter turns are fairer to the easy ones, and cost more switches."""
 _PATTERN_WORK = 400
-"""News waits for this much work for each pattern of the plan, so that verifying it takes about a tenth of the time."""
+"""News waits this work for each pattern of the plan, so that verifying it takes about a tenth of the time."""
 
 Maker = Callable[[Order, Clock, Outcome | None], Model[Any]]
 
 
 def split(order: Order) -> dict[str, Order]:
-    """An order for each material. It keeps a foreign stock where a lone one would change the default cost."""
+    """Return an order for each material. It keeps a foreign stock where a lone one would change the default cost."""
     items, stocks = defaultdict(list), defaultdict(list)
     for item in order.items:
         items[item.material].append(item)
@@ -39,7 +39,7 @@ def split(order: Order) -> dict[str, Order]:
     return parts
 
 
-class _Share:
+class _MaterialPlan:
     """One material's solution. Its patterns are laid out once."""
 
     def __init__(self, model: Model[Any], solution: Sized, value: int, given: Plan | None = None) -> None:
@@ -50,10 +50,12 @@ class _Share:
         return self._given.patterns if self._given else [*self.model.lay_out(self.solution)]
 
 
-Shares = tuple[_Share, ...]
+MaterialPlans = tuple[_MaterialPlan, ...]
 
 
-class Materials(Model[Shares]):
+class Materials(Model[MaterialPlans]):
+    """Runs a model for each material, and reports their sums once every one has a plan."""
+
     def __init__(self, make: Maker, order: Order, clock: Clock, before: Outcome | None) -> None:
         super().__init__(clock)
         plans = _by_material(before.plan) if before else {}
@@ -64,7 +66,7 @@ class Materials(Model[Shares]):
                 plan = plans.get(material, Plan([]))
                 own = before._replace(plan=plan, part=len(plan.patterns) / max(1, len(before.plan.patterns)))
             self._parts[material] = make(part, Clock(clock.session), own)
-        self._shares: dict[str, _Share] = {}
+        self._shares: dict[str, _MaterialPlan] = {}
         self._news_due = 0.0
 
     def begin(self) -> None:
@@ -106,7 +108,7 @@ class Materials(Model[Shares]):
                 )
             known = self._shares.get(material)
             if part.incumbent.shown is not None and (known is None or known.solution is not part.incumbent.shown[0]):
-                self._shares[material], changed = _Share(part, *part.incumbent.shown), True
+                self._shares[material], changed = _MaterialPlan(part, *part.incumbent.shown), True
         bounds = [part.incumbent.bound for part in self._parts.values() if part.incumbent.bound is not None]
         if incumbent.infeasible:
             return
@@ -136,17 +138,17 @@ class Materials(Model[Shares]):
             ):
                 self._shares[material] = share
 
-    def measure(self, solution: Shares) -> int:
+    def measure(self, solution: MaterialPlans) -> int:
         return sum(share.value for share in solution)
 
-    def lay_out(self, solution: Shares) -> Iterator[Pattern]:
+    def lay_out(self, solution: MaterialPlans) -> Iterator[Pattern]:
         return (pattern for share in solution for pattern in share.patterns)
 
-    def read(self, plan: Plan) -> Shares:
+    def read(self, plan: Plan) -> MaterialPlans:
         plans, shares = _by_material(plan), []
         for material, part in self._parts.items():
             solution = part.read(own := plans.get(material, Plan([])))
-            shares.append(_Share(part, solution, part.measure(solution), own))
+            shares.append(_MaterialPlan(part, solution, part.measure(solution), own))
         return tuple(shares)
 
 

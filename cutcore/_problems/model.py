@@ -17,11 +17,11 @@ class Outcome(NamedTuple):
 
     plan: Plan
     gap: int
-    """How far its value may be from the best."""
+    """Its value may be this far from the best."""
     work: float
-    """Of all stages so far."""
+    """All stages so far have taken this work."""
     part: float = 1.0
-    """The share of the whole order's patterns that the plan has, if it is for one of several materials."""
+    """If the plan is for one of several materials, it has this share of the whole order's patterns."""
 
 
 class Model(ABC, Generic[S]):
@@ -39,19 +39,19 @@ class Model(ABC, Generic[S]):
 
     @abstractmethod
     def search(self) -> None:
-        """Search until the incumbent raises `Halt`, or nothing is left to try."""
+        """Search until `Halt` is raised, or nothing is left to try."""
 
     @abstractmethod
     def lay_out(self, solution: S) -> Iterable[Pattern]:
-        """A solution's patterns, with ids and offsets. One at a time, so that a stop need not wait for thousands."""
+        """Yield a solution's patterns, with ids and offsets, one at a time so that a stop need not wait for all."""
 
     @abstractmethod
     def read(self, plan: Plan) -> S:
-        """The solution behind a sound plan."""
+        """Return the solution behind a sound plan."""
 
     @abstractmethod
     def measure(self, solution: S) -> int:
-        """Its value."""
+        """Return a solution's value."""
 
     def adopt(self, plan: Plan, value: int | None = None) -> None:
         """Offer a sound plan from elsewhere. Without its `value`, that of the solution behind it counts."""
@@ -66,7 +66,7 @@ class Model(ABC, Generic[S]):
         """Report whatever a search that is suspended, or out of time, has held back."""
 
     def aside(self, parent: Bounds, work: float) -> S | None:
-        """The best solution within so much of the parent's work, unreported. With none, it needs no kernels."""
+        """Return the best solution found within so much of the parent's work. With none, it needs no kernels."""
         incumbent = self.incumbent
         incumbent.work_limit = min(parent.clock.work + work, parent.work_limit)
         with suppress(Halt):

@@ -17,6 +17,8 @@ from .stages import solve_aside
 
 
 class Restart:
+    """Sorts out a start plan. It is `partial` if the patterns that are kept do not meet the order."""
+
     def __init__(self, order: Order, start: Plan, verifier: Verifier) -> None:
         self._order, self._verifier = order, verifier
         self._items = {item.id: item for item in order.items}
@@ -29,7 +31,7 @@ class Restart:
             self.partial = True
 
     def plan(self, incumbent: Bounds, work: float) -> Plan | None:
-        """The kept patterns, in their order, then new ones for the rest. The last ones give way if they must."""
+        """Return the kept patterns, in their order, and new ones for the rest. The last give way if they must."""
         kept = self._kept
         if not self.partial:
             return Plan(kept)
@@ -41,7 +43,7 @@ class Restart:
         return None
 
     def _mend(self, pattern: Pattern) -> Pattern | None:
-        """The pattern, or the same pieces laid out for today's sizes, kerf and trim; None if neither is sound."""
+        """Return the pattern, or its pieces laid out for today's sizes, kerf and trim; or None if neither is sound."""
         if pattern.stock not in self._trims or any(item not in self._items for item, _ in pieces_of(pattern)):
             return None
         pattern = replace(pattern, material="")
@@ -75,7 +77,7 @@ class Restart:
         return from_blocks(blocks), height
 
     def _within_limits(self, patterns: Iterable[Pattern]) -> list[Pattern]:
-        """Each pattern as often as the quantities and the stock on hand still allow."""
+        """Keep each pattern as often as the quantities and the stock on hand still allow."""
         order, kept = self._order, []
         allowed = {item.id: most(item) for item in order.items}
         on_hand = {stock.id: 10**18 if stock.available is None else stock.available for stock in order.stocks}
@@ -97,7 +99,7 @@ class Restart:
 
 
 def _joined(patterns: Iterable[Pattern]) -> list[Pattern]:
-    """Equal patterns as one, at the place of the first."""
+    """Join equal patterns into one, at the place of the first."""
     joined: dict[object, Pattern] = {}
     for pattern in patterns:
         rows = pattern.pieces if isinstance(pattern, LinearPattern) else (pattern.first_cut, pattern.strips)

@@ -23,25 +23,25 @@ from .sheets.model import Panels
 from .sheets.repack_order import sheets_to_repack
 
 _COST_SHARE = 0.4
-"""Of a `setups` run's time, for least cost before it turns to the settings."""
+"""A `setups` run seeks the least cost for this share of its time, before it turns to the settings."""
 _VALUE_SHARE = 0.85
-"""Of the time, for the order's objective before the last stage gets its turn."""
+"""The order's objective gets this share of the time before the last stage has its turn."""
 _PREPARING_WORK = 200_000
-"""For least cost under `max_stocks`, where it only gives the settings a plan to start from."""
+"""Under `max_stocks` the least cost gets only this work, since it just gives the settings a plan to start from."""
 
 
 class Stage(NamedTuple):
     """An objective, and the problem that seeks it among the best plans of the stages before."""
 
     objective: Objective | None
-    """None for one that is no part of value and bound."""
+    """This is None for a stage that is no part of value and bound."""
     model: Maker
     share: float = math.inf
     """Once it has a plan, the later stages get their turn after this share of the time limit."""
     work: float = math.inf
-    """The same, in work."""
+    """They also get it after this work."""
     binding: bool = True
-    """False if it only prepares a plan, whose value the later stages need not keep."""
+    """This is False if it only prepares a plan, whose value the later stages need not keep."""
 
 
 def _least(order: Order, clock: Clock, before: Outcome | None = None) -> Model[Any]:
@@ -62,6 +62,7 @@ def _finishing(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]
 
 
 def stages_of(order: Order) -> list[Stage]:
+    """Return an order's stages, first to last."""
     stages = [Stage(order.objective, _least)]
     if isinstance(order, LinearOrder) and order.objective == "setups":
         capped = order.max_stocks is not None
@@ -76,7 +77,7 @@ def stages_of(order: Order) -> list[Stage]:
 
 
 def solve_aside(order: Order, parent: Bounds, work: float) -> tuple[Plan | None, bool]:
-    """The first stage's best plan for a variant of the order within so much work, and whether that is proved."""
+    """Return the first stage's best plan for a variant of the order within so much work, and whether it is proved."""
     model = stages_of(order)[0].model(order, parent.clock, None)
     solution = model.aside(parent, work)
     return None if solution is None else Plan([*model.lay_out(solution)]), model.incumbent.proved

@@ -1,1 +1,1 @@
-"""Branch, cut and price. Knows no problem: see `problem.Problem` for what one supplies."""
+"""The engine: branch, cut and price. It knows no problem; `problem.Problem` says what one must supply."""

@@ -1,7 +1,8 @@
-"""Choosing where to branch."""
+"""The choice of a branch: by pseudocosts, and by strong branching on a few candidates."""
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,39 +10,48 @@ from .node import Decision, Node, Point
 from .problem import Candidate
 from .relax import Relaxation
 
-_UP_FROM = 0.4
-"""From this fraction on, a count is rounded up first: that fixes more, and so reaches plans sooner."""
-_BEST_FRACTION = 0.6
-"""Of a column to branch on: near a half for the bound, and above it for the plunge."""
-_LEAST_GAIN = 1e-6
-"""Added to each side's gain, so that a product still ranks candidates that move one side only."""
+
+@dataclass(frozen=True)
+class BranchingTuning:
+    """Which branch is chosen, and which of its sides goes first."""
+
+    up_from: float = 0.4
+    """From this fraction on, a count is rounded up first. Lower fixes more, and reaches plans sooner but worse."""
+    best_fraction: float = 0.6
+    """The column to branch on has about this fraction. A half suits the bound, and more suits the plunge."""
+    least_gain: float = 1e-6
+    """This is added to each side's gain, so that their product still ranks candidates that move one side only."""
+
+
+TUNING = BranchingTuning()
 
 
 class Brancher:
-    """Remembers, for each row and direction, how much a branch has raised the LP's value."""
+    """Splits nodes, and remembers for each row and direction how much a branch has raised the LP's value."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation, self._problem = relaxation, relaxation.problem
         self._history: dict[Hashable, list[float]] = {}
+        """This has, by row, the total gain and the number of tries for rounding down, and then for rounding up."""
 
     def split(self, node: Node, point: Point) -> list[Node]:
-        """Children that cover a node with a fractional solution, the more promising first."""
+        """Return children that cover a node with a fractional solution, the more promising one first."""
         for candidates in self._problem.branches(point):
             if candidates:
                 row, value, _ = self._choose(node, point, candidates)
                 up = node.child(Decision(row, math.ceil(value), math.inf))
                 down = node.child(Decision(row, -math.inf, math.floor(value)))
-                return [up, down] if value % 1 >= _UP_FROM or not row.packing else [down, up]
+                return [up, down] if value % 1 >= TUNING.up_from or not row.packing else [down, up]
         share = point.x[point.fractional] % 1
-        j = int(point.fractional[np.abs(share - _BEST_FRACTION).argmin()])
+        j = int(point.fractional[np.abs(share - TUNING.best_fraction).argmin()])
         return _around(node, point, j, math.floor(point.x[j]))
 
     def split_whole(self, node: Node, point: Point, sound: bool) -> list[Node] | None:
-        """Children for a node whose LP solution is whole, yet whose bound does not close it.
+        """Return children for a node whose LP solution is whole, yet whose bound does not close it.
 
-        That happens where a step of the objective, or a unit of a row, is below floating-point precision.
-        Fixing the rows that have a price makes the bound exact; fixing columns makes feasibility exact.
-        None if nothing is left to fix.
+        That happens where a step of the objective, or a unit of a row, is below floating-point precision. Fixing the
+        rows that have a price makes the bound exact, and fixing columns makes feasibility exact. `sound` says that the
+        solution has passed the exact check. Returns None if nothing is left to fix.
         """
         master = self._relaxation.master
         totals = point.columns.totals(point.floor, point.features)
@@ -72,10 +82,12 @@ class Brancher:
         record[2 * up + 1] += 1
 
     def _score(self, candidate: Candidate) -> float | None:
+        """Return the product of both sides' mean gains, or None unless both have been tried."""
         down, downs, up, ups = self._history.get(candidate.row.key, (0, 0, 0, 0))
-        return (down / downs + _LEAST_GAIN) * (up / ups + _LEAST_GAIN) if downs and ups else None
+        return (down / downs + TUNING.least_gain) * (up / ups + TUNING.least_gain) if downs and ups else None
 
     def _choose(self, node: Node, point: Point, candidates: Sequence[Candidate]) -> Candidate:
+        """Probe the candidates with the best history and some untried ones, and return the one that gains most."""
         ranked = sorted(candidates, key=lambda candidate: -candidate.merit)
         probes = self._problem.probes if self._relaxation.incumbent.clock.settings.strong_branching else 0
         if len(ranked) == 1 or not probes:
@@ -95,7 +107,7 @@ class Brancher:
                 limits = (math.ceil(candidate.value), math.inf) if up else (-math.inf, math.floor(candidate.value))
                 gain = min(master.probe(r, *limits), cutoff + 1) - point.value
                 self._record(candidate.row.key, up, gain)
-                score *= max(gain, 0) + _LEAST_GAIN
+                score *= max(gain, 0) + TUNING.least_gain
             self._relaxation.incumbent.check()
             if score > best_score:
                 best, best_score = candidate, score
@@ -103,5 +115,6 @@ class Brancher:
 
 
 def _around(node: Node, point: Point, j: int, below: int) -> list[Node]:
+    """Return the children in which column j is above `below`, and in which it is not."""
     column = point.columns.column(j)
     return [node.child(Decision(column, below + 1, math.inf)), node.child(Decision(column, -math.inf, below))]

@@ -1,4 +1,4 @@
-"""Columns: sparse vectors of whole features, known by a 64-bit linear hash."""
+"""Columns as sparse vectors of whole features. Each is known by a 64-bit linear hash, its key."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
@@ -12,18 +12,20 @@ Entries = Sequence[tuple[int, int]]
 
 
 class Column(NamedTuple):
+    """A single column."""
+
     key: int
     entries: Entries
-    """(feature, amount) pairs, by rising feature."""
+    """These are (feature, amount) pairs, by rising feature."""
 
 
 def hashes(features: int) -> Ints:
-    """The multipliers behind column keys. Odd, so that no difference in one feature can vanish."""
+    """Return the multipliers behind column keys. They are odd, so that no difference in one feature can vanish."""
     return np.random.default_rng(0).integers(-(2**63), 2**63, features, np.int64) | 1
 
 
 def spans(ptr: NDArray[np.integer], chosen: Ints) -> tuple[Ints, Ints]:
-    """Where the chosen vectors' entries stand in a compressed array, and how many each has."""
+    """Return where the chosen vectors' entries stand in a compressed array, and how many each vector has."""
     begin = ptr[chosen].astype(np.int64)
     sizes = ptr[chosen + 1] - begin
     ends = sizes.cumsum()
@@ -31,7 +33,7 @@ def spans(ptr: NDArray[np.integer], chosen: Ints) -> tuple[Ints, Ints]:
 
 
 class Batch(NamedTuple):
-    """Columns in compressed form. None is empty."""
+    """Columns in compressed form. Column j has the entries from ptr[j] to ptr[j + 1], and at least one."""
 
     ptr: Ints
     features: Ints
@@ -40,6 +42,7 @@ class Batch(NamedTuple):
 
     @classmethod
     def of(cls, columns: Iterable[Entries], multipliers: Ints) -> Self:
+        """Compress these columns, and work out their keys from the `hashes`."""
         listed = list(columns)
         flat = np.array([entry for entries in listed for entry in entries], np.int64).reshape(-1, 2)
         ptr = np.array([0, *map(len, listed)], np.int64).cumsum()
@@ -50,10 +53,12 @@ class Batch(NamedTuple):
         return Columns(*self)
 
     def take(self, chosen: Ints) -> "Batch":
+        """Return the chosen columns, in that order."""
         at, sizes = spans(self.ptr, chosen)
         return Batch(np.concatenate([[0], sizes.cumsum()]), self.features[at], self.values[at], self.keys[chosen])
 
     def join(self, other: "Batch") -> "Batch":
+        """Return these columns, followed by the others."""
         return Batch(
             np.concatenate([self.ptr, other.ptr[1:] + self.ptr[-1]]),
             np.concatenate([self.features, other.features]),
@@ -62,13 +67,15 @@ class Batch(NamedTuple):
         )
 
     def dot(self, by_feature: Floats) -> Floats:
+        """Return each column's sum of amount times the feature's number."""
         return np.add.reduceat(by_feature[self.features] * self.values, self.ptr[:-1])
 
     def owners(self) -> Ints:
-        """The column of each entry."""
+        """Return the column of each entry."""
         return np.arange(len(self.keys)).repeat(self.ptr[1:] - self.ptr[:-1])
 
     def totals(self, x: Floats, features: int) -> Floats:
+        """Return the sum of each feature, if the columns have the values x."""
         return np.asarray(np.bincount(self.features, self.values * x[self.owners()], features), float)
 
     def column(self, j: int) -> Column:

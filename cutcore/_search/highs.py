@@ -1,4 +1,4 @@
-"""HiGHS, for large or troubled master LPs."""
+"""HiGHS, which solves the master LPs that are too large for the dense kernel, or that it gives up on."""
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,14 +16,17 @@ else:
 
 AT_LOWER, BASIC, AT_UPPER = range(3)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_TIGHTEST_DUAL, _PRIMAL_TOLERANCE = 1e-10, 1e-9
-"""HiGHS accepts no lower dual tolerance. The primal one matches the dense kernel's."""
+"""These are HiGHS's codes for its two strategies."""
+_TIGHTEST_DUAL = 1e-10
+"""HiGHS accepts no lower dual tolerance."""
+_PRIMAL_TOLERANCE = 1e-9
+"""This matches the dense kernel's."""
 _POLL = 0.01
-"""Seconds between looks at the clock while HiGHS runs."""
+"""The clock is looked at after every so many seconds while HiGHS runs."""
 
 
-class Program(NamedTuple):
-    """min cost * x, with low <= matrix x <= high and lower <= x <= upper."""
+class HighsProgram(NamedTuple):
+    """The LP min cost * x, with low <= matrix x <= high and lower <= x <= upper."""
 
     matrix: Matrix
     cost: Floats
@@ -33,8 +36,8 @@ class Program(NamedTuple):
     high: Floats
 
 
-class Start(NamedTuple):
-    """A basis: AT_LOWER, BASIC or AT_UPPER for each column and each row."""
+class HighsBasis(NamedTuple):
+    """A basis to start from. It has AT_LOWER, BASIC or AT_UPPER for each column and each row."""
 
     columns: Ints
     rows: Ints
@@ -42,15 +45,17 @@ class Start(NamedTuple):
 
 
 class Optimum(NamedTuple):
+    """An LP's solution."""
+
     values: Floats
     activity: Floats
     reduced: Floats
     duals: Floats
     basic: Ints
-    """Column j is j, and row r is -1 - r."""
+    """In this list of the basic variables, column j is j and row r is -1 - r."""
 
 
-def _load(program: Program, options: dict[str, object]) -> Any:
+def _load(program: HighsProgram, options: dict[str, object]) -> Any:
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "parallel": "off", "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
@@ -92,8 +97,10 @@ def _run(highs: Any, clock: Clock) -> None:
         raise
 
 
-def solve_lp(program: Program, start: Start | None, tolerance: float, clock: Clock) -> tuple[Optimum | None, int]:
-    """The optimum, if HiGHS finds it, and the number of pivots."""
+def solve_lp(
+    program: HighsProgram, start: HighsBasis | None, tolerance: float, clock: Clock
+) -> tuple[Optimum | None, int]:
+    """Return the optimum, if HiGHS finds it, and the number of pivots."""
     options: dict[str, object] = {
         "presolve": "off",
         "simplex_strategy": _PRIMAL_SIMPLEX if start and start.feasible else _DUAL_SIMPLEX,

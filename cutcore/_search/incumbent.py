@@ -1,4 +1,4 @@
-"""The one object to which every heuristic and tree of a search reports, and which says when to stop."""
+"""The best solution and bound of a search. Every method reports to them, and they say when to stop."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ S = TypeVar("S")
 
 
 class Bounds:
-    """The best value and bound of one minimisation, as exact integers."""
+    """The primal bound (`value`) and the dual bound (`bound`) of one minimisation, as exact integers."""
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
@@ -40,7 +40,7 @@ class Bounds:
         return self.value is None or value < self.value
 
     def raise_bound(self, bound: int) -> None:
-        """No solution that beats the best so far has a value below `bound`."""
+        """Record that no solution which beats the incumbent has a value below `bound`."""
         if self.value is not None:
             bound = min(bound, self.value)
         if self.bound is None or bound > self.bound:
@@ -48,7 +48,7 @@ class Bounds:
             self.on_bound()
 
     def exhaust(self, message: str = "") -> None:
-        """No solution beats the best so far."""
+        """Record that no solution beats the incumbent. If there is none, `message` says why."""
         if self.value is None:
             self.infeasible, self.message = True, message
         else:
@@ -64,17 +64,17 @@ class Bounds:
 
 
 class Incumbent(Bounds, Generic[S]):
-    """Keeps the best solution too."""
+    """Keeps the best solution beside its bounds."""
 
     def __init__(self, clock: Clock) -> None:
         super().__init__(clock)
         self.solution: S | None = None
         self.on_solution: Callable[[S, int], object] = lambda solution, value: None
-        """Gets each solution that is to be shown, and raises if it is unsound."""
+        """This gets each solution that is to be shown, and raises if it is unsound."""
         self.shown: tuple[S, int] | None = None
 
     def offer(self, solution: S, value: int) -> bool:
-        """Keep a solution if it is strictly better."""
+        """Keep a solution if it is strictly better, and return whether it is."""
         if not self.improves(value):
             return False
         self.preview(solution, value)
@@ -96,18 +96,20 @@ class Incumbent(Bounds, Generic[S]):
 
 
 class Steps(NamedTuple):
-    """A search's values as an offset and a whole number of steps."""
+    """Converts a search's values to whole steps of the objective above an offset, and back."""
 
     incumbent: Bounds
     offset: int
     step: int
 
     def cutoff(self, ceiling: int) -> int:
-        """The highest objective that would be an improvement; without a plan, the ceiling."""
+        """Return the highest objective that would beat the incumbent, or the ceiling if there is none."""
         return ceiling if self.incumbent.value is None else (self.incumbent.value - self.offset - 1) // self.step
 
     def proven(self) -> float:
+        """Return the dual bound, rounded up to a whole step."""
         return -math.inf if self.incumbent.bound is None else -((self.offset - self.incumbent.bound) // self.step)
 
     def value(self, steps: int) -> int:
+        """Return the value of so many steps."""
         return self.offset + steps * self.step

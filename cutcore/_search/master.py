@@ -1,8 +1,9 @@
-"""The restricted master: rows, columns and the limits of one node, and the safe bound from any duals."""
+"""The restricted master problem: the rows, columns and limits of one node, and a safe bound from any duals."""
 
 import math
 from collections import deque
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,28 +16,59 @@ from .node import Basis, Node, Point
 from .problem import OpenColumns, Priced, Pricer, Problem
 from .rows import Row, RowTable, scale_for
 
+
+@dataclass(frozen=True)
+class MasterTuning:
+    """How small the master LP is kept."""
+
+    restored_rows: int = 40
+    """From so many rows on, a node's saved basis is restored. A smaller LP pivots back as fast as it is inverted."""
+    kept_columns: int = 150
+    """The LP is cut back to so many columns once it has twice as many. More slow each pivot, and save pricing."""
+    kept_columns_per_row: int = 3
+    """It keeps so many more for each row."""
+    cutbacks_kept: int = 40
+    """The columns of so many cutbacks are kept for the pool. More give it a wider choice, and take memory."""
+    idle_nodes: int = 3
+    """A cut or a count may go once it has been slack at more nodes than this. More keep the LP larger."""
+    idle_batch: int = 5
+    """Rows are dropped only when more than so many can go at once, since the matrix is then built anew."""
+    rows_per_idle_row: int = 10
+    """That batch grows by one for so many rows."""
+    bound_loss: float = 1e-3
+    """The tolerance on reduced costs may cost the bound this part of a step. Less needs more rounds of pricing."""
+
+
+TUNING = MasterTuning()
+
 PENALTY = 30.0
-"""The first cost of an elastic variable, where a column costs about 1."""
-_SAVED_ROWS = 40
-"""A smaller LP pivots back to a basis as fast as it is inverted."""
+"""This is the first cost of an elastic variable, where a column costs about 1."""
 _ROUNDING = 4e-15
-"""Allowed for floating-point error, relative to the magnitudes summed."""
-_TOLERANCES, _BOUND_LOSS = (1e-13, 1e-9), 1e-3
-"""Reduced costs count from a tolerance in this range, chosen to cost the bound at most this part of a step."""
-_STRETCHED, _USED = 1e-8, 1e-9
-"""The values from which an elastic variable, and a column, count as in use."""
-_KEPT_COLUMNS, _KEPT_PER_ROW = 150, 3
-"""The LP is cut back to so many columns once it has twice as many. More make pivots slow, fewer need more pricing."""
-_DROPS_KEPT = 40
-"""The columns of so many cutbacks are kept for the pool. More give it a wider choice, and take memory."""
-_IDLE_NODES, _IDLE_BATCH, _IDLE_SHARE = 3, 5, 10
-"""A row may go once it was slack at more nodes than this; but only a few and a tenth of the rows at a time."""
-_MATRIX_WORK, _ENTRIES_PER_WORK, _ROWS_WORK, _COLUMNS_WORK, _NODE_WORK = 10, 100, 200, 50, 120
-"""For computing coefficients, adding rows, adding columns and taking on a node: mostly numpy's overhead."""
+"""This much is allowed for floating-point error, relative to the magnitudes summed."""
+_TOLERANCES = (1e-13, 1e-9)
+"""The tolerance on reduced costs stays in this range."""
+_STRETCHED = 1e-8
+"""An elastic variable counts as used from this value on."""
+_USED = 1e-9
+"""A column counts as used from this value on."""
+_MATRIX_WORK = 10
+"""A call for coefficients takes this work. Like the work below, it is mostly numpy's overhead."""
+_ENTRIES_PER_WORK = 100
+"""So many coefficients add one unit."""
+_ROWS_WORK = 200
+"""Adding rows takes this work."""
+_COLUMNS_WORK = 50
+"""Adding columns takes this work."""
+_NODE_WORK = 120
+"""Taking on a node takes this work, beside its decisions."""
 
 
 class Master:
-    """The LP counts the objective in `unit` steps, a power of two. Duals here are for unscaled rows."""
+    """Holds the LP for one node after another.
+
+    The LP counts the objective in units of `unit` steps, which is a power of two. The duals that this class takes and
+    returns are those of the unscaled rows.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.clock = problem, problem.incumbent.clock
@@ -44,7 +76,7 @@ class Master:
         self.table, self.lp = RowTable(problem.features), Lp(self.clock)
         self.columns = Batch.of([], self.hashes)
         self.place: dict[int, int] = {}
-        self.dropped = deque[Batch](maxlen=_DROPS_KEPT)
+        self.dropped = deque[Batch](maxlen=TUNING.cutbacks_kept)
         prices = [0] * problem.features
         for row in problem.rows:
             for term in row.terms if row.price else ():
@@ -52,24 +84,25 @@ class Master:
         self.unit = 1 / scale_for(max(map(abs, prices), default=1))
         self.cost = np.array(prices, float) / self.unit
         most = sum(a + b * abs(problem.ceiling) for a, b in (pricer.allowance for pricer in problem.pricers))
-        self.tolerance = float(np.clip(_BOUND_LOSS / self.unit / max(1.0, most), *_TOLERANCES))
+        self.tolerance = float(np.clip(TUNING.bound_loss / self.unit / max(1.0, most), *_TOLERANCES))
         self._waste = np.zeros(problem.features) if problem.waste is None else problem.waste
         self._column_waste = np.empty(0)
         self._limits = np.empty((0, 3))
         self._idle = np.empty(0, np.int64)
         self.banned = np.empty(0, np.int64)
-        """Sorted keys of the columns with an upper limit from branching. Pricing must skip them."""
+        """These are the sorted keys of the columns with an upper limit from branching. Pricing must skip them."""
         self.limit = np.zeros(problem.features)
-        """The most of each feature that a further column can have."""
+        """This has the most of each feature that a further column can have."""
         self.waste_left = math.inf
         self.narrows = True
-        """Whether fixed columns close others that do not fit beside them. Off where duals must hold at other nodes."""
+        """Whether fixed columns close others that do not fit beside them. Duals then hold at this node only."""
         self.penalty, self.costed = PENALTY, True
         self._basis: Basis | None = None
         self.add_rows(problem.rows)
         self.add_columns(Batch.of(problem.first_columns(), self.hashes))
 
     def matrix(self, columns: Batch, table: RowTable | None = None) -> Matrix:
+        """Return the columns' scaled coefficients in the master's rows, or in those of another table."""
         table, n = table or self.table, len(columns.keys)
         most = min(n * len(table.rows), int(table.terms_of[columns.features].sum()) + n * len(table.chained))
         start, index, entry = np.zeros(n + 1, np.uint32), np.empty(most, np.uint32), np.empty(most)
@@ -78,6 +111,7 @@ class Master:
         return Matrix(start, index[:size], entry[:size])
 
     def add_rows(self, rows: Iterable[Row]) -> None:
+        """Add the rows that are new, and mark all of them as recently needed."""
         before, rows = len(self.table.rows), list(rows)
         self.table.extend(rows)
         if new := self.table.rows[before:]:
@@ -104,20 +138,39 @@ class Master:
         return len(fresh)
 
     def activate(self, node: Node, cutoff: int) -> bool:
-        """Take on a node's limits, for objectives up to `cutoff`. False if they plainly leave no solution."""
+        """Take on a node's limits, for objectives up to the cutoff. Returns False if they plainly leave no solution."""
         decisions = list(node.path())
         by_row = [(target, low, high) for target, low, high in decisions if isinstance(target, Row)]
         by_column = [(target, low, high) for target, low, high in decisions if isinstance(target, Column)]
         needed = [row for row, _, _ in by_row]
         jump = node.basis if node.basis is not self._basis else None
         if jump is not None:  # bring back the cuts that were tight
-            slack = set(jump.own.tolist())
-            needed += [row for r, row in enumerate(jump.rows) if r >= len(self.problem.rows) and 3 * r not in slack]
+            basic = set(jump.own.tolist())
+            needed += [row for r, row in enumerate(jump.rows) if r >= len(self.problem.rows) and 3 * r not in basic]
         self._drop_idle_rows(needed)
         self.add_rows(needed)
         if missing := [column.entries for column, _, _ in by_column if column.key not in self.place]:
             self.add_columns(Batch.of(missing, self.hashes))
         self.clock.work += _NODE_WORK + len(decisions)
+        lower, upper = self._set_limits(by_row, by_column)
+        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, cutoff):
+            self.low = self.high = np.zeros(len(self.low))
+            return False
+        slacks, own = self.lp.slacks, self.lp.variables[UPPER, : 3 * self.lp.rows]
+        slacks[LOWER] = self.low * self.table.scale
+        slacks[UPPER] = np.where(self._soft, math.inf, self.high * self.table.scale)
+        own[1::3] = np.where(self.fixed < self.low, math.inf, 0)
+        own[2::3] = np.where(self.fixed > self.high, math.inf, 0)
+        self.set_penalty(PENALTY)
+        if jump is not None and self.lp.rows >= TUNING.restored_rows:
+            self._restore(jump)
+        self._basis = None
+        return True
+
+    def _set_limits(
+        self, by_row: list[tuple[Row, float, float]], by_column: list[tuple[Column, float, float]]
+    ) -> tuple[Floats, Floats]:
+        """Narrow the rows and columns to a node's decisions. Returns the columns' lower and upper limits."""
         self.low, self.high = self._limits[:, 0].copy(), self._limits[:, 1].copy()
         self._soft = self._limits[:, 2] > 0
         for row, low, high in by_row:
@@ -131,19 +184,7 @@ class Master:
             np.maximum.at(lower, at, [low for _, low, _ in by_column])
             np.minimum.at(upper, at, [high for _, _, high in by_column])
         self.banned = np.sort(self.columns.keys[upper < math.inf])
-        if (self.low > self.high).any() or (lower > upper).any() or not self._propagate(lower, upper, cutoff):
-            self.low = self.high = np.zeros(len(self.low))
-            return False
-        slacks, own = self.lp.slacks, self.lp.variables[UPPER, : 3 * self.lp.rows]
-        slacks[LOWER] = self.low * self.table.scale
-        slacks[UPPER] = np.where(self._soft, math.inf, self.high * self.table.scale)
-        own[1::3] = np.where(self.fixed < self.low, math.inf, 0)
-        own[2::3] = np.where(self.fixed > self.high, math.inf, 0)
-        self.weigh(PENALTY)
-        if jump is not None and self.lp.rows >= _SAVED_ROWS:
-            self._restore(jump)
-        self._basis = None
-        return True
+        return lower, upper
 
     def save_basis(self) -> Basis:
         basis, own = self.lp.basis, 3 * self.lp.rows
@@ -151,7 +192,7 @@ class Master:
         return self._basis
 
     def _restore(self, saved: Basis) -> None:
-        """Rows that have come since get their slacks. What has gone leaves gaps, which the solver fills."""
+        """Go back to a saved basis. Newer rows get their slacks, and the solver fills the gaps of what has gone."""
         m, index = self.lp.rows, self.table.index
         now = np.array([index.get(row.key, -1) for row in saved.rows])
         own = 3 * now[saved.own // 3] + saved.own % 3
@@ -160,14 +201,14 @@ class Master:
         self.lp.restart(np.concatenate([own[own >= 0], 3 * new, columns + 3 * m]))
 
     def _propagate(self, lower: Floats, upper: Floats, cutoff: int) -> bool:
-        """Close the columns that do not fit beside the fixed ones, by quantity or by waste."""
+        """Close the columns that do not fit beside the fixed ones. Returns False if those alone pass a limit."""
         chosen, settings = np.flatnonzero(lower), self.clock.settings
         self.fixed = self.lp.activity(chosen, lower[chosen]) / self.table.scale
-        """The rows' activity with every column at its lower limit."""
+        """This is the rows' activity with every column at its lower limit."""
         self.fixed_features = self.columns.take(chosen).totals(lower[chosen], self.problem.features)
-        room = self.high - self.fixed
-        room += np.where(self.high > 2.0**52, self.high * 1e-12, 0)  # such sums are no longer exact
-        if (room[self.table.packing] < 0).any():
+        slack = self.high - self.fixed
+        slack += np.where(self.high > 2.0**52, self.high * 1e-12, 0)  # such sums are no longer exact
+        if (slack[self.table.packing] < 0).any():
             return False
         capped = self.narrows and self.problem.waste is not None
         self.waste_left = self.problem.waste_budget(cutoff) if capped else math.inf
@@ -177,12 +218,12 @@ class Master:
             self.waste_left -= spent.sum()
             if self.waste_left < 0:
                 return False
-        room = room if self.narrows and settings.integer_bounding else self.high
+        slack = slack if self.narrows and settings.integer_bounding else self.high
         limits = Limits(lower, upper, self.limit)
-        bound_columns(self.table.arrays, room, self.columns.for_kernel(), self._column_waste, self.waste_left, limits)
+        bound_columns(self.table.arrays, slack, self.columns.for_kernel(), self._column_waste, self.waste_left, limits)
         return True
 
-    def weigh(self, penalty: float, costed: bool = True) -> None:
+    def set_penalty(self, penalty: float, costed: bool = True) -> None:
         """Set the elastic variables' cost. Without the columns' costs, the LP only seeks feasibility."""
         own = self.lp.variables[COST, : 3 * self.lp.rows]
         own[1::3] = own[2::3] = penalty
@@ -191,7 +232,7 @@ class Master:
         self.penalty, self.costed = penalty, costed
 
     def solve(self) -> tuple[float, bool]:
-        """The LP's value in steps, and whether it is feasible without the elastic variables."""
+        """Return the LP's value in steps, and whether it is feasible without the elastic variables."""
         if not self.costed:
             self.lp.columns[COST] = 0
         self.lp.solve(self.tolerance / 2)
@@ -200,7 +241,7 @@ class Master:
         return float((v[COST] * v[VALUE]).sum()) * self.unit, bool(stretch < _STRETCHED)
 
     def probe(self, r: int, low: float, high: float) -> float:
-        """The LP's value, without pricing, if row r had these limits too. Leaves the LP as it was."""
+        """Return the LP's value, without pricing, if row r had these limits too. The LP is left as it was."""
         lp = self.lp
         saved = lp.variables.copy(), lp.basis.copy(), None if lp.inverse is None else lp.inverse.copy()
         low, high = max(low, self.low[r]), min(high, self.high[r])
@@ -225,17 +266,17 @@ class Master:
         return self.admissible(self.lp.y * self.table.scale)
 
     def reduced_costs(self, y: Floats) -> Floats:
-        """By feature, while all rows are plain sums."""
+        """Return each feature's reduced cost. This holds only while all rows are plain sums."""
         terms = self.table.arrays.terms
         reduced: Floats = self.cost - np.bincount(terms["feature"], y[terms["row"]], len(self.cost))
         return reduced
 
     def dual_terms(self, y: Floats) -> Floats:
-        """By row: its dual, times the limit that the dual's sign makes binding."""
+        """Return each row's dual, times the limit that the dual's sign makes binding."""
         return y * np.where(y > 0, self.low, np.where(y < 0, self.high, 0))
 
     def admissible(self, y: Floats) -> Floats:
-        """Duals without a sign that a row's limits rule out."""
+        """Return these duals, with 0 for each whose sign its row's limits rule out."""
         return np.where(np.where(y > 0, self.low > -math.inf, (self.high < math.inf) & ~self._soft), y, 0.0)
 
     def point(self, value: float) -> Point:
@@ -244,10 +285,10 @@ class Master:
         return Point(self.columns.take(used), columns[VALUE, used], columns[LOWER, used], value, self.problem.features)
 
     def bound(self, y: Floats, rates: Sequence[float]) -> float:
-        """The Lagrangian bound in steps, rounded to the safe side. It holds for any admissible duals.
+        """Return the Lagrangian bound in steps, rounded to the safe side. It holds for any admissible duals.
 
-        objective = y * activity + reduced costs * x. Pricing limits the last sum by rate * allowance, and
-        an allowance that grows with the objective gives Farley's bound.
+        The objective is y * activity + reduced costs * x. Each pricer limits its part of the last sum by its rate times
+        its allowance, and an allowance that grows with the objective gives Farley's bound.
         """
         parts = [self.dual_terms(y), -y * self.fixed, self.cost * self.fixed_features * self.costed]
         noise = 0.0
@@ -273,7 +314,7 @@ class Master:
         return total - _ROUNDING * abs(total)
 
     def inequality(self, y: Floats, rates: Sequence[float], costed: bool, rows: Sequence[Row]) -> tuple[Floats, float]:
-        """The same argument with the activities z of these rows left open: worth * z >= need.
+        """Return the argument of `bound` with the activities z of these rows left open, as worth * z >= need.
 
         It holds if they make up the objective, and the active node differs from the root only in their lower limits.
         """
@@ -287,14 +328,14 @@ class Master:
         return paid - y[places] + _ROUNDING * (paid + np.abs(y[places])), need
 
     def plain_bound(self) -> float:
-        """An exact bound from the limits of the rows that have a price."""
+        """Return an exact bound, from the limits of the rows that have a price."""
         own = [(row.price, r) for r, row in enumerate(self.problem.rows) if row.price]
         limits = [(price, self.low[r] if price > 0 else self.high[r]) for price, r in own]
         return sum(price * int(n) for price, n in limits) if all(abs(n) < math.inf for _, n in limits) else -math.inf
 
     def drop_columns(self) -> None:
-        """Keep the LP small: pricing brings back what is needed."""
-        columns, keep = self.lp.columns, _KEPT_COLUMNS + _KEPT_PER_ROW * self.lp.rows
+        """Drop the columns of highest reduced cost if there are many. Pricing brings back what is needed."""
+        columns, keep = self.lp.columns, TUNING.kept_columns + TUNING.kept_columns_per_row * self.lp.rows
         if columns.shape[1] <= 2 * keep:
             return
         closed = columns[LOWER] == columns[UPPER]
@@ -319,13 +360,13 @@ class Master:
             return
         basic: Ints = np.bincount(self.lp.basis, minlength=3 * m)[: 3 * m : 3]
         self._idle = (self._idle + 1) * basic
-        drop = self._idle > _IDLE_NODES
+        drop = self._idle > TUNING.idle_nodes
         drop[:own] = False
         drop[[self.table.index[row.key] for row in needed if row.key in self.table.index]] = False
         for r in self.table.chained[::-1].tolist():
             if not drop[r]:
                 drop[[self.table.index[parent.key] for parent, _ in self.table.rows[r].parents]] = False
-        if drop.sum() > _IDLE_BATCH + m // _IDLE_SHARE:
+        if drop.sum() > TUNING.idle_batch + m // TUNING.rows_per_idle_row:
             kept = np.flatnonzero(~drop)
             self.table.keep(kept)
             self._limits, self._idle = self._limits[kept], self._idle[kept]

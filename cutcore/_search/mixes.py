@@ -8,26 +8,44 @@ describe the LP in terms of z, and a kernel lists the whole points that they lea
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._kernels.arrays import Floats, Ints, IntTable
-from .._kernels.lp.mixes import Listing, Region, cheapest_mixes
+from .._kernels.lp.mixes import MixList, Region, cheapest_mixes
 from .clock import Clock
 from .node import Decision, Node
 from .relax import Relaxation
 from .rows import Row
 
-_LISTED = 100
-"""Mixes listed at a time. More save listings, and let each prune less."""
-_LISTING_WORK, _LISTING_SHARE = 30_000, 0.5
-"""A listing may take so much work, and this share of all so far. Beyond that, plain branching does better."""
-_CALL_WORK, _STEPS_PER_WORK, _INEQUALITIES_PER_STEP = 150, 60, 12
-"""To prepare a listing, and the kernel's speed, which falls with the number of inequalities."""
-_ROOMY_TRIES, _ROOMY_HASTE = 6, 10
-"""Mixes that the LP may refute before a dive goes without one; and by what factor their listings are cut short."""
+
+@dataclass(frozen=True)
+class MixTuning:
+    """How much is spent on listing mixes."""
+
+    listed: int = 100
+    """So many mixes are listed at a time. More save listings, and let each prune less."""
+    listing_work: int = 30_000
+    """A listing may take so much work. Beyond that, plain branching does better."""
+    listing_share: float = 0.5
+    """It may also take this share of all the work so far."""
+    generous_tries: int = 6
+    """The LP may refute so many generous mixes before a dive goes without one."""
+    generous_haste: int = 10
+    """Their listings, which prove nothing, are cut short by this factor."""
+
+
+TUNING = MixTuning()
+
+_CALL_WORK = 150
+"""Preparing a listing takes this work."""
+_STEPS_PER_WORK = 60
+"""The kernel takes so many steps in one unit of work, while there are few inequalities."""
+_INEQUALITIES_PER_STEP = 12
+"""So many inequalities make a step twice as slow."""
 _ROUNDING = 1e-11
-"""Allowed for floating-point error in the kernel, relative to the magnitudes summed."""
+"""This much is allowed for floating-point error in the kernel, relative to the magnitudes summed."""
 LARGEST = 2**50
 """Up to this objective, costs are exact in floats too."""
 
@@ -41,25 +59,34 @@ class MixTable:
         self._worth, self._needs = prices[:, None].astype(float), np.array([bound])
 
     def require(self, worth: Floats, need: float) -> float:
-        """worth * mix >= need. Returns the need, less what rounding may have added."""
+        """Add the inequality worth * mix >= need. Returns the need, less what rounding may have added to it."""
         need -= _ROUNDING * (abs(need) + float(np.abs(worth) @ self._highest))
         scale = float(np.abs(worth / self._prices).max()) or 1.0
         self._worth, self._needs = np.column_stack([self._worth, worth / scale]), np.append(self._needs, need / scale)
         return need
 
     def cheapest(self, least: int, cutoff: int, spare: float = 0, most: int = 1) -> tuple[IntTable, bool]:
-        """Within these costs, and with so much to spare in each inequality. Also whether the search was complete."""
+        """Return the `most` cheapest mixes from `least` to `cutoff`, and whether the search was complete.
+
+        Each must meet every inequality with `spare` left over.
+        """
         clock, stocks, region = self._clock, len(self._prices), self._region(spare, cutoff)
         speed = _STEPS_PER_WORK / (1 + region.needs.shape[1] / _INEQUALITIES_PER_STEP)
-        steps = int(speed * (_LISTING_WORK + _LISTING_SHARE * clock.work) / (_ROOMY_HASTE if spare else 1))
-        out = Listing(np.empty((most, stocks), np.int64), np.empty(most, np.int64), np.empty((3, stocks), np.int64))
+        steps = int(
+            speed * (TUNING.listing_work + TUNING.listing_share * clock.work) / (TUNING.generous_haste if spare else 1)
+        )
+        out = MixList(np.empty((most, stocks), np.int64), np.empty(most, np.int64), np.empty((3, stocks), np.int64))
         found, left = cheapest_mixes(region, least, cutoff, steps, clock.flag, out)
         clock.check()
         clock.work += _CALL_WORK + (steps - left) / speed
         return out.mixes[np.argsort(out.costs[:found], kind="stable")][:, self._order.argsort()], left >= 0
 
     def _region(self, spare: float, cutoff: int) -> Region:
-        """Each inequality stands once for each rate: the best of the later stocks, that of the plentiful, and 0."""
+        """State the inequalities for the kernel, which prunes by what the later stocks can add for their price.
+
+        Each inequality stands once for each such rate: the best of the later stocks, the best of the plentiful ones
+        among them, and 0.
+        """
         prices, highest, own = (
             self._prices[self._order, None],
             self._highest[self._order, None],
@@ -82,7 +109,7 @@ class MixTable:
 
 
 class Mixes:
-    """`rows` count the stocks, and their prices make up the whole objective."""
+    """Hands the tree one node for each mix that the LP allows. The prices of `rows` must make up the objective."""
 
     def __init__(self, relaxation: Relaxation, root: Node, rows: Sequence[Row]) -> None:
         self._relaxation, self._root, self._rows = relaxation, root, rows
@@ -96,6 +123,7 @@ class Mixes:
 
     @staticmethod
     def suits(relaxation: Relaxation, root: Node) -> bool:
+        """Return whether mixes can be listed for this root."""
         return not root.decisions and 0 < root.bound <= relaxation.cutoff < LARGEST
 
     def advance(self) -> Node | None:
@@ -103,7 +131,7 @@ class Mixes:
         if not len(self._waiting):
             self._taken = {mix: cost for mix, cost in self._taken.items() if cost >= self.bound}
             listed, complete = self._table.cheapest(
-                int(self.bound), self._relaxation.cutoff, 0, _LISTED + len(self._taken)
+                int(self.bound), self._relaxation.cutoff, 0, TUNING.listed + len(self._taken)
             )
             if not complete:
                 rest = self._root.child()
@@ -118,9 +146,9 @@ class Mixes:
         self.bound = self._cost(self._waiting[0] if len(self._waiting) else mix)
         return node
 
-    def roomy(self, share: float) -> Node | None:
-        """For a dive: a cheap mix with this share of the gap to spare, as upper limits."""
-        for _ in range(_ROOMY_TRIES):
+    def generous(self, share: float) -> Node | None:
+        """Return a node for a dive, which limits the stocks to a cheap mix with this share of the gap to spare."""
+        for _ in range(TUNING.generous_tries):
             least, cutoff = self._least, self._relaxation.cutoff
             if not len(listed := self._table.cheapest(least, cutoff, share * (cutoff - least))[0]):
                 break
@@ -141,7 +169,10 @@ class Mixes:
         return node
 
     def _is_possible(self, mix: Ints) -> bool:
-        """Whether the LP needs no more than this. Lower limits leave every column open to pricing."""
+        """Return whether the LP needs no more than this mix, and else learn an inequality from its duals.
+
+        The mix is given as lower limits, which leave every column open to pricing.
+        """
         relaxation, cost = self._relaxation, self._cost(mix)
         trial = self._node(mix, np.full(len(mix), math.inf), cost)
         relaxation.solve(trial)

@@ -1,4 +1,4 @@
-"""Nodes of the tree, and LP solutions."""
+"""The nodes of the tree, and the solutions of their LPs."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,10 +14,12 @@ from .rows import Row
 
 WHOLE = 1e-6
 """A value this close to a whole number counts as one. Only the choice of branches rests on it."""
+_RELATIVE_ERROR = 1e-13
+"""A large value may be this share of itself further off."""
 
 
 class Decision(NamedTuple):
-    """A row's activity, or a column's value, lies within these limits."""
+    """A limit on a row's activity, or on a column's value."""
 
     target: Row | Column
     low: float
@@ -25,31 +27,34 @@ class Decision(NamedTuple):
 
 
 class Basis(NamedTuple):
-    """What is basic, by names that outlast changes to the LP."""
+    """An LP's basic variables, under names that outlast changes to the LP."""
 
     columns: Ints
-    """Keys."""
+    """These are the keys of the basic columns."""
     own: Ints
-    """The rows' own variables, numbered as if the rows were `rows`."""
+    """These are the rows' own basic variables, numbered as if the rows were `rows`."""
     rows: Sequence[Row]
 
 
 @dataclass(slots=True, eq=False)
 class Node:
+    """The solutions that keep this node's decisions, and those of its ancestors."""
+
     parent: "Node | None" = None
     decisions: Sequence[Decision] = ()
     bound: float = -math.inf
-    """Valid for every solution in the node that beats the best one known, in steps of the objective."""
+    """No solution in the node that beats the incumbent is below this, in steps of the objective."""
     depth: int = 0
     cuts: Sequence[Decision] = ()
-    """The local cuts in force."""
+    """These local cuts are in force."""
     basis: "Basis | None" = None
-    """Its own LP's last basis, or its parent's."""
+    """This is its own LP's last basis, or its parent's."""
 
     def child(self, *decisions: Decision) -> "Node":
         return Node(self, decisions, self.bound, self.depth + 1, self.cuts, self.basis)
 
     def path(self) -> Iterator[Decision]:
+        """Yield every limit that holds in this node."""
         yield from self.cuts
         node: Node | None = self
         while node is not None:
@@ -58,7 +63,7 @@ class Node:
 
 
 def is_fractional(value: float) -> bool:
-    return abs(value - round(value)) > WHOLE + 1e-13 * abs(value)
+    return abs(value - round(value)) > WHOLE + _RELATIVE_ERROR * abs(value)
 
 
 @dataclass(eq=False)
@@ -73,28 +78,28 @@ class Point:
 
     @cached_property
     def totals(self) -> Floats:
-        """Each feature, summed over the solution."""
+        """This has each feature, summed over the solution."""
         return self.columns.totals(self.x, self.features)
 
     @cached_property
     def fractional(self) -> Ints:
-        return np.flatnonzero(np.abs(self.x - self.x.round()) > WHOLE + 1e-13 * self.x)
+        """These are the places of the columns whose values are not whole."""
+        return np.flatnonzero(np.abs(self.x - self.x.round()) > WHOLE + _RELATIVE_ERROR * self.x)
 
     @cached_property
     def floor(self) -> Floats:
-        return np.floor(self.x + WHOLE + 1e-13 * self.x)
+        return np.floor(self.x + WHOLE + _RELATIVE_ERROR * self.x)
 
     @cached_property
     def entries(self) -> list[Entries]:
         return self.columns.entries()
 
     def whole_part(self) -> list[tuple[Entries, int]]:
-        """The columns and their values, rounded down."""
+        """Return the columns with their values rounded down, and without those that come to 0."""
         return [(entries, int(n)) for entries, n in zip(self.entries, self.floor.tolist(), strict=True) if n]
 
-    def dense(self, chosen: Ints | None = None) -> Floats:
-        """Features by columns."""
-        columns = self.columns if chosen is None else self.columns.take(chosen)
-        matrix = np.zeros((self.features, len(columns.keys)))
-        matrix[columns.features, columns.owners()] = columns.values
+    def dense(self) -> Floats:
+        """Return the columns as a matrix with a row for each feature."""
+        matrix = np.zeros((self.features, len(self.x)))
+        matrix[self.columns.features, self.columns.owners()] = self.columns.values
         return matrix

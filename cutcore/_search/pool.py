@@ -5,13 +5,13 @@ quicker than one of the tree.
 """
 
 import math
+from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.arrays import Floats, FloatTable, Ints, Matrix
-from .._kernels.lp.pool import PART, Hunt, search_pool
+from .._kernels.arrays import Floats, Ints, Matrix, Records, joined, zeroed
+from .._kernels.lp.pool import LimitChange, PoolSearch, Pseudocosts, search_pool
 from .._kernels.lp.simplex import Tableau
 from . import rows
 from .clock import Clock
@@ -19,30 +19,47 @@ from .columns import Batch, spans
 from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp, dense_work
 from .master import PENALTY
 from .node import WHOLE, Node
+from .problem import Problem
 from .relax import Relaxation
 from .rows import RowTable
 
-MOST_ROWS = 300
-"""With more, a try takes longer than a dive that prices."""
-_KEPT_COLUMNS, _TRIED_COLUMNS = 3000, 400
-"""In the pool, and in one try: those of least reduced cost. More hold better plans, and slow each node."""
-_NODES = 160
-"""In one try. Fewer give more starts, and mend fewer late mistakes."""
-_HOLD_BACK = 3
-"""The most that a try leaves open of a column's whole part."""
-_JITTER = 0.0004
-"""On the costs, so that each try starts from another solution of the LP."""
-_FIRST_HISTORY = (0.01, 0.1, 0.01, 0.1)
-"""See `Hunt.history`. A branch that was never tried counts as fairly dear, and is soon corrected."""
-_TRAIL_PER_VARIABLE = 4
-"""Room for changed limits. A node that finds none is given up."""
-_TRY_WORK, _NODE_PIVOTS = 300, 3
-"""For setting up a try, and what a node costs beside its pivots."""
+
+@dataclass(frozen=True)
+class PoolTuning:
+    """How wide and how deep each try in the pool is."""
+
+    most_rows: int = 300
+    """A problem with more rows has no pool, since a try would take longer than a dive that prices."""
+    kept_columns: int = 3000
+    """The pool keeps so many columns, of least reduced cost. More hold better plans, and slow its LP."""
+    tried_columns: int = 400
+    """One try gets so many of those. More hold better plans, and slow each node."""
+    nodes: int = 160
+    """One try has so many nodes. Fewer give more starts, and mend fewer late mistakes."""
+    hold_back: int = 3
+    """A try leaves up to so much of a column's whole part open. More give it a wider choice, and a deeper tree."""
+    jitter: float = 0.0004
+    """Costs are raised at random by up to this share, so that each try starts from another solution of the LP."""
+    first_pseudocost: float = 0.1
+    """A branch that was never tried counts as costing this for a whole unit, where a column costs about 1."""
+    first_confidence: float = 0.1
+    """That guess weighs as much as rounding by this amount once. More make it slower to correct."""
+    trail_per_variable: int = 4
+    """A try has memory for so many changed limits per variable. A node that finds none is given up."""
+
+
+TUNING = PoolTuning()
+
+_TRY_WORK = 300
+"""Setting up a try takes this work."""
+_NODE_PIVOTS = 3
+"""A node costs as much as so many pivots, beside its own."""
 _TOLERANCE = 1e-9
+"""This is the tolerance on reduced costs."""
 
 
 class Pool:
-    """Its rows are the problem's own, and last the number of stocks that are not remnants."""
+    """Keeps columns beyond the master's. Its rows are the problem's own, and last a count of the plentiful stocks."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation, self._problem, self._clock = relaxation, relaxation.problem, relaxation.incumbent.clock
@@ -52,9 +69,15 @@ class Pool:
         self._table.extend([*self._problem.rows, rows.count("plentiful stocks", stocks)])
         self._own = 3 * len(self._table.rows)
         self._columns = Batch.of([], relaxation.master.hashes)
-        self._history = np.tile(_FIRST_HISTORY, (self._own, 1))
+        self._pseudocosts = _first_pseudocosts(self._own)
+
+    @staticmethod
+    def suits(problem: Problem) -> bool:
+        """Return whether the problem is small enough for a pool."""
+        return len(problem.rows) <= TUNING.most_rows
 
     def search(self, root: Node, work: float) -> None:
+        """Make tries within a root's limits for about so much work, and offer the plans that they find."""
         relaxation, master, end = self._relaxation, self._relaxation.master, self._clock.work + work
         if not master.activate(root, relaxation.cutoff):
             return
@@ -68,13 +91,13 @@ class Pool:
         while self._clock.work < end and len(cost):
             relaxation.incumbent.check()
             lp.slacks[LOWER : UPPER + 1, -1] = math.floor(stocks + self._random.random())
-            lp.columns[COST] = cost * (1 + _JITTER * self._random.random(len(cost)))
+            lp.columns[COST] = cost * (1 + TUNING.jitter * self._random.random(len(cost)))
             lp.solve(_TOLERANCE)
             x = lp.columns[VALUE]
-            held = np.floor(self._random.random(len(x)) + _HOLD_BACK * self._random.random())
+            held = np.floor(self._random.random(len(x)) + TUNING.hold_back * self._random.random())
             fixed, rank = np.floor(x + WHOLE - held).clip(0), lp.columns[REDUCED] - x
             activity = lp.activity(used := np.flatnonzero(fixed), fixed[used])
-            chosen = np.argsort(rank, kind="stable")[:_TRIED_COLUMNS]
+            chosen = np.argsort(rank, kind="stable")[: TUNING.tried_columns]
             rest = listed_lp(
                 self._clock,
                 _within(matrix, chosen, low - activity, high),
@@ -91,43 +114,54 @@ class Pool:
         columns = reduce(Batch.join, [self._columns, master.columns, known, *master.dropped])
         master.dropped.clear()
         new = len(columns.keys) - len(self._columns.keys)
-        history = np.concatenate([self._history, np.tile(_FIRST_HISTORY, (new, 1))])
+        pseudocosts = joined(self._pseudocosts, _first_pseudocosts(new))
         first = np.unique(columns.keys, return_index=True)[1]
         unique = columns.take(first)
         lp = listed_lp(self._clock, master.matrix(unique, self._table), unique.dot(master.cost), low, high)
         lp.solve(_TOLERANCE)
         gap = self._relaxation.cutoff / master.unit - float((lp.variables[COST] * lp.variables[VALUE]).sum())
         rank = lp.columns[REDUCED] - lp.columns[VALUE]
-        kept = np.argsort(rank, kind="stable")[:_KEPT_COLUMNS]
+        kept = np.argsort(rank, kind="stable")[: TUNING.kept_columns]
         kept = first[kept[rank[kept] <= gap + WHOLE]]
-        self._columns, self._history = columns.take(kept), history[self._variables(kept)]
+        self._columns, self._pseudocosts = columns.take(kept), pseudocosts.take(self._variables(kept))
 
     def _variables(self, columns: Ints) -> Ints:
+        """Return the LP's variables for the rows, followed by those for these columns."""
         return np.concatenate([np.arange(self._own), self._own + columns])
 
     def _try(self, lp: Lp, chosen: Ints, fixed: Floats, spent: float) -> None:
-        """Search the LP of the `chosen` columns, which add to those that are `fixed`."""
+        """Search the LP of the `chosen` columns, which add to the `fixed` ones that have cost `spent`."""
         unit, variables = self._relaxation.master.unit, self._variables(chosen)
-        goal, history = (
-            Goal((self._relaxation.cutoff + 0.5) / unit - spent, 0.5 / unit, _NODES),
-            self._history[variables],
+        search = PoolSearch(
+            stock_count=3 * (lp.rows - 1),
+            pseudocosts=self._pseudocosts.take(variables),
+            step=0.5 / unit,
+            trail=zeroed(LimitChange, TUNING.trail_per_variable * len(variables)),
+            best=np.zeros(len(chosen)),
+            random=self._random.integers(2**62, size=1),
         )
-        found = whole_solution(lp, goal, self._random, history)
-        self._history[variables] = history
-        if found is not None:
-            fixed[chosen] += found
+        tableau = Tableau(
+            Matrix(lp.start, lp.index, lp.entry), lp.variables, lp.basis, np.empty((lp.rows, lp.rows)), lp.y
+        )
+        cutoff = (self._relaxation.cutoff + 0.5) / unit - spent
+        found, nodes, pivots = search_pool(tableau, search, cutoff, TUNING.nodes, self._clock.flag)
+        self._clock.work += _TRY_WORK + dense_work(pivots + _NODE_PIVOTS * nodes, lp.rows, len(lp.index))
+        self._pseudocosts[variables] = search.pseudocosts
+        if found:
+            fixed[chosen] += search.best.round()
             used = np.flatnonzero(fixed)
             self._problem.accept(list(zip(self._columns.take(used).entries(), map(int, fixed[used]), strict=True)))
 
 
-class Goal(NamedTuple):
-    cutoff: float
-    step: float
-    """By so much each solution must beat the last."""
-    nodes: int
+def _first_pseudocosts(variables: int) -> Records:
+    pseudocosts = zeroed(Pseudocosts, variables)
+    pseudocosts["down_cost"] = pseudocosts["up_cost"] = TUNING.first_pseudocost * TUNING.first_confidence
+    pseudocosts["down_amount"] = pseudocosts["up_amount"] = TUNING.first_confidence
+    return pseudocosts
 
 
 def listed_lp(clock: Clock, matrix: Matrix, cost: Floats, low: Floats, high: Floats) -> Lp:
+    """Return an LP over a fixed list of columns, whose rows are elastic at the usual penalty."""
     lp = Lp(clock)
     lp.add_rows(len(low), Matrix(np.zeros(1, np.uint32), np.empty(0, np.uint32), np.empty(0)))
     lp.add_columns(matrix, cost)
@@ -136,31 +170,11 @@ def listed_lp(clock: Clock, matrix: Matrix, cost: Floats, low: Floats, high: Flo
     return lp
 
 
-def whole_solution(lp: Lp, goal: Goal, random: np.random.Generator, history: FloatTable | None = None) -> Floats | None:
-    """The best that a search in depth finds. The last row must count stocks. The LP's limits are left changed."""
-    variables = lp.variables.shape[1]
-    hunt = Hunt(
-        total=3 * (lp.rows - 1),
-        history=np.tile(_FIRST_HISTORY, (variables, 1)) if history is None else history,
-        step=goal.step,
-        trail=np.empty((_TRAIL_PER_VARIABLE * variables, PART + 1)),
-        best=np.zeros(lp.columns.shape[1]),
-        random=random.integers(2**62, size=1),
-    )
-    tableau = Tableau(Matrix(lp.start, lp.index, lp.entry), lp.variables, lp.basis, np.empty((lp.rows, lp.rows)), lp.y)
-    found, nodes, pivots = search_pool(tableau, hunt, goal.cutoff, goal.nodes, lp.clock.flag)
-    lp.clock.work += _TRY_WORK + dense_work(pivots + _NODE_PIVOTS * nodes, lp.rows, len(lp.index))
-    return hunt.best.round() if found else None
-
-
-def columns_of(matrix: Matrix, chosen: Ints) -> Matrix:
-    at, sizes = spans(matrix.start, chosen)
-    return Matrix(np.concatenate([[0], sizes.cumsum()]).astype(np.uint32), matrix.rows[at], matrix.entry[at])
-
-
 def _within(matrix: Matrix, chosen: Ints, needs: Floats, high: Floats) -> Matrix:
-    """The chosen columns. In a row that only has to be covered, none counts for more than the row still needs."""
+    """Return the chosen columns. In a row that only has to be covered, none counts for more than is still needed."""
     covering = (high == math.inf) & (np.bincount(matrix.rows, matrix.entry < 0, len(high)) == 0)
     covering[-1] = False
-    part, caps = columns_of(matrix, chosen), np.where(covering, needs.clip(0), math.inf)
-    return part._replace(entry=np.minimum(part.entry, caps[part.rows]))
+    caps = np.where(covering, needs.clip(0), math.inf)
+    at, sizes = spans(matrix.start, chosen)
+    start = np.concatenate([[0], sizes.cumsum()]).astype(np.uint32)
+    return Matrix(start, matrix.rows[at], np.minimum(matrix.entry[at], caps[matrix.rows[at]]))

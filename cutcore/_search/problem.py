@@ -14,38 +14,40 @@ from .rows import Row
 
 
 class Priced(NamedTuple):
+    """What one call of a pricer has found."""
+
     columns: Batch
-    """Of negative reduced cost."""
+    """These have a negative reduced cost."""
     rate: float
-    """No open column's reduced cost is below -rate * its size."""
+    """No open column's reduced cost is below minus this times its size."""
     complete: bool
-    """False if more effort might find a column or lower the rate."""
+    """This is False if more effort might find a column or lower the rate."""
 
 
 class OpenColumns(NamedTuple):
     """What a node leaves open to a further column."""
 
     limit: Floats
-    """The most of each feature."""
+    """This has the most of each feature."""
     waste: Floats | None
     """See `Problem.waste`."""
     waste_left: float
     hashes: Ints
-    """By feature: the multipliers behind column keys."""
+    """These are the features' multipliers behind column keys."""
 
 
 class Pricer(Protocol):
     """Finds the columns of some families. A family is a feature that each of its columns has."""
 
     sizes: Floats
-    """By feature. In every solution, the sum of size * feature is at most `allowance`."""
+    """This has a number for each feature. In every solution, the sum of size * feature is at most `allowance`."""
     most: Floats
-    """By feature: the most that one column has."""
+    """This has the most of each feature that one column can have."""
     allowance: tuple[float, float]
-    """(a, b) for a + b * the objective, in steps."""
+    """The pair (a, b) stands for a + b * the objective, in steps."""
 
     def price(self, duals: Duals, open_columns: OpenColumns, effort: int) -> Priced:
-        """Each step of `effort` allows several times the work."""
+        """Seek columns of negative reduced cost. Each rise in `effort` allows several times the work."""
 
 
 class Candidate(NamedTuple):
@@ -60,13 +62,19 @@ class Cutting(NamedTuple):
     """Limits on Gomory cuts. More raise a node's bound further, and slow its pricing."""
 
     in_force: int = 5
+    """A node keeps at most so many cuts."""
     per_round: int = 2
+    """A round adds at most so many."""
     rounds: int = 5
-    """Each builds on the last."""
+    """A node gets so many rounds, each of which builds on the last."""
 
 
 class Problem(ABC):
-    """The value of a solution is `offset` + `step` * the sum of price * activity over `rows`."""
+    """A master problem, with its pricers, cuts, branches and ways to round.
+
+    The value of a solution is `offset` + `step` * the sum of price * activity over `rows`. The attributes from
+    `heuristic_share` on tune the tree for this problem.
+    """
 
     incumbent: Bounds
     step: int = 1
@@ -77,51 +85,52 @@ class Problem(ABC):
     rows: Sequence[Row]
     pricers: Sequence[Pricer]
     cases: Sequence[Sequence[Decision]] = ((),)
-    """The root nodes. Together they cover every solution."""
+    """Each of these gives a root node, and together they cover every solution."""
     stock_rows: Sequence[Row] = ()
-    """The rows that count each stock."""
+    """These are the rows that count each stock."""
     center: Floats | None = None
-    """A guess at the duals of `rows`, in steps, towards which the first duals are smoothed."""
+    """This guesses the duals of `rows`, in steps. The first duals are smoothed towards it."""
     waste: Floats | None = None
-    """By feature. No column's sum is negative, and a solution's sum is within `waste_budget`."""
+    """This has a waste for each feature. No column's is negative, and a solution's is within `waste_budget`."""
 
     awkwardness: Floats | None = None
-    """By feature. Dives fix awkward columns first, and keep the easy pieces for the end."""
+    """This has a number for each feature. Dives fix awkward columns first, and keep easy pieces for the end."""
     awkward_weight = 0.5
-    """What a column's rank in awkwardness, from 0 to 1, counts beside its value in the LP."""
+    """A column's rank in awkwardness, from 0 to 1, counts so much beside its value in the LP."""
 
     deferred: Floats | None = None
-    """By feature. Dives fix the columns with a positive sum only when all others are whole."""
+    """This has a number for each feature. Dives fix columns with a positive sum only when all others are whole."""
 
     heuristic_share = 0.5
-    """The part of the work that goes into finding plans, at first."""
+    """This part of the work goes into finding plans at first. More finds them sooner, and delays the bound."""
     root_share = 0.05
-    """The same, while a long root LP is still being solved."""
+    """This part does while a long root LP is still being solved."""
     pool_share = 0.2
-    """The work for the integer problem over known columns, as a multiple of all other work."""
+    """The integer problem over the known columns gets this multiple of all other work."""
     probes = 0
-    """How many candidates to try on the LP before choosing a branch."""
+    """So many candidates are tried on the LP before a branch is chosen. More give fewer and dearer nodes."""
     cut_rounds = (0, 0)
-    """At the root, and at other nodes."""
+    """The problem's own cuts get so many rounds at the root, and so many at other nodes."""
     gomory = "off"
-    """The kind of Gomory cuts to try at the root: `chvatal`, `mixed` or `off`."""
+    """This kind of Gomory cuts is tried at the root: `chvatal`, `mixed` or `off`."""
     cutting = Cutting()
     patience = math.inf
-    """The nodes after which the tree counts as stalled, and each further node gets Gomory cuts."""
+    """After so many nodes the tree counts as stalled, and each further node gets Gomory cuts."""
 
     def waste_budget(self, objective: int) -> float:
+        """Return the most waste that a solution of at most this objective can have."""
         return math.inf
 
     @abstractmethod
     def first_columns(self) -> Iterable[Entries]:
-        """The columns of the best plan and of the last rounding, to start from. Any, or none, will do."""
+        """Return columns to start from, such as the incumbent's. Any, or none, will do."""
 
     @abstractmethod
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        """Offer a whole solution to the incumbent. False if, checked exactly, it is none."""
+        """Offer a whole solution to the incumbent. Returns False if, checked exactly, it is no solution."""
 
     def presolve(self, objective: int) -> Sequence[tuple[Entries, int]]:
-        """Columns, and their values, that some best solution has, if its objective is at most this."""
+        """Return columns and values that some best solution has, if its objective is at most this."""
         return ()
 
     def round(self, point: Point, effort: int) -> None:  # noqa: B027
@@ -131,9 +140,9 @@ class Problem(ABC):
         """Offer solutions made from one in which only `deferred` columns are fractional."""
 
     def cuts(self, point: Point) -> Iterable[Row]:
-        """Rows, valid everywhere, that the point breaks."""
+        """Return rows that hold everywhere, and that the point violates."""
         return ()
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
-        """Candidates in tiers, coarse to fine. After the last, the engine branches on a single column."""
+        """Yield lists of candidates, from coarse to fine. After the last, the engine branches on a single column."""
         return iter(())

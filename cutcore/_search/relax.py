@@ -1,7 +1,8 @@
-"""Column generation: solve a node's LP as far as its bound can matter."""
+"""Column generation, which solves a node's LP only as far as its bound can matter."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,39 +12,61 @@ from .master import Master
 from .node import Node, Point
 from .problem import Problem
 
-TENACIOUS, HASTY = 0.3, 0.03
-"""The share of all work so far that finding one column may take: at a node, and where a weak bound does no harm."""
-_HEAD_START = 100_000
-"""Added to the work so far in that share, so that small orders are priced to the end."""
-_SMOOTHING = 0.7
-"""The weight of the best duals so far. More steadies them, and prices more columns that the LP does not want."""
-_PENALTY_FACTOR, _DOUBTFUL_PENALTY, _HIGHEST_PENALTY = 30, 1e4, 1e9
-"""The elastic variables' cost rises by this factor; then feasibility alone is sought; last the LP is given up."""
-_NODE_PATIENCE, _ROOT_PATIENCE = 0.3, 0.1
-"""Pricing ends with this share of the way to the next step still open. Dives need the slack left at the root."""
-_SETTLED, _LARGEST_UNIT = 2e-7, 1e3
-"""An LP this near its bound is solved, in its own unit, but in no more than so many steps."""
+
+@dataclass(frozen=True)
+class ColumnGenerationTuning:
+    """When pricing ends, and how the duals are steadied."""
+
+    head_start: int = 100_000
+    """This is added to the work so far in the limit on finding one column, so small orders are priced to the end."""
+    smoothing: float = 0.7
+    """The best duals so far have this weight. More steadies them, and prices more columns that the LP leaves."""
+    penalty_factor: int = 30
+    """While the LP needs its elastic variables, their cost rises by this factor. More is sooner, and less stable."""
+    doubtful_penalty: float = 1e4
+    """Beyond this cost the LP seeks feasibility alone, to learn whether the node has any solution."""
+    highest_penalty: float = 1e9
+    """Beyond this cost the LP's solution is taken as it is."""
+    node_slack: float = 0.3
+    """Pricing ends with this share of the way to the next step still open. More saves rounds, and blurs branching."""
+    root_slack: float = 0.1
+    """At the root it ends with this share open, since dives need what is left."""
+
+
+TUNING = ColumnGenerationTuning()
+
+TENACIOUS = 0.3
+"""At a node, finding one column may take this share of all the work so far."""
+HASTY = 0.03
+"""Where a weak bound does no harm, it may take this share."""
+_SETTLED = 2e-7
+"""An LP whose value is this near its bound, in the LP's own unit, is solved."""
+_LARGEST_UNIT = 1e3
+"""That unit counts as no more than so many steps."""
 _ROUND_WORK = 80
-"""For the bound of a pricing round."""
+"""Working out the bound of one round takes this work."""
 
 
 class Relaxation:
+    """Solves the LP relaxation of one node after another, on one master."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.incumbent = problem, problem.incumbent
         self.master, self.steps = Master(problem), Steps(problem.incumbent, problem.offset, problem.step)
         self.settles_early = True
         """A benchmark turns this off to get the LP's own value, and not only its bound on whole solutions."""
         self.certificate: tuple[Floats, list[float], bool] | None = None
-        """What last raised the node's bound: duals, the pricers' rates, and whether the columns had their costs."""
+        """This last raised the node's bound: the duals, the pricers' rates, and whether the columns had their costs."""
         self._center: Floats | None = None
         self._center_bound, self._weight = -math.inf, 0.0
 
     @property
     def cutoff(self) -> int:
-        """The highest objective, in steps, that would be an improvement."""
+        """This is the highest objective, in steps, that would beat the incumbent."""
         return self.steps.cutoff(self.problem.ceiling)
 
     def report(self, bound: float) -> None:
+        """Pass a dual bound in steps on to the incumbent."""
         if bound > self.cutoff:
             self.incumbent.exhaust()
         elif bound > -math.inf:
@@ -76,7 +99,7 @@ class Relaxation:
             master.drop_columns()
             value, feasible = master.solve()
             if feasible and not master.costed:
-                master.weigh(penalty)
+                master.set_penalty(penalty)
                 continue
             added = self._generate(node, value if feasible else math.inf, tenacity)
             if watch is not None:
@@ -85,20 +108,21 @@ class Relaxation:
                 return None
             if added:
                 continue
-            if feasible or penalty > _HIGHEST_PENALTY:
+            if feasible or penalty > TUNING.highest_penalty:
                 node.basis = master.save_basis()
                 return master.point(value)
-            penalty *= _PENALTY_FACTOR
-            if master.costed and penalty > _DOUBTFUL_PENALTY:  # is there any solution at all?
-                master.weigh(1.0, costed=False)
+            penalty *= TUNING.penalty_factor
+            if master.costed and penalty > TUNING.doubtful_penalty:  # is there any solution at all?
+                master.set_penalty(1.0, costed=False)
             else:
-                master.weigh(penalty)
+                master.set_penalty(penalty)
 
     def _is_settled(self, node: Node, value: float) -> bool:
+        """Return whether more pricing could neither close the node nor raise its bound by a whole step."""
         if node.bound == -math.inf or node.bound > self.cutoff:
             return node.bound > self.cutoff
         goal = min(max(math.ceil(node.bound), self.steps.proven()), self.cutoff)
-        patience = (_NODE_PATIENCE if node.depth else _ROOT_PATIENCE) * self.settles_early
+        patience = (TUNING.node_slack if node.depth else TUNING.root_slack) * self.settles_early
         return value <= node.bound + max(
             patience * (goal - node.bound), _SETTLED * min(self.master.unit, _LARGEST_UNIT)
         )
@@ -107,9 +131,9 @@ class Relaxation:
         """Price with ever less smoothing, and then ever more effort, until there is a new column or no need for one."""
         master, duals, effort = self.master, self.master.duals(), 0
         smooth = self._center is not None and master.costed
-        self._weight = (_SMOOTHING if master.lp.pivots else self._weight - _SMOOTHING / 2) if smooth else 0
+        self._weight = (TUNING.smoothing if master.lp.pivots else self._weight - TUNING.smoothing / 2) if smooth else 0
         clock = self.incumbent.clock
-        end = clock.work + tenacity * (_HEAD_START + clock.work)
+        end = clock.work + tenacity * (TUNING.head_start + clock.work)
         while not self._is_settled(node, value) and (clock.work < end or not effort):
             self.incumbent.check()
             y = duals
@@ -119,12 +143,12 @@ class Relaxation:
             if added or (complete and self._weight <= 0):
                 return added
             if complete or effort:
-                self._weight -= _SMOOTHING / 2
+                self._weight -= TUNING.smoothing / 2
             effort += not complete
         return False
 
     def _price(self, node: Node, y: Floats, effort: int) -> tuple[bool, bool]:
-        """Whether a column was added, and whether the search was complete."""
+        """Run one round under these duals. Returns whether a column was added, and whether the search was complete."""
         master = self.master
         cost = master.cost if master.costed else np.zeros(len(master.cost))
         found = [master.price(pricer, y, cost, effort) for pricer in self.problem.pricers]

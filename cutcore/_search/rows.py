@@ -1,4 +1,4 @@
-"""Rows of the master: constraints, counts to branch on, and cuts. `_kernels.rows` defines their functions."""
+"""Rows of the master: constraints, counts to branch on, and cuts. `_kernels.lp.rows` defines their functions."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
@@ -14,7 +14,7 @@ INF = math.inf
 
 
 class Term(NamedTuple):
-    """weight * min(feature, cap). `upper` and `lower` are the feature's slopes in the row's linear estimates."""
+    """A row counts weight * min(feature, cap). `upper` and `lower` are the slopes in its linear estimates."""
 
     feature: int
     weight: float
@@ -31,27 +31,31 @@ class Row:
     terms: Sequence[Term]
     low: float = -INF
     high: float = INF
-    """Limits that hold everywhere; a node may narrow them."""
+    """These limits hold everywhere, and a node may narrow them."""
     price: int = 0
     """The objective is the sum of price * activity over the problem's own rows."""
     soft: bool = False
     """The LP need not enforce `high`, because the problem can repair a solution that passes it."""
     scale: float = 1.0
-    """A power of two that brings the coefficients near 1."""
+    """This power of two brings the coefficients near 1."""
     kind: int = LINEAR
+    """This names the function of the terms' sum, whose parameters are p and q."""
     p: float = 1.0
     q: float = 0.0
     monotone: bool = False
-    """More pieces never lower the coefficient, and the lower estimate is 0."""
+    """Whether more pieces never lower the coefficient, and the lower estimate is 0."""
     packing: bool = False
-    """Linear without negative weights, so that `high` limits each feature."""
+    """Whether it is linear without negative weights, so that `high` limits each of its features."""
     constants: tuple[float, float] = (0.0, 0.0)
-    """Of the upper and the lower estimate."""
+    """These are the constants of the upper and the lower linear estimate."""
     parents: Sequence[tuple["Row", float]] = ()
+    """The sum includes so many times a column's coefficient in each of these rows."""
     column: int = 0
+    """This is the key of the column that a row of kind COLUMN counts."""
 
 
 def scale_for(magnitude: float) -> float:
+    """Return the power of two that brings this magnitude to between 1 and 2, or 1 for a smaller one."""
     return 2.0 ** -math.floor(math.log2(max(magnitude, 1)))
 
 
@@ -63,7 +67,7 @@ def linear(
     price: int = 0,
     soft: bool = False,
 ) -> Row:
-    """A weighted sum of features."""
+    """Return a row for a weighted sum of features."""
     terms = [Term(feature, weight, INF, weight, weight) for feature, weight in weights]
     scale = scale_for(max([abs(term.weight) for term in terms], default=1))
     return Row(key, terms, low, high, price, soft, scale, packing=all(term.weight >= 0 for term in terms))
@@ -77,12 +81,12 @@ def count(
     price: int = 0,
     soft: bool = False,
 ) -> Row:
-    """A plain sum of features."""
+    """Return a row for a plain sum of features."""
     return Row(key, [Term(feature, 1, INF, 1, 1) for feature in features], low, high, price, soft, packing=True)
 
 
 def holding(key: Hashable, least: Sequence[tuple[int, int]]) -> Row:
-    """The number of columns that have at least so much of each of these features."""
+    """Return a row for the number of columns that have at least so much of each of these features."""
     total = sum(amount for _, amount in least)
     terms = [Term(feature, 1, amount, 1 / total, 0) for feature, amount in least]
     return Row(key, terms, kind=STEP, p=total, monotone=True)

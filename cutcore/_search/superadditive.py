@@ -10,13 +10,15 @@ from .node import Point
 from .rows import INF, Row, Term, scale_for
 
 _PER_ROUND = 10
-"""More cuts need fewer rounds, and each slows pricing."""
-_CALL_WORK, _SOURCE_WORK = 100, 15
-"""For a round of cuts, and for each of its rows."""
+"""A round adds so many cuts. More need fewer rounds, and each slows pricing."""
+_CALL_WORK = 100
+"""A round takes this work."""
+_SOURCE_WORK = 15
+"""Each row that it tries adds this work."""
 
 
 class SuperadditiveCuts:
-    """From linear rows with whole positive weights and an upper limit."""
+    """Derives cuts from linear rows that have whole positive weights and an upper limit."""
 
     def __init__(self, sources: Sequence[Row], share: float = 0.0) -> None:
         """A round may also have cuts for this share of the sources, if that is more."""
@@ -26,7 +28,7 @@ class SuperadditiveCuts:
         self.work = _CALL_WORK + _SOURCE_WORK * len(sources)
 
     def broken_by(self, point: Point) -> list[Row]:
-        """For each source the cut that the point breaks furthest; of those, the best few."""
+        """Find for each source the cut that the point violates most, and return the best few of those."""
         amounts, found = np.zeros((len(self._sources), len(point.x))), np.zeros((len(self._sources), 3))
         np.add.at(amounts, self._owners, point.dense()[self._features] * self._weights[:, None])
         strongest_cuts(amounts, point.x, np.array([row.high for row in self._sources], float), found)

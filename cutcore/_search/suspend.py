@@ -1,4 +1,4 @@
-"""Searches that take turns."""
+"""A search that can be suspended at any checkpoint, so that several can take turns in one thread."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -1,8 +1,9 @@
-"""The search as a whole: the root, then the tree, in turns with the heuristics."""
+"""Branch and price as a whole: first the root, and then the tree in turns with the heuristics."""
 
 import heapq
 import itertools
 import math
+from dataclasses import dataclass
 
 from .branching import Brancher
 from .clock import Halt
@@ -11,42 +12,55 @@ from .dive import Diver
 from .gomory import gomory_cuts
 from .mixes import Mixes
 from .node import Decision, Node, Point
-from .pool import MOST_ROWS, Pool
+from .pool import Pool
 from .problem import Problem
 from .relax import HASTY, Relaxation
 from .turns import spread
 
-_NODE_ROUNDS = 1
-"""At a node that has inherited cuts. More make each node dearer than the nodes that they save."""
-_GOMORY_NODES = 8
-"""Gomory cuts are first tried after so many nodes, since most orders are proved sooner."""
-_RETRY_FACTOR = 4
-"""Gomory cuts are tried again once the search has grown by this factor."""
-_POOL_TURN, _POOL_GROWTH = 30_000, 0.3
-"""The pool's turns take at least this work, and this share of all its turns so far. Each begins with two LPs."""
-_LONG_ROOT = 200_000
-"""After this work, the root's unfinished LP is rounded now and then."""
-_FADE = 4
-"""The heuristics' share falls to a half after this number squared of attempts."""
-_DIVE_SHARE, _DIVE_WORK, _EARLY_DIVE_FACTOR = 0.3, 10_000, 3
-"""A dive may back up for a share of the heuristics' work and a little more, but early on only for a multiple of it."""
-_IDLE_GAIN, _IDLE_ROUNDS = 0.01, 4
-"""Cutting ends after so many rounds in a row that each close less than this share of the gap."""
-_PLUNGE_SLACK = 0.3
-"""A plunge goes on within this share of the gap above the least bound. More finds plans, less raises the bound."""
-_PLUNGE_PATIENCE = 0.7
-"""A plunge is broken off for the heuristics once they have fallen to this part of their share."""
-_MIX_GAP = 10
-"""In steps. Within a smaller gap prices are coarse, so that too many mixes cost the same."""
-_ROUNDING_SHARE = 0.1
-"""While the heuristics have had less of the work, each node's solution is rounded."""
+
+@dataclass(frozen=True)
+class TreeTuning:
+    """How the tree shares its work between bounding, cutting and seeking plans."""
+
+    inherited_cut_rounds: int = 1
+    """A node that has inherited Gomory cuts gets so many rounds. More cost more than the nodes that they save."""
+    gomory_nodes: int = 8
+    """Gomory cuts are first tried at the root after so many nodes, since most orders are proved sooner."""
+    gomory_retry: int = 4
+    """They are tried again once the tree has grown by this factor."""
+    idle_gain: float = 0.01
+    """A round of cuts is idle if it closes less than this share of the gap."""
+    idle_rounds: int = 4
+    """Cutting ends after so many idle rounds in a row."""
+    pool_turn: int = 30_000
+    """A turn of the pool takes at least this work. Shorter ones lose more to the two LPs that each begins with."""
+    pool_growth: float = 0.3
+    """It also takes at least this share of all its turns so far."""
+    long_root: int = 200_000
+    """After this work, the root's unfinished LP is rounded now and then. Less gives plans sooner, and bounds later."""
+    fade: int = 4
+    """The heuristics' share falls to a half after the square of so many attempts."""
+    dive_share: float = 0.3
+    """A dive may back up for this share of the heuristics' work. More give fewer and more thorough dives."""
+    dive_work: int = 10_000
+    """It gets this work too, times the heuristics' share."""
+    early_dive_factor: int = 3
+    """Early on it gets at most this multiple of the heuristics' work."""
+    plunge_slack: float = 0.3
+    """A plunge goes on within this share of the gap above the least bound. More finds plans, and delays the bound."""
+    plunge_patience: float = 0.7
+    """It is broken off for the heuristics once they have fallen to this part of their share."""
+    mix_gap: int = 10
+    """Mixes are listed from a gap of so many steps. Within less, too many mixes cost the same."""
+    rounding_share: float = 0.1
+    """While the heuristics have had less than this share of the work, each node's solution is rounded."""
+
+
+TUNING = TreeTuning()
 
 
 class Tree:
-    """Takes the node of least bound, and follows its children down while they stay near that bound.
-
-    It ends by raising `Halt`, for good.
-    """
+    """Takes the node of least bound, and plunges down its children while they stay near that bound."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._incumbent, self._clock = problem, problem.incumbent, problem.incumbent.clock
@@ -57,7 +71,7 @@ class Tree:
         self._open: list[tuple[float, int, Node, float]] = []
         self._serial = itertools.count(0, -1)
         self._stuck = math.inf
-        """The least bound among nodes that floating point cannot resolve. They stay open for good."""
+        """This is the least bound among the nodes that floating point cannot resolve. They stay open for good."""
         self._rooted = False
         self._mixes: Mixes | None = None
         self._presolved: int | None = None
@@ -67,10 +81,11 @@ class Tree:
         self.nodes = 0
         chosen = self._clock.settings.gomory
         self._gomory = problem.gomory if chosen == "auto" else chosen
-        self._gomory_due = _GOMORY_NODES if chosen == "auto" and self._gomory != "off" else math.inf
+        self._gomory_due = TUNING.gomory_nodes if chosen == "auto" and self._gomory != "off" else math.inf
         self._local_cuts_due = problem.patience if chosen == "auto" else 0
 
     def run(self) -> None:
+        """Search until the incumbent is proved, or the search is halted. It always ends by raising `Halt`."""
         self._solve_root()
         while self._least <= self.relaxation.cutoff:
             self._clock.enter("branching")
@@ -89,14 +104,14 @@ class Tree:
 
     @property
     def _least(self) -> float:
-        """The bound of what is still to be searched."""
+        """This is the bound of what is still to be searched."""
         return min(self._open[0][0] if self._open else math.inf, self._mixes.bound if self._mixes else math.inf)
 
     def _dive_start(self) -> Node:
-        """In turn a root, the best open node, and one of its ancestors."""
+        """Choose in turn a root, the best open node, and one of its ancestors; or else a generous mix."""
         turn, node = self._attempts, self._open[0][2]
-        if self._mixes and turn % 3 and (roomy := self._mixes.roomy(spread(turn) ** 2)):
-            return roomy
+        if self._mixes and turn % 3 and (generous := self._mixes.generous(spread(turn) ** 2)):
+            return generous
         if turn % 3 == 1:
             return self.roots[turn // 3 % len(self.roots)]
         for _ in range(int(node.depth * spread(turn)) if turn % 3 else 0):
@@ -104,11 +119,12 @@ class Tree:
         return node
 
     def _plans_due(self, part: float) -> bool:
-        share = part * self._problem.heuristic_share * _FADE / (_FADE + math.sqrt(self._attempts))
+        """Return whether the heuristics have had less than this part of their share."""
+        share = part * self._problem.heuristic_share * TUNING.fade / (TUNING.fade + math.sqrt(self._attempts))
         return self._heuristic_work < share * (self._clock.work - self._began)
 
     def bound_root(self, root: Node) -> Point | None:
-        """A root's LP, without cuts."""
+        """Solve a root's LP, without cuts."""
         self._clock.enter("column generation")
         guess = self._problem.center if self._clock.settings.smoothing else None
         point = self.relaxation.solve(root, guess=guess, watch=self._watch_root)
@@ -121,7 +137,7 @@ class Tree:
     def _watch_root(self) -> None:
         self._report_roots()
         spent = self._clock.work - self._began
-        if spent > _LONG_ROOT and self._heuristic_work < self._problem.root_share * spent:
+        if spent > TUNING.long_root and self._heuristic_work < self._problem.root_share * spent:
             self._round(self.relaxation.master.point(math.inf), 0)
 
     def _solve_root(self) -> None:
@@ -139,9 +155,10 @@ class Tree:
         self._rooted = True
 
     def _split_by_mix(self) -> Mixes | None:
+        """Return a listing of mixes to take the root's place, if several priced stocks make up the objective."""
         priced = [row for row in self._problem.rows if row.price]
         by_stocks = len(priced) > 1 and set(priced) <= set(self._problem.stock_rows) and len(self.roots) == 1
-        wide = self.relaxation.cutoff - self.roots[0].bound >= _MIX_GAP
+        wide = self.relaxation.cutoff - self.roots[0].bound >= TUNING.mix_gap
         if self._clock.settings.mixes and by_stocks and wide and Mixes.suits(self.relaxation, self.roots[0]):
             return Mixes(self.relaxation, self.roots[0], priced)
         return None
@@ -162,6 +179,7 @@ class Tree:
             self._heuristic_work += self._clock.work - before
 
     def _seek_plans(self, node: Node) -> None:
+        """Round a node's solution, and dive from it."""
         self._clock.enter("diving")
         before, spent = self._clock.work, self._heuristic_work
         self._attempts += 1
@@ -169,8 +187,8 @@ class Tree:
             self._round(point, self._attempts)
             if self._clock.settings.diving and self._problem.heuristic_share:
                 budget = self._problem.heuristic_share * (self._clock.work - self._began)
-                wanted = _DIVE_SHARE * budget + _DIVE_WORK * self._problem.heuristic_share
-                self._diver.dive(node, min(wanted, _EARLY_DIVE_FACTOR * budget))
+                wanted = TUNING.dive_share * budget + TUNING.dive_work * self._problem.heuristic_share
+                self._diver.dive(node, min(wanted, TUNING.early_dive_factor * budget))
         self._heuristic_work = spent + self._clock.work - before
 
     def tighten(self, node: Node) -> Point | None:
@@ -179,21 +197,23 @@ class Tree:
         for _ in range(self._problem.cut_rounds[node.depth > 0]):
             if not self._rooted:
                 self._report_roots()
-            if point is None or not len(point.fractional) or stalled == _IDLE_ROUNDS:
+            if point is None or not len(point.fractional) or stalled == TUNING.idle_rounds:
                 break
             rows, before = master.lp.rows, point.value
             master.add_rows(self._problem.cuts(point))
             if master.lp.rows == rows:
                 break
             point = self.relaxation.solve(node)
-            idle = point is not None and point.value - before <= _IDLE_GAIN * (self.relaxation.cutoff - before)
+            idle = point is not None and point.value - before <= TUNING.idle_gain * (self.relaxation.cutoff - before)
             stalled = stalled + 1 if idle else 0
         if self._gomory != "off" and self.nodes >= self._local_cuts_due:
-            point = self._cut_locally(node, point, _NODE_ROUNDS if node.cuts else self._problem.cutting.rounds)
+            point = self._cut_locally(
+                node, point, TUNING.inherited_cut_rounds if node.cuts else self._problem.cutting.rounds
+            )
         return point
 
     def _cut_locally(self, node: Node, point: Point | None, rounds: int) -> Point | None:
-        """Rounds of Gomory cuts, which the node's children inherit while they stay tight."""
+        """Add rounds of Gomory cuts, which the node's children inherit while they stay tight."""
         master = self.relaxation.master
         for _ in range(rounds):
             if point is None or not len(point.fractional):
@@ -208,25 +228,26 @@ class Tree:
         return point
 
     def _search_pool(self) -> None:
-        """If it is the pool's turn."""
+        """Give the pool a turn, if one is due."""
         clock, problem, before = self._clock, self._problem, self._clock.work
-        due = self._pool_work + _POOL_TURN < problem.pool_share * (before - self._began - self._pool_work)
-        if due and clock.settings.pool and len(problem.rows) <= MOST_ROWS:
+        due = self._pool_work + TUNING.pool_turn < problem.pool_share * (before - self._began - self._pool_work)
+        if due and clock.settings.pool and Pool.suits(problem):
             clock.enter("searching known patterns")
             self._pool, self._pool_turns = self._pool or Pool(self.relaxation), self._pool_turns + 1
             root = self.roots[self._pool_turns % len(self.roots)]
-            self._pool.search(root, max(_POOL_TURN, _POOL_GROWTH * self._pool_work))
-            self._pool_work += max(clock.work - before, _POOL_TURN)
+            self._pool.search(root, max(TUNING.pool_turn, TUNING.pool_growth * self._pool_work))
+            self._pool_work += max(clock.work - before, TUNING.pool_turn)
 
     def _try_gomory(self) -> None:
-        """Some orders have an LP bound that is whole, yet cannot be met. One Gomory cut often shows that."""
+        """Cut a copy of the root. Some LP bounds are whole and yet cannot be met, which one Gomory cut often shows."""
         self._clock.enter("cutting planes")
-        self._gomory_due = _RETRY_FACTOR * self.nodes
+        self._gomory_due = TUNING.gomory_retry * self.nodes
         trial = self.roots[0].child()
         self._cut_locally(trial, self.relaxation.solve(trial), self._problem.cutting.rounds)
         self.relaxation.report(trial.bound)
 
     def _push(self, node: Node, parent_value: float) -> None:
+        """Leave a node for later. Its parent's value, which may be NaN for none, serves the pseudocosts."""
         if node.bound <= self.relaxation.cutoff:
             key = math.ceil(node.bound) if node.bound > -math.inf else node.bound
             heapq.heappush(self._open, (key, next(self._serial), node, parent_value))
@@ -246,11 +267,12 @@ class Tree:
             for child in children[1:]:
                 self._push(child, parent_value)
             least = self._least
-            strayed = node.bound > least + _PLUNGE_SLACK * (self.relaxation.cutoff - least)
-            if strayed or self._plans_due(_PLUNGE_PATIENCE):
+            strayed = node.bound > least + TUNING.plunge_slack * (self.relaxation.cutoff - least)
+            if strayed or self._plans_due(TUNING.plunge_patience):
                 return self._push(node, parent_value)
 
     def _expand(self, node: Node, parent_value: float) -> tuple[list[Node], float]:
+        """Solve a node, and return its children and its LP's value."""
         point = self.tighten(node)
         self.nodes += 1
         cutoff = self.relaxation.cutoff
@@ -262,7 +284,7 @@ class Tree:
         if point is None:
             return [], 0
         if len(point.fractional):
-            if self._heuristic_work < _ROUNDING_SHARE * (self._clock.work - self._began):
+            if self._heuristic_work < TUNING.rounding_share * (self._clock.work - self._began):
                 self._round(point, 0)
             return self._brancher.split(node, point), point.value
         cutoff, sound = self.relaxation.cutoff, self._problem.accept(point.whole_part())

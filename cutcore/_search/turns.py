@@ -1,7 +1,7 @@
-"""Several methods for one problem, in turns."""
+"""Several searches for one problem, which take turns by counted work and share their plans and bounds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from .clock import Clock
@@ -10,18 +10,32 @@ from .suspend import Suspendable
 
 S = TypeVar("S")
 
-_SHORTEST, _LONGEST, _TURN_SHARE = 2000, 50_000, 0.1
-"""A turn lasts a share of all work so far, within these limits. Short ones are fairer, and cost more switches."""
+
+@dataclass(frozen=True)
+class TurnTuning:
+    """How much work a turn lasts. Short turns are fairer, and cost more switches."""
+
+    share: float = 0.1
+    """A turn lasts this share of all the work so far."""
+    shortest: int = 2000
+    """It lasts at least this work."""
+    longest: int = 50_000
+    """It lasts at most this work."""
+
+
+TUNING = TurnTuning()
+
 _GOLDEN = 0.618
+"""The multiples of the golden ratio fill the range from 0 to 1 most evenly."""
 
 
 def spread(turn: int) -> float:
-    """From 0 to 1, evenly over the turns and without random numbers."""
+    """Return a number from 0 to 1, such that any row of turns covers that range evenly."""
     return turn * _GOLDEN % 1
 
 
 class Share(NamedTuple):
-    """Of the work, relative to the other methods."""
+    """A search's part of the work, relative to the others."""
 
     weight: float
     after: float = 0.0
@@ -30,50 +44,75 @@ class Share(NamedTuple):
 
 @dataclass(eq=False)
 class ScheduledSearch(Generic[S]):
-    """A search with its own incumbent and count of work, which hears of the others' news between its turns."""
+    """A search that takes turns with others, and its share of the work."""
 
     search: Callable[[Incumbent[S]], object]
     share: Share
     whole: bool = True
-    """False if it searches only some of the solutions. Its bounds then stay its own."""
+    """This is False if it searches only some of the solutions. Its bounds then stay its own."""
     promise: Callable[[], float] = lambda: 1.0
-    """A factor on its share, as things stand."""
-    debt: float = field(default=0.0, init=False)
-    """Its work so far, each part divided by its share at the time."""
+    """This gives a factor on its share, as things stand."""
 
 
-def take_turns(incumbent: Incumbent[S], methods: list[ScheduledSearch[S]]) -> None:
-    """Until the incumbent raises `Halt`, or every method has ended."""
-    clock, began, running = incumbent.clock, incumbent.clock.work, {}
-    for method in methods:
-        own = Incumbent[S](Clock(clock.session))
-        own.on_solution = incumbent.offer
-        if method.whole:
-            own.on_bound = lambda own=own: incumbent.raise_bound(own.bound)  # type: ignore[misc]
-        running[method] = own, Suspendable(own.clock, lambda own=own, search=method.search: search(own))  # type: ignore[misc]
+class _Running(Generic[S]):
+    """A search with its own incumbent and count of work, which hears of the others' news between its turns."""
+
+    def __init__(self, scheduled: ScheduledSearch[S], shared: Incumbent[S]) -> None:
+        self._scheduled, self._shared = scheduled, shared
+        self._own = Incumbent[S](Clock(shared.clock.session))
+        self._own.on_solution = shared.offer
+        if scheduled.whole:
+            self._own.on_bound = self._pass_bound_on
+        self.stack = Suspendable(self._own.clock, lambda: scheduled.search(self._own))
+        self.debt = 0.0
+        """This is its work so far, with each turn's divided by its share at the time."""
+
+    def share(self, work_so_far: float) -> float:
+        weight, after = self._scheduled.share
+        return weight * self._scheduled.promise() * (work_so_far >= after)
+
+    def take_turn(self, length: float) -> float:
+        """Search for about so much work, and return how much it was."""
+        own, shared, whole = self._own, self._shared, self._scheduled.whole
+        own.value, own.gap = shared.value, shared.gap * whole
+        if whole:
+            own.solution, own.bound = shared.solution, shared.bound
+        elif own.value is not None and own.bound is not None:
+            own.bound = min(own.bound, own.value)
+        before = own.clock.work
+        self.stack.advance(lambda: own.clock.work >= before + length or shared.proved)
+        if own.infeasible and whole:
+            shared.exhaust(own.message)
+        return own.clock.work - before
+
+    def close(self) -> None:
+        """End the search, and break its cycles so that its memory is freed at once."""
+        self.stack.close()
+        self._own.on_bound = lambda: None
+
+    def _pass_bound_on(self) -> None:
+        assert self._own.bound is not None
+        self._shared.raise_bound(self._own.bound)
+
+
+def take_turns(incumbent: Incumbent[S], searches: list[ScheduledSearch[S]]) -> None:
+    """Give the next turn to the search that is furthest behind its share, until all have ended or are halted."""
+    clock, began = incumbent.clock, incumbent.clock.work
+    running = [_Running(scheduled, incumbent) for scheduled in searches]
     try:
         while running:
             incumbent.check()
-            shares = {
-                one: one.share.weight * one.promise() * (clock.work - began >= one.share.after) for one in running
-            }
-            method = min(running, key=lambda method: (not shares[method], method.debt))
-            (own, search), turn = running[method], min(_LONGEST, max(_SHORTEST, _TURN_SHARE * (clock.work - began)))
-            own.value, own.gap = incumbent.value, incumbent.gap * method.whole
-            if method.whole:
-                own.solution, own.bound = incumbent.solution, incumbent.bound
-            elif own.value is not None and own.bound is not None:
-                own.bound = min(own.bound, own.value)
-            before = own.clock.work
-            search.advance(lambda own=own, end=before + turn: own.clock.work >= end or incumbent.proved)  # type: ignore[misc]
-            clock.work += own.clock.work - before
-            method.debt += (own.clock.work - before) / (shares[method] or 1)
-            for other in running:
-                other.debt = other.debt if shares[other] else method.debt
-            if own.infeasible and method.whole:
-                incumbent.exhaust(own.message)
-            if search.ended:
-                del running[method]
+            so_far = clock.work - began
+            shares = {one: one.share(so_far) for one in running}
+            chosen = min(running, key=lambda one: (not shares[one], one.debt))
+            work = chosen.take_turn(min(TUNING.longest, max(TUNING.shortest, TUNING.share * so_far)))
+            clock.work += work
+            chosen.debt += work / (shares[chosen] or 1)
+            for one in running:
+                if not shares[one]:  # a search that waits saves up no claim
+                    one.debt = chosen.debt
+            if chosen.stack.ended:
+                running.remove(chosen)
     finally:
-        for _, search in running.values():
-            search.close()
+        for one in running:
+            one.close()

@@ -9,9 +9,9 @@ from ..jit import helper, lean_kernel
 
 
 class Region(NamedTuple):
-    """0 <= z <= highest, and z @ worth >= needs. The tables go by stock and by inequality.
+    """The points z with 0 <= z <= highest and z @ worth >= needs. The tables go by stock and by inequality.
 
-    With m money to spend, the stocks after k add at most rates[k] * m + extras[k] to the left sides.
+    With m left to spend, the stocks after k add at most rates[k] * m + extras[k] to the left sides.
     """
 
     prices: Ints
@@ -20,24 +20,26 @@ class Region(NamedTuple):
     rates: FloatTable
     extras: FloatTable
     needs: FloatTable
-    """Line 0 is given. Line k is room for what the stocks before k leave."""
+    """Line 0 is given. The kernel writes into line k what the stocks before k leave open."""
 
 
-class Listing(NamedTuple):
+class MixList(NamedTuple):
+    """The mixes that were found, and their costs."""
+
     mixes: IntTable
     costs: Ints
     path: IntTable
-    """Room for each stock's count, its highest count, and the money spent before it."""
+    """This is memory for three lines: each stock's count, its highest count, and what is spent before it."""
 
 
 @helper
-def _counts(region: Region, k: int, money: int) -> tuple[int, int]:
-    """The lowest and the highest count of stock k that may lead to a point."""
+def _counts(region: Region, k: int, budget: int) -> tuple[int, int]:
+    """Return the lowest and the highest count of stock k that may lead to a point."""
     price, needs = region.prices[k], region.needs[k]
     worth, rates, extras = region.worth[k], region.rates[k], region.extras[k]
-    low, high = 0.0, float(min(region.highest[k], money // price))
+    low, high = 0.0, float(min(region.highest[k], budget // price))
     for c in range(len(needs)):
-        slope, missing = worth[c] - rates[c] * price, needs[c] - rates[c] * money - extras[c]
+        slope, missing = worth[c] - rates[c] * price, needs[c] - rates[c] * budget - extras[c]
         if slope * low < missing or slope * high < missing:
             if slope > 0.0:
                 low = np.ceil(missing / slope)
@@ -49,7 +51,7 @@ def _counts(region: Region, k: int, money: int) -> tuple[int, int]:
 
 
 @lean_kernel
-def cheapest_mixes(region: Region, least: int, most: int, steps: int, flag: Flag, out: Listing) -> tuple[int, int]:
+def cheapest_mixes(region: Region, least: int, most: int, steps: int, flag: Flag, out: MixList) -> tuple[int, int]:
     """Fill `out` with points that cost from `least` to `most`. None that is left out is cheaper than one that is in.
 
     Returns their number, and the steps left. If those are negative, the search was cut short.

@@ -1,112 +1,137 @@
 """Depth-first branch and bound over listed columns, on the dense simplex. It finds plans and proves nothing."""
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flag, Floats, FloatTable, Ints
+from ..arrays import Flag, Floats, Ints, Records
 from ..chance import chance
 from ..jit import helper, kernel
-from .simplex import OPTIMAL, Tableau, simplex
+from .simplex import COST, LOWER, OPTIMAL, REDUCED, UPPER, VALUE, Tableau, simplex
 
-VARIABLE, OLD_LOWER, OLD_UPPER, OTHER_SIDE, PARENT_VALUE, PART = range(6)
-"""Columns of the trail. OTHER_SIDE is 1 or -1 where the branch above or below is still to come, else 0."""
-_WHOLE, _TOLERANCE = 1e-6, 1e-9
+_WHOLE = 1e-6
+"""A value this close to a whole number counts as one."""
+_TOLERANCE = 1e-9
+"""This is the tolerance on reduced costs."""
 _PIVOTS = 500
-"""For one node. Beyond that the LP is in trouble, and the node is given up."""
+"""One node may take so many pivots. Beyond that its LP is in trouble, and it is given up."""
 _NOISE = 0.3
-"""Added at random to the fractions. More gives variety, and worse choices."""
-_DREAD = 30.0
-"""The weight of what a branch has cost before. Dear ones come first, while the rest can still make up for them."""
+"""Up to this is added at random to the fractions. More gives variety, and worse choices."""
+_PSEUDOCOST_WEIGHT = 30.0
+"""What a branch has cost before counts this much. Dear ones come first, while the rest can still make up for them."""
 _DEAREST = 0.5
-"""The most that one branch counts as having cost, where a column costs about 1."""
+"""One branch counts as having cost at most this, where a column costs about 1."""
 
 
-class Hunt(NamedTuple):
-    total: int
-    """A slack variable that is made whole before any column."""
-    history: FloatTable
-    """By variable: what rounding it down has cost in all, and by how much it was rounded; then the same for up."""
+class Pseudocosts(NamedTuple):
+    """What rounding a variable has cost in all, and by how much it was rounded, in each direction."""
+
+    down_cost: float
+    down_amount: float
+    up_cost: float
+    up_amount: float
+
+
+class LimitChange(NamedTuple):
+    """A variable's limits before a branch or a reduced cost narrowed them."""
+
+    variable: int
+    old_lower: float
+    old_upper: float
+    other_side: int
+    """This is 1 or -1 while the branch above or below is still to come, and else 0."""
+    parent_value: float
+    fraction: float
+
+
+class PoolSearch(NamedTuple):
+    """What one search keeps beside its LP."""
+
+    stock_count: int
+    """This slack variable counts stocks, and is made whole before any column."""
+    pseudocosts: Annotated[Records, Pseudocosts, 1]
     step: float
-    """By so much a solution must beat the last."""
-    trail: FloatTable
+    """Each solution must beat the last by so much."""
+    trail: Annotated[Records, LimitChange, 1]
     best: Floats
     random: Ints
 
 
 @helper
-def _narrow(variables: FloatTable, trail: FloatTable, size: int, j: int, low: float, high: float, other: int) -> int:
-    trail[size, VARIABLE], trail[size, OTHER_SIDE] = j, other
-    trail[size, OLD_LOWER], trail[size, OLD_UPPER] = variables[1, j], variables[2, j]
-    variables[1, j], variables[2, j] = low, high
-    return size + 1
+def _narrow(lower: Floats, upper: Floats, change: Any, j: int, low: float, high: float, other_side: int) -> None:
+    change.variable, change.other_side, change.old_lower, change.old_upper = j, other_side, lower[j], upper[j]
+    lower[j], upper[j] = low, high
 
 
 @helper
-def _backtrack(variables: FloatTable, trail: FloatTable, size: int) -> int:
-    """Undo limits up to the last branch with a side left, and take that. Returns the trail's size; 0 at the end."""
+def _backtrack(lower: Floats, upper: Floats, trail: Records, size: int) -> int:
+    """Undo limits up to the last branch with a side left, and take that. Returns the trail's size, or 0 at the end."""
     while size:
         size -= 1
-        j, other = int(trail[size, VARIABLE]), trail[size, OTHER_SIDE]
-        low, high = trail[size, OLD_LOWER], trail[size, OLD_UPPER]
-        low, high = (variables[2, j] + 1, high) if other > 0 else (low, variables[1, j] - 1)
-        variables[1, j], variables[2, j] = trail[size, OLD_LOWER], trail[size, OLD_UPPER]
-        if other:
-            return _narrow(variables, trail, size, j, low, high, 0)
+        change, j = trail[size], trail[size].variable
+        low, high = (upper[j] + 1, change.old_upper) if change.other_side > 0 else (change.old_lower, lower[j] - 1)
+        lower[j], upper[j] = change.old_lower, change.old_upper
+        if change.other_side:
+            _narrow(lower, upper, change, j, low, high, 0)
+            return size + 1
     return 0
 
 
 @helper
-def _learn(history: FloatTable, branch: Floats, lower: Floats, value: float) -> None:
-    j = int(branch[VARIABLE])
-    up = lower[j] > branch[OLD_LOWER]
-    history[j, 2 * up] += max(0.0, min(value - branch[PARENT_VALUE], _DEAREST))
-    history[j, 2 * up + 1] += 1 - branch[PART] if up else branch[PART]
+def _learn(pseudocosts: Records, branch: Any, lower: Floats, value: float) -> None:
+    own, cost = pseudocosts[branch.variable], max(0.0, min(value - branch.parent_value, _DEAREST))
+    if lower[branch.variable] > branch.old_lower:
+        own.up_cost, own.up_amount = own.up_cost + cost, own.up_amount + (1 - branch.fraction)
+    else:
+        own.down_cost, own.down_amount = own.down_cost + cost, own.down_amount + branch.fraction
 
 
 @helper
-def _choose(x: Floats, basis: Ints, hunt: Hunt) -> tuple[int, bool]:
-    """A fractional variable or -1, and whether to round it up first."""
-    chosen, best, first, history = -1, -np.inf, True, hunt.history
+def _choose(x: Floats, basis: Ints, search: PoolSearch) -> tuple[int, bool]:
+    """Return a fractional variable, or -1 if there is none, and whether to round it up first."""
+    chosen, best, up_first = -1, -np.inf, True
     for j in basis:
-        part = x[j] - np.floor(x[j])
-        if (j >= 3 * len(basis) or j == hunt.total) and _WHOLE < part < 1 - _WHOLE:
-            down, up = part * history[j, 0] / history[j, 1], (1 - part) * history[j, 2] / history[j, 3]
-            score = part + _NOISE * chance(hunt.random) + _DREAD * np.sqrt(up * down)
-            if score > best or j == hunt.total:
-                chosen, best, first = j, np.inf if j == hunt.total else score, up <= down
-    return chosen, first
+        fraction, own = x[j] - np.floor(x[j]), search.pseudocosts[j]
+        if (j >= 3 * len(basis) or j == search.stock_count) and _WHOLE < fraction < 1 - _WHOLE:
+            down, up = fraction * own.down_cost / own.down_amount, (1 - fraction) * own.up_cost / own.up_amount
+            score = fraction + _NOISE * chance(search.random) + _PSEUDOCOST_WEIGHT * np.sqrt(up * down)
+            if score > best or j == search.stock_count:
+                chosen, best, up_first = j, np.inf if j == search.stock_count else score, up <= down
+    return chosen, up_first
 
 
 @kernel
-def search_pool(tableau: Tableau, hunt: Hunt, cutoff: float, most: int, flag: Flag) -> tuple[bool, int, int]:
+def search_pool(tableau: Tableau, search: PoolSearch, cutoff: float, most: int, flag: Flag) -> tuple[bool, int, int]:
     """Seek ever cheaper whole solutions, from `cutoff` down, in at most so many nodes.
 
     Returns whether `best` has one, and the nodes and pivots taken.
     """
-    variables, trail = tableau.variables, hunt.trail
-    cost, lower, upper, x, reduced = variables[0], variables[1], variables[2], variables[3], variables[4]
-    own, size, found, nodes, pivots = 3 * len(tableau.basis), 0, False, 0, 0
+    variables, trail = tableau.variables, search.trail
+    cost, lower, upper = variables[COST], variables[LOWER], variables[UPPER]
+    x, reduced = variables[VALUE], variables[REDUCED]
+    first_column, size, found, nodes, pivots = 3 * len(tableau.basis), 0, False, 0, 0
     while nodes < most and (size or not nodes) and not flag[0]:
         outcome, taken = simplex(tableau, _TOLERANCE, nodes == 0, _PIVOTS, flag)
-        nodes, pivots, value, stretch = nodes + 1, pivots + taken, 0.0, 0.0
+        nodes, pivots, value, elastic = nodes + 1, pivots + taken, 0.0, 0.0
         for j in range(len(x)):
             value += cost[j] * x[j]
-            stretch += x[j] if j < own and j % 3 else 0.0
+            elastic += x[j] if j < first_column and j % 3 else 0.0
         if size:
-            _learn(hunt.history, trail[size - 1], lower, value)
-        if outcome == OPTIMAL and value <= cutoff and stretch < _WHOLE and size + len(x) < len(trail):
-            j, up = _choose(x, tableau.basis, hunt)
+            _learn(search.pseudocosts, trail[size - 1], lower, value)
+        if outcome == OPTIMAL and value <= cutoff and elastic < _WHOLE and size + len(x) < len(trail):
+            j, up_first = _choose(x, tableau.basis, search)
             if j >= 0:
-                for k in range(own, len(x)):
+                for k in range(first_column, len(x)):  # fix columns by their reduced costs
                     if reduced[k] > cutoff - value + _WHOLE and lower[k] < upper[k]:
-                        size = _narrow(variables, trail, size, k, lower[k], lower[k], 0)
-                low, high = (np.ceil(x[j]), upper[j]) if up else (lower[j], np.floor(x[j]))
-                trail[size, PARENT_VALUE], trail[size, PART] = value, x[j] - np.floor(x[j])
-                size = _narrow(variables, trail, size, j, low, high, -1 if up else 1)
+                        _narrow(lower, upper, trail[size], k, lower[k], lower[k], 0)
+                        size += 1
+                low, high = (np.ceil(x[j]), upper[j]) if up_first else (lower[j], np.floor(x[j]))
+                trail[size].parent_value, trail[size].fraction = value, x[j] - np.floor(x[j])
+                _narrow(lower, upper, trail[size], j, low, high, -1 if up_first else 1)
+                size += 1
                 continue
-            found, cutoff = True, value - hunt.step
-            for k in range(len(hunt.best)):
-                hunt.best[k] = x[own + k]
-        size = _backtrack(variables, trail, size)
+            found, cutoff = True, value - search.step
+            for k in range(len(search.best)):
+                search.best[k] = x[first_column + k]
+        size = _backtrack(lower, upper, trail, size)
     return found, nodes, pivots

@@ -13,30 +13,51 @@ from ..arrays import Flag, Floats, FloatTable, Index, Ints, Matrix
 from ..jit import helper, kernel, vector_helper
 
 OPTIMAL, TROUBLE = range(2)
-_PIVOT, _TINY = 1e-7, 1e-9
-"""The least pivot of the dual method, and of the primal one and of inverting. Lower is less stable."""
+"""These are the outcomes of a solve."""
+COST, LOWER, UPPER, VALUE, REDUCED, EDGE = range(6)
+"""These are the rows of `variables`. They are one table, so that variables are added and dropped in one step."""
+_PIVOT = 1e-7
+"""The dual method takes no smaller pivot. Lower is less stable."""
+_TINY = 1e-9
+"""The primal method, and inverting, take no smaller pivot."""
 _NOISE = 1e-13
 """An entry of the inverse below this is taken for 0, which spares its row an update."""
 _REFINED = 1e-11
 """Values with a lower error need no second refinement."""
-_DRIFT, _BROKEN = 1e-9, 1e-5
-"""The relative errors at which the inverse is rebuilt, and at which even a fresh one is given up."""
+_DRIFT = 1e-9
+"""At this relative error the inverse is rebuilt."""
+_BROKEN = 1e-5
+"""At this relative error even a fresh inverse is given up."""
 _PERTURBATION = 2e-7
-"""Of reduced costs in the dual method, against cycling. More leaves more for the primal method to clean up."""
+"""The dual method shifts reduced costs by this, against cycling. More leaves more for the primal method to clean up."""
 _LEAST_WEIGHT = 1e-6
-"""Keeps a dual edge weight positive despite rounding."""
-_STALL_PIVOTS, _STALL_GIVE = 20, 100.0
-"""After so many idle pivots, and a quarter of the rows more, bounds give way by so many tolerances."""
-_ATTEMPTS, _STRICT_ATTEMPTS, _LENIENCE = 30, 12, 100.0
-"""Rounds of refreshing and pivoting. After the strict ones, tolerances widen by this factor."""
-_TURN_PIVOTS, _TURN_PIVOTS_PER_ROW = 300, 10
-"""Pivots between two refreshes. More is faster, and lets errors grow."""
+"""This keeps a dual edge weight positive despite rounding."""
+_STALL_PIVOTS = 20
+"""After so many idle pivots, and a quarter of the rows more, bounds give way."""
+_STALL_GIVE = 100.0
+"""They give way by so many tolerances. More end a stall sooner, and leave more to repair."""
+_ATTEMPTS = 30
+"""A solve has so many rounds of refreshing and pivoting."""
+_STRICT_ATTEMPTS = 12
+"""After so many rounds the tolerances widen."""
+_LENIENCE = 100.0
+"""They widen by this factor."""
+_TURN_PIVOTS = 300
+"""A round has so many pivots. More are faster, and let errors grow."""
+_TURN_PIVOTS_PER_ROW = 10
+"""It has so many more for each row."""
 _PLAIN_COST = 1e-6
 """A variable with a larger reduced cost starts at the bound that this points to."""
+_FEASIBLE = 1e-9
+"""A value may pass its bounds by this much."""
+_RELATIVE_ERROR = 1e-14
+"""Tolerances grow by this share of the largest dual, and twice that of the largest value."""
+_NO_WEIGHTS, _PRIMAL_WEIGHTS, _DUAL_WEIGHTS = range(3)
+"""These say which edge weights a pivot prepares."""
 
 
 class Tableau(NamedTuple):
-    """An LP with its basis. The rows of `variables` are cost, lower, upper, value, reduced cost and edge weight."""
+    """An LP with its basis, and its duals y. `variables` has a column for each variable."""
 
     matrix: Matrix
     variables: FloatTable
@@ -45,23 +66,23 @@ class Tableau(NamedTuple):
     y: Floats
 
 
-class Turn(NamedTuple):
-    """One run of pivots."""
+class PivotRound(NamedTuple):
+    """What holds for the pivots between two refreshes."""
 
     free: Index
-    """The nonbasic variables that can move."""
+    """These nonbasic variables can move."""
     scratch: FloatTable
     slack: float
-    """How far a value may pass its bounds."""
+    """A value may pass its bounds by this much."""
     tolerance: float
-    """Of reduced costs."""
+    """A reduced cost within this counts as 0."""
     most: int
     flag: Flag
 
 
 @vector_helper
 def _solve_column(matrix: Matrix, inverse: FloatTable, j: int, column: Floats) -> float:
-    """Column j in terms of the basis. Returns its steepest-edge weight."""
+    """Write column j in terms of the basis, and return its steepest-edge weight."""
     start, index, entry = matrix
     for i in range(len(column)):
         column[i] = 0.0
@@ -91,7 +112,7 @@ def _dot(a: Floats, b: Floats) -> float:
 
 @vector_helper
 def _pivot(inverse: FloatTable, column: Floats, r: int, extra: Floats, mode: int) -> None:
-    """Update the inverse. In the same pass `extra` gets what the primal (1) or dual (2) weights need."""
+    """Update the inverse. In the same pass `extra` gets what the edge weights of that `mode` need."""
     m, scale = len(column), 1.0 / column[r]
     for k in range(m):
         extra[k] = 0.0
@@ -101,10 +122,10 @@ def _pivot(inverse: FloatTable, column: Floats, r: int, extra: Floats, mode: int
         factor = head * scale
         if abs(head) <= _NOISE:
             line[r] = 0.0
-            if mode == 1:
+            if mode == _PRIMAL_WEIGHTS:
                 extra[k] = _dot(line, column)
             continue
-        if mode == 2:
+        if mode == _DUAL_WEIGHTS:
             for i in range(m):
                 extra[i] += head * line[i]
                 line[i] -= factor * column[i]
@@ -136,7 +157,7 @@ def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: FloatTable, scrat
             if basis[i] == 3 * i and place[3 * i] < 0 and abs(column[i]) > largest:
                 r, largest = i, abs(column[i])
         if r >= 0:
-            _pivot(inverse, column, r, scratch[1], 0)
+            _pivot(inverse, column, r, scratch[1], _NO_WEIGHTS)
             basis[r] = j
     for j in range(len(place)):
         place[j] = -1
@@ -148,7 +169,7 @@ def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: FloatTable, scrat
 def _refresh_duals(
     matrix: Matrix, cost: Floats, basis: Ints, inverse: FloatTable, y: Floats, d: Floats, rest: Floats
 ) -> float:
-    """Duals by iterative refinement, then reduced costs. Returns the error before refining."""
+    """Work out the duals by iterative refinement, and then the reduced costs. Returns the error before refining."""
     start, index, entry = matrix
     error = 0.0
     for k in range(len(y)):
@@ -172,7 +193,7 @@ def _refresh_duals(
 
 @helper
 def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: FloatTable, rest: Floats, change: Floats) -> float:
-    """Basic values by iterative refinement. Returns the error before the last refinement."""
+    """Work out the basic values by iterative refinement. Returns the error before the last refinement."""
     start, index, entry = matrix
     error = 0.0
     for _ in range(2):
@@ -196,16 +217,17 @@ def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: FloatTable,
 
 @helper
 def _jitter(j: int) -> float:
+    """Return a number from 1 to 2 that looks random, and is always the same for j."""
     return 1.0 + (j * 2654435761 & 1023) / 1024.0
 
 
 @helper
-def _dual(tableau: Tableau, turn: Turn, line: Floats) -> int:
+def _dual(tableau: Tableau, turn: PivotRound, line: Floats) -> int:
     """Pivot until feasible, on reduced costs that are shifted and perturbed to be strictly feasible."""
     matrix, variables, basis, inverse, _ = tableau
     free, scratch, slack, _, most, flag = turn
     start, index, entry = matrix
-    lower, upper, x, d = variables[1], variables[2], variables[3], variables[4]
+    lower, upper, x, d = variables[LOWER], variables[UPPER], variables[VALUE], variables[REDUCED]
     m, column, extra, row, weight = len(basis), scratch[0], scratch[1], scratch[2], scratch[3]
     for j in free:
         nudge = _PERTURBATION * _jitter(int(j))
@@ -260,7 +282,7 @@ def _dual(tableau: Tableau, turn: Turn, line: Floats) -> int:
             count -= 1
             free[chosen] = free[count]
         norm = _dot(row, row)
-        _pivot(inverse, column, r, extra, 2)
+        _pivot(inverse, column, r, extra, _DUAL_WEIGHTS)
         for i in range(m):
             ratio = column[i] / column[r]
             weight[i] = max(weight[i] + ratio * (ratio * norm - 2.0 * extra[i]), _LEAST_WEIGHT)
@@ -269,12 +291,18 @@ def _dual(tableau: Tableau, turn: Turn, line: Floats) -> int:
 
 
 @helper
-def _primal(tableau: Tableau, turn: Turn) -> int:
+def _primal(tableau: Tableau, turn: PivotRound) -> int:
     """Pivot until optimal. An edge weight of 0 is unknown, and is computed when the edge first attracts."""
     matrix, variables, basis, inverse, _ = tableau
     free, scratch, slack, tolerance, most, flag = turn
     start, index, entry = matrix
-    lower, upper, x, d, weight = variables[1], variables[2], variables[3], variables[4], variables[5]
+    lower, upper, x, d, weight = (
+        variables[LOWER],
+        variables[UPPER],
+        variables[VALUE],
+        variables[REDUCED],
+        variables[EDGE],
+    )
     m, column, extra, row, give = len(basis), scratch[0], scratch[1], scratch[2], scratch[3]
     for i in range(m):
         give[i] = 0.0  # how far a basic variable may pass its bounds; widened to end a stall
@@ -320,7 +348,7 @@ def _primal(tableau: Tableau, turn: Turn) -> int:
         x[q] += sign * move
         out, step = basis[r], d[q]
         x[out] = lower[out] if sign * column[r] > 0.0 else upper[out]
-        _pivot(inverse, column, r, extra, 1)
+        _pivot(inverse, column, r, extra, _PRIMAL_WEIGHTS)
         for k in range(m):
             row[k] = inverse[k, r]
         for a in range(count):
@@ -346,8 +374,8 @@ def simplex(tableau: Tableau, tolerance: float, stale: bool, most: int, flag: Fl
     """Solve from the given basis, whose inverse may be `stale`. Returns the outcome and the number of pivots."""
     matrix, variables, basis, inverse, y = tableau
     m, n = len(basis), variables.shape[1]
-    cost, lower, upper = variables[0], variables[1], variables[2]
-    x, d, weight = variables[3], variables[4], variables[5]
+    cost, lower, upper = variables[COST], variables[LOWER], variables[UPPER]
+    x, d, weight = variables[VALUE], variables[REDUCED], variables[EDGE]
     place, movable, scratch, line = np.empty(n, np.int64), np.empty(n, np.uint32), np.empty((4, m)), np.empty(n)
     pivots = 0
     for attempt in range(_ATTEMPTS):
@@ -362,7 +390,7 @@ def simplex(tableau: Tableau, tolerance: float, stale: bool, most: int, flag: Fl
         dearest = largest = 1.0
         for i in range(m):
             dearest = max(dearest, abs(y[i]))
-        small = max(tolerance, 1e-14 * dearest) * (1.0 if strict else _LENIENCE)
+        small = max(tolerance, _RELATIVE_ERROR * dearest) * (1.0 if strict else _LENIENCE)
         count, attracted = 0, False
         for j in range(n):
             if place[j] < 0:
@@ -383,11 +411,11 @@ def simplex(tableau: Tableau, tolerance: float, stale: bool, most: int, flag: Fl
         stale = not (stale or error < _DRIFT)
         if stale:
             continue
-        slack, miss = 1e-9 + 2e-14 * largest, 0.0
+        slack, miss = _FEASIBLE + 2 * _RELATIVE_ERROR * largest, 0.0
         for j in basis:
             miss = max(miss, lower[j] - x[j], x[j] - upper[j])
         length = min(most - pivots, _TURN_PIVOTS + _TURN_PIVOTS_PER_ROW * m)
-        turn = Turn(movable[:count], scratch, slack, small, length, flag)
+        turn = PivotRound(movable[:count], scratch, slack, small, length, flag)
         if miss > slack * (_LENIENCE**0.5 if strict else _LENIENCE):
             pivots += _dual(tableau, turn, line)
             for j in range(n):

@@ -5,11 +5,11 @@ from ..jit import kernel
 from .rows import CEILING, MIXED, MIXED_STEPS, row_function
 
 _PARAMETERS = 150
-"""Small parameters tried for each kind of cut, beside the amounts in use. Larger ones seldom cut deeper."""
+"""So many small parameters are tried for each kind of cut, beside the amounts in use. Larger ones seldom cut deeper."""
 _LEAST_EXCESS = 0.01
-"""A cut that is broken by less would hardly move the LP."""
+"""A cut that is violated by less would hardly move the LP."""
 _BASE_LENGTH = 0.1
-"""Added to a cut's squared length, so that one nearly parallel to its row does not seem deep."""
+"""This is added to a cut's squared length, so that one nearly parallel to its row does not seem deep."""
 _EXACT = 2.0**40
 """Up to this total, a parameter times an amount is exact in a float."""
 
