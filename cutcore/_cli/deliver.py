@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import click
 
@@ -50,12 +50,29 @@ class _File(NamedTuple):
     """A file that the flags ask for."""
 
     path: Path
+    holds: Literal["plan", "labels", "stock"]
     formats: Iterable[str]
     render: Callable[[Order, Result, str, Origin], bytes]
-    is_rack: bool = False
 
     def content(self, order: Order, result: Result, origin: Origin = NO_JOB) -> bytes:
         return self.render(order, result, output.format_of(self.path, self.formats), origin)
+
+    def check_path(self, inputs: Iterable[Path | str | None], others: Iterable["_File"]) -> None:
+        output.format_of(self.path, self.formats)
+        output.check_target(self.path)
+        if _is_among(self.path, inputs):
+            raise ValueError("the order is read from it")
+        for other in others:
+            if other.holds != self.holds and _is_among(self.path, [other.path]):
+                raise ValueError(f"it would also have the {other.holds} written to it")
+
+    def check_order(self, order: Order) -> None:
+        """PTX and the labels refuse most of what they cannot hold even for a result without a plan."""
+        is_ptx = output.format_of(self.path, self.formats) == "ptx"
+        if is_ptx or self.holds == "labels":
+            self.content(order, Result(status="unknown", stop="stopped", objective=order.objective))
+        if is_ptx and not order.unit:
+            remark(f"Note: the order names no unit; its sheets are too long for inches, so {self.path} states mm")
 
 
 @dataclass(frozen=True)
@@ -75,32 +92,25 @@ class Delivery:
         return cls(**{field.name: flags.pop(field.name) for field in fields(cls)})
 
     def files(self) -> list[_File]:
-        files = [_File(path, output.PLAN_MEDIA_TYPES, output.render) for path in dict.fromkeys(self.outputs)]
-        files += [_File(path, output.LABEL_MEDIA_TYPES, output.render_labels) for path in dict.fromkeys(self.labels)]
+        files = [_File(path, "plan", output.PLAN_MEDIA_TYPES, output.render) for path in self.outputs]
+        files += [_File(path, "labels", output.LABEL_MEDIA_TYPES, output.render_labels) for path in self.labels]
         if self.stock_out:
-            files.append(_File(self.stock_out, ["csv"], partial(_rack, self.offcut_discount), is_rack=True))
+            files.append(_File(self.stock_out, "stock", ["csv"], partial(_rack, self.offcut_discount)))
         return files
 
     def check(self, order_file: Path | None = None, stocks: Iterable[str] = (), order: Order | None = None) -> None:
-        """Refuse, before any solving, a file that cannot be written, that holds the order, or that could hold no plan
-        for `order`. The rack may take the place of a table of stock.
+        """Refuse, before any solving, a file that cannot be written, or that could hold no plan for `order`.
+
+        None may be a file that the order is read from, except that the rack may take the place of a table of stock.
         """
         if math.isnan(self.offcut_discount) or (self.offcut_discount and not self.stock_out):
             raise BadInput("--offcut-discount is a share from 0 to 1, and needs --stock-out")
         files = self.files()
         for place, file in enumerate(files):
             try:
-                format_name = output.format_of(file.path, file.formats)
-                output.check_target(file.path)
-                if _is_among(file.path, [order_file] if file.is_rack else [order_file, *stocks]):
-                    raise ValueError("the order is read from it")
-                for other in files[place + 1 :]:
-                    if other.render is not file.render and _is_among(file.path, [other.path]):
-                        raise ValueError(
-                            f"it would also have the {'stock' if other.is_rack else 'labels'} written to it"
-                        )
-                if order is not None and (format_name == "ptx" or file.path in self.labels):
-                    file.content(order, Result(status="unknown", stop="stopped", objective=order.objective))
+                file.check_path([order_file] if file.holds == "stock" else [order_file, *stocks], files[place + 1 :])
+                if order is not None:
+                    file.check_order(order)
             except (OSError, ValueError) as error:
                 raise BadInput(_cannot_write(file.path, error)) from None
 

@@ -6,9 +6,10 @@ import io
 from .._events import Result
 from .._exact import micro, show
 from .._order import Order, tag_names
-from .._restock import restock
+from .._restock import Stock, restock
 from .labels import inert, printable
-from .read.headers import SIZES, TRAITS, read_header
+from .read.headers import SIZES, read_header
+from .read.materials import split_materials
 from .write.tags import tag_headers
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
@@ -22,24 +23,34 @@ def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
     stocks = restock(order, result.plan or (), discount=discount)
     sizes = ["length", "width", "trim"] if order.kind == "sheets" else ["length", "trim", "min_used"]
     has_materials = any(stock.material for stock in stocks)
-    fields = ["id", *["material"] * has_materials, *sizes, "cost", "available"]
+    materials = [_material_cell(stock) for stock in stocks]
+    fields = ["id", *["material"] * any(materials), *sizes, "cost", "available"]
     tags = tag_headers(tag_names(stocks), lambda name: _reads_as_field(name, has_materials))
     headers = [f"{name} ({order.unit})" if name in sizes and order.unit in _UNITS else name for name in fields]
     writer = csv.writer(stream := io.StringIO())
     writer.writerow([*headers, *map(inert, tags.values())])
-    for stock in stocks:
-        values = [getattr(stock, name) for name in fields] + [stock.tags.get(name) for name in tags]
+    for stock, material in zip(stocks, materials, strict=True):
+        values = [material if name == "material" else getattr(stock, name) for name in fields]
+        values += [stock.tags.get(name) for name in tags]
         writer.writerow(map(_cell, values))
     return stream.getvalue().encode("utf-8-sig")
 
 
-def _reads_as_field(header: str, has_materials: bool) -> bool:
-    """Whether a tag under this header would come back as something else.
+def _material_cell(stock: Stock) -> str:
+    """The material, less the words at its end that have columns of their own, as a thickness may."""
+    (material,), _ = split_materials([(stock.material, stock.tags)])
+    return material
 
-    Where the pieces named no material, the rack's columns of materials were kept as tags, and go back as they were.
+
+def _reads_as_field(header: str, has_materials: bool) -> bool:
+    """Whether a tag under this header would come back as something that it must not be.
+
+    A thickness or the like is to join the material again, even if this order's list had none: a later list of another
+    thickness would otherwise be cut from the stock. And where the pieces named no material, the rack's column of
+    materials was kept as a tag, and goes back as it was.
     """
     meaning = read_header(header)
-    if meaning.field in TRAITS:
+    if meaning.field == "material":
         return has_materials
     return header.strip().lower() == "id" or (meaning.field in _STOCK_FIELDS and not meaning.loose)
 

@@ -18,7 +18,8 @@ def table(path):
 def test_an_offcut_has_one_id_in_the_saws_file_on_its_label_and_in_the_rack(run, folder):
     (folder / "panels.csv").write_text(PANELS)
     files = "-o plan.ptx --labels labels.csv --labels labels.zpl --labels labels.html --stock-out rack.csv"
-    assert run(f"solve panels.csv --stock 2440x1220 --kerf 4 --min-offcut 300 {files}").exit_code == 0
+    outcome = run(f"solve panels.csv --stock 2440x1220 --kerf 4 --min-offcut 300 {files}")
+    assert outcome.exit_code == 0 and "plan.ptx states mm" in outcome.stderr
     offcuts = {row["id"] for row in table("rack.csv")[1:]}
     assert offcuts
     assert {row["barcode"] for row in table("labels.csv")} == {"K7-1", *offcuts}
@@ -71,7 +72,7 @@ def test_the_rack_keeps_its_columns_and_gives_no_id_twice(run, folder):
 
 
 def test_a_tag_with_a_fields_name_comes_back_from_the_rack_as_a_tag(run, folder):
-    tags = {"length": "long", "ID": "7", "qty": "few", "thickness": "thin", "tag:x": "y", "name": "flat"}
+    tags = {"length": "long", "ID": "7", "qty": "few", "Material": "dry", "tag:x": "y", "name": "flat"}
     stock = {"id": "bar", "length": 6000, "material": "oak", "tags": tags}
     order = {"kind": "linear", "stocks": [stock], "items": [{"length": 5, "quantity": 1, "material": "oak"}]}
     (folder / "order.json").write_text(json.dumps(order))
@@ -84,6 +85,17 @@ def test_the_rack_keeps_its_materials_for_a_list_that_names_none(run, folder):
     (folder / "rack.csv").write_text("id,Material,length\na,oak,6000\nb,ash,5000\n")
     assert run("solve list.csv --stock rack.csv --stock-out rack.csv").exit_code == 0
     assert [(row["id"], row["Material"]) for row in table("rack.csv")] == [("a", "oak"), ("b", "ash")]
+
+
+@pytest.mark.parametrize("first_list", ["material,thickness\n900,ply,18", "material\n900,ply", "qty\n900,1"])
+def test_the_rack_keeps_its_thicknesses_whatever_the_list_says_of_them(run, folder, first_list):
+    (folder / "rack.csv").write_text("id,material,thickness,length\na,ply,18,2000\nb,MDF,6,800\n")
+    (folder / "list.csv").write_text(f"length,{first_list}\n")
+    assert run("solve list.csv --stock rack.csv --min-offcut 100 --stock-out rack.csv").exit_code == 0
+    kept = [(row["id"], row["material"], row["thickness"]) for row in table("rack.csv")]
+    assert kept == [("a", "ply", "18"), ("b", "MDF", "6"), ("offcut-1", "ply", "18")]
+    (folder / "list.csv").write_text("length,material,thickness\n900,ply,12\n")
+    assert "fits no stock" in run("solve list.csv --stock rack.csv").stderr
 
 
 def test_partial_leaves_uncut_what_fits_no_stock(run, folder):

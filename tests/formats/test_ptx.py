@@ -120,7 +120,7 @@ def test_the_records_of_a_job():
         unit="mm",
         kerf=4.8,
         min_offcut=250,
-        stocks=[{"id": "MDF", "length": 2000, "width": 1000, "trim": 10, "cost": 30, "tags": {"shelf": "A1"}}],
+        stocks=[{"id": "MDF", "length": 2000, "width": 1000, "trim": 10, "cost": 30, "tags": {"Thickness": "18"}}],
         items=[{"id": "Tür, links", "length": 700, "width": 900, "quantity": 6, "tags": {"room": "2", "edge": "ABS"}}],
     )
     strip = {"offset": 10, "size": 900, "pieces": [{"item": "Tür, links", "offset": at} for at in (10, 714.8)]}
@@ -133,8 +133,8 @@ def test_the_records_of_a_job():
         "NOTES,1,3,UDI 2: edge",
         'PARTS_REQ,1,1,"Tur, links",1,700.0,900.0,6,0,0,1,6',
         "PARTS_UDI,1,1,2,ABS",
-        "BOARDS,1,1,MDF,1,2000.0,1000.0,99999,3,15,0,shelf: A1,,1,0",
-        "MATERIALS,1,1,MATERIAL,,,1,4.8,4.8,10.0,10.0,10.0,10.0,0.0,0.0,0.0,3,0,1,0",
+        "BOARDS,1,1,MDF,1,2000.0,1000.0,99999,3,15,0,Thickness: 18,,1,0",
+        "MATERIALS,1,1,MATERIAL,,18,1,4.8,4.8,10.0,10.0,10.0,10.0,0.0,0.0,0.0,3,0,1,0",
         "OFFCUTS,1,1,offcut-1,1,570.4,900.0,3,1",
         "PATTERNS,1,1,1,0,3,3,1",
         "CUTS,1,1,1,0,0,2000.0,0,0,0",

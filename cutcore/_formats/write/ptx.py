@@ -5,8 +5,9 @@ The format's own guide was not at hand, and no file from here has been loaded on
 
 import csv
 import io
+import re
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -54,6 +55,13 @@ def _check_count(count: int, of: str) -> None:
         raise OrderError(f"there are {count:,} {of}, and PTX holds up to {_MAX_INDEX:,}")
 
 
+def _thickness(boards: list[SheetStock]) -> str:
+    """The number in the boards' tags `thickness`, if they agree on one. An empty field leaves it to the saw."""
+    stated = {text for board in boards for name, text in board.tags.items() if name.lower() == "thickness"}
+    number = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(?:mm)?", stated.pop()) if len(stated) == 1 else None
+    return number[1] if number else ""
+
+
 class _Job:
     """The records of one plan. They refer to each other by indices, which count from 1."""
 
@@ -63,6 +71,8 @@ class _Job:
         self._layouts = list(report.layouts())
         self._made = Counter(report.totals.made if report.totals else {})
         self._items = [item for item in order.items if order.objective != "value" or self._made[item.id]]
+        self._grained = {item.material for item in self._items if not item.rotate}
+        """The materials whose boards have a grain, as far as the order tells."""
         self._stocks = {stock.id: stock for stock in order.stocks}
         self._used = Counter[tuple[str, str]]()
         """By stock and material. A board has one material, so a stock that serves several is several boards."""
@@ -107,7 +117,8 @@ class _Job:
         for item in self._items:
             name, made = f"the item {brief(item.id)}", self._made[item.id]
             required = made if self._order.objective == "value" else item.quantity
-            overs, unders = max(0, made - required), max(0, required - made) if self._report.plan else 0
+            overs = max(0, made - required)
+            unders = max(0, required - made) if self._report.plan else 0
             part = self._part_index[item.id], codes.add(item.id), self._material_index[item.material]
             sides = [self._unit.size(side, name) for side in sides_of(item)]
             keeps_grain = int(not item.rotate)
@@ -126,14 +137,13 @@ class _Job:
         if len(self._stocks) == 1:  # which any plan must use, so that it can be refused before there is one
             self._board_sides(self._order.stocks[0])
         codes, materials_served = Codes("stock"), Counter(stock for stock, _ in self._used)
-        grained = {item.material for item in self._items if not item.rotate}
         for (name, material), used in self._used.items():
             stock, material_index = self._stocks[name], self._material_index[material]
             code = codes.add(f"{name}/{material_index}" if materials_served[name] > 1 else name)
             on_hand = MAX_QUANTITY if stock.available is None else min(stock.available, MAX_QUANTITY)
             counts = on_hand, quantity(used, f"the stock {brief(name)}")
             flag, information, parameter_file = 0, free_text(tags_in_words(stock.tags), MAX_CODE), ""
-            has_grain, is_offcut = int(material in grained), int(offcut_number(name) is not None)
+            has_grain, is_offcut = int(material in self._grained), int(offcut_number(name) is not None)
             board: Record = [self._board_index[name, material], code, material_index, *self._board_sides(stock)]
             details = self._price(stock), flag, information, parameter_file, has_grain, is_offcut
             yield ["BOARDS", _JOB, *board, *counts, *details]
@@ -149,38 +159,28 @@ class _Job:
     def _materials(self) -> Iterator[Record]:
         order, codes = self._order, Codes("material", joins_words=True)
         kerf, none = self._unit.size(micro(order.kerf), "the kerf"), decimal(0)
-        trims: dict[str, list[int]] = {}
+        boards = defaultdict[str, list[SheetStock]](list)
         for stock, material in self._used:
-            trims.setdefault(material, []).append(micro(self._stocks[stock].trim))
+            boards[material].append(self._stocks[stock])
         for material, index in self._material_index.items():
             names = codes.add(material or _NO_MATERIAL), free_text(material, MAX_CODE)
-            thickness, book = "", 1
+            thickness, book = _thickness(boards[material]), 1
             # A material has one set of trims, and a board's own stand in its cuts. The least holds for all boards.
-            edge_trims = [decimal(min(trims.get(material, [0])))] * 4
+            edge_trims = [decimal(min((micro(board.trim) for board in boards[material]), default=0))] * 4
             head_and_recut_trims = [none] * 3
             deepest_phase = order.stages + (not order.exact)
             head_cuts, may_turn, duplicates_apart = 0, int(order.first_cut != "length"), 0
             saw: Record = [book, kerf, kerf, *edge_trims, *head_and_recut_trims]
-            yield [
-                "MATERIALS",
-                _JOB,
-                index,
-                *names,
-                thickness,
-                *saw,
-                deepest_phase,
-                head_cuts,
-                may_turn,
-                duplicates_apart,
-            ]
+            rules = deepest_phase, head_cuts, may_turn, duplicates_apart
+            yield ["MATERIALS", _JOB, index, *names, thickness, *saw, *rules]
 
     def _offcuts(self) -> Iterator[Record]:
         """Their codes are the ids that the rack and the labels give them."""
-        grained = {item.material for item in self._items if not item.rotate}
         for stock in self._report.offcut_stocks.values():
             offcut = self._offcut_index[stock.id], stock.id, self._material_index[stock.material]
             count = quantity(stock.available or 0, printable(stock.id))
-            yield ["OFFCUTS", _JOB, *offcut, *map(decimal, sides_of(stock)), count, int(stock.material in grained)]
+            has_grain = int(stock.material in self._grained)
+            yield ["OFFCUTS", _JOB, *offcut, *map(decimal, sides_of(stock)), count, has_grain]
 
     def _pattern(self, layout: Layout) -> Iterator[Record]:
         sheet = cut_tree(layout, micro(self._order.kerf))
