@@ -1,7 +1,11 @@
-"""What each technique gains: a suite with every technique on, beside the same suite with one changed."""
+"""What each method gains: a suite with everything on, beside the same suite with one method or technique off."""
 
 import re
-from dataclasses import replace
+import statistics
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import fields, replace
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,101 +13,88 @@ import click
 
 import cutcore
 from cutcore._options import Options
+from cutcore._problems.methods import METHODS
 from cutcore._search.settings import Settings
 from cutcore._solver import Solver
 
-from .suites import GENERATED, Case, load
+from .suites import GENERATED, load
 from .tables import duration, markdown, shifted_mean
 
-
-class Trial(NamedTuple):
-    title: str
-    suite: str
-    change: dict[str, Any]
-
-
-def _without(suite: str, **titles: str) -> list[Trial]:
-    return [Trial(f"no {title}", suite, {switch: False}) for switch, title in titles.items()]
-
-
-TRIALS = [
-    *_without(
-        "mill",
-        dense_simplex="dense simplex (HiGHS for every LP)",
-        many_columns="varied columns (one a round)",
-        smoothing="dual smoothing",
-        count_branching="branching on counts",
-        diving="diving",
-    ),
-    *_without("belov", rough="rough LP"),
-    *_without("frames", rough="rough LP", swapping="swapping"),
-    *_without("beams", rough="rough LP", mixes="listing of mixes in the tree"),
-    *_without("ai-ani-200", waste_cap="waste cap", presolve="presolve"),
-    Trial("no presolve and no pair branching", "ai-ani-200", {"presolve": False, "pair_branching": False}),
-    Trial("no Gomory cuts at the root", "ai-ani-200", {"gomory": "off"}),
-    *_without("hard28", subset_rows="subset-row cuts"),
-    *_without(
-        "value-large",
-        count_branching="branching on counts",
-        strong_branching="strong branching",
-        effective_width="effective width",
-        integer_bounding="integer bounding",
-        rounding="rounding",
-    ),
-    Trial("Chvátal-Gomory cuts at every node", "value-large", {"gomory": "chvatal"}),
-    Trial("mixed-integer cuts at every node", "value-large", {"gomory": "mixed"}),
-    *_without(
-        "furniture",
-        strip_cuts="strip-count cuts",
-        stacking="stacking of a dive's strips as bars",
-        arc_branching="branching on arcs",
-        repacking="repacking",
-        diving="diving",
-        smoothing="dual smoothing",
-    ),
-    *_without("racks", repacking="repacking", whole_sheets="bound from whole sheets"),
-    *_without(
-        "cutgen",
-        trading="annealing over trades",
-        thinning="thinning",
-        superadditive_cuts="superadditive cuts",
-        packing_bound="bin-packing bound",
-        merging="pattern building and merging",
-        run_enumeration="enumeration of run lengths",
-        pattern_subsets="enumeration of sets of patterns",
-        count_branching="thresholds on run lengths (bits instead)",
-    ),
-]
+TRIALS = {
+    "mill": "dense_simplex many_columns smoothing count_branching diving rounding pool",
+    "belov": "approximate_lp value_correction",
+    "frames": "approximate_lp swapping",
+    "beams": "mixes waste_cap strong_branching",
+    "ai-ani-200": "presolve presolve+pair_branching gomory",
+    "value-large": "count_branching strong_branching effective_width",
+    "furniture": "diving stacking integer_bounding strip_counts arc_branching",
+    "racks": "repacking whole_sheets",
+    "cutgen": "superadditive_cuts packing_bound run_enumeration pattern_subsets",
+    "film": "beam_search beam_learning annealing",
+}
+"""Each suite is run once for each of its words. A word names methods of the table or fields of `Settings`."""
 
 
-def measure(cases: list[Case], settings: Settings, limit: float) -> tuple[int, float]:
-    """The number of proofs, and the shifted mean time with the limit for no proof."""
-    results = [Solver(case.order, Options(time_limit=limit), settings=settings).run() for case in cases]
+class Outcome(NamedTuple):
+    """How a suite fared under one choice of methods."""
+
+    proofs: int
+    seconds: float
+    """This is the shifted mean time to a proof, with the limit for none."""
+    values: list[float]
+    gap: float
+
+
+def settings_without(names: list[str]) -> Settings:
+    """Return the settings in which these methods and techniques are off."""
+    switches = {field.name for field in fields(Settings)}
+    if unknown := set(names) - switches - METHODS.keys():
+        raise click.ClickException(f"there is no method {unknown.pop()!r}")
+    off: dict[str, Any] = {name: "off" if name == "gomory" else False for name in names if name in switches}
+    return replace(Settings(), without=frozenset(names), **off)
+
+
+def measure(instances: Path | None, limit: float, suite: str, without: str, seed: int) -> Outcome:
+    """Solve a suite without the methods that are named, joined by plus signs."""
+    cutcore.warm_up()
+    cases, settings = load(suite, instances), settings_without(without.split("+") if without else [])
+    results = [Solver(case.order, Options(time_limit=limit, seed=seed), settings=settings).run() for case in cases]
     for case, result in zip(cases, results, strict=True):
         if result.status == "optimal" and case.optimum not in (None, result.value):
             raise click.ClickException(f"{case.name}: proved {result.value}, but {case.optimum} is published")
-    times = [result.seconds if result.stop == "proved" else limit for result in results]
-    return sum(result.stop == "proved" for result in results), shifted_mean(times)
+    return Outcome(
+        proofs=sum(result.stop == "proved" for result in results),
+        seconds=shifted_mean(result.seconds if result.stop == "proved" else limit for result in results),
+        values=[result.value or 0 for result in results],
+        gap=statistics.mean(1 if result.gap is None else result.gap for result in results),
+    )
+
+
+def _cells(outcome: Outcome, usual: Outcome) -> list[str]:
+    changes = [value / base - 1 for value, base in zip(outcome.values, usual.values, strict=True) if base]
+    time = [duration(outcome.seconds), f"{outcome.seconds / usual.seconds:.2f}"]
+    return [f"{outcome.proofs}/{len(outcome.values)}", *time, f"{statistics.mean(changes):+.2%}", f"{outcome.gap:.2%}"]
 
 
 @click.command()
 @click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--limit", type=click.FloatRange(0, min_open=True), default=2.0, help="Seconds an order (2).")
-@click.option("--only", default="", help="A regular expression on suite and change.")
-def main(instances: Path | None, limit: float, only: str) -> None:
+@click.option("--only", default="", help="A regular expression on suite and method.")
+@click.option("--jobs", type=click.IntRange(1), default=1, help="Runs at a time (1).")
+def main(instances: Path | None, limit: float, only: str, jobs: int) -> None:
     """Print the table. Without --instances, only the generated suites are run."""
-    cutcore.warm_up()
-    rows, full = [], dict[str, tuple[list[Case], int, float]]()
-    for title, suite, change in TRIALS:
-        if re.search(only, f"{suite} {title}") and (suite in GENERATED or (instances and (instances / suite).is_dir())):
-            if suite not in full:
-                cases = load(suite, instances)
-                full[suite] = (cases, *measure(cases, Settings(), limit))
-                rows.append([suite, "as shipped", f"{full[suite][1]}/{len(cases)}", duration(full[suite][2]), ""])
-            cases, _, usual = full[suite]
-            proved, mean = measure(cases, replace(Settings(), **change), limit)
-            rows.append(["", title, f"{proved}/{len(cases)}", duration(mean), f"{mean / usual:.2f}"])
-    click.echo(markdown(["suite", "change", "proved", "sgm", "time, as a multiple"], rows))
+    runs: list[tuple[str, str, int]] = []
+    for suite, words in TRIALS.items():
+        chosen = [word for word in words.split() if re.search(only, f"{suite} {word}")]
+        if chosen and (suite in GENERATED or (instances and (instances / suite).is_dir())):
+            runs += [(suite, "", 0), (suite, "", 1), *((suite, word, 0) for word in chosen)]
+    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
+        outcomes = dict(zip(runs, pool.map(partial(measure, instances, limit), *zip(*runs, strict=True)), strict=True))
+    rows = []
+    for (suite, without, seed), outcome in outcomes.items():
+        title = f"`{without}`" if without else "nothing, on another seed" if seed else "nothing"
+        rows.append(["" if without or seed else suite, title, *_cells(outcome, outcomes[suite, "", 0])])
+    click.echo(markdown(["suite", "off", "proved", "sgm", "as a multiple", "value", "gap"], rows))
 
 
 if __name__ == "__main__":

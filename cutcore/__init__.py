@@ -24,7 +24,7 @@ from ._stream import Run, solve, solve_sync, stream
 from ._verify import verify
 from ._warm import warm_up
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Event",

@@ -6,7 +6,7 @@ import tempfile
 
 
 def main(order: str) -> int:
-    print("Starting a server. The very first start compiles the solver, which takes a while.", flush=True)
+    print("Starting a server. The very first order waits while its part of the solver is compiled.", flush=True)
     with tempfile.TemporaryDirectory() as data, tempfile.TemporaryFile("w+") as log:
         command = [sys.executable, "-m", "cutcore_server", "--listen", "127.0.0.1:0", "--data", data]
         with subprocess.Popen([*command, "--workers", "1"], stdout=subprocess.PIPE, stderr=log, text=True) as server:

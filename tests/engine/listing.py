@@ -23,6 +23,14 @@ from cutcore._search.incumbent import Incumbent
 from cutcore._search.settings import Settings
 
 
+def needs_search(data):
+    """Whether `problem_of` has a problem for this order: its first bound neither refutes it, nor is 0."""
+    order = cutcore.parse_order(data)
+    model = stages.stages_of(order)[0].model(order, Clock(Session(60, 0, Settings())), None)
+    model.begin()
+    return not model.incumbent.infeasible and bool(model.incumbent.bound)
+
+
 def problem_of(data, **settings):
     """The order as the engine sees it, with no plan known; None if there is nothing to search."""
     order = cutcore.parse_order(data)

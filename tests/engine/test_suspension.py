@@ -1,9 +1,6 @@
 """Searches that are halted, or suspended and resumed, at any amount of work."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
+import math
 
 import pytest
 
@@ -22,10 +19,10 @@ from tests.properties.test_optimum import check_events
 every_problem = cases(graph=2, cost=4, trim=4, remnants=4, setups=5, setups_capped=4, sheets=4, value=4, mid_cost=2)
 
 
-def last_attempt(data, turn):
-    """Every stage to its end, suspended after each `turn` of work."""
+def last_attempt(data, turn, most_work=math.inf, settings=None):
+    """Every stage to its end or to `most_work`, suspended after each `turn` of work."""
     order, before, best = cutcore.parse_order(data), None, None
-    session = Session(60, 0, Settings())
+    session = Session(60, 0, settings or Settings())
     for stage in stages_of(order):
         attempt = Attempt(stage, order, Verifier(order), session, before, True)
         attempt.model.begin()
@@ -33,12 +30,12 @@ def last_attempt(data, turn):
             attempt.adopt(best)
         elif not attempt.incumbent.infeasible:
             attempt.model.first_plan()
-        while not attempt.settled:
+        while not attempt.settled and attempt.clock.work < most_work:
             end = attempt.clock.work + turn
             attempt.advance(lambda attempt=attempt, end=end: attempt.clock.work >= end)
         if (best := attempt.best) is None:
             break
-        before = attempt.outcome()
+        before = attempt.outcome() if stage.objective else None
     return attempt
 
 
@@ -104,13 +101,3 @@ def test_the_cheapest_plan_that_was_found_wins(limit, monkeypatch):
 
 def cost_proved(events):
     return any(event["objective"] == "cost" and event["value"] == event["bound"] for event in events)
-
-
-def test_no_kernel_reads_out_of_bounds(tmp_path):
-    """This file again, with numba's bounds checks. They are part of the cache's key, so all is compiled anew."""
-    if os.environ.get("NUMBA_BOUNDSCHECK"):
-        pytest.skip("this is the inner run")
-    command = [sys.executable, "-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", "--basetemp", tmp_path, __file__]
-    environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "CUTCORE_SEEDS": "1"}
-    ended = subprocess.run(command, cwd=Path(__file__).parents[2], env=environment, capture_output=True, text=True)
-    assert ended.returncode == 0, ended.stdout

@@ -30,7 +30,7 @@ from cutcore._solver import Solver
 from tests import oracle
 from tests.properties.cases import assert_proved, cases, known_optimum
 
-from .listing import all_columns, problem_of
+from .listing import all_columns, needs_search, problem_of
 
 SWITCHES = [field.name for field in fields(Settings) if field.type is bool]
 FOR_SETTINGS = {"beam_search", "annealing", "run_enumeration", "pattern_subsets"}
@@ -68,15 +68,20 @@ def test_the_bare_tree_on_highs_proves_the_optimum(family, seed):
     check(family, seed, gomory="off", without=set(METHODS), **dict.fromkeys(SWITCHES, False))
 
 
+def suits_enumeration(order):
+    inexact = order["objective"] == "trim" and order["stocks"][0]["length"] > 10**6
+    return not inexact and not any("shortage_cost" in item for item in order["items"])
+
+
 @cases(setups=25, setups_capped=25, priced=40, few_sizes=15)
-@pytest.mark.parametrize("method", ["run_enumeration", "pattern_subsets", "tree"])
-def test_each_exact_method_for_settings_proves_the_optimum_alone(family, seed, method, monkeypatch):
-    order = oracle.random_order(family, seed)
-    if method != "tree":
-        inexact = order["objective"] == "trim" and order["stocks"][0]["length"] > 10**6
-        if inexact or any("shortage_cost" in item for item in order["items"]):
-            return
-        monkeypatch.setattr(setups_search, "_tree", lambda setups, incumbent: None)
+def test_the_tree_for_settings_proves_the_optimum_alone(family, seed):
+    check(family, seed, without=FOR_SETTINGS)
+
+
+@cases(suits_enumeration, setups=25, setups_capped=25, priced=30, few_sizes=12)
+@pytest.mark.parametrize("method", ["run_enumeration", "pattern_subsets"])
+def test_each_enumeration_for_settings_proves_the_optimum_alone(family, seed, method, monkeypatch):
+    monkeypatch.setattr(setups_search, "_tree", lambda setups, incumbent: None)
     check(family, seed, without=FOR_SETTINGS - {method})
 
 
@@ -97,10 +102,9 @@ def test_each_heuristic_for_settings_is_sound_alone(family, seed, method, monkey
     oracle.check_result(order, result.to_dict(), known_optimum(family, seed))
 
 
-@cases(cost=15, trim=10, remnants=8, short=8, sheets=15)
+@cases(needs_search, cost=15, trim=10, remnants=8, short=8, sheets=15)
 def test_a_pool_of_all_columns_gives_the_optimum(family, seed):
-    if (problem := problem_of(oracle.random_order(family, seed))) is None:
-        return
+    problem = problem_of(oracle.random_order(family, seed))
     problem.first_columns = lambda: all_columns(problem)
     tree, best = Tree(problem), known_optimum(family, seed)
     with suppress(Halt):
@@ -120,17 +124,16 @@ def test_each_method_for_sheets_is_sound_alone(family, seed, method, monkeypatch
     oracle.check_result(order, cutcore.solve_sync(cutcore.parse_order(order)).to_dict(), best)
 
 
-@cases(plain=10, cost=15, trim=15, value=10)
+@cases(needs_search, plain=10, cost=15, trim=15, value=10)
 def test_the_dense_simplex_agrees_with_highs(family, seed):
     values = []
     for dense in (True, False):
-        if (problem := problem_of(oracle.random_order(family, seed), dense_simplex=dense)) is None:
-            return
+        problem = problem_of(oracle.random_order(family, seed), dense_simplex=dense)
         problem.first_columns = lambda problem=problem: all_columns(problem)
         master = Master(problem)
-        if master.activate(Node(), problem.ceiling):
-            values.append(master.solve()[0])
-            assert (master.lp.inverse is not None) == dense, "the dense kernel gave up"
+        assert master.activate(Node(), problem.ceiling)
+        values.append(master.solve()[0])
+        assert (master.lp.inverse is not None) == dense, "the dense kernel gave up"
     assert np.allclose(values, values[::-1], rtol=1e-7, atol=1e-6)
 
 

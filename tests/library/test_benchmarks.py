@@ -1,15 +1,18 @@
 """The comparison must catch wrong answers, and report what it was given."""
 
 import math
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 import cutcore
-from benchmarks import compare, performance_profile, suites
+from benchmarks import ablation, compare, performance_profile, suites
 from benchmarks.runs import Run, judge
 from benchmarks.solvers import arcflow
 from benchmarks.tables import shifted_mean
+from cutcore._problems.methods import METHODS
+from cutcore._search.settings import Settings
 from tests import oracle
 
 from .samples import bar_plan, bars, edited
@@ -54,3 +57,9 @@ def test_the_arc_flow_program_finds_the_optimum_of_sheets(objective):
     ).to_dict()
     answer = arcflow.solve(order, 60)
     assert oracle.check_plan(order, answer.plan)[objective] == oracle.optimum(order) == round(answer.bound)
+
+
+def test_every_ablation_switches_something_off():
+    for word in " ".join(ablation.TRIALS.values()).split():
+        settings = ablation.settings_without(word.split("+"))
+        assert settings.without & METHODS.keys() or replace(settings, without=frozenset()) != Settings()

@@ -1,10 +1,8 @@
-"""cutcore in someone else's process: its cache, its second process, forks, and what the host has set."""
+"""cutcore in someone else's process: other solves, other libraries, and what the host has set."""
 
 import asyncio
-import shutil
-import subprocess
-import sys
 import threading
+import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,94 +11,15 @@ import openpyxl
 import pytest
 
 import cutcore
-from cutcore import _warm
 from cutcore._options import Options
+from cutcore._problems.linear.entry import LinearModel
+from cutcore._search.cores import CORES, Ticket
 from cutcore._search.settings import Settings
 from cutcore._solver import Solver
 from tests import oracle
 from tests.held import held_order
 
 from .test_install import PACKAGE, python
-
-KERNEL = """
-import numpy as np
-from cutcore._kernels.superadditive import strongest_cuts as kernel
-found = np.zeros((1, 3))
-kernel(np.array([[3.0]]), np.array([1.5]), np.array([5.0]), found)
-print(sum(kernel.stats.cache_hits.values()), found[0, 0])
-"""
-
-
-@pytest.fixture
-def install(tmp_path):
-    """A copy of the package with one small kernel, and no cache. Only `rows` lends it a helper."""
-    shutil.copytree(PACKAGE, tmp_path / "cutcore", ignore=shutil.ignore_patterns("__pycache__"))
-    rows = tmp_path / "cutcore/_kernels/rows.py"
-    rows.write_text(rows.read_text().replace("@kernel\n", ""))
-    return tmp_path
-
-
-def test_a_damaged_cache_file_is_compiled_anew(install):
-    hits, depth = python(KERNEL, install)
-    assert hits == "0"
-    (file,) = install.rglob("*.nbc")
-    sound = file.read_bytes()
-    for damaged in (b"", sound[:5000] + bytes(500) + sound[5500:]):
-        file.write_bytes(damaged)
-        assert python(KERNEL, install) == ["0", depth]
-    assert python(KERNEL, install) == ["1", depth]
-
-
-def test_a_changed_helper_outdates_the_kernels_that_use_it(install):
-    _, depth = python(KERNEL, install)
-    rows = install / "cutcore/_kernels/rows.py"
-    rows.write_text(
-        rows.read_text().replace("    if kind == FLOOR:", "    if total:\n        return 0.0\n    if kind == FLOOR:")
-    )
-    assert float(depth) > 0
-    assert python(KERNEL, install) == ["0", "0.0"]
-    assert len([*install.rglob("*.nbc")]) == 1
-
-
-def test_a_cache_that_cannot_be_written_does_no_harm(install):
-    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
-    assert python(full_disk + KERNEL, install, PYTHONDONTWRITEBYTECODE=1)[0] == "0"
-    assert not [*install.rglob("superadditive-*")]
-
-
-def test_the_second_process_imports_nothing_from_the_current_folder(tmp_path, monkeypatch):
-    for name in ("threading", "random", "numpy", "sitecustomize"):
-        (tmp_path / f"{name}.py").write_text("open('was-run', 'w')")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", ["", ".", str(tmp_path), *sys.path])
-    monkeypatch.setattr("os.cpu_count", lambda: 2)
-    monkeypatch.setenv("PYTHONPATH", ".")
-    assert _warm._start_other().wait() == 0
-    assert not (tmp_path / "was-run").exists()
-
-
-def test_a_second_process_that_hangs_is_given_up():
-    loader = _warm._Loader()
-    loader._other = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(1000)"])
-    loader.run()
-    assert (loader.error, loader._other.returncode < 0) == (None, True)
-
-
-def test_a_child_forked_while_kernels_load_can_solve():
-    code = """
-import os, signal, threading, time, warnings, cutcore
-from cutcore import _warm
-warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside threads
-threading.Thread(target=cutcore.warm_up).start()
-while _warm._loader is None:
-    time.sleep(0.001)
-if not os.fork():
-    signal.alarm(100)
-    print(cutcore.solve_sync(cutcore.read_order("examples/metal-shop.json")).status, flush=True)
-    os._exit(0)
-os.wait()
-"""
-    assert python(code, PACKAGE.parent) == ["optimal"]
 
 
 def test_reading_workbooks_in_threads_leaves_the_warnings_alone(tmp_path):
@@ -155,3 +74,82 @@ async def test_a_second_cancel_still_leaves_the_result(monkeypatch):
     with pytest.raises(asyncio.CancelledError):
         await task
     assert runs[0].result.stop == "stopped"
+
+
+async def test_no_more_solves_search_at_once_than_there_are_cores(monkeypatch):
+    """Each search notes how many are between two of their checkpoints, and waits until all have had a turn."""
+    monkeypatch.setattr(CORES, "count", 2)
+    searching, seen, most = set(), set(), [0]
+
+    def search(model):
+        while len(seen) < 12:
+            searching.add(model)
+            seen.add(model)
+            most[0] = max(most[0], len(searching))
+            time.sleep(0.002)
+            searching.discard(model)
+            model.incumbent.check()
+
+    monkeypatch.setattr(LinearModel, "search", search)
+    order = cutcore.read_order(PACKAGE.parent / "examples/metal-shop.json")
+    results = await asyncio.gather(*(cutcore.solve(order) for _ in range(12)))
+    assert all(result.plan for result in results)
+    assert (len(seen), most[0]) == (12, 2)
+
+
+@pytest.mark.parametrize("ending", ["stopped", "time_limit"])
+async def test_a_solve_that_waits_for_a_core_has_its_first_plan_and_ends(ending, monkeypatch):
+    monkeypatch.setattr(CORES, "count", 1)
+    CORES.enter_search(hog := Ticket(), lambda: 60)  # like a search in a long call of a kernel, it never gives way
+    try:
+        async with cutcore.stream(held_order(), time_limit=0.3 if ending == "time_limit" else 1000) as run:
+            async for event in run:
+                if event.kind == "progress" and ending == "stopped":
+                    run.stop()
+    finally:
+        CORES.leave(hog)
+    assert (run.result.status, run.result.stop) == ("feasible", ending)
+
+
+async def test_taking_turns_does_not_change_a_proof():
+    order = cutcore.read_order(PACKAGE.parent / "examples/paper-mill.json")
+    alone, *crowd = [await cutcore.solve(order), *await asyncio.gather(*(cutcore.solve(order) for _ in range(4)))]
+    assert alone.status == "optimal"
+    assert all(result.plan == alone.plan for result in crowd)
+
+
+SOLVE = """
+import cutcore
+result = cutcore.solve_sync(cutcore.read_order("examples/metal-shop.json"), time_limit=%s)
+print(result.status)
+"""
+
+
+def test_a_host_that_has_switched_numba_off_for_itself_can_solve():
+    assert python(SOLVE % 60, PACKAGE.parent, NUMBA_DISABLE_JIT=1) == ["optimal"]
+
+
+def test_a_process_that_starts_no_more_threads_can_solve():
+    refuse = """
+import threading
+def start(thread):
+    raise RuntimeError("can't create new thread at interpreter shutdown")
+threading.Thread.start = start
+"""
+    assert python(refuse + SOLVE % 60, PACKAGE.parent) == ["optimal"]
+
+
+def test_under_gevent_loading_does_not_use_up_the_time_limit():
+    patch = """
+from gevent import monkey
+monkey.patch_all()
+import time
+from cutcore._kernels.runtime.loader import Loader
+load = Loader._load
+def slow_load(*arguments):
+    now = time.perf_counter
+    time.perf_counter = lambda: now() + 100
+    return load(*arguments)
+Loader._load = slow_load
+"""
+    assert python(patch + SOLVE % 60, PACKAGE.parent) == ["optimal"]

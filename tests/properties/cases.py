@@ -2,6 +2,7 @@
 
 import os
 from functools import lru_cache
+from itertools import count, islice
 
 import pytest
 
@@ -12,13 +13,13 @@ TIME_LIMIT = 60
 _SCALE = float(os.environ.get("CUTCORE_SEEDS", "1"))
 
 
-def cases(**counts):
-    """Parametrise a test by `family` and `seed`, with so many seeds of each family."""
-    pairs = [
-        (family.replace("_", "-"), seed)
-        for family, count in counts.items()
-        for seed in range(max(1, round(count * _SCALE)))
-    ]
+def cases(where=None, **counts):
+    """Parametrise a test by `family` and `seed`, with so many seeds of each family whose orders pass `where`."""
+    pairs = []
+    for name, wanted in counts.items():
+        family = name.replace("_", "-")
+        seeds = (seed for seed in count() if where is None or where(oracle.random_order(family, seed)))
+        pairs += [(family, seed) for seed in islice(seeds, max(1, round(wanted * _SCALE)))]
     return pytest.mark.parametrize(("family", "seed"), pairs)
 
 
