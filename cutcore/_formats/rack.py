@@ -6,10 +6,10 @@ import io
 from .._events import Result
 from .._exact import micro, show
 from .._order import Order, tag_names
-from .._restock import Stock, restock
+from .._restock import restock
 from .labels import inert, printable
 from .read.headers import SIZES, read_header
-from .read.materials import split_materials
+from .read.materials import bare_material
 from .write.tags import tag_headers
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
@@ -23,7 +23,7 @@ def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
     stocks = restock(order, result.plan or (), discount=discount)
     sizes = ["length", "width", "trim"] if order.kind == "sheets" else ["length", "trim", "min_used"]
     has_materials = any(stock.material for stock in stocks)
-    materials = [_material_cell(stock) for stock in stocks]
+    materials = [bare_material(stock.material, stock.tags) for stock in stocks]
     fields = ["id", *["material"] * any(materials), *sizes, "cost", "available"]
     tags = tag_headers(tag_names(stocks), lambda name: _reads_as_field(name, has_materials))
     headers = [f"{name} ({order.unit})" if name in sizes and order.unit in _UNITS else name for name in fields]
@@ -34,12 +34,6 @@ def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
         values += [stock.tags.get(name) for name in tags]
         writer.writerow(map(_cell, values))
     return stream.getvalue().encode("utf-8-sig")
-
-
-def _material_cell(stock: Stock) -> str:
-    """The material, less the words at its end that have columns of their own, as a thickness may."""
-    (material,), _ = split_materials([(stock.material, stock.tags)])
-    return material
 
 
 def _reads_as_field(header: str, has_materials: bool) -> bool:

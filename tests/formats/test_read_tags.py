@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 from cutcore._fields import MAX_TAG_NAME, MAX_TAGS, MAX_TEXT
-from cutcore._formats.read.materials import split_materials
+from cutcore._formats.read.materials import bare_material
 from cutcore._formats.read.preview import preview
 from cutcore._formats.read.source import Source
 
@@ -36,8 +36,8 @@ def test_a_stocks_material_can_be_divided_into_its_columns_again(read):
     order = read(f"length,material\n500,birch ply red 18\n\nStock\n{stock}")
     stocks = [(stock.material, stock.tags) for stock in order.stocks]
     assert stocks[0] == ("birch ply red 18", {"colour": "red", "thickness": "18 mm"})
-    assert split_materials(stocks) == (["birch ply", "MDF", ""], {"colour", "thickness"})
-    assert split_materials([("oak", {"thickness": "18"})]) == (["oak"], set())
+    assert [bare_material(*stock) for stock in stocks] == ["birch ply", "MDF", ""]
+    assert bare_material("oak", {"thickness": "18"}) == "oak"
 
 
 def test_tags_are_cut_to_the_limits_with_a_note(read):

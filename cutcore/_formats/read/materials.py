@@ -13,7 +13,7 @@ from ..labels import revived
 from .columns import Table
 from .draft import Entry
 from .grid import Cell, Row, Unreadable
-from .headers import OPTIONAL_TRAITS, TRAITS, read_header
+from .headers import TRAITS, read_header
 from .reading import Reading
 
 _MEASURE = re.compile(r"[~øØ⌀]? ?(\d+)(?:[.,](\d*?)0*)? ?(?:mm)?", re.IGNORECASE)
@@ -58,31 +58,17 @@ def qualifies_material(title: str) -> bool:
     return header.field in TRAITS[1:] and not header.loose
 
 
-def split_materials(stocks: Sequence[tuple[str, Mapping[str, str]]]) -> tuple[list[str], set[str]]:
-    """Undo the joining of materials, for writing back stocks that are each given as their material and their tags.
+def bare_material(material: str, tags: Mapping[str, str]) -> str:
+    """A stock's material, less the words at its end that its tags hold too, as they may a thickness.
 
-    Returns the text for each stock's column `material`, and the names of the tags that go back under their bare
-    headers, from where they join the material again. A tag that is no part of the materials' names is not among these.
+    This undoes the joining of a material, for a rack that is written back with those tags as columns.
     """
-    names = dict.fromkeys(name for _, tags in stocks for name in tags if qualifies_material(name))
-    materials, bare = [material for material, _ in stocks], set[str]()
+    words = material.split(" ")
+    names = [name for name in tags if qualifies_material(name)]
     for name in sorted(names, key=lambda name: TRAITS.index(read_header(name).field), reverse=True):
-        rests = [
-            _without_end(material, tags.get(name, "")) for material, (_, tags) in zip(materials, stocks, strict=True)
-        ]
-        if None not in rests:
-            materials = [rest or "" for rest in rests]
-        if None not in rests or read_header(name).field in OPTIONAL_TRAITS:
-            bare.add(name)
-    return materials, bare
-
-
-def _without_end(material: str, end: str) -> str | None:
-    """A material's name without its last words, if those say the same as `end`."""
-    words, key = material.split(" "), material_key(end)
-    last_cuts = range(len(words), -1, -1)[: _MOST_WORDS + 1]
-    cuts = (cut for cut in last_cuts if material_key(" ".join(words[cut:])) == key)
-    return next((" ".join(words[:cut]) for cut in cuts), None)
+        last_cuts, key = range(len(words), -1, -1)[: _MOST_WORDS + 1], material_key(tags[name])
+        words = next((words[:cut] for cut in last_cuts if material_key(" ".join(words[cut:])) == key), words)
+    return " ".join(words)
 
 
 def name_materials(items: Sequence[Entry], table: Table, reading: Reading) -> None:
