@@ -14,7 +14,7 @@ from .write.tags import tag_headers
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
 """Named in the header, so that a rack is not read into an order in another unit."""
-_STOCK_FIELDS = (*SIZES, "unit", "trim", "min_used", "cost", "available", "quantity", "enabled")
+_STOCK_FIELDS = (*SIZES, "unit", "trim", "min_used", "cost", "available", "quantity")
 """What the reader looks for in a table of stock, beside ids and materials."""
 
 
