@@ -14,7 +14,7 @@ from ._events import Event, Kind, Objective, Result, Status, Stop
 from ._exact import MICRO
 from ._late import SEARCH_MODULES
 from ._options import Options
-from ._order import Order
+from ._order import Order, cautions_of
 from ._plan import Plan
 from ._problems.explain import explain
 from ._problems.restart import Restart
@@ -247,7 +247,7 @@ class Solver:
             bound=self._latest.bound if known else None,
             seconds=self._session.seconds - self._session.waited,
             plan=best.plan if best else None,
-            message=message,
+            message=" ".join(filter(None, [message, *cautions_of(self._order)])),
         )
         self._emit(
             Event(

@@ -96,3 +96,8 @@ def test_the_time_limit_ends_a_search_with_a_plan_and_a_bound():
     result = cutcore.solve_sync(held_order("setups"), time_limit=0.2)
     assert (result.status, result.stop, result.objective) == ("feasible", "time_limit", "setups")
     assert 0 < result.bound < result.value == cutcore.verify(held_order("setups"), result.plan).setups
+
+
+def test_the_message_has_the_orders_cautions():
+    order = cutcore.parse_order(bars(notes=["a remark", "Caution: mind the range."]))
+    assert cutcore.solve_sync(order).message == "Caution: mind the range."

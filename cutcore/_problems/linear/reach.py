@@ -13,10 +13,14 @@ from .problem import LinearProblem
 
 def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
     """Price again and again, with a dual of 1 on each size that no pattern has held so far."""
+    if not order.stocks:  # the part of an order whose material is not on hand
+        return []
     stocks = [{**stock.to_dict(), "available": None} for stock in order.stocks]
     free = {"stocks": stocks, "objective": "cost", "setup_cost": 0, "min_stocks": None, "max_stocks": None}
-    items = [{**item.to_dict(), "shortage_cost": None} for item in order.items]
-    bars = Bars(LinearOrder(**{**order.to_dict(), **free, "items": items}))
+    freed = LinearOrder(**{**order.to_dict(), **free})
+    # These are not parsed again, since only an item with a shortage cost may fit no stock.
+    items = tuple(item.model_copy(update={"shortage_cost": None}) for item in freed.items)
+    bars = Bars(freed.model_copy(update={"items": items}))
     if not bars.stocks:
         return []
     problem = LinearProblem(bars, Incumbent[Solution](clock))
