@@ -8,6 +8,7 @@ from .checker import Fault, check_plan, check_result, needless_surplus
 from .enumeration import TooLarge, enumerated_optimum, most_kept
 from .generators import FAMILIES, random_order
 from .program import programmed_optimum
+from .terms import ties_materials
 
 __all__ = [
     "FAMILIES",
@@ -22,11 +23,13 @@ __all__ = [
     "optimum",
     "programmed_optimum",
     "random_order",
+    "ties_materials",
 ]
 
 
 def optimum(order):
-    if len(parts := by_material(order)) != 1 or parts[0] != order:
+    parts = by_material(order)
+    if (len(parts) != 1 or parts[0] != order) and not (len(parts) > 1 and ties_materials(order)):
         optima = [optimum(part) for part in parts]
         return None if None in optima else sum(optima)
     try:

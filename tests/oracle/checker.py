@@ -1,9 +1,9 @@
 """Check plans and results. Sheets are checked as rectangles in the plane, not as rows of strips."""
 
 from collections import Counter
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 
-from .terms import cost_of, exact, extent, objective_of, upper, value_of
+from .terms import cost_of, exact, extent, objective_of, span_of, upper, value_of
 
 
 class Fault(AssertionError):
@@ -21,11 +21,14 @@ def same(reported, true):
 
 
 def _bar(order, items, stock, pattern):
-    trim, kerf = exact(stock.get("trim", 0)), exact(order.get("kerf", 0))
+    (start, end), kerf = span_of(stock, "length"), exact(order.get("kerf", 0))
     lengths = [exact(items[piece["item"]]["length"]) for piece in pattern["pieces"]]
     spans = [(exact(p["offset"]), exact(p["offset"]) + n) for p, n in zip(pattern["pieces"], lengths, strict=True)]
     _need(spans, "a pattern is empty")
-    _need(spans[0][0] >= trim and spans[-1][1] <= exact(stock["length"]) - trim, "a piece is outside")
+    _need(spans[0][0] >= start and spans[-1][1] <= end, "a piece is outside")
+    _need(spans[-1][1] + exact(order.get("grip", 0)) <= exact(stock["length"]), "a piece reaches into the grip")
+    _need(min(lengths[0], lengths[-1]) >= exact(order.get("min_edge_piece", 0)), "a short piece lies at an edge")
+    _need(len(spans) <= stock.get("max_pieces", len(spans)), "the stock's max_pieces is passed")
     _need(all(b[0] - a[1] >= kerf for a, b in pairwise(spans)), "two pieces are under a kerf apart")
     _need(len(spans) <= order.get("max_pieces", len(spans)), "max_pieces is passed")
     _need(len(set(lengths)) <= order.get("max_sizes", len(spans)), "max_sizes is passed")
@@ -34,8 +37,7 @@ def _bar(order, items, stock, pattern):
 
 
 def _sheet(order, items, stock, pattern):
-    trim, kerf = exact(stock.get("trim", 0)), exact(order.get("kerf", 0))
-    sheet = (exact(stock["length"]), exact(stock["width"]))
+    kerf, usable = exact(order.get("kerf", 0)), (span_of(stock, "length"), span_of(stock, "width"))
     _need(order.get("first_cut", "any") in ("any", pattern["first_cut"]), "the first cut runs the wrong way")
     along, across = {"length": (0, 1), "width": (1, 0)}[pattern["first_cut"]]
     stacks, owners = order.get("stages") == 3, []
@@ -44,6 +46,8 @@ def _sheet(order, items, stock, pattern):
         band = (exact(strip["offset"]), exact(strip["offset"]) + exact(strip["size"]))
         bands.append(band)
         _need(strip["pieces"], "a strip is empty")
+        _need(exact(strip["size"]) >= exact(order.get("min_strip", 0)), "a strip is too narrow")
+        _need(exact(strip["size"]) <= exact(order.get("max_strip", strip["size"])), "a strip is too wide")
         for piece in strip["pieces"]:
             item = items[piece["item"]]
             _need(item.get("rotate") or not piece.get("rotated"), "a piece is rotated against its grain")
@@ -60,7 +64,7 @@ def _sheet(order, items, stock, pattern):
         return a[1] + kerf <= b[0] or b[1] + kerf <= a[0]
 
     def inside(span, axis):
-        return trim <= span[0] and span[1] <= sheet[axis] - trim
+        return usable[axis][0] <= span[0] and span[1] <= usable[axis][1]
 
     _need(all(inside(box[axis], axis) for box in boxes for axis in (0, 1)), "a piece is outside")
     _need(all(inside(band, across) for band in bands), "a strip is outside")
@@ -96,16 +100,16 @@ def offcuts_of(order, plan):
     for pattern in plan["patterns"] if "min_offcut" in order else ():
         stock, material = stocks[pattern["stock"]], items[pieces_of(pattern)[0]["item"]].get("material")
         along, across = ("length", "width")[:: -1 if pattern.get("first_cut") == "width" else 1]
-        trim, rests = exact(stock.get("trim", 0)), []
+        (start, end), rests = span_of(stock, along), []
         for row in pattern.get("strips", [pattern]):
             ends = [
                 exact(p["offset"]) + exact(items[p["item"]][across if p.get("rotated") else along])
                 for p in row["pieces"]
             ]
-            rests.append({along: exact(stock[along]) - trim - max(ends) - kerf, across: exact(row.get("size", 1))})
+            rests.append({along: end - max(ends) - kerf, across: exact(row.get("size", 1))})
         if "strips" in pattern:
             edge = max(exact(strip["offset"]) + exact(strip["size"]) for strip in pattern["strips"]) + kerf
-            rests.append({along: exact(stock[along]) - 2 * trim, across: exact(stock[across]) - trim - edge})
+            rests.append({along: end - start, across: span_of(stock, across)[1] - edge})
         for rest in rests:
             shorter, longer = sorted(rest.values()) if "strips" in pattern else (None, rest["length"])
             wide = shorter is None or shorter >= exact(order.get("min_offcut_width", order["min_offcut"]))
@@ -155,6 +159,8 @@ def check_plan(order, plan):
         "value": sum(n * value_of(items[name]) for name, n in made.items()),
     }
     if totals := plan.get("totals"):
+        machines = [machine for machine, _ in groupby(stocks[p["stock"]].get("machine") for p in plan["patterns"])]
+        _need(len(machines) == len(set(machines)), "a machine's patterns are apart")
         _need(totals["stocks_used"] == used.total(), "the total of stocks is wrong")
         _need(same(totals["cost"], spent), "the total cost is wrong")
         _need(same(totals["trim_loss"], values["trim"]), "the total trim loss is wrong")
@@ -202,5 +208,7 @@ def needless_surplus(order, plan):
         if stocks_to_spare and held <= spare:
             found |= held.keys()
         if held.total() > 1:
-            found |= {name for name in held if spare[name] and exact(items[name]["length"]) <= slack}
+            edges = {name for name in held if exact(items[name]["length"]) >= exact(order.get("min_edge_piece", 0))}
+            on_edges = edges if sum(held[name] for name in edges) <= 2 < held.total() else set()
+            found |= {name for name in held.keys() - on_edges if spare[name] and exact(items[name]["length"]) <= slack}
     return found

@@ -8,9 +8,9 @@ import math
 import random
 from fractions import Fraction
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
-from .terms import cost_of
+from .terms import cost_of, exact, span_of
 
 
 class _Draw(random.Random):
@@ -285,6 +285,98 @@ def _mill(draw, objectives, *, priced, few_sizes, **fields):
     return order
 
 
+def _number(fraction):
+    return int(fraction) if fraction.denominator == 1 else float(round(fraction, 6))
+
+
+def _with_machines(draw, order):
+    """Each edge's own trim, for the same usable size; and perhaps two machines."""
+    order["stocks"] = stocks = [dict(stock) for stock in order["stocks"]]
+    for stock in stocks:
+        trim = exact(stock.get("trim", 0))
+        for prefix in ("trim_", "trim_width_")[: 1 + ("width" in stock)]:
+            start = draw.choice([0, trim, 2 * trim, 2 * trim])
+            stock |= draw.maybe(0.7, **{prefix + "start": _number(start), prefix + "end": _number(2 * trim - start)})
+        stock |= draw.maybe(0.6, machine=draw.choice(["W1", "W2"]))
+    return order
+
+
+def _with_ties(draw, order):
+    """Up to three materials, which share all limits on stock. A stock that only some may use is added at times."""
+    names = draw.sample(["D1000", "D1250", None], draw.choice([2, 2, 3]))
+    order["items"] = [item | ({"material": name} if (name := draw.choice(names)) else {}) for item in order["items"]]
+    for stock in order["stocks"]:
+        if "available" in stock:
+            stock["available"] += draw.randint(0, len(names))
+        else:
+            stock |= draw.maybe(0.5, available=draw.randint(2, 14))
+    if "max_stocks" in order:
+        order["max_stocks"] += draw.randint(0, len(names))
+    if len(order["stocks"]) > 1 and draw.chance(0.3):
+        order["stocks"].append({**draw.choice(order["stocks"]), "id": "own", "material": names[0] or names[1]})
+    return order
+
+
+def _winders(draw, objectives, *, ties, priced=0.0, **fields):
+    """A plant's order of bars under the machines' rules: trims, a grip, knives, and long pieces at the edges."""
+    make = partial(_bars, items=(3, 6), most=8, cells=12_000, stocks=(1, 2, 2, 3), rules=0.7)
+    order = _plant(draw, make, objectives, materials=0 if ties else 0.2, **fields)
+    order = _with_machines(draw, _with_ties(draw, order) if ties else order)
+    order |= draw.maybe(0.15, max_sizes=draw.choice([2, 2, 3]))
+    for stock in order["stocks"]:
+        stock |= draw.maybe(0.4, max_pieces=draw.choice([1, 2, 3, 3, 3, 4, 5]))
+    lengths, kerf = sorted(exact(item["length"]) for item in order["items"]), exact(order.get("kerf", 0))
+
+    def room(stock):
+        start, end = span_of(stock, "length")
+        return min(end, exact(stock["length"]) - exact(order.get("grip", 0))) - start
+
+    def holds(item, pieces, length):
+        own = [stock for stock in order["stocks"] if stock.get("material") in (None, item.get("material"))]
+        knives = order.get("max_pieces", 9)
+        return any(room(stock) >= length and min(knives, stock.get("max_pieces", 9)) >= pieces for stock in own)
+
+    order |= draw.maybe(0.4, grip=_number(round(lengths[0] * Fraction(draw.choice([1, 1, 2, 4]), 8), 6)))
+    if not all(holds(item, 1, exact(item["length"])) for item in order["items"]):
+        del order["grip"]
+    edge = lengths[draw.choice([1, 1, 1, 2])]
+    short = [item for item in order["items"] if exact(item["length"]) < edge]
+    if draw.chance(0.75) and all(holds(item, 3, exact(item["length"]) + 2 * (edge + kerf)) for item in short):
+        order["min_edge_piece"] = _number(edge)
+        for item in short:  # so that the long pieces can often flank them
+            item |= {field: -(-item[field] // 2) for field in ("quantity", "max_quantity") if field in item}
+    if order["objective"] != "setups" and draw.chance(priced):
+        unit = lengths[-1] if order["objective"] == "trim" else max(cost_of(order, s) for s in order["stocks"]) or 1
+        order["setup_cost"] = max(1e-6, round(float(f"{float(unit) * draw.choice([0.1, 0.5, 2]):.3g}"), 6))
+    return order
+
+
+def _saws(draw, **fields):
+    """A plant's order of sheets under a saw's rules: a trim for each edge, and a range for the strips."""
+    order = _with_machines(draw, _plant(draw, **fields))
+    sides = sorted(exact(item[side]) for item in order["items"] for side in ("length", "width"))
+    ways = [way for way in ("length", "width") if order.get("first_cut", "any") in ("any", way)]
+
+    def can_be_cut(item, rules):
+        low, high = exact(rules.get("min_strip", 0)), exact(rules.get("max_strip", 10**10))
+        for along, stock in product(ways, order["stocks"]):
+            across = "width" if along == "length" else "length"
+            rooms = [end - start for start, end in (span_of(stock, along), span_of(stock, across))]
+            for a, b in [(item[along], item[across]), (item[across], item[along])][: 1 + bool(item.get("rotate"))]:
+                trimmed = exact(b) < low and order.get("exact") and order.get("stages", 2) == 2
+                fits = exact(a) <= rooms[0] and max(exact(b), low) <= min(high, rooms[1])
+                if fits and not trimmed and stock.get("material") in (None, item.get("material")):
+                    return True
+        return False
+
+    for _ in range(6):
+        low, high = sorted(draw.choices(sides, k=2))
+        rules = draw.maybe(0.8, min_strip=_number(low)) | draw.maybe(0.6, max_strip=_number(high))
+        if order["objective"] == "value" or all(can_be_cut(item, rules) for item in order["items"]):
+            return order | rules
+    return order
+
+
 _SMALL = {"items": (3, 8), "most": 12, "cells": 100_000}
 _MID = {"items": (9, 20), "most": 60}
 FAMILIES = {
@@ -332,6 +424,26 @@ FAMILIES = {
     ),
     "few-sizes": partial(
         _mill, objectives=["cost", "trim", "setups"], priced=0, few_sizes=1, shortages=0.2, offcuts=0.2, materials=0.2
+    ),
+    "edges": partial(_winders, objectives=["cost", "cost", "trim", "setups"], ties=False, priced=0.2, shortages=0.2),
+    "shared": partial(
+        _winders, objectives=["cost", "cost", "trim", "setups"], ties=True, priced=0.2, shortages=0.2, offcuts=0.25
+    ),
+    "edges-sheets": partial(
+        _saws,
+        make=partial(_sheets, items=(2, 6), most=6, cells=3000, smallest=0.18),
+        objectives=["cost"] * 3 + ["value"],
+        shortages=0.25,
+        materials=0.2,
+    ),
+    "edges-stages": partial(
+        _saws,
+        make=partial(_sheets, items=(2, 6), most=5, cells=500, smallest=0.15),
+        objectives=["cost", "cost", "value"],
+        shortages=0.2,
+        offcuts=0.3,
+        materials=0.2,
+        stacks=1,
     ),
     # Often beyond enumeration.
     "mid-graph": partial(_graph, vertices=10),

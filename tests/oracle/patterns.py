@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from .terms import exact, millionths, upper
+from .terms import exact, millionths, span_of, upper
 
 
 class Size(NamedTuple):
-    """The items of one length. Any total between `low` and `high` can be shared out among them."""
+    """The items of one material and length. Any total between `low` and `high` can be shared out among them."""
 
     length: float
     low: int
@@ -17,7 +17,7 @@ class Size(NamedTuple):
 def sizes_of(order):
     groups = {}
     for item in order["items"]:
-        groups.setdefault(exact(item["length"]), []).append(item)
+        groups.setdefault((item.get("material"), exact(item["length"])), []).append(item)
     return [
         Size(group[0]["length"], sum(item["quantity"] for item in group), sum(map(upper, group)), group)
         for group in groups.values()
@@ -36,27 +36,47 @@ def fillings(weights, limits, room):
 
 def room_of(order, stock, side):
     """The usable side plus one kerf, so that every piece can be charged a kerf."""
-    return millionths(stock, side) - 2 * millionths(stock, "trim") + millionths(order, "kerf")
+    start, end = span_of(stock, side)
+    return int((end - start) * 10**6) + millionths(order, "kerf")
 
 
 def bar_patterns(order, stock, sizes):
     """Count vectors over `sizes`."""
     lengths = [millionths(size._asdict(), "length") for size in sizes]
     kerf, least = millionths(order, "kerf"), millionths(stock, "min_used")
-    limits = [size.high for size in sizes]
-    return [
-        counts
-        for counts in fillings([length + kerf for length in lengths], limits, room_of(order, stock, "length"))
-        if 0 < sum(counts) <= order.get("max_pieces", sum(counts))
-        and sum(map(bool, counts)) <= order.get("max_sizes", len(counts))
-        and sum(n * length for n, length in zip(counts, lengths, strict=True)) >= least
-    ]
+    in_grip = max(0, span_of(stock, "length")[1] - exact(stock["length"]) + exact(order.get("grip", 0)))
+    room = room_of(order, stock, "length") - int(in_grip * 10**6)
+    most_pieces = min(rules.get("max_pieces", 10**9) for rules in (order, stock))
+    materials = [size.items[0].get("material") for size in sizes]
+
+    def is_allowed(counts):
+        pieces = sorted(length for n, length in zip(counts, lengths, strict=True) for _ in range(min(n, 2)))
+        return (
+            0 < sum(counts) <= most_pieces
+            and sum(map(bool, counts)) <= order.get("max_sizes", len(counts))
+            and sum(n * length for n, length in zip(counts, lengths, strict=True)) >= least
+            and min(pieces[-2:]) >= millionths(order, "min_edge_piece")
+        )
+
+    patterns = []
+    for material in dict.fromkeys(materials):
+        if stock.get("material") in (None, material) and room > 0:
+            limits = [size.high * (own == material) for size, own in zip(sizes, materials, strict=True)]
+            patterns += filter(is_allowed, fillings([length + kerf for length in lengths], limits, room))
+    return patterns
 
 
 def first_cuts(order):
     """The (along, across) pairs of sides that the order allows."""
     ways = [("length", "width"), ("width", "length")]
     return [way for way in ways if order.get("first_cut", "any") in ("any", way[0])]
+
+
+def strip_range(order, stock, across):
+    """The least and the greatest width of a strip, kerf included."""
+    kerf, room = millionths(order, "kerf"), room_of(order, stock, across)
+    widest = min(room, millionths(order, "max_strip") + kerf) if "max_strip" in order else room
+    return millionths(order, "min_strip") + kerf, widest
 
 
 def strip_patterns(order, stock, along, across):
@@ -69,7 +89,8 @@ def strip_patterns(order, stock, along, across):
         a, b = millionths(item, along) + kerf, millionths(item, across) + kerf
         poses += [(index, *pose) for pose in ({(a, b), (b, a)} if item.get("rotate") else {(a, b)})]
     strips = {}
-    for width in sorted({depth for _, _, depth in poses if depth <= room_of(order, stock, across)}):
+    narrowest, widest = strip_range(order, stock, across)
+    for width in sorted({max(depth, narrowest) for _, _, depth in poses if max(depth, narrowest) <= widest}):
         allowed = [pose for pose in poses if pose[2] == width or (pose[2] < width and not order.get("exact"))]
         limits = [items[index]["quantity"] for index, _, _ in allowed]
         for chosen in fillings([pose[1] for pose in allowed], limits, room_of(order, stock, along)):
@@ -84,7 +105,7 @@ def strip_patterns(order, stock, along, across):
 def stacked_strips(order, stock, along, across):
     """As `strip_patterns`, in three stages. A strip is built up block by block, and a block piece by piece."""
     items, kerf = order["items"], millionths(order, "kerf")
-    longest, widest = room_of(order, stock, along), room_of(order, stock, across)
+    longest, (narrowest, widest) = room_of(order, stock, along), strip_range(order, stock, across)
 
     def grown(known, parts, join):
         """All sums of parts. Each is (counts, length, width), and only those that no other beats are kept."""
@@ -116,4 +137,4 @@ def stacked_strips(order, stock, along, across):
     strips = {}
     for counts, _, width in grown(nothing, blocks, lambda x, y, a, b: (x + a, max(y, b))):
         strips[counts] = min(width, strips.get(counts, width))
-    return strips
+    return {counts: max(width, narrowest) for counts, width in strips.items() if narrowest <= widest}

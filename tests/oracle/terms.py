@@ -34,3 +34,15 @@ def upper(item):
 
 def objective_of(order):
     return order.get("objective", "cost")
+
+
+def span_of(stock, side):
+    """Where the trims let pieces begin and end along this side."""
+    prefix = "trim_" if side == "length" else "trim_width_"
+    start, end = (exact(stock.get(prefix + edge, stock.get("trim", 0))) for edge in ("start", "end"))
+    return start, exact(stock[side]) - end
+
+
+def ties_materials(order):
+    shared = any("available" in stock and "material" not in stock for stock in order["stocks"])
+    return order["kind"] == "linear" and (shared or "min_stocks" in order or "max_stocks" in order)

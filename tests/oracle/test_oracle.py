@@ -5,7 +5,9 @@ import pytest
 from . import Fault, check_plan, enumerated_optimum, programmed_optimum, random_order
 
 
-@pytest.mark.parametrize("family", ["tiny", "cost", "trim", "remnants", "setups", "setups-capped", "sheets", "value"])
+@pytest.mark.parametrize(
+    "family", ["tiny", "cost", "trim", "remnants", "setups", "setups-capped", "sheets", "value", "shared"]
+)
 @pytest.mark.parametrize("seed", range(4))
 def test_enumeration_and_the_integer_program_agree(family, seed):
     order = random_order(family, seed)
