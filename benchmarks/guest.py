@@ -71,9 +71,10 @@ def measure(checkout: Path, crowd: Path) -> dict[str, float]:
 
     with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
         seconds, printed = run(one, __file__, "first", example)
-        figures = {"a first proof of `paper-mill.json`": seconds, **json.loads(printed)}
+        figures: dict[str, float] = {"a first proof of `paper-mill.json`": seconds, **json.loads(printed)}
         figures["the first `make demo`, once installed"] = run(other, str(checkout / "scripts/demo.py"), example)[0]
-        return figures | json.loads(run(one, __file__, "crowd", str(crowd))[1])
+        figures.update(json.loads(run(one, __file__, "crowd", str(crowd))[1]))
+        return figures
 
 
 @click.command()

@@ -88,6 +88,10 @@ class Master:
         self._waste = np.zeros(problem.features) if problem.waste is None else problem.waste
         self._column_waste = np.empty(0)
         self._limits = np.empty((0, 3))
+        self.low: Floats = np.empty(0)
+        self.high: Floats = np.empty(0)
+        """These are the rows' limits in the active node."""
+        self._soft = np.empty(0, bool)
         self._idle = np.empty(0, np.int64)
         self.banned = np.empty(0, np.int64)
         """These are the sorted keys of the columns with an upper limit from branching. Pricing must skip them."""
