@@ -17,7 +17,7 @@ from ._order import (
     parse_order,
 )
 from ._pieces import Piece
-from ._plan import LinearPattern, Offcut, Pattern, Plan, SheetPattern, Strip, Totals, parse_plan
+from ._plan import LinearPattern, MachineTotals, Offcut, Pattern, Plan, SheetPattern, Strip, Totals, parse_plan
 from ._remaining import remaining
 from ._restock import restock
 from ._stream import Run, solve, solve_sync, stream
@@ -32,6 +32,7 @@ __all__ = [
     "LinearOrder",
     "LinearPattern",
     "LinearStock",
+    "MachineTotals",
     "Offcut",
     "Order",
     "OrderError",

@@ -6,13 +6,16 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ._errors import OrderError
-from ._exact import area, micro, show
+from ._exact import area, micro, plain
 from ._fields import MAX_TAGS, NO_TAGS, Count, Flag, Id, Margin, Model, Price, Rank, Size, Tags, Text, brief, whole
+from ._fit import Bar, BarFit, Shape, SheetFit, StripRules
 
 MAX_ITEMS = 5000
 MAX_STOCKS = 1000
 MAX_PIECES = 10_000
 MAX_NOTES = 100
+_TRIMS = (("trim_start", "trim_end"), ("trim_width_start", "trim_width_end"))
+"""By axis: the fields that override a stock's `trim`."""
 CAUTION = "Caution: "
 """A note that begins so qualifies the verdict, and every output shows it there."""
 
@@ -30,6 +33,12 @@ class _Stock(Model):
     """Only items of this material are cut from it. Default: any."""
     tags: Tags = NO_TAGS
     """Texts by name, such as a shelf or a batch. They change no plan, and reach the outputs and the rack."""
+    trim_start: Margin | None = None
+    """The trim at the end where offsets along the length begin. Default: `trim`."""
+    trim_end: Margin | None = None
+    """The trim at the far end of the length. Default: `trim`."""
+    machine: Id = ""
+    """The machine that cuts it. Each machine has its own list of patterns, and its own totals. Default: one machine."""
 
 
 class LinearStock(_Stock):
@@ -37,11 +46,14 @@ class LinearStock(_Stock):
 
     min_used: Margin = 0
     """The least sum of piece lengths in a pattern."""
+    max_pieces: Count | None = None
+    """The most pieces in a pattern on this stock. The order's `max_pieces` holds too. Default: no limit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if usable(self.length, self.trim) <= 0:
-            raise OrderError("leaves nothing of the stock", "trim")
+        _check_trims(self, 0)
+        if self.max_pieces == 0:
+            raise OrderError("must be at least 1", "max_pieces")
         return self
 
 
@@ -49,11 +61,15 @@ class SheetStock(_Stock):
     """A sheet to cut from."""
 
     width: Size
+    trim_width_start: Margin | None = None
+    """The trim at the edge where offsets across the width begin. Default: `trim`."""
+    trim_width_end: Margin | None = None
+    """The trim at the far edge of the width. Default: `trim`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if usable(min(self.length, self.width), self.trim) <= 0:
-            raise OrderError("leaves nothing of the stock", "trim")
+        _check_trims(self, 0)
+        _check_trims(self, 1)
         return self
 
 
@@ -167,6 +183,10 @@ class LinearOrder(_Order):
     """Added to `cost` or `trim` for each knife setting, in that objective's unit."""
     min_stocks: Count | None = None
     max_stocks: Count | None = None
+    grip: Margin = 0
+    """The clamp holds this much of a bar's far end, and no piece reaches into it. It stays part of the leftover."""
+    min_edge_piece: Margin = 0
+    """The first and the last piece of a pattern are at least this long."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -178,18 +198,7 @@ class LinearOrder(_Order):
             raise OrderError("needs the `cost` or the `trim` objective, not `setups`", "setup_cost")
         if self.max_stocks is not None and (self.min_stocks or 0) > self.max_stocks:
             raise OrderError(f"is {self.min_stocks}, above max_stocks {self.max_stocks}", "min_stocks")
-        kerf, rooms = micro(self.kerf), _Rooms(self.stocks)
-        for material, items in _check_materials(self).items():
-            room = max((length for length, _ in rooms.of(material)), default=0)
-            for place, item in items:
-                if micro(item.length) > room and not _may_stay_uncut(self, item):
-                    raise OrderError(
-                        f"{brief(item.id)} fits no stock{_of(material)}: it is {show(micro(item.length))} long,"
-                        f" and the longest usable length is {show(room)}",
-                        f"items[{place}].length",
-                    )
-            if self.max_pieces is None or self.max_pieces > MAX_PIECES:
-                _check_pieces([(micro(item.length) + kerf, most(item)) for _, item in items], room + kerf)
+        _check_items(self)
         return self
 
 
@@ -208,6 +217,10 @@ class SheetOrder(_Order):
     """2: strips, then pieces. 3: strips, blocks, then pieces."""
     min_offcut_width: Size | None = None
     """An offcut's shorter side is at least this. Default: `min_offcut`."""
+    min_strip: Margin = 0
+    """The least size of a strip. A narrower piece lies in a wider strip, and is trimmed."""
+    max_strip: Size | None = None
+    """The greatest size of a strip. Default: no limit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -216,23 +229,11 @@ class SheetOrder(_Order):
             raise OrderError("the `value` objective takes exactly one stock", "stocks")
         if self.min_offcut_width is not None and self.min_offcut is None:
             raise OrderError("needs `min_offcut` too", "min_offcut_width")
-        rooms = _Rooms(self.stocks)
-        for material, items in _check_materials(self).items():
-            self._check_fit(material, items, rooms)
+        if self.max_strip is not None and self.min_strip > self.max_strip:
+            raise OrderError(f"is {plain(self.min_strip)}, above max_strip {plain(self.max_strip)}", "min_strip")
+        _check_items(self)
+        _check_materials_apart(self)
         return self
-
-    def _check_fit(self, material: str, items: Sequence[tuple[int, _Item]], rooms: "_Rooms") -> None:
-        kerf, sizes = micro(self.kerf), []
-        for place, item in items:
-            a, b = sides_of(item)
-            if rooms.fit(item):
-                sizes.append(((a + kerf) * (b + kerf), item.quantity))
-            elif not _may_stay_uncut(self, item):
-                hint = "it would with `rotate`" if rooms.hold(material, b, a) else "mind the stocks' trim"
-                reason = f"{brief(item.id)} ({show(a)} x {show(b)}) fits no stock{_of(material)}; {hint}"
-                raise OrderError(reason, f"items[{place}]")
-        largest = max(((length + kerf) * (width + kerf) for length, width in rooms.of(material)), default=0)
-        _check_pieces(sizes, largest)
 
 
 Order = LinearOrder | SheetOrder
@@ -252,6 +253,46 @@ def parse_order(data: Mapping[str, Any]) -> Order:
 def usable(size: float, trim: float) -> int:
     """What the trims leave of a size, in millionths."""
     return micro(size) - 2 * micro(trim)
+
+
+def trims_of(stock: _Stock, axis: int = 0) -> tuple[int, int]:
+    """The trims at the start and at the far end of a stock's length (axis 0) or width (1), in millionths."""
+    first, last = (getattr(stock, name) for name in _TRIMS[axis])
+    return micro(stock.trim if first is None else first), micro(stock.trim if last is None else last)
+
+
+def usable_span(stock: _Stock, axis: int = 0) -> tuple[int, int]:
+    """The offsets between which the trims let pieces lie, along the length (axis 0) or the width (1), in millionths."""
+    first, last = trims_of(stock, axis)
+    return first, sides_of(stock)[axis] - last
+
+
+def cutting_end(order: LinearOrder, stock: LinearStock) -> int:
+    """The offset at which a bar's last piece must end, for the trim and the grip, in millionths.
+
+    On a remnant that is shorter than the grip, it lies before the usable span's start.
+    """
+    return min(usable_span(stock)[1], micro(stock.length) - micro(order.grip))
+
+
+def piece_limit(order: LinearOrder, stock: LinearStock) -> int | None:
+    """The most pieces in a pattern on this stock, by its own `max_pieces` and the order's."""
+    return min(filter(None, (order.max_pieces, stock.max_pieces)), default=None)
+
+
+def ties_materials(order: Order) -> bool:
+    """Whether several materials draw on one limit, so that they cannot be planned apart."""
+    if len(materials_of(order)) < 2:
+        return False
+    if isinstance(order, LinearOrder) and (order.min_stocks or order.max_stocks is not None):
+        return True
+    return any(stock.available is not None and not stock.material for stock in order.stocks)
+
+
+def machines_of(order: Order) -> list[str]:
+    """The machines as the stocks first name them, with "" for stock without one. Empty if no stock names any."""
+    machines = list(dict.fromkeys(stock.machine for stock in order.stocks))
+    return machines if any(machines) else []
 
 
 def with_notes(order: Order) -> dict[str, Any]:
@@ -280,9 +321,9 @@ def materials_of(order: Order) -> list[str]:
 
 
 def misfits(order: Order) -> list[str]:
-    """The ids of the items that fit no stock of their material, however much of it were on hand."""
-    rooms = _Rooms(order.stocks)
-    return [item.id for item in order.items if not rooms.fit(item)]
+    """The ids of the items that fit no stock by their own size and material, however much stock were on hand."""
+    fit = _fit_of(order)
+    return [item.id for item in order.items if fit.obstacle(_shape_of(item))]
 
 
 def least(order: Order, item: _Item) -> int:
@@ -327,76 +368,71 @@ def _check_costs(stocks: Sequence[_Stock]) -> None:
         raise OrderError("is missing; give a cost for all stocks or for none", f"stocks[{missing[0]}].cost")
 
 
-def _of(material: str) -> str:
-    return f" of material {brief(material)}" if material else ""
+def _check_trims(stock: _Stock, axis: int) -> None:
+    if _usable_size(stock, axis) <= 0:
+        stated = [name for name in _TRIMS[axis] if getattr(stock, name)]
+        raise OrderError(
+            "leaves nothing of the stock", max(stated, key=lambda name: getattr(stock, name), default="trim")
+        )
 
 
-class _Rooms:
-    """The usable lengths and widths of some stocks, in millionths. A bar counts as 1 wide."""
-
-    def __init__(self, stocks: Iterable[_Stock]) -> None:
-        by_material: dict[str, list[tuple[int, int]]] = {}
-        for stock in stocks:
-            width = usable(stock.width, stock.trim) if isinstance(stock, SheetStock) else micro(1)
-            by_material.setdefault(stock.material, []).append((usable(stock.length, stock.trim), width))
-        self._for_any = _outermost(by_material.pop("", []))
-        self._by_material = {material: _outermost(self._for_any + own) for material, own in by_material.items()}
-
-    def of(self, material: str) -> list[tuple[int, int]]:
-        """Those that serve a material, and that no other contains."""
-        return self._by_material.get(material, self._for_any)
-
-    def hold(self, material: str, length: int, width: int) -> bool:
-        return any(length <= room[0] and width <= room[1] for room in self.of(material))
-
-    def fit(self, item: _Item) -> bool:
-        length, width = sides_of(item)
-        may_turn = isinstance(item, SheetItem) and item.rotate
-        return self.hold(item.material, length, width) or (may_turn and self.hold(item.material, width, length))
-
-
-def _outermost(rooms: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Those that no other contains."""
-    kept: list[tuple[int, int]] = []
-    for room in sorted(rooms, reverse=True):
-        if not kept or room[1] > kept[-1][1]:
-            kept.append(room)
-    return kept
-
-
-def _check_materials(order: Order) -> dict[str, list[tuple[int, _Item]]]:
-    """Refuse what would tie several materials together. Returns each one's items, with their places."""
-    groups: dict[str, list[tuple[int, _Item]]] = {}
-    stocked = {stock.material for stock in order.stocks}
+def _check_items(order: Order) -> None:
+    """Refuse what a single item shows. What depends on other items is left to the search."""
+    stocked, fit = {stock.material for stock in order.stocks}, _fit_of(order)
     for place, item in enumerate(order.items):
-        groups.setdefault(item.material, []).append((place, item))
         if item.shortage_cost is not None and order.objective != "cost":
             raise OrderError(f"needs the `cost` objective, not `{order.objective}`", f"items[{place}].shortage_cost")
-        if stocked.isdisjoint(("", item.material)) and not _may_stay_uncut(order, item):
+        if _may_stay_uncut(order, item):
+            continue
+        if stocked.isdisjoint(("", item.material)):
             own = f"is of material {brief(item.material)}" if item.material else "has no material"
             known = ", ".join(map(brief, sorted(stocked)[:8]))
             raise OrderError(
                 f"{brief(item.id)} {own}, and fits no stock: there is only {known}", f"items[{place}].material"
             )
-    if len(groups) > 1:
-        shared = "would tie the order's several materials together"
-        ties = [name for name in ("min_stocks", "max_stocks") if getattr(order, name, None) is not None]
-        if ties or order.objective == "value":
-            raise OrderError(f"{shared}; plan them as separate orders", ties[0] if ties else "objective")
-        for place, stock in enumerate(order.stocks):
-            if stock.available is not None and not stock.material:
-                raise OrderError(f"{shared}; give {brief(stock.id)} a material", f"stocks[{place}].available")
-    return groups
-
-
-def _check_pieces(sizes: list[tuple[int, int]], room: int) -> None:
-    pieces = 0
-    for size, quantity in sorted(sizes):
-        count = min(quantity, room // size)
-        pieces, room = pieces + count, room - count * size
-    if pieces > MAX_PIECES:
+        shape = _shape_of(item)
+        if obstacle := fit.obstacle(shape) if item.quantity else fit.too_large(shape):  # a filler need not be cut
+            raise OrderError(f"{brief(item.id)} {obstacle}", f"items[{place}]" + ".length" * (order.kind == "linear"))
+    if (pieces := fit.most_pieces([(_shape_of(item), most(item)) for item in order.items])) > MAX_PIECES:
         raise OrderError(
             f"one stock has room for {pieces:,} pieces, and the limit is {MAX_PIECES:,} in a pattern;"
             " check that items and stocks share one unit",
             "items",
         )
+
+
+def _check_materials_apart(order: SheetOrder) -> None:
+    """The materials of a sheet order are planned apart, so nothing may tie them together."""
+    if len(materials_of(order)) > 1:
+        shared = "would tie the order's several materials together"
+        if order.objective == "value":
+            raise OrderError(f"{shared}; plan them as separate orders", "objective")
+        for place, stock in enumerate(order.stocks):
+            if stock.available is not None and not stock.material:
+                raise OrderError(f"{shared}; give {brief(stock.id)} a material", f"stocks[{place}].available")
+
+
+def _usable_size(stock: _Stock, axis: int) -> int:
+    start, end = usable_span(stock, axis)
+    return end - start
+
+
+def _shape_of(item: _Item) -> Shape:
+    return Shape(item.material, *sides_of(item), isinstance(item, SheetItem) and item.rotate)
+
+
+def _fit_of(order: Order) -> BarFit | SheetFit:
+    if isinstance(order, LinearOrder):
+        bars = [
+            Bar(stock.material, *usable_span(stock), cutting_end(order, stock), piece_limit(order, stock))
+            for stock in order.stocks
+        ]
+        return BarFit(bars, micro(order.kerf), micro(order.min_edge_piece), order.max_sizes, MAX_PIECES)
+    sheets = [Shape(stock.material, _usable_size(stock, 0), _usable_size(stock, 1)) for stock in order.stocks]
+    strips = StripRules(
+        axes=[axis for axis, side in enumerate(("length", "width")) if order.first_cut in (side, "any")],
+        least=micro(order.min_strip),
+        most=None if order.max_strip is None else micro(order.max_strip),
+        as_wide_as_pieces=order.exact and order.stages == 2,
+    )
+    return SheetFit(sheets, micro(order.kerf), strips)

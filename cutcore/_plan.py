@@ -171,6 +171,41 @@ class Offcut:
 @serialisable()
 @growable
 @dataclass(frozen=True, slots=True, kw_only=True)
+class MachineTotals:
+    """What the patterns of one machine add up to. The figures mean what they do in `Totals`."""
+
+    machine: str
+    """Empty for the stock that names no machine."""
+    stocks_used: int
+    cost: float
+    trim_loss: float
+    setups: int
+    made: Mapping[str, int]
+    """Pieces cut, by the id of each item that it cuts."""
+    used: Mapping[str, int]
+    """Stocks cut, by the id of each that it cuts."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "made", _Counts(self.made))
+        object.__setattr__(self, "used", _Counts(self.used))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"machine": self.machine, **_dump_sums(self), "used": dict(self.used)}
+
+
+def _dump_sums(totals: "Totals | MachineTotals") -> dict[str, Any]:
+    return {
+        "stocks_used": totals.stocks_used,
+        "cost": plain(totals.cost),
+        "trim_loss": plain(totals.trim_loss),
+        "setups": totals.setups,
+        "made": dict(totals.made),
+    }
+
+
+@serialisable()
+@growable
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Totals:
     """What a plan adds up to."""
 
@@ -189,11 +224,14 @@ class Totals:
     """By material, the largest first."""
     lists_rest: bool = field(default=False, compare=False, repr=False)
     """The order allows shortages or keeps offcuts, so the JSON form has both even if they are empty."""
+    machines: Sequence[MachineTotals] = ()
+    """One for each machine, as the order's stocks first name them. Empty if none names a machine."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "made", _Counts(self.made))
         object.__setattr__(self, "short", _Counts(self.short))
         object.__setattr__(self, "offcuts", tuple(self.offcuts))
+        object.__setattr__(self, "machines", tuple(self.machines))
 
     @model_validator(mode="before")
     @classmethod
@@ -204,12 +242,9 @@ class Totals:
     def to_dict(self) -> dict[str, Any]:
         rest = {"short": dict(self.short), "offcuts": [offcut.to_dict() for offcut in self.offcuts]}
         return {
-            "stocks_used": self.stocks_used,
-            "cost": plain(self.cost),
-            "trim_loss": plain(self.trim_loss),
-            "setups": self.setups,
-            "made": dict(self.made),
+            **_dump_sums(self),
             **(rest if self.lists_rest or self.short or self.offcuts else {}),
+            **({"machines": [machine.to_dict() for machine in self.machines]} if self.machines else {}),
         }
 
 
@@ -217,7 +252,10 @@ class Totals:
 @growable
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """Patterns in running order. The solver's plans carry `totals`; `verify` computes them for any plan."""
+    """Patterns in running order, machine by machine.
+
+    The solver's plans carry `totals`; `verify` computes them for any plan.
+    """
 
     patterns: Sequence[Pattern]
     totals: Totals | None = field(default=None, compare=False)

@@ -14,6 +14,8 @@ from ._plan import Offcut, PlanLike, parse_plan
 from ._verify import Verifier, offcuts_of
 
 Stock = LinearStock | SheetStock
+_OF_THE_MACHINE = {"machine", "max_pieces"}
+"""The fields that an offcut takes from its stock. The trims and `min_used` went with the stock's own size."""
 _OFFCUT_ID = re.compile(r"offcut-([0-9]{1,100})(?![0-9])", re.IGNORECASE)
 
 
@@ -25,7 +27,8 @@ def restock(order: Order, plan: PlanLike, *, discount: float = 0) -> tuple[Stock
     """The stocks after `plan`, or a part of it, is cut. They can be the next order's.
 
     `available` is lowered. Each offcut is a new stock without trim, at its share of the cost less `discount`: at 0.25
-    it is a quarter cheaper than new stock, and so is used first. It has the tags of its stock, except a barcode.
+    it is a quarter cheaper than new stock, and so is used first. It has the `machine`, the `max_pieces` and
+    the tags of its stock, except a barcode.
     Offcuts that were already used up are left out, but the highest `offcut-N` stays, so that no id is given twice.
     Raises `PlanError` if a pattern does not belong to the order, or more stock is cut than there is.
     """
@@ -57,6 +60,7 @@ def offcut_stocks(order: Order, offcuts: Iterable[Offcut], price_factor: Fractio
             **({"width": offcut.width} if offcut.width else {}),
             "available": min(offcut.count, MAX_NUMBER),
             "trim": 0,
+            **source.model_dump(include=_OF_THE_MACHINE),
             "cost": round(stock_cost(order, source) * share * price_factor) / MICRO,
             "tags": {name: text for name, text in source.tags.items() if not is_barcode_tag(name)},
         }

@@ -2,15 +2,29 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ._errors import PlanError
 from ._exact import MICRO, micro, show
 from ._fields import brief
-from ._order import LinearOrder, LinearStock, Order, SheetOrder, item_value, least, most, sides_of, stock_cost
+from ._order import (
+    LinearOrder,
+    LinearStock,
+    Order,
+    SheetOrder,
+    cutting_end,
+    item_value,
+    least,
+    machines_of,
+    most,
+    piece_limit,
+    sides_of,
+    stock_cost,
+    usable_span,
+)
 from ._pieces import Piece, runs_of
-from ._plan import LinearPattern, Offcut, Pattern, PlanLike, SheetPattern, Totals, bands_of, parse_plan
+from ._plan import LinearPattern, MachineTotals, Offcut, Pattern, PlanLike, SheetPattern, Totals, bands_of, parse_plan
 
 
 class Audit(NamedTuple):
@@ -47,6 +61,10 @@ class Tally(NamedTuple):
     settings: int
     offcuts: Counter[tuple[str, str, int, int]]
     """By material, stock, length and width."""
+    made_on: dict[str, Counter[str]]
+    """By machine: the pieces made. Empty if the order names no machine."""
+    settings_of: Counter[str]
+    """By stock: its different settings."""
 
 
 def verify(order: Order, plan: PlanLike) -> Totals:
@@ -58,13 +76,15 @@ class Verifier:
     """Checks plans and single patterns of one order."""
 
     def __init__(self, order: Order, *, as_history: bool = False) -> None:
-        """A pattern `as_history` may lack pieces that were spoilt, so it need not reach `min_used`."""
+        """A pattern `as_history` may lack pieces that were spoilt, so `min_used` and `min_edge_piece` pass it."""
         self._order, self._as_history = order, as_history
         self._priorities = {item.id: item.priority for item in order.items if item.priority}
         self._kerf = micro(order.kerf)
         self._stocks = {stock.id: stock for stock in order.stocks}
         self._sides = {stock.id: sides_of(stock) for stock in order.stocks}
-        self._trims = {stock.id: micro(stock.trim) for stock in order.stocks}
+        axes = range(1 + isinstance(order, SheetOrder))
+        self._spans = {stock.id: [usable_span(stock, axis) for axis in axes] for stock in order.stocks}
+        self._machines = {machine: place for place, machine in enumerate(machines_of(order))}
         self._items = {item.id: item for item in order.items}
         self._sizes = {item.id: sides_of(item) for item in order.items}
         self._materials = {item.id: item.material for item in order.items}
@@ -76,9 +96,7 @@ class Verifier:
         order, tally = self._order, self.tally(patterns)
         made, used = tally.made, tally.used
         self._check_limits(made, used)
-        cost = sum(count * stock_cost(order, self._stocks[name]) for name, count in used.items())
-        loss = sum(count * math.prod(self._sides[name]) for name, count in used.items())
-        loss -= sum(length * width * made[name] for name, (length, width) in self._sizes.items())
+        cost, loss = self._cost(used), self._loss(made, used)
         optional = [item for item in order.items if item.shortage_cost is not None]
         short = {item.id: item.quantity - made[item.id] for item in optional if made[item.id] < item.quantity}
         shortage = sum(micro(item.shortage_cost or 0) * short.get(item.id, 0) for item in optional)
@@ -94,18 +112,45 @@ class Verifier:
             short=short,
             offcuts=offcuts_of(tally),
             lists_rest=bool(optional) or order.min_offcut is not None,
+            machines=[self._machine_totals(machine, tally) for machine in self._machines],
         )
         changes = tally.settings * micro(order.setup_cost) if isinstance(order, LinearOrder) else 0
         priced = {"cost": cost + shortage + changes, "trim": loss // MICRO + changes}
         return Audit(totals, {**priced, "setups": tally.settings * MICRO, "value": -worth})
+
+    def _cost(self, used: Mapping[str, int]) -> int:
+        return sum(count * stock_cost(self._order, self._stocks[name]) for name, count in used.items())
+
+    def _loss(self, made: Mapping[str, int], used: Mapping[str, int]) -> int:
+        """The stock's length or area less that of the pieces, in millionths squared."""
+        whole = sum(count * math.prod(self._sides[name]) for name, count in used.items())
+        return whole - sum(count * math.prod(self._sizes[name]) for name, count in made.items())
+
+    def _machine_totals(self, machine: str, tally: Tally) -> MachineTotals:
+        """Its counts are sorted by id, as they are when they come through protobuf."""
+        made = dict(sorted(tally.made_on[machine].items()))
+        used = {name: count for name, count in sorted(tally.used.items()) if self._stocks[name].machine == machine}
+        return MachineTotals(
+            machine=machine,
+            stocks_used=sum(used.values()),
+            cost=self._cost(used) / MICRO,
+            trim_loss=self._loss(made, used) / MICRO**2,
+            setups=sum(tally.settings_of[name] for name in used),
+            made=made,
+            used=used,
+        )
 
     def priority(self, pattern: Pattern) -> int:
         """That of its most urgent piece."""
         return max(self._priorities.get(item, 0) for item, _ in pieces_of(pattern)) if self._priorities else 0
 
     def by_priority(self, patterns: Iterable[Pattern]) -> list[Pattern]:
-        """Sound patterns, the most urgent first, and otherwise in their order."""
-        return sorted(patterns, key=lambda pattern: -self.priority(pattern))
+        """Sound patterns, machine by machine; on each the most urgent first, and otherwise in their order."""
+
+        def rank(pattern: Pattern) -> tuple[int, int]:
+            return self._machines.get(self._stocks[pattern.stock].machine, 0), -self.priority(pattern)
+
+        return sorted(patterns, key=rank)
 
     def _check_limits(self, made: Counter[str], used: Counter[str]) -> None:
         order, total = self._order, used.total()
@@ -128,6 +173,7 @@ class Verifier:
         """Check each pattern on its own, and add them up."""
         made = dict.fromkeys(self._items, 0)
         used, offcuts, settings = Counter[str](), Counter[tuple[str, str, int, int]](), set()
+        made_on = {machine: Counter[str]() for machine in self._machines}
         for place, pattern in enumerate(patterns):
             try:
                 material, setting, kept = self.check(pattern)
@@ -137,11 +183,13 @@ class Verifier:
             used[pattern.stock] += pattern.count
             for item, count in pieces_of(pattern):
                 made[item] += count * pattern.count
+                if made_on:
+                    made_on[self._stocks[pattern.stock].machine][item] += count * pattern.count
             for rest in kept:
                 turned = isinstance(pattern, SheetPattern) and pattern.first_cut == "width"
                 length, width = (rest.depth, rest.extent) if turned else (rest.extent, rest.depth)
                 offcuts[material, pattern.stock, length, width] += rest.repeat * pattern.count
-        return Tally(Counter(made), used, len(settings), offcuts)
+        return Tally(Counter(made), used, len(settings), offcuts, made_on, Counter(stock for stock, _, _ in settings))
 
     def check(self, pattern: Pattern) -> Checked:
         if isinstance(pattern.count, bool) or not isinstance(pattern.count, int) or pattern.count < 1:
@@ -172,12 +220,18 @@ class Verifier:
 
     def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> tuple[Hashable, list[Leftover]]:
         lengths: dict[int, int] = {}
-        trim = self._trims[stock.id]
-        row, free = self._row(pattern.pieces, 0, trim, end := self._sides[stock.id][0] - trim)
+        ((start, end),) = self._spans[stock.id]
+        row, free = self._row(pattern.pieces, 0, start, end)
+        if order.grip and (last_cut := free - self._kerf) > cutting_end(order, stock):
+            raise PlanError(f"its last piece ends at {show(last_cut)}, within the grip of {show(micro(order.grip))}")
+        if order.min_edge_piece and not self._as_history:
+            shorter, least_edge = min(row[0][0], row[-1][0]), micro(order.min_edge_piece)
+            if shorter < least_edge:
+                raise PlanError(f"a piece of {show(shorter)} lies at an edge, under min_edge_piece {show(least_edge)}")
         for length, _, repeat, _ in row:
             lengths[length] = lengths.get(length, 0) + repeat
-        if order.max_pieces is not None and sum(lengths.values()) > order.max_pieces:
-            raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {order.max_pieces}")
+        if (limit := piece_limit(order, stock)) is not None and sum(lengths.values()) > limit:
+            raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {limit}")
         if order.max_sizes is not None and len(lengths) > order.max_sizes:
             raise PlanError(f"it has {len(lengths)} different lengths, but max_sizes is {order.max_sizes}")
         if stock.min_used and not self._as_history:
@@ -191,9 +245,9 @@ class Verifier:
             raise PlanError(f"its first cut is along {brief(pattern.first_cut)}, not {order.first_cut!r}")
         if not pattern.strips:
             raise PlanError("it has no strips")
-        axis, sides, trim = int(pattern.first_cut == "width"), self._sides[pattern.stock], self._trims[pattern.stock]
-        end, edge = sides[axis] - trim, sides[1 - axis] - trim
-        free, checked, rests = trim, None, []
+        axis, spans = int(pattern.first_cut == "width"), self._spans[pattern.stock]
+        (start, end), (free, edge) = spans[axis], spans[1 - axis]
+        checked, rests = None, []
         setting: list[tuple[Hashable, int]] = []
         for strip, repeat, pitch in bands_of(pattern.strips):
             offset, size = micro(strip.offset), micro(strip.size)
@@ -204,7 +258,8 @@ class Verifier:
                 raise PlanError(f"the strip at {show(last)} runs into the trim or off the sheet")
             free = last + size + self._kerf
             if checked is None or strip.pieces is not checked.pieces or strip.size != checked.size:
-                checked, (row, filled) = strip, self._row(strip.pieces, axis, trim, end)
+                _check_strip_size(order, offset, size)
+                checked, (row, filled) = strip, self._row(strip.pieces, axis, start, end)
                 for _, depth, _, across in row:
                     if across + depth > size:
                         raise PlanError(f"a piece is wider than the strip at {show(offset)}")
@@ -215,7 +270,7 @@ class Verifier:
             if order.min_offcut:
                 rests.append(Leftover(filled, offset, end - filled, size, repeat, pitch))
         if order.min_offcut:
-            rests.append(Leftover(trim, free, end - trim, edge - free))
+            rests.append(Leftover(start, free, end - start, edge - free))
         return (axis, *setting), rests
 
     def _row(self, pieces: Sequence[Piece], axis: int, free: int, end: int) -> tuple[list[tuple[int, ...]], int]:
@@ -248,6 +303,13 @@ class Verifier:
         if not row:
             raise PlanError("it has a row without pieces")
         return row, free
+
+
+def _check_strip_size(order: SheetOrder, offset: int, size: int) -> None:
+    if order.min_strip and size < (least_size := micro(order.min_strip)):
+        raise PlanError(f"the strip at {show(offset)} is {show(size)} wide, under min_strip {show(least_size)}")
+    if order.max_strip is not None and size > (most_size := micro(order.max_strip)):
+        raise PlanError(f"the strip at {show(offset)} is {show(size)} wide, over max_strip {show(most_size)}")
 
 
 def offcuts_of(tally: Tally) -> list[Offcut]:

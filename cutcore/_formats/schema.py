@@ -30,6 +30,15 @@ _MEANINGS = {
     "shortage_cost": "Under the cost objective: pieces may stay uncut, each adding this much.",
     "priority": "Patterns with pieces of a higher priority run first.",
     "tags": "Texts by name, such as a barcode or a shelf. They change no plan, and reach the outputs.",
+    "trim_start": "The trim at the end where offsets along the length begin. By default trim.",
+    "trim_end": "The trim at the far end of the length. By default trim.",
+    "trim_width_start": "The trim at the edge where offsets across the width begin. By default trim.",
+    "trim_width_end": "The trim at the far edge of the width. By default trim.",
+    "machine": "The machine that cuts it. Each has its own list of patterns, and its own totals.",
+    "grip": "The clamp holds this much of a bar's far end, and no piece reaches into it.",
+    "min_edge_piece": "The first and the last piece of a pattern are at least this long.",
+    "min_strip": "The least size of a strip. A narrower piece lies in a wider strip.",
+    "max_strip": "The greatest size of a strip.",
     "id": "Unique within its list.",
     "length": "Read to six decimal places.",
     "width": "Read to six decimal places.",
@@ -68,7 +77,7 @@ def _field(name: str, generated: dict[str, Any], *, optional: bool) -> dict[str,
     del field["title"]
     if field.get("default", "") in (None, "", [], {}):
         field.pop("default", None)
-    if name in ("id", "material"):
+    if name in ("id", "material", "machine"):
         field.update(type=["string", "integer", "null"], maxLength=MAX_TEXT)
     elif optional:  # a null counts as left out
         field["type"] = [field["type"], "null"]

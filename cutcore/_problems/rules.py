@@ -19,6 +19,7 @@ PLAIN = frozenset().union(
     {"kind", "name", "unit", "notes", "tags", "objective", "stocks", "items", "id"},
     {"length", "width", "quantity", "kerf", "trim", "cost", "value"},
     {"material", "min_offcut", "min_offcut_width", "priority"},
+    {"trim_start", "trim_end", "trim_width_start", "trim_width_end", "grip", "machine"},
 )
 """These fields only label, or are folded into sizes and prices, or are seen to by other steps. No method need know."""
 

@@ -11,7 +11,7 @@ from .._exact import MICRO
 from .._fields import MAX_NUMBER, number
 from .._order import MAX_PIECES
 from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
-from .._plan import LinearPattern, Offcut, Pattern, Plan, SheetPattern, Strip, Totals
+from .._plan import LinearPattern, MachineTotals, Offcut, Pattern, Plan, SheetPattern, Strip, Totals
 from ..v1 import plan_pb2
 from .fields import constant, word
 
@@ -204,4 +204,17 @@ def _totals(totals: plan_pb2.Totals, items: list[str]) -> Totals:
             for one in totals.offcuts
         ],
         lists_rest=totals.lists_rest,
+        machines=[_machine_totals(one) for one in totals.machines],
+    )
+
+
+def _machine_totals(totals: plan_pb2.MachineTotals) -> MachineTotals:
+    return MachineTotals(
+        machine=totals.machine,
+        stocks_used=totals.stocks_used,
+        cost=totals.cost,
+        trim_loss=totals.trim_loss,
+        setups=totals.setups,
+        made=dict(sorted(totals.made.items())),
+        used=dict(sorted(totals.used.items())),
     )

@@ -41,7 +41,7 @@ FIRST_CUT_WIDTH: FirstCut
 FIRST_CUT_ANY: FirstCut
 
 class Order(_message.Message):
-    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes", "stages", "max_sizes", "setup_cost")
+    __slots__ = ("kind", "name", "unit", "objective", "kerf", "stocks", "items", "max_pieces", "min_stocks", "max_stocks", "first_cut", "exact", "min_offcut", "min_offcut_width", "notes", "stages", "max_sizes", "setup_cost", "grip", "min_edge_piece", "min_strip", "max_strip")
     KIND_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +60,10 @@ class Order(_message.Message):
     STAGES_FIELD_NUMBER: _ClassVar[int]
     MAX_SIZES_FIELD_NUMBER: _ClassVar[int]
     SETUP_COST_FIELD_NUMBER: _ClassVar[int]
+    GRIP_FIELD_NUMBER: _ClassVar[int]
+    MIN_EDGE_PIECE_FIELD_NUMBER: _ClassVar[int]
+    MIN_STRIP_FIELD_NUMBER: _ClassVar[int]
+    MAX_STRIP_FIELD_NUMBER: _ClassVar[int]
     kind: OrderKind
     name: str
     unit: str
@@ -78,10 +82,14 @@ class Order(_message.Message):
     stages: int
     max_sizes: int
     setup_cost: float
-    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., stages: _Optional[int] = ..., max_sizes: _Optional[int] = ..., setup_cost: _Optional[float] = ...) -> None: ...
+    grip: float
+    min_edge_piece: float
+    min_strip: float
+    max_strip: float
+    def __init__(self, kind: _Optional[_Union[OrderKind, str]] = ..., name: _Optional[str] = ..., unit: _Optional[str] = ..., objective: _Optional[_Union[Objective, str]] = ..., kerf: _Optional[float] = ..., stocks: _Optional[_Iterable[_Union[Stock, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., max_pieces: _Optional[int] = ..., min_stocks: _Optional[int] = ..., max_stocks: _Optional[int] = ..., first_cut: _Optional[_Union[FirstCut, str]] = ..., exact: _Optional[bool] = ..., min_offcut: _Optional[float] = ..., min_offcut_width: _Optional[float] = ..., notes: _Optional[_Iterable[str]] = ..., stages: _Optional[int] = ..., max_sizes: _Optional[int] = ..., setup_cost: _Optional[float] = ..., grip: _Optional[float] = ..., min_edge_piece: _Optional[float] = ..., min_strip: _Optional[float] = ..., max_strip: _Optional[float] = ...) -> None: ...
 
 class Stock(_message.Message):
-    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material", "tags")
+    __slots__ = ("id", "length", "width", "cost", "available", "trim", "min_used", "material", "tags", "trim_start", "trim_end", "trim_width_start", "trim_width_end", "machine", "max_pieces")
     class TagsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -98,6 +106,12 @@ class Stock(_message.Message):
     MIN_USED_FIELD_NUMBER: _ClassVar[int]
     MATERIAL_FIELD_NUMBER: _ClassVar[int]
     TAGS_FIELD_NUMBER: _ClassVar[int]
+    TRIM_START_FIELD_NUMBER: _ClassVar[int]
+    TRIM_END_FIELD_NUMBER: _ClassVar[int]
+    TRIM_WIDTH_START_FIELD_NUMBER: _ClassVar[int]
+    TRIM_WIDTH_END_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    MAX_PIECES_FIELD_NUMBER: _ClassVar[int]
     id: str
     length: float
     width: float
@@ -107,7 +121,13 @@ class Stock(_message.Message):
     min_used: float
     material: str
     tags: _containers.ScalarMap[str, str]
-    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ..., material: _Optional[str] = ..., tags: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    trim_start: float
+    trim_end: float
+    trim_width_start: float
+    trim_width_end: float
+    machine: str
+    max_pieces: int
+    def __init__(self, id: _Optional[str] = ..., length: _Optional[float] = ..., width: _Optional[float] = ..., cost: _Optional[float] = ..., available: _Optional[int] = ..., trim: _Optional[float] = ..., min_used: _Optional[float] = ..., material: _Optional[str] = ..., tags: _Optional[_Mapping[str, str]] = ..., trim_start: _Optional[float] = ..., trim_end: _Optional[float] = ..., trim_width_start: _Optional[float] = ..., trim_width_end: _Optional[float] = ..., machine: _Optional[str] = ..., max_pieces: _Optional[int] = ...) -> None: ...
 
 class Item(_message.Message):
     __slots__ = ("id", "length", "width", "quantity", "max_quantity", "rotate", "value", "material", "shortage_cost", "priority", "tags")

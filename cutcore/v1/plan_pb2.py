@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from cutcore.v1 import order_pb2 as cutcore_dot_v1_dot_order__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x63utcore/v1/plan.proto\x12\ncutcore.v1\x1a\x16\x63utcore/v1/order.proto\"Q\n\x04Plan\x12%\n\x08patterns\x18\x01 \x03(\x0b\x32\x13.cutcore.v1.Pattern\x12\"\n\x06totals\x18\x02 \x01(\x0b\x32\x12.cutcore.v1.Totals\"\xa8\x01\n\x07Pattern\x12\r\n\x05stock\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12!\n\x06pieces\x18\x03 \x03(\x0b\x32\x11.cutcore.v1.Piece\x12\'\n\tfirst_cut\x18\x04 \x01(\x0e\x32\x14.cutcore.v1.FirstCut\x12!\n\x06strips\x18\x05 \x03(\x0b\x32\x11.cutcore.v1.Strip\x12\x10\n\x08material\x18\x06 \x01(\t\"H\n\x05Strip\x12\x0e\n\x06offset\x18\x01 \x01(\x01\x12\x0c\n\x04size\x18\x02 \x01(\x01\x12!\n\x06pieces\x18\x03 \x03(\x0b\x32\x11.cutcore.v1.Piece\"F\n\x05Piece\x12\x0c\n\x04item\x18\x01 \x01(\t\x12\x0e\n\x06offset\x18\x02 \x01(\x01\x12\x0f\n\x07rotated\x18\x03 \x01(\x08\x12\x0e\n\x06\x61\x63ross\x18\x04 \x01(\x01\"\xbc\x02\n\x06Totals\x12\x13\n\x0bstocks_used\x18\x01 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x02 \x01(\x01\x12\x11\n\ttrim_loss\x18\x03 \x01(\x01\x12\x0e\n\x06setups\x18\x04 \x01(\x05\x12*\n\x04made\x18\x05 \x03(\x0b\x32\x1c.cutcore.v1.Totals.MadeEntry\x12,\n\x05short\x18\x06 \x03(\x0b\x32\x1d.cutcore.v1.Totals.ShortEntry\x12#\n\x07offcuts\x18\x07 \x03(\x0b\x32\x12.cutcore.v1.Offcut\x12\x12\n\nlists_rest\x18\x08 \x01(\x08\x1a+\n\tMadeEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a,\n\nShortEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"W\n\x06Offcut\x12\r\n\x05stock\x18\x01 \x01(\t\x12\x10\n\x08material\x18\x02 \x01(\t\x12\x0e\n\x06length\x18\x03 \x01(\x01\x12\r\n\x05width\x18\x04 \x01(\x01\x12\r\n\x05\x63ount\x18\x05 \x01(\x03\"6\n\x08PlanPart\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x0e\n\x06offset\x18\x02 \x01(\x03\x12\x0c\n\x04size\x18\x03 \x01(\x03\"|\n\nPackedPlan\x12\x0e\n\x06stocks\x18\x01 \x03(\t\x12\r\n\x05items\x18\x02 \x03(\t\x12+\n\x08patterns\x18\x03 \x03(\x0b\x32\x19.cutcore.v1.PackedPattern\x12\"\n\x06totals\x18\x04 \x01(\x0b\x32\x12.cutcore.v1.Totals\"\x8d\x01\n\rPackedPattern\x12\r\n\x05stock\x18\x01 \x01(\r\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12\'\n\tfirst_cut\x18\x03 \x01(\x0e\x32\x14.cutcore.v1.FirstCut\x12#\n\x04rows\x18\x04 \x03(\x0b\x32\x15.cutcore.v1.PackedRow\x12\x10\n\x08material\x18\x05 \x01(\t\"\x8c\x01\n\tPackedRow\x12\x0e\n\x06offset\x18\x01 \x01(\x01\x12\x0c\n\x04size\x18\x02 \x01(\x01\x12\r\n\x05items\x18\x03 \x03(\r\x12\x0f\n\x07offsets\x18\x04 \x03(\x04\x12\x0f\n\x07repeats\x18\x05 \x03(\r\x12\x0f\n\x07pitches\x18\x06 \x03(\x04\x12\x0f\n\x07rotated\x18\x07 \x03(\x08\x12\x0e\n\x06\x61\x63ross\x18\x08 \x03(\x04*o\n\nPlanFormat\x12\x1b\n\x17PLAN_FORMAT_UNSPECIFIED\x10\x00\x12\x16\n\x12PLAN_FORMAT_PIECES\x10\x01\x12\x16\n\x12PLAN_FORMAT_PACKED\x10\x02\x12\x14\n\x10PLAN_FORMAT_NONE\x10\x03\x42<\n\ncutcore.v1B\tPlanProtoP\x01Z\x14\x63utcore/v1;cutcorev1\xaa\x02\nCutcore.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x63utcore/v1/plan.proto\x12\ncutcore.v1\x1a\x16\x63utcore/v1/order.proto\"Q\n\x04Plan\x12%\n\x08patterns\x18\x01 \x03(\x0b\x32\x13.cutcore.v1.Pattern\x12\"\n\x06totals\x18\x02 \x01(\x0b\x32\x12.cutcore.v1.Totals\"\xa8\x01\n\x07Pattern\x12\r\n\x05stock\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12!\n\x06pieces\x18\x03 \x03(\x0b\x32\x11.cutcore.v1.Piece\x12\'\n\tfirst_cut\x18\x04 \x01(\x0e\x32\x14.cutcore.v1.FirstCut\x12!\n\x06strips\x18\x05 \x03(\x0b\x32\x11.cutcore.v1.Strip\x12\x10\n\x08material\x18\x06 \x01(\t\"H\n\x05Strip\x12\x0e\n\x06offset\x18\x01 \x01(\x01\x12\x0c\n\x04size\x18\x02 \x01(\x01\x12!\n\x06pieces\x18\x03 \x03(\x0b\x32\x11.cutcore.v1.Piece\"F\n\x05Piece\x12\x0c\n\x04item\x18\x01 \x01(\t\x12\x0e\n\x06offset\x18\x02 \x01(\x01\x12\x0f\n\x07rotated\x18\x03 \x01(\x08\x12\x0e\n\x06\x61\x63ross\x18\x04 \x01(\x01\"\xe9\x02\n\x06Totals\x12\x13\n\x0bstocks_used\x18\x01 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x02 \x01(\x01\x12\x11\n\ttrim_loss\x18\x03 \x01(\x01\x12\x0e\n\x06setups\x18\x04 \x01(\x05\x12*\n\x04made\x18\x05 \x03(\x0b\x32\x1c.cutcore.v1.Totals.MadeEntry\x12,\n\x05short\x18\x06 \x03(\x0b\x32\x1d.cutcore.v1.Totals.ShortEntry\x12#\n\x07offcuts\x18\x07 \x03(\x0b\x32\x12.cutcore.v1.Offcut\x12\x12\n\nlists_rest\x18\x08 \x01(\x08\x12+\n\x08machines\x18\t \x03(\x0b\x32\x19.cutcore.v1.MachineTotals\x1a+\n\tMadeEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a,\n\nShortEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"\xa6\x02\n\rMachineTotals\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\x13\n\x0bstocks_used\x18\x02 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\x11\n\ttrim_loss\x18\x04 \x01(\x01\x12\x0e\n\x06setups\x18\x05 \x01(\x05\x12\x31\n\x04made\x18\x06 \x03(\x0b\x32#.cutcore.v1.MachineTotals.MadeEntry\x12\x31\n\x04used\x18\x07 \x03(\x0b\x32#.cutcore.v1.MachineTotals.UsedEntry\x1a+\n\tMadeEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\x1a+\n\tUsedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"W\n\x06Offcut\x12\r\n\x05stock\x18\x01 \x01(\t\x12\x10\n\x08material\x18\x02 \x01(\t\x12\x0e\n\x06length\x18\x03 \x01(\x01\x12\r\n\x05width\x18\x04 \x01(\x01\x12\r\n\x05\x63ount\x18\x05 \x01(\x03\"6\n\x08PlanPart\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x0e\n\x06offset\x18\x02 \x01(\x03\x12\x0c\n\x04size\x18\x03 \x01(\x03\"|\n\nPackedPlan\x12\x0e\n\x06stocks\x18\x01 \x03(\t\x12\r\n\x05items\x18\x02 \x03(\t\x12+\n\x08patterns\x18\x03 \x03(\x0b\x32\x19.cutcore.v1.PackedPattern\x12\"\n\x06totals\x18\x04 \x01(\x0b\x32\x12.cutcore.v1.Totals\"\x8d\x01\n\rPackedPattern\x12\r\n\x05stock\x18\x01 \x01(\r\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12\'\n\tfirst_cut\x18\x03 \x01(\x0e\x32\x14.cutcore.v1.FirstCut\x12#\n\x04rows\x18\x04 \x03(\x0b\x32\x15.cutcore.v1.PackedRow\x12\x10\n\x08material\x18\x05 \x01(\t\"\x8c\x01\n\tPackedRow\x12\x0e\n\x06offset\x18\x01 \x01(\x01\x12\x0c\n\x04size\x18\x02 \x01(\x01\x12\r\n\x05items\x18\x03 \x03(\r\x12\x0f\n\x07offsets\x18\x04 \x03(\x04\x12\x0f\n\x07repeats\x18\x05 \x03(\r\x12\x0f\n\x07pitches\x18\x06 \x03(\x04\x12\x0f\n\x07rotated\x18\x07 \x03(\x08\x12\x0e\n\x06\x61\x63ross\x18\x08 \x03(\x04*o\n\nPlanFormat\x12\x1b\n\x17PLAN_FORMAT_UNSPECIFIED\x10\x00\x12\x16\n\x12PLAN_FORMAT_PIECES\x10\x01\x12\x16\n\x12PLAN_FORMAT_PACKED\x10\x02\x12\x14\n\x10PLAN_FORMAT_NONE\x10\x03\x42<\n\ncutcore.v1B\tPlanProtoP\x01Z\x14\x63utcore/v1;cutcorev1\xaa\x02\nCutcore.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,8 +37,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TOTALS_MADEENTRY']._serialized_options = b'8\001'
   _globals['_TOTALS_SHORTENTRY']._loaded_options = None
   _globals['_TOTALS_SHORTENTRY']._serialized_options = b'8\001'
-  _globals['_PLANFORMAT']._serialized_start=1338
-  _globals['_PLANFORMAT']._serialized_end=1449
+  _globals['_MACHINETOTALS_MADEENTRY']._loaded_options = None
+  _globals['_MACHINETOTALS_MADEENTRY']._serialized_options = b'8\001'
+  _globals['_MACHINETOTALS_USEDENTRY']._loaded_options = None
+  _globals['_MACHINETOTALS_USEDENTRY']._serialized_options = b'8\001'
+  _globals['_PLANFORMAT']._serialized_start=1680
+  _globals['_PLANFORMAT']._serialized_end=1791
   _globals['_PLAN']._serialized_start=61
   _globals['_PLAN']._serialized_end=142
   _globals['_PATTERN']._serialized_start=145
@@ -48,19 +52,25 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PIECE']._serialized_start=389
   _globals['_PIECE']._serialized_end=459
   _globals['_TOTALS']._serialized_start=462
-  _globals['_TOTALS']._serialized_end=778
-  _globals['_TOTALS_MADEENTRY']._serialized_start=689
-  _globals['_TOTALS_MADEENTRY']._serialized_end=732
-  _globals['_TOTALS_SHORTENTRY']._serialized_start=734
-  _globals['_TOTALS_SHORTENTRY']._serialized_end=778
-  _globals['_OFFCUT']._serialized_start=780
-  _globals['_OFFCUT']._serialized_end=867
-  _globals['_PLANPART']._serialized_start=869
-  _globals['_PLANPART']._serialized_end=923
-  _globals['_PACKEDPLAN']._serialized_start=925
-  _globals['_PACKEDPLAN']._serialized_end=1049
-  _globals['_PACKEDPATTERN']._serialized_start=1052
-  _globals['_PACKEDPATTERN']._serialized_end=1193
-  _globals['_PACKEDROW']._serialized_start=1196
-  _globals['_PACKEDROW']._serialized_end=1336
+  _globals['_TOTALS']._serialized_end=823
+  _globals['_TOTALS_MADEENTRY']._serialized_start=734
+  _globals['_TOTALS_MADEENTRY']._serialized_end=777
+  _globals['_TOTALS_SHORTENTRY']._serialized_start=779
+  _globals['_TOTALS_SHORTENTRY']._serialized_end=823
+  _globals['_MACHINETOTALS']._serialized_start=826
+  _globals['_MACHINETOTALS']._serialized_end=1120
+  _globals['_MACHINETOTALS_MADEENTRY']._serialized_start=734
+  _globals['_MACHINETOTALS_MADEENTRY']._serialized_end=777
+  _globals['_MACHINETOTALS_USEDENTRY']._serialized_start=1077
+  _globals['_MACHINETOTALS_USEDENTRY']._serialized_end=1120
+  _globals['_OFFCUT']._serialized_start=1122
+  _globals['_OFFCUT']._serialized_end=1209
+  _globals['_PLANPART']._serialized_start=1211
+  _globals['_PLANPART']._serialized_end=1265
+  _globals['_PACKEDPLAN']._serialized_start=1267
+  _globals['_PACKEDPLAN']._serialized_end=1391
+  _globals['_PACKEDPATTERN']._serialized_start=1394
+  _globals['_PACKEDPATTERN']._serialized_end=1535
+  _globals['_PACKEDROW']._serialized_start=1538
+  _globals['_PACKEDROW']._serialized_end=1678
 # @@protoc_insertion_point(module_scope)

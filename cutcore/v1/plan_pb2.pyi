@@ -66,7 +66,7 @@ class Piece(_message.Message):
     def __init__(self, item: _Optional[str] = ..., offset: _Optional[float] = ..., rotated: _Optional[bool] = ..., across: _Optional[float] = ...) -> None: ...
 
 class Totals(_message.Message):
-    __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made", "short", "offcuts", "lists_rest")
+    __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made", "short", "offcuts", "lists_rest", "machines")
     class MadeEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -89,6 +89,7 @@ class Totals(_message.Message):
     SHORT_FIELD_NUMBER: _ClassVar[int]
     OFFCUTS_FIELD_NUMBER: _ClassVar[int]
     LISTS_REST_FIELD_NUMBER: _ClassVar[int]
+    MACHINES_FIELD_NUMBER: _ClassVar[int]
     stocks_used: int
     cost: float
     trim_loss: float
@@ -97,7 +98,40 @@ class Totals(_message.Message):
     short: _containers.ScalarMap[str, int]
     offcuts: _containers.RepeatedCompositeFieldContainer[Offcut]
     lists_rest: bool
-    def __init__(self, stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., short: _Optional[_Mapping[str, int]] = ..., offcuts: _Optional[_Iterable[_Union[Offcut, _Mapping]]] = ..., lists_rest: _Optional[bool] = ...) -> None: ...
+    machines: _containers.RepeatedCompositeFieldContainer[MachineTotals]
+    def __init__(self, stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., short: _Optional[_Mapping[str, int]] = ..., offcuts: _Optional[_Iterable[_Union[Offcut, _Mapping]]] = ..., lists_rest: _Optional[bool] = ..., machines: _Optional[_Iterable[_Union[MachineTotals, _Mapping]]] = ...) -> None: ...
+
+class MachineTotals(_message.Message):
+    __slots__ = ("machine", "stocks_used", "cost", "trim_loss", "setups", "made", "used")
+    class MadeEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class UsedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    STOCKS_USED_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    TRIM_LOSS_FIELD_NUMBER: _ClassVar[int]
+    SETUPS_FIELD_NUMBER: _ClassVar[int]
+    MADE_FIELD_NUMBER: _ClassVar[int]
+    USED_FIELD_NUMBER: _ClassVar[int]
+    machine: str
+    stocks_used: int
+    cost: float
+    trim_loss: float
+    setups: int
+    made: _containers.ScalarMap[str, int]
+    used: _containers.ScalarMap[str, int]
+    def __init__(self, machine: _Optional[str] = ..., stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., used: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class Offcut(_message.Message):
     __slots__ = ("stock", "material", "length", "width", "count")

@@ -20,6 +20,7 @@ SLATS = {
     "items": [{"length": 100, "width": 5, "quantity": 20}],
 }
 ORDERS = [SLATS, *(oracle.random_order(family, 2) for family in ("trim", "plant", "plant-sheets", "three-stages"))]
+ORDERS.append(edited(bars(), "stocks.0.machine", "saw 2"))
 
 
 class Reply(BaseModel):
