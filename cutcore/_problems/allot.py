@@ -5,7 +5,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 K = TypeVar("K", bound=Hashable)
 Named = list[tuple[str, int]]
-"""(id, count) pairs."""
+"""These are (id, count) pairs."""
 
 
 class Member(NamedTuple):
@@ -15,11 +15,11 @@ class Member(NamedTuple):
     least: int
     most: int
     shortage: int | None = None
-    """The price of each piece below `least`, if there may be fewer."""
+    """This is the price of each piece below `least`, or None if there may be no fewer."""
 
 
 def _short(members: Sequence[Member], pieces: int) -> dict[str, int]:
-    """Who goes without so many pieces: the cheapest, and of those the last."""
+    """Share a shortage of so many pieces among the ids. The cheapest go short first, and of those the last."""
     short = {}
     for member in sorted((m for m in reversed(members) if m.shortage is not None), key=lambda m: m.shortage or 0):
         short[member.id] = min(pieces, member.least)
@@ -32,7 +32,9 @@ class Allotment(Generic[K]):
 
     def __init__(self, groups: Mapping[K, Sequence[Member]], totals: Mapping[K, int]) -> None:
         self._lone = {key: members[0].id for key, members in groups.items() if len(members) == 1}
+        """These are the ids of the groups with one member, which need no sharing."""
         self._queues: dict[K, Named] = {}
+        """For each other group, this has what its ids are still to get, with the next at the end."""
         for key, total in totals.items():
             if key in self._lone:
                 continue
@@ -59,15 +61,18 @@ class Allotment(Generic[K]):
             return
         while times:
             alike = min([times, *(max(1, self._queues[key][-1][1] // count) for key, count in need.items())])
-            yield (
-                alike,
-                [[(self._lone[k], n)] if k in self._lone else _take(self._queues[k], n, alike) for k, n in rows],
-            )
+            yield alike, [self._name(key, count, alike) for key, count in rows]
             times -= alike
+
+    def _name(self, key: K, count: int, copies: int) -> Named:
+        return [(self._lone[key], count)] if key in self._lone else _take(self._queues[key], count, copies)
 
 
 def deal(rows: Sequence[tuple[int, Named]], times: int) -> Iterable[tuple[int, list[Named]]]:
-    """As `Allotment.split`, for a part of a pattern whose (count, ids) entries have their ids for all copies."""
+    """Do as `Allotment.split` does, for a part of a pattern such as a strip.
+
+    Each entry has its count in one copy, and the ids that all `times` copies together have been given.
+    """
     if times == 1:
         return [(1, [named for _, named in rows])]
     queues, dealt = [(count, named[::-1]) for count, named in rows], []
@@ -79,7 +84,7 @@ def deal(rows: Sequence[tuple[int, Named]], times: int) -> Iterable[tuple[int, l
 
 
 def _take(queue: Named, count: int, copies: int) -> Named:
-    """From the end of the queue, so many for each of these copies."""
+    """Take `count` pieces for each of these copies from the end of the queue, and return the ids of one copy."""
     taken = []
     while count:
         name, left = queue.pop()

@@ -1,4 +1,4 @@
-"""Branching candidates that the problems share."""
+"""Branching on counts, such as those of stocks or strips. Bars, sheets and setups share these candidates."""
 
 from collections.abc import Hashable, Sequence
 
@@ -10,16 +10,18 @@ from .._search.problem import Candidate
 from .._search.rows import Row
 
 _CANDIDATES = 12
-"""Offered to the brancher, which probes a few. Each takes a row to be built."""
+"""So many running counts are offered to the brancher, which probes a few. Each more takes a row to be built."""
+_IN_USE = 1e-9
+"""A feature is in use if its total in the LP is above this."""
 
 
 def fractionality(value: float) -> float:
-    """0.5 for a value halfway between whole numbers, 0 for a whole one."""
+    """Return the distance to the nearest whole number, from 0 to 0.5."""
     return abs(value - round(value))
 
 
 def own_rows(point: Point, candidates: Sequence[Row]) -> list[Candidate]:
-    """The linear rows among these whose activity is fractional."""
+    """Return those of these linear rows whose activity is fractional. A high price adds to a row's merit."""
     totals, found = point.totals.tolist(), []
     for row in candidates:
         value = sum(term.weight * totals[term.feature] for term in row.terms)
@@ -29,12 +31,10 @@ def own_rows(point: Point, candidates: Sequence[Row]) -> list[Candidate]:
 
 
 def running_counts(point: Point, name: Hashable, features: Sequence[int], merits: Sequence[float]) -> list[Candidate]:
-    """The sums of the first k features that are fractional, where the k-th is in use."""
+    """Return the sums of the first k features that are fractional, where the k-th is in use and has the k-th merit."""
     amounts = point.totals[features]
-    sums = amounts.cumsum()
-    found = [(k, float(sums[k])) for k in np.flatnonzero(amounts > 1e-9).tolist()]
-    found = sorted(((k, v) for k, v in found if is_fractional(v)), key=lambda e: -fractionality(e[1]) * merits[e[0]])
-    return [
-        Candidate(rows.count((name, k), features[: k + 1]), v, fractionality(v) * merits[k])
-        for k, v in found[:_CANDIDATES]
-    ]
+    sums = amounts.cumsum().tolist()
+    in_use = np.flatnonzero(amounts > _IN_USE).tolist()
+    found = {k: fractionality(sums[k]) * merits[k] for k in in_use if is_fractional(sums[k])}
+    best = sorted(found, key=lambda k: -found[k])[:_CANDIDATES]
+    return [Candidate(rows.count((name, k), features[: k + 1]), sums[k], found[k]) for k in best]

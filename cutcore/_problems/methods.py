@@ -93,7 +93,9 @@ FIRST_FIT = _method("first_fit", _BARS)
 VALUE_CORRECTION = _method("value_correction", _BARS - _FLOORS, "pricing.pricing")
 """Sequential value correction finishes rounded LP solutions."""
 
-APPROXIMATE_LP = _method("approximate_lp", _BAR_OBJECTIVES | _BAR_LIMITS, "bars.approximate_lp", "lp.mixes", share=1.0)
+APPROXIMATE_LP = _method(
+    "approximate_lp", _BAR_OBJECTIVES | _BAR_LIMITS, "bars.approximate_lp", "bars.best_patterns", "lp.mixes", share=1.0
+)
 """An augmented Lagrangian gives bounds and dives. A plan must cut just what is ordered, and cost what its stocks do."""
 
 SWAPPING = _method("swapping", _BAR_OBJECTIVES | _BAR_LIMITS - {"max_sizes"}, "bars.swapping")

@@ -13,11 +13,12 @@ from .shortage import Shortage
 
 
 class ShortColumns:
-    """Their features follow those of the patterns, from `base` on."""
+    """The columns and rows of an order's shortages. Their features follow those of the patterns, from `base` on."""
 
     def __init__(self, shortage: Shortage, base: int, step: int) -> None:
         self.base, self.features, self._tiers = base, base + len(shortage.tiers), shortage.tiers
         self.prices = [tier.price // step for tier in shortage.tiers]
+        """These count in steps, as does `ceiling`, the price of leaving everything uncut that may be."""
         self.ceiling = sum(price * tier.pieces for price, tier in zip(self.prices, shortage.tiers, strict=True))
         self.rows = [
             rows.count(("short", k), [base + k], 0, tier.pieces, self.prices[k])
@@ -28,17 +29,18 @@ class ShortColumns:
             self._by_size.setdefault(tier.size, []).append(base + k)
 
     def of(self, size: int) -> Sequence[int]:
-        """The features that count in a size's row."""
+        """Return the features of the shortages that count in a size's row."""
         return self._by_size.get(size, ())
 
     def cases(self) -> list[list[Decision]]:
+        """Return the one root node, whose decisions limit each column to the pieces of its tier."""
         if not self._tiers:
             return [[]]
         columns = Batch.of([[(feature, 1)] for feature in range(self.base, self.features)], hashes(self.features))
         return [[Decision(columns.column(k), 0, tier.pieces) for k, tier in enumerate(self._tiers)]]
 
     def apart(self, columns: Iterable[tuple[Entries, int]]) -> tuple[list[tuple[Entries, int]], dict[int, int]]:
-        """The columns that cut something, and by size the pieces that the others leave uncut."""
+        """Return the columns that cut something, and by size the pieces that the others leave uncut."""
         cutting, short = [], dict[int, int]()
         for entries, times in columns:
             if (feature := entries[0][0]) < self.base:

@@ -1,5 +1,10 @@
-"""What it costs to leave pieces uncut."""
+"""What it costs to leave pieces uncut.
 
+The items of one size may have different shortage costs, and the cheapest stay uncut first. So the cost of a size is
+convex and piecewise linear in its missing pieces, with a tier for each price.
+"""
+
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -20,11 +25,13 @@ class Tier(NamedTuple):
 
 
 class Shortage:
-    """Within a size, the cheapest pieces stay uncut first."""
+    """The tiers of an order whose items are merged into these groups, one for each size."""
 
     def __init__(self, groups: Sequence[Sequence[Member]]) -> None:
         self.wanted = [sum([member.least for member in group]) for group in groups]
+        """So many pieces of each size are ordered."""
         self.required = self.wanted.copy()
+        """So many of those must be cut."""
         self.by_size: dict[int, list[Tier]] = {}
         for size, group in enumerate(groups):
             if optional := [member for member in group if member.shortage is not None and member.least]:
@@ -36,6 +43,7 @@ class Shortage:
         self.tiers = [tier for tiers in self.by_size.values() for tier in tiers]
 
     def cost(self, made: Sequence[int]) -> int:
+        """Return the cost of the shortages, if so many pieces of each size are cut."""
         return sum([self._cost_of(size, made[size]) for size in self.by_size])
 
     def _cost_of(self, size: int, made: int) -> int:
@@ -47,7 +55,11 @@ class Shortage:
     def cover(
         self, need: int, stocks: Iterable[tuple[int, int, int]], extents: Sequence[int], fits: Callable[[int], bool]
     ) -> Fraction:
-        """A bound by material: see `cheapest_cover`. `need` is of the required pieces, and the stocks must hold it."""
+        """Return a bound by material on the cost of stocks and shortages, with each tier as one more stock.
+
+        `need` is the material of the required pieces, which the stocks of `cheapest_cover` must hold. `extents` has
+        the material of one piece of each size, and `fits` says whether any stock holds it.
+        """
         open_tiers = [(extents[size], price, pieces) for size, price, pieces in self.tiers if fits(size)]
         cost = cheapest_cover(need + sum(extent * n for extent, _, n in open_tiers), [*stocks, *open_tiers])
         assert cost is not None
@@ -60,22 +72,27 @@ class Shortage:
         price_of: Callable[[P], int],
         fewest: int = 0,
     ) -> dict[P, int]:
-        """The solution less the stocks that cost more than leaving their pieces uncut, but with the `fewest` still."""
+        """Return the solution less the stocks that cost more than leaving their pieces uncut. The `fewest` stay."""
         kept, made, spare = dict(solution), Counter[int](), sum(solution.values()) - fewest
         for pattern, times in solution.items():
             for size, count in pieces_of(pattern):
                 made[size] += count * times
         for pattern, times in reversed(list(solution.items())):
             pieces = list(pieces_of(pattern))
-            low, high = 0, max(0, min(times, spare, *[(made[size] - self.required[size]) // n for size, n in pieces]))
-            while low < high:  # each further stock that goes saves no more than the one before
-                middle = (low + high + 1) // 2
-                loss = sum(
-                    self._cost_of(size, made[size] - n * middle) - self._cost_of(size, made[size] - n * (middle - 1))
-                    for size, n in pieces
-                )
-                low, high = (middle, high) if loss < price_of(pattern) else (low, middle - 1)
+            optional = [(made[size] - self.required[size]) // count for size, count in pieces]
+            dropped = self._unprofitable(pieces, price_of(pattern), made, min(times, spare, *optional))
             for size, count in pieces:
-                made[size] -= count * low
-            kept[pattern], spare = times - low, spare - low
+                made[size] -= count * dropped
+            kept[pattern], spare = times - dropped, spare - dropped
         return {pattern: times for pattern, times in kept.items() if times}
+
+    def _unprofitable(self, pieces: list[tuple[int, int]], price: int, made: Mapping[int, int], most: int) -> int:
+        """Return how many stocks with these pieces, up to `most`, each cost more than the shortage that they avoid."""
+
+        def shortage_without(stocks: int) -> int:
+            return sum([self._cost_of(size, made[size] - count * stocks) for size, count in pieces])
+
+        def pays(nth: int) -> bool:
+            return shortage_without(nth) - shortage_without(nth - 1) >= price
+
+        return bisect_left(range(1, most + 1), True, key=pays)  # by convexity, once one pays all further ones do

@@ -1,41 +1,42 @@
-"""The rough LP: its bounds hold whatever it has found, and it proves orders that are too large for the exact one."""
+"""The approximate LP: its bounds hold whatever it has found, and it proves orders too large for the exact one."""
 
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
 
 import cutcore
-from cutcore._kernels.bars.approximate_lp import best_fills
+from cutcore._kernels.bars.best_patterns import best_worths
 from cutcore._problems.linear import search
-from cutcore._problems.linear.approximate import lp as rough_lp
-from cutcore._problems.linear.approximate import search as rough
+from cutcore._problems.linear.approximate import lp
+from cutcore._problems.linear.approximate import search as approximate
 from tests import oracle
 from tests.properties.cases import assert_proved, cases, known_optimum, linear, solved
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_best_fills_are_those_of_enumeration(seed):
+def test_the_best_worths_are_those_of_enumeration(seed):
     draw = random.Random(seed)
-    weights, rooms = (sorted(draw.sample(range(low, 60), n), reverse=True) for low, n in ((2, 5), (5, 3)))
-    limits, worth = [min(draw.randint(0, 9), rooms[0] // w) for w in weights], [draw.random() for _ in weights]
+    weights, capacities = (sorted(draw.sample(range(low, 60), n), reverse=True) for low, n in ((2, 5), (5, 3)))
+    limits, worth = [min(draw.randint(0, 9), capacities[0] // w) for w in weights], [draw.random() for _ in weights]
     patterns = np.array([*product(*(range(limit + 1) for limit in limits))])
-    best, arrays = np.zeros(3), map(np.array, (weights, limits, worth, rooms))
-    best_fills(*arrays, np.zeros(rooms[0] + 1), best, bytearray(1))
-    assert best == pytest.approx([(patterns @ worth)[patterns @ weights <= room].max() for room in rooms])
+    best, arrays = np.zeros(3), map(np.array, (weights, limits, worth, capacities))
+    best_worths(*arrays, np.zeros(capacities[0] + 1), best, bytearray(1))
+    assert best == pytest.approx([(patterns @ worth)[patterns @ weights <= capacity].max() for capacity in capacities])
 
 
 @pytest.fixture
 def alone(monkeypatch):
-    """The rough method on orders of any size, for a few turns, with no exact one beside it."""
+    """The approximate LP on orders of any size, for a few turns, with no exact one beside it."""
 
     def take_turns(incumbent, methods):
         incumbent.work_limit = incumbent.clock.work + 20_000
         methods[-1].search(incumbent)
 
-    monkeypatch.setattr(search, "_FEWEST_SIZES", 1)
+    monkeypatch.setattr(search, "TUNING", replace(search.TUNING, fewest_sizes=1))
     monkeypatch.setattr(search, "take_turns", take_turns)
 
 
@@ -44,8 +45,8 @@ def alone(monkeypatch):
 @pytest.mark.usefixtures("alone")
 def test_its_plans_and_bounds_are_sound(family, seed, crude, monkeypatch):
     if crude:
-        monkeypatch.setattr(rough, "_ROUNDS", 1)
-        monkeypatch.setattr(rough_lp, "_MOST_ROOM", 8)
+        monkeypatch.setattr(approximate, "TUNING", replace(approximate.TUNING, rounds=1))
+        monkeypatch.setattr(lp, "TUNING", replace(lp.TUNING, most_cells=8))
     order = oracle.random_order(family, seed)
     oracle.check_result(order, solved(order, seed=seed), known_optimum(family, seed))
 

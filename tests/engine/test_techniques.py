@@ -56,7 +56,7 @@ def check(family, seed, **settings):
     priced=12,
 )
 def test_any_choice_of_techniques_proves_the_optimum(family, seed, monkeypatch):
-    monkeypatch.setattr(linear_search, "_FEWEST_SIZES", 1)
+    monkeypatch.setattr(linear_search, "TUNING", linear_search.BarSharesTuning(fewest_sizes=1))
     draw = random.Random(f"{family}{seed}")
     gomory = "off" if family.startswith(("setups", "priced")) else draw.choice(["off", "chvatal", "mixed"])
     without = {name for name in METHODS if draw.random() < 0.4}

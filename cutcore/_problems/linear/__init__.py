@@ -1,1 +1,1 @@
-"""Rolls and bars at least cost or trim."""
+"""Bars and rolls at least cost or trim. `entry` starts a search, and `search` says which methods run."""

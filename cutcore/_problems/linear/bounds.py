@@ -1,6 +1,7 @@
-"""Bounds that need no LP."""
+"""Dual bounds that need no LP. They rest on `Bars.loosest`, so a further rule on patterns leaves them valid."""
 
 import math
+from fractions import Fraction
 
 from ..._exact import show
 from ..._fields import brief
@@ -11,46 +12,74 @@ from .model import Bars
 
 
 def fewest_stocks(bars: Bars, quantities: list[int]) -> int:
-    """A bound on the stocks for these quantities: by material, by knives, and by pieces that exclude others."""
-    room = max((stock.capacity for stock in bars.stocks), default=1)
-    sizes = list(zip(bars.weights, quantities, strict=True))
-    bound = max(-(-sum(w * n for w, n in sizes) // room), -(-sum(quantities) // bars.max_pieces))
-    pieces, bound = 0, max(bound, -(-sum(map(bool, quantities)) // bars.max_sizes))
-    for weight, quantity in sizes:  # no stock holds more of the pieces so far than of this size alone
+    """Return a lower bound on the number of stocks that hold these quantities."""
+    rules, sizes = bars.loosest, list(zip(bars.weights, quantities, strict=True))
+    return max(
+        _ceiling(sum(weight * quantity for weight, quantity in sizes), rules.capacity),
+        _ceiling(sum(quantities), rules.max_pieces),
+        _ceiling(sum(map(bool, quantities)), rules.max_sizes),
+        _bound_by_counts(sizes, rules.capacity),
+        _bound_by_large_pieces(sizes, rules.capacity),
+    )
+
+
+def _ceiling(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
+def _bound_by_counts(sizes: list[tuple[int, int]], capacity: int) -> int:
+    """No stock holds more pieces of some weight or above than it holds of that weight alone."""
+    bound = pieces = 0
+    for weight, quantity in sizes:
         pieces += quantity
-        bound = max(bound, -(-pieces // max(1, room // weight)))
-    # Martello and Toth's L2: a large piece that leaves less than some small size wastes that room for them.
-    large = [(weight, quantity) for weight, quantity in sizes if 2 * weight > room]
-    filled = room * sum(quantity for _, quantity in large)
-    bound = max(bound, filled // room)
-    for weight, quantity in sizes[len(large) :]:
-        while large and large[-1][0] + weight <= room:
-            other, count = large.pop()
-            filled -= (room - other) * count
-        filled += weight * quantity
-        bound = max(bound, -(-filled // room))
+        if pieces > bound * (per_stock := capacity // weight or 1):
+            bound = _ceiling(pieces, per_stock)
     return bound
 
 
+def _bound_by_large_pieces(sizes: list[tuple[int, int]], capacity: int) -> int:
+    """Martello and Toth's L2: a large piece that leaves less than some small weight wastes that capacity for them."""
+    large = [(weight, quantity) for weight, quantity in sizes if 2 * weight > capacity]
+    most_taken = taken = capacity * sum(quantity for _, quantity in large)
+    for weight, quantity in sizes[len(large) :]:
+        while large and large[-1][0] + weight <= capacity:
+            large_weight, count = large.pop()
+            taken -= (capacity - large_weight) * count
+        taken += weight * quantity
+        most_taken = max(most_taken, taken)
+    return _ceiling(most_taken, capacity)
+
+
 def first_bound(bars: Bars, incumbent: Bounds) -> None:
-    """Report a bound by material and by the number of stocks, or plain infeasibility."""
+    """Report a bound by material and by the number of stocks, or that the order plainly cannot be cut."""
     longest = max((stock.capacity for stock in bars.stocks), default=0)
     for weight, group in zip(bars.weights, bars.members, strict=True):
         for member in group:
             if member.least and member.shortage is None and weight > longest:
                 return incumbent.exhaust(f"Item {brief(member.id)} fits no stock that is available.")
-    need = sum(weight * n for weight, n in zip(bars.weights, bars.required, strict=True))
+
+    need = sum(weight * quantity for weight, quantity in zip(bars.weights, bars.required, strict=True))
     supply = [(stock.capacity, stock.price, stock.available) for stock in bars.stocks]
-    if need > sum(room * n for room, _, n in supply):
-        own = [stock for stock in bars.order.stocks if stock.material in ("", bars.material)]
-        short = need * bars.granularity - sum((usable(s.length, s.trim) + bars.kerf) * (s.available or 0) for s in own)
-        by = f" by at least {show(short)} {bars.order.unit}".rstrip() if short > 0 else ""
-        return incumbent.exhaust(f"The available stock is too short in total{by}.")
+    if need > sum(capacity * available for capacity, _, available in supply):
+        return incumbent.exhaust(_too_short(bars, need))
+
     count = max(bars.min_stocks, fewest_stocks(bars, bars.required))
-    by_count = cheapest_cover(count, [(1, s.price, s.available) for s in bars.stocks])
+    by_count = cheapest_cover(count, [(1, stock.price, stock.available) for stock in bars.stocks])
     if by_count is None or count > min(bars.max_stocks, sum(bars.most)):
         return incumbent.exhaust(f"The order needs at least {count} stocks, which its limits do not allow.")
-    bound = max(by_count, bars.shortage.cover(need, supply, bars.weights, lambda size: bars.weights[size] <= longest))
+
+    by_material = bars.shortage.cover(need, supply, bars.weights, lambda size: bars.weights[size] <= longest)
+    bound = max(by_count, by_material)
     if bars.by_trim:
-        bound = max(bound * 0, bound - sum(a * n for a, n in zip(bars.lengths, bars.most, strict=True)))
+        most_used = sum(length * quantity for length, quantity in zip(bars.lengths, bars.most, strict=True))
+        bound = max(Fraction(0), bound - most_used)
     incumbent.raise_bound(bars.offset + math.ceil((bound - bars.offset) / bars.step) * bars.step)
+
+
+def _too_short(bars: Bars, need: int) -> str:
+    """Return the message for an order whose pieces weigh `need`, which is more than all its stock holds."""
+    stocks = [stock for stock in bars.order.stocks if stock.material in ("", bars.material)]
+    on_hand = sum((usable(stock.length, stock.trim) + bars.kerf) * (stock.available or 0) for stock in stocks)
+    missing = need * bars.granularity - on_hand
+    amount = f" by at least {show(missing)} {bars.order.unit}".rstrip() if missing > 0 else ""
+    return f"The available stock is too short in total{amount}."

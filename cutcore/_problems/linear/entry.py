@@ -1,6 +1,11 @@
-"""The search for least cost or trim."""
+"""The stage that seeks the least cost or trim for bars, as the solver sees it.
+
+Its first bound and first plan need no kernels. Where the order has tolerances, it may first solve the order without
+them, so that a plan has a surplus only if that pays.
+"""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..._late import late
@@ -18,13 +23,25 @@ if TYPE_CHECKING:
 else:
     search = late(f"{__package__}.search")
 
-_LEAN_WORK = 60_000
-"""For a plan without surplus, before tolerances are used. Only a cheaper plan replaces it."""
-_LARGE, _WORK_PER_SIZE = 300, 1000
-"""From so many sizes on, rewarded surplus needs an LP that takes seconds. The rough LP first plans without it."""
+
+@dataclass(frozen=True)
+class LeanTuning:
+    """How long an order with tolerances is first solved without them. More work delays the plans that use them."""
+
+    work: int = 60_000
+    """Under `cost`, a plan without surplus gets so much work. Only a cheaper plan then replaces it."""
+    many_sizes: int = 300
+    """Under `trim` this is done from so many sizes on, where the exact LP takes seconds."""
+    work_per_size: int = 1000
+    """Such an order gets so much work for each size, which goes to the approximate LP."""
+
+
+TUNING = LeanTuning()
 
 
 class LinearModel(Model[Solution]):
+    """The search for the least cost or trim on an order of one material. `Model` explains its methods."""
+
     def __init__(self, bars: Bars, clock: Clock) -> None:
         super().__init__(clock)
         self.bars = bars
@@ -34,7 +51,7 @@ class LinearModel(Model[Solution]):
         first_bound(self.bars, self.incumbent)
 
     def first_plan(self, *, provisional: bool = False) -> None:
-        """A plan with surplus is only previewed, since the search first seeks one without."""
+        """Offer first fit's plan. One with a surplus is only previewed, since the search first seeks one without."""
         bars, incumbent = self.bars, self.incumbent
         if (solution := complete(bars, {})) is not None:
             if bars.most != bars.least:  # else first fit has cut no surplus
@@ -44,9 +61,9 @@ class LinearModel(Model[Solution]):
 
     def search(self) -> None:
         bars, incumbent = self.bars, self.incumbent
-        large = bool(bars.rewarded) and len(bars.weights) >= _LARGE and bars.droppable
+        large = bool(bars.rewarded) and len(bars.weights) >= TUNING.many_sizes and bars.droppable
         if self._lean_first or large:
-            work = _WORK_PER_SIZE * len(bars.weights) if large else _LEAN_WORK
+            work = TUNING.work_per_size * len(bars.weights) if large else TUNING.work
             lean = LinearModel(Bars(bars.order, tolerant=False), incumbent.clock).aside(incumbent, work)
             if lean is not None:
                 incumbent.offer(lean, bars.value(lean))

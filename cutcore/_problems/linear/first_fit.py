@@ -1,19 +1,36 @@
-"""First fit decreasing, in bulk and without kernels: the first plan, and the end of a rounded LP solution."""
+"""First fit decreasing, in bulk and without kernels. It gives the first plan, and finishes rounded LP solutions.
 
-from bisect import bisect_left
+Each pattern starts with the longest size that is still needed, and takes as many of each shorter size as `can_add`
+allows. It is built on a few stocks, and the one with the least price for the length used is cut as often as it is
+needed. Patterns that do not pass `fits`, such as those below the minimum width, are left to `rebalance`.
+"""
+
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
+from dataclasses import dataclass
 
+from ..._kernels.fits import Load, PatternRules, add, can_add, empty_load, fits, is_full, used_length
 from .. import methods
 from ..supply import spread
-from .model import Bars, BarStock, Counts, Solution
+from .model import Bars, Counts, Solution
 from .rebalance import rebalance
 
-_STOCKS = 6
-"""Stocks tried for each pattern. More give a better first plan, later."""
-_SPARE_SIZES = 100
-"""Sizes tried as surplus at the end of a pattern; it keeps large orders linear in time."""
-_LEADS = 4
-"""Counts of the longest piece that are tried for a pattern that misses the minimum width."""
+
+@dataclass(frozen=True)
+class BarFirstFitTuning:
+    """How many alternatives first fit tries for each pattern."""
+
+    stocks: int = 6
+    """A pattern is built on so many stocks. More give a better first plan, later."""
+    surplus_sizes: int = 100
+    """So many sizes are tried as surplus that lowers the trim. More fill the patterns better, and slow large orders."""
+    lead_counts: int = 4
+    """So many counts of the longest size are tried until the pattern fits. More leave less to `rebalance`."""
+
+
+TUNING = BarFirstFitTuning()
+
+_EMPTY = empty_load()
 
 
 class Residue:
@@ -22,19 +39,23 @@ class Residue:
     def __init__(self, bars: Bars, partial: Solution) -> None:
         self.bars = bars
         self.solution: Solution = {}
-        self.need, self.allowed = list(bars.least), list(bars.most)
+        self.need = list(bars.least)
+        """So many pieces of each size are still ordered. It is negative where there is a surplus."""
+        self.allowed = list(bars.most)
+        """So many more of each size may be cut."""
         self.on_hand = [stock.available for stock in bars.stocks]
         self.stocks_left = bars.max_stocks
         for (stock, counts), times in partial.items():
             self.cut(stock, counts, times)
 
     def repeats(self, stock: int, counts: Counts) -> int:
-        """How often a pattern can run before it passes a limit or cuts a needed size beyond its need."""
+        """Return how often a pattern can run before it passes a limit, or cuts a needed size beyond its need."""
         need, allowed = self.need, self.allowed
         useful = min([need[size] // count for size, count in counts if need[size] > 0] or [1]) or 1
         return min(useful, self.on_hand[stock], self.stocks_left, *[allowed[size] // n for size, n in counts])
 
     def cut(self, stock: int, counts: Counts, times: int) -> None:
+        """Add a pattern so many times. A negative number takes it out again."""
         self.solution[stock, counts] = self.solution.get((stock, counts), 0) + times
         self.on_hand[stock] -= times
         self.stocks_left -= times
@@ -44,79 +65,123 @@ class Residue:
 
 
 def complete(bars: Bars, partial: Solution, short: Mapping[int, int] | None = None) -> Solution | None:
-    """Add patterns until the order is met. None if that fails; where pieces can be dropped, surplus may remain.
+    """Add patterns to those of `partial`, which must fit, until the order is met. Returns None if that fails.
 
-    Where pieces may stay uncut, those in `short` do, by size, and whatever else finds no stock or does not pay for it.
+    Where pieces can be dropped, a surplus of `partial` may remain. Where pieces may stay uncut, those in `short` do,
+    by size, and so does whatever else finds no stock or does not pay for it.
     """
     if not methods.FIRST_FIT.supports(bars.rules):
         return {} if not partial and bars.meets_totals({}) else None  # cutting nothing breaks no rule on patterns
     if not bars.shortage.tiers:
-        return _first_fit(bars, partial, bars.least)
+        return _BarFirstFit(bars, partial, bars.least).run()
     wanted = [least - (short or {}).get(size, 0) for size, least in enumerate(bars.least)]
-    tries = [_first_fit(bars, partial, wanted)]
-    if tries[0] is None and (required := _first_fit(bars, partial, bars.required)) is not None:
-        tries = [_first_fit(bars, required, wanted), required]
-    if (solution := next((found for found in tries if found is not None), None)) is None:
-        return None
+    solution = _BarFirstFit(bars, partial, wanted).run()
+    if solution is None:  # optional pieces may have taken the stocks that the required ones need
+        if (required := _BarFirstFit(bars, partial, bars.required).run()) is None:
+            return None
+        solution = _BarFirstFit(bars, required, wanted).run() or required
     return bars.shortage.drop_losses(
-        solution, lambda cut: cut[1], lambda cut: bars.stocks[cut[0]].price, bars.min_stocks
+        solution, lambda pattern: pattern[1], lambda pattern: bars.stocks[pattern[0]].price, bars.min_stocks
     )
 
 
-def _first_fit(bars: Bars, partial: Solution, quantities: list[int]) -> Solution | None:
-    rest = Residue(bars, partial)
-    rest.need = [need - least + n for need, least, n in zip(rest.need, bars.least, quantities, strict=True)]
-    wanted = [size for size, need in enumerate(rest.need) if need > 0]
-    keys = [-bars.weights[size] for size in wanted]
-    spare = bars.rewarded[:: 1 + len(bars.rewarded) // _SPARE_SIZES]  # surplus that lowers the trim
-    open_stocks = [k for k, n in enumerate(rest.on_hand) if n > 0]
-    while wanted:
-        fitting = [k for k in open_stocks if bars.stocks[k].capacity >= -keys[0]]
-        options = []
-        for k in spread(fitting, _STOCKS):
-            counts, narrow = _fill(rest, bars.stocks[k], wanted, keys, spare)
-            filled = bars.filled(counts) if len(fitting) > 1 else 1
-            options.append(((narrow, bars.stocks[k].price / filled, bars.stocks[k].capacity / filled), k, counts))
-        if not options or rest.stocks_left <= 0:
-            if rest.need[wanted[0]] > quantities[wanted[0]] - bars.required[wanted[0]]:
-                return None
-            del wanted[0], keys[0]
-            continue
-        _, k, counts = min(options)
-        rest.cut(k, counts, rest.repeats(k, counts))
-        if not rest.on_hand[k]:
-            open_stocks.remove(k)
+class _BarFirstFit:
+    """One pass of first fit, which aims at the given quantity of each size."""
+
+    def __init__(self, bars: Bars, partial: Solution, quantities: list[int]) -> None:
+        self._bars, self._quantities = bars, quantities
+        self._rest = rest = Residue(bars, partial)
+        rest.need = [need - least + n for need, least, n in zip(rest.need, bars.least, quantities, strict=True)]
+        self._open_sizes = [size for size, need in enumerate(rest.need) if need > 0]
+        self._size_keys = [-bars.weights[size] for size in self._open_sizes]
+        """These are the open sizes' weights, negated so that they rise, as `bisect` needs."""
+        self._open_stocks = [stock for stock, count in enumerate(rest.on_hand) if count > 0]
+        self._stock_keys = [-bars.stocks[stock].capacity for stock in self._open_stocks]
+        self._surplus_sizes = bars.rewarded[:: 1 + len(bars.rewarded) // TUNING.surplus_sizes]
+
+    def run(self) -> Solution | None:
+        """Return the whole solution, or None if a required piece or a rule is left unmet."""
+        bars, rest, all_fit = self._bars, self._rest, True
+        while self._open_sizes:
+            if rest.stocks_left > 0 and (best := self._best_pattern()):
+                stock, counts, does_fit = best
+                self._cut(stock, counts)
+                all_fit &= does_fit
+            else:
+                lead = self._open_sizes.pop(0)
+                del self._size_keys[0]
+                if rest.need[lead] > self._quantities[lead] - bars.required[lead]:
+                    return None
+        if min(rest.on_hand, default=0) < 0 or rest.stocks_left < 0:
+            return None
+        if bars.droppable and all_fit:
+            return rest.solution
+        return rebalance(bars, rest.solution) if bars.meets_totals(rest.solution) else None
+
+    def _best_pattern(self) -> tuple[int, Counts, bool] | None:
+        """Return a stock, a pattern that the longest open size leads, and whether it fits. None if there is none."""
+        long_enough = self._open_stocks[: bisect_right(self._stock_keys, self._size_keys[0])]
+        best, best_rank = None, None
+        for k in spread(long_enough, TUNING.stocks):
+            stock = self._bars.stocks[k]
+            if (filled := self._fill(stock.rules)) is None:
+                continue
+            counts, load, does_fit = filled
+            if len(long_enough) == 1:
+                return k, counts, does_fit
+            length = used_length(stock.rules, load)
+            rank = not does_fit, stock.price / length, stock.capacity / length
+            if best_rank is None or rank < best_rank:
+                best, best_rank = (k, counts, does_fit), rank
+        return best
+
+    def _cut(self, stock: int, counts: Counts) -> None:
+        """Cut a pattern as often as is useful, and close the stock and the sizes that this exhausts."""
+        rest, open_sizes = self._rest, self._open_sizes
+        rest.cut(stock, counts, rest.repeats(stock, counts))
+        if not rest.on_hand[stock]:
+            at = self._open_stocks.index(stock)
+            del self._open_stocks[at], self._stock_keys[at]
         for size, _ in counts:
-            at = bisect_left(wanted, size)
-            if rest.need[size] <= 0 and at < len(wanted) and wanted[at] == size:
-                del wanted[at], keys[at]
-    if min(rest.on_hand, default=0) < 0 or rest.stocks_left < 0:
-        return None
-    if bars.droppable:
-        return rest.solution
-    return rebalance(bars, rest.solution) if bars.meets_totals(rest.solution) else None
+            if rest.need[size] <= 0:
+                at = bisect_left(open_sizes, size)
+                if at < len(open_sizes) and open_sizes[at] == size:
+                    del open_sizes[at], self._size_keys[at]
 
+    def _fill(self, rules: PatternRules) -> tuple[Counts, Load, bool] | None:
+        """Return the longest pieces that a stock takes, their load, and whether they fit. None if it takes no lead.
 
-def _fill(rest: Residue, stock: BarStock, wanted: list[int], keys: list[int], spare: list[int]) -> tuple[Counts, bool]:
-    """The longest pieces that fit. If they miss the minimum width, fewer of the first; and whether they still do."""
-    bars = rest.bars
-    most = min(rest.need[wanted[0]], stock.capacity // -keys[0], bars.max_pieces)
-    first: Counts = ()
-    for lead in range(most, max(0, most - _LEADS), -1):
-        counts = {wanted[0]: lead}
-        room, pieces = stock.capacity + lead * keys[0], bars.max_pieces - lead
-        at = bisect_left(keys, -room, 1)
-        while at < len(keys) and pieces and len(counts) < bars.max_sizes:
-            counts[wanted[at]] = count = min(rest.need[wanted[at]], room // -keys[at], pieces)
-            room, pieces = room + count * keys[at], pieces - count
-            at = bisect_left(keys, -room, at + 1)
-        for size in spare if spare and room >= bars.weights[spare[-1]] else ():
-            count = min(rest.allowed[size] - counts.get(size, 0), room // bars.weights[size], pieces)
-            if count > 0 and (size in counts or len(counts) < bars.max_sizes):
-                counts[size] = counts.get(size, 0) + count
-                room, pieces = room - count * bars.weights[size], pieces - count
-        pattern = tuple(sorted(counts.items()))
-        if not stock.min_used or bars.filled(pattern) >= stock.min_used:
-            return pattern, False
-        first = first or pattern
-    return first, True
+        If they do not fit, fewer pieces of the lead are tried, which makes way for other sizes.
+        """
+        sizes, keys, need = self._open_sizes, self._size_keys, self._rest.need
+        capacity, lead, lead_weight = rules.capacity, sizes[0], -keys[0]
+        leads = most_leads = can_add(rules, _EMPTY, lead_weight, need[lead], True)
+        first_try = None
+        while leads > 0 and leads > most_leads - TUNING.lead_counts:
+            pieces, load = [(lead, leads)], add(rules, _EMPTY, lead_weight, leads, True)
+            at = bisect_left(keys, load.weight - capacity, 1)  # the capacity is a guide that skips the longer sizes
+            while at < len(keys):
+                if count := can_add(rules, load, -keys[at], need[sizes[at]], True):
+                    pieces.append((sizes[at], count))
+                    load = add(rules, load, -keys[at], count, True)
+                elif is_full(rules, load):
+                    break
+                at = bisect_left(keys, load.weight - capacity, at + 1)
+            if self._surplus_sizes:
+                pieces, load = self._with_surplus(rules, dict(pieces), load)
+            if fits(rules, load):
+                return tuple(pieces), load, True
+            first_try = first_try or (tuple(pieces), load, False)
+            leads -= 1
+        return first_try
+
+    def _with_surplus(
+        self, rules: PatternRules, held: dict[int, int], load: Load
+    ) -> tuple[list[tuple[int, int]], Load]:
+        """Top a pattern up with pieces beyond the need, within their tolerances. Returns its pieces and load."""
+        weights, allowed, free = self._bars.weights, self._rest.allowed, rules.capacity - load.weight
+        for size in self._surplus_sizes if free >= weights[self._surplus_sizes[-1]] else ():
+            if count := can_add(rules, load, weights[size], allowed[size] - held.get(size, 0), size not in held):
+                load = add(rules, load, weights[size], count, size not in held)
+                held[size] = held.get(size, 0) + count
+        return sorted(held.items()), load

@@ -1,7 +1,12 @@
-"""Turn a solution into a plan, with a running order of few knife moves, ids and offsets; and back."""
+"""Turn a solution into a plan with ids and offsets, and a plan back into a solution.
+
+The patterns are put into a running order that moves few knives, by nearest neighbour. Within each pattern, the sizes
+whose knives can stay from the one before come first.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from ..._pieces import PieceRun, from_runs, runs_of
@@ -9,34 +14,45 @@ from ..._plan import LinearPattern, Plan
 from ..allot import Allotment
 from .model import BarPattern, Bars, Counts, Solution
 
-_NEIGHBOURS = 12
-"""Settings looked at per size when choosing the next one; it keeps large plans linear in time."""
-_LOOKAHEAD = 4
-"""Settings looked ahead when placing a size. Few knives stay longer than that."""
+
+@dataclass(frozen=True)
+class KnifeTuning:
+    """How far the layout looks for knives that can stay. More save a few moves, and slow large plans."""
+
+    neighbours: int = 12
+    """For each size of a pattern, so many other patterns with that size are candidates to come next."""
+    lookahead: int = 4
+    """A size is placed with so many later patterns in view. Few knives stay longer than that."""
+
+
+TUNING = KnifeTuning()
 
 
 def lay_out(bars: Bars, solution: Solution) -> Iterator[LinearPattern]:
-    """Patterns of one setting follow each other and have their knives in the same places."""
+    """Yield the plan's patterns. Those of one setting follow each other, and have their knives in the same places."""
+    # Sizes and stocks share one allotment, in which stock k has the negative key ~k.
     groups = dict(enumerate(bars.members)) | {~k: stock.members for k, stock in enumerate(bars.stocks)}
     totals = defaultdict(int, enumerate(bars.made(solution)))
     for (stock, _), times in solution.items():
         totals[~stock] += times
-    names = Allotment(groups, totals)
-    cuts = _running_order(solution)
+    allotment = Allotment(groups, totals)
+    patterns = _running_order(solution)
     pitches = [length + bars.kerf for length in bars.lengths]
-    for cut, row in zip(cuts, _arrange([dict(counts) for _, counts in cuts]), strict=True):
-        for times, named in names.split([*row, (~cut[0], 1)], solution[cut]):
-            offset, runs, source = bars.stocks[cut[0]].trim, [], named.pop()
+    for pattern, pieces in zip(patterns, _arrange([dict(counts) for _, counts in patterns]), strict=True):
+        stock = pattern[0]
+        for times, named in allotment.split([*pieces, (~stock, 1)], solution[pattern]):
+            [(stock_id, _)] = named.pop()
+            offset, runs = bars.stocks[stock].trim, []
             for k, items in enumerate(named):
-                pitch = pitches[row[k][0]]
+                pitch = pitches[pieces[k][0]]
                 for item, count in items:
                     runs.append(PieceRun(item, offset, count, pitch if count > 1 else 0))
                     offset += pitch * count
-            yield LinearPattern(source[0][0], times, from_runs(runs), bars.material)
+            yield LinearPattern(stock_id, times, from_runs(runs), bars.material)
 
 
 def read(bars: Bars, plan: Plan) -> Solution:
-    """The solution behind a sound plan."""
+    """Return the solution behind a sound plan."""
     sizes = {member.id: size for size, group in enumerate(bars.members) for member in group}
     stocks = {member.id: k for k, stock in enumerate(bars.stocks) for member in stock.members}
     solution: Solution = defaultdict(int)
@@ -50,24 +66,25 @@ def read(bars: Bars, plan: Plan) -> Solution:
 
 
 def _running_order(solution: Solution) -> list[BarPattern]:
-    """Nearest neighbour: next comes the setting that shares most pieces, on the same stock if it can."""
-    cuts = sorted(solution)
+    """Order the patterns so that each shares most pieces with the one before. The same stock breaks a tie."""
+    patterns = sorted(solution)
     holders: dict[int, dict[int, int]] = defaultdict(dict)
-    for k, (_, counts) in enumerate(cuts):
+    for k, (_, counts) in enumerate(patterns):
         for size, count in counts:
             holders[size][k] = count
-    done, order, first, at = [False] * len(cuts), [], 0, 0
-    for _ in cuts:
+    done, order = [False] * len(patterns), []
+    at = first = 0  # the pattern to come next, and the first that is not done
+    for _ in patterns:
         done[at] = True
-        order.append(cuts[at])
-        stock, counts = cuts[at]
-        shared: dict[int, int] = {}
+        order.append(patterns[at])
+        stock, counts = patterns[at]
+        shared: dict[int, int] = {}  # two points for each piece in common, and one for the stock
         for size, count in counts:
             others = holders[size]
             del others[at]
-            for k, n in islice(others.items(), _NEIGHBOURS):
-                shared[k] = shared.get(k, cuts[k][0] == stock) + 2 * (count if count < n else n)
-        while first < len(cuts) - 1 and done[first]:
+            for k, n in islice(others.items(), TUNING.neighbours):
+                shared[k] = shared.get(k, patterns[k][0] == stock) + 2 * (count if count < n else n)
+        while first < len(patterns) - 1 and done[first]:
             first += 1
         at = max(shared, key=shared.__getitem__, default=first)
     return order
@@ -83,10 +100,10 @@ def _arrange(settings: list[dict[int, int]]) -> list[Counts]:
                 kept.append(size)
             if setting.get(size) != count:
                 break
-        rest, ahead = [], settings[k + 1 : k + 1 + _LOOKAHEAD]
+        rest, ahead = [], settings[k + 1 : k + 1 + TUNING.lookahead]
         for size, count in setting.items():
             if size not in kept:
-                stay = 0
+                stay = 0  # it falls by two for each later setting with as many pieces, and by one for another count
                 for later in ahead:
                     if size not in later:
                         break

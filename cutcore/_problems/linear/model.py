@@ -1,11 +1,15 @@
-"""A linear order in integers: equal sizes and equal stocks merged, kerf folded into the sizes."""
+"""An order of bars or rolls in integers.
+
+Items of one length are merged into a size, and equal stocks into one. A piece's weight is its length and one kerf, and
+a stock's capacity is its usable length and one kerf. Both are divided by the granularity.
+"""
 
 import math
 from collections import defaultdict
 from typing import NamedTuple
 
 from ..._exact import micro
-from ..._kernels.fits import NO_LIMIT, PatternRules, add, empty_load, fits
+from ..._kernels.fits import NO_LIMIT, Load, PatternRules, add, empty_load, fits
 from ..._order import LinearOrder, stock_cost, usable
 from .. import methods
 from ..allot import Member
@@ -14,23 +18,27 @@ from ..shortage import Shortage
 from ..supply import member_of
 
 Counts = tuple[tuple[int, int], ...]
-"""(size, count) pairs, by rising size index, which is falling length."""
+"""These are a pattern's (size, count) pairs. The sizes rise, and so the lengths fall."""
 BarPattern = tuple[int, Counts]
-"""A stock and the pieces cut from it: one knife setting."""
+"""This is a stock and the pieces that are cut from it, which make one knife setting."""
 Solution = dict[BarPattern, int]
+"""This says how many stocks are cut with each pattern."""
 
 
 class BarStock(NamedTuple):
+    """The order's stocks that differ only in their ids."""
+
     length: int
     trim: int
     rules: PatternRules
     price: int
-    """Its share of the objective: its cost, or its length under `trim`."""
+    """This is what cutting one adds to the objective: its cost, or its length under `trim`."""
     available: int
     members: list[Member]
 
     @property
     def capacity(self) -> int:
+        """The most that its pieces may weigh."""
         return self.rules.capacity
 
     @property
@@ -39,9 +47,10 @@ class BarStock(NamedTuple):
 
 
 class Bars:
-    """For one material. Lengths are in millionths; `weights` and `room` are in grains."""
+    """An order of one material. Sizes and stocks are numbered longest first, and lengths and prices are millionths."""
 
     def __init__(self, order: LinearOrder, tolerant: bool = True) -> None:
+        """Unless the model is `tolerant`, it allows no more of an item than its quantity."""
         self.order = order
         self.kerf, self.material = micro(order.kerf), order.items[0].material if order.items else ""
         by_length: dict[int, list[Member]] = defaultdict(list)
@@ -50,14 +59,18 @@ class Bars:
         self.lengths = sorted(by_length, reverse=True)
         self.members = [by_length[length] for length in self.lengths]
         self.shortage = Shortage(self.members)
-        self.least, self.required = self.shortage.wanted, self.shortage.required
-        """What is ordered, and what of that must be cut."""
+        self.least = self.shortage.wanted
+        """So many pieces of each size are ordered."""
+        self.required = self.shortage.required
+        """So many of those have no shortage cost, and must be cut."""
         self.most = [sum(member.most for member in group) for group in self.members]
+        """So many may be cut."""
         self.granularity = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
         self.weights = [(length + self.kerf) // self.granularity for length in self.lengths]
         self.setup_price = micro(order.setup_cost)
         self.stocks = self._merge_stocks()
         self.loosest = loosest([stock.rules for stock in self.stocks])
+        """These rules allow every stock's patterns, and serve bounds and the sizes of arrays."""
         self.max_pieces = order.max_pieces or NO_LIMIT
         self.max_sizes = order.max_sizes or NO_LIMIT
         self.min_stocks = order.min_stocks or 0
@@ -65,12 +78,14 @@ class Bars:
         self.by_trim = order.objective == "trim"
         rules = self._binding(rules_of(order))
         self.droppable = methods.DROPPING.supports(rules)
+        """This says that leaving a piece out never spoils a pattern or a plan."""
         if "max_quantity" in rules and (not tolerant or methods.NO_SURPLUS.supports(rules)):
             self.most = self.least
             rules = self._binding(rules)
         self.rules = rules
+        """These are the order's rules that some plan could break. They decide which methods apply."""
         self.rewarded = [i for i, n in enumerate(self.least) if self.by_trim and self.most[i] > n]
-        """The sizes whose number moves the objective."""
+        """A surplus of these sizes lowers the objective."""
         amounts = [stock.price for stock in self.stocks] + [self.lengths[size] for size in self.rewarded]
         amounts += [tier.price for tier in self.shortage.tiers]
         self.step = (math.gcd(*amounts) or 1) if methods.OBJECTIVE_STEP.supports(self.rules) else 1
@@ -106,21 +121,27 @@ class Bars:
         """Return the most pieces that any stock has the length for."""
         return most_pieces(self.loosest.capacity, self.weights, self.most)
 
-    def fits(self, stock: int, counts: Counts) -> bool:
-        """Return whether these pieces may be cut from this stock."""
+    def load(self, stock: int, counts: Counts) -> Load:
+        """Return the load of these pieces on this stock."""
         rules, load = self.stocks[stock].rules, empty_load()
         for size, count in counts:
             load = add(rules, load, self.weights[size], count, True)
-        return fits(rules, load)
+        return load
+
+    def fits(self, stock: int, counts: Counts) -> bool:
+        """Return whether these pieces may be cut from this stock."""
+        return fits(self.stocks[stock].rules, self.load(stock, counts))
 
     def material_over(self, weight: int) -> int:
-        """In grains: of the ordered pieces that weigh more."""
+        """Return the total weight of the ordered pieces that each weigh more than this."""
         return sum([own * n for own, n in zip(self.weights, self.least, strict=True) if own > weight])
 
     def filled(self, counts: Counts) -> int:
+        """Return the sum of these pieces' lengths, without kerfs."""
         return sum([self.lengths[size] * count for size, count in counts])
 
     def made(self, solution: Solution) -> list[int]:
+        """Return how many pieces of each size a solution cuts."""
         made = [0] * len(self.lengths)
         for (_, counts), times in solution.items():
             for size, count in counts:
@@ -128,21 +149,21 @@ class Bars:
         return made
 
     def mix(self, solution: Solution) -> list[int]:
-        """How many of each stock it cuts."""
+        """Return how many of each stock a solution cuts."""
         mix = [0] * len(self.stocks)
         for (stock, _), times in solution.items():
             mix[stock] += times
         return mix
 
     def value(self, solution: Solution) -> int:
-        """Without the price of the settings."""
+        """Return a solution's cost or trim, with its shortages but without the price of its settings."""
         value = sum(self.stocks[stock].price * times for (stock, _), times in solution.items())
         if self.by_trim:
             value -= sum(self.filled(counts) * times for (_, counts), times in solution.items())
         return value + self.shortage.cost(self.made(solution)) if self.shortage.tiers else value
 
     def meets_totals(self, solution: Solution) -> bool:
-        """Whether quantities and numbers of stocks are within their limits."""
+        """Return whether a solution's quantities and numbers of stocks are within their limits."""
         used = self.mix(solution)
         return (
             self.min_stocks <= sum(used) <= self.max_stocks

@@ -1,4 +1,7 @@
-"""Which items can be in no pattern that reaches the minimum width."""
+"""Find the items that no pattern can hold, such as for a minimum width. They explain why an order is infeasible.
+
+The pricer is called again and again, with a dual of 1 on each size that no pattern has held so far.
+"""
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from .problem import LinearProblem
 
 
 def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
-    """Price again and again, with a dual of 1 on each size that no pattern has held so far."""
+    """Return the ids of the required items that are in no pattern on any stock, or none if the time runs out."""
     if not order.stocks:  # the part of an order whose material is not on hand
         return []
     stocks = [{**stock.to_dict(), "available": None} for stock in order.stocks]
@@ -25,18 +28,19 @@ def unreachable_items(order: LinearOrder, clock: Clock) -> list[str]:
         return []
     problem = LinearProblem(bars, Incumbent[Solution](clock))
     problem.waste = None
-    y = np.zeros(len(problem.rows))
-    y[: len(bars.least)] = np.array(Bars(order).required) > 0
+    duals = np.zeros(len(problem.rows))
+    duals[: len(bars.least)] = np.array(Bars(order).required) > 0
     effort = 0
     try:
         master = Master(problem)
         master.activate(Node(), problem.ceiling)
-        while y.any():
-            columns, _, complete = master.price(problem.knapsack, y, np.zeros(problem.features), effort)
+        while duals.any():
+            columns, _, complete = master.price(problem.knapsack, duals, np.zeros(problem.features), effort)
             if complete and not len(columns.keys):
                 break
-            y[columns.features], effort = 0, 0 if len(columns.keys) else effort + 1
+            duals[columns.features] = 0
+            effort = 0 if len(columns.keys) else effort + 1
     except Halt:
         return []
-    lonely = {member.id for size in np.flatnonzero(y) for member in bars.members[size]}
-    return [item.id for item in order.items if item.id in lonely and least(order, item)]
+    unreachable = {member.id for size in np.flatnonzero(duals) for member in bars.members[size]}
+    return [item.id for item in order.items if item.id in unreachable and least(order, item)]

@@ -1,58 +1,106 @@
-"""Bring the patterns that first fit leaves too narrow up to the minimum width."""
+"""Mend the patterns of first fit that do not pass `fits`. Those are mostly too narrow for the minimum width.
+
+A move changes one stock that is cut with such a pattern, and always adds length to it. It takes a piece from a donor,
+and may give a shorter one back; the donor must still fit. Where there is no such trade, it adds a surplus piece.
+"""
 
 from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from ..._kernels.fits import can_add, fits, remove, used_length
 from .model import BarPattern, Bars, Solution
 
-_MOST_MOVES, _DONORS = 60, 60
-"""Trades in all, and the widest patterns that each looks at. More rescue more first plans, and delay them."""
+
+@dataclass(frozen=True)
+class RebalanceTuning:
+    """How long rebalancing tries. More of either rescue more first plans, and delay them."""
+
+    most_moves: int = 60
+    """It gives up after so many moves."""
+    donors: int = 60
+    """A move looks at so many patterns, those with the most length to spare."""
+
+
+TUNING = RebalanceTuning()
+
+
+class _Transfer(NamedTuple):
+    """The sizes that a misfit takes and gives back. A surplus piece has no donor."""
+
+    donor: BarPattern | None
+    taken: int
+    given: int | None
 
 
 def rebalance(bars: Bars, solution: Solution) -> Solution | None:
-    """Trade pieces with wider patterns, or else add surplus, one stock at a time. None if that fails."""
+    """Return a solution on the same stocks in which every pattern fits, or None if none is found."""
     plan = Counter(solution)
     spare = [most - made for most, made in zip(bars.most, bars.made(solution), strict=True)]
-    margins = {cut: _margin(bars, cut) for cut in plan}
-    for _ in range(_MOST_MOVES):
-        narrow = next((cut for cut in plan if margins[cut] < 0), None)
-        if narrow is None:
+    margins = {pattern: _margin(bars, pattern) for pattern in plan}
+    for _ in range(TUNING.most_moves):
+        misfit = next((pattern for pattern in plan if margins[pattern] < 0), None)
+        if misfit is None:
             return dict(plan)
-        stock, counts = narrow
-        room = bars.stocks[stock].capacity - sum(bars.weights[size] * count for size, count in counts)
-        given: list[int | None] = [size for size, _ in counts]
-        given += [None] * (sum(count for _, count in counts) < bars.max_pieces)
-        best: tuple[int, BarPattern | None, int, int | None] = (0, None, 0, None)
-        for donor in sorted(plan, key=margins.__getitem__, reverse=True)[:_DONORS]:
-            for back in given:
-                length, weight = (0, 0) if back is None else (bars.lengths[back], bars.weights[back])
-                for size, _ in donor[1]:
-                    gain = bars.lengths[size] - length
-                    if best[0] < gain <= margins[donor] and bars.weights[size] - weight <= room:
-                        trades = _traded(narrow, size, back), _traded(donor, back, size)
-                        if all(len(counts) <= bars.max_sizes for _, counts in trades):
-                            best = gain, donor, size, back
-        if not best[0] or (len(counts) == 1 and best[3] is not None):  # trades alone cannot add pieces
-            extra = [size for size, n in enumerate(spare) if n > 0 and bars.weights[size] <= room]
-            extra = [size for size in extra if len(_traded(narrow, size, None)[1]) <= bars.max_sizes]
-            if extra and None in given:
-                best = 1, None, extra[0], None
-                spare[extra[0]] -= 1
-        gain, source, size, back = best
-        if not gain:
+        donors = sorted(plan, key=margins.__getitem__, reverse=True)[: TUNING.donors]
+        move = _best_trade(bars, misfit, {donor: margins[donor] for donor in donors})
+        if move is None or (len(misfit[1]) == 1 and move.given is not None):  # such trades never add a piece
+            move = _surplus_piece(bars, misfit, spare) or move
+        if move is None:
             return None
-        for cut, comes, goes in [(narrow, size, back)] + ([(source, back, size)] if source else []):
-            changed = _traded(cut, comes, goes)
-            plan[cut] -= 1
-            plan[changed] += 1
-            margins[changed] = _margin(bars, changed)
+        changes = [(misfit, _traded(misfit, move.taken, move.given))]
+        if move.donor is None:
+            spare[move.taken] -= 1
+        else:
+            changes.append((move.donor, _traded(move.donor, move.given, move.taken)))
+        for before, after in changes:
+            plan[before] -= 1
+            plan[after] += 1
+            margins[after] = _margin(bars, after)
         plan = +plan
     return None
 
 
-def _traded(cut: BarPattern, comes: int | None, goes: int | None) -> BarPattern:
-    pieces = Counter[int | None](dict(cut[1])) + Counter([comes]) - Counter([goes])
-    return cut[0], tuple(sorted((size, n) for size, n in pieces.items() if size is not None))
+def _margin(bars: Bars, pattern: BarPattern) -> int:
+    """Return -1 for a pattern that does not fit. For others, return the most length that they can give, as a guide."""
+    rules, load = bars.stocks[pattern[0]].rules, bars.load(*pattern)
+    return used_length(rules, load) - max(1, rules.min_used) if fits(rules, load) else -1
 
 
-def _margin(bars: Bars, cut: BarPattern) -> int:
-    return bars.filled(cut[1]) - max(1, bars.stocks[cut[0]].min_used)
+def _best_trade(bars: Bars, misfit: BarPattern, margins: dict[BarPattern, int]) -> _Transfer | None:
+    """Return the trade with one of these donors that adds most length to the misfit."""
+    rules, load, held = bars.stocks[misfit[0]].rules, bars.load(*misfit), dict(misfit[1])
+    offers = [
+        (size, bars.lengths[size], remove(rules, load, bars.weights[size], 1, n == 1)) for size, n in held.items()
+    ]
+    best, best_gain = None, 0
+    for donor, margin in margins.items():
+        for given, given_length, rest in [*offers, (None, 0, load)]:
+            for taken, _ in donor[1]:
+                gain = bars.lengths[taken] - given_length
+                if (
+                    best_gain < gain <= margin
+                    and can_add(rules, rest, bars.weights[taken], 1, taken not in held)
+                    and bars.fits(*_traded(donor, given, taken))
+                ):
+                    best, best_gain = _Transfer(donor, taken, given), gain
+    return best
+
+
+def _surplus_piece(bars: Bars, misfit: BarPattern, spare: list[int]) -> _Transfer | None:
+    """Return the move that adds the longest piece that the tolerances and the misfit allow."""
+    rules, load, held = bars.stocks[misfit[0]].rules, bars.load(*misfit), dict(misfit[1])
+    for size, count in enumerate(spare):
+        if count > 0 and can_add(rules, load, bars.weights[size], 1, size not in held):
+            return _Transfer(None, size, None)
+    return None
+
+
+def _traded(pattern: BarPattern, comes: int | None, goes: int | None) -> BarPattern:
+    """Return the pattern with one more piece of the size that comes, and one fewer of the size that goes."""
+    stock, held = pattern[0], dict(pattern[1])
+    if comes is not None:
+        held[comes] = held.get(comes, 0) + 1
+    if goes is not None:
+        held[goes] -= 1
+    return stock, tuple(sorted((size, count) for size, count in held.items() if count))

@@ -1,70 +1,111 @@
-"""The methods for least cost or trim, and their shares of the work."""
+"""Which methods seek the least cost or trim, and their shares of the work.
+
+Branch and price always runs. Where the approximate LP suits the order, the two take turns. The approximate LP then
+usually goes first, and the tree joins in once it has failed, starting from its duals and columns.
+"""
+
+from dataclasses import dataclass
 
 from ..._search.incumbent import Incumbent
 from ..._search.mixes import LARGEST
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
 from .. import methods
-from .approximate.search import RoughSearch
+from .approximate.search import ApproximateSearch
 from .model import Bars, Solution
 from .problem import LinearProblem
 
-_FEWEST_SIZES, _MOST_PIECES = 15, 20
-"""With fewer sizes the exact LP is as quick. With more pieces in a mean stock, random patterns are too poor."""
-_EVEN_SIZES, _FADE = 150, 2
-"""With so many sizes both methods start with equal shares. The rough one's is halved after so many failures."""
-_HEAD_START, _FEW_SIZES, _MANY_SIZES, _LONG_RUNS, _COARSE, _PAIRED = 1000, 80, 300, 20, 500, 0.6
-"""See `_tree_goes_first`. It gets so much work for each size; otherwise it waits for the rough method to fail once."""
-_TREE_PLANS = 0.4
-"""After the rough dives, the tree's own heuristics keep this part of their share."""
+
+@dataclass(frozen=True)
+class BarSharesTuning:
+    """When the approximate LP runs beside the tree, which of them goes first, and how they share the work."""
+
+    fewest_sizes: int = 15
+    """The approximate LP needs so many sizes. With fewer, the exact LP is as quick."""
+    most_pieces: int = 20
+    """It needs at most so many mean pieces to fill the longest stock. With more, random patterns are too poor."""
+    even_sizes: int = 150
+    """Its share grows with the sizes, and equals the tree's at so many. More favour the tree."""
+    halving_failures: int = 2
+    """Its share is halved after so many failures. More keep it going for longer."""
+    head_start_per_size: int = 1000
+    """A tree that goes first gets so much work for each size. More delay the approximate LP."""
+    few_sizes: int = 80
+    """The tree goes first on one stock with fewer sizes than this, if their runs are long."""
+    long_run: int = 20
+    """Runs are long from this mean quantity on. More let the tree go first less often."""
+    many_sizes: int = 300
+    """The tree goes first with fewer sizes than this if prices are coarse, and with more if most pieces are long."""
+    coarse_steps: int = 500
+    """Prices are coarse if all are below so many steps. More let the tree go first more often."""
+    long_share: float = 0.6
+    """Most pieces are long if those above half a stock have this share of the weight."""
+    tree_heuristics: float = 0.4
+    """A tree that goes second keeps this part of its heuristics' share. More find plans sooner, and bounds later."""
 
 
-def _suits_rough(bars: Bars) -> bool:
+TUNING = BarSharesTuning()
+
+
+def solve(bars: Bars, incumbent: Incumbent[Solution]) -> None:
+    """Search until the incumbent raises `Halt`, or nothing is left to try."""
+    clock = incumbent.clock
+    if methods.APPROXIMATE_LP.applies(bars.rules, clock) and _suits_approximate_lp(bars):
+        for method in (methods.APPROXIMATE_LP, methods.SWAPPING, methods.BAR_TREE):
+            method.prepare(clock)
+        take_turns(incumbent, _tree_and_approximate_lp(bars))
+    else:
+        methods.BAR_TREE.prepare(clock)
+        Tree(LinearProblem(bars, incumbent)).run()
+
+
+def _tree_and_approximate_lp(bars: Bars) -> list[ScheduledSearch[Solution]]:
+    approximate, sizes, tree_first = ApproximateSearch(bars), len(bars.weights), _tree_goes_first(bars)
+
+    def run_tree(incumbent: Incumbent[Solution]) -> None:
+        problem = LinearProblem(bars, incumbent, approximate.warm_start)
+        if not tree_first:
+            problem.heuristic_share *= TUNING.tree_heuristics
+            problem.pool_share *= TUNING.tree_heuristics
+        try:
+            Tree(problem).run()
+        finally:  # what floating point cannot resolve for the tree, it cannot for the approximate LP either
+            approximate.dismissed = True
+
+    def tree_promise() -> float:
+        return float(tree_first or approximate.failures >= 1)
+
+    def approximate_promise() -> float:
+        return TUNING.halving_failures / (TUNING.halving_failures + approximate.failures)
+
+    head_start = TUNING.head_start_per_size * sizes if tree_first else 0
+    approximate_share = Share(methods.APPROXIMATE_LP.share * sizes / TUNING.even_sizes, after=head_start)
+    return [
+        ScheduledSearch(run_tree, Share(methods.BAR_TREE.share), promise=tree_promise),
+        ScheduledSearch(approximate.run, approximate_share, promise=approximate_promise),
+    ]
+
+
+def _suits_approximate_lp(bars: Bars) -> bool:
+    """Return whether the order has many sizes, few pieces to a stock, and costs that floats hold exactly."""
     pieces, material = sum(bars.least), bars.material_over(0)
     dearest = max(stock.price for stock in bars.stocks) // bars.step
     return (
-        len(bars.weights) >= _FEWEST_SIZES
-        and pieces * bars.stocks[0].capacity <= _MOST_PIECES * material
+        len(bars.weights) >= TUNING.fewest_sizes
+        and pieces * bars.stocks[0].capacity <= TUNING.most_pieces * material
         and 0 < dearest * pieces * len(bars.stocks) < LARGEST
     )
 
 
 def _tree_goes_first(bars: Bars) -> bool:
-    """With coarse prices for several plentiful stocks, the rough LP is slow to refute the many mixes of one cost.
-
-    With many sizes it is still the faster, unless most pieces must be paired off: presolve leaves few of those.
-    With few sizes in long runs of one stock, rounding the exact LP takes less than a rough dive.
-    """
-    if len(bars.stocks) == 1 and len(bars.weights) < _FEW_SIZES:
-        return sum(bars.least) >= _LONG_RUNS * len(bars.weights)
-    if len(bars.weights) < _MANY_SIZES:
-        coarse = max(stock.price for stock in bars.stocks) < _COARSE * bars.step
+    """Return whether the tree is likely to be the faster of the two."""
+    sizes = len(bars.weights)
+    if len(bars.stocks) == 1 and sizes < TUNING.few_sizes:
+        # In long runs, rounding the exact LP takes less than a dive on the approximate one.
+        return sum(bars.least) >= TUNING.long_run * sizes
+    if sizes < TUNING.many_sizes:
+        # Coarse prices for several plentiful stocks give many mixes one cost, which the approximate LP refutes slowly.
+        coarse = max(stock.price for stock in bars.stocks) < TUNING.coarse_steps * bars.step
         return coarse and sum(stock.available > 1 for stock in bars.stocks) > 1
-    return bars.material_over(bars.stocks[0].capacity // 2) > _PAIRED * bars.material_over(0)
-
-
-def solve(bars: Bars, incumbent: Incumbent[Solution]) -> None:
-    clock = incumbent.clock
-    approximates = methods.APPROXIMATE_LP.applies(bars.rules, clock) and _suits_rough(bars)
-    for method in [methods.APPROXIMATE_LP, methods.SWAPPING] * approximates + [methods.BAR_TREE]:
-        method.prepare(clock)
-    if not approximates:
-        return Tree(LinearProblem(bars, incumbent)).run()
-    rough, sizes, first = RoughSearch(bars), len(bars.weights), _tree_goes_first(bars)
-
-    def tree(own: Incumbent[Solution]) -> None:
-        problem = LinearProblem(bars, own, rough.guess)
-        if not first:
-            problem.heuristic_share *= _TREE_PLANS
-            problem.pool_share *= _TREE_PLANS
-        try:
-            Tree(problem).run()
-        finally:  # what floating point cannot resolve for the tree, it cannot for anyone
-            rough.dismissed = True
-
-    share = Share(methods.APPROXIMATE_LP.share * sizes / _EVEN_SIZES, after=first * _HEAD_START * sizes)
-    searches = [
-        ScheduledSearch(tree, Share(methods.BAR_TREE.share), promise=lambda: float(first or rough.failures >= 1)),
-        ScheduledSearch(rough.run, share, promise=lambda: _FADE / (_FADE + rough.failures)),
-    ]
-    take_turns(incumbent, searches)
+    # Long pieces must be paired off, and presolve leaves few of those.
+    return bars.material_over(bars.stocks[0].capacity // 2) > TUNING.long_share * bars.material_over(0)

@@ -1,50 +1,74 @@
-"""Take out the pieces that nobody asked for."""
+"""Take out the pieces that nobody asked for.
+
+Whole stocks go first, and then single pieces, but only where the rest of the pattern still passes `fits`. So a surplus
+remains wherever a rule needs it.
+"""
 
 from collections import defaultdict
 
 from ..._search.incumbent import Incumbent
-from .model import Bars, Solution
+from .model import BarPattern, Bars, Counts, Solution
+
+_COUNTS_TRIED = 8
+"""So many numbers of a size's pieces are tried for dropping. More help only rules that spoil some and allow others."""
 
 
 def drop_surplus(bars: Bars, solution: Solution) -> Solution:
-    """Drop every surplus piece that no rule needs; under `trim`, only those beyond the tolerance."""
+    """Drop every surplus piece that no rule needs. Under `trim`, only those beyond the tolerance are surplus."""
     keep = bars.most if bars.by_trim else bars.least
-    over = [made - wanted for made, wanted in zip(bars.made(solution), keep, strict=True)]
-    if max(over, default=0) <= 0:
+    surplus = [made - wanted for made, wanted in zip(bars.made(solution), keep, strict=True)]
+    if max(surplus, default=0) <= 0:
         return solution
-    removable = sum(solution.values()) - bars.min_stocks
+    spare_stocks = sum(solution.values()) - bars.min_stocks
     kept: Solution = defaultdict(int)
-    queue = sorted(solution.items(), key=lambda entry: -entry[1])  # short runs first: they split least
-    while queue:
-        (stock, counts), times = queue.pop()
-        whole = max(0, min(times, removable, *(over[size] // count for size, count in counts)))
-        if whole:
-            times, removable = times - whole, removable - whole
+    waiting = sorted(solution.items(), key=lambda entry: -entry[1])  # short runs are popped first: they split least
+    while waiting:
+        pattern, times = waiting.pop()
+        stock, counts = pattern
+        if whole := max(0, min(times, spare_stocks, *(surplus[size] // count for size, count in counts))):
+            times, spare_stocks = times - whole, spare_stocks - whole
             for size, count in counts:
-                over[size] -= count * whole
+                surplus[size] -= count * whole
         if not times:
             continue
-        slack = bars.filled(counts) - max(1, bars.stocks[stock].min_used)
-        for size, count in counts:
-            if over[size] > 0 and bars.lengths[size] <= slack:
-                fewer = max(1, min(count, over[size] // times, slack // bars.lengths[size]))
-                changed = min(times, over[size])
-                over[size] -= fewer * changed
-                less = tuple((i, n - fewer * (i == size)) for i, n in counts if i != size or n > fewer)
-                if times > changed:
-                    queue.append(((stock, counts), times - changed))
-                queue.append(((stock, less), changed))
-                break
-        else:
-            kept[stock, counts] += times
+        if (drop := _droppable_pieces(bars, pattern, times, surplus)) is None:
+            kept[pattern] += times
+            continue
+        size, dropped = drop
+        changed = min(times, surplus[size])
+        surplus[size] -= dropped * changed
+        if times > changed:
+            waiting.append((pattern, times - changed))
+        waiting.append(((stock, _without(counts, size, dropped)), changed))
     return dict(kept)
 
 
+def _droppable_pieces(bars: Bars, pattern: BarPattern, times: int, surplus: list[int]) -> tuple[int, int] | None:
+    """Return the longest surplus size that a pattern can do without, and how many to drop from each of its stocks."""
+    stock, counts = pattern
+    for size, count in counts:
+        if surplus[size] > 0:
+            slack = bars.filled(counts) - max(1, bars.stocks[stock].rules.min_used)  # a guide to where to start
+            most = min(count, max(1, surplus[size] // times), slack // bars.lengths[size])
+            for dropped in range(most, max(0, most - _COUNTS_TRIED), -1):
+                if bars.fits(stock, _without(counts, size, dropped)):
+                    return size, dropped
+    return None
+
+
+def _without(counts: Counts, size: int, dropped: int) -> Counts:
+    return tuple([(other, n - dropped * (other == size)) for other, n in counts if other != size or n > dropped])
+
+
 def offer_lean(bars: Bars, incumbent: Incumbent[Solution], solution: Solution | None) -> bool:
-    """Offer a solution without its needless surplus. False if there is none, or it breaks a limit."""
+    """Offer a solution without its needless surplus. Returns False if there is none, or it is found to break a rule."""
     if solution is None:
         return False
     solution = drop_surplus(bars, solution)
-    if sound := bars.meets_totals(solution):
-        incumbent.offer(solution, bars.value(solution))
-    return sound
+    if not bars.meets_totals(solution):
+        return False
+    if incumbent.improves(value := bars.value(solution)):  # most do not, and so are spared the test of their patterns
+        if not all(bars.fits(stock, counts) for stock, counts in solution):
+            return False
+        incumbent.offer(solution, value)
+    return True
