@@ -5,23 +5,24 @@ from ._cli.flags import FILE, load_order, load_plan, order_flags, search_flags
 from ._cli.live import LiveLine
 from ._cli.terminal import NO_PLAN, BadInput, emit, remark
 from ._events import Kind, Objective, Status, Stop, relative_gap
-from ._exact import plain
-from ._fields import brief
+from ._exact import micro, plain
+from ._fields import MAX_NUMBER, brief
 from ._formats.labels import printable
 from ._formats.read.orders import order_from_source
 from ._formats.read.source import Source
 from ._formats.schema import order_schema
-from ._formats.write.cutsheet import page_foot, plan_html, stylesheet
+from ._formats.write.cutsheet import page_foot, pattern_cards, plan_head, stylesheet
 from ._formats.write.output import MEDIA_TYPES, render
 from ._formats.write.report import SEARCHING, Origin, Report
 from ._formats.write.text import table
 from ._formats.write.wording import figure, measure_name, sides_text, unit_of
 from ._options import Options
-from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, with_notes
+from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, cautions_of, with_notes
 from ._plan import PlanLike
 from ._remaining import counts_of, less
 from ._solver import first_result
 from ._stream import checked_options
+from ._values import growable
 from ._verify import Verifier, pieces_of
 from ._warm import begin_warm_up
 from ._wire import plans
@@ -33,6 +34,7 @@ __all__ = [
     "FILE",
     "MAX_ITEMS",
     "MAX_NOTES",
+    "MAX_NUMBER",
     "MAX_STOCKS",
     "MEDIA_TYPES",
     "NO_PLAN",
@@ -52,6 +54,7 @@ __all__ = [
     "Verifier",
     "begin_warm_up",
     "brief",
+    "cautions_of",
     "checked_options",
     "constant",
     "counts_of",
@@ -60,10 +63,12 @@ __all__ = [
     "event_to_wire",
     "figure",
     "first_result",
+    "growable",
     "less",
     "load_order",
     "load_plan",
     "measure_name",
+    "micro",
     "optional",
     "order_flags",
     "order_from_source",
@@ -72,9 +77,10 @@ __all__ = [
     "order_to_wire",
     "output_flags",
     "page_foot",
+    "pattern_cards",
     "pieces_of",
     "plain",
-    "plan_html",
+    "plan_head",
     "plans",
     "printable",
     "refuse_unknown",

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from ._errors import PlanError
 from ._fields import MAX_PRICE, brief, label, whole
@@ -34,7 +34,7 @@ def remaining(
             raise PlanError(f"{count} {what} are cut, but the order allows {limit}")
     pieces = counts_of(made, "made", {item.id for item in order.items})
     stocks = counts_of(used, "used", {stock.id for stock in order.stocks})
-    return less(order, tally.made + pieces, tally.used + stocks)
+    return cast(_O, parse_order(less(with_notes(order), tally.made + pieces, tally.used + stocks)))
 
 
 def counts_of(given: object, field: str, ids: Collection[str] | None = None) -> Counter[str]:
@@ -52,16 +52,15 @@ def counts_of(given: object, field: str, ids: Collection[str] | None = None) -> 
     return counts
 
 
-def less(order: _O, made: Mapping[str, int], used: Mapping[str, int]) -> _O:
-    """The order with these counts taken off, down to 0 at most. A negative count is added."""
-    data, items = with_notes(order), []
-    for item, entry in zip(order.items, data["items"], strict=True):
-        if (left := most(item) - made.get(item.id, 0)) > 0:
-            tolerance = {"max_quantity": left} if "max_quantity" in entry else {}
-            items.append({**entry, "quantity": max(0, item.quantity - made.get(item.id, 0)), **tolerance})
-    for stock, entry in zip(order.stocks, data["stocks"], strict=True):
-        if stock.available is not None:
-            entry["available"] = max(0, stock.available - used.get(stock.id, 0))
-    for name in data.keys() & {"min_stocks", "max_stocks"}:
-        data[name] = max(0, data[name] - sum(used.values()))
-    return cast(_O, parse_order({**data, "items": items}))
+def less(order: Mapping[str, Any], made: Mapping[str, int], used: Mapping[str, int]) -> dict[str, Any]:
+    """An order's JSON form with these counts taken off, down to 0 at most. A negative count is added."""
+
+    def lowered(entry: Mapping[str, Any], count: int, *fields: str) -> dict[str, Any]:
+        return {**entry, **{name: max(0, entry[name] - count) for name in fields if name in entry}}
+
+    items = [lowered(item, made.get(item["id"], 0), "quantity", "max_quantity") for item in order["items"]]
+    return {
+        **lowered(order, sum(used.values()), "min_stocks", "max_stocks"),
+        "stocks": [lowered(stock, used.get(stock["id"], 0), "available") for stock in order["stocks"]],
+        "items": [item for item in items if item.get("max_quantity", item["quantity"])],
+    }

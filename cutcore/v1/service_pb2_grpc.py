@@ -33,8 +33,8 @@ class CuttingServiceStub:
 
     INVALID_ARGUMENT     BAD_ORDER, BAD_PLAN, BAD_REQUEST; a BadRequest names the field
     NOT_FOUND            JOB_NOT_FOUND
-    ALREADY_EXISTS       REQUEST_ID_REUSED
-    FAILED_PRECONDITION  ALREADY_REPLANNED, PLAN_TOO_LARGE
+    ALREADY_EXISTS       REQUEST_ID_REUSED, REPORT_ID_REUSED
+    FAILED_PRECONDITION  ALREADY_REPLANNED, PLAN_TOO_LARGE, PLAN_NOT_FINAL, UNCERTAIN_MATCH
     RESOURCE_EXHAUSTED   QUEUE_FULL, TOO_MANY_WATCHERS, STORAGE_FAILED; a RetryInfo says when to retry
     UNAVAILABLE          SHUTTING_DOWN; with a RetryInfo
     UNAUTHENTICATED      BAD_TOKEN; send the metadata "authorization: Bearer TOKEN"
@@ -88,6 +88,11 @@ class CuttingServiceStub:
                 request_serializer=cutcore_dot_v1_dot_service__pb2.ReplanJobRequest.SerializeToString,
                 response_deserializer=cutcore_dot_v1_dot_service__pb2.ReplanJobResponse.FromString,
                 _registered_method=True)
+        self.ReportProgress = channel.unary_unary(
+                '/cutcore.v1.CuttingService/ReportProgress',
+                request_serializer=cutcore_dot_v1_dot_service__pb2.ReportProgressRequest.SerializeToString,
+                response_deserializer=cutcore_dot_v1_dot_service__pb2.ReportProgressResponse.FromString,
+                _registered_method=True)
 
 
 class CuttingServiceServicer:
@@ -98,8 +103,8 @@ class CuttingServiceServicer:
 
     INVALID_ARGUMENT     BAD_ORDER, BAD_PLAN, BAD_REQUEST; a BadRequest names the field
     NOT_FOUND            JOB_NOT_FOUND
-    ALREADY_EXISTS       REQUEST_ID_REUSED
-    FAILED_PRECONDITION  ALREADY_REPLANNED, PLAN_TOO_LARGE
+    ALREADY_EXISTS       REQUEST_ID_REUSED, REPORT_ID_REUSED
+    FAILED_PRECONDITION  ALREADY_REPLANNED, PLAN_TOO_LARGE, PLAN_NOT_FINAL, UNCERTAIN_MATCH
     RESOURCE_EXHAUSTED   QUEUE_FULL, TOO_MANY_WATCHERS, STORAGE_FAILED; a RetryInfo says when to retry
     UNAVAILABLE          SHUTTING_DOWN; with a RetryInfo
     UNAUTHENTICATED      BAD_TOKEN; send the metadata "authorization: Bearer TOKEN"
@@ -164,6 +169,14 @@ class CuttingServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ReportProgress(self, request, context):
+        """Enters what the floor has cut or spoilt in the ledger of a job's line. Answers once that is
+        stored. The job must have ended. A superseded job takes reports too.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_CuttingServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -207,6 +220,11 @@ def add_CuttingServiceServicer_to_server(servicer, server):
                     request_deserializer=cutcore_dot_v1_dot_service__pb2.ReplanJobRequest.FromString,
                     response_serializer=cutcore_dot_v1_dot_service__pb2.ReplanJobResponse.SerializeToString,
             ),
+            'ReportProgress': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportProgress,
+                    request_deserializer=cutcore_dot_v1_dot_service__pb2.ReportProgressRequest.FromString,
+                    response_serializer=cutcore_dot_v1_dot_service__pb2.ReportProgressResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'cutcore.v1.CuttingService', rpc_method_handlers)
@@ -223,8 +241,8 @@ class CuttingService:
 
     INVALID_ARGUMENT     BAD_ORDER, BAD_PLAN, BAD_REQUEST; a BadRequest names the field
     NOT_FOUND            JOB_NOT_FOUND
-    ALREADY_EXISTS       REQUEST_ID_REUSED
-    FAILED_PRECONDITION  ALREADY_REPLANNED, PLAN_TOO_LARGE
+    ALREADY_EXISTS       REQUEST_ID_REUSED, REPORT_ID_REUSED
+    FAILED_PRECONDITION  ALREADY_REPLANNED, PLAN_TOO_LARGE, PLAN_NOT_FINAL, UNCERTAIN_MATCH
     RESOURCE_EXHAUSTED   QUEUE_FULL, TOO_MANY_WATCHERS, STORAGE_FAILED; a RetryInfo says when to retry
     UNAVAILABLE          SHUTTING_DOWN; with a RetryInfo
     UNAUTHENTICATED      BAD_TOKEN; send the metadata "authorization: Bearer TOKEN"
@@ -438,6 +456,33 @@ class CuttingService:
             '/cutcore.v1.CuttingService/ReplanJob',
             cutcore_dot_v1_dot_service__pb2.ReplanJobRequest.SerializeToString,
             cutcore_dot_v1_dot_service__pb2.ReplanJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportProgress(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cutcore.v1.CuttingService/ReportProgress',
+            cutcore_dot_v1_dot_service__pb2.ReportProgressRequest.SerializeToString,
+            cutcore_dot_v1_dot_service__pb2.ReportProgressResponse.FromString,
             options,
             channel_credentials,
             insecure,

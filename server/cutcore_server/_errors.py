@@ -1,5 +1,7 @@
 """What the server refuses, whatever the protocol. Bad orders and plans raise the library's errors."""
 
+from cutcore._inside import brief
+
 
 class StartError(Exception):
     """The server cannot start; the message says why."""
@@ -29,9 +31,16 @@ class BadToken(Refusal):
 class JobNotFound(Refusal):
     reason = "JOB_NOT_FOUND"
 
+    def __init__(self, job_id: str) -> None:
+        super().__init__(f"there is no job {brief(job_id)}; it may have been deleted, or have expired")
+
 
 class RequestIdReused(Refusal):
     reason = "REQUEST_ID_REUSED"
+
+
+class ReportIdReused(Refusal):
+    reason = "REPORT_ID_REUSED"
 
 
 class AlreadyReplanned(Refusal):
@@ -46,8 +55,15 @@ class AlreadyReplanned(Refusal):
         self.successor = successor
 
 
-class Conflict(Refusal):
-    reason = "CONFLICT"
+class PlanNotFinal(Refusal):
+    reason = "PLAN_NOT_FINAL"
+
+    def __init__(self) -> None:
+        super().__init__("the plan may still change; end the search first")
+
+
+class UncertainMatch(Refusal):
+    reason = "UNCERTAIN_MATCH"
 
 
 class PlanTooLarge(Refusal):

@@ -10,6 +10,12 @@ from tests.service.harness import Server
 
 TOKEN = "a-token-for-tests"
 LIST = b"label,length,qty\npost,2350,4\nrail,1210.5,2\n"
+DROP = """([name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    (document.querySelector("dialog[open]") ?? document.getElementById("drop"))
+        .dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
 
 
 class Site:
@@ -43,6 +49,16 @@ class Site:
         for _ in self.events(f"{path}/events?plans=false"):
             pass
         return path
+
+    def order(self, job_id):
+        return self.json(f"api/v1/jobs/{job_id}/order")
+
+    def progress(self, job_id):
+        return self.json(f"api/v1/jobs/{job_id}/progress")
+
+    def patterns(self, job_id):
+        """Those of a job's final plan."""
+        return self.json(self.finished(job_id) + "/plan.json")["plan"]["patterns"]
 
     def submit(self, body=LIST, query="stock=6000"):
         return "api/v1/jobs/" + self.json(f"api/v1/jobs?{query}", body)["id"]
@@ -80,3 +96,16 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=30_000)
+    with browser.new_context() as context:
+        page, faults = context.new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        yield page
+        assert not faults

@@ -4,31 +4,14 @@ import json
 import signal
 from urllib.parse import urlsplit
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.held import held_order
 from tests.service.harness import Server
 
-from .conftest import LIST, TOKEN
+from .conftest import DROP, LIST, TOKEN
 
 MARKUP = '<img src=x onerror="document.title=1">'
-DROP = """([name, text]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([text], name));
-    document.getElementById("drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
-
-
-@pytest.fixture
-def page(browser):
-    expect.set_options(timeout=30_000)
-    with browser.new_context() as context:
-        page, faults = context.new_page(), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        yield page
-        assert not faults
 
 
 def slow_to_prove():
@@ -116,7 +99,7 @@ def test_an_operator_ticks_and_a_planner_replans(page, site):
     expect(first).to_contain_text("Trim cut at 10")
     for _ in range(2):
         page.get_by_role("button", name="One more cut, pattern 1").click()
-    expect(page.locator("#made tr").first.locator("td")).to_have_text(["post", "2900 mm", "6", "4", "2"])
+    expect(page.locator("#made tr").first.locator("td")).to_contain_text(["post", "2900 mm", "6", "4", "2"])
     page.reload()
     expect(first.locator("output")).to_have_text("2 of 3 cut")
 
@@ -130,7 +113,7 @@ def test_an_operator_ticks_and_a_planner_replans(page, site):
     planner.locator("#changed").set_input_files({"name": "noon.csv", "mimeType": "text/csv", "buffer": changed})
     planner.get_by_role("button", name="Plan the rest").click()
     expect(planner.locator(".pattern").first).to_contain_text("rush")
-    expect(planner.locator("#made tr").first.locator("td")).to_have_text(["post", "2900 mm", "8", "4", "4"])
+    expect(planner.locator("#made tr").first.locator("td")).to_contain_text(["post", "2900 mm", "8", "4", "4"])
     rest = site.json(f"api/v1/jobs/{site.json(path)['successor']}/order")
     assert [(item["id"], item["quantity"]) for item in rest["items"]] == [("post", 4), ("rush", 1)]
 

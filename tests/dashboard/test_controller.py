@@ -66,6 +66,9 @@ def test_the_life_of_a_job(call, site, order, request):
     assert [one["id"] for one in call("GET", JOBS, 200, query=f"request_id={name}&state=done")["jobs"]] == [started]
     assert call("GET", JOBS, 200, query=f"request_id={name}&state=queued")["jobs"] == []
 
+    progress = call("POST", JOB + "/reports", 200, {"pattern": 1, "count": 1, "report_id": "saw/1"}, job=job)
+    assert progress == call("GET", JOB + "/progress", 200, job=job) and progress["cut"][0] == 1
+    assert call("POST", JOB + "/replan", 200, {"validate_only": True}, job=job)["added"] == []
     successor = call("POST", JOB + "/replan", 201, {"cut": result["plan"]["patterns"][:1]}, job=job)["id"]
     assert call("GET", JOB, 200, job=job)["successor"] == successor
     assert call("POST", JOB + "/replan", 409, {"whole": True}, job=job)["successor_id"] == successor
@@ -81,6 +84,39 @@ def test_a_bad_replan_names_its_fault(call, body, named):
     assert (
         named in call("POST", JOB + "/replan", 400, body, job=call("POST", JOBS, 201, ROLLS.to_dict())["id"])["message"]
     )
+
+
+@pytest.mark.parametrize(
+    ("body", "named"),
+    [
+        ({"pattern": 1}, "count: is required"),
+        ({"pattern": "1", "count": 1}, "pattern: must be a whole number"),
+        ({"pattern": 1, "count": 1.5}, "count: must be a whole number"),
+        ({"pattern": 1, "count": True}, "count: must be a whole number"),
+        ({"pattern": 1, "count": 1, "report_id": 7}, "report_id: must be text"),
+        ({"pattern": 1, "count": 1, "counting": "exactly"}, "unknown field 'counting'"),
+        ({"spoilt": ["i0"]}, "spoilt: must map"),
+        ([1], "body"),
+    ],
+)
+def test_a_bad_report_names_its_fault(call, site, body, named):
+    job = site.post("api/v1/jobs?request_id=for-bad-reports", ROLLS.to_dict())["id"]
+    site.finished(job)
+    assert named in call("POST", JOB + "/reports", 400, body, job=job)["message"]
+    assert site.progress(job)["revision"] == 0
+
+
+def test_a_stream_tells_of_reports(site):
+    job = site.post("api/v1/jobs", ROLLS.to_dict())["id"]
+    stream = site.events(f"{site.finished(job)}/events?until_replanned=true&plans=false")
+    done = next(event for event in stream if event["event"] == "done")
+    progress = site.post(f"api/v1/jobs/{job}/reports", {"pattern": 1, "count": 2})
+    resumed = site.events(f"api/v1/jobs/{job}/events?until_replanned=true", {"Last-Event-ID": done["id"]})
+    for event in (next(stream), next(resumed)):
+        check(event["data"], {"$ref": "#/components/schemas/Event"})
+        assert (event["event"], event["id"], event["data"]["progress"]) == ("progress", done["id"], progress)
+    successor = site.post(f"api/v1/jobs/{job}/replan", {})["id"]
+    assert [event["data"]["successor_id"] for event in (*stream, *resumed)] == [successor] * 2
 
 
 def test_streams_and_downloads_tell_of_a_successor(site):

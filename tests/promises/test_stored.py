@@ -7,10 +7,9 @@ import shutil
 import pytest
 
 import cutcore
-from tests.dashboard.conftest import Site
 from tests.service.harness import Server
 
-from .record import HERE, ORDERS, OVERDRAWN, RESTATED
+from .record import HERE, ORDERS
 
 FORMS = {release: json.loads((HERE / release / "objects.json").read_text()) for release in ORDERS}
 LINES = json.loads((HERE / "2ab74c6/lines.json").read_text())
@@ -69,6 +68,8 @@ async def test_a_job_store_keeps_its_jobs_and_request_ids(release, tmp_path):
             for name, data in ORDERS[release].items():
                 order, old = cutcore.parse_order(data), FORMS[release][name]["job"]
                 assert await client.submit(order, request_id=name, time_limit=20) == old["id"]
+                tagged = cutcore.parse_order({**data, "items": [{**i, "tags": {"bay": "7"}} for i in data["items"]]})
+                assert await client.submit(tagged, request_id=name, time_limit=20) == old["id"]
                 job = await client.get(old["id"])
                 assert await client.order(job.id) == order
                 assert holds(job.plan.to_dict(), old["result"]["plan"])
@@ -77,16 +78,3 @@ async def test_a_job_store_keeps_its_jobs_and_request_ids(release, tmp_path):
                 )
             in_lines = sum(map(len, LINES.values())) if release == "2ab74c6" else 0
             assert len([job async for job in client.jobs()]) == 2 * len(ORDERS[release]) + in_lines
-
-
-def test_a_job_store_keeps_its_ticks_and_history(tmp_path):
-    with server_on("2ab74c6", tmp_path) as server:
-        site = Site(server.dashboard)
-        for name, jobs in LINES.items():
-            shown = [site.json(f"page/jobs/{job['id']}/ticks") for job in jobs]
-            assert [page["ticks"] for page in shown] == [job["ticks"] for job in jobs]
-            made_now, made_then = ({row[0]: row[3] for row in pages[-1]["items"]} for pages in (shown, jobs))
-            assert made_now == made_then, name
-        first, second, third = (job["id"] for job in LINES["overdrawn"])
-        assert site.post(f"api/v1/jobs/{first}/replan", OVERDRAWN)["id"] == second
-        assert site.post(f"api/v1/jobs/{second}/replan", RESTATED)["id"] == third

@@ -2,6 +2,7 @@
 
 import asyncio
 import sqlite3
+import time
 from contextlib import asynccontextmanager, closing, nullcontext
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from cutcore_server._errors import JobNotFound, StartError
 from cutcore_server._jobs import Asked, Filter, Jobs, live
 from cutcore_server._jobs.store import open_store
+from cutcore_server._ledger import FloorReport
 from cutcore_server._limits import Limits
 from cutcore_server._workers.interface import Interrupted, Report, WorkerLost
 
@@ -176,6 +178,23 @@ async def test_only_ended_jobs_expire(tmp_path):
             await jobs.get(old.id)
 
 
+async def test_a_job_that_is_being_cut_is_kept_and_the_last_of_a_line_takes_its_ledger(tmp_path):
+    restore(tmp_path, (Path(__file__).parent / "store-1.sql").read_text())
+    async with open_store(tmp_path) as store:
+        jobs, before = Jobs(store, Scripted(), None, Limits()), time.time()
+        (successor, old), _ = await jobs.page(only=Filter())
+        await jobs.report(old.id, FloorReport(pattern=1, count=1))
+        assert [await store.expire(before), await store.expire(time.time() + 1)] == [0, 1]
+
+        async def rows():
+            counts = [f"(SELECT count(*) > 0 FROM {table})" for table in ("ledgers", "accounts", "reports")]
+            return await store.transact(lambda database: database.execute(f"SELECT {', '.join(counts)}").fetchone())
+
+        assert await rows() == (1, 1, 1)
+        await jobs.delete(successor.id)
+        assert await rows() == (0, 0, 0)
+
+
 def restore(folder, script):
     with closing(sqlite3.connect(folder / "jobs.sqlite3")) as database:
         database.executescript(script)
@@ -197,8 +216,8 @@ async def test_a_store_of_format_1_is_read(tmp_path):
     ("script", "complaint"),
     [
         (
-            "CREATE TABLE jobs (x); PRAGMA application_id = 1129665603; PRAGMA user_version = 2",
-            "has format 2",
+            "CREATE TABLE jobs (x); PRAGMA application_id = 1129665603; PRAGMA user_version = 3",
+            "has format 3",
         ),
         ("CREATE TABLE invoices (x)", "not a cutcore job store"),
     ],

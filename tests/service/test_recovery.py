@@ -83,6 +83,7 @@ async def test_a_drain_lets_a_running_job_finish_and_takes_no_more(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="sets another process's file size limit")
 async def test_a_full_disk_is_a_clear_error_and_shows_nothing_unstored(server, client):
     process = psutil.Process(server.process.pid)
+    done = await client.get(await client.submit(ROLLS), wait=math.inf)
     job_id = await client.submit(held_order(), time_limit=600)
     await job_when(client, job_id, searching)
     limits = process.rlimit(psutil.RLIMIT_FSIZE)
@@ -92,6 +93,7 @@ async def test_a_full_disk_is_a_clear_error_and_shows_nothing_unstored(server, c
             client.submit(ROLLS, request_id="no room"),
             client.stop(job_id),
             client.replan(job_id),
+            client.report(done.id, pattern=1, count=1),
         ):
             with pytest.raises(ServiceError, match="disk full") as caught:
                 await attempt
@@ -102,6 +104,7 @@ async def test_a_full_disk_is_a_clear_error_and_shows_nothing_unstored(server, c
         process.rlimit(psutil.RLIMIT_FSIZE, limits)
     job = await client.get(job_id, wait=math.inf)
     assert (job.result.stop, job.successor_id) == ("stopped", None)
+    assert await client.progress(done.id) == done.progress
     assert "no room" not in [job.request_id async for job in client.jobs()]
 
 

@@ -1,5 +1,6 @@
 import asyncio
 import math
+import random
 from dataclasses import replace
 
 import pytest
@@ -120,6 +121,30 @@ async def test_bad_counts_are_named(client, counts):
 async def test_the_whole_order_does_not_cut_finished_work_again(client, order):
     second, _ = await rest_after(client, await finished(client, FULL_BARS), made={"i0": 1, "i1": 1})
     assert (await rest_after(client, second, order, made={"i0": 3, "i1": 2}, whole=True))[1] == {"i0": 1, "i1": 2}
+
+
+@pytest.mark.parametrize("seed", range(3))
+async def test_given_counts_come_off_the_given_order_by_id_whatever_went_before(client, seed):
+    """As the releases without a ledger had it. Equal sizes, tolerances, overcuts and returning items too."""
+    draw = random.Random(seed)
+
+    def some_order():
+        items = [
+            {"id": f"item-{n}", "length": 20 + n // 2, "quantity": (quantity := draw.randint(1, 6))}
+            | ({"max_quantity": quantity + 2} if draw.random() < 0.3 else {})
+            for n in draw.sample(range(6), draw.randint(1, 6))
+        ]
+        stocks = [{"id": "bar", "length": 100}, {"id": "rest", "length": 60, "available": draw.randint(0, 3)}]
+        return changed(FULL_BARS, items=items, stocks=stocks, min_stocks=draw.randint(0, 2))
+
+    job = await client.submit(some_order(), time_limit=0)
+    for _ in range(15):
+        whole, own = draw.random() < 0.3, await client.order(job)
+        order = some_order() if whole or draw.random() < 0.6 else None
+        made = {item.id: draw.randint(0, 7) for item in (order or own).items if draw.random() < 0.5}
+        used = {"rest": draw.randint(0, 4)} if draw.random() < 0.5 else {}
+        job = await client.replan(job, order, made=made, used=used, whole=whole)
+        assert await client.order(job) == cutcore.remaining(order or own, made=made, used=used)
 
 
 async def test_a_deleted_successor_is_not_named(client):

@@ -6,6 +6,7 @@ import uuid
 
 import grpc
 import pytest
+from cutcore_client import ServiceError
 from google.protobuf.json_format import ParseDict
 from google.rpc import error_details_pb2
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
@@ -196,6 +197,20 @@ async def test_a_stalled_watcher_holds_up_nobody(server, client):
         job = await client.get(job_id, wait=math.inf)
         last = [response.event async for response in stalled][-1]
     assert (last.sequence, last.result.value) == (job.sequence, job.value)
+
+
+async def test_a_request_id_tells_tags_apart(client):
+    def tagged(bay):
+        return cutcore.parse_order({**ROLLS.to_dict(), "items": [{"length": 5, "quantity": 1, "tags": {"bay": bay}}]})
+
+    await client.submit(tagged("7"), request_id="tagged")
+    with pytest.raises(ServiceError, match="another payload"):
+        await client.submit(tagged("8"), request_id="tagged")
+
+
+async def test_a_stopped_job_keeps_its_cautions(client):
+    order = cutcore.parse_order({**held_order().to_dict(), "notes": ["Caution: two woods."]})
+    assert (await client.stop(await client.submit(order))).result.message.count("Caution: two woods.") == 1
 
 
 async def test_health_and_reflection(server):

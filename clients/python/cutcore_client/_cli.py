@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import sys
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ import grpc
 import cutcore
 from cutcore._inside import (
     FILE,
+    MAX_NUMBER,
     NO_PLAN,
     BadInput,
     Delivery,
@@ -34,14 +36,17 @@ from cutcore._inside import (
 from ._client import Client
 from ._errors import ServiceError
 from ._job import Job, State
+from ._ledger import Progress
 
 _T = TypeVar("_T")
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_COUNT = click.IntRange(-MAX_NUMBER, MAX_NUMBER)
 _INTERRUPTED = 130
 _BAD_INPUT = {
     grpc.StatusCode.INVALID_ARGUMENT,
     grpc.StatusCode.NOT_FOUND,
     grpc.StatusCode.ALREADY_EXISTS,
+    grpc.StatusCode.FAILED_PRECONDITION,
     grpc.StatusCode.UNAUTHENTICATED,
 }
 
@@ -236,11 +241,49 @@ def _row(job: Job) -> list[str]:
     return [
         job.id,
         f"{job.created.astimezone():%Y-%m-%d %H:%M:%S}",
-        "replanned" if job.successor_id else state,
+        "replanned" if job.successor_id else "out of date" if job.out_of_date else state,
         job.objective,
         *("-" if number is None else figure(number) for number in (job.value, job.bound)),
         printable(job.name),
     ]
+
+
+@main.command()
+@click.argument("job_id", metavar="JOB")
+@click.option("--pattern", type=_COUNT, default=0, metavar="N", help="The pattern's number in the plan, from 1.")
+@click.option("--count", type=_COUNT, metavar="N", help="So many more stocks were cut to it. Negative takes some back.")
+@click.option("--spoilt", type=(str, _COUNT), multiple=True, metavar="ITEM N", help="Spoilt pieces. Repeatable.")
+@click.option("--report-id", metavar="ID", help="Sending it again counts once.")
+@click.option("--json", "as_json", is_flag=True, help="Print the progress as JSON.")
+@_connection_flags
+def report(job_id: str, spoilt: list[tuple[str, int]], as_json: bool, **fields: Any) -> None:
+    """Report what has been cut or spoilt, and show the job's progress."""
+    counts = Counter[str]()
+    for item, count in spoilt:
+        counts[item] += count
+    _show_progress(job_id, _run(lambda client: client.report(job_id, spoilt=counts, **fields)), as_json)
+
+
+@main.command()
+@click.argument("job_id", metavar="JOB")
+@click.option("--json", "as_json", is_flag=True, help="Print the progress as JSON.")
+@_connection_flags
+def progress(job_id: str, as_json: bool) -> None:
+    """Show what is ordered, made and spoilt in a job's line."""
+    _show_progress(job_id, _run(lambda client: client.progress(job_id)), as_json)
+
+
+def _show_progress(job_id: str, progress: Progress, as_json: bool) -> None:
+    if progress.newest_job_id != job_id:
+        remark(f"This plan is superseded by job {progress.newest_job_id}, and must not be cut.")
+    if progress.out_of_date:
+        remark(f"The plan of job {progress.newest_job_id} is out of date, and calls for a replan.")
+    if as_json:
+        emit(json.dumps(progress.to_dict()) + "\n")
+        return
+    columns = progress.ordered, progress.made, progress.spoilt
+    rows = [[printable(item), *(figure(column.get(item, 0)) for column in columns)] for item in progress.made]
+    emit("\n".join([*table([["Item", "Ordered", "Made", "Spoilt"], *rows], "<>>>"), ""]))
 
 
 @main.command()

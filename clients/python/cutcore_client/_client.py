@@ -6,7 +6,7 @@ import uuid
 from collections.abc import AsyncIterator, Mapping
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self, TypedDict, Unpack, overload
 
 import grpc
 
@@ -25,14 +25,29 @@ from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.plan_pb2 import PLAN_FORMAT_NONE, PLAN_FORMAT_PACKED
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
 
-from ._errors import is_passing, translate
+from ._errors import ServiceError, is_passing, translate
 from ._job import Job, State, job_from_wire
+from ._ledger import Changes, Progress, changes_from_wire, progress_from_wire
 from ._link import PAUSE, Link
 from ._watch import Watch, decode, watching
 
 _File = str | os.PathLike[str]
 _DEADLINE = 120.0
 _LONGEST_WAIT = 3600.0
+
+
+class _ReplanTerms(TypedDict, total=False):
+    """The keywords of `Client.replan` that do not change the type of its answer."""
+
+    made: Mapping[str, int] | None
+    used: Mapping[str, int] | None
+    whole: bool
+    same_items: Mapping[str, str] | None
+    same_stocks: Mapping[str, str] | None
+    request_id: str | None
+    time_limit: float | None
+    gap: float | None
+    seed: int | None
 
 
 class Client:
@@ -100,14 +115,23 @@ class Client:
         request = pb.SubmitJobRequest(request_id=request_id or uuid.uuid4().hex, **fields)
         return str((await self._call("SubmitJob", request)).job.job_id)
 
-    def watch(self, job_id: str, *, after_sequence: int = 0) -> AbstractAsyncContextManager[Watch]:
-        """A job's newest state, then its events. Reconnects by itself; leaving does not stop the job."""
+    def watch(
+        self, job_id: str, *, after_sequence: int = 0, until_replanned: bool = False
+    ) -> AbstractAsyncContextManager[Watch]:
+        """A job's newest state, then its events. Reconnects by itself; leaving does not stop the job.
+
+        With `until_replanned` it goes on after `done`: a `progress` event follows each report, and `done` comes again
+        when the job gets a successor.
+        """
 
         def call(after: int) -> Any:
-            request = pb.WatchJobRequest(job_id=job_id, after_sequence=after, plan_format=PLAN_FORMAT_PACKED)
+            request = pb.WatchJobRequest(
+                job_id=job_id, after_sequence=after, plan_format=PLAN_FORMAT_PACKED, until_replanned=until_replanned
+            )
             return self._stub.WatchJob(request, metadata=self._metadata)
 
-        return watching(call, after_sequence, self._link, self._connect_timeout, self._reconnect_timeout)
+        patience = self._connect_timeout, self._reconnect_timeout
+        return watching(call, after_sequence, self._link, *patience, until_replanned=until_replanned)
 
     def stream(
         self,
@@ -151,6 +175,7 @@ class Client:
         """
         clock = asyncio.get_running_loop().time
         request = pb.GetJobRequest(job_id=job_id, until_replanned=until_replanned, plan_format=PLAN_FORMAT_PACKED)
+        request.include_progress = True
         request.wait_seconds, end = min(wait, 0), clock() + wait  # the server refuses a negative one
         while True:
             response = await self._call("GetJob", request, end if wait > 0 else None)
@@ -184,6 +209,51 @@ class Client:
         """Remove a job, ending it if need be."""
         await self._call("DeleteJob", pb.DeleteJobRequest(job_id=job_id))
 
+    async def report(
+        self,
+        job_id: str,
+        *,
+        pattern: int = 0,
+        count: int | None = None,
+        spoilt: Mapping[str, int] | None = None,
+        report_id: str | None = None,
+    ) -> Progress:
+        """Tell the server that `count` more stocks were cut to a job's `pattern`, from 1, and which pieces were spoilt.
+
+        Negative counts take some back. Repeating a `report_id` counts once, also after a restart of either side.
+        """
+        request = pb.ReportProgressRequest(
+            job_id=job_id, pattern=pattern, count=count, spoilt=spoilt, report_id=report_id or uuid.uuid4().hex
+        )
+        return progress_from_wire((await self._call("ReportProgress", request)).progress)
+
+    async def progress(self, job_id: str) -> Progress:
+        """What the floor has done of a job and its line."""
+        request = pb.GetJobRequest(job_id=job_id, include_progress=True, plan_format=PLAN_FORMAT_NONE)
+        if not (job := (await self._call("GetJob", request)).job).HasField("progress"):
+            raise ServiceError("this server is too old to keep a ledger", grpc.StatusCode.UNIMPLEMENTED)
+        return progress_from_wire(job.progress)
+
+    @overload
+    async def replan(
+        self,
+        job_id: str,
+        order: Order | None = None,
+        cut: PlanLike = (),
+        *,
+        validate_only: Literal[False] = False,
+        **terms: Unpack[_ReplanTerms],
+    ) -> str: ...
+    @overload
+    async def replan(
+        self,
+        job_id: str,
+        order: Order | None = None,
+        cut: PlanLike = (),
+        *,
+        validate_only: Literal[True],
+        **terms: Unpack[_ReplanTerms],
+    ) -> Changes: ...
     async def replan(
         self,
         job_id: str,
@@ -193,15 +263,22 @@ class Client:
         made: Mapping[str, int] | None = None,
         used: Mapping[str, int] | None = None,
         whole: bool = False,
+        validate_only: bool = False,
+        same_items: Mapping[str, str] | None = None,
+        same_stocks: Mapping[str, str] | None = None,
         request_id: str | None = None,
         time_limit: float | None = None,
         gap: float | None = None,
         seed: int | None = None,
-    ) -> str:
+    ) -> str | Changes:
         """Stop a job and start its successor on what remains. Returns the successor's id.
 
-        `cut` holds the patterns cut since the job began; `made` and `used` further pieces and stocks, by id. The order
-        and options default to the job's. With `whole`, the order and all three are those since the first job.
+        What has been reported comes off the order, unless counts are given here: in `cut` the patterns cut since the
+        job began, and in `made` and `used` further pieces and stocks, by id. The order and options default to the
+        job's. With `whole`, the order and the counts are those since the first job.
+
+        With `validate_only` nothing changes, and the `Changes` are returned. `same_items` and `same_stocks` answer
+        their questions: each maps an old id to the new one, or to "".
         """
 
         def request() -> pb.ReplanJobRequest:
@@ -212,11 +289,17 @@ class Client:
                 made=counts_of(made, "made"),
                 used=counts_of(used, "used"),
                 whole=whole,
+                validate_only=validate_only,
+                same_items=same_items,
+                same_stocks=same_stocks,
                 options=_options_to_wire(time_limit, gap, seed),
                 request_id=request_id,
             )
 
-        return str((await self._call("ReplanJob", await asyncio.to_thread(request))).job.job_id)
+        if validate_only:
+            await self.progress(job_id)  # an older server would pass over the field, and replan
+        response = await self._call("ReplanJob", await asyncio.to_thread(request))
+        return changes_from_wire(response.changes) if validate_only else str(response.job.job_id)
 
     def _opened(self) -> tuple[Link, Any]:
         if self._open is None:
@@ -253,9 +336,12 @@ class Client:
         """Fetch the other parts of a response's plan, beginning again if a better one comes meanwhile."""
         data = bytearray(response.plan_part.data)
         while len(data) < response.plan_part.size:
-            known = response.job.plan_sequence
+            known, with_progress = response.job.plan_sequence, response.job.HasField("progress")
             request = pb.GetJobRequest(
-                job_id=response.job.job_id, plan_format=PLAN_FORMAT_PACKED, plan_offset=len(data)
+                job_id=response.job.job_id,
+                plan_format=PLAN_FORMAT_PACKED,
+                plan_offset=len(data),
+                include_progress=with_progress,
             )
             response = await self._call("GetJob", request)
             if response.plan_part.offset == 0 or response.job.plan_sequence == known:

@@ -5,12 +5,15 @@ from datetime import UTC, datetime
 from typing import Any, Literal
 
 from cutcore import Plan, Result
-from cutcore._inside import Objective, optional, plain, relative_gap, result_from_wire, word
+from cutcore._inside import Objective, growable, optional, plain, relative_gap, result_from_wire, word
 from cutcore.v1 import service_pb2
+
+from ._ledger import Progress, progress_from_wire
 
 State = Literal["queued", "running", "done", "failed"]
 
 
+@growable
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Job:
     id: str
@@ -34,6 +37,10 @@ class Job:
     successor_id: str | None
     failures: int
     """How often a worker was lost while it ran this job."""
+    progress: Progress | None = None
+    """What the floor has done. Only `Client.get` brings it."""
+    out_of_date: bool = False
+    """Its plan no longer gives the order, and calls for a replan."""
 
     @property
     def gap(self) -> float | None:
@@ -46,7 +53,7 @@ class Job:
 
 
 def _dump(value: Any) -> Any:
-    if isinstance(value, Plan | Result):
+    if isinstance(value, Plan | Result | Progress):
         return value.to_dict()
     if isinstance(value, datetime):
         return value.isoformat(timespec="milliseconds")
@@ -72,4 +79,6 @@ def job_from_wire(job: service_pb2.Job, plan: Plan | None = None) -> Job:
         predecessor_id=job.predecessor_id or None,
         successor_id=job.successor_id or None,
         failures=job.failures,
+        progress=progress_from_wire(job.progress) if job.HasField("progress") else None,
+        out_of_date=job.out_of_date,
     )

@@ -9,9 +9,10 @@ import grpc
 
 from cutcore import Event, Plan, Result
 from cutcore._inside import event_from_wire, plans
-from cutcore.v1 import event_pb2
+from cutcore.v1 import event_pb2, service_pb2
 
 from ._errors import ServiceError, is_passing, translate
+from ._ledger import Progress, progress_from_wire
 from ._link import PAUSE, Link
 
 _DECODED_INLINE = 1 << 12
@@ -25,9 +26,11 @@ async def decode(data: bytes | None) -> Plan | None:
 
 
 class Watch:
-    """An async iterator of the library's events that ends after `done`."""
+    """An async iterator of the library's events that ends after `done`, or after a `done` with a successor."""
 
-    def __init__(self) -> None:
+    def __init__(self, until_replanned: bool = False) -> None:
+        self._until_replanned = until_replanned
+        self._progress: Progress | None = None
         self._unread: list[tuple[event_pb2.Event, bytes | None]] = []
         self._news = asyncio.Event()
         self._error: Exception | None = None
@@ -45,6 +48,11 @@ class Watch:
         """Once `done` has been read: the job that took over, if this one was replanned."""
         return self._successor_id
 
+    @property
+    def progress(self) -> Progress | None:
+        """What the floor has done, as last heard. It is None until the job's line has a report."""
+        return self._progress
+
     def __aiter__(self) -> Self:
         return self
 
@@ -61,12 +69,14 @@ class Watch:
         except asyncio.CancelledError:
             self._unread.insert(0, entry)
             raise
-        self._result, self._successor_id = event.result, message.successor_id or None
+        if event.result:
+            self._result, self._successor_id = event.result, message.successor_id or None
         return event
 
     def _post(self, event: event_pb2.Event, plan: bytes | None) -> None:
         """Keep one unread event per objective, with the newest plan and bound."""
-        if event.kind in _KINDS and self._unread and self._unread[-1][0].objective == event.objective:
+        last = self._unread[-1][0] if self._unread else None
+        if last and event.kind in _KINDS and last.kind in _KINDS and last.objective == event.objective:
             older, older_plan = self._unread.pop()
             event.kind, plan = max(older.kind, event.kind, key=_KINDS.index), plan or older_plan
         self._unread.append((event, plan))
@@ -74,7 +84,7 @@ class Watch:
 
     async def _read(self, call: Callable[[int], Any], after: int, link: Link, patience: float, later: float) -> None:
         clock = asyncio.get_running_loop().time
-        since, resuming = clock(), False
+        since, resuming, seen_done = clock(), False, False
         try:
             while True:
                 await link.connect(since + patience - clock())
@@ -84,13 +94,20 @@ class Watch:
                         since, patience, resuming = clock(), later, True
                         if response.HasField("plan_part"):
                             parts.append(response.plan_part.data)
+                        if isinstance(response, service_pb2.WatchJobResponse) and response.HasField("progress"):
+                            self._progress = progress_from_wire(response.progress)
                         if response.HasField("event"):
                             event, plan = response.event, b"".join(parts) if parts else None
                             after, parts = event.sequence, []
-                            if event.kind in (*_KINDS, event_pb2.EVENT_KIND_DONE):
+                            is_done = event.kind == event_pb2.EVENT_KIND_DONE
+                            if is_done and seen_done and not event.successor_id:  # it comes again with each connection
+                                event.kind, plan = event_pb2.EVENT_KIND_PROGRESS, None
+                                event.ClearField("result")
+                            if is_done or event.kind in _KINDS:
                                 self._post(event, plan)
-                            if event.kind == event_pb2.EVENT_KIND_DONE:
+                            if is_done and (event.successor_id or not self._until_replanned):
                                 return
+                            seen_done = seen_done or is_done
                     error: Exception = ServiceError("the stream ended early", grpc.StatusCode.UNAVAILABLE)
                 except grpc.aio.AioRpcError as failure:
                     error = translate(failure, link.address)
@@ -110,10 +127,10 @@ class Watch:
 
 @asynccontextmanager
 async def watching(
-    call: Callable[[int], Any], after: int, link: Link, first: float, later: float
+    call: Callable[[int], Any], after: int, link: Link, first: float, later: float, *, until_replanned: bool = False
 ) -> AsyncIterator[Watch]:
     """`call` opens the stream after a sequence. Retried for `first` seconds, or `later` once it worked."""
-    watch = Watch()
+    watch = Watch(until_replanned)
     reader = asyncio.create_task(watch._read(call, after, link, first, later))
     try:
         yield watch

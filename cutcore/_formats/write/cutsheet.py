@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from html import escape
 from importlib.resources import files
-from itertools import islice
 
 from ..labels import printable
 from .drawing import HATCH, Drawing, Painter, colour
@@ -38,7 +37,8 @@ def to_html(report: Report) -> bytes:
         summary = Summary(report)
         colours = {printable(item.id): place for place, item in enumerate(report.order.items)}
         stocks = "".join(_table(listing) for listing in (*summary.stocks(), summary.offcuts()))
-        body += [plan_html(report), f'<div class="lists"><div>{stocks}</div>{_table(summary.items(), colours)}</div>']
+        body += [plan_head(report), *pattern_cards(report)]
+        body += [f'<div class="lists"><div>{stocks}</div>{_table(summary.items(), colours)}</div>']
     else:
         body.append(_notes(report))
     return (
@@ -50,26 +50,13 @@ def to_html(report: Report) -> bytes:
     ).encode()
 
 
-def plan_html(report: Report, most_patterns: int | None = None, most_bytes: float = float("inf")) -> str:
-    """The totals and the patterns; with limits, the first patterns and a line on the rest."""
-    summary, painter, cards, size = Summary(report), Painter(report), [], 0
+def plan_head(report: Report) -> str:
+    """What stands above a plan's patterns: its totals, the notes, and the rules for reading it."""
+    summary = Summary(report)
     figures = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)} <small>{escape(detail)}</small></dd></div>"
         for name, value, detail in summary.figures()
     )
-    for layout in islice(report.layouts(), most_patterns):
-        heading = ""
-        if above := summary.heading(layout.number):
-            heading = (
-                f'<header class="material"><h2><bdi>{escape(above.title)}</bdi></h2>'
-                f"<p>{escape(above.figures)}</p><p>{escape(above.needs)}</p></header>"
-            )
-        cards.append(heading + _card(report, layout, painter.draw(layout)))
-        if (size := size + len(cards[-1])) > most_bytes:
-            break
-    if len(cards) < len(report.patterns):
-        shown = f"{len(cards):,} of {len(report.patterns):,}"
-        cards.append(f'<p class="rules">These are the first {shown} patterns. The cut sheet has all.</p>')
     key = (
         "Hatched areas are scrap, and green ones offcuts to keep."
         if report.order.min_offcut
@@ -77,9 +64,21 @@ def plan_html(report: Report, most_patterns: int | None = None, most_bytes: floa
     )
     return (
         f'<svg class="defs" aria-hidden="true">{HATCH}</svg>{_table(summary.uncut(), kind="uncut")}'
-        f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {key}</p>\n'
-        + "\n".join(cards)
+        f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {key}</p>'
     )
+
+
+def pattern_cards(report: Report, skipped: int = 0) -> Iterator[str]:
+    """A card for each pattern after the `skipped` ones. The first of each material brings a heading."""
+    summary, painter = Summary(report), Painter(report)
+    for number, pattern in enumerate(report.patterns[skipped:], skipped + 1):
+        layout, heading = report.geometry.layout(number, pattern), ""
+        if above := summary.heading(number):
+            heading = (
+                f'<header class="material"><h2><bdi>{escape(above.title)}</bdi></h2>'
+                f"<p>{escape(above.figures)}</p><p>{escape(above.needs)}</p></header>"
+            )
+        yield heading + _card(report, layout, painter.draw(layout))
 
 
 def _notes(report: Report) -> str:
@@ -95,9 +94,9 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
     if report.sheets:
         details = "".join(_strips(report, layout))
     else:
+        kind = "at drawn" if drawing.shows_all_cuts else "at"
         details = "".join(
-            f"<li>{_pieces(report, run)}"
-            + ("" if drawing.shows_all_cuts else f' <span class="at">at {report.knives(run)}</span>')
+            f'<li><span>{_pieces(report, run)}</span> <span class="{kind}">at {report.knives(run)}</span>'
             for run in layout.bands[0].runs
         )
         trim = f'<li class="at">{report.trim_cut(layout)}' * bool(layout.trim)
@@ -154,4 +153,5 @@ def _table(listing: Listing, colours: Mapping[str, int] | None = None, kind: str
         return ""
     body = "\n".join(f"<tr>{''.join(cells(row, 'td'))}</tr>" for row in listing.rows)
     head = f"<thead><tr>{''.join(cells(listing.head, 'th'))}</tr></thead>"
-    return f'<section class="listing {kind}"><h2>{escape(listing.title)}</h2><table>{head}\n{body}</table></section>'
+    classes = f"listing {kind}" + " tagged" * listing.has_tags
+    return f'<section class="{classes}"><h2>{escape(listing.title)}</h2><table>{head}\n{body}</table></section>'

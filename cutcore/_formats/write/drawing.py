@@ -112,7 +112,7 @@ class Painter:
             lines = "".join(f"M{_LEFT + at:.1f} {_TOP}v{height:.1f}" for at in rips)
             parts.append(self._ruler(cuts, _LEFT, SHEET_WIDTH, _TOP, -1)[0])
         parts.append(f'<path d="{lines}" stroke="{KNIFE}" stroke-width="1.3"/>')
-        parts.append(text(_LEFT - 8, _TOP - 3, "0", 11, f' text-anchor="end" fill="{FAINT}"'))
+        parts.append(text(_LEFT - 8, _TOP - 3, "0", 11, f' class="ruler" text-anchor="end" fill="{FAINT}"'))
         return Drawing(SHEET_WIDTH, _TOP + height + 7, _group(parts), False)
 
     def _block_cuts(self, layout: Layout) -> str:
@@ -184,7 +184,7 @@ class Painter:
                 free = middle + half + 5
             ticks.append(f"M{x:.1f} {y}v{down * (6 if numbered else 3)}")
         marks = f'<path d="{"".join(ticks)}" stroke="{KNIFE}" stroke-width="1.2"/>'
-        marks += f'<g fill="{KNIFE}" text-anchor="middle">{"".join(numbers)}</g>'
+        marks += f'<g class="ruler" fill="{KNIFE}" text-anchor="middle">{"".join(numbers)}</g>'
         return marks, len(numbers) == sum(repeat for _, repeat, _ in cuts)
 
     def _side_ruler(self, bands: list[Band]) -> Iterator[str]:
@@ -192,7 +192,7 @@ class Painter:
         for position in self._spread((band.offset + band.size, band.repeat, band.pitch) for band in bands):
             y, words = _TOP + position * self._scale, self._report.size(position)
             if y >= free and text_width(words, 11) < _LEFT - 8:
-                yield text(_LEFT - 9, y + 4, words, 11, f' text-anchor="end" fill="{KNIFE}"')
+                yield text(_LEFT - 9, y + 4, words, 11, f' class="ruler" text-anchor="end" fill="{KNIFE}"')
                 free = y + 12
 
 

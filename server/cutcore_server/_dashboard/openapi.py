@@ -37,6 +37,7 @@ def _schemas() -> Json:
     order: Json = json.loads(json.dumps(order_schema()).replace("#/$defs/", "#/components/schemas/"))
     order.pop("$schema", None)
     counts, pieces = {"type": "object", "additionalProperties": _WHOLE}, _list(_ref("Piece"))
+    answers = {"type": "object", "additionalProperties": _TEXT}
     figures = dict.fromkeys(("value", "bound", "gap"), _nullable(_NUMBER))
     standing = {"objective": _words(Objective), **figures, "seconds": _NUMBER}
     options = {"time_limit": _NUMBER, "gap": _NUMBER, "seed": _WHOLE}
@@ -72,19 +73,45 @@ def _schemas() -> Json:
             plan=_nullable(_ref("Plan")),
             result=_nullable(_ref("Result")),
             successor_id=_nullable(_TEXT),
+            progress=_ref("Progress"),
         ),
         "Job": _object(
             {
                 **dict.fromkeys(("id", "name", "phase", "message", "created"), _TEXT),
                 **dict.fromkeys(("request_id", "predecessor", "successor", "ended"), _nullable(_TEXT)),
                 **{"state": _words(State), "status": _nullable(_words(Status)), "stop": _nullable(_words(Stop))},
-                **{**standing, "time_limit": _NUMBER, "sequence": _WHOLE},
+                **{**standing, "time_limit": _NUMBER, "sequence": _WHOLE, "out_of_date": _FLAG},
             },
             notes=_list(_TEXT),
         ),
         "Jobs": _object({"jobs": _list(_ref("Job")), "next_page_token": _TEXT}),
         "Submission": _object({"order": _ref("Order")}, start=patterns, **asked),
-        "Replan": _object({}, order=_ref("Order"), cut=patterns, made=counts, used=counts, whole=_FLAG, **asked),
+        "Replan": _object(
+            {},
+            order=_ref("Order"),
+            cut=patterns,
+            made=counts,
+            used=counts,
+            whole=_FLAG,
+            validate_only=_FLAG,
+            same_items=answers,
+            same_stocks=answers,
+            **asked,
+        ),
+        "Difference": _object({"id": _TEXT, "before": _TEXT, "after": _TEXT, "count": _WHOLE}),
+        "Question": _object(
+            {"about": _TEXT, "id": _TEXT, "candidates": _list(_TEXT), "text": _TEXT, "answer": _nullable(_TEXT)}
+        ),
+        "Changes": _object(
+            dict.fromkeys(("added", "cancelled", "resized", "changed", "stocks", "settings"), _list(_ref("Difference")))
+            | {"left": counts, "questions": _list(_ref("Question")), "notes": _list(_TEXT)}
+        ),
+        "Report": _object({}, pattern=_WHOLE, count=_WHOLE, spoilt=counts, report_id=_TEXT),
+        "Progress": _object(
+            {"cut": _list(_WHOLE)}
+            | dict.fromkeys(("ordered", "made", "spoilt", "used"), counts)
+            | {"newest_job_id": _TEXT, "out_of_date": _FLAG, "revision": _WHOLE}
+        ),
         "Health": _object({"serving": _FLAG}),
         "Error": _object({"reason": _TEXT, "message": _TEXT}, successor_id=_TEXT),
     }
@@ -127,6 +154,10 @@ def _paths() -> Json:
         until_replanned=_FLAG,
     )
     events["responses"]["204"] = {"description": "There is nothing after this sequence."}
+    replan = _operation("replanJob", "Start the successor on what remains.", 201, _json("Job"), _json("Replan"))
+    replan["responses"]["200"] = {"description": "With validate_only: what would change.", "content": _json("Changes")}
+    report = _operation("reportProgress", "Enter what was cut or spoilt.", 200, _json("Progress"), _json("Report"))
+    progress = _operation("getProgress", "What the floor has done of the job and its line.", 200, _json("Progress"))
     plan = dict.fromkeys(MEDIA_TYPES.values(), file) | _json("Result")
     submit = "Store a job for an order, a Submission, or a cut list with the flags of `cutcore solve` in the query."
     return {
@@ -145,10 +176,9 @@ def _paths() -> Json:
             "parameters": named,
             "post": _operation("stopJob", "End the search, and keep the best plan.", 200, _json("Job")),
         },
-        f"{job}/replan": {
-            "parameters": named,
-            "post": _operation("replanJob", "Start the successor on what remains.", 201, _json("Job"), _json("Replan")),
-        },
+        f"{job}/replan": {"parameters": named, "post": replan},
+        f"{job}/reports": {"parameters": named, "post": report},
+        f"{job}/progress": {"parameters": named, "get": progress},
         f"{job}/events": {"parameters": named, "get": events},
         f"{job}/order": {"parameters": named, "get": _operation("getOrder", "The job's order.", 200, _json("Order"))},
         job + "/plan.{format}": {

@@ -2,7 +2,10 @@
 
 import hashlib
 from base64 import b64encode
+from dataclasses import replace
+from functools import partial
 from importlib.resources import files
+from itertools import islice
 from typing import Any
 
 from starlette.requests import Request
@@ -10,15 +13,29 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from cutcore import Order, Result
-from cutcore._inside import Origin, Report, measure_name, page_foot, plan_html, stylesheet, unit_of
+from cutcore._inside import (
+    Origin,
+    Report,
+    measure_name,
+    page_foot,
+    pattern_cards,
+    pieces_of,
+    plan_head,
+    stylesheet,
+    unit_of,
+)
 
+from . import replanning
 from .api import Api
 from .history import History
 from .saw import Saw
+from .upload import whole_number
 
-_SCRIPTS = ("base.js", "chart.js", "ticks.js", "job.js", "list.js", "submit.js", "main.js")
+_SCRIPTS = ("base.js", "chart.js", "outbox.js", "ticks.js", "job.js", "list.js", "submit.js", "replan.js", "main.js")
 _MOST_PATTERNS = 200
+"""Patterns that are drawn for one request. The page asks for the next ones when they are wanted."""
 _MOST_BYTES = 3_000_000
+"""Dense patterns end a request's share earlier, at about this size."""
 
 
 def _asset(name: str) -> str:
@@ -27,7 +44,7 @@ def _asset(name: str) -> str:
 
 class Page:
     def __init__(self, api: Api, history: History) -> None:
-        self._api, self._history, self._saw = api, history, Saw(api)
+        self._api, self._history, self._saw = api, history, Saw(api.jobs)
         script = "\n".join(map(_asset, _SCRIPTS))
         self._html = (
             _asset("index.html")
@@ -47,7 +64,9 @@ class Page:
             Route("/page/jobs/{job}/view", self._view),
             Route("/page/jobs/{job}/ticks", self._saw.progress),
             Route("/page/jobs/{job}/ticks/{pattern:int}/{count:int}", self._saw.tick, methods=["PUT"]),
-            Route("/page/jobs/{job}/replan", self._saw.replan, methods=["POST"]),
+            Route("/page/jobs/{job}/reports", self._saw.report, methods=["POST"]),
+            Route("/page/jobs/{job}/settings", partial(replanning.settings, self._api)),
+            Route("/page/jobs/{job}/replan", partial(replanning.replan, self._api), methods=["POST"]),
         ]
 
     def response(self) -> Response:
@@ -60,20 +79,31 @@ class Page:
         return JSONResponse(self._history.of(request.path_params["job"]))
 
     async def _view(self, request: Request) -> Response:
-        return await self._api.with_result(await self._api.jobs.get(request.path_params["job"]), _view)
+        job = await self._api.jobs.get(request.path_params["job"])
+        view = partial(_view, skipped=whole_number(request.query_params.get("skip"), "skip"))
+        return await self._api.with_result(replace(job, out_of_date=False), view)  # the page has a banner for that
 
 
-def _view(order: Order, result: Result, origin: Origin) -> Response:
+def _view(order: Order, result: Result, origin: Origin, *, skipped: int) -> Response:
+    """A job's verdict and its plan. If patterns are `skipped`, the plan is only the cards of the next ones."""
     report = Report(order, result, origin)
     notes, report.notes = report.notes, []  # the page shows them above the plan, also while there is none
+    cards, size = [], 0
+    for card in islice(pattern_cards(report, skipped), _MOST_PATTERNS) if result.plan else ():
+        cards.append(card)
+        if (size := size + len(card)) > _MOST_BYTES:
+            break
+    drawn = report.patterns[skipped : skipped + len(cards)]
     view: dict[str, Any] = {
         "measures": {name: measure_name(order, name) for name in (order.objective, result.objective)},
         "units": {name: unit_of(order, name) for name in (order.objective, result.objective)},
         "foot": page_foot(report),
-        "counts": [pattern.count for pattern in report.patterns[:_MOST_PATTERNS]],
+        "patterns": len(report.patterns),
+        "counts": [pattern.count for pattern in drawn],
+        "items": [list(dict(pieces_of(pattern))) for pattern in drawn],
         "notes": notes,
         "headline": report.headline(),
         "proof": report.proof(),
-        "plan": plan_html(report, _MOST_PATTERNS, _MOST_BYTES) if result.plan else "",
+        "plan": (plan_head(report) if result.plan and not skipped else "") + "\n".join(cards),
     }
     return JSONResponse(view)

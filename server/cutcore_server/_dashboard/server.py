@@ -7,15 +7,31 @@ from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
 from starlette.applications import Starlette
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
 
 from .._jobs import Jobs
 from .._security import Security
 from .api import Api
-from .errors import HANDLERS
+from .errors import HANDLERS, refusal
+from .events import come_back_later
 from .guard import Guard
 from .history import History
 from .metrics import metrics_route
 from .page import Page
+
+_OTHER_CONNECTIONS = 200
+"""Connections that may be open beside those of the watchers."""
+
+
+def _turned_away(scope: Scope) -> Response:
+    """The answer while too many connections are open. Uvicorn's own, a 503, would end an EventSource for good."""
+    if scope["path"].endswith("/events"):
+        response = come_back_later("TOO_MANY_CONNECTIONS")
+    else:
+        response = refusal("TOO_MANY_CONNECTIONS", "the server has too many open connections; try again shortly")
+    response.headers["Connection"] = "close"
+    return response
 
 
 class _Server(uvicorn.Server):
@@ -31,15 +47,20 @@ async def serve_dashboard(jobs: Jobs, host: str, port: int, security: Security) 
     api = Api(jobs)
     page = Page(api, history)
     app = Starlette(routes=[*page.routes(), *api.routes(), metrics_route(jobs)], exception_handlers=HANDLERS)
+    guarded = Guard(app, security, host, sign_in=page.response)
+
+    async def limited(scope: Scope, receive: Receive, send: Send) -> None:
+        crowded = len(server.server_state.connections) >= jobs.limits.max_watchers + _OTHER_CONNECTIONS
+        await (_turned_away(scope) if crowded else guarded)(scope, receive, send)
+
     config = uvicorn.Config(
-        Guard(app, security, host, sign_in=page.response),
+        limited,
         lifespan="off",
         ws="none",
         log_config=None,
         access_log=False,
         proxy_headers=False,
         server_header=False,
-        limit_concurrency=jobs.limits.max_watchers + 200,
         timeout_graceful_shutdown=2,
     )
     config.load()

@@ -4,7 +4,7 @@ A large one takes a while, so call these in a thread.
 """
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -16,8 +16,11 @@ from cutcore._inside import Source, brief, order_flags, order_from_source, print
 
 from .._errors import BadRequest
 from .._jobs import Asked, Change
+from .._ledger import SIDES, FloorReport, Side
 from .errors import OrderTooLarge
 
+REPORT_MEBIBYTES = 1
+"""The largest body of a report. It is read on the event loop, so that it never waits behind an upload."""
 _OPTIONS = ("time_limit", "gap", "seed")
 _MOST_VALUES = 1_000_000
 """In JSON: enough for the longest plan that is given out. Parsing them cannot be interrupted."""
@@ -79,13 +82,38 @@ def read_upload(body: bytes, query: Iterable[tuple[str, str]], **defaults: Any) 
     return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), Asked(**search))
 
 
-def read_replan(body: bytes) -> tuple[Change, Asked]:
+def read_replan(body: bytes) -> tuple[Change, Asked, bool]:
+    """The last value is `validate_only`."""
     data = _object(body) if body.strip() else {}
-    _refuse_unknown(data, ("order", "cut", "made", "used", "whole", "request_id", "options", *_OPTIONS))
-    if not isinstance(whole := data.get("whole", False), bool):
-        raise BadRequest(f"must be true or false, not {brief(whole)}", "whole")
-    order, cut = parse_order(data["order"]) if "order" in data else None, _plan(data, "cut") or Plan([])
-    return Change(order=order, cut=cut, made=data.get("made"), used=data.get("used"), whole=whole), _asked(data, {})
+    fields = ("order", "cut", "made", "used", "whole", "validate_only", "same_items", "same_stocks")
+    _refuse_unknown(data, (*fields, "request_id", "options", *_OPTIONS))
+    for name in ("whole", "validate_only"):
+        if not isinstance(data.setdefault(name, False), bool):
+            raise BadRequest(f"must be true or false, not {brief(data[name])}", name)
+    change = Change(
+        order=parse_order(data["order"]) if "order" in data else None,
+        cut=_plan(data, "cut") or Plan([]),
+        made=data.get("made"),
+        used=data.get("used"),
+        whole=data["whole"],
+        answers=read_answers(data),
+    )
+    return change, _asked(data, {}), data["validate_only"]
+
+
+def read_answers(data: Mapping[str, Any]) -> dict[Side, dict[str, str]]:
+    """A replan's `same_items` and `same_stocks`."""
+    answers = {side: data.get(f"same_{side}", {}) for side in SIDES}
+    for side, given in answers.items():
+        if not isinstance(given, dict) or not all(isinstance(name, str) for name in given.values()):
+            raise BadRequest('must map old ids to new ids, or to ""', f"same_{side}")
+    return answers
+
+
+def read_report(body: bytes, *more_fields: str) -> FloorReport:
+    """`Jobs.report` checks the values."""
+    _refuse_unknown(data := _object(body), ("pattern", "count", "spoilt", "report_id", *more_fields))
+    return FloorReport(**data)
 
 
 def _object(body: bytes) -> Any:
@@ -134,3 +162,15 @@ def _argument(name: str, value: str) -> str:
     if value not in ("true", "false"):
         raise BadRequest(f"must be true or false, not {brief(value)}", name)
     return f"--{'no-' * (value == 'false')}{flag}"
+
+
+def switch(request: Request, name: str, default: bool) -> bool:
+    if (text := request.query_params.get(name)) not in (None, "true", "false"):
+        raise BadRequest("must be true or false", name)
+    return default if text is None else text == "true"
+
+
+def whole_number(text: str | None, name: str) -> int:
+    if text and not re.fullmatch(r"[0-9]{1,18}", text):
+        raise BadRequest("must be a whole number", name)
+    return int(text or 0)

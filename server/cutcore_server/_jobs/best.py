@@ -60,5 +60,5 @@ def conclude(job: Job, result: Result | None = None, *, failure: str = "") -> Jo
         ended=time.time(),
         status=status,
         stop=stop,
-        message=message,
+        message=message if job.message in message else f"{message} {job.message}".strip(),
     )

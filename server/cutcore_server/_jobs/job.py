@@ -6,7 +6,10 @@ from typing import Literal
 from cutcore import Event, Plan, Result
 from cutcore._inside import Kind, Objective, Status, Stop, plans, relative_gap
 
+from .._ledger import Progress
+
 State = Literal["queued", "running", "done", "failed"]
+_OUT_OF_DATE = "This plan is out of date: what has been reported as cut or spoilt calls for a replan."
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,6 +29,9 @@ class Job:
     created: float = 0
     predecessor: str | None = None
     successor: str | None = None
+    line: str = ""
+    """The id of the first job in its line of replans, which names their ledger."""
+    out_of_date: bool = False
 
     state: State = "queued"
     phase: str = "queued"
@@ -44,6 +50,7 @@ class Job:
     status: Status | None = None
     stop: Stop | None = None
     message: str = ""
+    """Until the job ends, only its order's cautions, which every verdict must carry."""
 
     @property
     def gap(self) -> float | None:
@@ -57,7 +64,7 @@ class Job:
         """The result if the job has ended, holding the `plan` given."""
         if self.status is None or self.stop is None:
             return None
-        replanned = f"replanned as job {self.successor}" if self.successor else ""
+        warning = f"replanned as job {self.successor}" if self.successor else _OUT_OF_DATE * self.out_of_date
         return Result(
             status=self.status,
             stop=self.stop,
@@ -66,7 +73,7 @@ class Job:
             bound=self.bound,
             seconds=self.seconds,
             plan=plan,
-            message="; ".join(filter(None, [self.message, replanned])),
+            message="; ".join(filter(None, [self.message, warning])),
         )
 
 
@@ -77,6 +84,8 @@ class Update:
     kind: Kind
     sequence: int
     job: Job
+    progress: Progress | None = None
+    """What the floor has done, if the watcher has not heard that yet."""
 
     @property
     def packed_plan(self) -> bytes | None:

@@ -33,6 +33,7 @@ class Live:
         self.trouble: StorageFailed | None = None
         """Why `best` is not being stored."""
         self.running = False
+        self.out_of_date = job.out_of_date
         self._phase, self._seconds = job.phase, job.seconds
         self._store, self._announce = store, shown
         self._shown, self._sequence = job, job.sequence
@@ -55,9 +56,10 @@ class Live:
     def snapshot(self) -> Job:
         """What may be shown."""
         if self._shown.ended is not None:
-            return self._shown
+            return replace(self._shown, out_of_date=self.out_of_date and not self._shown.successor)
         return replace(
             self._shown,
+            out_of_date=self.out_of_date,
             state="running" if self.running else "queued",
             phase=str(self.trouble or (self._phase if self.running else "queued")),
             seconds=self._seconds,
@@ -132,7 +134,7 @@ class Live:
             yield update
         if self._earlier and self._earlier.plan_sequence > after:
             yield Update("plan", self._earlier.plan_sequence, self._earlier)
-        for update in last_updates(self._shown, after):
+        for update in last_updates(self.snapshot(), after):
             yield update
 
     async def close(self) -> None:

@@ -3,9 +3,10 @@
 import asyncio
 import time
 from collections import Counter
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine, Iterator, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine, Iterator
 from contextlib import AsyncExitStack, aclosing, asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from cutcore import Order, Plan
@@ -15,30 +16,31 @@ from .. import _log
 from .._errors import (
     AlreadyReplanned,
     BadRequest,
-    Conflict,
     JobNotFound,
+    PlanNotFinal,
     QueueFull,
     RequestIdReused,
     ShuttingDown,
     StorageFailed,
     TooManyWatchers,
 )
-from .._lanes import in_lane
+from .._ledger import Changes, FloorReport, Ledger, Progress, check_report
 from .._limits import Limits
 from .._workers.interface import Workers
 from .best import conclude
 from .job import Job, State, Update
+from .ledger_tables import write_ledger
+from .lines import Line, Lines, with_progress
 from .live import LEAP, Live, last_updates
 from .overview import Counters, read_page
-from .replan import Change, Past, successor_of
-from .requests import Asked, new_job, read_order
+from .past import read_past, stored_order
+from .replan import Change, fingerprint_of, preview_of, successor_of
+from .requests import Asked, is_same_request, new_job
 from .runner import Runner
-from .store import Filter, History, Inputs, Store
+from .store import Filter, Inputs, Store
 
 _T = TypeVar("_T")
 _KEPT_IN_MEMORY = 1 << 16
-_LONGEST_PAST = 200
-"""The most orders of a job's line that a pattern is checked against. Each takes time and memory."""
 
 
 class Jobs:
@@ -54,7 +56,7 @@ class Jobs:
         """Called with each new state of a stored job, up to its end. They must be quick, and not raise."""
         self._store, self._workers, self._express = store, workers, express
         self._runner = Runner(store, workers, express, limits)
-        self._replanned = asyncio.Event()
+        self._lines = Lines(store)
         self._live: dict[str, Live] = {}
         self._changing = asyncio.Lock()
         self._watchers = self._accepted = 0
@@ -81,7 +83,7 @@ class Jobs:
                 sweeper.cancel()
                 self._runner.draining = True
                 changed()
-                self._wake_followers()
+                self._lines.wake_all()
                 await self._runner.drain()
                 await asyncio.gather(*(live.close() for live in self._live.values()))
 
@@ -102,7 +104,7 @@ class Jobs:
         job, inputs = await asyncio.to_thread(new_job, order, start, asked, self.limits)
 
         async def change() -> Job:
-            if known := await self._repeated(job):
+            if known := await self._repeated(job.request_id, job.fingerprint):
                 return known
             self._check_room()
             await self._store.add(job, inputs)
@@ -110,67 +112,90 @@ class Jobs:
 
         return await self._in_full(change())
 
-    async def replan(self, job_id: str, change: Change, asked: Asked, ticks: Mapping[int, int] | None = None) -> Job:
-        """End a job and queue its successor, in one transaction. Returns the successor.
-
-        If the change rests on the job's `ticks`, they must still be these.
-        """
+    async def preview(self, job_id: str, change: Change, asked: Asked) -> Changes:
+        """What `replan` would change. It is refused for the same causes, apart from open questions."""
         old = await self.get(job_id)
-        past = Past(old, await self._orders(old, change.whole), await self._store.history(old))
-        job, inputs = await asyncio.to_thread(successor_of, past, change, asked, self.limits)
+        if old.successor:
+            raise await self._already_replanned(old)
+        line = self._lines.of(old)
+        async with line.lock:
+            past = await read_past(self._store, line, old, with_predecessors=change.counts_whole_line)
+        return await asyncio.to_thread(preview_of, past, change, asked, self.limits)
 
-        async def make() -> Job:
-            if known := await self._repeated(job):
+    async def replan(self, job_id: str, change: Change, asked: Asked) -> Job:
+        """End a job and queue its successor, in one transaction. Returns the successor."""
+        line = self._lines.of(await self.get(job_id))
+
+        async def prepare() -> Job:
+            async with line.lock:  # a report comes before the replan or after it, and is counted either way
+                old = await self.get(job_id)
+                past = await read_past(self._store, line, old, with_predecessors=change.counts_whole_line)
+                fingerprint = await asyncio.to_thread(fingerprint_of, past, change, asked)
+                if known := await self._repeated_replan(job_id, asked, fingerprint):
+                    return known
+                job, inputs, ledger = await asyncio.to_thread(successor_of, past, change, asked, self.limits)
+                async with self._changing:
+                    return await make(replace(job, fingerprint=fingerprint), inputs, past.ledger, ledger)
+
+        async def make(job: Job, inputs: Inputs, before: Ledger, after: Ledger) -> Job:
+            if known := await self._repeated(job.request_id, job.fingerprint):
                 return known
             old, live = await self.get(job_id), self._live.get(job_id)
-            if old.successor:
-                with suppress(JobNotFound):
-                    if (known := await self.get(old.successor)).fingerprint == job.fingerprint:
-                        return known
-                raise await self._already_replanned(old)
-            if ticks is not None and ticks != await self._store.ticks(job_id):
-                raise Conflict("more has been ticked off meanwhile; look at it, and replan again")
             if self._runner.draining:
                 raise ShuttingDown
+            write = partial(
+                self._store.add_successor, job, inputs, write_ledger=partial(write_ledger, before=before, after=after)
+            )
             if live:
-                await live.end(lambda ended: self._store.add(job, inputs, ended), job.id)
+                await live.end(write, job.id)
             else:  # under a new sequence, so that a stream which resumes hears of it
-                await self._store.add(job, inputs, replace(old, successor=job.id, sequence=old.sequence + 1))
-            self._wake_followers()
+                await write(replace(old, successor=job.id, sequence=old.sequence + 1))
+            line.advance(after)
             return self._start(job, inputs, self._store).snapshot()
 
-        return await self._in_full(make())
+        return await self._to_its_end(prepare())
+
+    async def report(self, job_id: str, report: FloorReport) -> Progress:
+        """Enter a report in the ledger of a job's line. Returns the job's progress once that is stored."""
+        check_report(report)
+        if (job := await self.get(job_id)).ended is None:
+            raise PlanNotFinal
+        line = self._lines.of(job)
+
+        async def enter() -> Progress:
+            async with line.lock:
+                await line.enter(job, report)
+                progress = await line.progress(job)
+                if newest := self._live.get(progress["newest_job_id"]):
+                    newest.out_of_date = progress["out_of_date"]
+                return progress
+
+        return await self._to_its_end(enter())
+
+    async def progress(self, job: Job) -> Progress:
+        async with self.line(job) as line:
+            return await line.progress(job)
+
+    @asynccontextmanager
+    async def line(self, job: Job) -> AsyncIterator[Line]:
+        """A job's line, to be read. It stays as it is while the block lasts."""
+        line = self._lines.of(job)
+        async with line.lock:
+            yield line
 
     async def follow(self, job_id: str, seconds: float) -> Job:
         """A job once it has been replanned, or after so many seconds."""
+        line = self._lines.of(await self.get(job_id))
         with self._watching(), suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 while True:
-                    news = self._replanned
+                    changed = line.changed
                     if (job := await self.get(job_id)).successor:
                         return job
                     if self._runner.draining:
                         raise ShuttingDown
-                    await news.wait()
+                    await changed.wait()
         return await self.get(job_id)
-
-    async def history(self, job: Job) -> History | None:
-        """What was cut before a job began, if that is known."""
-        return await self._store.history(job)
-
-    async def ticks(self, job_id: str) -> dict[int, int]:
-        """How often each pattern of a job's final plan has been cut, by its number from 1."""
-        return await self._store.ticks(job_id)
-
-    async def tick(self, job_id: str, pattern: int, count: int) -> None:
-        """The caller has checked both numbers against the plan."""
-
-        async def change() -> None:
-            if (job := await self.get(job_id)).successor:
-                raise await self._already_replanned(job)
-            await self._store.tick(job_id, pattern, count)
-
-        await self._in_full(change())
 
     async def get(self, job_id: str, *, wait: float = 0) -> Job:
         """A job with its best plan, once it has ended or after `wait` seconds."""
@@ -183,23 +208,34 @@ class Jobs:
             return await found.wait(wait, despite_trouble=True)
 
     async def order(self, job_id: str) -> Order:
-        if (inputs := await self._store.inputs(job_id)) is None:
-            raise _not_found(job_id)
-        return await in_lane("write", len(inputs.order), lambda: read_order(inputs))
+        return await stored_order(self._store, job_id)
 
     async def page(self, *, size: int = 0, token: str = "", only: Filter) -> tuple[list[Job], str]:
         """Jobs without their plans, newest first, and the token of the next page or ""."""
         return await read_page(self._store, self._live, size, token, only)
 
     @asynccontextmanager
-    async def watch(self, job_id: str, after: int = 0) -> AsyncIterator[AsyncIterator[Update]]:
-        """A job's newest state past the sequence `after`, then news and heartbeats, and one `done`."""
+    async def watch(
+        self, job_id: str, after: int = 0, *, until_replanned: bool = False
+    ) -> AsyncIterator[AsyncIterator[Update]]:
+        """A job's newest state past the sequence `after`, then news and heartbeats, and `done`.
+
+        With `until_replanned`, the floor's progress and heartbeats follow, and `done` again with a successor.
+        """
         if after < 0:
             raise BadRequest("must not be negative", "after_sequence")
         found = await self._find(job_id)
+        line = self._lines.of(found.best if isinstance(found, Live) else found)
+
+        async def current() -> Job:
+            if self._runner.draining:
+                raise ShuttingDown
+            return await self.get(job_id)
+
         with self._watching():
-            updates = found.updates(after) if isinstance(found, Live) else _replay(found, after)
-            async with aclosing(updates):
+            search = found.updates(after) if isinstance(found, Live) else _replay(found, after)
+            updates = with_progress(search, line, current if until_replanned else None)
+            async with aclosing(search), aclosing(updates):
                 yield updates
 
     @asynccontextmanager
@@ -232,7 +268,7 @@ class Jobs:
                 await found.end(lambda _: self._store.delete(job_id))
             else:
                 await self._store.delete(job_id)
-            self._wake_followers()
+            self._lines.of(found.best if isinstance(found, Live) else found).wake()
             _log.info("job deleted", job=job_id)
 
         await self._in_full(change())
@@ -256,17 +292,16 @@ class Jobs:
         done, failed = stored.get("done", 0), stored.get("failed", 0)
         return {"queued": live[False], "running": live[True], "done": done, "failed": failed}
 
-    def _wake_followers(self) -> None:
-        self._replanned.set()
-        self._replanned = asyncio.Event()
-
-    async def _orders(self, job: Job, of_predecessors: bool) -> list[Order]:
-        orders = [await self.order(job.id)]
+    async def _repeated_replan(self, job_id: str, asked: Asked, fingerprint: str) -> Job | None:
+        """The successor that the same request made before. Raises `AlreadyReplanned` if another request made one."""
+        if known := await self._repeated(asked.request_id, fingerprint):
+            return known
+        if not (old := await self.get(job_id)).successor:
+            return None
         with suppress(JobNotFound):
-            while of_predecessors and job.predecessor and len(orders) < _LONGEST_PAST:
-                job = await self.get(job.predecessor)
-                orders.append(await self.order(job.id))
-        return orders
+            if is_same_request((known := await self.get(old.successor)).fingerprint, fingerprint):
+                return known
+        raise await self._already_replanned(old)
 
     async def _already_replanned(self, job: Job) -> AlreadyReplanned:
         newest = None
@@ -281,7 +316,7 @@ class Jobs:
         live = self._live.get(job_id)
         if found := (live if live and live.durable else stored):
             return found
-        raise _not_found(job_id)
+        raise JobNotFound(job_id)
 
     async def _in_full(self, change: Coroutine[Any, Any, _T]) -> _T:
         """Make changes one at a time, and finish one even if its caller has gone."""
@@ -290,14 +325,18 @@ class Jobs:
             async with self._changing:
                 return await change
 
-        task = self._runner.spawn(locked())
+        return await self._to_its_end(locked())
+
+    async def _to_its_end(self, work: Coroutine[Any, Any, _T]) -> _T:
+        """Finish `work` even if its caller has gone."""
+        task = self._runner.spawn(work)
         task.add_done_callback(lambda _: task.cancelled() or task.exception())
         return await asyncio.shield(task)
 
-    async def _repeated(self, job: Job) -> Job | None:
-        known = await self._store.by_request(job.request_id) if job.request_id else None
-        if known and known.fingerprint != job.fingerprint:
-            raise RequestIdReused(f"request_id {brief(job.request_id)} made job {known.id}, from another payload")
+    async def _repeated(self, request_id: str | None, fingerprint: str) -> Job | None:
+        known = await self._store.by_request(request_id) if request_id else None
+        if known and not is_same_request(known.fingerprint, fingerprint):
+            raise RequestIdReused(f"request_id {brief(request_id)} made job {known.id}, from another payload")
         return self._live[known.id].snapshot() if known and known.id in self._live else known
 
     def _check_room(self) -> None:
@@ -350,7 +389,3 @@ class Jobs:
 async def _replay(job: Job, after: int) -> AsyncGenerator[Update, None]:
     for update in last_updates(job, after):
         yield update
-
-
-def _not_found(job_id: str) -> JobNotFound:
-    return JobNotFound(f"there is no job {brief(job_id)}; it may have been deleted, or have expired")

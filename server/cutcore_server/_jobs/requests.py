@@ -7,7 +7,7 @@ import uuid
 from dataclasses import dataclass
 
 from cutcore import Order, OrderError, Plan, parse_order
-from cutcore._inside import Options, plain, plans, with_notes
+from cutcore._inside import Options, cautions_of, plain, plans, with_notes
 
 from .._errors import BadRequest
 from .._limits import Limits
@@ -40,8 +40,10 @@ def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> t
         raise BadRequest(f"must be at most {_MAX_REQUEST_ID} characters long", "request_id")
     inputs = Inputs(json.dumps(with_notes(order), separators=(",", ":")), encoded(start))
     stated = (_DEFAULT_TIME_LIMIT if asked.time_limit is None else time_limit, options.gap, options.seed)
+    job_id = uuid.uuid4().hex
     job = Job(
-        id=uuid.uuid4().hex,
+        id=job_id,
+        line=job_id,
         request_id=asked.request_id or None,
         fingerprint=fingerprint("", order, inputs.start, stated),
         name=order.name,
@@ -51,6 +53,7 @@ def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> t
         gap_limit=options.gap,
         seed=options.seed,
         created=time.time(),
+        message=" ".join(cautions_of(order)),
     )
     return job, inputs
 
@@ -64,7 +67,21 @@ def encoded(plan: Plan | None) -> bytes | None:
 
 
 def fingerprint(old: str, order: Order, plan: bytes | None, options: tuple[float, float, int], *more: object) -> str:
-    """Stored, so it must stay the same when a later release adds a field with a default."""
+    """Two digests: of the request without its tags, and of the tags.
+
+    They are stored, so they must stay the same when a later release adds a field with a default.
+    """
     time_limit, gap, seed = options
-    payload = [old, order.kind, order.model_dump(exclude_defaults=True), float(time_limit), float(gap), seed, *more]
-    return hashlib.sha256(json.dumps(payload, sort_keys=True).encode() + (plan or b"")).hexdigest()
+    stated = order.model_dump(exclude_defaults=True)
+    tags = [entry.pop("tags", {}) for entry in (*stated["stocks"], *stated["items"])]
+    payload = [old, order.kind, stated, float(time_limit), float(gap), seed, *more]
+    return f"{_digest(payload, plan or b'')}:{_digest(tags)}"
+
+
+def is_same_request(stored: str, new: str) -> bool:
+    """The releases before tags stored the first digest alone, also for a cut list whose unused columns are tags now."""
+    return stored in (new, new.partition(":")[0])
+
+
+def _digest(data: object, tail: bytes = b"") -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode() + tail).hexdigest()

@@ -1,9 +1,7 @@
 """Jobs on disk, in SQLite. One thread does all the work, and a write is synced before it returns."""
 
 import asyncio
-import json
 import sqlite3
-from collections import Counter
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager, closing
@@ -12,81 +10,16 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from .._errors import StartError, StorageFailed
+from .formats import prepare
 from .job import Job, State
 
 _T = TypeVar("_T")
 
-VERSION = 1
-_APPLICATION = 0x43555443  # "CUTC"
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE jobs (
-    number INTEGER PRIMARY KEY AUTOINCREMENT,
-    id TEXT NOT NULL UNIQUE,
-    request_id TEXT UNIQUE,
-    fingerprint TEXT NOT NULL,
-    name TEXT NOT NULL,
-    goal TEXT NOT NULL,
-    time_limit REAL NOT NULL,
-    gap_limit REAL NOT NULL,
-    seed INTEGER NOT NULL,
-    created REAL NOT NULL,
-    predecessor TEXT,
-    successor TEXT,
-    state TEXT NOT NULL,
-    phase TEXT NOT NULL,
-    sequence INTEGER NOT NULL,
-    seconds REAL NOT NULL,
-    failures INTEGER NOT NULL,
-    objective TEXT NOT NULL,
-    value REAL,
-    bound REAL,
-    plan_sequence INTEGER NOT NULL,
-    setups INTEGER NOT NULL,
-    ended REAL,
-    status TEXT,
-    stop TEXT,
-    message TEXT NOT NULL
-);
-CREATE INDEX jobs_by_state ON jobs (state);
-CREATE INDEX jobs_by_end ON jobs (ended);
-CREATE TABLE inputs (
-    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
-    order_json TEXT NOT NULL,
-    start BLOB -- a cutcore.v1.PackedPlan
-);
-CREATE TABLE plans (
-    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
-    packed_plan BLOB NOT NULL -- a cutcore.v1.PackedPlan
-);
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
-_ADDITIONS = """
-CREATE TABLE IF NOT EXISTS histories (
-    id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
-    counts_json TEXT NOT NULL -- [made, used] by all of a job's predecessors
-);
-CREATE TABLE IF NOT EXISTS ticks (
-    id TEXT REFERENCES jobs (id) ON DELETE CASCADE,
-    pattern INTEGER NOT NULL, -- from 1
-    count INTEGER NOT NULL,
-    PRIMARY KEY (id, pattern)
-);
-"""
-"""Tables that a store may lack, and that a server which does not know them can pass over. So they are no new format."""
-_COLUMNS = [field.name for field in fields(Job) if field.name != "packed_plan"]
-_FIXED = ("id", "request_id", "fingerprint", "name", "goal", "time_limit", "gap_limit", "seed", "created")
+_COLUMNS = [field.name for field in fields(Job) if field.name not in ("packed_plan", "out_of_date")]
+_FIXED = ("id", "line", "request_id", "fingerprint", "name", "goal", "time_limit", "gap_limit", "seed", "created")
 _CHANGING = [name for name in _COLUMNS if name not in _FIXED]
-_SELECT = f"SELECT number, {', '.join(_COLUMNS)} FROM jobs"
-
-
-class History(NamedTuple):
-    """Pieces by item id, and stocks by id."""
-
-    made: Counter[str]
-    used: Counter[str]
+_OUT_OF_DATE = "SELECT 1 FROM ledgers WHERE ledgers.line = jobs.line AND newest = jobs.id AND out_of_date"
+_SELECT = f"SELECT number, EXISTS ({_OUT_OF_DATE}), {', '.join(_COLUMNS)} FROM jobs"
 
 
 class Filter(NamedTuple):
@@ -103,8 +36,6 @@ class Inputs(NamedTuple):
 
     order: str
     start: bytes | None
-    history: "History | None" = None
-    """Of a successor, unless it or a predecessor was made by a server that kept none."""
 
 
 class Store:
@@ -114,19 +45,24 @@ class Store:
         self._db, self._thread = database, thread
         self._last_plan: tuple[str, int, bytes | None] = "", 0, None  # a large one is asked for part by part
 
-    async def add(self, job: Job, inputs: Inputs, predecessor: Job | None = None) -> None:
-        """Store a new job and, in the same transaction, the end of the one that it replaces."""
+    async def add(self, job: Job, inputs: Inputs) -> None:
+        await self._run(lambda: self._insert(job, inputs))
+
+    async def add_successor(
+        self, job: Job, inputs: Inputs, predecessor: Job, write_ledger: Callable[[sqlite3.Connection], None]
+    ) -> None:
+        """Store a new job, the end of the one that it replaces, and their ledger, in one transaction."""
 
         def write() -> None:
-            marks = ", ".join("?" * len(_COLUMNS))
-            self._db.execute(f"INSERT INTO jobs ({', '.join(_COLUMNS)}) VALUES ({marks})", _row(job, _COLUMNS))
-            self._db.execute("INSERT INTO inputs VALUES (?, ?, ?)", (job.id, inputs.order, inputs.start))
-            if inputs.history is not None:
-                self._db.execute("INSERT INTO histories VALUES (?, ?)", (job.id, json.dumps(inputs.history)))
-            if predecessor:
-                self._update(predecessor)
+            self._insert(job, inputs)
+            self._update(predecessor)
+            write_ledger(self._db)
 
         await self._run(write)
+
+    async def transact(self, work: Callable[[sqlite3.Connection], _T]) -> _T:
+        """Run `work` in a transaction. It is for the tables of `ledger_tables`."""
+        return await self._run(lambda: work(self._db))
 
     async def update(self, job: Job) -> None:
         await self._run(lambda: self._update(job))
@@ -135,9 +71,10 @@ class Store:
         return await self._run(lambda: self._db.execute("DELETE FROM jobs WHERE id = ?", (job_id,)).rowcount > 0)
 
     async def expire(self, before: float) -> int:
-        """Remove some of the jobs that ended before a time, so few that other writes do not wait long."""
-        query = "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs WHERE ended < ? LIMIT 200)"
-        return await self._run(lambda: self._db.execute(query, (before,)).rowcount)
+        """Remove some jobs whose end and last report lie before a time, so few that other writes do not wait long."""
+        idle = "SELECT number FROM jobs WHERE ended < :before AND coalesce(last_report, 0) < :before LIMIT 200"
+        query = f"DELETE FROM jobs WHERE number IN ({idle})"
+        return await self._run(lambda: self._db.execute(query, {"before": before}).rowcount)
 
     async def resume(self, leap: int) -> list[Job]:
         """The unfinished jobs, oldest first, with their sequences moved past any that was only in memory."""
@@ -157,21 +94,6 @@ class Store:
     async def inputs(self, job_id: str) -> Inputs | None:
         rows = await self._rows("SELECT order_json, start FROM inputs WHERE id = ?", job_id)
         return Inputs(*rows[0]) if rows else None
-
-    async def history(self, job: Job) -> History | None:
-        """What was cut before a job began, if that is known."""
-        if job.predecessor is None:
-            return History(Counter(), Counter())
-        rows = await self._rows("SELECT counts_json FROM histories WHERE id = ?", job.id)
-        return History(*map(Counter, json.loads(rows[0][0]))) if rows else None
-
-    async def ticks(self, job_id: str) -> dict[int, int]:
-        return dict(
-            await self._rows("SELECT pattern, count FROM ticks WHERE id = ? AND count ORDER BY pattern", job_id)
-        )
-
-    async def tick(self, job_id: str, pattern: int, count: int) -> None:
-        await self._rows("INSERT OR REPLACE INTO ticks VALUES (?, ?, ?)", job_id, pattern, count)
 
     async def page(self, before: int, size: int, only: Filter) -> list[tuple[int, Job]]:
         """Jobs without plans, by falling number. Every unfinished job is stored as queued."""
@@ -194,6 +116,11 @@ class Store:
                 row = self._db.execute("SELECT packed_plan FROM plans WHERE id = ?", (job.id,)).fetchone()
                 self._last_plan = job.id, job.plan_sequence, row[0] if row else None
             yield replace(job, packed_plan=self._last_plan[2])
+
+    def _insert(self, job: Job, inputs: Inputs) -> None:
+        marks = ", ".join("?" * len(_COLUMNS))
+        self._db.execute(f"INSERT INTO jobs ({', '.join(_COLUMNS)}) VALUES ({marks})", _row(job, _COLUMNS))
+        self._db.execute("INSERT INTO inputs VALUES (?, ?, ?)", (job.id, inputs.order, inputs.start))
 
     def _update(self, job: Job) -> None:
         stored = self._db.execute("SELECT plan_sequence FROM jobs WHERE id = ?", (job.id,)).fetchone()
@@ -223,7 +150,7 @@ def _row(job: Job, names: Iterable[str]) -> list[Any]:
 
 
 def _job(row: Sequence[Any]) -> Job:
-    return Job(**dict(zip(_COLUMNS, row[1:], strict=True)))
+    return Job(out_of_date=bool(row[1]), **dict(zip(_COLUMNS, row[2:], strict=True)))
 
 
 @asynccontextmanager
@@ -234,7 +161,7 @@ async def open_store(folder: Path) -> AsyncIterator[Store]:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             _lock(stack.enter_context(closing(sqlite3.connect(folder / "lock", timeout=0))), folder)
             database = sqlite3.connect(folder / "jobs.sqlite3", check_same_thread=False)
-            _prepare(stack.enter_context(closing(database)), folder)
+            prepare(stack.enter_context(closing(database)), folder)
         except (OSError, sqlite3.Error) as error:
             raise StartError(f"cannot use the data folder {folder}: {error}") from None
         yield Store(database, stack.enter_context(ThreadPoolExecutor(1, "store")))
@@ -249,25 +176,3 @@ def _lock(lock: sqlite3.Connection, folder: Path) -> None:
         if error.sqlite_errorname == "SQLITE_BUSY":
             raise StartError(f"another server is using the data folder {folder}") from None
         raise
-
-
-def _prepare(database: sqlite3.Connection, folder: Path) -> None:
-    (version,) = database.execute("PRAGMA user_version").fetchone()
-    (application,) = database.execute("PRAGMA application_id").fetchone()
-    empty = database.execute("SELECT 1 FROM sqlite_master").fetchone() is None
-    if not empty and application != _APPLICATION:
-        raise StartError(f"{folder / 'jobs.sqlite3'} is not a cutcore job store")
-    if version > VERSION:
-        raise StartError(f"the store in {folder} has format {version}, and this cutcore reads up to {VERSION}")
-    for setting in (
-        "journal_mode = WAL",
-        "synchronous = FULL",
-        "fullfsync = ON",  # on macOS, a plain fsync leaves the data in the drive's cache
-        "foreign_keys = ON",
-        "journal_size_limit = 16777216",
-    ):
-        database.execute(f"PRAGMA {setting}")
-    if empty:
-        database.executescript(_SCHEMA)
-    database.executescript(_ADDITIONS)
-    database.create_function("folded", 1, lambda text: (text or "").casefold(), deterministic=True)

@@ -86,6 +86,8 @@ class _Scales:
             self._entries[field.name] += 1
             if self._entries[field.name] > most:
                 raise OrderError(f"has more than the limit of {most:,} entries", field.name)
+            if field.message_type:  # an item or a stock, which may hold any number of tags
+                self.weigh(field.message_type, at, end)
         elif field.type == FieldDescriptor.TYPE_MESSAGE:
             self._left -= _STUB_WEIGHT if end - at < _LEAST_ENTRY else _WEIGHTS.get(field.message_type.name, 0)
             if field.message_type.name != "Piece":  # which holds no list

@@ -39,6 +39,7 @@ def job_to_wire(job: Job) -> service_pb2.Job:
         predecessor_id=job.predecessor,
         successor_id=job.successor,
         failures=job.failures,
+        out_of_date=job.out_of_date,
     )
 
 
@@ -67,16 +68,17 @@ class Responses:
         event, data = event_to_wire(update.event(with_plan=False)), update.packed_plan
         if update.kind == "done":
             event.successor_id = update.job.successor or ""
+        fields = {"event": event, **({"progress": update.progress} if update.progress else {})}
         if data is None or plan_format == plan_pb2.PLAN_FORMAT_NONE:
-            yield {"event": event}
+            yield fields
         elif plan_format == plan_pb2.PLAN_FORMAT_PACKED:
             *offsets, last = range(0, len(data) or 1, plans.PART_SIZE)
             for offset in offsets:
                 yield {"plan_part": plans.part(data, offset)}
-            yield {"event": event, "plan_part": plans.part(data, last)}
+            yield {**fields, "plan_part": plans.part(data, last)}
         else:
             (event.result if update.kind == "done" else event).plan.CopyFrom(await self._pieces(update.job))
-            yield {"event": event}
+            yield fields
 
     async def _pieces(self, job: Job) -> plan_pb2.Plan:
         assert job.packed_plan is not None

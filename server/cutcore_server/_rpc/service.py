@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
 from typing import Any
 
 import grpc
@@ -10,15 +11,18 @@ from cutcore import Order, OrderError, Plan
 from cutcore._inside import optional, order_from_wire, order_to_wire, plans, refuse_unknown, word
 from cutcore.v1 import service_pb2 as pb
 
-from .._errors import BadRequest
+from .._errors import BadRequest, JobNotFound
 from .._jobs import Asked, Change, Filter, Jobs, Update
 from .._lanes import in_lane
+from .._ledger import FloorReport, Side
 from .parsing import SMALL, parse
 from .responses import Responses, job_to_wire
 from .status import Context, refusals
 
 SERVICE = pb.DESCRIPTOR.services_by_name["CuttingService"]
 _MAX_WAIT = 86400.0
+_MAX_UNASKED_PROGRESS = 1 << 18
+"""Bytes. More might take a response past the 4 MiB that a client accepts by default."""
 
 
 class CuttingService:
@@ -43,7 +47,8 @@ class CuttingService:
     async def WatchJob(self, request: pb.WatchJobRequest, context: Context) -> None:
         async with refusals(context):
             _check_enum(request, "plan_format")
-            async with self._jobs.watch(request.job_id, request.after_sequence) as updates:
+            watch = self._jobs.watch(request.job_id, request.after_sequence, until_replanned=request.until_replanned)
+            async with watch as updates:
                 await self._send(updates, request.plan_format, pb.WatchJobResponse, context)
 
     async def GetJob(self, request: pb.GetJobRequest, context: Context) -> pb.GetJobResponse:
@@ -59,6 +64,11 @@ class CuttingService:
             else:
                 job = await self._jobs.get(request.job_id, wait=wait)
             fields = await self._responses.snapshot(job, request.plan_format, request.plan_offset)
+            if not request.plan_offset or request.include_progress:
+                with suppress(JobNotFound):  # a job that is deleted during the wait is still answered with
+                    progress = pb.Progress(**await self._jobs.progress(job))
+                    if request.include_progress or progress.ByteSize() <= _MAX_UNASKED_PROGRESS:
+                        fields["job"].progress.CopyFrom(progress)
             if request.include_order:
                 fields["order"] = await asyncio.to_thread(order_to_wire, await self._jobs.order(job.id))
             return pb.GetJobResponse(**fields)
@@ -84,8 +94,21 @@ class CuttingService:
     async def ReplanJob(self, request: pb.ReplanJobRequest, context: Context) -> pb.ReplanJobResponse:
         async with refusals(context):
             change = await in_lane("read", request.ByteSize(), lambda: _change(request))
-            job = await self._jobs.replan(request.job_id, change, _asked(request.options, request.request_id))
-            return pb.ReplanJobResponse(job=job_to_wire(job))
+            asked = _asked(request.options, request.request_id)
+            if request.validate_only:
+                changes: Any = await self._jobs.preview(request.job_id, change, asked)
+                return pb.ReplanJobResponse(changes=changes)
+            return pb.ReplanJobResponse(job=job_to_wire(await self._jobs.replan(request.job_id, change, asked)))
+
+    async def ReportProgress(self, request: pb.ReportProgressRequest, context: Context) -> pb.ReportProgressResponse:
+        async with refusals(context):
+            report = FloorReport(
+                pattern=request.pattern,
+                count=optional(request, "count"),
+                spoilt=dict(request.spoilt),
+                report_id=request.report_id,
+            )
+            return pb.ReportProgressResponse(progress=pb.Progress(**await self._jobs.report(request.job_id, report)))
 
     async def _send(
         self, updates: AsyncIterator[Update], plan_format: int, response: Callable[..., Any], context: Context
@@ -136,4 +159,7 @@ def _change(request: pb.ReplanJobRequest) -> Change:
     order = order_from_wire(request.order) if request.HasField("order") else None
     listed, packed = plans.patterns_from_wire(request.cut), plans.unpack(request.packed_cut)
     cut = Plan([*listed.patterns, *packed.patterns])
-    return Change(order=order, cut=cut, made=dict(request.made), used=dict(request.used), whole=request.whole)
+    answers: dict[Side, dict[str, str]] = {"items": dict(request.same_items), "stocks": dict(request.same_stocks)}
+    return Change(
+        order=order, cut=cut, made=dict(request.made), used=dict(request.used), whole=request.whole, answers=answers
+    )

@@ -3,6 +3,11 @@
 const $ = (id) => document.getElementById(id);
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+/** Resolves once the tab is visible. */
+async function whenVisible() {
+  while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+}
+
 /** An element whose strings stay text. */
 function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -24,18 +29,19 @@ function percent(share) {
 }
 
 /** A job's state in one word, which is also its badge's class. */
-function verdict({ state, status, successor }) {
+function verdict({ state, status, successor, out_of_date: outOfDate }) {
   if (successor) return "superseded";
+  if (outOfDate) return "outdated";
   if (state !== "done") return state;
   return { optimal: "optimal", feasible: "planned", infeasible: "infeasible", unknown: "unsolved" }[status];
 }
 
-/** The server's advice names flags of the command. Here they are the fields under Stock and options. */
-function inOwnWords(message) {
+/** The server's advice names flags of the command. Here they are the fields of a form. */
+function inOwnWords(message, form = $("submit")) {
   const advice = /(?<![\w'"-])--([a-z][a-z-]*)(?: (\d[\dx]*|[a-z_]+=\w*|point|comma|cost|value|mm|cm|in\b))?/g;
   return message.replace(advice, (_, flag, value) => {
     const name = flag.replaceAll("-", "_");
-    const field = $("submit").elements.namedItem(name)?.labels[0].childNodes;
+    const field = form.elements.namedItem(name)?.labels[0].childNodes;
     const label = field && [...field].find((node) => node.nodeType === Node.TEXT_NODE).data.split(",")[0];
     if (!label) return `“${name}=${value ?? "…"}” under More options`;
     return value ? `“${value}” under ${label}` : `“${label}”`;
@@ -43,9 +49,10 @@ function inOwnWords(message) {
 }
 
 class Refusal extends Error {
-  constructor(status, message) {
+  /** `reason` is the server's fixed word for the cause. A proxy's answer has none. */
+  constructor(status, message, reason = "") {
     super(message);
-    this.status = status;
+    Object.assign(this, { status, reason });
   }
 }
 
@@ -69,31 +76,36 @@ function signIn() {
   return signingIn;
 }
 
-/** `fetch`, with the token. Throws a Refusal with the server's message. */
-async function request(path, options = {}) {
+/** `fetch`, with the token. Throws a Refusal with the server's message, in the words of `form`. */
+async function request(path, { form, ...options } = {}) {
   for (;;) {
     const token = sessionStorage.token;
     const headers = { ...options.headers, ...(token && { Authorization: `Bearer ${token}` }) };
     const response = await fetch(path, { ...options, headers });
     if (response.ok) return response;
-    const { message } = await response.json().catch(() => ({ message: response.statusText }));
-    if (response.status !== 401) throw new Refusal(response.status, inOwnWords(message));
+    const { message, reason } = await response.json().catch(() => ({ message: response.statusText }));
+    if (response.status !== 401) throw new Refusal(response.status, inOwnWords(message, form), reason);
     if (token === sessionStorage.token) await signIn();
   }
 }
 
 const requestJson = async (path, options) => (await request(path, options)).json();
 
-/** A job's events up to `done`, resuming after any break. EventSource cannot send a token. */
+/**
+ * A job's events up to `done`, resuming after any break. EventSource cannot send a token.
+ * A hidden tab gives its connection back, since browsers allow only six to a server.
+ */
 async function* events(id, signal) {
   let last = 0;
   while (!signal.aborted) {
+    await whenVisible();
     const silence = new AbortController();
     let timer;
     const rearm = () => {
       clearTimeout(timer);
       timer = setTimeout(() => silence.abort(), 10_000);
     };
+    document.addEventListener("visibilitychange", () => silence.abort(), { signal: silence.signal });
     try {
       rearm();
       const response = await request(`api/v1/jobs/${id}/events?plans=false`, {
@@ -115,6 +127,7 @@ async function* events(id, signal) {
       if (error.status === 404) throw error;
     } finally {
       clearTimeout(timer);
+      silence.abort();
     }
     await pause(1000);
   }

@@ -15,8 +15,10 @@ class JobView {
     this.ticks = new Ticks(id, this.closing.signal);
   }
 
-  get(path) {
-    return requestJson(path, { signal: this.closing.signal });
+  /** `patience` is in milliseconds. Without it, a request may take as long as the job is open. */
+  get(path, patience) {
+    const signals = [this.closing.signal, ...(patience ? [AbortSignal.timeout(patience)] : [])];
+    return requestJson(path, { signal: AbortSignal.any(signals) });
   }
 
   async follow() {
@@ -25,6 +27,7 @@ class JobView {
     this.points = history.map(([seconds, objective, value, bound]) => ({ seconds, objective, value, bound }));
     $("empty").hidden = $("plan").hidden = $("downloads").hidden = $("progress").hidden = true;
     $("job").hidden = false;
+    $("more").hidden = true;
     say("trouble", "");
     $("name").textContent = document.title = job.name || `Job ${job.id.slice(0, 8)}`;
     $("notes").hidden = true;
@@ -49,11 +52,10 @@ class JobView {
   /** While its plan is being cut, a job may be ticked off elsewhere, or replanned. */
   async linger() {
     while (!this.closing.signal.aborted) {
+      await whenVisible();
       try {
-        const { successor } = this.job;
-        this.job = await this.get(this.path);
-        if (this.job.successor !== successor) this.loadPlan();
         await this.ticks.refresh();
+        this.job = await this.get(this.path, PATIENCE_MS);
       } catch (error) {
         if (error.status === 404) return say("trouble", "This job has been deleted.");
       }
@@ -78,7 +80,7 @@ class JobView {
       try {
         const view = await this.get(`page/jobs/${this.id}/view`);
         if (view.plan !== this.view?.plan) $("plan").innerHTML = view.plan; // the server escapes labels
-        if (final) this.ticks.attach(view.counts);
+        if (final) this.ticks.attach(view);
         $("foot").textContent = view.foot;
         $("plan").hidden = $("downloads").hidden = !view.plan;
         $("notes").replaceChildren(...view.notes.map((note) => element("li", {}, inOwnWords(note))));
@@ -88,9 +90,23 @@ class JobView {
       } catch (error) {
         this.stale = error.status !== 404;
       }
+      if (this.view?.final) break; // it will not change again, and may have ticks and further patterns by now
       await pause(Math.min(3000, 300 + 2 * (performance.now() - began)));
     }
     this.loading = false;
+  }
+
+  /** Draw the next patterns of a final plan that has more than one request brings. */
+  async loadMore() {
+    $("more").disabled = true;
+    try {
+      const view = await this.get(`page/jobs/${this.id}/view?skip=${this.ticks.patterns.length}`);
+      $("plan").insertAdjacentHTML("beforeend", view.plan); // the server escapes labels
+      this.ticks.attach(view);
+    } finally {
+      $("more").disabled = false;
+      this.draw();
+    }
   }
 
   draw() {
@@ -99,7 +115,7 @@ class JobView {
     const measure = !view?.units[job.objective] || job.objective === "trim" ? view?.measures[job.objective] : "";
     $("state").textContent = verdict(job);
     $("state").className = `badge ${verdict(job)}`;
-    const outcome = view?.final ? inOwnWords(`${view.headline}. ${view.proof}`) : "";
+    const outcome = view?.final && !job.successor ? inOwnWords(`${view.headline}. ${view.proof}`) : "";
     $("phase").textContent = job.ended ? outcome : `${job.phase}. Patterns can be ticked off once the search has ended.`;
     $("measure").textContent = measure ? `, ${measure}` : "";
     for (const name of ["value", "bound"]) {
@@ -114,10 +130,12 @@ class JobView {
     $("stop").hidden = Boolean(job.ended);
     $("replan").hidden = !job.ended || Boolean(job.successor);
     $("superseded").hidden = !job.successor;
-    $("job").classList.toggle("old", Boolean(job.successor));
-    this.ticks.enabled = !job.successor;
-    if (view?.final) this.ticks.draw();
-    $("successor").href = `#${job.successor}`;
+    $("successor").href = `#${[this.ticks.state?.newest, job.successor].find((id) => id && id !== this.id)}`;
+    this.ticks.superseded = Boolean(job.successor);
+    this.ticks.draw();
+    const drawn = this.ticks.patterns.length || view?.counts.length;
+    const next = view?.final ? "Show the next ones" : "The others follow once the search has ended";
+    say("more", drawn < view?.patterns ? `These are ${figure(drawn)} of ${figure(view.patterns)} patterns. ${next}` : "");
     drawChart(this.points.filter((point) => point.objective === job.objective), job.seconds);
   }
 
@@ -132,11 +150,11 @@ class JobView {
   }
 }
 
-/** Show the job that the address names. A hidden tab gives its connection back. */
+/** Show the job that the address names. */
 async function openJob() {
   shown?.closing.abort();
   const id = location.hash.slice(1);
-  if (document.hidden) return;
+  $("spoiling").close();
   const view = (shown = /^\w+$/.test(id) ? new JobView(id) : null);
   markOpenJob();
   $("menu").ariaExpanded = "false";
@@ -156,4 +174,6 @@ async function openJob() {
 
 const attempt = (action) => action.catch((error) => say("trouble", error.message));
 $("stop").onclick = () => attempt(request(`${shown.path}/stop`, { method: "POST" }));
+$("more").onclick = () => shown.view.final && attempt(shown.loadMore());
+$("trouble").onclick = () => say("trouble", "");
 $("downloads").onclick = ({ target }) => target.dataset.format && attempt(shown.download(target.dataset.format));

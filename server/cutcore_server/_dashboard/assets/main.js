@@ -1,8 +1,13 @@
 window.onhashchange = openJob;
-document.onvisibilitychange = openJob;
+window.onstorage = () => {
+  shown?.ticks.draw();
+  outbox.send();
+};
 new ResizeObserver(() => shown?.draw()).observe($("chart"));
 openJob();
+outbox.send();
 for (;;) {
+  outbox.draw();
   if (!document.hidden) await refreshQuietly();
   await pause(1000);
 }

@@ -4,20 +4,27 @@ const LISTS_ONLY = ["stock", "kerf", "trim", "rotate", "stages", "unit", "decima
 const REPEATED = ["stock", "skip_row", "column", "priority"];
 let chosen = null;
 
-/** The form as a query. A JSON order brings its own stock, kerf and trim. */
-function submitQuery(file) {
-  const query = new URLSearchParams({ file: file.name });
-  for (const [name, text] of new FormData($("submit"))) {
-    if (name === "flags" || (/\.json$/i.test(file.name) && LISTS_ONLY.includes(name))) continue;
+/** A form's fields, as [name, text] pairs, in a query. */
+function queryOf(fields) {
+  const query = new URLSearchParams();
+  for (const [name, text] of fields.filter(([name]) => name !== "flags")) {
     for (const value of REPEATED.includes(name) ? text.split(";") : [text]) {
       if (value.trim()) query.append(name, value.trim());
     }
   }
-  const more = $("submit").elements.flags.value.split(/(?:^|\s)--|;/); // as `name=value; …`, or as the command's flags
+  const more = new Map(fields).get("flags")?.split(/(?:^|\s)--|;/) ?? []; // as `name=value; …`, or as the command's flags
   for (const option of more.filter((option) => option.trim())) {
     const [, no, name, value] = option.trim().match(/^(no-)?([^\s=]*)[\s=]*(.*)$/);
     query.append(name, value.replace(/["'](.*)["']$/, "$1") || String(!no));
   }
+  return query;
+}
+
+/** A JSON order brings its own stock, kerf and trim. */
+function submitQuery(file) {
+  const isOrder = /\.json$/i.test(file.name);
+  const query = queryOf([...new FormData($("submit"))].filter(([name]) => !(isOrder && LISTS_ONLY.includes(name))));
+  query.set("file", file.name);
   return query;
 }
 
@@ -58,6 +65,7 @@ document.ondrop = (event) => {
   const { files } = event.dataTransfer;
   event.preventDefault();
   $("drop").classList.remove("over");
-  if (files.length === 1) submit(files[0]);
-  else if (files.length) say("problem", "Drop one file at a time. Stock can be a second table in it.");
+  const isReplan = $("replanning").open;
+  if (files.length === 1) isReplan ? replanning.choose(files[0]) : submit(files[0]);
+  else if (files.length) say(isReplan ? "replan-problem" : "problem", "Drop one file at a time. Stock can be a second table in it.");
 };

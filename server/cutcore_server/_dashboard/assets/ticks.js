@@ -1,94 +1,156 @@
-// What the saw has cut of the open job. The server keeps it, so every screen shows the same.
+// What the saw has cut of the open job: the server's ledger, with this device's unsent reports on top.
 
 class Ticks {
-  stamp = "";
-  counts = [];
-  cut = {};
-  enabled = false;
-  queue = Promise.resolve();
-  unsent = 0;
+  /** As the server last told it. */
+  state = null;
+  /** For each pattern that is drawn: {card, count, items, undo}. `undo` is the report that undoes "All". */
+  patterns = [];
+  /** A superseded plan takes ticks only after the operator has asked for that. */
+  unlocked = false;
+  superseded = false;
+  /** The ids of the items in the dialog for spoilt pieces. */
+  spoiling = [];
 
   constructor(id, signal) {
-    [this.path, this.signal] = [`page/jobs/${id}/ticks`, signal];
+    [this.id, this.signal] = [id, signal];
   }
 
-  /** Give each pattern that is drawn its buttons. `counts` says how often each is to be cut. */
-  attach(counts) {
-    this.counts = counts;
-    document.querySelectorAll("#plan .pattern").forEach((card, k) => {
-      const button = (text, ariaLabel, count) =>
-        element("button", { ariaLabel: `${ariaLabel}, pattern ${k + 1}`, onclick: () => this.set(k + 1, count()) }, text);
-      const now = () => this.cut[k + 1] ?? 0;
-      const parts = [button("−", "One fewer cut", () => now() - 1), element("output")];
-      parts.push(button("+", "One more cut", () => now() + 1), button("All", "All cut", () => counts[k]));
-      card.querySelector(".tally")?.remove();
+  /** Give buttons to the patterns that have been drawn since the last call. `view` says what they cut. */
+  attach(view) {
+    const cards = [...document.querySelectorAll("#plan .pattern")].slice(this.patterns.length);
+    cards.forEach((card, k) => {
+      const pattern = { card, count: view.counts[k], items: view.items[k], undo: null };
+      const number = this.patterns.push(pattern);
+      const button = (name, text, label, onclick) =>
+        element("button", { name, ariaLabel: `${label}, pattern ${number}`, onclick }, text);
+      const parts = [
+        button("fewer", "−", "One fewer cut", () => this.tick(number, { count: -1 })),
+        element("output"),
+        button("more", "+", "One more cut", () => this.tick(number, { count: 1 })),
+        button("all", "All", "All cut", () => this.tick(number, { count: pattern.count, counting: "at least" })),
+        button("undo", "Undo", "Undo all", () => this.tick(number, pattern.undo)),
+        button("spoilt", "Spoilt", "Spoilt pieces", () => this.askWhatIsSpoilt(pattern.items)),
+        element("span", { className: "unsent", hidden: true }, "unsent"),
+      ];
       card.append(element("div", { className: "tally" }, ...parts));
     });
     this.draw();
   }
 
-  /** Shown at once, and sent in order. One that fails is taken back. */
-  set(number, count) {
-    this.cut[number] = Math.max(0, Math.min(count, this.counts[number - 1]));
-    const path = `${this.path}/${number}/${this.cut[number]}`;
-    this.unsent++;
-    this.stamp = "";
+  tick(number, report) {
+    const pattern = this.patterns[number - 1];
+    const before = this.counts().ticks[number] ?? 0;
+    const id = outbox.add(this.id, { pattern: number, ...report }, `A tick on pattern ${number}`);
+    pattern.undo = report.counting ? { undoes: id, count: before - pattern.count } : null;
     this.draw();
-    this.queue = this.queue.then(async () => {
-      await request(path, { method: "PUT", keepalive: true }).then(
-        () => say("trouble", ""),
-        (error) => say("trouble", `Pattern ${number} is not ticked off: ${error.message}`),
-      );
-      this.unsent--;
-      await this.refresh().catch(() => {});
-    });
   }
 
+  spoil(item, count) {
+    outbox.add(this.id, { spoilt: { [item]: count } }, `A spoilt “${item}”`);
+    this.draw();
+  }
+
+  /** The counts as they will be once the outbox is empty, and the patterns and items that it has reports on. */
+  counts() {
+    const ticks = { ...this.state?.ticks };
+    const spoilt = new Map(Object.entries(this.state?.spoilt ?? {}));
+    const unsent = new Set();
+    for (const { report } of outbox.waiting().filter(({ job }) => job === this.id)) {
+      const cut = ticks[report.pattern] ?? 0;
+      if (report.counting) ticks[report.pattern] = Math.max(cut, report.count);
+      else if (report.pattern) ticks[report.pattern] = cut + report.count;
+      unsent.add(report.pattern);
+      for (const [item, count] of Object.entries(report.spoilt ?? {})) {
+        spoilt.set(item, (spoilt.get(item) ?? 0) + count);
+        unsent.add(item);
+      }
+    }
+    return { ticks, spoilt, unsent };
+  }
+
+  /** The server may have stored the oldest unsent report although its answer was lost, so it is asked about that. */
   async refresh() {
-    const queue = this.queue;
-    const response = await request(`${this.path}?known=${this.stamp}`, { signal: this.signal });
+    const oldest = () => outbox.waiting()[0]?.report.report_id ?? "";
+    const unsent = oldest();
+    const query = new URLSearchParams({ known: this.state?.stamp ?? "", unsent });
+    const signal = AbortSignal.any([this.signal, AbortSignal.timeout(PATIENCE_MS)]);
+    const response = await request(`page/jobs/${this.id}/ticks?${query}`, { signal });
     if (response.status === 204) return;
-    const { stamp, ticks, items } = await response.json();
-    if (this.unsent || queue !== this.queue) return; // it is out of date already
-    [this.stamp, this.cut] = [stamp, ticks];
-    const cell = (text) => element("td", { className: "figure" }, text);
-    const row = ([name, size, ordered, made]) =>
-      element(
-        "tr",
-        { className: made >= ordered ? "done" : "" },
-        ...[name, size].map((text) => element("td", {}, text)),
-        ...[ordered, made, Math.max(0, ordered - made)].map((number) => cell(figure(number))),
-      );
-    $("made").replaceChildren(...items.map(row));
+    const state = await response.json();
+    if (unsent !== oldest()) return; // it cannot be told whether the answer counts that report
+    if (state.counted) outbox.remove(outbox.waiting()[0]);
+    this.take(state);
+  }
+
+  take(state) {
+    if (this.signal.aborted || Number(state.stamp) <= Number(this.state?.stamp ?? -1)) return;
+    this.state = state;
+    $("made").replaceChildren(...state.items.map((item, place) => this.row(item, state.ids[place])));
     $("progress").hidden = false;
     this.draw();
   }
 
+  /** A row of "Ordered and made". `id` is missing for what the order no longer holds. */
+  row([name, size, ordered, made, spoilt], id) {
+    const toGo = Math.max(0, ordered - made);
+    const canSpoil = id !== undefined && this.state.newest === this.id && made + spoilt > 0;
+    const spoil = { ariaLabel: `Spoilt pieces of ${name}`, onclick: () => this.askWhatIsSpoilt([id]) };
+    const figures = [ordered == null ? "cancelled" : figure(ordered), figure(made), figure(toGo)];
+    return element(
+      "tr",
+      { className: toGo ? "" : "done" },
+      element("td", {}, name, canSpoil ? element("button", spoil, spoilt ? `${figure(spoilt)} spoilt` : "Spoilt") : ""),
+      element("td", {}, size),
+      ...figures.map((text) => element("td", { className: "figure" }, text)),
+    );
+  }
+
+  askWhatIsSpoilt(items) {
+    this.spoiling = items;
+    const row = (item) => {
+      const button = (text, label, count) =>
+        element("button", { type: "button", ariaLabel: `${label}, ${item}`, onclick: () => this.spoil(item, count) }, text);
+      const parts = [button("−", "One fewer spoilt", -1), element("output"), button("+", "One more spoilt", 1)];
+      return element("div", { className: "tally" }, element("bdi", {}, item), ...parts);
+    };
+    $("spoilt-items").replaceChildren(...items.map(row));
+    this.draw();
+    $("spoiling").showModal();
+  }
+
   draw() {
-    document.querySelectorAll("#plan .tally").forEach((tally, k) => {
-      const cut = this.cut[k + 1] ?? 0;
-      tally.querySelector("output").value = `${figure(cut)} of ${figure(this.counts[k])} cut`;
-      tally.parentNode.classList.toggle("done", cut === this.counts[k]);
-      for (const button of tally.querySelectorAll("button")) button.disabled = !this.enabled;
+    if (this.signal.aborted) return;
+    const { ticks, spoilt, unsent } = this.counts();
+    const locked = !this.state || (this.superseded && !this.unlocked);
+    this.patterns.forEach(({ card, count, undo }, k) => {
+      const cut = ticks[k + 1] ?? 0;
+      const look = [cut, locked, this.superseded, !undo, unsent.has(k + 1)].join();
+      if (card.dataset.look === look) return;
+      card.dataset.look = look;
+      const [fewer, output, more, all, undoAll, spoil, mark] = card.querySelector(".tally").children;
+      output.value = `${figure(cut)} of ${figure(count)} cut`;
+      card.classList.toggle("done", cut === count);
+      card.classList.toggle("overcut", cut > count);
+      fewer.disabled = locked || cut <= 0;
+      more.disabled = undoAll.disabled = locked;
+      all.disabled = locked || cut >= count || this.superseded;
+      spoil.disabled = locked || cut <= 0;
+      [all.hidden, undoAll.hidden] = [Boolean(undo), !undo];
+      mark.hidden = !unsent.has(k + 1);
     });
+    this.spoiling.forEach((item, k) => {
+      const [, fewer, output] = $("spoilt-items").children[k].children;
+      output.value = `${figure(spoilt.get(item) ?? 0)} spoilt${unsent.has(item) ? ", unsent" : ""}`;
+      fewer.disabled = !spoilt.get(item);
+    });
+    $("unlock").hidden = this.unlocked;
+    $("job").classList.toggle("old", this.superseded && !this.unlocked);
+    $("out-of-date").hidden = !(this.state?.out_of_date && !this.superseded);
   }
 }
 
-$("replan").onclick = () => {
-  $("changed").value = "";
-  say("replan-problem", "");
-  $("replanning").showModal();
+$("unlock").onclick = () => {
+  shown.ticks.unlocked = true;
+  shown.ticks.draw();
 };
-$("keep").onclick = () => $("replanning").close();
-$("replanning").onsubmit = async (event) => {
-  event.preventDefault();
-  const [file] = $("changed").files;
-  try {
-    await shown.ticks.queue;
-    const path = `page/jobs/${shown.id}/replan?${file ? submitQuery(file) : ""}`;
-    location.hash = (await requestJson(path, { method: "POST", body: file })).id;
-    $("replanning").close();
-  } catch (error) {
-    say("replan-problem", error.message);
-  }
-};
+$("spoilt-done").onclick = () => $("spoiling").close();
