@@ -28,6 +28,8 @@ def start(command, tmp_path):
     for run in runs:
         run.process.kill()
         run.process.wait()
+        if run.process.stdin:
+            run.process.stdin.close()
 
 
 @pytest.fixture(scope="package")

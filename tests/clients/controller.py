@@ -13,7 +13,7 @@ from tests.oracle.checker import check_plan
 class Run:
     """A controller's process. `order` is a dict, or the text of the file."""
 
-    def __init__(self, command, folder, address, order, *flags, request_id=None, token=""):
+    def __init__(self, command, folder, address, order, *flags, request_id=None, token="", stdin=subprocess.DEVNULL):
         name = uuid.uuid4().hex
         order_file, self._out, self._err = (folder / f"{name}.{end}" for end in ("json", "out", "err"))
         order_file.write_text(order if isinstance(order, str) else json.dumps(order), "utf-8")
@@ -26,7 +26,7 @@ class Run:
             "no_grpc_proxy": "",
         }
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.process = subprocess.Popen([*command, *arguments], stdout=out, stderr=err, env=env)
+            self.process = subprocess.Popen([*command, *arguments], stdin=stdin, stdout=out, stderr=err, env=env)
 
     def wait(self):
         return self.process.wait(120)

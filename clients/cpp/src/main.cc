@@ -1,4 +1,5 @@
 // A line controller: submits an order, follows its plans, and prints the knife positions of the last.
+// With --report, it then tells the server what the saw cuts.
 
 #include <algorithm>
 #include <iostream>
@@ -8,6 +9,7 @@
 
 #include "order.h"
 #include "print.h"
+#include "report.h"
 #include "service.h"
 #include "settings.h"
 
@@ -30,11 +32,11 @@ void ShowPlan(const Update& update) {
          std::to_string(update.plan->patterns_size()));
 }
 
-int Follow(Service& service, const std::string& job_id) {
+int Follow(Service& service, const std::string& job_id, bool reports) {
   Remark("job " + job_id);
   const auto [event, plan] = service.Watch(job_id, ShowPlan);
   // The plan of a job that was replanned must not be cut.
-  if (!event.successor_id().empty()) return Follow(service, event.successor_id());
+  if (!event.successor_id().empty()) return Follow(service, event.successor_id(), reports);
 
   const v1::Result& result = event.result();
   const std::string status = Word(v1::Status_Name(result.status()));
@@ -45,6 +47,7 @@ int Follow(Service& service, const std::string& job_id) {
   Remark(status + ": " + Standing(result));
   if (!result.message().empty()) Remark(result.message());
   PrintKnives(service.GetOrder(job_id), *plan);
+  if (reports) ReportSignals(service, job_id);
   return 0;
 }
 
@@ -60,7 +63,7 @@ int main(int argc, char** argv) {
     const Settings settings = ReadSettings(arguments);
     const v1::Order order = ParseOrder(settings.order_json);
     Service service(settings.connection);
-    return Follow(service, service.Submit(order, settings.request_id, settings.time_limit));
+    return Follow(service, service.Submit(order, settings.request_id, settings.time_limit), settings.reports);
   } catch (const std::exception& error) {
     Remark(std::string("error: ") + error.what());
     return dynamic_cast<const std::invalid_argument*>(&error) ? kBadInput : kNoPlan;

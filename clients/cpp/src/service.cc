@@ -82,13 +82,35 @@ v1::Order Service::GetOrder(const std::string& job_id) {
   v1::GetJobRequest request;
   request.set_job_id(job_id);
   request.set_include_order(true);
+  return GetJob(request).order();
+}
+
+v1::Progress Service::GetProgress(const std::string& job_id) {
+  v1::GetJobRequest request;
+  request.set_job_id(job_id);
+  request.set_include_progress(true);
+  const v1::Job job = GetJob(request).job();
+  if (!job.has_progress()) throw std::runtime_error("this server is too old to take reports");
+  return job.progress();
+}
+
+v1::Progress Service::Report(const v1::ReportProgressRequest& request) {
+  v1::ReportProgressResponse response;
+  Retry([&](grpc::ClientContext& context) {
+    context.set_deadline(std::chrono::system_clock::now() + kDeadline);
+    return stub_->ReportProgress(&context, request, &response);
+  });
+  return response.progress();
+}
+
+v1::GetJobResponse Service::GetJob(v1::GetJobRequest request) {
   request.set_plan_format(v1::PLAN_FORMAT_NONE);
   v1::GetJobResponse response;
   Retry([&](grpc::ClientContext& context) {
     context.set_deadline(std::chrono::system_clock::now() + kDeadline);
     return stub_->GetJob(&context, request, &response);
   });
-  return response.order();
+  return response;
 }
 
 Update Service::Watch(const std::string& job_id, const std::function<void(const Update&)>& on_update) {

@@ -37,10 +37,19 @@ class Service {
   // A job's order with its ids filled in. After a replan, that is what remained to be cut.
   cutcore::v1::Order GetOrder(const std::string& job_id);
 
+  // What has been reported of a job so far.
+  cutcore::v1::Progress GetProgress(const std::string& job_id);
+
+  // Returns once the report is stored. Its id makes it safe to send again.
+  cutcore::v1::Progress Report(const cutcore::v1::ReportProgressRequest& request);
+
   // Passes on each event, and returns the last. A broken watch resumes after the last whole event.
   Update Watch(const std::string& job_id, const std::function<void(const Update&)>& on_update);
 
  private:
+  // A job without its plan.
+  cutcore::v1::GetJobResponse GetJob(cutcore::v1::GetJobRequest request);
+
   // Repeats `call`, with a fresh context, until it succeeds or there is no hope.
   void Retry(const std::function<grpc::Status(grpc::ClientContext&)>& call);
 

@@ -51,6 +51,7 @@ Settings ReadSettings(const std::vector<std::string>& arguments) {
     };
     if (flag == "--server") connection.address = value();
     else if (flag == "--time-limit") settings.time_limit = Seconds(flag, value());
+    else if (flag == "--report") settings.reports = true;
     else if (flag == "--patience") connection.patience = Seconds(flag, value());
     else if (flag == "--tls-ca") pem.pem_root_certs = ReadFile(value());
     else if (flag == "--tls-cert") pem.pem_cert_chain = ReadFile(value());

@@ -10,7 +10,8 @@
 
 inline constexpr char kUsage[] =
     R"(usage: line-controller ORDER.json REQUEST_ID [--server HOST:PORT] [--time-limit SECONDS]
-         [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+         [--report] [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+With --report, lines on stdin say what is cut: "cut ID PATTERN COUNT" or "spoilt ID COUNT ITEM".
 The bearer token, if any, is in CUTCORE_TOKEN.
 )";
 
@@ -18,6 +19,7 @@ struct Settings {
   std::string order_json;
   std::string request_id;
   std::optional<double> time_limit;
+  bool reports = false;
   Connection connection;
 };
 

@@ -1,4 +1,5 @@
 // A line controller: submits an order, follows its plans, and prints the knife positions of the last.
+// With --report, it then tells the server what the saw cuts.
 
 import cutcore.v1.Event;
 import cutcore.v1.EventKind;
@@ -22,7 +23,7 @@ public final class Main {
       Settings settings = Settings.read(List.of(arguments));
       Order order = Orders.parse(settings.orderJson);
       Service service = new Service(settings);
-      status = follow(service, service.submit(order, settings.requestId, settings.timeLimit));
+      status = follow(service, service.submit(order, settings.requestId, settings.timeLimit), settings.reports);
     } catch (IOException | InterruptedException | RuntimeException error) {
       Print.remark("error: " + error.getMessage());
       status = error instanceof IllegalArgumentException ? BAD_INPUT : NO_PLAN;
@@ -30,11 +31,11 @@ public final class Main {
     System.exit(status);
   }
 
-  private static int follow(Service service, String jobId) throws IOException, InterruptedException {
+  private static int follow(Service service, String jobId, boolean reports) throws IOException, InterruptedException {
     Print.remark("job " + jobId);
     Service.Update last = service.watch(jobId, Main::showPlan);
     // The plan of a job that was replanned must not be cut.
-    if (!last.event().getSuccessorId().isEmpty()) return follow(service, last.event().getSuccessorId());
+    if (!last.event().getSuccessorId().isEmpty()) return follow(service, last.event().getSuccessorId(), reports);
 
     Result result = last.event().getResult();
     String status = Print.word(result.getStatus());
@@ -45,6 +46,7 @@ public final class Main {
     Print.remark(status + ": " + standing(result.getObjective(), result.getValue(), result.getBound()));
     if (!result.getMessage().isEmpty()) Print.remark(result.getMessage());
     Print.knives(service.order(jobId), last.plan());
+    if (reports) Reports.reportSignals(service, jobId);
     return 0;
   }
 

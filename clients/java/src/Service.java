@@ -7,9 +7,12 @@ import cutcore.v1.CuttingServiceGrpc.CuttingServiceBlockingStub;
 import cutcore.v1.Event;
 import cutcore.v1.EventKind;
 import cutcore.v1.GetJobRequest;
+import cutcore.v1.Job;
 import cutcore.v1.Order;
 import cutcore.v1.PackedPlan;
 import cutcore.v1.PlanFormat;
+import cutcore.v1.Progress;
+import cutcore.v1.ReportProgressRequest;
 import cutcore.v1.SubmitJobRequest;
 import cutcore.v1.WatchJobRequest;
 import cutcore.v1.WatchJobResponse;
@@ -65,6 +68,20 @@ final class Service {
     GetJobRequest request = GetJobRequest.newBuilder()
         .setJobId(jobId).setIncludeOrder(true).setPlanFormat(PlanFormat.PLAN_FORMAT_NONE).build();
     return retry(() -> timed().getJob(request)).getOrder();
+  }
+
+  /** What has been reported of a job so far. */
+  Progress progress(String jobId) throws InterruptedException {
+    GetJobRequest request = GetJobRequest.newBuilder()
+        .setJobId(jobId).setIncludeProgress(true).setPlanFormat(PlanFormat.PLAN_FORMAT_NONE).build();
+    Job job = retry(() -> timed().getJob(request)).getJob();
+    if (!job.hasProgress()) throw new IllegalStateException("this server is too old to take reports");
+    return job.getProgress();
+  }
+
+  /** Returns once the report is stored. Its id makes it safe to send again. */
+  Progress report(ReportProgressRequest request) throws InterruptedException {
+    return retry(() -> timed().reportProgress(request)).getProgress();
   }
 
   /** Returns the done event. After a break it resumes behind the last whole event. */

@@ -17,7 +17,8 @@ import java.util.Map;
 final class Settings {
   static final String USAGE = """
       usage: line-controller ORDER.json REQUEST_ID [--server HOST:PORT] [--time-limit SECONDS]
-               [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+               [--report] [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+      With --report, lines on stdin say what is cut: "cut ID PATTERN COUNT" or "spoilt ID COUNT ITEM".
       The bearer token, if any, is in CUTCORE_TOKEN.
       """;
 
@@ -28,6 +29,7 @@ final class Settings {
   double patience = 300;
   /** Null for the server's default. */
   Double timeLimit;
+  boolean reports;
   String orderJson;
   String requestId;
   ChannelCredentials credentials = InsecureChannelCredentials.create();
@@ -43,6 +45,7 @@ final class Settings {
       switch (flag) {
         case "--server" -> settings.address = value(flag, rest);
         case "--time-limit" -> settings.timeLimit = seconds(flag, value(flag, rest));
+        case "--report" -> settings.reports = true;
         case "--patience" -> settings.patience = seconds(flag, value(flag, rest));
         case "--tls-ca", "--tls-cert", "--tls-key" -> pem.put(flag, readFile(value(flag, rest)));
         case "--tls" -> tls = true;

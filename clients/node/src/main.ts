@@ -1,8 +1,10 @@
 // A line controller: submits an order, follows its plans, and prints the knife positions of the last.
+// With --report, it then tells the server what the saw cuts.
 
 import { type ServiceError, status } from "@grpc/grpc-js";
 import { readOrder } from "./order.js";
 import { printKnives, remark, word } from "./print.js";
+import { reportSignals } from "./report.js";
 import { Service, type Update } from "./service.js";
 import { USAGE, readSettings } from "./settings.js";
 
@@ -16,11 +18,11 @@ function showPlan({ event, plan }: Update): void {
   remark(`plan ${sequence}: ${word(objective)} ${value}, bound ${bound}, patterns ${plan.patterns.length}`);
 }
 
-async function follow(service: Service, jobId: string): Promise<number> {
+async function follow(service: Service, jobId: string, reports: boolean): Promise<number> {
   remark(`job ${jobId}`);
   const { event, plan } = await service.watch(jobId, showPlan);
   // The plan of a job that was replanned must not be cut.
-  if (event.successor_id) return follow(service, event.successor_id);
+  if (event.successor_id) return follow(service, event.successor_id, reports);
 
   const result = event.result!;
   if (!plan) {
@@ -30,6 +32,7 @@ async function follow(service: Service, jobId: string): Promise<number> {
   remark(`${word(result.status)}: ${word(result.objective)} ${result.value}, bound ${result.bound}`);
   if (result.message) remark(result.message);
   await printKnives(await service.order(jobId), plan);
+  if (reports) await reportSignals(service, jobId);
   return 0;
 }
 
@@ -40,10 +43,10 @@ async function main(): Promise<number> {
   }
   let service: Service | undefined;
   try {
-    const { orderPath, requestId, timeLimit, connection } = readSettings();
+    const { orderPath, requestId, timeLimit, reports, connection } = readSettings();
     const order = readOrder(orderPath);
     service = new Service(connection);
-    return await follow(service, await service.submit(order, requestId, timeLimit));
+    return await follow(service, await service.submit(order, requestId, timeLimit), reports);
   } catch (caught) {
     const error = caught as ServiceError;
     remark(`error: ${error.details ?? error.message}`);

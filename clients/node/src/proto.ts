@@ -9,6 +9,8 @@ export type { CuttingServiceClient } from "../generated/cutcore/v1/CuttingServic
 export type { Event__Output as Event } from "../generated/cutcore/v1/Event.js";
 export type { Order__Output as Order } from "../generated/cutcore/v1/Order.js";
 export type { PackedPlan__Output as PackedPlan } from "../generated/cutcore/v1/PackedPlan.js";
+export type { Progress__Output as Progress } from "../generated/cutcore/v1/Progress.js";
+export type { ReportProgressRequest } from "../generated/cutcore/v1/ReportProgressRequest.js";
 export type { WatchJobResponse__Output as WatchJobResponse } from "../generated/cutcore/v1/WatchJobResponse.js";
 
 // These options must match the `types` script in package.json.

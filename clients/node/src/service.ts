@@ -9,7 +9,15 @@ import {
   status,
 } from "@grpc/grpc-js";
 import { remark } from "./print.js";
-import type { CuttingServiceClient, Event, Order, PackedPlan, WatchJobResponse } from "./proto.js";
+import type {
+  CuttingServiceClient,
+  Event,
+  Order,
+  PackedPlan,
+  Progress,
+  ReportProgressRequest,
+  WatchJobResponse,
+} from "./proto.js";
 import { v1 } from "./proto.js";
 
 const PAUSE_MS = 500;
@@ -60,6 +68,19 @@ export class Service {
   async order(jobId: string): Promise<Order> {
     const request = { job_id: jobId, include_order: true, plan_format: "PLAN_FORMAT_NONE" } as const;
     return (await this.#call(this.#client.getJob, request)).order!;
+  }
+
+  /** What has been reported of a job so far. */
+  async progress(jobId: string): Promise<Progress> {
+    const request = { job_id: jobId, include_progress: true, plan_format: "PLAN_FORMAT_NONE" } as const;
+    const { progress } = (await this.#call(this.#client.getJob, request)).job!;
+    if (!progress) throw new Error("this server is too old to take reports");
+    return progress;
+  }
+
+  /** Returns once the report is stored. Its id makes it safe to send again. */
+  async report(request: ReportProgressRequest): Promise<Progress> {
+    return (await this.#call(this.#client.reportProgress, request)).progress!;
   }
 
   /** Passes on each event, and returns the last. A broken watch resumes after the last whole event. */

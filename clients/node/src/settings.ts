@@ -6,13 +6,15 @@ import { credentials } from "@grpc/grpc-js";
 import type { Connection } from "./service.js";
 
 export const USAGE = `usage: line-controller ORDER.json REQUEST_ID [--server HOST:PORT] [--time-limit SECONDS]
-         [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+         [--report] [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
+With --report, lines on stdin say what is cut: "cut ID PATTERN COUNT" or "spoilt ID COUNT ITEM".
 The bearer token, if any, is in CUTCORE_TOKEN.`;
 
 export interface Settings {
   orderPath: string;
   requestId: string;
   timeLimit?: number;
+  reports: boolean;
   connection: Connection;
 }
 
@@ -22,6 +24,7 @@ export function readSettings(): Settings {
     options: {
       server: { type: "string", default: process.env.CUTCORE_SERVER || "127.0.0.1:50051" },
       "time-limit": { type: "string" },
+      report: { type: "boolean", default: false },
       patience: { type: "string" },
       tls: { type: "boolean" },
       "tls-ca": { type: "string" },
@@ -49,6 +52,7 @@ export function readSettings(): Settings {
     orderPath,
     requestId,
     timeLimit: seconds("time-limit"),
+    reports: values.report,
     connection: {
       address: values.server,
       credentials:
