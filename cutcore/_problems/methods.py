@@ -99,7 +99,7 @@ APPROXIMATE_LP = _method(
 """An augmented Lagrangian gives bounds and dives. A plan must cut just what is ordered, and cost what its stocks do."""
 
 SWAPPING = _method("swapping", _BAR_OBJECTIVES | _BAR_LIMITS - {"max_sizes"}, "bars.swapping")
-"""Overfull bars swap pieces until all fit. It finishes the approximate LP's dives."""
+"""Overfull bars swap pieces until all fit, to finish a dive. It keeps every rule, but only the capacity steers it."""
 
 PAIR_BRANCHING = _method("pair_branching", _EVERY_RULE)
 """The tree branches on how many patterns hold two given pieces."""

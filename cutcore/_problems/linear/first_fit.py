@@ -50,9 +50,15 @@ class Residue:
 
     def repeats(self, stock: int, counts: Counts) -> int:
         """Return how often a pattern can run before it passes a limit, or cuts a needed size beyond its need."""
-        need, allowed = self.need, self.allowed
-        useful = min([need[size] // count for size, count in counts if need[size] > 0] or [1]) or 1
-        return min(useful, self.on_hand[stock], self.stocks_left, *[allowed[size] // n for size, n in counts])
+        times, is_needed = min(self.on_hand[stock], self.stocks_left), False
+        for size, count in counts:  # first fit spends much of its time here, so `min` is spelled out
+            if self.allowed[size] < count * times:
+                times = self.allowed[size] // count
+            if (need := self.need[size]) > 0:
+                is_needed = True
+                if need < count * times:
+                    times = need // count or 1
+        return times if is_needed else min(times, 1)
 
     def cut(self, stock: int, counts: Counts, times: int) -> None:
         """Add a pattern so many times. A negative number takes it out again."""
