@@ -48,7 +48,8 @@ def solve(
 ) -> None:
     """Solve the order or cut list in FILE.
 
-    FILE is JSON, CSV, text, a workbook, a BPPLIB or PackingSolver file, or - for standard input.
+    FILE is a JSON order, a cut list (CSV, text, xlsx, xls, ods), a PTX, KISS or BVBS file, a BPPLIB or
+    PackingSolver instance, or - for standard input.
     Ctrl-C prints the best plan so far. Exit status: 0 a plan, 1 no plan, 2 bad input.
 
     \b

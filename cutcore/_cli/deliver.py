@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from functools import partial
@@ -11,12 +12,16 @@ from typing import Any, Literal, NamedTuple, Self
 import click
 
 from .._events import Result
+from .._fields import brief
 from .._formats.rack import render_rack
 from .._formats.write import output
 from .._formats.write.report import NO_JOB, Origin
-from .._order import Order
+from .._order import Order, machines_of
 from .flags import FILE, together
 from .terminal import BAD_INPUT, NO_PLAN, BadInput, emit, remark
+
+_MACHINE = "{machine}"
+"""In the name of a PTX file or of labels, it asks for a file for each machine."""
 
 output_flags = together(
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
@@ -26,7 +31,8 @@ output_flags = together(
         "outputs",
         type=FILE,
         multiple=True,
-        help="Also write a .html, .svg, .xlsx, .csv, .json or .txt file, or .ptx for a panel saw. Repeatable.",
+        help="Also write a .html, .svg, .xlsx, .csv, .json or .txt file, or .ptx for a panel saw. Repeatable."
+        " With {machine} in its name, each machine gets its own .ptx file, or its own labels.",
     ),
     click.option(
         "--labels",
@@ -52,10 +58,32 @@ class _File(NamedTuple):
     path: Path
     holds: Literal["plan", "labels", "stock"]
     formats: Iterable[str]
-    render: Callable[[Order, Result, str, Origin], bytes]
+    render: Callable[[Order, Result, str, Origin, str | None], bytes]
+    machine: str | None = None
+
+    def by_machine(self, order: Order) -> list["_File"]:
+        """The file itself or, if its name has `{machine}`, one for each machine. Raises `ValueError`."""
+        if _MACHINE not in self.path.name or self.holds == "stock":
+            return [self]
+        files: dict[str, _File] = {}
+        for machine in machines_of(order) or [""]:
+            name = self.path.name.replace(_MACHINE, re.sub(r"[^\w-]", "_", machine) or "none")
+            if name.lower() in files:
+                raise ValueError(f"two machines would both get {name}; rename {brief(machine)}")
+            files[name.lower()] = self._replace(path=self.path.with_name(name), machine=machine)
+        return list(files.values())
 
     def content(self, order: Order, result: Result, origin: Origin = NO_JOB) -> bytes:
-        return self.render(order, result, output.format_of(self.path, self.formats), origin)
+        return self.render(order, result, output.format_of(self.path, self.formats), origin, self.machine)
+
+    def write(self, order: Order, result: Result, origin: Origin) -> str:
+        """Returns why it could not be written, or "" if it was."""
+        try:
+            output.replace(self.path, self.content(order, result, origin))
+        except (OSError, ValueError) as error:
+            stale = "; the file of that name is an older one" * os.path.exists(self.path)
+            return _cannot_write(self.path, error) + stale
+        return ""
 
     def check_path(self, inputs: Iterable[Path | str | None], others: Iterable["_File"]) -> None:
         output.format_of(self.path, self.formats)
@@ -69,7 +97,7 @@ class _File(NamedTuple):
     def check_order(self, order: Order) -> None:
         """PTX and the labels refuse most of what they cannot hold even for a result without a plan."""
         is_ptx = output.format_of(self.path, self.formats) == "ptx"
-        if is_ptx or self.holds == "labels":
+        if is_ptx or self.holds == "labels" or self.machine is not None:
             self.content(order, Result(status="unknown", stop="stopped", objective=order.objective))
         if is_ptx and not order.unit:
             remark(f"Note: the order names no unit; its sheets are too long for inches, so {self.path} states mm")
@@ -108,28 +136,28 @@ class Delivery:
         files = self.files()
         for place, file in enumerate(files):
             try:
-                file.check_path([order_file] if file.holds == "stock" else [order_file, *stocks], files[place + 1 :])
-                if order is not None:
-                    file.check_order(order)
+                for own in [file] if order is None else file.by_machine(order):
+                    own.check_path([order_file] if own.holds == "stock" else [order_file, *stocks], files[place + 1 :])
+                    if order is not None:
+                        own.check_order(order)
             except (OSError, ValueError) as error:
                 raise BadInput(_cannot_write(file.path, error)) from None
 
     def deliver(self, order: Order, result: Result, origin: Origin = NO_JOB) -> int:
         """Write the files, print the result even if one fails, and return the exit status."""
-        failures = []
+        failures: list[str] = []
         for file in self.files():
             try:
-                output.replace(file.path, file.content(order, result, origin))
-            except (OSError, ValueError) as error:
-                stale = "; the file of that name is an older one" * os.path.exists(file.path)
-                failures.append(_cannot_write(file.path, error) + stale)
+                failures += filter(None, [own.write(order, result, origin) for own in file.by_machine(order)])
+            except ValueError as error:
+                failures.append(_cannot_write(file.path, error))
         emit(output.render(order, result, "json" if self.as_json else "txt", origin).decode())
         for failure in failures:
             remark(f"Error: {failure}")
         return BAD_INPUT if failures else NO_PLAN if result.plan is None else 0
 
 
-def _rack(discount: float, order: Order, result: Result, format_name: str, origin: Origin) -> bytes:
+def _rack(discount: float, order: Order, result: Result, *_: object) -> bytes:
     return render_rack(order, result, discount)
 
 

@@ -2,11 +2,12 @@
 
 import csv
 import io
+from collections.abc import Iterable, Sequence
 
 from .._events import Result
 from .._exact import micro, show
 from .._order import Order, tag_names
-from .._restock import restock
+from .._restock import Stock, restock
 from .labels import inert, printable
 from .read.headers import SIZES, read_header
 from .read.materials import bare_material
@@ -14,26 +15,40 @@ from .write.tags import tag_headers
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
 """Named in the header, so that a rack is not read into an order in another unit."""
-_STOCK_FIELDS = (*SIZES, "unit", "trim", "min_used", "cost", "available", "quantity")
+_EDGE_TRIMS = ("trim_start", "trim_end", "trim_width_start", "trim_width_end")
+_OF_MACHINE = ("machine", "max_pieces")
+_STOCK_FIELDS = (*SIZES, *_EDGE_TRIMS, *_OF_MACHINE, "unit", "trim", "min_used", "cost", "available", "quantity")
 """What the reader looks for in a table of stock, beside ids and materials."""
 
 
 def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
     """The stock that is left, offcuts included, as CSV with a column for each tag. Without a plan nothing is cut."""
-    stocks = restock(order, result.plan or (), discount=discount)
+    stocks: Sequence[Stock] = restock(order, result.plan or (), discount=discount)
     sizes = ["length", "width", "trim"] if order.kind == "sheets" else ["length", "trim", "min_used"]
+    sizes += _stated(_EDGE_TRIMS, stocks)
     has_materials = any(stock.material for stock in stocks)
     materials = [bare_material(stock.material, stock.tags) for stock in stocks]
-    fields = ["id", *["material"] * any(materials), *sizes, "cost", "available"]
+    fields = ["id", *["material"] * any(materials), *sizes, "cost", "available", *_stated(_OF_MACHINE, stocks)]
     tags = tag_headers(tag_names(stocks), lambda name: _reads_as_field(name, has_materials))
     headers = [f"{name} ({order.unit})" if name in sizes and order.unit in _UNITS else name for name in fields]
     writer = csv.writer(stream := io.StringIO())
     writer.writerow([*headers, *map(inert, tags.values())])
     for stock, material in zip(stocks, materials, strict=True):
-        values = [material if name == "material" else getattr(stock, name) for name in fields]
+        values = [material if name == "material" else _value(stock, name) for name in fields]
         values += [stock.tags.get(name) for name in tags]
         writer.writerow(map(_cell, values))
     return stream.getvalue().encode("utf-8-sig")
+
+
+def _stated(fields: Iterable[str], stocks: Sequence[Stock]) -> list[str]:
+    """Those of these fields that some stock sets."""
+    return [name for name in fields if any(getattr(stock, name, None) not in (None, "") for stock in stocks)]
+
+
+def _value(stock: Stock, field: str) -> str | float | None:
+    """An edge gets the trim that holds for it. Next time, a flag would fill a blank, and so trim the offcuts too."""
+    value: str | float | None = getattr(stock, field)
+    return stock.trim if value is None and field in _EDGE_TRIMS else value
 
 
 def _reads_as_field(header: str, has_materials: bool) -> bool:

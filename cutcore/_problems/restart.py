@@ -1,13 +1,13 @@
 """Begin from an earlier plan: keep what of it still fits the order, and cut the rest anew."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from .._errors import PlanError
 from .._exact import MICRO, micro
-from .._order import LinearOrder, Order, most, sides_of
+from .._order import LinearOrder, Order, SheetOrder, most, sides_of, usable_span
 from .._pieces import BlockRun, Piece, Pieces, blocks_of, from_blocks, runs_of
 from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
@@ -22,7 +22,7 @@ class Restart:
     def __init__(self, order: Order, start: Plan, verifier: Verifier) -> None:
         self._order, self._verifier = order, verifier
         self._items = {item.id: item for item in order.items}
-        self._trims = {stock.id: micro(stock.trim) for stock in order.stocks}
+        self._stocks = {stock.id: stock for stock in order.stocks}
         self._kept = self._within_limits(filter(None, map(self._mend, start.patterns)))
         try:
             verifier.audit(self._kept)
@@ -43,8 +43,8 @@ class Restart:
         return None
 
     def _mend(self, pattern: Pattern) -> Pattern | None:
-        """Return the pattern, or its pieces laid out for today's sizes, kerf and trim; or None if neither is sound."""
-        if pattern.stock not in self._trims or any(item not in self._items for item, _ in pieces_of(pattern)):
+        """Return the pattern, or its pieces laid out for today's sizes and rules; or None if neither is sound."""
+        if pattern.stock not in self._stocks or any(item not in self._items for item, _ in pieces_of(pattern)):
             return None
         pattern = replace(pattern, material="")
         for again in (False, True):
@@ -54,15 +54,34 @@ class Restart:
         return None
 
     def _lay_out(self, pattern: Pattern) -> Pattern:
-        across = trim = self._trims[pattern.stock]
+        order, stock = self._order, self._stocks[pattern.stock]
         if isinstance(pattern, LinearPattern):
-            return replace(pattern, pieces=self._row(pattern.pieces, trim, False)[0])
-        strips = []
+            pieces = self._with_long_edges(pattern.pieces)
+            return replace(pattern, pieces=self._row(pieces, usable_span(stock)[0], False)[0])
+        if not isinstance(order, SheetOrder):
+            return pattern
+        axis, strips = int(pattern.first_cut == "width"), []
+        start, across = usable_span(stock, axis)[0], usable_span(stock, 1 - axis)[0]
         for strip in pattern.strips:
-            pieces, height = self._row(strip.pieces, trim, pattern.first_cut == "width")
+            pieces, height = self._row(strip.pieces, start, bool(axis))
+            height = max(height, micro(order.min_strip))
             strips.append(Strip(across / MICRO, height / MICRO, pieces))
-            across += height + micro(self._order.kerf)
+            across += height + micro(order.kerf)
         return replace(pattern, strips=strips)
+
+    def _with_long_edges(self, pieces: Sequence[Piece]) -> Sequence[Piece]:
+        """Return a bar's pieces with the first that is long enough for an edge moved to the front, and the last to the
+        back. Their offsets are then out of date.
+        """
+        least = micro(self._order.min_edge_piece) if isinstance(self._order, LinearOrder) else 0
+        if not least:
+            return pieces
+        row = list(pieces)
+        long = [place for place, piece in enumerate(row) if micro(self._items[piece.item].length) >= least]
+        if len(long) > 1:
+            last, first = row.pop(long[-1]), row.pop(long[0])
+            row = [first, *row, last]
+        return row
 
     def _row(self, pieces: Iterable[Piece], offset: int, turned: bool) -> tuple[Pieces, int]:
         blocks, height, kerf = [], 0, micro(self._order.kerf)

@@ -66,3 +66,49 @@ def sheets(side="side", shelf="shelf", stock="board", **fields):
         },
     ]
     return order, result_for(order, patterns)
+
+
+def two_winders(**fields):
+    """Two machines at work and an idle one. The wide one has uneven trims, and cuts two materials."""
+    order = cutcore.LinearOrder(
+        unit="mm",
+        grip=60,
+        stocks=[
+            {"id": "5 m", "length": 5000, "trim_start": 10, "trim_end": 40, "machine": "wide", "max_pieces": 4},
+            {"id": "3 m", "length": 3000, "trim": 20, "machine": "narrow"},
+            {"id": "1 m", "length": 1000, "machine": "idle"},
+        ],
+        items=[
+            {"id": "a", "length": 1900, "quantity": 8, "material": "D1"},
+            {"id": "b", "length": 1000, "quantity": 5, "material": "D1"},
+            {"id": "c", "length": 1650, "quantity": 2, "material": "D2"},
+        ],
+        **fields,
+    )
+    rows = [
+        ("5 m", 1, {10: "a", 1910: "a", 3810: "b"}),
+        ("5 m", 1, {10: "a", 1910: "a"}),
+        ("5 m", 1, {10: "c", 1660: "c"}),
+    ]
+    rows.append(("3 m", 4, {20: "a", 1920: "b"}))
+    patterns = [
+        {"stock": stock, "count": count, "pieces": [{"item": item, "offset": at} for at, item in pieces.items()]}
+        for stock, count, pieces in rows
+    ]
+    return order, result_for(order, patterns)
+
+
+def two_saws():
+    """The sheets of `sheets`, with four different trims and each on a saw of its own."""
+    order, result = sheets(unit="mm", min_offcut=170)
+    trims = {"trim_start": 12, "trim_end": 5, "trim_width_start": 20, "trim_width_end": 0}
+    data, patterns = order.to_dict(), result.plan.to_dict()["patterns"]
+    data["stocks"] = [{**data["stocks"][0], **trims, "id": f"board {k}", "machine": f"saw/{k}"} for k in (1, 2)]
+    for k, (pattern, along, across) in enumerate(zip(patterns, (12, 20), (20, 12), strict=True), 1):
+        pattern["stock"] = f"board {k}"
+        for strip in pattern["strips"]:
+            strip["offset"] += across
+            for piece in strip["pieces"]:
+                piece["offset"] += along
+    order = cutcore.parse_order(data)
+    return order, result_for(order, patterns)

@@ -31,7 +31,7 @@ def saw(rows, corner, sides, axis, kerf, times):
     phase, at = int(rows[0][3]) % 90, corner[axis]
     starts = [k for k, row in enumerate(rows) if int(row[3]) % 90 == phase]
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
-        _, _, _, function, size, repeats, part, pieces = rows[start]
+        _, _, _, function, size, repeats, part, pieces = rows[start][:8]
         count = max(1, int(repeats))
         assert Decimal(size) > 0 or (int(function) > 90 and Decimal(size) > -kerf)
         assert int(pieces) == (0 if part == "0" else times * count)

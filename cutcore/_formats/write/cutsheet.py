@@ -8,7 +8,7 @@ from ..labels import printable
 from .drawing import HATCH, Drawing, Painter, colour
 from .geometry import Cuts, Layout
 from .report import Report
-from .summary import Listing, Summary
+from .summary import Heading, Listing, Summary
 from .wording import figure
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -65,20 +65,21 @@ def plan_head(report: Report) -> str:
     return (
         f'<svg class="defs" aria-hidden="true">{HATCH}</svg>{_table(summary.uncut(), kind="uncut")}'
         f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {key}</p>'
+        + _table(summary.machines())
     )
 
 
 def pattern_cards(report: Report, skipped: int = 0) -> Iterator[str]:
-    """A card for each pattern after the `skipped` ones. The first of each material brings a heading."""
+    """A card for each pattern after the `skipped` ones. The first of each machine or material brings a heading."""
     summary, painter = Summary(report), Painter(report)
     for number, pattern in enumerate(report.patterns[skipped:], skipped + 1):
-        layout, heading = report.geometry.layout(number, pattern), ""
-        if above := summary.heading(number):
-            heading = (
-                f'<header class="material"><h2><bdi>{escape(above.title)}</bdi></h2>'
-                f"<p>{escape(above.figures)}</p><p>{escape(above.needs)}</p></header>"
-            )
-        yield heading + _card(report, layout, painter.draw(layout))
+        layout = report.geometry.layout(number, pattern)
+        yield "".join(map(_heading, summary.headings(number))) + _card(report, layout, painter.draw(layout))
+
+
+def _heading(above: Heading) -> str:
+    lines = "".join(f"<p>{escape(line)}</p>" for line in (above.figures, above.needs) if line)
+    return f'<header class="{above.level}"><h2><bdi>{escape(above.title)}</bdi></h2>{lines}</header>'
 
 
 def _notes(report: Report) -> str:
@@ -99,7 +100,7 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
             f'<li><span>{_pieces(report, run)}</span> <span class="{kind}">at {report.knives(run)}</span>'
             for run in layout.bands[0].runs
         )
-        trim = f'<li class="at">{report.trim_cut(layout)}' * bool(layout.trim)
+        trim = f'<li class="at">{trim_cut}' if (trim_cut := report.trim_cut(layout)) else ""
         details = f"<ul>{trim}{details}</ul>"
     return (
         f'<section class="pattern {"sheet" if report.sheets else "bar"}"><h2>'
@@ -112,8 +113,8 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
 
 def _strips(report: Report, layout: Layout) -> Iterator[str]:
     yield f'<table><tr><th>Strips along the {layout.first_cut}</th><th class="at">Cut at</th></tr>'
-    if layout.trim:
-        yield f'<tr class="strip"><td colspan="2">{report.trim_cut(layout)}'
+    if trim_cut := report.trim_cut(layout):
+        yield f'<tr class="strip"><td colspan="2">{trim_cut}'
     for band in layout.bands:
         strips = f"{band.repeat:,} strips" if band.repeat > 1 else "Strip"
         yield f'<tr class="strip"><td>{strips} of {report.size(band.size)}{", each with" * (band.repeat > 1)}'

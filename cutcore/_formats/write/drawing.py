@@ -15,6 +15,8 @@ SHEET_WIDTH = 540
 FONT = "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 INK, FAINT, KNIFE = "#17212e", "#566273", "#b3261e"
 _SECOND_CUT, _KEEP, _KEEP_FILL = "#1d5fb4", "#17693f", "#eefaf1"
+_TRIM_FILL = "#8b95a3"
+_CLAMP = "#b45f06"
 HATCH = (
     '<defs><pattern id="waste" width="6" height="6" patternUnits="userSpaceOnUse"'
     ' patternTransform="rotate(45)"><rect width="6" height="6" fill="#f4f5f7"/>'
@@ -68,10 +70,11 @@ class Painter:
     def _bar(self, layout: Layout) -> Drawing:
         scale, runs = self._scale, layout.bands[0].runs
         parts = [_rectangle(1, 1, layout.length * scale, _BAR_HEIGHT, "url(#waste)")]
+        parts += self._trims(layout, 1, 1, _BAR_HEIGHT)
         for run in runs:
             cell = (1 + run.offset * scale, 1, run.extent * scale, _BAR_HEIGHT)
             parts += self._block(run, cell, (run.repeat, run.pitch * scale), (1, 0))
-        rest = layout.length - layout.trim - runs[-1].end
+        rest = layout.length - max(layout.length_trims[1], layout.grip) - runs[-1].end
         for kept in layout.offcuts:
             parts += self._offcut(layout.sides(kept), 1 + kept.along * scale, 1, _BAR_HEIGHT)
         words = "scrap" if self._report.order.min_offcut else "waste"
@@ -79,6 +82,8 @@ class Painter:
             x = 1 + (runs[-1].end + rest / 2) * scale
             halo = ' text-anchor="middle" stroke="#f4f5f7" stroke-width="5" paint-order="stroke"'
             parts.append(text(x, _BAR_HEIGHT / 2 + 5, words, 11, f' fill="{FAINT}"{halo}'))
+        if layout.grip:
+            parts.append(self._grip(layout))
         cuts = [(run.offset + run.extent, run.repeat, run.pitch) for run in runs]
         marks, complete = self._ruler(cuts, 1, BAR_WIDTH, _BAR_HEIGHT + 1, 1)
         return Drawing(BAR_WIDTH, _BAR_HEIGHT + 21, _group([*parts, marks]), complete)
@@ -86,7 +91,7 @@ class Painter:
     def _sheet(self, layout: Layout) -> Drawing:
         scale, lengthwise = self._scale, layout.first_cut == "length"
         width, height = layout.length * scale, layout.width * scale
-        parts = [_rectangle(_LEFT, _TOP, width, height, "url(#waste)")]
+        parts = [_rectangle(_LEFT, _TOP, width, height, "url(#waste)"), *self._trims(layout, _LEFT, _TOP, height)]
         for band in layout.bands:
             for run in band.runs:
                 along, across = run.offset * scale, (band.offset + run.across) * scale
@@ -114,6 +119,29 @@ class Painter:
         parts.append(f'<path d="{lines}" stroke="{KNIFE}" stroke-width="1.3"/>')
         parts.append(text(_LEFT - 8, _TOP - 3, "0", 11, f' class="ruler" text-anchor="end" fill="{FAINT}"'))
         return Drawing(SHEET_WIDTH, _TOP + height + 7, _group(parts), False)
+
+    def _trims(self, layout: Layout, left: float, top: float, height: float) -> Iterator[str]:
+        """A grey band along each edge that has a trim."""
+        scale, width = self._scale, layout.length * self._scale
+        (start, end), (near, far) = layout.length_trims, layout.width_trims
+        bands = [
+            (start, left, top, start * scale, height),
+            (end, left + width - end * scale, top, end * scale, height),
+            (near, left, top, width, near * scale),
+            (far, left, top + height - far * scale, width, far * scale),
+        ]
+        for trim, *box in bands:
+            if trim:
+                yield f'<path d="{_box(*box)}" fill="{_TRIM_FILL}"><title>trim {self._report.size(trim)}</title></path>'
+
+    def _grip(self, layout: Layout) -> str:
+        """The part of a bar that the clamp holds. It is drawn over the leftover, of which it stays a part."""
+        held = min(layout.grip, layout.length) * self._scale
+        box = _box(1 + layout.length * self._scale - held, 1, held, _BAR_HEIGHT)
+        return (
+            f'<path d="{box}" fill="{_CLAMP}" fill-opacity=".25" stroke="{_CLAMP}" stroke-dasharray="3 2">'
+            f"<title>grip {self._report.size(layout.grip)}</title></path>"
+        )
 
     def _block_cuts(self, layout: Layout) -> str:
         """The second cuts on both sides of each block, right across their strips."""
@@ -240,6 +268,11 @@ def _rectangle(x: float, y: float, width: float, height: float, fill: str) -> st
         f'<rect x="{x:.1f}" y="{y:.1f}" width="{max(width, 0.3):.1f}" height="{max(height, 0.3):.1f}"'
         f' fill="{fill}" stroke="{INK}" stroke-width=".7"/>'
     )
+
+
+def _box(x: float, y: float, width: float, height: float) -> str:
+    """A rectangle as the data of a path."""
+    return f"M{x:.1f} {y:.1f}h{width:.1f}v{height:.1f}h{-width:.1f}z"
 
 
 def _group(parts: Iterable[str]) -> str:

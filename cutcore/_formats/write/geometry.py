@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..._exact import MICRO, micro
-from ..._order import Order, SheetItem, SheetStock
+from ..._order import Order, SheetItem, SheetStock, trims_of
 from ..._pieces import Piece, blocks_of
 from ..._plan import LinearPattern, Pattern, bands_of
 from ..._verify import Leftover, Verifier
@@ -56,7 +56,11 @@ class Layout(NamedTuple):
     length: int
     width: int
     """0 for a bar."""
-    trim: int
+    length_trims: tuple[int, int]
+    width_trims: tuple[int, int]
+    """Each at the start and at the far end. A bar has none across its width."""
+    grip: int
+    machine: str
     first_cut: str
     bands: list[Band]
     waste: int
@@ -86,10 +90,11 @@ class Geometry:
             for place, item in enumerate(order.items)
         }
         self.materials = {item.id: item.material for item in order.items}
+        self._grip = micro(getattr(order, "grip", 0))
         self._verifier, self._keeps = Verifier(order), order.min_offcut is not None
 
     def layout(self, number: int, pattern: Pattern) -> Layout:
-        length, width = self.stock_sides(pattern.stock)
+        stock, (length, width) = self._stocks[pattern.stock], self.stock_sides(pattern.stock)
         bands: list[Band] = []
         if isinstance(pattern, LinearPattern):
             first_cut = "length"
@@ -106,7 +111,10 @@ class Geometry:
             stock=pattern.stock,
             length=length,
             width=width,
-            trim=micro(self._stocks[pattern.stock].trim),
+            length_trims=trims_of(stock),
+            width_trims=trims_of(stock, 1) if isinstance(stock, SheetStock) else (0, 0),
+            grip=self._grip,
+            machine=stock.machine,
             first_cut=first_cut,
             bands=bands,
             waste=(length * (width or MICRO) - filled) // MICRO,

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..._errors import OrderError
 from ..._events import Result
 from ..._order import Order, cautions_of
 from .cutsheet import to_html
@@ -42,23 +43,34 @@ def format_of(path: Path, formats: Iterable[str] = PLAN_MEDIA_TYPES) -> str:
     return name
 
 
-def render(order: Order, result: Result, format_name: str, origin: Origin = NO_JOB) -> bytes:
+def render(
+    order: Order, result: Result, format_name: str, origin: Origin = NO_JOB, machine: str | None = None
+) -> bytes:
     """The content of a file; `format_name` is a key of `PLAN_MEDIA_TYPES`.
 
-    Raises `OrderError` for what PTX cannot hold.
+    A PTX file may be that of one `machine` alone. Raises `OrderError` for what PTX cannot hold.
     """
+    if format_name == "ptx":
+        return to_ptx(Report(order, result, origin, machine))
+    if machine is not None:
+        raise OrderError("only PTX files and labels are written for one machine; the others list each machine apart")
     if format_name == "json":
         return _to_json(order, result, origin)
     if format_name == "txt":
         return result_text(Report(order, result, origin)).encode()
-    writer = {"csv": to_csv, "xlsx": to_xlsx, "svg": to_svg, "html": to_html, "ptx": to_ptx}[format_name]
+    writer = {"csv": to_csv, "xlsx": to_xlsx, "svg": to_svg, "html": to_html}[format_name]
     return writer(Report(order, result, origin))
 
 
-def render_labels(order: Order, result: Result, format_name: str, origin: Origin = NO_JOB) -> bytes:
-    """The labels of a plan; `format_name` is a key of `LABEL_MEDIA_TYPES`. Raises `OrderError` if a limit is passed."""
+def render_labels(
+    order: Order, result: Result, format_name: str, origin: Origin = NO_JOB, machine: str | None = None
+) -> bytes:
+    """The labels of a plan, or of one `machine`; `format_name` is a key of `LABEL_MEDIA_TYPES`.
+
+    Raises `OrderError` if a limit is passed.
+    """
     writer = {"html": labels_html, "csv": labels_csv, "zpl": labels_zpl}[format_name]
-    return writer(Report(order, result, origin))
+    return writer(Report(order, result, origin, machine))
 
 
 def _to_json(order: Order, result: Result, origin: Origin) -> bytes:

@@ -10,11 +10,12 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import groupby
 
 from ..._errors import OrderError
 from ..._exact import MICRO, micro, show
 from ..._fields import brief
-from ..._order import SheetOrder, SheetStock, materials_of, sides_of, tag_names
+from ..._order import SheetOrder, SheetStock, sides_of, tag_names
 from ..._restock import offcut_number
 from ..labels import printable
 from .cut_tree import Panel, cut_tree
@@ -22,6 +23,7 @@ from .geometry import Layout
 from .ptx_fields import MAX_CODE, MAX_QUANTITY, Codes, decimal, free_text, quantity, unit_of
 from .report import Report
 from .tags import tags_in_words
+from .wording import plural
 
 Record = list[str | int]
 
@@ -62,15 +64,29 @@ def _thickness(boards: list[SheetStock]) -> str:
     return number[1] if number else ""
 
 
+def _least_trims(layouts: list[Layout]) -> list[int]:
+    """The fixed and the far rip trim, and the same two for crosscuts.
+
+    A material has one set of trims, while each pattern's own stand in its cuts. The least hold for all patterns.
+    """
+    trims = [
+        (*one.width_trims, *one.length_trims) if one.first_cut == "length" else (*one.length_trims, *one.width_trims)
+        for one in layouts
+    ]
+    return [min((own[edge] for own in trims), default=0) for edge in range(4)]
+
+
 class _Job:
     """The records of one plan. They refer to each other by indices, which count from 1."""
 
     def __init__(self, report: Report, order: SheetOrder) -> None:
         self._report, self._order, self._unit = report, order, unit_of(order)
-        _check_count(len(report.patterns), "patterns")
         self._layouts = list(report.layouts())
-        self._made = Counter(report.totals.made if report.totals else {})
-        self._items = [item for item in order.items if order.objective != "value" or self._made[item.id]]
+        _check_count(len(self._layouts), "patterns")
+        self._made = Counter(report.made())
+        self._lists_what_is_made = order.objective == "value" or report.machine is not None
+        """The order's quantities are only limits, or are shared with other machines."""
+        self._items = [item for item in order.items if self._made[item.id] or not self._lists_what_is_made]
         self._grained = {item.material for item in self._items if not item.rotate}
         """The materials whose boards have a grain, as far as the order tells."""
         self._stocks = {stock.id: stock for stock in order.stocks}
@@ -78,10 +94,10 @@ class _Job:
         """By stock and material. A board has one material, so a stock that serves several is several boards."""
         for layout in self._layouts:
             self._used[layout.stock, layout.material] += layout.times
-        self._material_index = {name: k for k, name in enumerate(materials_of(order), 1)}
+        self._material_index = {name: k for k, name in enumerate(dict.fromkeys(i.material for i in self._items), 1)}
         self._part_index = {item.id: k for k, item in enumerate(self._items, 1)}
         self._board_index = {board: k for k, board in enumerate(self._used, 1)}
-        self._offcut_index = {stock.id: k for k, stock in enumerate(report.offcut_stocks.values(), 1)}
+        self._offcut_index = {stock.id: k for k, stock in enumerate(report.kept(), 1)}
 
     def records(self) -> Iterator[Record]:
         origin, fixed_trim_first = 0, 1
@@ -94,8 +110,8 @@ class _Job:
         yield from self._boards()
         yield from self._materials()
         yield from self._offcuts()
-        for layout in self._layouts:
-            yield from self._pattern(layout)
+        for index, layout in enumerate(self._layouts, 1):
+            yield from self._pattern(index, layout)
 
     def _job(self) -> Record:
         report = self._report
@@ -105,18 +121,27 @@ class _Job:
         return ["JOBS", _JOB, *names, *dates_and_customer, optimised]
 
     def _notes(self) -> Iterator[Record]:
-        """The verdict, the job's id, and the names of the tags that PARTS_UDI holds by position."""
+        """The verdict, the job's id, the machines, and the names of the tags that PARTS_UDI holds by position."""
         notes = textwrap.wrap(free_text(self._report.headline()), _NOTE_LENGTH, break_on_hyphens=False)
         if self._report.origin.job:
             notes.append(f"Job {self._report.origin.job}")
+        notes += self._machine_notes()
         notes += [f"UDI {k}: {name}" for k, name in enumerate(tag_names(self._items), 1)]
         return (["NOTES", _JOB, k, free_text(note)] for k, note in enumerate(notes, 1))
+
+    def _machine_notes(self) -> Iterator[str]:
+        first = 1
+        for machine, own in groupby(self._layouts if self._report.machines else (), lambda layout: layout.machine):
+            runs = [layout.times for layout in own]
+            patterns = f"patterns {first} to {first + len(runs) - 1}"
+            yield f"{free_text(self._report.machine_name(machine), MAX_CODE)}: {patterns}, {plural(sum(runs), 'board')}"
+            first += len(runs)
 
     def _parts(self) -> Iterator[Record]:
         codes = Codes("item")
         for item in self._items:
             name, made = f"the item {brief(item.id)}", self._made[item.id]
-            required = made if self._order.objective == "value" else item.quantity
+            required = made if self._lists_what_is_made else item.quantity
             overs = max(0, made - required)
             unders = max(0, required - made) if self._report.plan else 0
             part = self._part_index[item.id], codes.add(item.id), self._material_index[item.material]
@@ -159,14 +184,13 @@ class _Job:
     def _materials(self) -> Iterator[Record]:
         order, codes = self._order, Codes("material", joins_words=True)
         kerf, none = self._unit.size(micro(order.kerf), "the kerf"), decimal(0)
-        boards = defaultdict[str, list[SheetStock]](list)
-        for stock, material in self._used:
-            boards[material].append(self._stocks[stock])
+        layouts = defaultdict[str, list[Layout]](list)
+        for layout in self._layouts:
+            layouts[layout.material].append(layout)
         for material, index in self._material_index.items():
             names = codes.add(material or _NO_MATERIAL), free_text(material, MAX_CODE)
-            thickness, book = _thickness(boards[material]), 1
-            # A material has one set of trims, and a board's own stand in its cuts. The least holds for all boards.
-            edge_trims = [decimal(min((micro(board.trim) for board in boards[material]), default=0))] * 4
+            thickness, book = _thickness([self._stocks[layout.stock] for layout in layouts[material]]), 1
+            edge_trims = [decimal(trim) for trim in _least_trims(layouts[material])]
             head_and_recut_trims = [none] * 3
             deepest_phase = order.stages + (not order.exact)
             head_cuts, may_turn, duplicates_apart = 0, int(order.first_cut != "length"), 0
@@ -176,22 +200,22 @@ class _Job:
 
     def _offcuts(self) -> Iterator[Record]:
         """Their codes are the ids that the rack and the labels give them."""
-        for stock in self._report.offcut_stocks.values():
+        for stock in self._report.kept():
             offcut = self._offcut_index[stock.id], stock.id, self._material_index[stock.material]
             count = quantity(stock.available or 0, printable(stock.id))
             has_grain = int(stock.material in self._grained)
             yield ["OFFCUTS", _JOB, *offcut, *map(decimal, sides_of(stock)), count, has_grain]
 
-    def _pattern(self, layout: Layout) -> Iterator[Record]:
+    def _pattern(self, index: int, layout: Layout) -> Iterator[Record]:
         sheet = cut_tree(layout, micro(self._order.kerf))
-        head: Record = [0, decimal(sheet.size), 0, 0, 0]
+        head: Record = [0, decimal(sheet.size), 0, 0, 0, *filter(None, [free_text(layout.machine, MAX_CODE)])]
         cuts = [head, *self._cuts(layout, sheet, phase=1, times=layout.times)]
         _check_count(len(cuts), f"cuts in pattern {layout.number}")
         board, turned = self._board_index[layout.stock, layout.material], int(layout.first_cut == "width")
         run, cycles, book, saws_own_sequence = layout.times, layout.times, 1, 0
-        yield ["PATTERNS", _JOB, layout.number, board, turned, run, cycles, book]
-        for index, cut in enumerate(cuts, 1):
-            yield ["CUTS", _JOB, layout.number, index, saws_own_sequence, *cut]
+        yield ["PATTERNS", _JOB, index, board, turned, run, cycles, book]
+        for row, cut in enumerate(cuts, 1):
+            yield ["CUTS", _JOB, index, row, saws_own_sequence, *cut]
 
     def _cuts(self, layout: Layout, parent: Panel, phase: int, times: int) -> Iterator[Record]:
         """Function, size, repeats, part and pieces of all cuts within `times` equal panels, in preorder.

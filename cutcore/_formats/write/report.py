@@ -1,7 +1,7 @@
 """A result in the terms that every output shows: its patterns, its verdict, and their wording."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..._errors import OrderError
 from ..._events import Result
 from ..._exact import micro
-from ..._order import CAUTION, Order, cautions_of, materials_of
+from ..._fields import brief
+from ..._order import CAUTION, Order, cautions_of, machines_of, materials_of
 from ..._restock import Stock, offcut_stocks
 from ..._verify import verify
 from ..labels import printable
@@ -58,8 +59,11 @@ class OffcutKind(NamedTuple):
 class Report:
     """A result with its order. Its strings hold printable labels, but are not escaped for markup."""
 
-    def __init__(self, order: Order, result: Result, origin: Origin = NO_JOB) -> None:
-        self.origin = origin
+    def __init__(self, order: Order, result: Result, origin: Origin = NO_JOB, machine: str | None = None) -> None:
+        """With a `machine`, `layouts` gives that one's patterns alone, for the files that go to it."""
+        self.origin, self.machine, self.machines = origin, machine, machines_of(order)
+        if machine is not None and machine not in (self.machines or [""]):
+            raise OrderError(f"the order has no machine {brief(machine)}", "machine")
         self.warning = f"Superseded by job {origin.successor}. Do not cut this plan." * bool(origin.successor)
         self.order, self.result, self.plan = order, result, result.plan
         self.sheets = order.kind == "sheets"
@@ -79,7 +83,19 @@ class Report:
             self.used[pattern.stock] += pattern.count
 
     def layouts(self) -> Iterator[Layout]:
-        return (self.geometry.layout(number, pattern) for number, pattern in enumerate(self.patterns, 1))
+        chosen = {stock.id for stock in self.order.stocks if self.machine in (None, stock.machine)}
+        numbered = enumerate(self.patterns, 1)
+        return (self.geometry.layout(number, pattern) for number, pattern in numbered if pattern.stock in chosen)
+
+    def made(self) -> Mapping[str, int]:
+        """The pieces that `layouts` make, by item id."""
+        if self.totals is None:
+            return {}
+        return next((one for one in self.totals.machines if one.machine == self.machine), self.totals).made
+
+    def kept(self) -> list[Stock]:
+        """The offcuts that `layouts` leave, as the stocks that they become."""
+        return [stock for stock in self.offcut_stocks.values() if self.machine in (None, stock.machine)]
 
     @cached_property
     def offcut_stocks(self) -> dict[OffcutKind, Stock]:
@@ -131,14 +147,32 @@ class Report:
         return ", ".join(["turned"] * run.rotated + trimmed)
 
     def stock_name(self, layout: Layout) -> str:
-        trim = f", {'edge' if self.sheets else 'end'} trim {self.size(layout.trim)}" * bool(layout.trim)
-        urgency = f", priority {layout.priority}" * bool(layout.priority)
-        return f"{printable(layout.stock)}, {self.sides(layout.length, layout.width, unit=True)}{trim}{urgency}"
+        parts = [printable(layout.stock), self.sides(layout.length, layout.width, unit=True), self._trims(layout)]
+        parts += [f"grip {self.size(layout.grip)}"] * bool(layout.grip)
+        parts += [f"priority {layout.priority}"] * bool(layout.priority)
+        parts += [f"on {printable(layout.machine)}"] * (layout.machine not in ("", layout.stock))
+        return ", ".join(filter(None, parts))
+
+    def _trims(self, layout: Layout) -> str:
+        trims = [*layout.length_trims, *layout.width_trims * self.sheets]
+        if len(set(trims)) == 1:
+            return f"{'edge' if self.sheets else 'end'} trim {self.size(trims[0])}" * bool(trims[0])
+        sizes = [self.size(trim) for trim in trims]
+        if self.sheets:
+            return "trims {} and {} off the length, {} and {} off the width".format(*sizes)
+        return "trim {} at the start and {} at the end".format(*sizes)
 
     def trim_cut(self, layout: Layout) -> str:
-        """Where the cut that takes off the leading trim is made, if there is one. Its kerf is part of the trim."""
-        at = self.size(max(0, layout.trim - micro(self.order.kerf)))
-        return f"Trim cut{'s on both leading edges' * self.sheets} at {at}" * bool(layout.trim)
+        """Where the cuts that take off the leading trims are made, if there are any. Their kerf is part of the trim."""
+        leading = {"length": layout.length_trims[0], "width": layout.width_trims[0]}
+        cuts = {side: self.size(max(0, trim - micro(self.order.kerf))) for side, trim in leading.items() if trim}
+        if not cuts:
+            return ""
+        if not self.sheets:
+            return f"Trim cut at {cuts['length']}"
+        if leading["length"] == leading["width"]:
+            return f"Trim cuts on both leading edges at {cuts['length']}"
+        return "Trim cut " + ", and ".join(f"at {at} of the {side}" for side, at in cuts.items())
 
     def imprint(self) -> str:
         """For the foot of each printed page."""
@@ -147,6 +181,9 @@ class Report:
 
     def material_name(self, material: str) -> str:
         return f"Material {printable(material)}" if material else "No material"
+
+    def machine_name(self, machine: str) -> str:
+        return f"Machine {printable(machine)}" if machine else "No machine named"
 
     def offcuts(self, layout: Layout, *, unit: bool = False) -> str:
         """The sizes of those that one stock leaves."""
@@ -233,4 +270,6 @@ class Report:
             rules.append(f"The kerf of {self.sides(micro(self.order.kerf), unit=True)} falls beyond each cut.")
         else:
             rules.append("The kerf is 0: nothing is allowed for the width of a cut.")
+        if grip := micro(getattr(self.order, "grip", 0)):
+            rules.append(f"The clamp holds the last {self.sides(grip, unit=True)}.")
         return " ".join(rules)

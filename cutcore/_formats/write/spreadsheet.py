@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -29,10 +31,12 @@ _SHEETS = (
     " item length width rotated pieces offset pitch cut_at waste"
 )
 _BLOCKS = "block_end across across_cut_at"
-_OWN_COLUMNS = {*f"{_SHEETS} {_BLOCKS} material offcuts scrap priority ordered cut".split()}
+_OWN_COLUMNS = {*f"{_SHEETS} {_BLOCKS} material offcuts scrap priority machine ordered cut".split()}
 """No tag's column has one of these headers, under which a reader would take it for a part of the plan."""
 _STOCK_TAG = "stock:"
 """Begins the header of a stock's tag."""
+_LONGEST_TITLE = 31
+"""Characters in the title of a worksheet."""
 _MOST_ROWS = 1_048_576
 
 
@@ -85,6 +89,10 @@ def to_xlsx(report: Report) -> bytes:
     add("Items", list(_items(report)))
     if report.order.min_offcut:
         add("Offcuts", list(_offcuts(report)))
+    if report.machines:
+        add("Machines", list(_machines(report)))
+        for title, rows in _cuts_by_machine(report, cuts):
+            add(title, rows)
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -116,11 +124,12 @@ class _TagColumns:
 
 
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    """The columns on blocks, materials, offcuts, priorities and tags come last, and only where the order has any."""
+    """The header and the rows. Only the orders that need them have the columns after `waste`."""
     names = (_SHEETS if report.sheets else _BARS).split()
     names += _BLOCKS.split() * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
     names += ["priority"] * any(item.priority for item in report.order.items)
+    names += ["machine"] * bool(report.machines)
     tags = _TagColumns(report)
     names += [*tags.item_headers.values(), *tags.stock_headers.values()]
     yield list(names)
@@ -136,6 +145,7 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
         row |= {
             "first_cut": layout.first_cut,
             "priority": layout.priority,
+            "machine": printable(layout.machine),
             "material": printable(layout.material),
             "offcuts": report.offcuts(layout),
             **tags.of_stock(layout.stock),
@@ -218,6 +228,25 @@ def _items(report: Report) -> Iterator[list[Value]]:
         row = _item(report, item.id) | tags.of_item(item.id)
         row |= {"ordered": item.quantity, "cut": made, "material": printable(item.material)}
         yield [row[name] for name in names]
+
+
+def _machines(report: Report) -> Iterator[list[Value]]:
+    yield ["machine", f"{report.noun}s", "pieces", "setups", "waste", "cost"]
+    for one in report.totals.machines if report.totals else ():
+        counts = one.stocks_used, sum(one.made.values()), one.setups
+        yield [printable(one.machine), *counts, Decimal(str(one.trim_loss)), Decimal(str(one.cost))]
+
+
+def _cuts_by_machine(report: Report, cuts: list[list[Value]]) -> Iterator[tuple[str, list[list[Value]]]]:
+    """A worksheet's title and rows for each machine that has work. Each repeats the header and any warnings."""
+    column, rows = cuts[0].index("machine"), defaultdict[Value, list[list[Value]]](list)
+    opening = [row for row in cuts if not isinstance(row[0], int) and row[0] != UNCUT]
+    for row in cuts:
+        if isinstance(row[0], int):
+            rows[row[column]].append(row)
+    for number, (machine, own) in enumerate(rows.items(), 1):
+        name = re.sub(r"[\[\]:*?/\\']", " ", str(machine))  # which a title cannot hold
+        yield f"{number} {name}"[:_LONGEST_TITLE].strip(), [*opening, *own]
 
 
 def _offcuts(report: Report) -> Iterator[list[Value]]:

@@ -1,9 +1,9 @@
 """A plan's totals and lists, for all outputs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..._exact import MICRO
 from ..._order import most, stock_cost
@@ -32,12 +32,13 @@ class Listing(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """What stands above a stretch of patterns of one material."""
+    """What stands above a stretch of patterns of one machine, or of one material on one machine."""
 
+    level: Literal["machine", "material"]
     title: str
     figures: str
     needs: str
-    """The stock to fetch for that stretch alone."""
+    """The stock to fetch for that stretch alone. A machine's heading leaves it to those of its materials, if any."""
 
 
 class _Row(NamedTuple):
@@ -68,26 +69,49 @@ class _Sums:
         self.kept += other.kept
 
 
+class _Stretches:
+    """Sums up the stretches of neighbouring patterns that have the same key, such as their machine."""
+
+    def __init__(self) -> None:
+        self.by_first_pattern: dict[int, _Sums] = {}
+        self._counts, self._keys = Counter[Hashable](), dict[int, Hashable]()
+        self._first = 0
+
+    def add(self, number: int, key: Hashable, sums: _Sums) -> None:
+        if not self._first or self._keys[self._first] != key:
+            self._first, self._keys[number], self.by_first_pattern[number] = number, key, _Sums()
+            self._counts[key] += 1
+        self.by_first_pattern[self._first].add(sums)
+
+    def span(self, first: int) -> str:
+        """The words that tell the stretch from this pattern on from others of its key, if there are others."""
+        if self._counts[self._keys[first]] == 1:
+            return ""
+        last = first + self.by_first_pattern[first].patterns - 1
+        return f", pattern {last}" if last == first else f", patterns {first} to {last}"
+
+
 class Summary:
     def __init__(self, report: Report) -> None:
         self._report, self._materials = report, report.geometry.materials
         self._stocks = {stock.id: stock for stock in report.order.stocks}
         self._cost_name, self._verifier = cost_name(report.order), Verifier(report.order)
         self._whole, self._by_material = _Sums(), defaultdict[str, _Sums](_Sums)
-        self._stretches: dict[int, tuple[str, _Sums]] = {}
-        """By the number of its first pattern: each stretch of patterns of one material. Priorities can part one."""
-        before = None
+        self._by_machine = defaultdict[str, _Sums](_Sums)
+        self._setups = {one.machine: one.setups for one in (report.totals.machines if report.totals else ())}
+        self._of_machine, self._of_material = _Stretches(), _Stretches()
         for number, pattern in enumerate(report.patterns, 1):
-            material = self._materials[pieces_of(pattern)[0][0]]
-            if material != before:
-                stretch, before = _Sums(), material
-                self._stretches[number] = material, stretch
+            machine, material = self._machine_and_material(pattern)
             own = self._sums_of(pattern)
-            for sums in (self._whole, self._by_material[material], stretch):
+            for sums in (self._whole, self._by_material[material], self._by_machine[machine]):
                 sums.add(own)
-        self._stretch_counts = Counter(material for material, _ in self._stretches.values())
+            self._of_machine.add(number, machine, own)
+            self._of_material.add(number, (machine, material), own)  # which priorities can part
         self.used = {material: sums.used for material, sums in self._by_material.items()}
         """By material: the stocks cut."""
+
+    def _machine_and_material(self, pattern: Pattern) -> tuple[str, str]:
+        return self._stocks[pattern.stock].machine, self._materials[pieces_of(pattern)[0][0]]
 
     def _sums_of(self, pattern: Pattern) -> _Sums:
         times, pieces = pattern.count, pieces_of(pattern)
@@ -141,16 +165,26 @@ class Summary:
     def line(self, material: str | None = None) -> str:
         return _in_a_line(self.figures(material))
 
-    def heading(self, pattern_number: int) -> Heading | None:
-        """The heading above this pattern, if the order has materials and another one begins here."""
-        if not self._report.materials or pattern_number not in self._stretches:
-            return None
-        material, sums = self._stretches[pattern_number]
-        title = self._report.material_name(material)
-        if self._stretch_counts[material] > 1:
-            last = pattern_number + sums.patterns - 1
-            title += f", pattern {last}" if last == pattern_number else f", patterns {pattern_number} to {last}"
-        return Heading(title, _in_a_line(self._figures(sums)), self._needs(sums.used))
+    def headings(self, number: int) -> Iterator[Heading]:
+        """The headings above this pattern, where another machine or another material begins."""
+        report = self._report
+        machine, material = self._machine_and_material(report.patterns[number - 1])
+        if report.machines and (sums := self._of_machine.by_first_pattern.get(number)):
+            span = self._of_machine.span(number)
+            figures = _in_a_line(self._figures(sums, None if span else self._setups.get(machine)))
+            needs = "" if report.materials else self._needs(sums.used)
+            yield Heading("machine", report.machine_name(machine) + span, figures, needs)
+        if report.materials and (sums := self._of_material.by_first_pattern.get(number)):
+            title = report.material_name(material) + self._of_material.span(number)
+            yield Heading("material", title, _in_a_line(self._figures(sums)), self._needs(sums.used))
+
+    def machines(self) -> Listing:
+        """The totals of each machine, idle ones included."""
+        names, rows = [name for name, _, _ in self._figures(self._whole)], []
+        for machine in self._report.machines:
+            values = [value for _, value, _ in self._figures(self._by_machine[machine])]
+            rows.append((printable(machine) or "none", *values, figure(self._setups.get(machine, 0))))
+        return Listing("Machines", ("Machine", *names, "Setups"), rows)
 
     def _needs(self, used: Mapping[str, int]) -> str:
         report, parts = self._report, defaultdict[str, list[str]](list)
@@ -181,11 +215,12 @@ class Summary:
         report, by_source = self._report, defaultdict[str, list[_Row]](list)
         for material, used in self.used.items():
             for name, count in used.items():
-                cells = printable(name), report.sides(*report.stock_sides(name)), figure(count)
-                by_source[self.source(name)].append(_Row(material, cells, self._stocks[name].tags))
+                stock, size = self._stocks[name], report.sides(*report.stock_sides(name))
+                cells = *[printable(stock.machine)] * bool(report.machines), printable(name), size, figure(count)
+                by_source[self.source(name)].append(_Row(material, cells, stock.tags))
+        labels = ["Machine"] * bool(report.machines) + ["Stock"]
         return (
-            self._listing(f"Stock to {source}", ["Stock"], ["Count"], rows)
-            for source, rows in sorted(by_source.items())
+            self._listing(f"Stock to {source}", labels, ["Count"], rows) for source, rows in sorted(by_source.items())
         )
 
     def offcuts(self) -> Listing:

@@ -13,6 +13,8 @@ from .wording import figure, plural
 
 _MARGIN = 24
 _LINE = 16
+_HEADING_LETTERS = 80
+"""In a line of a pattern's heading. More could run into the waste that stands at its right."""
 
 
 def to_svg(report: Report) -> bytes:
@@ -35,14 +37,18 @@ def to_svg(report: Report) -> bytes:
     for note in report.notes:
         paragraph(f"Note: {note}", 12, f' fill="{FAINT}"')
     for layout in report.layouts():
-        if above := summary.heading(layout.number):
+        for above in summary.headings(layout.number):
             y += 22
-            paragraph(above.title, 18, ' font-weight="700"')
+            paragraph(above.title, 22 if above.level == "machine" else 18, ' font-weight="700"')
             paragraph(above.figures)
             paragraph(above.needs)
         y += 38
         heading = f"Pattern {layout.number}:  cut {figure(layout.times)} \xd7 {report.stock_name(layout)}"
-        parts.append(text(0, y, textwrap.shorten(heading, 90, placeholder="…"), 14, ' font-weight="600"'))
+        *above_lines, last_line = textwrap.wrap(heading, _HEADING_LETTERS, max_lines=3, placeholder="…")
+        for line in above_lines:
+            parts.append(text(0, y, line, 14, ' font-weight="600"'))
+            y += _LINE
+        parts.append(text(0, y, last_line, 14, ' font-weight="600"'))
         parts.append(text(width, y, report.waste(layout), 12, f' text-anchor="end" fill="{FAINT}"'))
         drawing = painter.draw(layout)
         parts.append(f'<g transform="translate(0 {y + 8:.1f})">{drawing.body}</g>')
@@ -65,8 +71,8 @@ def to_svg(report: Report) -> bytes:
 
 def _captions(report: Report, layout: Layout) -> Iterator[tuple[str, bool]]:
     """The lines beside or below a drawing, and whether each heads a strip."""
-    if layout.trim:
-        yield report.trim_cut(layout), False
+    if trim_cut := report.trim_cut(layout):
+        yield trim_cut, False
     for band in layout.bands:
         runs = []
         for block in band.blocks():

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ..labels import printable
 from .geometry import Cuts, Layout
 from .report import Report
-from .summary import Listing, Summary
+from .summary import Heading, Listing, Summary
 from .wording import figure, plural
 
 _WIDEST_COLUMN = 40
@@ -19,10 +19,10 @@ def result_text(report: Report) -> str:
         summary = Summary(report)
         lines += [*_listing(summary.uncut()), report.title, report.rules(), ""]
         for layout in report.layouts():
-            if heading := summary.heading(layout.number):
-                lines += [f"== {heading.title}", heading.needs, ""]
+            for heading in summary.headings(layout.number):
+                lines += _heading(heading)
             lines += [*_pattern(report, layout), ""]
-        for listing in (summary.items(), *summary.stocks(), summary.offcuts()):
+        for listing in (summary.items(), *summary.stocks(), summary.offcuts(), summary.machines()):
             lines += _listing(listing)
         if len(report.materials) > 1:
             names = ["Material", *(name for name, _, _ in summary.figures(report.materials[0]))]
@@ -36,6 +36,12 @@ def totals_lines(report: Report) -> Iterator[str]:
     return table([(name, value, detail and f"({detail})") for name, value, detail in Summary(report).figures()], "<><")
 
 
+def _heading(heading: Heading) -> list[str]:
+    if heading.level == "material":
+        return [f"== {heading.title}", heading.needs, ""]
+    return [f"==== {heading.title}", heading.figures, *filter(None, [heading.needs]), ""]
+
+
 def _listing(listing: Listing) -> list[str]:
     align = "".join(">" if listing.is_figure(column) else "<" for column in range(len(listing.head)))
     return [f"{listing.title}:", *table([listing.head, *listing.rows], align), ""] if listing.rows else []
@@ -43,8 +49,8 @@ def _listing(listing: Listing) -> list[str]:
 
 def _pattern(report: Report, layout: Layout) -> Iterator[str]:
     yield f"Pattern {layout.number}: cut {figure(layout.times)} x {report.stock_name(layout)}"
-    if layout.trim:
-        yield f"  {report.trim_cut(layout)}"
+    if trim_cut := report.trim_cut(layout):
+        yield f"  {trim_cut}"
     head = ("Pieces", "Item", "Size", "From", "Cut at")
     blocks = [band.blocks() for band in layout.bands]
     rows = table([head, *(row for own in blocks for block in own for row in _rows(report, block))], "><>><")

@@ -32,6 +32,7 @@ class Label(NamedTuple):
     copies: int
     """It is number `copy` of the `copies` labels of its subject."""
     pattern: int
+    machine: str
     stock: str
     stock_number: int
     """Which of its pattern's stocks it is cut from, from 1."""
@@ -70,7 +71,7 @@ def wording(report: Report, label: Label) -> Wording:
         title=printable(subject.id),
         size=", ".join(filter(None, [size, printable(subject.material)])),
         tags=tags_in_words(other_tags),
-        place=", ".join(filter(None, [place, printable(report.order.name)])),
+        place=", ".join(filter(None, [place, printable(label.machine), printable(report.order.name)])),
     )
 
 
@@ -88,7 +89,9 @@ def labels_of(report: Report) -> list[Label]:
     copies, seen, labels = Counter(id(subject) for subject, _, _ in cut), Counter[int](), []
     for number, (subject, layout, stock_number) in enumerate(cut, 1):
         seen[key := id(subject)] += 1
-        labels.append(Label(number, subject, seen[key], copies[key], layout.number, layout.stock, stock_number))
+        labels.append(
+            Label(number, subject, seen[key], copies[key], layout.number, layout.machine, layout.stock, stock_number)
+        )
     return labels
 
 
@@ -107,9 +110,10 @@ def _contents(layout: Layout) -> Iterator[str | tuple[int, int]]:
 
 def _check_limits(report: Report) -> None:
     """Without a plan it goes by the pieces that any plan must cut, so that an order can be refused before its solve."""
-    order, totals = report.order, report.totals
-    made = totals.made if totals else {item.id: least(order, item) for item in order.items}
-    count = sum(made.values()) + sum(offcut.count for offcut in (totals.offcuts if totals else ()))
+    order = report.order
+    is_whole_order = report.totals is None and report.machine is None
+    made = {item.id: least(order, item) for item in order.items} if is_whole_order else report.made()
+    count = sum(made.values()) + sum(stock.available or 0 for stock in report.kept())
     if count > MAX_LABELS:
         raise OrderError(f"it would take {count:,} labels, and the limit is {MAX_LABELS:,}")
     for item in order.items:

@@ -19,6 +19,7 @@ def labels_csv(report: Report) -> bytes:
 def _rows(report: Report) -> Iterator[list[Value]]:
     labels = labels_of(report)
     names = [name for name in _COLUMNS.split() if name != "width" or report.sheets]
+    names += ["machine"] * bool(report.machines)
     tags = [name for name in tag_names(label.subject for label in labels) if not is_barcode_tag(name)]
     yield [*names, *tag_headers(tags, lambda name: name.strip().lower() in names).values()]
     for label in labels:
@@ -34,6 +35,7 @@ def _rows(report: Report) -> Iterator[list[Value]]:
             "copy": label.copy,
             "copies": label.copies,
             "pattern": label.pattern,
+            "machine": printable(label.machine),
             "stock": printable(label.stock),
             "stock_number": label.stock_number,
         }
