@@ -171,9 +171,12 @@ NO_TAGS: Mapping[str, str] = FrozenMap()
 
 
 class Model(BaseModel):
-    """Immutable, closed to unknown fields, and raising `OrderError`. A null counts as left out."""
+    """Immutable, closed to unknown fields, and raising `OrderError`. A null counts as left out.
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    A field's docstring is also its text in the JSON Schema, in the flags' help and in forms.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True)
 
     if not TYPE_CHECKING:  # type checkers derive the keywords from the fields
 

@@ -22,7 +22,9 @@ CAUTION = "Caution: "
 
 class _Stock(Model):
     id: Id = ""
+    """Unique within its list. Default: its place in the list."""
     length: Size
+    """Read to six decimal places."""
     cost: Price | None = None
     """Given for all stocks or none. Default: 1 for a lone stock, else its length or area."""
     available: Count | None = None
@@ -38,7 +40,7 @@ class _Stock(Model):
     trim_end: Margin | None = None
     """The trim at the far end of the length. Default: `trim`."""
     machine: Id = ""
-    """The machine that cuts it. Each machine has its own list of patterns, and its own totals. Default: one machine."""
+    """The machine that cuts a stock. Each has its own list of patterns, and its own totals. Default: one machine."""
 
 
 class LinearStock(_Stock):
@@ -61,6 +63,7 @@ class SheetStock(_Stock):
     """A sheet to cut from."""
 
     width: Size
+    """Read to six decimal places."""
     trim_width_start: Margin | None = None
     """The trim at the edge where offsets across the width begin. Default: `trim`."""
     trim_width_end: Margin | None = None
@@ -75,7 +78,9 @@ class SheetStock(_Stock):
 
 class _Item(Model):
     id: Id = ""
+    """Unique within its list. Default: its place in the list."""
     length: Size
+    """Read to six decimal places."""
     quantity: Count
     """Exactly this many are cut; under the `value` objective, at most this many."""
     material: Id = ""
@@ -107,8 +112,9 @@ class SheetItem(_Item):
     """A rectangle to cut. Unrotated, its length lies along the sheet's length."""
 
     width: Size
+    """Read to six decimal places."""
     rotate: Flag = False
-    """It may be turned by 90 degrees."""
+    """A piece may be turned by 90 degrees."""
     value: Price | None = None
     """For the `value` objective. Default: its area."""
 
@@ -124,14 +130,16 @@ _Entry = TypeVar("_Entry", bound=_Stock | _Item)
 
 class _Order(Model):
     name: Text = ""
+    """A title for the plan."""
     unit: Text = ""
-    """A label; sizes are never converted."""
+    """The unit of all sizes. It is a label: they are never converted."""
     kerf: Margin = 0
     """Lost between neighbouring pieces and strips, not after the last."""
     min_offcut: Size | None = None
     """A leftover at least this long is an offcut to keep. Default: none is."""
     notes: Annotated[tuple[Text, ...], Field(max_length=MAX_NOTES, exclude=True)] = ()
-    """How the order was read from a list, to be shown with its plans. They are no part of `==` or `to_dict`."""
+    """How the order was read from a list, to be shown with its plans. One that begins with "Caution: " stands in the
+    verdict. They are no part of `==` or `to_dict`."""
 
     def __eq__(self, other: object) -> bool:
         return self._terms() == other._terms() if isinstance(other, _Order) else NotImplemented
@@ -172,17 +180,23 @@ class LinearOrder(_Order):
     """Lengths to cut from rolls, coils or bars."""
 
     kind: Literal["linear"] = "linear"
+    """Marks an order for bars, rolls or coils."""
     objective: Literal["cost", "trim", "setups"] = "cost"
+    """Seek the least stock `cost`, the least `trim` loss, or the fewest knife `setups`. Default: `cost`."""
     stocks: Annotated[tuple[LinearStock, ...], Field(min_length=1, max_length=MAX_STOCKS, fail_fast=True)]
+    """What there is to cut from."""
     items: Annotated[tuple[LinearItem, ...], Field(max_length=MAX_ITEMS, fail_fast=True)]
+    """What to cut."""
     max_pieces: Count | None = None
-    """Pieces per pattern; a winder with N knives has N - 1."""
+    """The most pieces in a pattern; a winder with N knives has N - 1."""
     max_sizes: Count | None = None
-    """Different lengths per pattern."""
+    """The most different lengths in a pattern."""
     setup_cost: Price = 0
     """Added to `cost` or `trim` for each knife setting, in that objective's unit."""
     min_stocks: Count | None = None
+    """The fewest stocks to cut."""
     max_stocks: Count | None = None
+    """The most stocks to cut. Default: no limit."""
     grip: Margin = 0
     """The clamp holds this much of a bar's far end, and no piece reaches into it. It stays part of the leftover."""
     min_edge_piece: Margin = 0
@@ -206,9 +220,13 @@ class SheetOrder(_Order):
     """Rectangles to cut from sheets in guillotine stages: strips, perhaps blocks, then pieces."""
 
     kind: Literal["sheets"] = "sheets"
+    """Marks an order for sheets."""
     objective: Literal["cost", "value"] = "cost"
+    """Seek the least stock `cost`, or the most `value` from one sheet. Default: `cost`."""
     stocks: Annotated[tuple[SheetStock, ...], Field(min_length=1, max_length=MAX_STOCKS, fail_fast=True)]
+    """What there is to cut from."""
     items: Annotated[tuple[SheetItem, ...], Field(max_length=MAX_ITEMS, fail_fast=True)]
+    """What to cut."""
     first_cut: Literal["length", "width", "any"] = "any"
     """Which way the strips run; `any` chooses per sheet."""
     exact: Flag = False

@@ -11,6 +11,7 @@ from .._errors import OrderError, PlanError
 from .._formats.read.orders import order_from_path
 from .._formats.read.plans import plan_from
 from .._formats.read.source import Source
+from .._formats.settings import Setting, order_settings
 from .._order import CAUTION, Order
 from .._plan import Plan
 from .terminal import BadInput, remark
@@ -28,6 +29,21 @@ def together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
     return decorate
 
 
+def _flag(setting: Setting) -> Callable[[Any], Any]:
+    """The flag for a field of the model. Sizes and prices stay text, since the reader knows `1/8` and `3,2`."""
+    name = setting.name.replace("_", "-")
+    only_kind = f"{setting.kinds[0].capitalize()}: " * (len(setting.kinds) == 1)
+    scope = f" For {setting.of} that do not state it." * (setting.of != "order")
+    text = only_kind + setting.meaning + scope
+    if setting.type == "switch":
+        return click.option(f"--{name}/--no-{name}", default=None, help=text)
+    if setting.type == "count" or (setting.choices and all(map(str.isdigit, setting.choices))):
+        return click.option(f"--{name}", type=int, metavar="|".join(setting.choices) or "N", help=text)
+    if setting.choices:
+        return click.option(f"--{name}", type=click.Choice(setting.choices), help=text)
+    return click.option(f"--{name}", metavar=setting.type.upper(), help=text)
+
+
 order_flags = together(
     click.option(
         "--stock",
@@ -36,28 +52,11 @@ order_flags = together(
         metavar="SIZE|FILE",
         help="6000, 2440x1220, 6000:cost=42:available=3:material=oak, or a table of stock. Repeatable.",
     ),
-    click.option("--kerf", metavar="SIZE", help="Lost between neighbouring pieces."),
-    click.option("--trim", metavar="SIZE", help="Unusable at each end or edge of the stock."),
-    click.option("--objective", type=click.Choice(["cost", "trim", "setups", "value"]), help="[default: cost]"),
-    click.option("--name", help="A title for the plan."),
-    click.option("--unit", help="The unit of all sizes; they are never converted."),
-    click.option("--min-offcut", metavar="SIZE", help="Keep leftovers at least this long, and gather them."),
-    click.option("--min-offcut-width", metavar="SIZE", help="Sheets: and this wide.  [default: --min-offcut]"),
+    *map(_flag, order_settings()),
     click.option("--partial/--no-partial", default=False, help="Cut as much as the stock allows."),
-    click.option("--shortage-cost", metavar="PRICE", help="Pieces may stay uncut, each adding this to the cost."),
     click.option(
         "--priority", "priorities", multiple=True, metavar="ITEM[=N]", help="Cut this item first. Repeatable."
     ),
-    click.option("--max-pieces", type=int, help="Linear: most pieces in a pattern."),
-    click.option("--max-sizes", type=int, help="Linear: most different lengths in a pattern."),
-    click.option("--setup-cost", metavar="PRICE", help="Linear: added to the cost or the trim for each knife setting."),
-    click.option("--min-used", metavar="SIZE", help="Linear: least sum of piece lengths in a pattern."),
-    click.option("--min-stocks", type=int, help="Linear: fewest stocks to cut."),
-    click.option("--max-stocks", type=int, help="Linear: most stocks to cut."),
-    click.option("--rotate/--no-rotate", default=None, help="Sheets: pieces may be turned."),
-    click.option("--first-cut", type=click.Choice(["length", "width", "any"]), help="Sheets: how strips run."),
-    click.option("--stages", type=int, metavar="2|3", help="Sheets: 3 cuts strips into blocks, and those into pieces."),
-    click.option("--exact/--no-exact", default=None, help="Sheets: allow no trimming cuts."),
     click.option(
         "--column",
         "columns",

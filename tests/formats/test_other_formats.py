@@ -89,9 +89,17 @@ def test_packingsolver_in_one_dimension(pair):
     assert [(s.length, s.cost, s.available) for s in order.stocks] == [(100, 9, 2), (60, 6, None)]
 
 
+def test_packingsolver_with_trims(pair):
+    bins = "ID,WIDTH,HEIGHT,BOTTOM_TRIM,TOP_TRIM,LEFT_TRIM,RIGHT_TRIM,LEFT_TRIM_TYPE\n0,40,70,1,2,3,4,H\n"
+    (stock,) = pair("ID,WIDTH,HEIGHT\n0,33,67\n", bins).stocks
+    assert (stock.trim_start, stock.trim_end, stock.trim_width_start, stock.trim_width_end) == (3, 4, 1, 2)
+    with pytest.raises(cutcore.OrderError, match="fits no stock"):
+        pair("ID,WIDTH,HEIGHT\n0,34,67\n", bins)
+
+
 def test_packingsolver_rules_are_not_dropped(pair, tmp_path):
-    with pytest.raises(cutcore.OrderError, match="LEFT_TRIM"):
-        pair("ID,WIDTH,HEIGHT\n0,21,22\n", "ID,WIDTH,HEIGHT,LEFT_TRIM\n0,40,70,5\n")
+    with pytest.raises(cutcore.OrderError, match="STACK_ID"):
+        pair("ID,WIDTH,HEIGHT,STACK_ID\n0,21,22,5\n")
     (tmp_path / "a_defects.csv").write_text("ID,BIN,X,Y,WIDTH,HEIGHT\n0,0,1,1,2,2\n")
     with pytest.raises(cutcore.OrderError, match="defects"):
         pair("ID,WIDTH,HEIGHT\n0,21,22\n")

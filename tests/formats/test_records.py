@@ -65,11 +65,31 @@ def test_ptx_as_a_whole_job(read):
     ]
     assert [(s.id, s.material, s.available, s.cost, s.trim, s.tags) for s in order.stocks] == [
         ("OAK/01", "OAK18", None, 31.25, 10, {"bin": "A3"}),
-        ("HDF/01", "HDF3", 4, 7.5, 8, {}),
+        ("HDF/01", "HDF3", 4, 7.5, 0, {}),
     ]
     assert (order.name, order.unit, order.kerf, order.stages, order.first_cut) == ("Wardrobe", "mm", 4.8, 3, "length")
     assert not cautions(order)
-    assert all(any(part in note for note in order.notes) for part in ("planned anew", "kerfs", "trims"))
+    assert all(any(part in note for note in order.notes) for part in ("planned anew", "kerfs"))
+
+
+@pytest.mark.parametrize(
+    ("may_turn", "options", "edges"),
+    [
+        (0, {}, (8, 2, 5, 3)),
+        (1, {}, (8, 3, 8, 3)),
+        (1, {"first_cut": "width"}, (5, 3, 8, 2)),
+        (0, {"first_cut": "any"}, (8, 3, 8, 3)),
+        (0, {"stocks": "2000x1000"}, (8, 2, 5, 3)),
+        (0, {"stocks": "2000x1000", "trim_end": 20}, (8, 20, 5, 3)),
+        (0, {"stocks": "2000x1000", "trim": 1}, (1, 1, 1, 1)),
+        (0, {"stocks": "2000x1000:trim=0"}, (0, 0, 0, 0)),
+    ],
+)
+def test_ptx_trims_lie_as_the_strips_run(read, may_turn, options, edges):
+    job = f"PARTS_REQ,1,1,a,1,300,200,1\nBOARDS,1,1,b,1,2000,1000\nMATERIALS,1,1,ply,,,,4,4,5,3,8,2,,,,3,0,{may_turn}\n"
+    (stock,) = read(job, **options).stocks
+    stated = stock.trim_start, stock.trim_end, stock.trim_width_start, stock.trim_width_end
+    assert tuple(stock.trim if trim is None else trim for trim in stated) == edges
 
 
 def test_ptx_as_a_parts_list_takes_stock_and_flags(read):

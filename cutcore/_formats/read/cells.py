@@ -6,6 +6,7 @@ import re
 from ..._errors import OrderError
 from ..._fields import brief
 from ..labels import revived
+from ..settings import settings_of
 from .columns import Column, Table
 from .draft import Draft, Entry, as_json
 from .grid import Cell, Row, Unreadable
@@ -15,11 +16,10 @@ from .rows import yes_or_no
 from .totals import way_out
 from .words import ACROSS, ALONG, words_of
 
-_KINDS = {
-    **dict.fromkeys(["length", "width", "trim", "min_used"], "size"),
-    **dict.fromkeys(["quantity", "max_quantity", "available"], "count"),
-    **dict.fromkeys(["cost", "value", "shortage_cost"], "price"),
-}
+_FIELDS = {**settings_of("stocks"), **settings_of("items")}
+_KINDS: dict[str, str] = {name: own.type for name, own in _FIELDS.items() if own.type in ("size", "count", "price")}
+"""The kind of number in each numeric field."""
+_TEXTS = {name for name, own in _FIELDS.items() if own.type == "text"}
 _UNLIMITED = {"unlimited", "any", "inf", "∞"}
 _ROTATIONS = {"allowrotation": True, "norotation": False, "allowifnograin": None, "sameasmaterial": None}
 """MaxCut's words. None leaves it to the material, whose grain the list does not state."""
@@ -87,9 +87,9 @@ class Cells:
                     cell = 0
                 if cell == "" and name in ("length", "width", "quantity"):
                     raise ValueError(f"is blank; fill it in, {way_out(row)}")
-                if cell == "" or (name == "available" and str(cell).lower() in _UNLIMITED):
+                if cell == "" or (name in ("available", "max_pieces") and str(cell).lower() in _UNLIMITED):
                     continue
-                if name == "id":
+                if name in _TEXTS:
                     entry[name] = label_in(cell)
                 elif isinstance(cell, Unreadable):
                     raise ValueError(f"{brief(cell.shown)} {cell.reason}")

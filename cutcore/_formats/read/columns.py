@@ -16,7 +16,7 @@ FIELDS = (
     *("rotate", "grain", "enabled", "value", "shortage_cost", "priority"),
 )
 """What `--column` can name."""
-_UNIQUE = {*SIZES, *FIELDS[2:-1], "available"}
+_UNIQUE = {*SIZES, *FIELDS[2:-1], "available", "machine", "max_pieces"}
 """Fields for which a list must not offer two columns that differ."""
 HEADING = "heading"
 """The title of the derived column that has the heading above each row."""

@@ -8,6 +8,7 @@ from functools import cache
 from ..._errors import OrderError
 from ..._fields import brief
 from ..._order import MAX_ITEMS
+from ..settings import settings_of
 from .categories import keep_category
 from .cells import Cells, priority_in
 from .columns import Table
@@ -116,7 +117,8 @@ def read_stocks(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     choose_sizes(table, reading, sheets=sheets)
     if "quantity" in table.columns:
         table.columns.setdefault("available", table.columns["quantity"])
-    wanted = ["id", "length", "cost", "available", "trim", "width" if sheets else "min_used"]
+    kind = "sheets" if sheets else "linear"
+    wanted = [name for name, setting in settings_of("stocks").items() if kind in setting.kinds and name != "material"]
     table.used = {name: table.columns[name] for name in wanted if name in table.columns}
     doubt = 0 if table.grid.delimiter == "," else math.inf
     return Cells(table, draft, reading, sheets=sheets, doubt=doubt).entries()

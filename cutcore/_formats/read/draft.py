@@ -42,6 +42,8 @@ class Draft:
     unit_place: str = ""
     tables: list[Table] = field(default_factory=list)
     """All that were found, in the order's file and in its files of stock."""
+    trims: dict[str, float] = field(default_factory=dict)
+    """By field: what the file asks of any stock that gets no `trim` of its own or from a flag."""
 
     def expect_unit(self, unit: str, place: str) -> None:
         """Sizes are never converted, so all that name a unit must name the same."""

@@ -30,6 +30,7 @@ _COMPOUND = re.compile(r"\b(\w{3,}?)(lange|laenge|breite|starke|dicke|lengte|bre
 _BRACKETS = re.compile(r"[(\[{\uff08][^)\]}\uff09]*[)\]}\uff09]?")
 _WEAK = {"amount", "off", "rolls", "size", "dimension", "dimensions", "fil", "long", "alto", "pieces", "species"}
 _WEAK |= {"members", "names", "cor", "nos", "board", "wood", "timber", "lumber", "mat", "holz", "essence"}
+_WEAK |= {name for name, (field, _) in FIELDS.items() if field == "machine"}
 """Words that name a field only when they stand alone."""
 
 
@@ -131,6 +132,7 @@ def _mentioned(words: list[str]) -> tuple[str, int] | None:
     meanings = [FIELDS[p] for p in phrases if p in FIELDS and p not in _WEAK and (len(p) > 2 or not p.isascii())]
     meanings = [meaning for meaning in meanings if meaning[0] not in ("total_quantity", "members", "bar_number")]
     meanings = [meaning for meaning in meanings if meaning[0] != "id"] or meanings
+    meanings = [meaning for meaning in meanings if meaning[0].startswith("trim_")] or meanings
     fields = {field for field, _ in meanings}
     if len(fields) > 1 and fields <= set(TRAITS):  # as in `Material thickness`
         meanings = [meaning for meaning in meanings if meaning[0] != "material"]

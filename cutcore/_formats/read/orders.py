@@ -1,5 +1,6 @@
 """Tell what kind of file an order is in, read it, and add what was given beside it."""
 
+import functools
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +10,8 @@ from typing import Any
 
 from ..._errors import OrderError
 from ..._fields import Model, brief
-from ..._order import CAUTION, MAX_ITEMS, MAX_NOTES, LinearOrder, Order, SheetOrder, parse_order, with_notes
+from ..._order import CAUTION, MAX_ITEMS, MAX_NOTES, Order, parse_order, with_notes
+from ..settings import order_settings
 from . import packingsolver
 from .bpplib import is_bpplib, read_bpplib
 from .bvbs import read_bvbs
@@ -27,14 +29,9 @@ from .tables import find_tables
 from .tags import add_tags
 from .traits import choose_stock_traits
 
-_OF_ENTRIES = {"trim": "stocks", "min_used": "stocks", "rotate": "items", "shortage_cost": "items"}
-_TYPED_SIZES = ("kerf", "trim", "min_used", "min_offcut", "min_offcut_width")
+_SETTINGS = {setting.name: setting for setting in order_settings()}
 _FIRST_LOOK = MAX_ITEMS + 500
 """Rows that are read of a long list at first. If those already hold too many items, the rest need not be."""
-_OF_KIND = {
-    "linear": {*LinearOrder.model_fields, "trim", "min_used", "shortage_cost"} - {"items"},
-    "sheets": {*SheetOrder.model_fields, "trim", "rotate", "shortage_cost"} - {"items"},
-}
 
 Choice = str | int | None
 Columns = Mapping[str, Choice | Sequence[Choice]] | Iterable[str]
@@ -153,6 +150,9 @@ def _fill(
         add_tags(items if pieces else [], reading)
         add_tags(draft.data["stocks"], reading)
     _spread_fields(draft, fields)
+    for stock in draft.data["stocks"] if draft.trims else ():
+        if stock.get("trim") is None:
+            stock.update({name: size for name, size in draft.trims.items() if stock.get(name) is None})
     if absent := set(reading.skip_rows) - {note.row.number for note in reading.log.rows if note.fate == SKIPPED}:
         reading.note(f"--skip-row {', '.join(sorted(map(str, absent)))} found nothing to leave out in {source.name}")
 
@@ -174,10 +174,11 @@ def _open(
     elif not (reading.columns or reading.material.given) and is_bpplib(source, text):
         draft.data = read_bpplib(source, text)
     else:
-        for read_job in (read_ptx, read_kiss, read_bvbs):
+        for read_job in (functools.partial(read_ptx, first_cut=fields.get("first_cut")), read_kiss, read_bvbs):
             if job := read_job(source.name, text, reading):
                 draft.expect_unit(job.fields.get("unit", ""), source.name)
                 fields |= job.fields | fields
+                draft.trims = job.trims
                 return job.tables
         return find_tables(source, text, reading)
     return []
@@ -209,19 +210,18 @@ def _columns(given: Columns) -> tuple[dict[str, Choice], MaterialChoice]:
 
 
 def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
-    for name in fields.keys() - _OF_KIND["linear"] - _OF_KIND["sheets"]:
+    for name in fields.keys() - {*_SETTINGS, "kind", "notes"}:
         raise OrderError("is no option of reading, and no field of an order", name)
     if isinstance(unit := draft.data.get("unit"), str):
         draft.expect_unit(unit, "the order")
     if isinstance(unit := fields.get("unit"), str):
         draft.expect_unit(unit, "--unit")
-    for name in _TYPED_SIZES:
-        if isinstance(fields.get(name), str):
-            fields[name] = typed_number(fields[name], "size", name, draft, reading)
-    for name in ("shortage_cost", "setup_cost"):
-        if isinstance(fields.get(name), str):
-            fields[name] = typed_number(fields[name], "price", name, draft, reading)
-    draft.data.update({name: value for name, value in fields.items() if name not in _OF_ENTRIES})
+    for name, value in fields.items():
+        setting = _SETTINGS.get(name)
+        if setting and setting.type in ("size", "price") and isinstance(value, str):
+            fields[name] = typed_number(value, setting.type, name, draft, reading)
+        if setting is None or setting.of == "order":
+            draft.data[name] = fields[name]
 
 
 def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> Table:
@@ -253,10 +253,10 @@ def _read_tables(tables: list[Table], draft: Draft, reading: Reading) -> Table:
 def _spread_fields(draft: Draft, fields: Mapping[str, Any]) -> None:
     """Give the stocks and items the fields that they leave open."""
     kind = draft.data.get("kind")
-    for name in fields:
-        if kind in ("linear", "sheets") and name not in _OF_KIND[kind]:
-            raise OrderError(f"does not apply to this order, whose kind is {kind!r}", name)
-        if name in _OF_ENTRIES and isinstance(entries := draft.data.get(_OF_ENTRIES[name]), list):
+    for setting in (_SETTINGS[name] for name in fields if name in _SETTINGS):
+        if kind in ("linear", "sheets") and kind not in setting.kinds:
+            raise OrderError(f"does not apply to this order, whose kind is {kind!r}", setting.name)
+        if setting.of != "order" and isinstance(entries := draft.data.get(setting.of), list):
             for entry in entries:
-                if isinstance(entry, dict) and entry.get(name) is None:
-                    entry[name] = fields[name]
+                if isinstance(entry, dict) and entry.get(setting.name) is None:
+                    entry[setting.name] = fields[setting.name]

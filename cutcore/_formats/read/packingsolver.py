@@ -16,7 +16,14 @@ from .source import Source
 
 _SIZES = {"ID": "id", "X": "length", "WIDTH": "length", "HEIGHT": "width"}
 _ITEMS = {**_SIZES, "COPIES": "quantity", "PROFIT": "value", "ORIENTED": "rotate", "NESTING_LENGTH": "nesting"}
-_BINS = {**_SIZES, "COPIES": "available", "COST": "cost"}
+_TRIMS = {
+    "LEFT_TRIM": "trim_start",
+    "RIGHT_TRIM": "trim_end",
+    "BOTTOM_TRIM": "trim_width_start",
+    "TOP_TRIM": "trim_width_end",
+}
+"""No piece lies in a trim, be it hard or soft. The two differ only for a least size of waste, which is not read."""
+_BINS = {**_SIZES, **_TRIMS, "COPIES": "available", "COST": "cost"}
 _RULES = re.compile(r"STACK_ID|GROUP_ID|ELIGIBILITY.*|COPIES_MIN|MAXIMUM_.*|[A-Z]+_TRIM")
 
 
@@ -94,6 +101,8 @@ def _entries(source: Source, names: Mapping[str, str], reading: Reading) -> list
                 raise OrderError(f"{brief(cell)} states a rule that is not read; remove the column", place)
             if name == "id" or name == "nesting":
                 entry[name] = cell
+            elif title in _TRIMS and cell in ("", "0"):  # it is left open for --trim
+                continue
             elif name and (cell != "-1" or name == "quantity"):  # -1 asks for the default, or for no limit
                 try:
                     number = as_json(numbers.read(_in_full(str(cell)), "price")[0])

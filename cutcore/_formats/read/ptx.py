@@ -37,7 +37,8 @@ _FIELDS = {
 }
 """The fields of each record that is read, after its type and its job."""
 _KERFS = ("rip kerf", "crosscut kerf")
-_TRIMS = ("fixed rip trim", "far rip trim", "fixed crosscut trim", "far crosscut trim")
+_RIP_TRIMS = ("fixed rip trim", "far rip trim")
+_CROSSCUT_TRIMS = ("fixed crosscut trim", "far crosscut trim")
 _BOARD_TAGS = ("information", "bin", "supplier", "extra information")
 _GRAINS = {"0": "none", "1": "length", "2": "width"}
 _UNLIMITED = 99_999
@@ -62,8 +63,8 @@ class _Record(dict[str, Cell]):
             raise OrderError(str(error), f"{self.place}, {name}") from None
 
 
-def read_ptx(name: str, text: str, reading: Reading) -> Job | None:
-    """The job in a PTX file, or None for another file."""
+def read_ptx(name: str, text: str, reading: Reading, *, first_cut: object = None) -> Job | None:
+    """The job in a PTX file, or None for another file. A `first_cut` overrides the file's, and so moves its trims."""
     separator = separator_after(text, r"(?:HEADER|JOBS|PARTS_REQ|MATERIALS|BOARDS),\d")
     if separator is None or not re.search(r'^[ "]*PARTS_REQ\b', text, re.IGNORECASE | re.MULTILINE):
         return None
@@ -77,7 +78,7 @@ def read_ptx(name: str, text: str, reading: Reading) -> Job | None:
             jobs[str(row.at(1))][kind].append(_Record(name, kind, row))
     if re.search(r'^[ "]*PATTERNS\b', text, re.IGNORECASE | re.MULTILINE):
         reading.note(f"the patterns in {name} were not read; its parts are planned anew")
-    return _Job(name, _chosen_job(name, jobs, reading), unit, reading).job()
+    return _Job(name, _chosen_job(name, jobs, reading), unit, reading).job(first_cut)
 
 
 def _chosen_job(name: str, jobs: dict[str, defaultdict[str, list[_Record]]], reading: Reading) -> dict[str, Any]:
@@ -86,6 +87,22 @@ def _chosen_job(name: str, jobs: dict[str, defaultdict[str, list[_Record]]], rea
         return jobs[reading.worksheet or with_parts[0]]
     listed = ", ".join(map(brief, with_parts[:10]))
     raise OrderError(f"has the jobs {listed}; choose one, as in --worksheet 1" if listed else "has no parts", name)
+
+
+def _trims(materials: Sequence[_Record], first_cut: object) -> dict[str, float]:
+    """The fields of a stock that leave these materials' trims. An edge is named only if it differs from `trim`.
+
+    Rip trims lie beside the strips, and crosscut trims at their ends. If strips may run either way, both must hold.
+    """
+    kinds = {"length": ([_CROSSCUT_TRIMS], [_RIP_TRIMS]), "width": ([_RIP_TRIMS], [_CROSSCUT_TRIMS])}
+    either = [_RIP_TRIMS, _CROSSCUT_TRIMS]
+    edges = {}
+    for axis, pairs in zip(("trim", "trim_width"), kinds.get(str(first_cut), (either, either)), strict=True):
+        for side, end in enumerate(("start", "end")):
+            sizes = (material.number(pair[side]) for material in materials for pair in pairs)
+            edges[f"{axis}_{end}"] = as_json(max(sizes))
+    least = min(edges.values())
+    return {"trim": least} | {name: size for name, size in edges.items() if size != least}
 
 
 class _Job:
@@ -101,15 +118,24 @@ class _Job:
             self._names[index] = code if code and code.casefold() not in taken else f"{code} ({index})".strip()
             taken.add(code.casefold())
 
-    def job(self) -> Job:
-        tables = [self._parts(), *([self._boards()] if self._records["BOARDS"] else [])]
+    def job(self, first_cut: object) -> Job:
+        parts = self._parts()
         indices = dict.fromkeys(part["material"] for part in self._records["PARTS_REQ"])
         used = [self._materials[index] for index in indices]
-        fields = {"unit": self._unit, "kerf": self._largest(used, _KERFS, "kerf"), **self._rules(used)}
-        fields["trim"] = self._largest(used, _TRIMS, "trim") if len(tables) == 1 else self._trim_for_other_stock(used)
+        fields = {"unit": self._unit, "kerf": self._kerf(used), **self._rules(used)}
+        first_cut = first_cut or fields.get("first_cut")
+        trims = _trims(used, first_cut)
+        if len({tuple(_trims([material], "length").items()) for material in used}) > 1 and not self._records["BOARDS"]:
+            self._reading.note(f"the materials' trims in {self._name} differ, so each edge takes the largest")
+        if first_cut not in ("length", "width") and any(_trims([m], "length") != _trims([m], "width") for m in used):
+            self._reading.note(
+                f"the rip and crosscut trims in {self._name} differ, and a board may turn, so each edge takes the"
+                " larger; --first-cut length keeps them apart"
+            )
+        tables = [parts, *([self._boards(first_cut)] if self._records["BOARDS"] else [])]
         if self._records["JOBS"]:
             fields["name"] = self._records["JOBS"][0]["name"]
-        return Job(tables, fields)
+        return Job(tables, fields, trims)
 
     def _material(self, record: _Record) -> str:
         if record["material"] not in self._names:
@@ -137,12 +163,12 @@ class _Job:
             rows.append((part.line, cells))
         return self._table(rows, of_stock=False)
 
-    def _boards(self) -> Table:
+    def _boards(self, first_cut: object) -> Table:
         boards, rows = self._records["BOARDS"], []
         priced = any(board.number("cost") for board in boards)
         for board in boards:
             cells = self._sizes(board)
-            cells["trim"] = as_json(max(self._materials[board["material"]].number(name) for name in _TRIMS))
+            cells |= _trims([self._materials[board["material"]]], first_cut)
             cells["available"] = "" if board.number("on hand") == _UNLIMITED else board["on hand"]
             area = board.number("length") * board.number("width") / _PRICED_AREA[self._unit]
             cells["cost"] = (
@@ -155,18 +181,12 @@ class _Job:
         titles = list(dict.fromkeys(title for _, cells in rows for title in cells))
         return table_of(self._name, titles, rows, self._reading, of_stock=of_stock)
 
-    def _largest(self, materials: Sequence[_Record], names: Sequence[str], what: str) -> float:
-        """An order has one kerf, and a stock one trim. Taking the largest leaves every piece its full size."""
-        sizes = {material.number(name) for material in materials for name in names}
-        if len(sizes) > 1:
-            self._reading.note(f"the {what}s in {self._name} differ, so the largest, {as_json(max(sizes))}, is taken")
-        return as_json(max(sizes))
-
-    def _trim_for_other_stock(self, materials: Sequence[_Record]) -> float:
-        """The trim of stock that is given in place of the file's boards, which have their own material's."""
-        if any(len({material.number(name) for name in _TRIMS}) > 1 for material in materials):
-            self._reading.note(f"a material's trims in {self._name} differ, so its largest is taken at every edge")
-        return as_json(max(material.number(name) for material in materials for name in _TRIMS))
+    def _kerf(self, materials: Sequence[_Record]) -> float:
+        """An order has one kerf. Taking the largest leaves every piece its full size."""
+        kerfs = {material.number(name) for material in materials for name in _KERFS}
+        if len(kerfs) > 1:
+            self._reading.note(f"the kerfs in {self._name} differ, so the largest, {as_json(max(kerfs))}, is taken")
+        return as_json(max(kerfs))
 
     def _rules(self, materials: Sequence[_Record]) -> dict[str, Any]:
         """The stages and the first cut that every material allows."""

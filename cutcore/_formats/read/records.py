@@ -19,6 +19,8 @@ class Job:
 
     tables: list[Table]
     fields: dict[str, Any] = field(default_factory=dict)
+    trims: dict[str, float] = field(default_factory=dict)
+    """By field: the trims of stock that is given beside the file."""
 
 
 def separator_after(text: str, record: str) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from ..._errors import OrderError
 from ..._fields import brief
 from ..._order import LinearStock, SheetStock
+from ..settings import settings_of
 from .cutlist import read_stocks
 from .draft import Draft, Entry, as_json
 from .numbers import Numbers, split_sides
@@ -13,8 +14,8 @@ from .reading import Reading
 from .source import Source
 from .tables import find_tables
 
-_KINDS = {"cost": "price", "available": "count", "trim": "size", "min_used": "size"}
-_TEXTS = ("id", "material")
+_SETTINGS = {name: setting for name, setting in settings_of("stocks").items() if name not in ("length", "width")}
+"""What may follow a stock's size."""
 _MOST_DECIMALS = 3
 """Nobody gives a stock's size to more places, and hardly anybody to so many."""
 _LONGEST_OVER_SHORTEST = 5
@@ -83,9 +84,8 @@ def _specified(text: str, draft: Draft, reading: Reading) -> Entry:
     for setting in settings:
         name, _, value = setting.partition("=")
         name = name.lower().replace("-", "_")
-        if name in entry or name not in (*_KINDS, *_TEXTS):
-            raise OrderError(
-                f"may set each of id, material, {', '.join(_KINDS)} once, but not {brief(name)} here", place
-            )
-        entry[name] = value if name in _TEXTS else typed_number(value, _KINDS[name], place, draft, reading)
+        if name in entry or name not in _SETTINGS:
+            raise OrderError(f"may set each of {', '.join(_SETTINGS)} once, but not {brief(name)} here", place)
+        kind = _SETTINGS[name].type
+        entry[name] = value if kind == "text" else typed_number(value, kind, place, draft, reading)
     return entry

@@ -59,6 +59,12 @@ _NAMES = {
     " цена, custo, preço",
     "value": "value, profit",
     "trim": "trim, edge trim, end trim",
+    "trim_start": "trim start, start trim, front trim, trim front, leading trim, left trim, trim left",
+    "trim_end": "trim end, rear trim, trim rear, back trim, tail trim, trailing trim, right trim, trim right",
+    "trim_width_start": "trim width start, bottom trim, trim bottom",
+    "trim_width_end": "trim width end, top trim, trim top",
+    "machine": "machine, winder, slitter, maschine, máquina, macchina, maszyna, станок",
+    "max_pieces": "max pieces, maximum pieces, max rolls",
     "min_used": "min used, minimum used",
     "rotate": "rotate, rotation, rotatable, can rotate, may rotate, allow rotation, rotation allowed, drehbar, drehen,"
     " pivoter, girar, rotar, rotación, ruota, rotazione, draaien, draaibaar, obrót, поворот, rotação, rodar",
