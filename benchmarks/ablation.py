@@ -30,7 +30,7 @@ TRIALS = {
     "furniture": "diving stacking integer_bounding strip_counts arc_branching",
     "racks": "repacking whole_sheets",
     "cutgen": "superadditive_cuts packing_bound run_enumeration pattern_subsets",
-    "film": "beam_search beam_learning annealing",
+    "film": "beam_search beam_learning beam_completion annealing",
 }
 """Each suite is run once for each of its words. A word names methods of the table or fields of `Settings`."""
 

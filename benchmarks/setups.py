@@ -21,13 +21,15 @@ from cutcore._solver import Solver
 from .suites import load
 from .tables import markdown
 
+_MOST_CUT_ROUNDS = 50
+
 
 def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, float]:
-    """The root LP at the plan's cost, solved to the end without and with the superadditive cuts."""
+    """Return the value of the root LP at the plan's cost, without and with the superadditive cuts."""
     bars = Bars(order)
     known = read(bars, plan)
     setups, incumbent = Setups(bars, packs=False), Incumbent[Solution](Clock(Session(math.inf, 0, Settings())))
-    setups.least_money = setups.limit = bars.value(known)
+    setups.least_cost = setups.cost_limit = bars.value(known)
     incumbent.solution, incumbent.value = known, setups.value(known) + setups.step  # so that this plan is still allowed
     problem = SetupsProblem(setups, incumbent)
     tree = Tree(problem)
@@ -37,7 +39,7 @@ def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, 
         values.append(point.value)
         rows = relaxation.master.lp.rows
         relaxation.master.add_rows(problem.cuts(point))
-        if relaxation.master.lp.rows == rows or len(values) == 50:
+        if relaxation.master.lp.rows == rows or len(values) == _MOST_CUT_ROUNDS:
             break
     return values[0], max(values)
 

@@ -140,26 +140,32 @@ FINISHING = _method("finishing", _BARS | _SHEETS, "sheets.repack")
 
 # Few knife settings.
 
-SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=0.7)
+SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=1.6)
 """Branch and price over patterns with their run lengths. See `setups.exact.problem`."""
 
 PACKING_BOUND = _method("packing_bound", _BARS)
 """Every size that must be cut needs a place in some setting, so bin packing bounds the settings."""
 
 STOCK_MIXES = _method("stock_mixes", _EVERY_RULE, *_ENGINE, "lp.mixes")
-"""The few mixes of stock that the limit on cost allows each get a root of their own."""
+"""The few mixes of stock that the limit on cost allows each get a root of their own, and narrow the enumerations."""
 
-RUN_ENUMERATION = _method("run_enumeration", _BARS - _SHORTAGE, "setups.fitting", "setups.partitions", share=1.4)
-"""Every set of run lengths is tried. Beside the rules on a pattern, it knows limits on quantities, stocks and money."""
+RUN_ENUMERATION = _method("run_enumeration", _BARS - _SHORTAGE, "setups.fitting", "setups.partitions", share=3.2)
+"""Every set of run lengths is tried. Beside the test of a pattern, it knows limits on quantities, stocks and cost.
 
-PATTERN_SUBSETS = _method("pattern_subsets", _BARS - _SHORTAGE, "pricing.listing", "lp.simplex", share=0.3)
+Two runs of the same length and stock must be free to swap their patterns.
+"""
+
+PATTERN_SUBSETS = _method("pattern_subsets", _BARS - _SHORTAGE, "pricing.listing", "lp.simplex", share=0.7)
 """Every set of patterns is tried. It knows the same limits as `RUN_ENUMERATION`."""
 
-BEAM_SEARCH = _method("beam_search", _BARS, "setups.extending", share=1.0)
-"""A beam search builds plans a run at a time. It shares its turns with `ANNEALING`."""
+BEAM_SEARCH = _method("beam_search", _BARS, "setups.beam", share=1.3)
+"""A beam search builds plans a run at a time. It cedes most of its share to `ANNEALING` while only that one gains."""
 
 BEAM_LEARNING = _method("beam_learning", _BARS - _SHORTAGE, *_ENGINE)
 """The duals that refute a partial plan of the beam search steer its later searches."""
 
-ANNEALING = _method("annealing", _BARS, "setups.trading", share=1.0)
-"""Simulated annealing replaces two patterns by others with the same output."""
+BEAM_COMPLETION = _method("beam_completion", _BARS - _SHORTAGE, *_ENGINE)
+"""What a stuck beam search leaves is solved as an order of its own, with less of each quantity and stock."""
+
+ANNEALING = _method("annealing", _BARS, "setups.annealing", share=1.0)
+"""Simulated annealing replaces two patterns by others with the same output, within the tolerances."""

@@ -45,7 +45,7 @@ def problem_of(data, **settings):
             return None
         setups, incumbent = Setups(Bars(order), packs=False), Incumbent(clock)
         incumbent.solution = model.read(result.plan)
-        setups.limit = None if "max_stocks" in data else setups.bars.value(incumbent.solution)
+        setups.cost_limit = None if "max_stocks" in data else setups.bars.value(incumbent.solution)
         incumbent.value = setups.value(incumbent.solution) + setups.step
         return SetupsProblem(setups, incumbent)
     if isinstance(model, LinearModel):

@@ -79,7 +79,7 @@ def test_no_column_beats_the_rate(family, gomory):
 
 
 def test_no_column_beats_the_rate_of_a_call_that_is_cut_short(monkeypatch):
-    monkeypatch.setattr(run_pricer, "_SEARCHES", 0)
+    monkeypatch.setattr(run_pricer, "TUNING", run_pricer.RunPricingTuning(searches=0))
     test_no_column_beats_the_rate("setups", "off")
 
 

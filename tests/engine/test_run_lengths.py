@@ -15,7 +15,7 @@ ALONE = Settings(without={"beam_search", "annealing", "pattern_subsets"})
 
 
 def planted(draw, settings, tolerant):
-    """One size is in most patterns, so that its quantity lies beyond the tariff's table."""
+    """One size is in most patterns, so that its quantity lies beyond the table of the Lagrangian test."""
     lengths, rolls = draw.sample(range(90, 400), 9), [1000, draw.choice([1000, 850])]
     made, used, patterns = Counter(), Counter(), []
     for _ in range(settings):

@@ -1,204 +1,237 @@
-"""Given all run lengths of a plan, find its patterns or show that there are none.
+"""Given all runs of a plan, a search that finds their patterns or shows that there are none.
 
-The search fills one pattern after another, from the longest run. Those compete for the few large quantities, and what
-they leave must be made up from the shorter runs, so most sets fail early. Two margins shrink along the way: the waste
-that the order can spare, and what the rooms are worth under a tariff beyond the pieces that are still to cut.
+It fills one pattern after another, from the longest run, and tries every count of every size. Long runs compete for
+the few large quantities, and what they leave must be made up from the shorter runs, so most sets fail early. Two
+margins shrink along the way: the waste that the order can spare, and the slack of the test in `lagrangian`. Both rest
+on capacities alone. Equal runs take their patterns in falling order, which is sound since they share their rules.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flag, FloatTable, Index, Ints, IntTable
-from ..jit import helper, kernel
-from .tariff import CAPACITY, CELLS_PER_STEP, LEAST, LENGTH, MOST, PRICE, WEIGHT, Tariff, cheapest, margin
+from ..arrays import Flag, Index, Ints, IntTable, Records, RulesTable, record_type
+from ..fits import NO_LIMIT, Load, add, can_add, empty_load, fits, remove
+from ..jit import helper, inlined, kernel
+from .lagrangian import CELLS_PER_STEP, RelaxedCapacities, RunTable, SizeDemands, cheapest_amount, lagrangian_slack
 
-GRAIN, KERF, MAX_PIECES, MAX_SIZES = range(4)
-RUN, STOCK, ROOM, MIN_USED, FULL_LENGTH, GAPS = range(6)
-"""Columns of `facts`. GAPS is where the run's table starts in `gaps`, or -1.
-
-That table holds, by size and room, the least room that the sizes from there on leave empty."""
-_PATTERN, _SIZE, _COUNT, _FREE, _PIECES, _SIZES, _TWIN = range(7)
-"""Columns of the path, which has a line for each size that a pattern may hold. From _FREE on, as before that size.
-
-_TWIN is the line for the same size in the pattern before, while the two are alike; or else -1."""
-_WASTE, _WORTH, _COST = range(3)
-"""Columns beside the path: the two margins, and the price of what is left of that line's size."""
-_GLANCE_STEPS = 1000
-"""Where little waste is to spare, a short search at the first prices settles most sets sooner than better prices do."""
-_ROUNDS = 20
-"""Of changing prices. Most sets that can be refuted this way are so within a few."""
-_ALL_SIZES = 2**62
-"""Above any quantity."""
+SETTLED = 0
+"""This overwrites the first run of a set that needs no more search. No real run has that index."""
+_QUICK_STEPS = 1000
+"""A first search gets so many steps. Where little waste is to spare, that settles most sets before multipliers do."""
+_ITERATIONS = 20
+"""The multipliers are moved so often before the full search. More refute few further sets."""
 _ROUNDING = 1e-12
-"""Allowed for floating-point error, relative to the magnitudes summed."""
+"""This much is allowed for floating-point error, relative to the magnitudes summed."""
 
 
-class Fitting(NamedTuple):
-    sizes: IntTable
-    """Its rows are weight, least and most."""
-    facts: IntTable
-    """By run."""
+class FittingInput(NamedTuple):
+    """The order, and the tables that bound its waste."""
+
+    sizes: SizeDemands
+    rules: RulesTable
+    runs: RunTable
     gaps: Index
-    rules: Ints
+    """A run's table holds, by size and free capacity, the least that the sizes from that one on leave unused."""
     most_trim: float
-    """In the units of FULL_LENGTH and of MIN_USED."""
+    """This is in millionths, and is infinite unless trim is the objective."""
     flag: Flag
 
 
-class _Trail(NamedTuple):
-    path: IntTable
-    margins: FloatTable
-    made: Ints
+class _SizeChoice(NamedTuple):
+    """A line of the search's path, which has one for each size that each pattern may hold."""
+
+    pattern: int
+    size: int
+    pieces: int
+    twin: int
+    """While this pattern equals the one before, on an equal run, this is that one's line for the size. Else -1."""
+    spare_waste: float
+    """This and `slack` are the two margins before the choice."""
+    slack: float
+    cost: float
+    """This is the Lagrangian cost of the size's missing pieces before the choice."""
+
+
+_SizeChoices = Annotated[Records, _SizeChoice, 1]
+_SIZE_CHOICE = record_type(_SizeChoice)
+
+
+@inlined
+def _least_gap(order: FittingInput, run: int, i: int, free: int) -> int:
+    """Return the capacity that a run's pattern is sure to leave unused, with `free` left for the sizes from i on."""
+    record = order.runs[run]
+    if record.gaps_start >= 0:
+        return int(order.gaps[np.uint64(record.gaps_start + i * (order.rules[record.stock].capacity + 1) + free)])
+    return free if i == len(order.sizes) else 0
 
 
 @helper
-def _gap(fitting: Fitting, run: int, i: int, free: int) -> int:
-    """The room that a pattern is sure to leave empty, with this much left for the sizes from i on."""
-    facts = fitting.facts
-    if facts[run, GAPS] >= 0:
-        return int(fitting.gaps[np.uint64(facts[run, GAPS] + i * (facts[run, ROOM] + 1) + free)])
-    return free if i == fitting.sizes.shape[1] else 0
-
-
-@helper
-def _spare_waste(fitting: Fitting, runs: Ints, tariff: Tariff) -> float:
-    """What the runs may waste beyond what they are sure to. Enters them in the tariff."""
-    sizes, facts, _, rules, trim, _ = fitting
-    spare, sure = 0.0, 0.0
+def _begin_set(order: FittingInput, runs: Ints, lagrangian: RelaxedCapacities) -> float:
+    """Enter the runs in the Lagrangian test. Returns what they may waste beyond what they are sure to."""
+    spare, sure, trim = 0.0, 0.0, order.most_trim
     for j in range(len(runs)):
-        times, room = float(facts[runs[j], RUN]), facts[runs[j], ROOM]
-        gap = _gap(fitting, runs[j], 0, room)
-        tariff.lines[LENGTH, j], tariff.lines[CAPACITY, j] = times, max(1, room - gap)
-        spare, sure = spare + times * room * (1 + _ROUNDING), sure + times * gap
-        trim -= times * (facts[runs[j], FULL_LENGTH] - room * rules[GRAIN] + rules[KERF])  # as if full, with one piece
-    for i in range(sizes.shape[1]):
-        spare -= float(sizes[WEIGHT, i]) * sizes[LEAST, i]
-    return float(min(spare, (trim + 0.5) / rules[GRAIN]) - sure)
+        run = order.runs[runs[j]]
+        rules, times = order.rules[run.stock], float(run.length)
+        gap = _least_gap(order, runs[j], 0, rules.capacity)
+        lagrangian.patterns[j].run, lagrangian.patterns[j].capacity = run.length, max(1, rules.capacity - gap)
+        spare += times * rules.capacity * (1 + _ROUNDING)
+        sure += times * gap
+        trim -= times * (run.stock_length - rules.capacity * rules.granularity + rules.kerf)  # as if one piece fills it
+    for i in range(len(order.sizes)):
+        spare -= float(order.sizes[i].weight) * order.sizes[i].least
+    return float(min(spare, (trim + 0.5) / order.rules[0].granularity) - sure)
 
 
 @helper
-def _trim(fitting: Fitting, runs: Ints, path: IntTable) -> float:
-    sizes, facts, _, rules, _, _ = fitting
-    trim = 0.0
+def _trim_of(order: FittingInput, runs: Ints, path: _SizeChoices, lines: int) -> float:
+    """Return the trim of the plan in the first lines of the path, in millionths."""
+    rules, trim = order.rules[0], 0.0
     for run in runs:
-        trim += float(facts[run, RUN]) * facts[run, FULL_LENGTH]
-    for t in range(len(path)):
-        length = sizes[WEIGHT, path[t, _SIZE]] * rules[GRAIN] - rules[KERF]
-        trim -= float(facts[runs[path[t, _PATTERN]], RUN]) * path[t, _COUNT] * length
+        trim += float(order.runs[run].length) * order.runs[run].stock_length
+    for t in range(lines):
+        length = order.sizes[path[t].size].weight * rules.granularity - rules.kerf
+        trim -= float(order.runs[runs[path[t].pattern]].length) * path[t].pieces * length
     return trim
 
 
 @helper
-def _next_size(sizes: IntTable, i: int, times: int) -> int:
-    """From i on, the first that such a run can cut."""
-    while i < sizes.shape[1] and sizes[MOST, i] < times:
+def _next_size(sizes: SizeDemands, i: int, run_length: int) -> int:
+    """Return the first size from i on that a run of this length can cut."""
+    while i < len(sizes) and sizes[i].most < run_length:
         i += 1
     return i
 
 
-@helper
-def _begin_pattern(fitting: Fitting, runs: Ints, path: IntTable, t: int, j: int) -> None:
-    """On line t. A run like the one before takes a pattern that is no greater, size by size."""
+@inlined
+def _begin_pattern(order: FittingInput, runs: Ints, path: _SizeChoices, t: int, j: int) -> None:
+    """Make line t the first of pattern j."""
     twin = t if j and runs[j] == runs[j - 1] else -1
-    while twin > 0 and path[twin - 1, _PATTERN] == j - 1:
+    while twin > 0 and path[twin - 1].pattern == j - 1:
         twin -= 1
-    path[t, _PATTERN], path[t, _SIZE] = j, _next_size(fitting.sizes, 0, fitting.facts[runs[j], RUN])
-    path[t, _FREE], path[t, _PIECES], path[t, _SIZES], path[t, _TWIN] = fitting.facts[runs[j], ROOM], 0, 0, twin
+    path[t].pattern, path[t].size, path[t].twin = j, _next_size(order.sizes, 0, order.runs[runs[j]].length), twin
+
+
+@inlined
+def _load_up_to(order: FittingInput, stock: int, path: _SizeChoices, last: int) -> Load:
+    """Return the load of the pattern that ends with this line."""
+    load, t = empty_load(), last
+    while t >= 0 and path[t].pattern == path[last].pattern:
+        if path[t].pieces:
+            load = add(order.rules[stock], load, order.sizes[path[t].size].weight, path[t].pieces, True)
+        t -= 1
+    return load
 
 
 @helper
-def _search(fitting: Fitting, runs: Ints, tariff: Tariff, trail: _Trail, budget: int) -> tuple[int, int]:
-    """Returns the length of the path to a plan, or 0; and the steps taken, which pass `budget` if it was cut short."""
-    sizes, facts, _, rules, most_trim, flag = fitting
-    (path, margins, made), n, top = trail, sizes.shape[1], tariff.costs.shape[1]
+def _search(
+    order: FittingInput, runs: Ints, lagrangian: RelaxedCapacities, path: _SizeChoices, made: Ints, budget: int
+) -> tuple[int, int]:
+    """Return the length of the path to a plan, or 0; and the steps taken, which pass `budget` if it was cut short."""
+    sizes, top = order.sizes, lagrangian.costs.shape[1]
     made[:] = 0
-    t, steps, fresh = 0, 0, True
-    _begin_pattern(fitting, runs, path, 0, 0)
-    while steps <= budget and not flag[0]:
-        j, i, free, twin = path[t, _PATTERN], path[t, _SIZE], path[t, _FREE], path[t, _TWIN]
-        run, weight, low, high = runs[j], sizes[WEIGHT, i], sizes[LEAST, i] - made[i], sizes[MOST, i] - made[i]
-        times = facts[run, RUN]
-        if fresh:
-            most = min(int(high / times), int(free / weight), rules[MAX_PIECES] - path[t, _PIECES])
-            most = min(most, path[twin, _COUNT]) if twin >= 0 else most
-            path[t, _COUNT], fresh = 1 + most * (path[t, _SIZES] < rules[MAX_SIZES]), False
-            margins[t, _COST] = cheapest(tariff, j, low, high, top)[0]
-        path[t, _COUNT] = count = path[t, _COUNT] - 1
+    t, steps, is_new, load = 0, 0, True, empty_load()  # the load is that of the current pattern before line t
+    _begin_pattern(order, runs, path, 0, 0)
+    while steps <= budget and not order.flag[0]:
+        line = path[t]
+        j, i, twin = line.pattern, line.size, line.twin
+        run = runs[j]
+        times, rules, weight = order.runs[run].length, order.rules[order.runs[run].stock], sizes[i].weight
+        low, high = sizes[i].least - made[i], sizes[i].most - made[i]
+
+        # Take the next count, from the highest down. Back up if there is none.
+        if is_new:
+            wanted = int(high / times)  # floats divide faster
+            wanted = min(wanted, path[twin].pieces) if twin >= 0 else wanted
+            line.pieces, is_new = 1 + can_add(rules, load, weight, wanted, True), False
+            line.cost = cheapest_amount(lagrangian, j, low, high, top)[0]
+        line.pieces = count = line.pieces - 1
         if count < 0:
             if t == 0:
                 break
             t -= 1
-            made[path[t, _SIZE]] -= path[t, _COUNT] * facts[runs[path[t, _PATTERN]], RUN]
+            back, back_run = path[t], order.runs[runs[path[t].pattern]]
+            if back.pattern != j:
+                load = _load_up_to(order, back_run.stock, path, t)
+            load = remove(order.rules[back_run.stock], load, sizes[back.size].weight, back.pieces, back.pieces > 0)
+            made[back.size] -= back.pieces * back_run.length
             continue
         steps += 1
-        rest, output, following = free - count * weight, count * times, _next_size(sizes, i + 1, times)
-        lost = _gap(fitting, run, following, rest) - _gap(fitting, run, i, free)
-        waste = margins[t, _WASTE] - float(times) * lost
-        if waste < 0.0:
+
+        # Test both margins.
+        free, output, following = rules.capacity - load.weight, count * times, _next_size(sizes, i + 1, times)
+        lost = _least_gap(order, run, following, free - count * weight) - _least_gap(order, run, i, free)
+        spare_waste = line.spare_waste - float(times) * lost
+        if spare_waste < 0.0:
             continue
-        saved = margins[t, _COST] - cheapest(tariff, j + 1, low - output, high - output, top)[0]
-        worth = margins[t, _WORTH] - tariff.lines[PRICE, j] * (lost + count * weight) + weight * saved
-        if not worth >= 0.0:  # also where both costs are infinite
+        saved = line.cost - cheapest_amount(lagrangian, j + 1, low - output, high - output, top)[0]
+        slack = line.slack - lagrangian.patterns[j].multiplier * (lost + count * weight) + weight * saved
+        if not slack >= 0.0:  # this also catches two infinite costs
             continue
-        pieces = path[t, _PIECES] + count
-        if following < n:
-            path[t + 1, _PATTERN], path[t + 1, _SIZE], path[t + 1, _FREE] = j, following, rest
-            path[t + 1, _PIECES], path[t + 1, _SIZES] = pieces, path[t, _SIZES] + (count > 0)
-            path[t + 1, _TWIN] = twin + 1 if twin >= 0 and count == path[twin, _COUNT] else -1
-        elif (facts[run, ROOM] - rest) * rules[GRAIN] - pieces * rules[KERF] < max(1, facts[run, MIN_USED]):
+
+        # Go on to the next size, or to the next pattern, or end with a plan.
+        grown = add(rules, load, weight, count, count > 0)
+        if following < len(sizes):
+            path[t + 1].pattern, path[t + 1].size, load = j, following, grown
+            path[t + 1].twin = twin + 1 if twin >= 0 and count == path[twin].pieces else -1
+        elif not fits(rules, grown):
             continue
         elif j + 1 < len(runs):
-            _begin_pattern(fitting, runs, path, t + 1, j + 1)
-        elif most_trim == np.inf or _trim(fitting, runs, path[: t + 1]) <= most_trim:
+            _begin_pattern(order, runs, path, t + 1, j + 1)
+            load = empty_load()
+        elif order.most_trim == np.inf or _trim_of(order, runs, path, t + 1) <= order.most_trim:
             return t + 1, steps
         else:
             continue
-        made[i], t, fresh = made[i] + output, t + 1, True
-        margins[t, _WASTE], margins[t, _WORTH] = waste, worth
-    return 0, budget + 1 if flag[0] else steps
+        made[i] += output
+        t, is_new = t + 1, True
+        path[t].spare_waste, path[t].slack = spare_waste, slack
+    return 0, budget + 1 if order.flag[0] else steps
 
 
 @helper
-def _fit(fitting: Fitting, runs: Ints, tariff: Tariff, trail: _Trail, budget: int) -> tuple[int, bool, int]:
-    """Returns the length of the path to a plan, or 0; whether that is settled; and the steps taken."""
-    sizes, k, top, steps = fitting.sizes, len(runs), tariff.costs.shape[1], len(runs)
-    trail.margins[0, _WASTE] = _spare_waste(fitting, runs, tariff)
-    if trail.margins[0, _WASTE] < 0.0:
+def _fit_set(
+    order: FittingInput, runs: Ints, lagrangian: RelaxedCapacities, path: _SizeChoices, made: Ints, budget: int
+) -> tuple[int, bool, int]:
+    """Return the length of the path to a plan, or 0; whether that answer is final; and the steps taken."""
+    k, top, steps = len(runs), lagrangian.costs.shape[1], len(runs)
+    path[0].spare_waste = _begin_set(order, runs, lagrangian)
+    if path[0].spare_waste < 0.0:
         return 0, True, steps
-    for turn in range(1, _ROUNDS + 1):
-        trail.margins[0, _WORTH] = margin(tariff, sizes, k, top, _ALL_SIZES, turn)
-        steps += sizes.shape[1] + k * top // CELLS_PER_STEP
-        if trail.margins[0, _WORTH] < 0.0:
+    for iteration in range(1, _ITERATIONS + 1):
+        path[0].slack = lagrangian_slack(lagrangian, order.sizes, k, top, NO_LIMIT, iteration)
+        steps += len(order.sizes) + k * top // CELLS_PER_STEP
+        if path[0].slack < 0.0:
             return 0, True, steps
-        if not 1 < turn < _ROUNDS:
-            allowed = _GLANCE_STEPS if turn == 1 else budget
-            length, taken = _search(fitting, runs, tariff, trail, allowed)
+        if not 1 < iteration < _ITERATIONS:
+            allowed = _QUICK_STEPS if iteration == 1 else budget
+            lines, taken = _search(order, runs, lagrangian, path, made, allowed)
             steps += taken
-            if length or taken <= allowed:
-                return length, True, steps
+            if lines or taken <= allowed:
+                return lines, True, steps
     return 0, False, steps
 
 
 @kernel
-def fit_runs(fitting: Fitting, runs: IntTable, tariff: Tariff, each: int, budget: int) -> tuple[int, int, IntTable]:
-    """Seek patterns for each line of runs in turn, and zero the lines that have none.
+def fit_run_sets(
+    order: FittingInput, sets: IntTable, lagrangian: RelaxedCapacities, steps_each: int, budget: int
+) -> tuple[int, int, IntTable]:
+    """Seek patterns for each set of runs in turn, until one has some. Sets that have none are marked `SETTLED`.
 
-    A line gets `each` steps, and all together about `budget`. Returns the number of lines tried, the steps,
-    and the last line's counts by pattern and size, or none.
+    A set gets `steps_each` steps, and all together about `budget`. Returns the number of sets tried, the steps taken,
+    and the last set's counts by pattern and size, which are empty if it has no plan.
     """
-    n, k, steps = fitting.sizes.shape[1], runs.shape[1], 0
-    trail = _Trail(np.empty((n * k, _TWIN + 1), np.int64), np.empty((n * k, _COST + 1)), np.empty(n, np.int64))
-    counts = np.zeros((k, n), np.int64)
-    for line in range(len(runs)):
-        length, settled, taken = _fit(fitting, runs[line], tariff, trail, each)
+    n, k, steps = len(order.sizes), sets.shape[1], 0
+    path, made, counts = np.empty(n * k, _SIZE_CHOICE), np.empty(n, np.int64), np.zeros((k, n), np.int64)
+    for index in range(len(sets)):
+        lines, is_final, taken = _fit_set(order, sets[index], lagrangian, path, made, steps_each)
         steps += taken
-        for t in range(length):
-            counts[trail.path[t, _PATTERN], trail.path[t, _SIZE]] = trail.path[t, _COUNT]
-        if length:
-            return line + 1, steps, counts
-        if settled:
-            runs[line, 0] = 0
+        for t in range(lines):
+            counts[path[t].pattern, path[t].size] = path[t].pieces
+        if lines:
+            return index + 1, steps, counts
+        if is_final:
+            sets[index, 0] = SETTLED
         if steps > budget:
-            return line + 1, steps, counts[:0]
-    return len(runs), steps, counts[:0]
+            return index + 1, steps, counts[:0]
+    return len(sets), steps, counts[:0]

@@ -1,127 +1,154 @@
-"""List the ways to split a number of stocks into run lengths, less those that plainly cannot meet the quantities.
+"""A listing of the sets of k runs that a plan may have, less those that plainly cannot meet the order.
 
-Runs are listed from the shortest up. A size with fewer pieces than the next run's length must be cut by the runs
-before it, which rules out most sets after a few runs.
+The search goes depth first, from the shortest run up. A size with fewer pieces than the next run's length must be cut
+by the runs before it, and the test in `lagrangian` refutes most sets that way after a few runs. The other tests are on
+the number of stocks, their cost and their waste. All rest on capacities alone, so they hold under any rule on patterns.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, FloatTable, Ints, IntTable
-from ..jit import helper, lean_kernel
-from .tariff import CAPACITY, CELLS_PER_STEP, LENGTH, LOAD, MOST, Tariff, margin
+from ..arrays import IntTable, Records
+from ..jit import inlined, lean_kernel
+from .lagrangian import CELLS_PER_STEP, RelaxedCapacities, RunTable, SizeDemands, lagrangian_slack
 
-_ROUNDS = 3
-"""Of changing prices, for a beginning of a set. More refute more beginnings, and slow those that stand."""
+_ITERATIONS = 3
+"""A partial set gets so many iterations of the Lagrangian test. More refute more sets, and slow those that stand."""
 _ROUNDING = 1e-12
-"""Allowed for floating-point error, relative to the magnitudes summed."""
+"""This much is allowed for floating-point error, relative to the magnitudes summed."""
 _VISIT_STEPS = 3
-"""What trying one run length costs."""
-
-ROOM, ON_HAND, PRICE, CHARGE = range(4)
-"""Rows of `stocks`."""
+"""Trying one run counts as so many steps."""
 
 
-class Demand(NamedTuple):
-    """What runs must meet. A run is known by its length times the number of kinds of stock, plus its stock."""
+class StockSupply(NamedTuple):
+    """What one stock offers and costs. The price is in steps, and the charge is that of `Setups.waste_limit`."""
 
-    sizes: IntTable
-    """Its rows are weight, least and most."""
-    need: float
-    """The room that the least quantities take."""
-    stocks: FloatTable
-    least_waste: Floats
-    """By run, up to the longest: the room that it is sure to leave empty."""
-    slack: float
-    """The most that stocks may be charged beyond their pieces."""
-    fewest: int
-    most: int
-    least_outlay: float
-    most_outlay: float
+    capacity: float
+    on_hand: float
+    price: float
+    charge: float
 
 
-class Listing(NamedTuple):
-    """How far the listing has come."""
+class RunSetLimits(NamedTuple):
+    """What a set of runs must meet."""
 
-    runs: Ints
-    """Those so far; and last the depth, which is -1 at the end."""
-    placed: Ints
-    """By depth: so many sizes, of the fewest pieces, may fit the runs before it."""
-
-
-@helper
-def _sums(demand: Demand, runs: Ints) -> tuple[int, float, float, float, float]:
-    """Of some runs: stocks, room, price, charge and sure waste. That is infinite if the last one's stock runs out."""
-    stocks, kinds = demand.stocks, demand.stocks.shape[1]
-    total, alike, room, price, charge, waste = 0, 0, 0.0, 0.0, 0.0, 0.0
-    for run in runs:
-        length, stock = divmod(run, kinds) if kinds > 1 else (run, 0)
-        total, alike = total + length, alike + length * (kinds == 1 or stock == runs[-1] % kinds)
-        room, price = room + length * stocks[ROOM, stock], price + length * stocks[PRICE, stock]
-        charge, waste = charge + length * stocks[CHARGE, stock], waste + demand.least_waste[run]
-    return total, room, price, charge, waste + charge - room if alike <= stocks[ON_HAND, runs[-1] % kinds] else np.inf
+    sizes: SizeDemands
+    stocks: Annotated[Records, StockSupply, 1]
+    runs: RunTable
+    least_capacity: float
+    most_waste: float
+    """This is the most that the stocks may be charged beyond the weight of their pieces."""
+    fewest_stocks: int
+    most_stocks: int
+    least_price: float
+    most_price: float
 
 
-@helper
-def _too_long(demand: Demand, listing: Listing, depth: int, tariff: Tariff) -> tuple[bool, int]:
-    """Whether the runs before this one lack room for the sizes that it cannot cut; and the steps taken."""
-    (runs, placed), sizes, kinds = listing, demand.sizes, demand.stocks.shape[1]
-    length, confined = runs[depth] // kinds, 0
-    for most in sizes[MOST]:
-        confined += most < length
-    if confined == placed[depth]:
+class ListedRun(NamedTuple):
+    """The run at one depth of the search."""
+
+    run: int
+    tested_sizes: int
+    """So many sizes, of the fewest pieces, have passed the Lagrangian test on the runs before this one."""
+
+
+ListedRuns = Annotated[Records, ListedRun, 1]
+
+
+class _RunSums(NamedTuple):
+    """Sums over all stocks of some runs. The waste is the least possible, and is infinite if a stock runs out."""
+
+    stocks: int
+    capacity: float
+    price: float
+    charge: float
+    waste: float
+
+
+@inlined
+def _sum_up(limits: RunSetLimits, path: ListedRuns, depth: int) -> _RunSums:
+    """Sum the runs up to this depth. Only the last one's stock can have run out, since the others were checked."""
+    last_stock = limits.runs[path[depth].run].stock
+    stocks, of_last, capacity, price, charge, unused = 0, 0, 0.0, 0.0, 0.0, 0.0
+    for j in range(depth + 1):
+        run = limits.runs[path[j].run]
+        stock = limits.stocks[run.stock]
+        stocks += run.length
+        of_last += run.length * (run.stock == last_stock)
+        capacity += run.length * stock.capacity
+        price += run.length * stock.price
+        charge += run.length * stock.charge
+        unused += run.least_waste
+    waste = unused + charge - capacity if of_last <= limits.stocks[last_stock].on_hand else np.inf
+    return _RunSums(stocks, capacity, price, charge, waste)
+
+
+@inlined
+def _is_too_long(limits: RunSetLimits, path: ListedRuns, depth: int, lagrangian: RelaxedCapacities) -> tuple[bool, int]:
+    """Return whether the runs before this one lack the capacity for the sizes that it cannot cut, and the steps."""
+    run, patterns = limits.runs[path[depth].run], lagrangian.patterns
+    if run.small_sizes == path[depth].tested_sizes:
         return False, 0
-    placed[depth], top = confined, min(length, tariff.costs.shape[1])
+    path[depth].tested_sizes = run.small_sizes
     for j in range(depth):
-        run = runs[depth - 1 - j]
-        tariff.lines[LENGTH, j], tariff.lines[CAPACITY, j] = run // kinds, demand.stocks[ROOM, run % kinds]
-    steps = confined + depth * top // CELLS_PER_STEP
-    for turn in range(1, _ROUNDS + 1):
-        if margin(tariff, sizes, depth, top, length, turn) < 0.0:
-            return True, turn * steps
+        earlier = limits.runs[path[depth - 1 - j].run]
+        patterns[j].run, patterns[j].capacity = earlier.length, limits.stocks[earlier.stock].capacity
+    top = min(run.length, lagrangian.costs.shape[1])
+    steps = run.small_sizes + depth * top // CELLS_PER_STEP
+    for iteration in range(1, _ITERATIONS + 1):
+        if lagrangian_slack(lagrangian, limits.sizes, depth, top, run.length, iteration) < 0.0:
+            return True, iteration * steps
         overloaded = False
         for j in range(depth):
-            overloaded |= tariff.lines[LOAD, j] > tariff.lines[CAPACITY, j]
+            overloaded |= patterns[j].weight > patterns[j].capacity
         if not overloaded:
             break
-    return False, turn * steps
+    return False, iteration * steps
 
 
 @lean_kernel
-def next_runs(demand: Demand, listing: Listing, tariff: Tariff, found: IntTable, budget: int) -> tuple[int, int]:
-    """Go on listing sets of runs into `found`, each from its longest. Returns their number, and the steps taken."""
-    stocks, (runs, placed), kinds, k = demand.stocks, listing, demand.stocks.shape[1], found.shape[1]
-    depth, count, steps = int(runs[k]), 0, 0
-    cheapest, longest = np.inf, len(demand.least_waste) // kinds - 1
-    for price in stocks[PRICE]:
-        cheapest = min(cheapest, price)
+def list_run_sets(
+    limits: RunSetLimits, path: ListedRuns, depth: int, lagrangian: RelaxedCapacities, found: IntTable, budget: int
+) -> tuple[int, int, int]:
+    """Go on from the run after the one at `depth`, and write each set into a line of `found`, longest run first.
+
+    Returns the number of sets, the steps taken, and the depth to go on from, which is -1 once all sets are listed.
+    """
+    stocks, k, count, steps = limits.stocks, found.shape[1], 0, 0
+    longest, cheapest = limits.runs[-1].length, np.inf
+    for stock in range(len(stocks)):
+        cheapest = min(cheapest, stocks[stock].price)
     while depth >= 0 and count < len(found) and steps < budget:
-        runs[depth], steps = runs[depth] + 1, steps + _VISIT_STEPS
-        length, stock, later = runs[depth] // kinds, runs[depth] % kinds, k - depth - 1
-        if length > longest:
+        path[depth].run += 1
+        steps += _VISIT_STEPS
+        if path[depth].run >= len(limits.runs):
             depth -= 1
             continue
-        total, room, price, charge, waste = _sums(demand, runs[: depth + 1])
-        least_outlay = price + length * (cheapest * (later + 1) - stocks[PRICE, stock])
-        ended = total + later * length > demand.most or least_outlay > demand.most_outlay
-        if not ended:
-            ended, taken = _too_long(demand, listing, depth, tariff)
+        run, later, sums = limits.runs[path[depth].run], k - depth - 1, _sum_up(limits, path, depth)
+
+        # Back up if this run fails in a way in which all after it would too.
+        least_price = sums.price + run.length * (cheapest * (later + 1) - stocks[run.stock].price)
+        too_long = sums.stocks + later * run.length > limits.most_stocks or least_price > limits.most_price
+        if not too_long:
+            too_long, taken = _is_too_long(limits, path, depth, lagrangian)
             steps += taken
-        if ended:
+        if too_long:
             depth -= 1
             continue
-        wasteful = waste > demand.slack + _ROUNDING * (abs(demand.slack) + charge)
-        dear = price + later * length * cheapest > demand.most_outlay
-        if wasteful or dear or total + later * longest < demand.fewest:
+
+        wasteful = sums.waste > limits.most_waste + _ROUNDING * (abs(limits.most_waste) + sums.charge)
+        too_dear = sums.price + later * run.length * cheapest > limits.most_price
+        if wasteful or too_dear or sums.stocks + later * longest < limits.fewest_stocks:
             continue
         if later:
-            shortest = max(demand.fewest - total, int((demand.need - room) / stocks[ROOM, 0])) - (later - 1) * longest
-            runs[depth + 1], placed[depth + 1] = max(runs[depth], shortest * kinds) - 1, placed[depth]
+            for_capacity = int((limits.least_capacity - sums.capacity) / stocks[0].capacity)
+            shortest = max(limits.fewest_stocks - sums.stocks, for_capacity) - (later - 1) * longest
+            path[depth + 1].run = max(path[depth].run, shortest * len(stocks)) - 1
+            path[depth + 1].tested_sizes = path[depth].tested_sizes
             depth += 1
-        elif room >= demand.need and price >= demand.least_outlay:
+        elif sums.capacity >= limits.least_capacity and sums.price >= limits.least_price:
             for j in range(k):
-                found[count, j] = runs[k - 1 - j]
+                found[count, j] = path[k - 1 - j].run
             count += 1
-    runs[k] = depth
-    return count, steps
+    return count, steps, depth

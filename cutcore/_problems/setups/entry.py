@@ -23,9 +23,12 @@ else:
 
 
 class _BySettings(Model[Solution]):
+    """What both stages share: plans of bars, whose value counts their settings."""
+
     def __init__(self, order: LinearOrder, clock: Clock) -> None:
         super().__init__(clock)
-        self.setups = Setups(bars := Bars(order), methods.PACKING_BOUND.applies(bars.rules, clock))
+        bars = Bars(order)
+        self.setups = Setups(bars, methods.PACKING_BOUND.applies(bars.rules, clock))
 
     def measure(self, solution: Solution) -> int:
         return self.setups.value(solution)
@@ -38,39 +41,47 @@ class _BySettings(Model[Solution]):
 
 
 class SetupsModel(_BySettings):
+    """The stage that seeks the fewest settings, within `max_stocks` or else within the cost of the cheapest plan."""
+
     def __init__(self, order: LinearOrder, clock: Clock, cheapest: Outcome) -> None:
         super().__init__(order, clock)
         cost = self.setups.bars.value(self.read(cheapest.plan))
-        self.setups.least_money, self.setups.limit = cost - cheapest.gap, cost if order.max_stocks is None else None
+        self.setups.least_cost = cost - cheapest.gap
+        self.setups.cost_limit = cost if order.max_stocks is None else None
 
     def begin(self) -> None:
-        self.incumbent.raise_bound(self.setups.bound(self.setups.fewest))
+        self.incumbent.raise_bound(self.setups.bound(self.setups.fewest_settings))
 
     def search(self) -> None:
         search.solve(self.setups, self.incumbent)
 
 
 class PricedModel(_BySettings):
-    """The order without the price is solved too, just as it would be alone. Its plans and bounds count here."""
+    """The stage that seeks the least sum of the cost and the price of the settings.
+
+    The plain order, which has no such price, is solved beside it just as it would be alone. Its plans are offered here,
+    and its bound is one on the cost.
+    """
 
     def __init__(self, order: LinearOrder, clock: Clock) -> None:
         super().__init__(order, clock)
         self._plain = LinearModel(Bars(order.model_copy(update={"setup_cost": 0})), Clock(clock.session))
-        self._heard: Solution | None = None
+        self._last_taken: Solution | None = None
 
     def begin(self) -> None:
         self._plain.begin()
-        self._listen(self.incumbent)
+        self._take_plain_results(self.incumbent)
 
     def first_plan(self, *, provisional: bool = False) -> None:
         self._plain.first_plan()
-        self._listen(self.incumbent, provisional=provisional)
+        self._take_plain_results(self.incumbent, provisional=provisional)
 
     def search(self) -> None:
         self.incumbent.release()
         search.solve(self.setups, self.incumbent, self._solve_plain)
 
     def _solve_plain(self, incumbent: Incumbent[Solution]) -> None:
+        """Solve the plain order, and pass on its work and its results at each of its checkpoints."""
         clock = self._plain.incumbent.clock
         running = Suspendable(clock, self._plain.run)
         try:
@@ -78,20 +89,21 @@ class PricedModel(_BySettings):
                 before = clock.work
                 running.advance(lambda before=before: clock.work > before)  # type: ignore[misc]
                 incumbent.clock.work += clock.work - before
-                self._listen(incumbent)
+                self._take_plain_results(incumbent)
                 incumbent.check()
         finally:
             running.close()
 
-    def _listen(self, incumbent: Incumbent[Solution], *, provisional: bool = False) -> None:
+    def _take_plain_results(self, incumbent: Incumbent[Solution], *, provisional: bool = False) -> None:
+        """Take over the plain order's latest plan and bound. A `provisional` plan is only shown."""
         plain, setups = self._plain.incumbent, self.setups
         if plain.infeasible:
             return incumbent.exhaust(plain.message)
-        if plain.shown is not None and plain.shown[0] is not self._heard:
-            self._heard = solution = plain.shown[0]
+        if plain.shown is not None and plain.shown[0] is not self._last_taken:
+            self._last_taken = solution = plain.shown[0]
             if len(self._plain.bars.stocks) < len(setups.bars.stocks):  # it has merged stocks that are alike
                 solution = self.read(Plan([*self._plain.lay_out(solution)]))
             (incumbent.preview if provisional else incumbent.offer)(solution, setups.value(solution))
         if plain.bound is not None:
-            setups.least_money = plain.bound
-            incumbent.raise_bound(setups.bound(setups.fewest))
+            setups.least_cost = plain.bound
+            incumbent.raise_bound(setups.bound(setups.fewest_settings))

@@ -1,90 +1,111 @@
-"""The methods for few settings, and their shares of the work."""
+"""Which methods for few settings apply to an order, and their shares of the work.
+
+The heuristics find the plans, and up to three exact methods raise the bound. They all take turns, by the shares in
+`methods`. The exact ones get more as the gap closes, since a proof is then near.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from ..._search.incumbent import Incumbent
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
-from .. import methods
 from ..linear.model import Solution
+from ..methods import ANNEALING, BEAM_SEARCH, PATTERN_SUBSETS, RUN_ENUMERATION, SETUPS_TREE, STOCK_MIXES
 from .exact.enumeration import RunEnumeration
 from .exact.problem import SetupsProblem
 from .exact.subsets import PatternSubsets
-from .heuristics.walk import Heuristics
+from .heuristics.schedule import HeuristicSchedule
 from .mixes import possible_mixes
 from .model import Setups
 
 Search = Callable[[Incumbent[Solution]], None]
 
-_PLAIN = 0.5
-"""With a price on settings, this is the share of the order without it."""
-_LONG_RUNS = 5000
-"""With larger quantities, run lengths cannot be listed, and branching on them gets nowhere."""
-_FAIR_GAP, _LEAST_PROMISE = 3, 0.5
-"""The exact methods have those shares at a gap of so many settings; more at a smaller one, and less at a larger."""
-_PLAIN_FIRST = 300_000
-"""With a price on settings, the order without it has this work to itself. Most such orders are proved in that."""
+
+@dataclass(frozen=True)
+class SetupsTuning:
+    """How the shares in `methods` are adapted to the order and to the gap."""
+
+    long_runs: int = 5000
+    """With a larger quantity than this, run lengths are not enumerated, and the tree waits for the sets of patterns."""
+    even_gap: int = 3
+    """The exact methods have their shares at a gap of so many settings, and these go by the gap's inverse square."""
+    least_promise: float = 0.5
+    """They keep this part of their shares at any gap. More give better bounds, and worse plans, on open orders."""
+    plain_share: float = 1.2
+    """Where settings have a price, this is the share of the order without it, which bounds the cost."""
+    plain_first: int = 300_000
+    """That order has so much work to itself, in which most are proved. More delay the first plan with few settings."""
+
+
+TUNING = SetupsTuning()
+
 _WAITING_WORK = 10_000
-"""What a method pays for a turn in which it has no plan to build on."""
+"""A method is charged this work for a turn in which it has no plan to start from."""
 
 
-def _plans(setups: Setups, incumbent: Incumbent[Solution]) -> None:
-    Heuristics(setups, incumbent).run()
+def solve(setups: Setups, incumbent: Incumbent[Solution], plain: Search | None = None) -> None:
+    """Search until the incumbent halts it. Where settings have a price, `plain` solves the order without that."""
+    clock, rules = incumbent.clock, setups.bars.rules
+    optional = (BEAM_SEARCH, ANNEALING, RUN_ENUMERATION, PATTERN_SUBSETS)
+    applying = [method for method in optional if method.applies(rules, clock)]
+    long_runs = max(setups.bars.most) > TUNING.long_runs
+    if long_runs and RUN_ENUMERATION in applying:
+        applying.remove(RUN_ENUMERATION)
+    for method in (*applying, SETUPS_TREE):
+        method.prepare(clock)
+    if STOCK_MIXES.applies(rules, clock) and (mixes := possible_mixes(setups, clock)):
+        setups.mixes, setups.on_hand = mixes, [*map(max, zip(*mixes, strict=True))]
+
+    searches = [ScheduledSearch(plain, Share(TUNING.plain_share))] if plain else []
+    near_proof = partial(_promise_of_proof, setups, incumbent)
+
+    def add(search: Search, share: float, promise: Callable[[], float] = lambda: 1.0) -> None:
+        after = TUNING.plain_first if plain else 0
+        searches.append(ScheduledSearch(partial(_once_planned, search), Share(share, after), promise=promise))
+
+    if heuristics := [method for method in (BEAM_SEARCH, ANNEALING) if method in applying]:
+        add(partial(_heuristics, setups), sum(method.share for method in heuristics))
+    if RUN_ENUMERATION in applying:
+        enumeration = RunEnumeration(setups)
+        add(enumeration.run, RUN_ENUMERATION.share, lambda: enumeration.promise * near_proof())
+    if PATTERN_SUBSETS in applying and long_runs:
+        add(partial(_subsets_then_tree, setups), PATTERN_SUBSETS.share + SETUPS_TREE.share, near_proof)
+    else:
+        if PATTERN_SUBSETS in applying:
+            add(partial(_subsets, setups), PATTERN_SUBSETS.share, near_proof)
+        add(partial(_tree, setups), SETUPS_TREE.share, near_proof)
+    take_turns(incumbent, searches)
 
 
-def _subsets(setups: Setups, incumbent: Incumbent[Solution]) -> None:
-    if methods.PATTERN_SUBSETS.applies(setups.bars.rules, incumbent.clock):
-        PatternSubsets(setups, incumbent).run()
-
-
-def _tree(setups: Setups, incumbent: Incumbent[Solution]) -> None:
-    Tree(SetupsProblem(setups, incumbent)).run()
-
-
-def _subsets_or_tree(setups: Setups, incumbent: Incumbent[Solution]) -> None:
-    _subsets(setups, incumbent)
-    _tree(setups, incumbent)
+def _promise_of_proof(setups: Setups, incumbent: Incumbent[Solution]) -> float:
+    """Return the factor on the exact methods' shares."""
+    gap = max(1.0, ((incumbent.value or 0) - (incumbent.bound or 0)) / setups.setting_value)
+    return max(TUNING.least_promise, (TUNING.even_gap / gap) ** 2)
 
 
 def _once_planned(search: Search, incumbent: Incumbent[Solution]) -> None:
+    """Pass turns until there is a plan, which every method needs, and then search."""
     while incumbent.solution is None:
         incumbent.clock.work += _WAITING_WORK
         incumbent.check()
     search(incumbent)
 
 
-def _promise_of_proof(setups: Setups, incumbent: Incumbent[Solution]) -> float:
-    open_settings = max(1.0, ((incumbent.value or 0) - (incumbent.bound or 0)) / setups.worth)
-    return max(_LEAST_PROMISE, (_FAIR_GAP / open_settings) ** 2)
+def _heuristics(setups: Setups, incumbent: Incumbent[Solution]) -> None:
+    HeuristicSchedule(setups, incumbent).run()
 
 
-def solve(setups: Setups, incumbent: Incumbent[Solution], plain: Search | None = None) -> None:
-    clock, rules = incumbent.clock, setups.bars.rules
-    if methods.STOCK_MIXES.applies(rules, clock) and (mixes := possible_mixes(setups, clock)):
-        setups.mixes, setups.on_hand = mixes, [*map(max, zip(*mixes, strict=True))]
-    after, promise = _PLAIN_FIRST if plain else 0, partial(_promise_of_proof, setups, incumbent)
-    searches = [ScheduledSearch(plain, Share(_PLAIN))] if plain else []
+def _subsets(setups: Setups, incumbent: Incumbent[Solution]) -> None:
+    PatternSubsets(setups, incumbent).run()
 
-    def add(search: Search, weight: float, promise: Callable[[], float] = lambda: 1.0) -> None:
-        searches.append(ScheduledSearch(partial(_once_planned, search), Share(weight, after), promise=promise))
 
-    for method in (
-        methods.BEAM_SEARCH,
-        methods.ANNEALING,
-        methods.RUN_ENUMERATION,
-        methods.PATTERN_SUBSETS,
-        methods.SETUPS_TREE,
-    ):
-        if method.applies(rules, clock):
-            method.prepare(clock)
-    add(partial(_plans, setups), methods.BEAM_SEARCH.share)
-    if max(setups.bars.most) > _LONG_RUNS:
-        add(partial(_subsets_or_tree, setups), methods.PATTERN_SUBSETS.share + methods.SETUPS_TREE.share, promise)
-    else:
-        if methods.RUN_ENUMERATION.applies(rules, clock):
-            enumeration = RunEnumeration(setups)
-            add(enumeration.run, methods.RUN_ENUMERATION.share, lambda: enumeration.promise * promise())
-        add(partial(_subsets, setups), methods.PATTERN_SUBSETS.share, promise)
-        add(partial(_tree, setups), methods.SETUPS_TREE.share, promise)
-    take_turns(incumbent, searches)
+def _tree(setups: Setups, incumbent: Incumbent[Solution]) -> None:
+    Tree(SetupsProblem(setups, incumbent)).run()
+
+
+def _subsets_then_tree(setups: Setups, incumbent: Incumbent[Solution]) -> None:
+    """Branching on long runs gets nowhere, so the tree begins only if the sets of patterns give up."""
+    _subsets(setups, incumbent)
+    _tree(setups, incumbent)

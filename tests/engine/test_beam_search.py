@@ -1,4 +1,4 @@
-"""Building plans run by run, and the engine's finish of what it leaves."""
+"""The beam search, and the completion of what a stuck one leaves."""
 
 import random
 
@@ -13,8 +13,8 @@ from cutcore._problems.linear import layout
 from cutcore._problems.linear.first_fit import Residue
 from cutcore._problems.linear.model import Bars
 from cutcore._problems.setups import search
-from cutcore._problems.setups.heuristics.building import Builder
-from cutcore._problems.setups.heuristics.rest import finish
+from cutcore._problems.setups.heuristics.beam_search import BeamSearch
+from cutcore._problems.setups.heuristics.residual import complete_at_least_cost
 from cutcore._search.settings import Settings
 from cutcore._solver import Solver
 from tests import oracle
@@ -25,7 +25,7 @@ from .test_run_lengths import planted
 
 
 @cases(cost=25, remnants=15)
-def test_part_of_a_best_plan_is_finished_to_the_optimum(family, seed):
+def test_part_of_a_best_plan_is_completed_to_the_optimum(family, seed):
     order = oracle.random_order(family, seed)
     if (best := known_optimum(family, seed)) is None or (problem := problem_of(order)) is None:
         return
@@ -33,7 +33,7 @@ def test_part_of_a_best_plan_is_finished_to_the_optimum(family, seed):
     whole = layout.read(bars, cutcore.solve_sync(bars.order).plan)
     rest = Residue(bars, {next(iter(whole)): 1})
     if max(rest.need) > 0 and all(need > 0 or not more for need, more in zip(rest.need, rest.allowed, strict=True)):
-        solution = finish(rest, problem.incumbent, 1e7)
+        solution = complete_at_least_cost(rest, problem.incumbent, 1e7)
         assert bars.meets_totals(solution)
         assert bars.value(solution) == best * 10**6
 
@@ -45,9 +45,9 @@ def built_for(order, monkeypatch, work, plans):
     def only_build(setups, incumbent, plain=None):
         if incumbent.solution is None:
             return
-        builder, known = Builder(setups, incumbent, np.random.default_rng(0)), incumbent.solution
-        budget = setups.bars.value(known) + setups.price if setups.price else setups.limit
-        built = [builder.build(known, budget, work) for _ in range(plans * bool(known))]
+        beam, known = BeamSearch(setups, incumbent, np.random.default_rng(0)), incumbent.solution
+        most_cost = setups.bars.value(known) + setups.price if setups.price else setups.cost_limit
+        built = [beam.rebuild(known, most_cost, work) for _ in range(plans * bool(known))]
         found.extend(Plan([*layout.lay_out(setups.bars, one)]) for one in (known, *built) if one is not None)
 
     monkeypatch.setattr(search, "solve", only_build)

@@ -9,7 +9,7 @@ from cutcore._options import Options
 from cutcore._plan import Plan
 from cutcore._problems.linear import layout
 from cutcore._problems.setups import search
-from cutcore._problems.setups.heuristics.trading import Trader
+from cutcore._problems.setups.heuristics.annealing import Annealer
 from cutcore._solver import Solver
 from tests.properties.cases import cases
 
@@ -21,10 +21,10 @@ def coolings(order, monkeypatch, work):
     plans = []
 
     def only_cool(setups, incumbent, plain=None):
-        trader, walk = Trader(setups, incumbent, np.random.default_rng(0)), incumbent.solution
+        annealer, current = Annealer(setups, incumbent, np.random.default_rng(0)), incumbent.solution
         for _ in range(6):
-            plans.append(Plan([*layout.lay_out(setups.bars, walk)]))
-            walk = trader.cool(walk, setups.limit, work, lambda solution: None)
+            plans.append(Plan([*layout.lay_out(setups.bars, current)]))
+            current = annealer.cool(current, setups.cost_limit, work, lambda solution: None)
 
     monkeypatch.setattr(search, "solve", only_cool)
     Solver(cutcore.parse_order(order), Options()).run()
