@@ -16,7 +16,7 @@ from cutcore._problems.setups.exact.problem import SetupsProblem
 from cutcore._problems.setups.model import Setups
 from cutcore._problems.sheets.many_sheets import ManySheets
 from cutcore._problems.sheets.one_sheet import OneSheet
-from cutcore._problems.sheets.strips import frames_of
+from cutcore._problems.sheets.strips import strip_groups
 from cutcore._search.clock import Clock, Session
 from cutcore._search.columns import Batch
 from cutcore._search.incumbent import Incumbent
@@ -50,9 +50,7 @@ def problem_of(data, **settings):
         return SetupsProblem(setups, incumbent)
     if isinstance(model, LinearModel):
         return LinearProblem(model.bars, incumbent)
-    return (OneSheet if model.panels.by_value else ManySheets)(
-        model.panels, frames_of(model.panels, model.panels.singles), incumbent
-    )
+    return (OneSheet if model.panels.by_value else ManySheets)(model.panels, strip_groups(model.panels), incumbent)
 
 
 def patterns(sack):

@@ -191,15 +191,16 @@ def test_strips_that_were_cut_from_full_sheets_are_stacked_on_as_few(seed):
     draw, kerf, strips = random.Random(seed), 3_200_000, Counter()
     stock, item = {"length": 2800, "width": 2070.5, "trim": 10}, {"length": 1, "width": 1, "quantity": 1}
     panels = Panels(cutcore.parse_order({"kind": "sheets", "kerf": 3.2, "stocks": [stock], "items": [item]}))
-    way = panels.ways[0]
+    sheet = panels.oriented_stocks[0]
     for _ in range(12):
-        ends = [0, *sorted(draw.sample(range(5 * kerf, way.capacity - kerf, 5 * kerf), 3)), way.capacity]
+        ends = [0, *sorted(draw.sample(range(5 * kerf, sheet.capacity - kerf, 5 * kerf), 3)), sheet.capacity]
         strips.update(end - start for start, end in pairwise(ends))
-    heights = sorted({*strips, way.capacity}, reverse=True)  # no strip has the first
+    heights = sorted({*strips, sheet.capacity}, reverse=True)  # no strip has the first
     cutcore.warm_up()
-    stacks = stack(panels, way, heights, [strips[h] for h in heights], Incumbent(Clock(Session(60, 0, Settings()))))
+    incumbent = Incumbent(Clock(Session(60, 0, Settings())))
+    stacks = stack(panels, sheet, heights, [strips[h] for h in heights], incumbent, 30_000)
     assert sum(stacks.values()) == 12
-    assert all(sum(heights[level] * n for level, n in places) == way.capacity for places in stacks)
+    assert all(sum(heights[level] * n for level, n in places) == sheet.capacity for places in stacks)
     placed = Counter(
         heights[level] for places, times in stacks.items() for level, n in places for _ in range(n * times)
     )

@@ -11,7 +11,7 @@ from cutcore._problems.setups.exact.enumeration import RunEnumeration
 from cutcore._problems.sheets.first_fit import first_fit
 from cutcore._problems.sheets.model import Panels
 from cutcore._problems.sheets.next_fit import next_fit
-from cutcore._problems.sheets.one_sheet import effective_room
+from cutcore._problems.sheets.one_sheet import effective_capacity
 from cutcore._search.clock import Halt
 from tests import oracle
 from tests.engine.listing import problem_of
@@ -70,9 +70,9 @@ def test_next_fit_is_sound(seed):
         assert oracle.check_plan(order, plan.to_dict())["cost"] * 10**6 == problem.panels.value(solution)
 
 
-def test_the_effective_room_is_not_sought_among_thousands_of_fine_heights():
-    assert lines_run(lambda: effective_room(1_999_999, dict.fromkeys(range(700_000, 710_000), 3))) < 10
-    assert effective_room(20, {6: 2, 7: 1}) == 19
+def test_the_effective_capacity_is_not_sought_among_thousands_of_fine_heights():
+    assert lines_run(lambda: effective_capacity(1_999_999, dict.fromkeys(range(700_000, 710_000), 3))) < 10
+    assert effective_capacity(20, {6: 2, 7: 1}) == 19
 
 
 def test_tabulating_run_lengths_ends_with_the_time():

@@ -1,1 +1,1 @@
-"""Kernels for whole sheets: pricing them, and repacking a plan."""
+"""Kernels for sheets: the rules of a strip, the pricing of whole sheets, and the repacking of a plan."""

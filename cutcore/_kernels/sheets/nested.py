@@ -1,71 +1,114 @@
 """The most valuable whole sheets, by nested knapsack tables (Gilmore and Gomory; Vanderbeck, 2001).
 
-One table over heights makes blocks of the shapes, one over lengths makes strips of the blocks, and one for each sheet
+One table over heights makes blocks of the shapes, one over lengths makes strips of the blocks, and one for each stock
 stacks the strips. Shapes enter the first by rising length, and blocks the second by rising height, so a single table
-serves all sizes. Quantities limit a strip in two stages, and nothing else: the values are bounds from above.
+serves all sizes. Quantities limit a strip in two stages, and nothing else, so the values are bounds from above.
+All sizes are in cells of the tables.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..arrays import Flag, Floats, FloatTable, Ints, IntTable, Marks
+from ..arrays import Flag, Floats, FloatTable, Ints, Marks, Records
 from ..jit import helper, kernel
 
-HEIGHT, LENGTH, ITEM, MOST = range(4)
-"""Columns of `shapes`."""
-SOURCE, COPIES, HIGH, LONG, FLOOR = range(5)
-"""Columns of `entries`: a shape (in three stages, the last that its block may use), a number of copies or 0 for any,
-the block's sides, and the first entry that may share its strip."""
-STRIP, BLOCK, SHAPE = range(3)
-"""Columns of `pieces`: the numbers of a piece's strip and block within their sheet, and its shape."""
 _BETTER = 1 + 1e-12
 """A block or strip that is worth less than this times what a table has already is left out. Callers allow for that."""
+_ENDLESS = 0
+"""A strip entry with so many copies may be repeated without limit."""
+_BLOCK_CELL_COST = 3
+"""A cell of the table of blocks, or of a stack, counts as so many cells of the table of strips."""
+_TRACING_COST = 4
+"""Tracing a strip counts as so many cells for each strip entry."""
 
 
-class Sheets(NamedTuple):
-    """Of one direction. Sizes are in cells."""
+class PricedShape(NamedTuple):
+    """An item as it lies in a strip, and what a piece of it is worth."""
 
-    shapes: IntTable
-    """By rising height in two stages, and by rising length in three."""
-    worth: Floats
-    """By shape."""
-    capacities: IntTable
-    """By way: the length of its strips, and the room across them."""
-    costs: Floats
+    height: int
+    length: int
+    item: int
+    quantity: int
+    worth: float = 0.0
+
+
+class PricedStock(NamedTuple):
+    """A stock in the direction that is priced."""
+
+    strip_length: int
+    capacity: int
+    cost: float = 0.0
+    """This is infinite if the stock is closed to further columns."""
+    best_worth: float = 0.0
+    """The kernel writes here what the stock's best sheet is worth."""
+
+
+class SheetKnapsack(NamedTuple):
+    """The pricing problem for one direction of the first cut."""
+
+    shapes: Annotated[Records, PricedShape, 1]
+    """They go by rising height in two stages, and by rising length in three."""
+    stocks: Annotated[Records, PricedStock, 1]
     stages: int
     exact: bool
 
 
-class Tables(NamedTuple):
-    """Room to work in."""
+class StripEntry(NamedTuple):
+    """One pass over the table of strips, which added copies of a block."""
+
+    source: int
+    """In two stages this is the block's shape. In three it is the block's row in the table of blocks."""
+    copies: int
+    height: int
+    length: int
+    first_fellow: int
+    """No earlier entry may share a strip with this one."""
+
+
+class StripLevel(NamedTuple):
+    """A height at which strips gain in value, and the number of strip entries up to that height."""
+
+    height: int
+    entries: int
+
+
+class NestedTables(NamedTuple):
+    """The workspace. A mark says that a row or an entry improved that cell."""
 
     block_values: FloatTable
+    """Row k has, for each height, the best block of the shapes up to `block_shapes[k]`."""
     block_marks: Marks
-    entries: IntTable
+    block_shapes: Ints
+    entries: Annotated[Records, StripEntry, 1]
     strip_marks: Marks
-    levels: IntTable
-    """The heights at which strips gain, and the number of entries by then."""
+    levels: Annotated[Records, StripLevel, 1]
     level_values: FloatTable
+    """This has the worth of the best strip, for each stock and level."""
 
 
-class Found(NamedTuple):
-    best: Floats
-    """By way: the most that a sheet is worth."""
-    ways: Ints
-    """By sheet found."""
-    profits: Floats
+class TracedPiece(NamedTuple):
+    """A piece of a sheet. The numbers of its strip and block only tell which pieces share one."""
+
+    strip: int
+    block: int
+    shape: int
+
+
+class TracedSheets(NamedTuple):
+    """The sheets found. Sheet k is on `stocks[k]`, and has the pieces from `starts[k]` to `starts[k + 1]`."""
+
+    stocks: Ints
     starts: Ints
-    pieces: IntTable
+    pieces: Annotated[Records, TracedPiece, 1]
 
 
 @helper
-def _add(table: Floats, marks: Marks, line: int, size: int, value: float, endless: bool) -> None:
-    """Let the table use one more piece, or any number, and mark where that gains. Runs do not overlap their source."""
-    top, marked = len(table), marks[line]
-    for c in range(min(size, top)):
+def _add(table: Floats, marked: Marks, size: int, value: float, endless: bool) -> None:
+    """Let a table use one more piece, or any number, and mark where that gains. No run overlaps its source."""
+    for c in range(min(size, len(table))):
         marked[c] = 0
-    runs = (top - 1) // size
+    runs = (len(table) - 1) // size
     for run in range(runs):
         at = size * (run + 1 if endless else runs - run)
         out, source, mark = table[at : at + size], table[at - size : at], marked[at : at + size]
@@ -75,141 +118,178 @@ def _add(table: Floats, marks: Marks, line: int, size: int, value: float, endles
 
 
 @helper
-def _clear(table: Floats) -> None:
-    for c in range(len(table)):
-        table[c] = 0.0
+def _make_blocks(knapsack: SheetKnapsack, tables: NestedTables) -> int:
+    """Fill the table of blocks, with a row for each shape that improves a block. Returns the number of rows."""
+    shapes, values, rows = knapsack.shapes, tables.block_values, 0
+    for j in range(len(shapes)):
+        shape = shapes[j]
+        afresh = rows == 0 or (knapsack.exact and shapes[tables.block_shapes[rows - 1]].length != shape.length)
+        if shape.worth > (0.0 if afresh else values[rows - 1, shape.height] * _BETTER):
+            row, before = values[rows], values[max(0, rows - 1)]
+            for c in range(len(row)):
+                row[c] = 0.0 if afresh else before[c]
+            _add(row, tables.block_marks[rows], shape.height, shape.worth, True)
+            tables.block_shapes[rows] = j
+            rows += 1
+    return rows
 
 
 @helper
-def _make_blocks(sheets: Sheets, tables: Tables, kept: Ints) -> int:
-    """Each line of `block_values` gets the best blocks of the shapes so far. Returns how many shapes were of use."""
-    shapes, values, count = sheets.shapes, tables.block_values, 0
-    for j in range(len(shapes)):
-        fresh = count == 0 or (sheets.exact and shapes[kept[count - 1], LENGTH] != shapes[j, LENGTH])
-        if sheets.worth[j] > (0.0 if fresh else values[count - 1, shapes[j, HEIGHT]] * _BETTER):
-            line, before = values[count], values[max(0, count - 1)]
-            for c in range(len(line)):
-                line[c] = 0.0 if fresh else before[c]
-            _add(line, tables.block_marks, count, shapes[j, HEIGHT], sheets.worth[j], True)
-            kept[count], count = j, count + 1
+def _enter_blocks(shapes: Records, tables: NestedTables, rows: int, height: int, strip: Floats, count: int) -> int:
+    """Let strips use the blocks of one height. Returns the new count of entries, or -1 if their table is full."""
+    for k in range(rows):
+        value, length = tables.block_values[k, height], shapes[tables.block_shapes[k]].length
+        if tables.block_marks[k, height] and value > strip[length] * _BETTER:
+            if count == len(tables.entries):
+                return -1
+            entry = tables.entries[count]
+            entry.source, entry.copies, entry.height, entry.length, entry.first_fellow = k, _ENDLESS, height, length, 0
+            _add(strip, tables.strip_marks[count], length, value, True)
+            count += 1
     return count
 
 
 @helper
-def _make_strips(sheets: Sheets, tables: Tables, kept: Ints, blocks: int, row: Floats, flag: Flag) -> tuple[int, int]:
-    """Returns the numbers of levels and of entries; no levels if the entries do not fit their table."""
-    shapes, entries, levels, count, floor, j = sheets.shapes, tables.entries, 0, 0, 0, 0
+def _enter_shape(shapes: Records, tables: NestedTables, j: int, first_fellow: int, strip: Floats, count: int) -> int:
+    """Let strips use a shape up to its quantity, as 1, 2, 4, ... copies. Returns the same as `_enter_blocks`."""
+    shape = shapes[j]
+    fitting = (len(strip) - 1) // shape.length
+    left, copies, endless = min(shape.quantity, fitting), 1, shape.quantity >= fitting
+    while left > 0 and shape.worth > 0.0:
+        if count == len(tables.entries):
+            return -1
+        entry = tables.entries[count]
+        entry.source, entry.copies, entry.first_fellow = j, _ENDLESS if endless else copies, first_fellow
+        entry.height, entry.length = shape.height, shape.length
+        _add(strip, tables.strip_marks[count], copies * shape.length, copies * shape.worth, endless)
+        count += 1
+        left = 0 if endless else left - copies
+        copies = min(2 * copies, left)
+    return count
+
+
+@helper
+def _make_strips(
+    knapsack: SheetKnapsack, tables: NestedTables, rows: int, strip: Floats, flag: Flag
+) -> tuple[int, int]:
+    """Fill `strip` height by height. Returns the number of levels, or -1 if it gave up, and that of the entries."""
+    shapes, levels, count, first_fellow, j = knapsack.shapes, 0, 0, 0, 0
     for height in range(1, tables.block_values.shape[1]):
         before = count
-        for k in range(blocks):
-            value, length = tables.block_values[k, height], shapes[kept[k], LENGTH]
-            if tables.block_marks[k, height] and value > row[length] * _BETTER:
-                if count == len(entries):
-                    return -1, count
-                entries[count, SOURCE], entries[count, COPIES], entries[count, FLOOR] = k, 0, 0
-                entries[count, HIGH], entries[count, LONG] = height, length
-                _add(row, tables.strip_marks, count, length, value, True)
-                count += 1
-        while sheets.stages == 2 and j < len(shapes) and shapes[j, HEIGHT] == height:
-            left, lot, length = min(shapes[j, MOST], (len(row) - 1) // shapes[j, LENGTH]), 1, shapes[j, LENGTH]
-            endless = left == (len(row) - 1) // length
-            if sheets.exact and count == before:
-                floor = count
-                _clear(row)
-            while left > 0 and sheets.worth[j] > 0.0:
-                if count == len(entries):
-                    return -1, count
-                entries[count, SOURCE], entries[count, COPIES], entries[count, FLOOR] = j, lot * (not endless), floor
-                entries[count, HIGH], entries[count, LONG] = height, length
-                _add(row, tables.strip_marks, count, lot * length, lot * sheets.worth[j], endless)
-                left, count = 0 if endless else left - lot, count + 1
-                lot = min(2 * lot, left)
+        if rows:
+            count = _enter_blocks(shapes, tables, rows, height, strip, count)
+        while knapsack.stages == 2 and count >= 0 and j < len(shapes) and shapes[j].height == height:
+            if knapsack.exact and count == before:
+                first_fellow = count
+                for c in range(len(strip)):
+                    strip[c] = 0.0
+            count = _enter_shape(shapes, tables, j, first_fellow, strip, count)
             j += 1
+        if count < 0 or flag[0]:
+            return -1, len(tables.entries)
         if count > before:
-            tables.levels[levels, 0], tables.levels[levels, 1] = height, count
-            for way in range(len(sheets.capacities)):
-                tables.level_values[way, levels] = row[sheets.capacities[way, 0]]
+            tables.levels[levels].height, tables.levels[levels].entries = height, count
+            for k in range(len(knapsack.stocks)):
+                tables.level_values[k, levels] = strip[knapsack.stocks[k].strip_length]
             levels += 1
-        if flag[0]:
-            return -1, count
     return levels, count
 
 
 @helper
-def _trace_strip(sheets: Sheets, tables: Tables, kept: Ints, level: int, room: int, pieces: IntTable, at: int) -> int:
-    """Write a level's best strip from line `at` on, in the strip of the line before. Returns the next free line."""
-    shapes, entries, e = sheets.shapes, tables.entries, tables.levels[level, 1] - 1
-    floor = entries[e, FLOOR]
-    while e >= floor and at < len(pieces):
-        if not tables.strip_marks[e, room]:
+def _stack_strips(levels: Records, values: Floats, stack: Floats, top_level: Ints) -> int:
+    """Fill in the best stack's worth and its top level, for each height. Returns the cells filled."""
+    cells = 0
+    for c in range(len(stack)):
+        stack[c], top_level[c] = 0.0, -1
+    for level in range(len(levels)):
+        height, value = levels[level].height, values[level]
+        if height < len(stack) and value > stack[height] * _BETTER:
+            cells += _BLOCK_CELL_COST * (len(stack) - 1 - height)
+            for c in range(height, len(stack)):
+                if stack[c - height] + value > stack[c]:
+                    stack[c], top_level[c] = stack[c - height] + value, level
+    return cells
+
+
+@helper
+def _trace_strip(knapsack: SheetKnapsack, tables: NestedTables, level: int, free: int, pieces: Records, at: int) -> int:
+    """Write the blocks and shapes of a level's best strip of this length from `at` on. Returns where they end."""
+    e = tables.levels[level].entries - 1
+    first_fellow = tables.entries[e].first_fellow
+    while e >= first_fellow and at < len(pieces):
+        if not tables.strip_marks[e, free]:
             e -= 1
             continue
-        k, copies, height = entries[e, SOURCE], entries[e, COPIES], entries[e, HIGH]
-        for _ in range(max(1, copies) if sheets.stages == 2 else 0):
-            if at < len(pieces):
-                pieces[at, BLOCK], pieces[at, SHAPE], at = at, k, at + 1
-        block = at
-        while sheets.stages > 2 and k >= 0 and at < len(pieces):
-            if sheets.exact and shapes[kept[k], LENGTH] != entries[e, LONG]:
-                break
-            if tables.block_marks[k, height]:
-                pieces[at, BLOCK], pieces[at, SHAPE], at = block, kept[k], at + 1
-                height -= shapes[kept[k], HEIGHT]
-            else:
-                k -= 1
-        room, e = room - max(1, copies) * entries[e, LONG], e - (copies > 0)
+        entry = tables.entries[e]
+        copies = max(1, entry.copies)
+        if knapsack.stages == 2:
+            for _ in range(min(copies, len(pieces) - at)):
+                pieces[at].block, pieces[at].shape = at, entry.source
+                at += 1
+        else:
+            block, row, height = at, entry.source, entry.height
+            while row >= 0 and at < len(pieces):
+                j = tables.block_shapes[row]
+                if knapsack.exact and knapsack.shapes[j].length != entry.length:
+                    break
+                if tables.block_marks[row, height]:
+                    pieces[at].block, pieces[at].shape = block, j
+                    height -= knapsack.shapes[j].height
+                    at += 1
+                else:
+                    row -= 1
+        free -= copies * entry.length
+        e -= entry.copies != _ENDLESS
     return at
 
 
 @kernel
 def best_sheets(
-    sheets: Sheets, tables: Tables, varied: Ints, tolerance: float, flag: Flag, out: Found
+    knapsack: SheetKnapsack, tables: NestedTables, varied: Ints, tolerance: float, flag: Flag, out: TracedSheets
 ) -> tuple[int, int]:
-    """For each way the best sheet, and more that hold one of the `varied` shapes, if their profit passes `tolerance`.
+    """Trace each stock's best sheet, and more that begin with one of the `varied` shapes.
 
-    Returns their number, or -1 if the tables were too small; and the cells filled.
+    Only sheets whose profit passes `tolerance` are kept. Returns their number, or -1 if the tables were too small,
+    and the cells filled.
     """
-    shapes, worth, rooms, costs, _, _ = sheets
-    pieces, across = out.pieces, tables.block_values.shape[1]
-    kept, row = np.empty(len(shapes), np.int64), np.zeros(tables.strip_marks.shape[1])
-    stack, last = np.empty(across), np.empty(across, np.int64)
-    blocks = _make_blocks(sheets, tables, kept) if sheets.stages > 2 else 0
-    levels, entries = _make_strips(sheets, tables, kept, blocks, row, flag)
-    found, cells, turn = 0, 3 * blocks * across + entries * len(row), 0
-    for way in range(len(rooms) if levels >= 0 else 0):
-        length, room = rooms[way, 0], rooms[way, 1]
-        for c in range(room + 1):
-            stack[c], last[c] = 0.0, -1
-        for level in range(levels if costs[way] < np.inf else 0):
-            height, value = tables.levels[level, 0], tables.level_values[way, level]
-            if height <= room and value > stack[height] * _BETTER:
-                cells += 3 * (room - height)
-                for c in range(height, room + 1):
-                    if stack[c - height] + value > stack[c]:
-                        stack[c], last[c] = stack[c - height] + value, level
-        out.best[way] = stack[room]
-        for attempt in range(1 + len(varied) // len(rooms) if stack[room] - costs[way] > tolerance else 0):
-            at, level, left, start = out.starts[found], last[room], room, out.starts[found]
-            if found == len(out.ways) or at == len(pieces):
+    shapes, stocks, pieces, heights = knapsack.shapes, knapsack.stocks, out.pieces, tables.block_values.shape[1]
+    strip, stack, top_level = np.zeros(tables.strip_marks.shape[1]), np.empty(heights), np.empty(heights, np.int64)
+    rows = _make_blocks(knapsack, tables) if knapsack.stages > 2 else 0
+    level_count, entries = _make_strips(knapsack, tables, rows, strip, flag)
+    cells = _BLOCK_CELL_COST * rows * heights + entries * len(strip)
+    if level_count < 0:
+        return -1, cells
+
+    found, varied_used = 0, 0
+    for k in range(len(stocks)):
+        stock = stocks[k]
+        levels = tables.levels[: level_count if stock.cost < np.inf else 0]
+        cells += _stack_strips(levels, tables.level_values[k], stack[: stock.capacity + 1], top_level)
+        stock.best_worth = stack[stock.capacity]
+        for attempt in range(1 + len(varied) // len(stocks) if stock.best_worth - stock.cost > tolerance else 0):
+            at, level, free, lead_length = out.starts[found], top_level[stock.capacity], stock.capacity, 0
+            if found == len(out.stocks) or at == len(pieces):
                 break
-            first = 0
-            if attempt:
-                j, level, turn = varied[turn], 0, turn + 1
-                while level < levels and tables.levels[level, 0] < shapes[j, HEIGHT]:
+            if attempt:  # a varied shape leads the lowest strip that holds it
+                j, level = varied[varied_used], 0
+                varied_used += 1
+                while level < level_count and levels[level].height < shapes[j].height:
                     level += 1
-                if level == levels or tables.levels[level, 0] > room or shapes[j, LENGTH] > length or worth[j] <= 0.0:
+                too_high = level == level_count or levels[level].height > free
+                if too_high or shapes[j].length > stock.strip_length or shapes[j].worth <= 0.0:
                     continue
-                pieces[at, STRIP], pieces[at, BLOCK], pieces[at, SHAPE], first = at, at, j, shapes[j, LENGTH]
+                pieces[at].block, pieces[at].shape, lead_length = at, j, shapes[j].length
+            profit = -stock.cost
             while level >= 0:
-                end = _trace_strip(sheets, tables, kept, level, length - first, pieces, at + (first > 0))
-                for k in range(at, end):
-                    pieces[k, STRIP] = at
-                at, first, left = end, 0, left - tables.levels[level, 0]
-                level, cells = last[left], cells + 4 * entries
-            profit = -costs[way]
-            for k in range(start, at):
-                profit += worth[pieces[k, SHAPE]]
+                rest = stock.strip_length - lead_length
+                end = _trace_strip(knapsack, tables, level, rest, pieces, at + (lead_length > 0))
+                for p in range(at, end):
+                    pieces[p].strip = at
+                    profit += shapes[pieces[p].shape].worth
+                free -= levels[level].height
+                at, level, lead_length = end, top_level[free], 0
+                cells += _TRACING_COST * entries
             if profit > tolerance and at < len(pieces):
-                out.ways[found], out.profits[found], out.starts[found + 1] = way, profit, at
+                out.stocks[found], out.starts[found + 1] = k, at
                 found += 1
-    return found if levels >= 0 else -1, cells
+    return found, cells

@@ -1,54 +1,57 @@
-"""Bars as sheets of one strip."""
+"""A linear order as repacking sees it, where a bar is a sheet with a single strip of height 1."""
 
 import math
 from collections import Counter
 
 from ..._exact import micro
-from ..layouts import Layout, Layouts, Shape, ranked, single
-from ..repacking.order import NO_OFFCUT, RepackOrder
+from ..._kernels.sheets.strips import StripRules
+from ..layouts import Layouts, Shape, StripLayout, ranked, single
+from ..repacking.order import NO_OFFCUT, RepackOrder, tiers_of
 from . import layout
 from .model import BarPattern, Bars, Solution
 from .surplus import drop_surplus
 
 
 def bars_to_repack(bars: Bars) -> RepackOrder:
+    """Describe a linear order for repacking, with the conversions between its plans and layouts."""
     order, by_setups = bars.order, bars.order.objective == "setups"
     blocks = [single(Shape(1, length + bars.kerf, size, False)) for size, length in enumerate(bars.lengths)]
 
-    def layouts_of(solution: Solution) -> Layouts:
-        strips = {cut: ranked({blocks[size]: n for size, n in cut[1]}) for cut in solution}
-        return {Layout(cut[0], 0, ((strips[cut], 1),)): times for cut, times in solution.items()}
-
-    def cuts_of(layouts: Layouts) -> Solution:
-        cuts = Counter[BarPattern]()
-        for (stock, _, ((strip, _),)), times in layouts.items():
-            cuts[stock, tuple(sorted((block.shapes[0][0].item, n) for block, n in strip))] += times
-        return lean(dict(cuts))
-
-    def lean(solution: Solution) -> Solution:
+    def without_surplus(solution: Solution) -> Solution:
+        """Drop the pieces that nobody asked for, unless that could add a setting that counts."""
         return solution if by_setups or bars.setup_price else drop_surplus(bars, solution)
 
-    tiers = []
-    for size, length in enumerate(bars.lengths):
-        short = [(tier.pieces, tier.price) for tier in reversed(bars.shortage.by_size.get(size, ()))]
-        tolerance = bars.most[size] - bars.least[size], length if bars.by_trim else 0
-        tiers.append([tier for tier in [(bars.required[size], None), *short, tolerance] if tier[0]])
+    def layouts_of(solution: Solution) -> Layouts:
+        return {
+            StripLayout(stock, 0, ((ranked({blocks[size]: n for size, n in counts}), 1),)): times
+            for (stock, counts), times in without_surplus(solution).items()
+        }
+
+    def solution_of(layouts: Layouts) -> Solution:
+        solution = Counter[BarPattern]()
+        for (stock, _, ((strip, _),)), times in layouts.items():
+            solution[stock, tuple(sorted((block.lead.item, n) for block, n in strip))] += times
+        return without_surplus(dict(solution))
+
     return RepackOrder(
         sides=[(block.length, 1) for block in blocks],
         turns=[False] * len(blocks),
-        tiers=tiers,
+        tiers=[
+            tiers_of(bars.shortage, size, bars.most[size] - bars.least[size], length if bars.by_trim else 0)
+            for size, length in enumerate(bars.lengths)
+        ],
         capacities=[(stock.length - 2 * stock.trim + bars.kerf, 1) for stock in bars.stocks],
         prices=[stock.price for stock in bars.stocks],
         available=[stock.available for stock in bars.stocks],
-        min_used=[stock.min_used for stock in bars.stocks],
         step=math.gcd(bars.step, bars.setup_price),
         kerf=bars.kerf,
         kerf_across=0,
         offcut=(micro(order.min_offcut) if order.min_offcut else NO_OFFCUT, 1),
-        lay_out=lambda layouts: layout.lay_out(bars, cuts_of(layouts)),
-        read=lambda plan: layouts_of(lean(layout.read(bars, plan))),
-        max_pieces=bars.max_pieces,
-        max_sizes=bars.max_sizes,
+        lay_out=lambda layouts: layout.lay_out(bars, solution_of(layouts)),
+        read=lambda plan: layouts_of(layout.read(bars, plan)),
+        strip_rules=StripRules(),
+        bar_rules=[stock.rules for stock in bars.stocks],
+        weights=bars.weights,
         min_stocks=bars.min_stocks,
         max_stocks=bars.max_stocks,
         counts_layouts=by_setups,

@@ -1,73 +1,114 @@
-"""Repack a plan at no cost in value: for large offcuts, few third cuts and few layouts."""
+"""Repack a plan at no cost in value, for large offcuts, few third cuts and few layouts.
+
+Each walk cools once, over the whole of a small plan or over a window of a large one, with the plan's own cost as its
+budget. Whatever it gains is repeated as often as the plan has copies of the window's layouts.
+`_kernels.sheets.repack` has the moves and the acceptance rule.
+"""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..._kernels.sheets.repack import Tuning
+from ..._kernels.sheets.moves import RepackTuning
 from ..._search.incumbent import Incumbent
-from ..layouts import Layouts
+from ..layouts import Layouts, without
 from .order import NO_OFFCUT, RepackOrder
-from .window import Picker, Window, without
+from .window import Picker, Window
 
-_SHEETS, _PIECES = 14, 400
-"""In a window. Larger ones can gather more, and take longer to."""
-_COPIES = 4
-"""Of one layout in the window of a larger plan. A gain is then repeated as often as the plan allows."""
-_STEPS_PER_PIECE = 40
-"""For one cooling. Several short ones find more than one long one."""
-_PATIENCE = 12
-"""Coolings of a whole plan in a row that bring nothing, after which it is left as it is."""
-_PROMISES = (0.0, 0.05, 0.3)
-"""Drawn for each cooling. Large gaps lead to offcuts where there are none, but away from many short ones."""
-_TUNING = Tuning(
-    hot=0.08,
-    cold=0.004,
-    promise=0.3,
-    pressure=0.02,
-    relief=0.01,
+_WALK = RepackTuning(
+    gap_weight=0.0,
+    penalty=1.5,
+    urgency_gain=0.02,
+    urgency_decay=0.01,
     blink=0.05,
-    spread=0.2,
+    wildness=0.2,
     removals=5,
     drawn=6,
     whole_sheet=0.15,
-    penalty=1.5,
     offcut_weight=0.004,
-    third_weight=0.002,
+    third_cut_weight=0.002,
 )
 
 
-def gather(wares: RepackOrder, incumbent: Incumbent[Layouts]) -> None:
-    clock, random, idle = incumbent.clock, np.random.default_rng(incumbent.clock.seed), 0.0
-    clock.enter("gathering offcuts" if wares.offcut[0] < NO_OFFCUT else "sparing cuts")
-    picker, copies = Picker(wares, random), 1 if wares.counts_layouts or wares.setup_price else _COPIES
-    while idle < _PATIENCE and (best := incumbent.solution) and (money := wares.money(best)) is not None:
+@dataclass(frozen=True)
+class GatheringTuning:
+    """The windows and the cooling of the walks that gather offcuts."""
+
+    walk: RepackTuning = _WALK
+    gap_weights: tuple[float, ...] = (0.0, 0.05, 0.3)
+    """Each walk draws one of these. High ones lead to offcuts where there are none, but away from many short ones."""
+    window_sheets: int = 14
+    """A window has at most so many sheets. More can gather more, and take longer to."""
+    window_pieces: int = 400
+    """It has at most so many pieces."""
+    window_copies: int = 4
+    """It has at most so many copies of one layout. More pool the waste of equal sheets, and leave less variety."""
+    length: int = 40
+    """A walk has so many steps for each piece. Several short ones find more than one long one."""
+    hot: float = 0.08
+    """A walk starts at this temperature, as a share of the largest stock. Hotter escapes more, and settles later."""
+    cold: float = 0.004
+    """It ends at this temperature."""
+    patience: int = 12
+    """The search ends once so many walks over the whole plan have failed in a row. More find the rarer gains."""
+    window_credit: int = 2
+    """A walk over a window counts towards that with so many times its share of the plan. More give up sooner."""
+
+
+TUNING = GatheringTuning()
+
+_STEP_WORK = 3
+"""A step takes about so much work. The last walk is shortened to fit the work that is left."""
+_COSTING_WORK = 10
+"""Costing a changed plan takes so much for each layout."""
+
+
+def _verifying_work(layouts: int) -> int:
+    """Count the laying out and the verification of a better plan."""
+    return 100 + 50 * layouts
+
+
+def gather(order: RepackOrder, incumbent: Incumbent[Layouts]) -> None:
+    """Improve the rank of the incumbent's plan, until its work is used up or its walks keep failing."""
+    clock, random, failures = incumbent.clock, np.random.default_rng(incumbent.clock.seed), 0.0
+    clock.enter("gathering offcuts" if order.offcut[0] < NO_OFFCUT else "sparing cuts")
+    picker = Picker(order, random)
+    copies = 1 if order.counts_layouts or order.setup_price else TUNING.window_copies
+    while failures < TUNING.patience and (plan := incumbent.solution) and (cost := order.cost(plan)) is not None:
         incumbent.check()
-        small = sum(best.values()) <= _SHEETS and picker.pieces(best) <= _PIECES
-        chosen = best if small else picker.pick(best, _SHEETS, _PIECES, copies)
-        window = Window(wares, chosen, without(best, chosen), clock, random)
-        window.allow(money - wares.setup_price * (len(best) - len(chosen)))
-        steps = min(_STEPS_PER_PIECE * window.pieces, int(incumbent.work_limit - clock.work) // 3)
-        found = window.advance(
-            window.terms(gathers=True), _TUNING._replace(promise=random.choice(_PROMISES)), steps + 1
-        )
-        improved = found is not None and _trade(wares, incumbent, chosen, found, money)
-        idle = 0 if improved else idle + min(1, 2 * sum(chosen.values()) / sum(min(n, _COPIES) for n in best.values()))
+        chosen = plan
+        if sum(plan.values()) > TUNING.window_sheets or picker.pieces(plan) > TUNING.window_pieces:
+            chosen = picker.pick(plan, TUNING.window_sheets, TUNING.window_pieces, copies)
+        if not chosen:  # every layout that was drawn has more pieces than a window
+            failures += 1
+            continue
+        window = Window(order, chosen, without(plan, chosen), clock, random)
+        window.limit_cost(cost - order.setup_price * (len(plan) - len(chosen)))
+        steps = 1 + min(TUNING.length * window.pieces, int(incumbent.work_limit - clock.work) // _STEP_WORK)
+        tuning = TUNING.walk._replace(gap_weight=random.choice(TUNING.gap_weights))
+        found = window.advance(window.goal(gathers=True), tuning, TUNING.hot, TUNING.cold, steps)
+        if found is not None and _exchange(order, incumbent, chosen, found, cost):
+            failures = 0
+        else:
+            distinct_sheets = sum(min(times, TUNING.window_copies) for times in plan.values())
+            failures += min(1, TUNING.window_credit * sum(chosen.values()) / distinct_sheets)
 
 
-def _trade(wares: RepackOrder, incumbent: Incumbent[Layouts], old: Layouts, new: Layouts, money: int) -> bool:
-    """Put the new layouts in the place of the old, as often as that is possible and pays."""
-    best, change = incumbent.solution or {}, Counter(new)
+def _exchange(order: RepackOrder, incumbent: Incumbent[Layouts], old: Layouts, new: Layouts, most_cost: int) -> bool:
+    """Put the new layouts in the place of the old, as often as that is possible and pays. Returns whether it did."""
+    plan, change = incumbent.solution or {}, Counter(new)
     change.subtract(old)
-    times = min([best[layout] // -n for layout, n in change.items() if n < 0], default=1)
+    times = min([plan[layout] // -n for layout, n in change.items() if n < 0], default=1)
     while times and any(change.values()):
-        traded = Counter(best)
-        traded.update({layout: n * times for layout, n in change.items()})
-        solution, times = dict(+traded), times // 2
-        incumbent.clock.work += 10 * len(solution)
-        cost = wares.money(solution)
-        sound = cost is not None and cost <= money and not (wares.counts_layouts and len(solution) > len(best))
-        if sound and incumbent.offer(solution, wares.rank(solution)):
-            incumbent.clock.work += 100 + 50 * len(solution)
+        counts = Counter(plan)
+        counts.update({layout: n * times for layout, n in change.items()})
+        changed = dict(+counts)
+        incumbent.clock.work += _COSTING_WORK * len(changed)
+        cost = order.cost(changed)
+        as_good = cost is not None and cost <= most_cost and not (order.counts_layouts and len(changed) > len(plan))
+        if as_good and incumbent.offer(changed, order.rank(changed)):
+            incumbent.clock.work += _verifying_work(len(changed))
             return True
+        times //= 2
     return False

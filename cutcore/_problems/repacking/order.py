@@ -1,55 +1,69 @@
-"""An order as `repacking` sees it, be it of bars or of sheets."""
+"""An order as repacking sees it, be it of bars or of sheets, and the exact cost and rank of its plans."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..._kernels.fits import NO_LIMIT
+from ..._kernels.fits import NO_LIMIT, PatternRules
+from ..._kernels.sheets.strips import StripRules
 from ..._plan import Pattern, Plan
-from ..layouts import Layouts, Shape, made_by
+from ..layouts import Layouts, StripLayout, height_of, length_of, made_by
+from ..shortage import Shortage
 
 NO_OFFCUT = 2**62
-"""A length that no leftover reaches."""
-_PLACE = 2**128
-"""Above any count, so that the parts of a rank do not run into each other."""
+"""No leftover reaches this length."""
+_RANK_BASE = 2**128
+"""This exceeds every count, so that the parts of a rank do not run into each other."""
+
+Tiers = list[tuple[int, int | None]]
+"""These are an item's numbers of pieces, the most wanted first. Each has the price of leaving one uncut, or None."""
+
+
+def tiers_of(shortage: Shortage, item: int, surplus: int = 0, reward: int = 0) -> Tiers:
+    """Return an item's tiers. The last is so many pieces beyond its quantity, each of which earns the reward."""
+    optional = [(tier.pieces, tier.price) for tier in reversed(shortage.by_size.get(item, ()))]
+    tiers: Tiers = [(shortage.required[item], None), *optional, (surplus, reward)]
+    return [(pieces, price) for pieces, price in tiers if pieces]
 
 
 @dataclass(frozen=True, kw_only=True)
 class RepackOrder:
-    """Sizes are in millionths, with a kerf. A bar and its pieces are 1 wide."""
+    """Sizes are in millionths, and include a kerf. A bar and its pieces have a width of 1."""
 
     sides: Sequence[tuple[int, int]]
+    """This and the next two fields go by item."""
     turns: Sequence[bool]
-    tiers: Sequence[Sequence[tuple[int, int | None]]]
-    """By item: numbers of pieces, each with the price of leaving one out or None; the most wanted first."""
+    tiers: Sequence[Tiers]
     capacities: Sequence[tuple[int, int]]
+    """This and the next two fields go by stock."""
     prices: Sequence[int]
     available: Sequence[int]
-    min_used: Sequence[int]
     step: int
+    """Every price is a multiple of this."""
     kerf: int
     kerf_across: int
     offcut: tuple[int, int]
-    """The least longer and shorter side."""
+    """An offcut has at least this longer and this shorter side."""
     lay_out: Callable[[Layouts], Iterable[Pattern]]
     read: Callable[[Plan], Layouts]
-    stages: int = 2
-    exact: bool = False
+    strip_rules: StripRules
     axes: Sequence[int] = (0,)
-    max_pieces: int = NO_LIMIT
-    max_sizes: int = NO_LIMIT
+    bar_rules: Sequence[PatternRules] = ()
+    """For bars, this has the rules of each stock, and `weights` has each item's weight under them."""
+    weights: Sequence[int] = ()
     min_stocks: int = 0
     max_stocks: int = NO_LIMIT
     counts_layouts: bool = False
-    """The objective is the number of different layouts."""
+    """Whether the objective is the number of different layouts."""
     setup_price: int = 0
 
-    def shape(self, item: int, axis: int, rotated: bool) -> Shape:
-        sides, along = self.sides[item], axis ^ rotated
-        return Shape(sides[1 - along], sides[along], item, rotated)
+    @property
+    def required_pieces(self) -> int:
+        """The number of pieces that every plan must cut."""
+        return sum(pieces for tiers in self.tiers for pieces, price in tiers if price is None)
 
-    def money(self, solution: Layouts) -> int | None:
-        """What a solution costs, up to a constant. None if it passes a limit on the pieces or the stocks."""
-        used, money = [0] * len(self.capacities), self.setup_price * len(solution)
+    def cost(self, solution: Layouts) -> int | None:
+        """Return a solution's cost, up to a constant, or None if it breaks a limit on the pieces or the stocks."""
+        used, cost = [0] * len(self.capacities), self.setup_price * len(solution)
         for layout, times in solution.items():
             used[layout.stock] += times
         if any(map(int.__gt__, used, self.available)) or not self.min_stocks <= sum(used) <= self.max_stocks:
@@ -59,24 +73,31 @@ class RepackOrder:
                 if made < pieces:
                     if price is None:
                         return None
-                    money += price * (pieces - made)
+                    cost += price * (pieces - made)
                 made = max(0, made - pieces)
             if made:
                 return None
-        return money + sum(map(int.__mul__, used, self.prices))
+        return cost + sum(map(int.__mul__, used, self.prices))
 
     def rank(self, solution: Layouts) -> int:
-        """Lower is better: the most in offcuts, then the fewest offcuts, third cuts and layouts."""
-        kept = offcuts = thirds = 0
-        for (stock, axis, strips), times in solution.items():
-            length, free = self.capacities[stock][axis], self.capacities[stock][1 - axis]
-            gaps = []
-            for strip, copies in strips:
-                gaps.append((length - sum([block.length * n for block, n in strip]), strip[0][0].height, copies))
-                free -= strip[0][0].height * copies
-                thirds += times * copies * sum([n * (sum([k for _, k in block.shapes]) - 1) for block, n in strip])
-            for a, b, copies in [*gaps, (length, free, 1)]:
-                a, b = a - self.kerf, b - self.kerf_across
-                if max(a, b) >= self.offcut[0] and min(a, b) >= self.offcut[1]:
-                    kept, offcuts = kept + a * b * copies * times, offcuts + copies * times
-        return ((-kept * _PLACE + offcuts) * _PLACE + thirds) * _PLACE + len(solution)
+        """Return a number that is least for the most area in offcuts, then the fewest offcuts, third cuts, layouts."""
+        area = offcuts = third_cuts = 0
+        for layout, times in solution.items():
+            for length, height, copies in self._gaps(layout):
+                if max(length, height) >= self.offcut[0] and min(length, height) >= self.offcut[1]:
+                    area += length * height * copies * times
+                    offcuts += copies * times
+            for strip, copies in layout.strips:
+                in_strip = sum([count * (sum([n for _, n in block.shapes]) - 1) for block, count in strip])
+                third_cuts += in_strip * copies * times
+        return ((-area * _RANK_BASE + offcuts) * _RANK_BASE + third_cuts) * _RANK_BASE + len(solution)
+
+    def _gaps(self, layout: StripLayout) -> Iterator[tuple[int, int, int]]:
+        """Yield the net length, net height and count of what is left at each strip's end, and beyond the strips."""
+        capacities = self.capacities[layout.stock]
+        length, free = capacities[layout.axis] - self.kerf, capacities[1 - layout.axis]
+        for strip, copies in layout.strips:
+            height = height_of(self.strip_rules, strip)
+            yield length - length_of(strip), height - self.kerf_across, copies
+            free -= height * copies
+        yield length, free - self.kerf_across, 1

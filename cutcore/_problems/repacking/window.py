@@ -1,207 +1,269 @@
-"""A part of a plan, laid out piece by piece for the kernel that repacks it."""
+"""A part of a plan, laid out piece by piece for the kernel that repacks it.
+
+Everywhere else a plan is held as counts. Only a window lists single pieces, and so it refuses to hold many.
+"""
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from ..._kernels.sheets import packing, repack
+from ..._kernels.arrays import records, zeroed
+from ..._kernels.fits import PatternRules
+from ..._kernels.sheets.moves import RepackTuning, RepackWalk, WalkState
+from ..._kernels.sheets.packing import (
+    PackedBlock,
+    PackedPiece,
+    PackedSheet,
+    PackedStrip,
+    Packing,
+    PackingOrder,
+    PieceKind,
+    StockKind,
+)
+from ..._kernels.sheets.repack import RepackGoal, repack
 from ..._search.clock import Clock
-from ..layouts import Block, Layout, Layouts, Shape, Strip, made_by, pieces_in, ranked, stacked
+from ..layouts import Block, Layouts, Shape, Strip, StripLayout, made_by, pieces_in, ranked, shape_of, stacked
 from .order import RepackOrder
 
-_SPARE_SHEETS = 24
-"""Closed sheets beside those of the window, where other stock may take their place."""
-_REMEMBERED = 20_000
-"""Layouts whose pieces and waste are known: more than a plan has."""
-_POOLED = 150
-"""The most pieces that may stay uncut in a window's pool. More would seldom be drawn."""
-_PIECES_PER_WORK, _LOADING_WORK, _LAYOUT_WORK = 0.4, 200, 12
-"""For turning layouts into arrays or back, and for looking at each of the rest."""
+
+@dataclass(frozen=True)
+class WindowTuning:
+    """What a window holds beside the chosen sheets."""
+
+    spare_sheets: int = 24
+    """It has so many closed sheets, if other stock may be wanted. More allow smaller stocks, and slow each step."""
+    optional_pieces: int = 150
+    """Its pool starts with at most so many pieces that may stay uncut. More would seldom be drawn."""
+    candidates_per_sheet: int = 2
+    """So many layouts are tried for each sheet that is to be chosen. More pass over those with too many pieces."""
+
+
+TUNING = WindowTuning()
+
+MOST_PIECES = 5000
+"""No window holds more pieces, since its memory grows with their square. The methods stay well below this."""
+_REMEMBERED_LAYOUTS = 20_000
+"""The pieces and waste of so many layouts are cached, which is more than a plan has."""
+_COPIES_OF_SHEETS = 3
+"""See `RepackWalk.packing`."""
+_SCRATCH_ROWS = 3
+_AREA_TOLERANCE = 1e-9
+
+_CONVERSION_WORK = 200
+"""Turning layouts into arrays, or back, takes so much work beside that for the pieces."""
+_PIECE_WORK = 2.5
+"""Loading a piece takes so much work, and reading it back twice as much."""
+_LAYOUT_WORK = 12
+"""Each layout outside the window takes so much."""
 
 
 def _walking_work(steps: int, moved: int, sheets: int, pieces: int) -> float:
-    """Each step adds the sheets up a few times; each piece that moves looks at those that have room for it."""
+    """Count a call of the kernel. Each step adds the sheets up, and each moved piece looks at those with space."""
     return 20 + steps * (0.45 + sheets / 60) + moved * (0.11 + sheets / 250 + pieces / sheets / 200)
-
-
-def without(plan: Layouts, part: Layouts) -> Layouts:
-    return {layout: n for layout, times in plan.items() if (n := times - part.get(layout, 0))}
 
 
 class Picker:
     """Chooses the sheets of windows."""
 
-    def __init__(self, wares: RepackOrder, random: np.random.Generator) -> None:
+    def __init__(self, order: RepackOrder, random: np.random.Generator) -> None:
         self._random = random
 
-        @lru_cache(_REMEMBERED)
-        def measure(layout: Layout) -> tuple[int, float]:
-            pieces, (length, width) = pieces_in(layout.strips), wares.capacities[layout.stock]
-            filled = sum(wares.sides[item][0] * wares.sides[item][1] * n for item, n in pieces.items())
-            return pieces.total(), 1 - filled / (length * width)
+        @lru_cache(_REMEMBERED_LAYOUTS)
+        def pieces_and_waste(layout: StripLayout) -> tuple[int, float]:
+            pieces = pieces_in(layout.strips)
+            filled = sum(math.prod(order.sides[item]) * n for item, n in pieces.items())
+            return pieces.total(), 1 - filled / math.prod(order.capacities[layout.stock])
 
-        self._measure = measure
+        self._pieces_and_waste = pieces_and_waste
 
     def pieces(self, plan: Layouts) -> int:
-        return sum(self._measure(layout)[0] * times for layout, times in plan.items())
+        """Count the pieces that a plan cuts."""
+        return sum(self._pieces_and_waste(layout)[0] * times for layout, times in plan.items())
 
     def pick(self, plan: Layouts, sheets: int, pieces: int, copies: int) -> Layouts:
-        """At most so many sheets, pieces, and copies of a layout. Mostly those with much waste."""
-        layouts, measures, chosen = list(plan), list(map(self._measure, plan)), {}
+        """Draw at most so many sheets, pieces, and copies of one layout. Wasteful layouts are drawn more often."""
+        layouts, measures, chosen = list(plan), list(map(self._pieces_and_waste, plan)), {}
         keys = np.sqrt([waste for _, waste in measures]) * self._random.random(len(plan))
-        for k in np.argsort(-keys, kind="stable")[: 2 * sheets].tolist():
-            if count := min(int(self._random.integers(copies)) + 1, plan[layouts[k]], sheets, pieces // measures[k][0]):
-                chosen[layouts[k]], sheets, pieces = count, sheets - count, pieces - count * measures[k][0]
+        for k in np.argsort(-keys, kind="stable")[: TUNING.candidates_per_sheet * sheets].tolist():
+            layout, (own_pieces, _) = layouts[k], measures[k]
+            if count := min(1 + int(self._random.integers(copies)), plan[layout], sheets, pieces // own_pieces):
+                chosen[layout] = count
+                sheets -= count
+                pieces -= count * own_pieces
         return chosen
 
 
 class Window:
-    """The `chosen` sheets may change, the `rest` stay. What the two leave of the order is in the pool.
+    """The `chosen` sheets of a plan may change, and the `rest` stay. What the two leave of the order is in the pool.
 
     Pieces of the chosen sheets that pass the quantities are left out.
     """
 
     def __init__(
-        self, wares: RepackOrder, chosen: Layouts, rest: Layouts, clock: Clock, random: np.random.Generator
+        self, order: RepackOrder, chosen: Layouts, rest: Layouts, clock: Clock, random: np.random.Generator
     ) -> None:
-        self.wares, self.chosen, self.rest, self._clock = wares, chosen, rest, clock
-        self.spent = sum(wares.prices[layout.stock] * times for layout, times in rest.items())
-        """On the rest, and on the pieces that are neither there nor here."""
-        self._items: list[int] = []
-        self._shortfalls: list[float] = []
-        pieces = self._share_out(random)
-        self.pieces = sum(map(len, pieces.values()))
-        self.goods = self._goods()
-        areas = sum(math.prod(wares.sides[item]) * len(kinds) for item, kinds in pieces.items())
-        self.mean_area = self.goods.rules.area_unit * areas / max(1, self.pieces)
-        sheets = sum(chosen.values())
-        if len(wares.capacities) > 1 or not wares.prices[0] or self.pieces > sum(made_by(chosen, len(wares.sides))):
-            sheets = min(
-                max(sheets, len(wares.capacities)) + _SPARE_SHEETS, self.pieces, wares.max_stocks - sum(rest.values())
-            )
-        self._sheets = max(1, sheets)
-        self.walk = self._load(pieces, self._sheets, random)
-        self._step = repack.Step(
-            hand=np.empty(self.pieces + 1, np.int64),
-            keys=np.empty(self.pieces + 1),
+        self._order, self._chosen, self._rest, self._clock = order, chosen, rest, clock
+        self._area_unit = 1 / max(map(math.prod, order.capacities))
+        self._cost_outside = sum(order.prices[layout.stock] * times for layout, times in rest.items())
+        """This is spent on the rest, and on the uncut pieces that the pool does not hold."""
+        inside = made_by(chosen, len(order.sides))
+        self._kinds, counts = self._share_out(inside, random)
+        self.pieces = sum(counts)
+        if self.pieces > MOST_PIECES:
+            raise RuntimeError(f"cutcore tried to repack {self.pieces:,} pieces at once; please report this order")
+        area = sum(kind.length * kind.width * n for kind, n in zip(self._kinds, counts, strict=True))
+        self.mean_area = self._area_unit * area / max(1, self.pieces)
+        self._sheets = self._count_sheets(has_pool=self.pieces > sum(inside))
+        self._packing_order = self._describe()
+        self._walk = self._begin_walk(counts, random)
+        clock.work += _CONVERSION_WORK + _PIECE_WORK * self.pieces + len(order.sides) + _LAYOUT_WORK * len(rest)
+
+    def _share_out(self, inside: list[int], random: np.random.Generator) -> tuple[list[PieceKind], list[int]]:
+        """Make a kind of each tier that the rest leaves open, and say how many of its pieces the window gets."""
+        order, kinds, counts = self._order, [], []
+        outside = made_by(self._rest, len(order.sides))
+        short = [i for i, tiers in enumerate(order.tiers) if sum(n for n, _ in tiers) > outside[i] + inside[i]]
+        if len(short) > TUNING.optional_pieces:
+            short = random.choice(short, TUNING.optional_pieces, replace=False).tolist()
+        extra = {item: TUNING.optional_pieces // len(short) for item in short}
+        for item, tiers in enumerate(order.tiers):
+            elsewhere, allowance = outside[item], inside[item] + extra.get(item, 0)
+            for pieces, price in tiers:
+                still_open, elsewhere = max(0, pieces - elsewhere), max(0, elsewhere - pieces)
+                taken = still_open if price is None else max(0, min(still_open, allowance))
+                allowance -= taken
+                self._cost_outside += (price or 0) * (still_open - taken)
+                if taken:
+                    kinds.append(self._kind(item, price))
+                    counts.append(taken)
+        return kinds, counts
+
+    def _kind(self, item: int, price: int | None) -> PieceKind:
+        order, (length, width) = self._order, self._order.sides[item]
+        weight = order.weights[item] if order.bar_rules else 0
+        steps = math.inf if price is None else price // order.step
+        return PieceKind(length, width, order.turns[item], item, weight, self._area_unit * length * width, steps)
+
+    def _count_sheets(self, has_pool: bool) -> int:
+        """Return how many sheets the walk may use. It needs spare ones unless each further sheet is a sure loss."""
+        order, sheets = self._order, sum(self._chosen.values())
+        if len(order.capacities) > 1 or not order.prices[0] or has_pool:
+            wanted = max(sheets, len(order.capacities)) + TUNING.spare_sheets
+            sheets = min(wanted, self.pieces, order.max_stocks - sum(self._rest.values()))
+        return max(1, sheets)
+
+    def _describe(self) -> PackingOrder:
+        order, on_hand = self._order, list(self._order.available)
+        for layout, times in self._rest.items():
+            on_hand[layout.stock] -= times
+        stocks = [
+            StockKind(length, width, self._area_unit * length * width, price // order.step, available)
+            for (length, width), price, available in zip(order.capacities, order.prices, on_hand, strict=True)
+        ]
+        return PackingOrder(
+            kinds=records(PieceKind, self._kinds),
+            stocks=records(StockKind, stocks),
+            bar_rules=records(PatternRules, order.bar_rules),
+            strip_rules=order.strip_rules,
+            first_axis=order.axes[0],
+            last_axis=order.axes[-1],
+            kerf=order.kerf,
+            kerf_across=order.kerf_across,
+            offcut_length=order.offcut[0],
+            offcut_width=order.offcut[1],
+            area_unit=self._area_unit,
+        )
+
+    def _begin_walk(self, counts: list[int], random: np.random.Generator) -> RepackWalk:
+        """Load the chosen sheets, each with the most wanted pieces that are left, and put the others into the pool."""
+        unplaced = defaultdict[int, list[int]](list)
+        for k, (kind, count) in enumerate(zip(self._kinds, counts, strict=True)):
+            unplaced[kind.item][:0] = [k] * count
+        smallest_first = np.sort(self._packing_order.kinds["area"].repeat(counts))
+        most_in_a_sheet = 1 + int(smallest_first.cumsum().searchsorted(1 + _AREA_TOLERANCE))
+        table = _COPIES_OF_SHEETS * self._sheets, most_in_a_sheet
+        packing = Packing(
+            zeroed(PackedSheet, table[0]),
+            zeroed(PackedPiece, table),
+            zeroed(PackedBlock, table),
+            zeroed(PackedStrip, table),
+        )
+        for s, layout in enumerate(layout for layout, times in self._chosen.items() for _ in range(times)):
+            _load_sheet(packing, s, layout, unplaced)
+
+        pool, waiting = np.zeros(self.pieces + 1, np.int64), [k for kinds in unplaced.values() for k in kinds]
+        pool[: len(waiting)] = waiting
+        return RepackWalk(
+            packing=packing,
+            pool=pool,
+            state=records(WalkState, [WalkState(len(waiting), math.inf)]),
+            random=np.array([random.integers(2**62)], np.int64),
+            hand=np.empty_like(pool),
+            keys=np.empty(len(pool)),
             touched=np.zeros(self._sheets, np.int64),
             spare=np.empty(self._sheets),
-            used=np.empty(len(wares.capacities), np.int64),
-            scratch=np.empty((3, self.walk.sheets.cells.shape[1]), np.int64),
+            scratch=np.empty((_SCRATCH_ROWS, most_in_a_sheet), np.int64),
+            seen=np.zeros(len(self._order.sides) + 1, np.int64),
         )
-        clock.work += _LOADING_WORK + self.pieces / _PIECES_PER_WORK + len(wares.sides) + _LAYOUT_WORK * len(rest)
 
-    def _share_out(self, random: np.random.Generator) -> dict[int, list[int]]:
-        """Make a kind of each tier that the rest leaves open. Returns each item's pieces as kinds, most wanted last."""
-        wares, pieces = self.wares, defaultdict[int, list[int]](list)
-        outside, inside = made_by(self.rest, len(wares.sides)), made_by(self.chosen, len(wares.sides))
-        short = [
-            item for item, tiers in enumerate(wares.tiers) if sum(n for n, _ in tiers) > outside[item] + inside[item]
-        ]
-        drawn = set(short if len(short) <= _POOLED else random.choice(short, _POOLED, replace=False).tolist())
-        for item, tiers in enumerate(wares.tiers):
-            elsewhere, room = outside[item], inside[item] + (item in drawn) * _POOLED // max(1, len(drawn))
-            for count, price in tiers:
-                count, elsewhere = max(0, count - elsewhere), max(0, elsewhere - count)
-                taken = count if price is None else max(0, min(count, room))
-                self.spent, room = self.spent + (price or 0) * (count - taken), room - taken
-                if taken:
-                    pieces[item][:0] = [len(self._items)] * taken
-                    self._items.append(item)
-                    self._shortfalls.append(math.inf if price is None else price // wares.step)
-        return pieces
-
-    def _goods(self) -> packing.Goods:
-        wares, on_hand = self.wares, list(self.wares.available)
-        for layout, times in self.rest.items():
-            on_hand[layout.stock] -= times
-        kinds = np.array([(*wares.sides[item], wares.turns[item], item) for item in self._items], np.int64)
-        stocks = np.array([(*wares.capacities[k], n, wares.min_used[k]) for k, n in enumerate(on_hand)], np.int64)
-        rules = packing.Rules(
-            stages=wares.stages,
-            exact=wares.exact,
-            first_axis=wares.axes[0],
-            last_axis=wares.axes[-1],
-            max_pieces=wares.max_pieces,
-            max_sizes=wares.max_sizes,
-            kerf=wares.kerf,
-            offcut_length=wares.offcut[0],
-            offcut_width=wares.offcut[1],
-            kerf_across=wares.kerf_across,
-            area_unit=1 / max(a * b for a, b in wares.capacities),
-        )
-        return packing.Goods(kinds.reshape(-1, 4), stocks, rules)
-
-    def _load(self, pieces: dict[int, list[int]], count: int, random: np.random.Generator) -> repack.Walk:
-        smallest = sorted(math.prod(self.wares.sides[item]) for item, kinds in pieces.items() for _ in kinds)
-        lines = 1 + int(np.searchsorted(np.cumsum(smallest, dtype=float) * self.goods.rules.area_unit, 1 + 1e-9))
-        cells = np.empty((3 * count, lines, 8), np.int64)
-        now = packing.Sheets(np.zeros((3 * count, 8), np.int64), np.zeros((3 * count, 4)), cells)
-        for s, (stock, axis, strips) in enumerate(one for one, times in self.chosen.items() for _ in range(times)):
-            placed, blocks, numbers = list[tuple[int, bool, int]](), list[int](), dict[int, int]()
-            for k, strip in enumerate(strip for strip, copies in strips for _ in range(copies)):
-                for block in (block for block, n in strip for _ in range(n)):
-                    shapes = (shape for shape, n in block.shapes for _ in range(n) if pieces[shape.item])
-                    if held := [(pieces[shape.item].pop(), shape.rotated, len(blocks)) for shape in shapes]:
-                        placed += held
-                        blocks.append(numbers.setdefault(k, len(numbers)))
-            if placed:
-                now.heads[s, [packing.STOCK, packing.AXIS]] = stock, axis
-                now.heads[s, [packing.BLOCKS, packing.PIECES]] = len(blocks), len(placed)
-                now.cells[s, : len(placed), : packing.STRIP], now.cells[s, : len(blocks), packing.STRIP] = (
-                    placed,
-                    blocks,
-                )
-        pool, waiting = np.zeros(self.pieces + 1, np.int64), [kind for kinds in pieces.values() for kind in kinds]
-        pool[: len(waiting)] = waiting
-        counters = np.array([len(waiting), random.integers(2**62)], np.int64)
-        return repack.Walk(now, pool, np.ones(len(self._items)), counters, np.array([0, -1, 0, 0, 0.0]))
-
-    def terms(self, *, gathers: bool) -> repack.Terms:
-        wares, unit = self.wares, self.goods.rules.area_unit
-        prices, shortfalls = (
-            np.array([price // wares.step for price in wares.prices], float),
-            np.array(self._shortfalls, float),
-        )
-        rates = (prices / (unit * self.goods.stocks[:, 0] * self.goods.stocks[:, 1])).tolist()
-        optional = shortfalls < math.inf
-        rates += (shortfalls / (unit * self.goods.kinds[:, 0] * self.goods.kinds[:, 1]))[optional].tolist()
-        return repack.Terms(
-            prices=prices,
-            shortfalls=shortfalls,
-            money_weight=1 / max(rates) if optional.any() and max(rates) else 0.0,
-            setup_price=float(wares.setup_price // wares.step),
-            fewest_sheets=wares.min_stocks - sum(self.rest.values()),
-            most_layouts=len(self.chosen) if wares.counts_layouts else self._sheets,
+    def goal(self, *, gathers: bool) -> RepackGoal:
+        """Return the goal of a walk that gathers offcuts, or else of one that lowers the cost."""
+        order, stocks = self._order, self._packing_order.stocks
+        optional_rates = [kind.shortage_price / kind.area for kind in self._kinds if kind.shortage_price < math.inf]
+        highest_rate = max([*optional_rates, *(stocks["price"] / stocks["area"]).tolist()])
+        return RepackGoal(
             gathers=gathers,
+            cost_weight=1 / highest_rate if optional_rates and highest_rate else 0.0,
+            setup_price=float(order.setup_price // order.step),
+            fewest_sheets=order.min_stocks - sum(self._rest.values()),
+            most_layouts=len(self._chosen) if order.counts_layouts else self._sheets,
         )
 
-    def allow(self, money: int | None) -> None:
-        """The whole plan may cost so much."""
-        self.walk.record[repack.MONEY] = math.inf if money is None else (money - self.spent) // self.wares.step
+    def limit_cost(self, cost: int) -> None:
+        """Let the whole plan cost at most so much."""
+        self._walk.state["budget"] = float((cost - self._cost_outside) // self._order.step)
 
-    def advance(self, terms: repack.Terms, tuning: repack.Tuning, steps: int) -> Layouts | None:
-        """What is to take the place of the chosen sheets, if these steps set a record."""
+    def advance(self, goal: RepackGoal, tuning: RepackTuning, hot: float, cold: float, steps: int) -> Layouts | None:
+        """Walk on. If that finds a new best plan, return the layouts that take the place of the chosen ones."""
         if not self.pieces:
             return None
-        records, moved = repack.repack(self.goods, terms, tuning, self.walk, self._step, steps, self._clock.flag)
+        improvements, moved = repack(self._packing_order, goal, tuning, self._walk, hot, cold, steps, self._clock.flag)
         self._clock.work += _walking_work(steps, moved, self._sheets, self.pieces)
-        return self._record() if records else None
+        return self._best_layouts() if improvements else None
 
-    def _record(self) -> Layouts:
-        found, (heads, _, all_cells), first = Counter[Layout](), self.walk.sheets, 2 * self._sheets
-        for (stock, axis, _, _, blocks, pieces, *_), cells in zip(
-            heads[first:].tolist(), all_cells[first:], strict=True
-        ):
-            lines, shapes = cells[:pieces].tolist(), [Counter[Shape]() for _ in range(blocks if pieces else 0)]
-            for kind, turned, block, *_ in lines:
-                shapes[block][self.wares.shape(self._items[kind], axis, bool(turned))] += 1
+    def _best_layouts(self) -> Layouts:
+        found, packing, first = Counter[StripLayout](), self._walk.packing, (_COPIES_OF_SHEETS - 1) * self._sheets
+        for s, sheet in enumerate(map(PackedSheet._make, packing.sheets[first:].tolist()), first):
+            if not sheet.pieces:
+                continue
+            blocks = [Counter[Shape]() for _ in range(sheet.blocks)]
+            for k, turned, block in packing.pieces[s, : sheet.pieces].tolist():
+                item = self._kinds[k].item
+                blocks[block][shape_of(self._order.sides[item], item, sheet.axis, bool(turned))] += 1
             strips = defaultdict[int, Counter[Block]](Counter)
-            for line, held in zip(lines, shapes, strict=False):
-                strips[line[packing.STRIP]][stacked(held)] += 1
-            if strips:
-                found[Layout(stock, axis, ranked(Counter[Strip](map(ranked, strips.values()))))] += 1
-        self._clock.work += _LOADING_WORK + 2 * self.pieces / _PIECES_PER_WORK
+            for (strip, _, _), shapes in zip(packing.blocks[s, : sheet.blocks].tolist(), blocks, strict=True):
+                strips[strip][stacked(shapes)] += 1
+            found[StripLayout(sheet.stock, sheet.axis, ranked(Counter[Strip](map(ranked, strips.values()))))] += 1
+        self._clock.work += _CONVERSION_WORK + 2 * _PIECE_WORK * self.pieces
         return dict(found)
+
+
+def _load_sheet(packing: Packing, s: int, layout: StripLayout, unplaced: dict[int, list[int]]) -> None:
+    """Write a layout into a sheet. Each piece takes the last kind from its item's list, or is left out without one."""
+    pieces, blocks, strip_count = list[tuple[int, int, int]](), list[tuple[int, int, int]](), 0
+    for strip in (strip for strip, copies in layout.strips for _ in range(copies)):
+        first_block = len(blocks)
+        for block in (block for block, count in strip for _ in range(count)):
+            shapes = (shape for shape, n in block.shapes for _ in range(n) if unplaced[shape.item])
+            if held := [(unplaced[shape.item].pop(), shape.rotated, len(blocks)) for shape in shapes]:
+                pieces += held
+                blocks.append((strip_count, 0, 0))
+        strip_count += len(blocks) > first_block
+    sheet = packing.sheets[s]
+    sheet["stock"], sheet["axis"] = layout.stock, layout.axis
+    sheet["pieces"], sheet["blocks"] = len(pieces), len(blocks)
+    packing.pieces[s, : len(pieces)] = pieces
+    packing.blocks[s, : len(blocks)] = blocks

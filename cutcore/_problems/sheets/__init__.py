@@ -1,1 +1,1 @@
-"""Sheets cut in two stages."""
+"""Sheets that are cut in two or three guillotine stages. `search` lists the methods."""

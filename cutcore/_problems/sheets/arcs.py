@@ -1,6 +1,14 @@
-"""Branching on the flow through one arc (Macedo et al.): the patterns that have a given piece at a given offset."""
+"""Branching on the flow through one arc (Macedo et al.), which is how many patterns have a given piece at an offset.
 
+The pieces of a pattern are taken to lie in the order of their slots.
+"""
+
+import heapq
+import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from ..._kernels.lp.rows import ARC, ARC_BASE
 from ..._search.knapsack import Knapsack
@@ -10,38 +18,60 @@ from ..._search.rows import INF, Row, Term
 from ..counts import fractionality
 
 _MOST_COUNT = 2**16
-"""Above the pieces of one size in a pattern."""
-_CANDIDATES = 8
-"""Arcs offered to the brancher for each knapsack."""
+"""No pattern has so many pieces of one size."""
 
 
-def arc_row(knapsack: Knapsack, family: int, slot: int, offset: int) -> Row:
-    """Pieces lie in the order of their slots. Other families get a negative count, and so no flow."""
-    sizes, base, families = knapsack.slots["weight"].tolist(), knapsack.base, knapsack.family_features
-    terms = [Term(base + k, sizes[k], INF, 0, 0) for k in range(slot)]
-    terms.append(Term(base + slot, ARC_BASE, _MOST_COUNT, 1, 0))
-    terms += [
-        Term(f, -ARC_BASE * 2 * _MOST_COUNT, INF, 0, 0) for f in range(families.start, families.stop) if f != family
-    ]
-    return Row(("arc", family, slot, offset), terms, kind=ARC, p=offset, q=sizes[slot])
+class Arc(NamedTuple):
+    """A piece of a slot that begins at an offset, in the patterns of one family. The family is named by its feature."""
+
+    offset: int
+    slot: int
+    family: int
 
 
-def arc_candidates(point: Point, knapsack: Knapsack) -> list[Candidate]:
-    """The leftmost arcs with a fractional flow, larger pieces first."""
+def arc_row(knapsack: Knapsack, arc: Arc) -> Row:
+    """Return the row that sums an arc's flow. Patterns of other families get a negative count, and so no flow."""
+    weights, base, families = knapsack.slots["weight"].tolist(), knapsack.base, knapsack.family_features
+    terms = [Term(base + slot, weights[slot], INF, 0, 0) for slot in range(arc.slot)]
+    terms.append(Term(base + arc.slot, ARC_BASE, _MOST_COUNT, 1, 0))
+    others = (family for family in range(families.start, families.stop) if family != arc.family)
+    terms += [Term(family, -ARC_BASE * 2 * _MOST_COUNT, INF, 0, 0) for family in others]
+    return Row(("arc", arc.family, arc.slot, arc.offset), terms, kind=ARC, p=arc.offset, q=weights[arc.slot])
+
+
+def arc_candidates(point: Point, knapsack: Knapsack, most: int) -> list[Candidate]:
+    """Return the first so many arcs with a fractional flow, by offset and then by slot. Early ones have more merit."""
     if knapsack.capacity >= ARC_BASE:
         return []
-    sizes, families = knapsack.slots["weight"].tolist(), knapsack.family_features
-    flow: dict[tuple[int, int, int], float] = defaultdict(float)
-    for entries, x in zip(point.entries, point.x.tolist(), strict=True):
-        if families.start <= entries[-1][0] < families.stop:
-            offset = 0
-            for feature, count in entries[:-1]:
-                for _ in range(min(count, _MOST_COUNT)):
-                    flow[offset, feature - knapsack.base, entries[-1][0]] += x
-                    offset += sizes[feature - knapsack.base]
-    arcs = sorted(arc for arc, x in flow.items() if is_fractional(x))[:_CANDIDATES]
     return [
-        Candidate(arc_row(knapsack, family, slot, offset), x, fractionality(x) ** 0.5 / (1 + rank))
-        for rank, (offset, slot, family) in enumerate(arcs)
-        for x in [flow[offset, slot, family]]
+        Candidate(arc_row(knapsack, arc), flow, math.sqrt(fractionality(flow)) / (1 + rank))
+        for rank, (arc, flow) in enumerate(islice(_fractional_arcs(point, knapsack), most))
     ]
+
+
+def _fractional_arcs(point: Point, knapsack: Knapsack) -> Iterator[tuple[Arc, float]]:
+    """Yield the arcs with a fractional flow in their order, without walking through the pieces.
+
+    Along a row of equal pieces, the flow changes only where some pattern's row of them begins or ends.
+    """
+    weights, families = knapsack.slots["weight"].tolist(), knapsack.family_features
+    spans = defaultdict[tuple[int, int, int], list[tuple[int, int, float]]](list)
+    waiting: list[tuple[int, int, int]] = []
+    for entries, x in zip(point.entries, point.x.tolist(), strict=True):
+        if families.start <= (family := entries[-1][0]) < families.stop:
+            start = 0
+            for feature, count in entries[:-1]:
+                slot = feature - knapsack.base
+                end = start + count * weights[slot]
+                spans[start % weights[slot], slot, family].append((start, end, x))
+                waiting += (start, slot, family), (end, slot, family)
+                start = end
+    heapq.heapify(waiting)
+    last = None
+    while waiting:
+        if (arc := heapq.heappop(waiting)) != last:
+            offset, slot, family = last = arc
+            flow = sum([x for start, end, x in spans[offset % weights[slot], slot, family] if start <= offset < end])
+            if is_fractional(flow):
+                yield Arc(*arc), flow
+                heapq.heappush(waiting, (offset + weights[slot], slot, family))

@@ -1,27 +1,36 @@
-"""Every block of a three-stage order, if there are few. With those for pieces, a two-stage model is exact for it."""
+"""Every block of a three-stage order, if there are few. With blocks for its pieces, a two-stage model is then exact."""
 
+from collections.abc import Callable
+
+from ..._kernels.sheets.strips import may_share_block, strip_fits
 from ..layouts import Block, Shape, stacked
 from .model import Panels
 
 
-def all_blocks(panels: Panels, axis: int, most: int) -> list[Block] | None:
-    """Those of one direction, highest first. None if there are more than `most`."""
-    rooms = [(way.length, way.capacity) for way in panels.ways if way.axis == axis]
-    shapes = sorted((block.shapes[0][0] for block in panels.singles(axis)), key=lambda shape: -shape.length)
+def all_blocks(panels: Panels, axis: int, most: int, check: Callable[[], None]) -> list[Block] | None:
+    """Return the blocks of strips along this axis, the highest first, or None if there are more than `most`.
+
+    A block grows only by shapes that are no longer than its last, so each is met once. `check` is called for each.
+    """
+    sheets, rules = [sheet for sheet in panels.oriented_stocks if sheet.axis == axis], panels.strip_rules
+    shapes = sorted((block.lead for block in panels.singles(axis)), key=lambda shape: -shape.length)
     blocks: list[Block] = []
-    pending: list[tuple[int, dict[Shape, int], int]] = [(k, {shape: 1}, shape.height) for k, shape in enumerate(shapes)]
-    while pending:
-        last, held, height = pending.pop()
-        length = next(iter(held)).length
-        room = max((across for along, across in rooms if along >= length), default=0)
-        if height > room:
+    waiting: list[tuple[int, dict[Shape, int]]] = [(k, {shape: 1}) for k, shape in enumerate(shapes)]
+    while waiting:
+        check()
+        last, held = waiting.pop()
+        block = stacked(held)
+        capacity = max((sheet.capacity for sheet in sheets if sheet.length >= block.length), default=0)
+        if not strip_fits(rules, block.height, capacity):
             continue
-        blocks.append(stacked(held))
+        blocks.append(block)
         if len(blocks) > most:
             return None
-        for k in range(last, len(shapes)):
-            shape = shapes[k]
-            fits = height + shape.height <= room and (shape.length == length or not panels.exact)
-            if fits and sum(n for other, n in held.items() if other.item == shape.item) < panels.quantities[shape.item]:
-                pending.append((k, {**held, shape: held.get(shape, 0) + 1}, height + shape.height))
+        for k, shape in enumerate(shapes[last:], last):
+            if strip_fits(rules, block.height + shape.height, capacity):
+                ordered = (
+                    sum(n for other, n in held.items() if other.item == shape.item) < panels.quantities[shape.item]
+                )
+                if ordered and may_share_block(rules, block.length, shape.length):
+                    waiting.append((k, {**held, shape: held.get(shape, 0) + 1}))
     return sorted(blocks, reverse=True)

@@ -1,20 +1,23 @@
-"""Least stock for a whole order (Gilmore and Gomory's two-stage model, after Macedo et al.).
+"""Least cost with strips as columns (Gilmore and Gomory's two-stage model, after Macedo et al.).
 
     min  sum price(q) z(q)                                  one column for each stack of strip heights
-    s.t. sum n(h, q) z(q) >= sum of x(p) of height h        for each frame and height, dual u(h)
+    s.t. sum n(h, q) z(q) >= sum of x(p) of height h        for each group of strips and each height, dual u(h)
          sum a(i, p) x(p) >= quantity(i)                    one column for each strip; dual y(i)
          sum of z(q) on stock s <= available(s)             dual v(s)
 
-A strip's reduced cost is u(h) - sum y(i) a(i, p), and a stack's is price(q) - v(s) - sum u(h) n(h, q).
+A strip's reduced cost is u(h) - sum y(i) a(i, p), and a stack's is price(q) - v(s) - sum u(h) n(h, q). The tree
+branches on the numbers of sheets, then on the numbers of strips that are at least so high, and then on arcs.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..._kernels.fits import NO_LIMIT, PatternRules
+from ..._kernels.fits import PatternRules
 from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.incumbent import Incumbent
@@ -26,210 +29,241 @@ from ..._search.superadditive import SuperadditiveCuts
 from .. import methods
 from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
-from ..layouts import Layout, Strip, ranked
+from ..layouts import Layouts, Strip, StripLayout, ranked
 from ..short_columns import ShortColumns
-from ..supply import farley_sizes
 from .arcs import arc_candidates
-from .model import Panels, Solution, Way
+from .model import Panels
 from .offers import offer
 from .rounding import round_off
 from .stacking import stack
-from .strips import Frame, Strips, item_terms
-
-_PROBES, _PATIENCE, _PLAN_SHARE, _CUTTING = 2, 5, 0.1, Cutting(in_force=10, per_round=4, rounds=8)
-"""With several prices: see `Problem`."""
-_LONG_RUNS = 20
-"""Strips and sheets for each item. With fewer, and one price, rounding the quantities only hampers the dives."""
-_LEAST_EXCESS = 0.01
-"""A cut that is broken by less would hardly move the LP."""
-_SHARE_BITS = 80
-"""The precision of a piece's share of a strip. It is rounded down, which can only weaken a cut."""
+from .stock_limits import StockLimits
+from .stocks import OrientedStock
+from .strip_counts import strip_count_cuts
+from .strips import StripColumns, StripGroup, item_terms
 
 
-class Stacks:
-    """The stacks of one frame. Their features are the frame's heights, then its ways."""
+@dataclass(frozen=True)
+class ManySheetsTuning:
+    """How the tree of strips spends its work. `Problem` explains the fields that share their names with its own."""
 
-    def __init__(self, problem: "ManySheets", strips: Strips, ways: list[Way], sizes: Sequence[float]) -> None:
-        self.base, self.ways = strips.height_features[-1] + 1, ways
-        self.granularity = math.gcd(*strips.heights)
-        self.heights = [height // self.granularity for height in strips.heights]
-        self.way_features = list(range(self.base + len(self.heights), self.base + len(self.heights) + len(ways)))
-        leads, most = range(len(self.heights)), [0] * len(self.heights)
-        families = [Family(PatternRules(way.capacity // self.granularity), leads, sizes[way.stock]) for way in ways]
-        for item, level in zip(strips.items.tolist(), strips.level, strict=True):
+    heuristic_share: float = 1.0
+    """With one price the bound is seldom what lags, so dives get much. More finds plans sooner, and proofs later."""
+    awkward_weight: float = 2.0
+    """More makes dives fix the high strips first, which low pieces can still fill."""
+    root_cut_rounds: int = 5
+    """The root gets so many rounds of cuts. More raise its bound, and slow the pricing."""
+    least_violation: float = 0.01
+    """A strip-count cut is added if it is broken by so much. Less would hardly move the LP."""
+    long_runs: int = 20
+    """With one price, quantities are rounded only beyond so many strips and sheets an item. Less hampers the dives."""
+    arcs: int = 8
+    """Each knapsack offers so many arcs to branch on. More choose better, and each needs its row built."""
+    stacking_work: float = 30_000
+    """Stacking a dive's strips may take so much work. Most stackings are proved in half of it."""
+    priced_plan_share: float = 0.1
+    """With several prices the bound lags, so the dives and the pool each get only this share."""
+    priced_probes: int = 2
+    """With several prices, so many branches are probed. More give a smaller tree, and dearer nodes."""
+    priced_patience: int = 5
+    """With several prices, each node after so many gets Gomory cuts."""
+    priced_cuts_in_force: int = 10
+    """A node has at most so many of those. More raise its bound, and slow its pricing."""
+    priced_cuts_per_round: int = 4
+    """A round adds at most so many."""
+    priced_cut_rounds: int = 8
+    """A node that inherits none gets so many rounds."""
+
+
+TUNING = ManySheetsTuning()
+
+
+class StackColumns:
+    """The stacks of one group of strips. Their features follow the strips': the heights, and then the sheets."""
+
+    def __init__(
+        self, problem: "ManySheets", strips: StripColumns, sheets: list[OrientedStock], limits: StockLimits
+    ) -> None:
+        self.strips, self.sheets, self.base = strips, sheets, strips.height_features[-1] + 1
+        levels = range(len(strips.heights))
+        self.sheet_features = [self.base + len(levels) + k for k in range(len(sheets))]
+        granularity, most = math.gcd(*strips.heights), [0] * len(levels)
+        for item, level in zip(strips.items, strips.levels, strict=True):
             most[level] += problem.panels.quantities[item]
-        clock, allowance = problem.incumbent.clock, strips.knapsack.allowance
+        weights = [height // granularity for height in strips.heights]
+        families = [Family(PatternRules(s.capacity // granularity), levels, limits.sizes[s.stock]) for s in sheets]
+        clock = problem.incumbent.clock
         self.knapsack = Knapsack(
-            clock, self.base, problem.features, self.heights, families, allowance, most=most, droppable=True
+            clock, self.base, problem.features, weights, families, limits.allowance, most=most, droppable=True
         )
+
+    def entries(self, places: Iterable[tuple[int, int]], sheet: OrientedStock) -> Entries:
+        """Return the column of a stack that has so many places at each level, where the levels rise."""
+        return (*((self.base + level, n) for level, n in places), (self.sheet_features[self.sheets.index(sheet)], 1))
+
+    def deal(self, columns: Sequence[tuple[Entries, int]]) -> Iterator[tuple[StripLayout, int]]:
+        """Deal this group's strips out to the places that its stacks have for them. Either may be left over."""
+        stacks = [(entries, n) for entries, n in columns if self.base <= entries[0][0] < self.sheet_features[0]]
+        places = Counter[int]()
+        for entries, times in stacks:
+            for feature, count in entries[:-1]:
+                places[feature - self.base] += count * times
+
+        # Each level is a group of an allotment. A member's id is its index in `cut`, and an empty id is an empty place.
+        cut: list[Strip] = []
+        members: dict[int, list[Member]] = {level: [] for level in places}
+        for entries, times in columns:
+            if self.strips.owns(entries) and (level := self.strips.level(entries)) in members:
+                members[level].append(Member(str(len(cut)), 0, times))
+                cut.append(self.strips.strip(entries))
+        dealer = Allotment({level: [*own, Member("", 0, places[level])] for level, own in members.items()}, places)
+
+        for entries, times in stacks:
+            sheet = self.sheets[entries[-1][0] - self.sheet_features[0]]
+            for alike, dealt in dealer.split([(feature - self.base, n) for feature, n in entries[:-1]], times):
+                if strips := {cut[int(name)]: n for share in dealt for name, n in share if name}:
+                    yield StripLayout(sheet.stock, sheet.axis, ranked(strips)), alike
 
 
 class ManySheets(Problem):
-    incumbent: Incumbent[Solution]
-    awkward_weight = 2.0
-    cut_rounds = (5, 0)
-    heuristic_share, pool_share = 1.0, 0.0
-    """With one price the bound is seldom what lags, and the dives find the plans."""
+    """The master problem over strips and their stacks."""
 
-    def __init__(self, panels: Panels, frames: Sequence[Frame], incumbent: Incumbent[Solution]) -> None:
+    incumbent: Incumbent[Layouts]
+    awkward_weight = TUNING.awkward_weight
+    cut_rounds = (TUNING.root_cut_rounds, 0)
+    heuristic_share = TUNING.heuristic_share
+    pool_share = 0.0
+
+    def __init__(self, panels: Panels, groups: Sequence[StripGroup], incumbent: Incumbent[Layouts]) -> None:
         self.panels, self.incumbent, self.step = panels, incumbent, panels.step
-        own = sum(2 * frame.features - len(frame.blocks) + len(frame.ways) for frame in frames)
-        self._short = short = ShortColumns(panels.shortage, own, panels.step)
-        self.features, self.cases = short.features, short.cases()
-        prices = [stock.price // panels.step for stock in panels.stocks]
-        on_hand = [min(stock.available, sum(panels.quantities)) for stock in panels.stocks]
-        self.ceiling = short.ceiling + min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
-        scarce = bool(short.rows) and all(stock.available < NO_LIMIT for stock in panels.stocks)
-        sizes, allowance = farley_sizes(prices, on_hand, scarce=scarce)
-        self.frames: list[tuple[Strips, Stacks]] = []
-        self._places: dict[tuple[int, int], tuple[Strips, Stacks, int]] = {}
-        """By stock and direction: the frame, and the way's feature."""
-        links, on_stock, base = [], defaultdict(list), 0
-        for index, frame in enumerate(frames):
-            incumbent.check()
-            per_height = min(sizes[way.stock] / way.capacity for way in frame.ways)
-            strips = Strips(panels, frame, incumbent.clock, base, self.features, per_height, allowance)
-            stacks = Stacks(self, strips, frame.ways, sizes)
-            base = stacks.way_features[-1] + 1
-            self.frames.append((strips, stacks))
-            for level, feature in enumerate(strips.height_features):
-                links.append(rows.linear(("link", index, level), [(stacks.base + level, 1), (feature, -1)], low=0))
-            for way, feature in zip(frame.ways, stacks.way_features, strict=True):
-                on_stock[way.stock].append(feature)
-                self._places[way.stock, way.axis] = strips, stacks, feature
-        self.stock_rows = [rows.count(("stock", k), on_stock[k], 0, on_hand[k], prices[k]) for k in on_stock]
-        self._several_prices = len(on_stock) > 1 or bool(short.rows)
-        if self._several_prices:
-            self.probes, self.gomory, self.patience, self.cutting = _PROBES, "mixed", _PATIENCE, _CUTTING
-            self.heuristic_share = self.pool_share = _PLAN_SHARE
-        items = [
-            rows.linear(("item", i), [*terms, *((feature, 1) for feature in short.of(i))], n, n, soft=True)
-            for i, terms in enumerate(item_terms(panels, [strips for strips, _ in self.frames]))
-            for n in [panels.quantities[i]]
-        ]
-        self.rows = [*items, *links, *self.stock_rows, *short.rows]
-        self.pricers = [part.knapsack for frame in self.frames for part in frame]
-        rate = min(price / (s.capacities[0] * s.capacities[1]) for price, s in zip(prices, panels.stocks, strict=True))
-        strip_areas = [height * strips.capacity for strips, _ in self.frames for height in strips.heights]
-        self.center = rate * np.array(panels.areas + strip_areas, float)
-        self._dearest = [f for k in sorted(on_stock, key=lambda k: -prices[k]) for f in on_stock[k]]
+        pattern_features = sum(group.features + len(group.heights) + len(group.sheets) for group in groups)
+        self._short = short = ShortColumns(panels.shortage, pattern_features, panels.step)
+        limits = StockLimits(panels, short)
+        self.features, self.cases, self.ceiling = short.features, short.cases(), limits.ceiling
+        self._stacks = list(self._make_columns(groups, limits))
+        self._strips = [stacks.strips for stacks in self._stacks]
+        self.pricers = [columns.knapsack for stacks in self._stacks for columns in (stacks.strips, stacks)]
+
+        on_stock = defaultdict(list)
+        for stacks in self._stacks:
+            for sheet, feature in zip(stacks.sheets, stacks.sheet_features, strict=True):
+                on_stock[sheet.stock].append(feature)
+        self._sheets_by_price = [f for k in sorted(on_stock, key=lambda k: -limits.prices[k]) for f in on_stock[k]]
+        """These are the features that count sheets, the dearest first."""
+        self.stock_rows = [limits.row(stock, features) for stock, features in on_stock.items()]
+        item_rows = self._item_rows()
+        self.rows = [*item_rows, *self._height_rows(), *self.stock_rows, *short.rows]
+        self._item_cuts = SuperadditiveCuts(item_rows)
+        self._last_stacked: list[list[int]] = []
+
+        best_rate = min(price / stock.area for price, stock in zip(limits.prices, panels.stocks, strict=True))
+        strip_areas = [height * strips.length for strips in self._strips for height in strips.heights]
+        self.center = best_rate * np.array(panels.areas + strip_areas, float)
         self.awkwardness, self.deferred = np.zeros((2, self.features))
-        for strips, stacks in self.frames:  # high strips first, as low pieces can still fill them; sheets last
-            self.awkwardness += strips.knapsack.sizes
+        for stacks in self._stacks:  # dives fix the high strips first, and the sheets and shortages last
+            self.awkwardness += stacks.strips.knapsack.sizes
             self.deferred += stacks.knapsack.sizes
         self.deferred[short.base :] = 1
-        self._item_cuts = SuperadditiveCuts(items)
-        self._strip_cuts: list[Row] | None = None
-        self._stacked: list[tuple[int, ...]] = []
+
+        self._several_prices = len(on_stock) > 1 or bool(short.rows)
+        if self._several_prices:
+            self.heuristic_share = self.pool_share = TUNING.priced_plan_share
+            self.probes, self.patience, self.gomory = TUNING.priced_probes, TUNING.priced_patience, "mixed"
+            self.cutting = Cutting(TUNING.priced_cuts_in_force, TUNING.priced_cuts_per_round, TUNING.priced_cut_rounds)
+
+    def _make_columns(self, groups: Sequence[StripGroup], limits: StockLimits) -> Iterator[StackColumns]:
+        base = 0
+        for group in groups:
+            self.incumbent.check()
+            size_per_height = min(limits.sizes[sheet.stock] / sheet.capacity for sheet in group.sheets)
+            strips = StripColumns(group, self.incumbent.clock, base, self.features, size_per_height, limits.allowance)
+            yield (stacks := StackColumns(self, strips, group.sheets, limits))
+            base = stacks.sheet_features[-1] + 1
+
+    def _item_rows(self) -> list[Row]:
+        item_rows = []
+        for item, terms in enumerate(item_terms(self.panels, self._strips)):
+            uncut, quantity = [(feature, 1) for feature in self._short.of(item)], self.panels.quantities[item]
+            item_rows.append(rows.linear(("item", item), [*terms, *uncut], quantity, quantity, soft=True))
+        return item_rows
+
+    def _height_rows(self) -> list[Row]:
+        return [
+            rows.linear(("link", group, level), [(stacks.base + level, 1), (feature, -1)], low=0)
+            for group, stacks in enumerate(self._stacks)
+            for level, feature in enumerate(stacks.strips.height_features)
+        ]
 
     def first_columns(self) -> Iterable[Entries]:
-        for stock, axis, layout in self.incumbent.solution or {}:
-            (strips, stacks, way), levels = self._places[stock, axis], Counter[int]()
-            for strip, copies in layout:
+        stacks_of = {sheet: stacks for stacks in self._stacks for sheet in stacks.sheets}
+        for layout in self.incumbent.solution or {}:
+            sheet, places = self.panels.oriented(layout.stock, layout.axis), Counter[int]()
+            strips = stacks_of[sheet].strips
+            for strip, copies in layout.strips:
                 yield (entries := strips.entries(strip))
-                levels[stacks.base + entries[-1][0] - strips.height_features[0]] += copies
-            yield (*sorted(levels.items()), (way, 1))
+                places[strips.level(entries)] += copies
+            yield stacks_of[sheet].entries(sorted(places.items()), sheet)
 
-    def assemble(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
-        """Deal strips out to the places that the stacks have for them. Either may be left over."""
-        solution = Counter[Layout]()
-        for strips, stacks in self.frames:
-            own = [(entries, n) for entries, n in columns if stacks.base <= entries[0][0] < stacks.way_features[0]]
-            places, made = Counter[int](), list[Strip]()
-            for entries, times in own:
-                for feature, count in entries[:-1]:
-                    places[feature - stacks.base] += count * times
-            groups: dict[int, list[Member]] = {level: [] for level in places}
-            for entries, times in columns:
-                if strips.owns(entries) and (level := entries[-1][0] - strips.height_features[0]) in groups:
-                    groups[level].append(Member(str(len(made)), 0, times))
-                    made.append(strips.strip(entries))
-            dealer = Allotment(
-                {level: [*group, Member("", 0, places[level])] for level, group in groups.items()}, places
-            )
-            for entries, times in own:
-                way = stacks.ways[entries[-1][0] - stacks.way_features[0]]
-                for alike, dealt in dealer.split([(f - stacks.base, n) for f, n in entries[:-1]], times):
-                    if layout := {made[int(name)]: n for share in dealt for name, n in share if name}:
-                        solution[Layout(way.stock, way.axis, ranked(layout))] += alike
+    def _assemble(self, columns: Sequence[tuple[Entries, int]]) -> Layouts:
+        solution = Counter[StripLayout]()
+        for stacks in self._stacks:
+            for layout, times in stacks.deal(columns):
+                solution[layout] += times
         return dict(solution)
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return offer(self.panels, self.incumbent, self.assemble(columns))
+        return offer(self.panels, self.incumbent, self._assemble(columns))
 
     def round(self, point: Point, effort: int) -> None:
-        round_off(self.panels, self.incumbent, None, point, self._short, self.assemble)
+        round_off(self.panels, self.incumbent, point, self._short, self._assemble)
 
     def finish(self, point: Point) -> None:
-        """The strips are whole. A dive stacks them badly, since its stacks may have places that no strip needs."""
-        counts = point.totals.round().astype(np.int64)
-        wanted = [tuple(counts[strips.height_features].tolist()) for strips, _ in self.frames]
-        sheets = sum(math.ceil(point.totals[stacks.way_features].sum() - WHOLE) for _, stacks in self.frames)
-        hopeful = not self._several_prices and self.incumbent.improves(sheets * self.panels.stocks[0].price)
-        if (
-            not (hopeful and methods.STACKING.applies(self.panels.rules, self.incumbent.clock))
-            or wanted == self._stacked
-        ):
+        """Stack whole strips afresh. A dive does that badly, since its stacks may have places that no strip needs."""
+        if self._several_prices or not self._applies(methods.STACKING):
             return
-        self._stacked = wanted
-        columns = [(entries, n) for entries, n in point.whole_part() if entries[-1][0] not in self._dearest]
-        for (strips, stacks), own in zip(self.frames, wanted, strict=True):
-            for places, times in stack(self.panels, stacks.ways[0], strips.heights, own, self.incumbent).items():
-                entries = [(stacks.base + level, n) for level, n in places]
-                columns.append(((*entries, (stacks.way_features[0], 1)), times))
+        totals = point.totals.round().astype(np.int64)
+        wanted = [totals[strips.height_features].tolist() for strips in self._strips]
+        sheets = sum(math.ceil(point.totals[stacks.sheet_features].sum() - WHOLE) for stacks in self._stacks)
+        if wanted == self._last_stacked or not self.incumbent.improves(sheets * self.panels.stocks[0].price):
+            return
+        self._last_stacked = wanted
+        columns = [(entries, n) for entries, n in point.whole_part() if entries[-1][0] not in self._sheets_by_price]
+        for stacks, counts in zip(self._stacks, wanted, strict=True):
+            sheet = stacks.sheets[0]
+            found = stack(self.panels, sheet, stacks.strips.heights, counts, self.incumbent, TUNING.stacking_work)
+            columns += [(stacks.entries(places, sheet), times) for places, times in found.items()]
         self.accept(columns)
 
     def cuts(self, point: Point) -> Iterable[Row]:
-        cuts = self._count_cuts(point)
-        long_runs = point.x.sum() > _LONG_RUNS * len(self.panels.quantities)
-        if methods.SUPERADDITIVE_CUTS.applies(self.panels.rules, self.incumbent.clock) and (
-            long_runs or self._several_prices
-        ):
+        cuts, totals = [], point.totals.tolist()
+        if self._applies(methods.STRIP_COUNTS):
+            for row in self._strip_count_cuts:
+                if sum(totals[term.feature] for term in row.terms) < row.low - TUNING.least_violation:
+                    cuts.append(row)
+        long_runs = point.x.sum() > TUNING.long_runs * len(self.panels.quantities)
+        if self._applies(methods.SUPERADDITIVE_CUTS) and (long_runs or self._several_prices):
             self.incumbent.clock.work += self._item_cuts.work
             cuts += self._item_cuts.broken_by(point)
         return cuts
 
-    def _count_cuts(self, point: Point) -> list[Row]:
-        if not methods.STRIP_COUNTS.applies(self.panels.rules, self.incumbent.clock):
-            return []
-        if self._strip_cuts is None:
-            self._strip_cuts = strip_count_cuts(self.panels, [strips for strips, _ in self.frames])
-        totals = point.totals.tolist()
-        return [
-            row for row in self._strip_cuts if sum(totals[term.feature] for term in row.terms) < row.low - _LEAST_EXCESS
-        ]
+    @cached_property
+    def _strip_count_cuts(self) -> list[Row]:
+        return strip_count_cuts(self.panels, self._strips)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
-        settings = self.incumbent.clock.settings
-        if settings.count_branching:
+        if self.incumbent.clock.settings.count_branching:
             if len(self.stock_rows) > 1 or self._short.rows:
                 yield own_rows(point, self.stock_rows)
                 yield own_rows(point, self._short.rows)
-            if len(self._dearest) > 1:
-                yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest))
+            if len(self._sheets_by_price) > 1:
+                yield running_counts(point, "dearest", self._sheets_by_price, [1.0] * len(self._sheets_by_price))
             yield [
                 candidate
-                for k, (strips, _) in enumerate(self.frames)
-                for candidate in running_counts(point, ("at least", k), strips.height_features, strips.heights)
+                for group, strips in enumerate(self._strips)
+                for candidate in running_counts(point, ("at least", group), strips.height_features, strips.heights)
             ]
-        if methods.ARC_BRANCHING.applies(self.panels.rules, self.incumbent.clock):
-            yield [c for _, stacks in self.frames for c in arc_candidates(point, stacks.knapsack)]
-            yield [c for strips, _ in self.frames for c in arc_candidates(point, strips.knapsack)]
+        if self._applies(methods.ARC_BRANCHING):
+            yield [arc for stacks in self._stacks for arc in arc_candidates(point, stacks.knapsack, TUNING.arcs)]
+            yield [arc for strips in self._strips for arc in arc_candidates(point, strips.knapsack, TUNING.arcs)]
 
-
-def strip_count_cuts(panels: Panels, frames: Sequence[Strips]) -> list[Row]:
-    """Pieces that are at least h high, however they lie, need so many strips at least h high (Macedo et al.)."""
-    lowest: dict[int, int] = {}
-    share: dict[int, int] = {}  # of a strip, rounded down
-    for strips in frames:
-        for height, length, item, _ in (block.shapes[0][0] for block in strips.blocks):
-            lowest[item] = min(height, lowest.get(item, height))
-            share[item] = min((length << _SHARE_BITS) // strips.capacity, share.get(item, 1 << _SHARE_BITS))
-    cuts, total, last = [], 0, 0
-    items = sorted(lowest, key=lambda item: -lowest[item])
-    for item, following in zip(items, [*items[1:], None], strict=True):
-        total += share[item] * panels.required[item]
-        if (following is None or lowest[following] < lowest[item]) and (needed := -(-total >> _SHARE_BITS)) > last:
-            high = [f for s in frames for f, h in zip(s.height_features, s.heights, strict=True) if h >= lowest[item]]
-            cuts.append(rows.count(("strips", lowest[item]), high, low=(last := needed)))
-    return cuts
+    def _applies(self, method: methods.Method) -> bool:
+        return method.applies(self.panels.rules, self.incumbent.clock)

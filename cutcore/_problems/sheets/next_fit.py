@@ -1,32 +1,42 @@
-"""Next fit by decreasing height: a poor plan, but at once, where thousands of items make first fit slow."""
+"""Next fit by decreasing height: a poor plan, but at once, where thousands of items make first fit slow.
+
+Each strip holds one item. An item first fills whole sheets, and its other strips follow those of the item before.
+"""
 
 from collections import Counter
 
-from ..layouts import Layout, Strip
-from .model import Panels, Solution
+from ..._kernels.sheets.strips import strip_height
+from ..layouts import Layouts, Strip, StripLayout
+from .model import Panels
 
 
-def next_fit(panels: Panels) -> Solution | None:
-    """From the largest stock of which there is plenty. None if there is none, or an item does not fit it."""
+def next_fit(panels: Panels) -> Layouts | None:
+    """Cut everything from the largest stock that cannot run out. Returns None if there is none that all items fit."""
     pieces = sum(panels.quantities)
-    if not (plenty := [way for way in panels.ways if panels.stocks[way.stock].available >= pieces]):
+    if not (plenty := [sheet for sheet in panels.oriented_stocks if panels.stocks[sheet.stock].available >= pieces]):
         return None
-    stock, axis, length, room = max(plenty, key=lambda way: way.capacity * way.length)
-    lowest = {b.shapes[0][0].item: b for b in panels.singles(axis) if b.length <= length and b.height <= room}
+    sheet = max(plenty, key=lambda sheet: sheet.capacity * sheet.length)
+    lowest = {block.lead.item: block for block in panels.singles(sheet.axis) if sheet.holds(block)}
     if len(lowest) < len(panels.quantities):
         return None
-    solution, sheet, free = Counter[Layout](), list[tuple[Strip, int]](), room
+
+    solution, open_strips, free = Counter[StripLayout](), list[tuple[Strip, int]](), sheet.capacity
     for item, block in sorted(lowest.items(), key=lambda entry: -entry[1].height):
-        in_strip, in_sheet = length // block.length, room // block.height
-        strips, rest = divmod(panels.quantities[item], in_strip)
-        sheets, strips = divmod(strips, in_sheet)
-        if sheets:
-            solution[Layout(stock, axis, ((((block, in_strip),), in_sheet),))] = sheets
-        if (needed := (strips + bool(rest)) * block.height) > free:
-            solution[Layout(stock, axis, tuple(sheet))] += 1
-            sheet, free = [], room
-        sheet += [(((block, count),), copies) for count, copies in ((in_strip, strips), (rest, 1)) if count and copies]
+        height = strip_height(sheet.rules, block.height)
+        per_strip, per_sheet = sheet.length // block.length, sheet.capacity // height
+        full_strip = ((block, per_strip),)
+        strips, last_pieces = divmod(panels.quantities[item], per_strip)
+        full_sheets, strips = divmod(strips, per_sheet)
+        if full_sheets:
+            solution[StripLayout(sheet.stock, sheet.axis, ((full_strip, per_sheet),))] = full_sheets
+        if (needed := (strips + bool(last_pieces)) * height) > free:
+            solution[StripLayout(sheet.stock, sheet.axis, tuple(open_strips))] += 1
+            open_strips, free = [], sheet.capacity
+        if strips:
+            open_strips.append((full_strip, strips))
+        if last_pieces:
+            open_strips.append((((block, last_pieces),), 1))
         free -= needed
-    if sheet:
-        solution[Layout(stock, axis, tuple(sheet))] += 1
+    if open_strips:
+        solution[StripLayout(sheet.stock, sheet.axis, tuple(open_strips))] += 1
     return dict(solution)

@@ -1,34 +1,30 @@
-"""Sheets as `repacking` sees them."""
+"""A sheet order as repacking sees it."""
 
 from functools import partial
 
 from ..._exact import micro
-from ..repacking.order import NO_OFFCUT, RepackOrder
+from ..repacking.order import NO_OFFCUT, RepackOrder, tiers_of
 from . import layout
 from .model import Panels
 
 
 def sheets_to_repack(panels: Panels) -> RepackOrder:
-    order, tiers = panels.order, []
-    for item, required in enumerate(panels.required):
-        short = [(tier.pieces, tier.price) for tier in reversed(panels.shortage.by_size.get(item, ()))]
-        tiers.append([tier for tier in [(required, None), *short] if tier[0]])
-    longer = micro(order.min_offcut) if order.min_offcut else NO_OFFCUT
+    """Describe a sheet order for repacking. Its layouts are the order's own solutions."""
+    order = panels.order
+    offcut_length = micro(order.min_offcut) if order.min_offcut else NO_OFFCUT
     return RepackOrder(
         sides=panels.sides,
         turns=panels.turns,
-        tiers=tiers,
+        tiers=[tiers_of(panels.shortage, item) for item in range(len(panels.sides))],
         capacities=[stock.capacities for stock in panels.stocks],
         prices=[stock.price for stock in panels.stocks],
         available=[stock.available for stock in panels.stocks],
-        min_used=[0] * len(panels.stocks),
         step=panels.step,
         kerf=panels.kerf,
         kerf_across=panels.kerf,
-        offcut=(longer, micro(order.min_offcut_width) if order.min_offcut_width else longer),
+        offcut=(offcut_length, micro(order.min_offcut_width) if order.min_offcut_width else offcut_length),
         lay_out=partial(layout.lay_out, panels),
         read=partial(layout.read, panels),
-        stages=order.stages,
-        exact=panels.exact,
+        strip_rules=panels.strip_rules,
         axes=panels.axes,
     )

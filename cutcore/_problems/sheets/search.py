@@ -1,6 +1,12 @@
-"""The methods for a sheet order, and their shares of the work."""
+"""Which methods search a sheet order, and their shares of the work.
 
-from collections.abc import Callable
+The tree of strips is exact, and supports every rule. Repacking finds plans, and the tree of whole sheets gives bounds
+and plans where strips would need too many rows. A three-stage order is also searched by strips in two stages, since
+those plans are its own too. No method is best on all orders, so they take turns.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -8,103 +14,169 @@ from ..._search.incumbent import Incumbent
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
 from .. import methods
-from ..layouts import Block
-from ..repacking.cost import Saver
+from ..layouts import Block, Layouts
+from ..repacking.cost import CostRepacker
 from .blocks import all_blocks
 from .many_sheets import ManySheets
-from .model import Panels, Solution
+from .model import Panels
 from .offers import offer
 from .one_sheet import OneSheet
 from .repack_order import sheets_to_repack
-from .strips import frames_of
+from .strips import strip_groups
 from .whole_sheets import WholeSheets
 
-_FEW_LINKS, _MOST_LINKS = 250, 1500
-"""Rows for strip heights, over all frames. With few the LP of strips is quick; past the most nobody waits for it."""
-_FEW_STOCKS = 6
-"""With more, choosing among them is most of the problem, and the LP of strips is slow at that."""
-_MOST_BLOCKS = 3000
-"""Beyond this, three stages are not stated block by block."""
-_MOST_ITEMS = 1100
-"""Beyond this, the LP of whole sheets takes longer than anyone waits."""
+
+@dataclass(frozen=True)
+class SheetSearchTuning:
+    """The sizes of order up to which each method is worth its work."""
+
+    few_stocks: int = 6
+    """With more stocks than this, choosing among them is most of the problem, and the tree of strips gets less work."""
+    few_height_rows: int = 250
+    """It also gets less with several stocks and more rows for strip heights than this, which slow its LP."""
+    most_height_rows: int = 1500
+    """With more such rows, it runs only once no other method is left. More let it take time and memory from them."""
+    most_blocks: int = 3000
+    """Three stages are searched by strips up to so many blocks in a direction. More prove more, and slow pricing."""
+    most_items: int = 1100
+    """Whole sheets are used up to so many items. With more, their LP takes longer than anyone waits."""
 
 
-class _Shares(NamedTuple):
+TUNING = SheetSearchTuning()
+
+
+class SheetShares(NamedTuple):
+    """Each method's share of the work, for one kind of order."""
+
     strips: Share
     repacking: Share
     whole_sheets: Share
-    two_stages: Share = Share(0.0)
+    two_stages: Share = Share(1.0)
+    """This is for the strips in two stages, where the order has three."""
     pool: float = 2.0
-    """See `Problem.pool_share`, for whole sheets."""
+    """This is the `Problem.pool_share` of whole sheets."""
 
 
-_PLAIN = _Shares(
-    Share(methods.STRIP_TREE.share),
-    Share(methods.REPACKING.share, after=30_000),
-    Share(methods.WHOLE_SHEETS.share, after=300_000),
+_ONE_STOCK = SheetShares(
+    strips=Share(methods.STRIP_TREE.share),
+    repacking=Share(methods.REPACKING.share, after=30_000),
+    whole_sheets=Share(methods.WHOLE_SHEETS.share, after=300_000),
 )
 """The tree of strips proves most such orders at once, so the others wait."""
-_PRICED = _Shares(Share(1.0), Share(0.04, after=100_000), Share(0.9, after=60_000), pool=8.0)
-"""With a few stocks, the best plans come from the pool of whole sheets."""
-_RACK = _Shares(Share(0.3), Share(1.0), Share(1.0), two_stages=Share(0.2))
-_THREE_STAGES = _Shares(Share(0.3, after=20_000), Share(1.0), Share(0.8), two_stages=Share(1.0))
-_ONE_SHEET = _Shares(Share(1.0), Share(0.3, after=300_000), Share(0.1, after=300_000), two_stages=Share(1.0))
+_FEW_STOCKS = SheetShares(
+    strips=Share(1.0),
+    repacking=Share(0.04, after=100_000),
+    whole_sheets=Share(0.9, after=60_000),
+    pool=8.0,
+)
+"""The best plans come from the pool of whole sheets."""
+_MANY_STOCKS = SheetShares(
+    strips=Share(0.3),
+    repacking=Share(1.0),
+    whole_sheets=Share(1.0),
+    two_stages=Share(0.2),
+)
+"""Repacking chooses among remnants best, and whole sheets give the bound."""
+_THREE_STAGES = SheetShares(
+    strips=Share(0.3, after=20_000),
+    repacking=Share(1.0),
+    whole_sheets=Share(0.8),
+)
+"""Listing the blocks pays only for small orders, so it waits for the quick gains of the others."""
+_ONE_SHEET = SheetShares(
+    strips=Share(1.0),
+    repacking=Share(0.3, after=300_000),
+    whole_sheets=Share(0.1, after=300_000),
+)
+"""The others help only where the tree of strips is slow to prove."""
 
 
-def _saver(panels: Panels, incumbent: Incumbent[Solution]) -> Saver:
-    return Saver(sheets_to_repack(panels), incumbent, partial(offer, panels, incumbent), panels.offset)
+def solve(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
+    """Let the methods that apply take turns. If all of them end, a tree of strips that was too large runs after all."""
+    shares, clock, searches = _shares(panels), incumbent.clock, []
+
+    three_stages = panels.strip_rules.stages > 2
+    two_stages = panels.in_two_stages() if three_stages else panels
+    strips_in_two_stages = partial(_by_strips, two_stages)
+    too_large = _is_too_large(panels, {axis: panels.singles(axis) for axis in panels.axes})
+    if three_stages and not too_large:
+        searches.append(ScheduledSearch(strips_in_two_stages, shares.two_stages, whole=False))
+        searches.append(ScheduledSearch(partial(_by_strips_of_blocks, panels), shares.strips))
+    elif not too_large:
+        searches.append(ScheduledSearch(strips_in_two_stages, shares.strips))
+
+    required_pieces = sum(panels.required)
+
+    def can_repack() -> bool:
+        return CostRepacker.can_start(incumbent.solution, required_pieces)
+
+    if methods.REPACKING.applies(panels.rules, clock):
+        searches.append(ScheduledSearch(partial(_repack, panels), shares.repacking, promise=can_repack))
+
+    if methods.WHOLE_SHEETS.applies(panels.rules, clock) and len(panels.members) <= TUNING.most_items:
+        share = shares.whole_sheets if can_repack() else Share(shares.whole_sheets.weight)  # a first plan cannot wait
+        searches.append(ScheduledSearch(partial(_by_whole_sheets, panels, pool_share=shares.pool), share))
+
+    take_turns(incumbent, searches)
+    if too_large:
+        take_turns(incumbent, [ScheduledSearch(strips_in_two_stages, shares.strips, whole=not three_stages)])
 
 
-def _repack(panels: Panels, incumbent: Incumbent[Solution]) -> None:
-    if methods.REPACKING.applies(panels.rules, incumbent.clock):
-        methods.REPACKING.prepare(incumbent.clock)
-        _saver(panels, incumbent).run(lambda: incumbent.solution)
+def _shares(panels: Panels) -> SheetShares:
+    if panels.by_value:
+        return _ONE_SHEET
+    if len(panels.stocks) > 1:
+        height_rows = _height_rows(panels, {axis: panels.singles(axis) for axis in panels.axes})
+        if len(panels.stocks) > TUNING.few_stocks or height_rows > TUNING.few_height_rows:
+            return _MANY_STOCKS
+    if panels.strip_rules.stages > 2:
+        return _THREE_STAGES
+    return _FEW_STOCKS if len(panels.stocks) > 1 else _ONE_STOCK
 
 
-def _by_whole_sheets(panels: Panels, incumbent: Incumbent[Solution], pool_share: float = _RACK.pool) -> None:
-    wanted = methods.WHOLE_SHEETS.applies(panels.rules, incumbent.clock) and len(panels.members) <= _MOST_ITEMS
-    if wanted and (problem := WholeSheets(panels, incumbent, _saver(panels, incumbent))).usable:
+def _height_rows(panels: Panels, blocks: Mapping[int, Sequence[Block]]) -> int:
+    """Estimate the rows that link strips to stacks, from the blocks of each axis."""
+    heights = {axis: len({block.height for block in blocks[axis]}) for axis in panels.axes}
+    return sum(heights[axis] for axis, _ in {(sheet.axis, sheet.length) for sheet in panels.oriented_stocks})
+
+
+def _is_too_large(panels: Panels, blocks: Mapping[int, Sequence[Block]]) -> bool:
+    return not panels.by_value and _height_rows(panels, blocks) > TUNING.most_height_rows
+
+
+def _by_strips(
+    panels: Panels, incumbent: Incumbent[Layouts], blocks: Mapping[int, Sequence[Block]] | None = None
+) -> None:
+    """Run the tree of strips, whatever its size, over these blocks of each axis or else over single pieces."""
+    methods.STRIP_TREE.prepare(incumbent.clock)
+    problem = OneSheet if panels.by_value else ManySheets
+    Tree(problem(panels, strip_groups(panels, blocks), incumbent)).run()
+
+
+def _by_strips_of_blocks(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
+    """Run the tree of strips in three stages, if the blocks are few enough."""
+    blocks = {}
+    for axis in panels.axes:
+        if (found := all_blocks(panels, axis, TUNING.most_blocks, incumbent.clock.check)) is None:
+            return
+        blocks[axis] = found
+    if not _is_too_large(panels, blocks):
+        _by_strips(panels, incumbent, blocks)
+
+
+def _repacker(panels: Panels, incumbent: Incumbent[Layouts]) -> CostRepacker:
+    return CostRepacker(sheets_to_repack(panels), incumbent, partial(offer, panels, incumbent), panels.offset)
+
+
+def _repack(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
+    methods.REPACKING.prepare(incumbent.clock)
+    _repacker(panels, incumbent).run()
+
+
+def _by_whole_sheets(panels: Panels, incumbent: Incumbent[Layouts], pool_share: float = _MANY_STOCKS.pool) -> None:
+    repacks = methods.REPACKING.applies(panels.rules, incumbent.clock)
+    problem = WholeSheets(panels, incumbent, _repacker(panels, incumbent) if repacks else None)
+    if problem.usable:
         methods.WHOLE_SHEETS.prepare(incumbent.clock)
         problem.pool_share = pool_share
         Tree(problem).run()
-
-
-def _links(panels: Panels, blocks: Callable[[int], list[Block]]) -> int:
-    heights = {axis: len({block.height for block in blocks(axis)}) for axis in panels.axes}
-    return sum(heights[axis] for axis, _ in {(way.axis, way.length) for way in panels.ways})
-
-
-def _by_strips(panels: Panels, incumbent: Incumbent[Solution]) -> None:
-    blocks: dict[int, list[Block]] = {}
-    for axis in panels.axes:
-        found = panels.singles(axis) if panels.order.stages == 2 else all_blocks(panels, axis, _MOST_BLOCKS)
-        if found is None:
-            return
-        blocks[axis] = found
-    if panels.by_value or _links(panels, blocks.__getitem__) <= _MOST_LINKS:
-        methods.STRIP_TREE.prepare(incumbent.clock)
-        Tree(
-            (OneSheet if panels.by_value else ManySheets)(panels, frames_of(panels, blocks.__getitem__), incumbent)
-        ).run()
-
-
-def _shares(panels: Panels) -> _Shares:
-    if panels.by_value:
-        return _ONE_SHEET
-    if len(panels.stocks) > _FEW_STOCKS or (len(panels.stocks) > 1 and _links(panels, panels.singles) > _FEW_LINKS):
-        return _RACK
-    if panels.order.stages > 2:
-        return _THREE_STAGES
-    return _PRICED if len(panels.stocks) > 1 else _PLAIN
-
-
-def solve(panels: Panels, incumbent: Incumbent[Solution]) -> None:
-    shares = _shares(panels)
-    searches = [
-        ScheduledSearch(partial(_by_strips, panels), shares.strips),
-        ScheduledSearch(partial(_repack, panels), shares.repacking),
-        ScheduledSearch(partial(_by_whole_sheets, panels, pool_share=shares.pool), shares.whole_sheets),
-    ]
-    if panels.order.stages > 2:
-        searches.insert(0, ScheduledSearch(partial(_by_strips, panels.in_two_stages()), shares.two_stages, whole=False))
-    take_turns(incumbent, searches)

@@ -1,16 +1,18 @@
 """Least cost with whole sheets as columns (Gilmore and Gomory), in two stages or three.
 
-    min  sum price(p) x(p)                          one column for each way to cut a sheet
+    min  sum price(p) x(p)                          one column for each layout of a sheet
     s.t. sum a(i, p) x(p) >= quantity(i)            dual y(i)
          sum of x(p) on stock s <= available(s)     dual v(s)
 
-A sheet may hold more of an item than is ordered; a plan drops the surplus. That makes pricing a matter of tables, and
-the LP has no row for strips, so it stays small with hundreds of stocks. The tables cannot pass over a column that a
-branch forbids. Such a node keeps a valid bound, but may never close: here only branches on counts are sure to prove.
+A sheet's reduced cost is price(p) - v(s) - sum y(i) a(i, p). It may hold more of an item than is ordered, and a plan
+drops the surplus. That makes pricing a matter of tables, and the LP has no row for strips, so it stays small with
+hundreds of stocks. The tables cannot pass over a column that a branch forbids. Such a node keeps a valid bound, but may
+never close, so only the branches on counts are sure to lead to a proof.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,71 +23,81 @@ from ..._search.incumbent import Incumbent
 from ..._search.node import Point
 from ..._search.problem import Candidate, Problem
 from ..counts import own_rows, running_counts
-from ..layouts import Layout, pieces_in
-from ..repacking.cost import Saver
+from ..layouts import Layouts, StripLayout, pieces_in
+from ..repacking.cost import CostRepacker
 from ..short_columns import ShortColumns
-from ..supply import farley_sizes
-from .model import Panels, Solution
+from .model import Panels
 from .offers import offer
 from .rounding import round_off
 from .sheet_pricer import SheetPricer
+from .stock_limits import StockLimits
+
+
+@dataclass(frozen=True)
+class WholeSheetsTuning:
+    """How the tree of whole sheets spends its work. `search` sets the share of its pool."""
+
+    heuristic_share: float = 0.6
+    """Dives, rounding and its repair get this part of the work. More finds plans sooner, and raises the bound later."""
+    probes: int = 4
+    """So many branches are tried on the LP. More give a smaller tree, and dearer nodes."""
+
+
+TUNING = WholeSheetsTuning()
 
 
 class WholeSheets(Problem):
-    incumbent: Incumbent[Solution]
-    pricers: Sequence[SheetPricer]
-    heuristic_share = 0.6
-    probes = 4
+    """The master problem over whole sheets. Its features are the items, the stocks, and then the shortages.
 
-    def __init__(self, panels: Panels, incumbent: Incumbent[Solution], saver: Saver) -> None:
-        self._panels, self.incumbent, self._saver, self.step, self.offset = (
-            panels,
-            incumbent,
-            saver,
-            panels.step,
-            panels.offset,
-        )
-        n, kinds = len(panels.quantities), len(panels.stocks)
-        self._short = short = ShortColumns(panels.shortage, n + kinds, panels.step)
-        self.features, self.cases = short.features, short.cases()
-        prices = [stock.price // panels.step for stock in panels.stocks]
-        on_hand = [min(stock.available, sum(panels.quantities)) for stock in panels.stocks]
-        self.ceiling = short.ceiling + min(sum(panels.quantities) * max(prices), sum(map(int.__mul__, prices, on_hand)))
-        scarce = bool(short.rows) and all(stock.available < NO_LIMIT for stock in panels.stocks)
-        sizes, allowance = farley_sizes(prices, on_hand, scarce=scarce)
-        self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(kinds)]
-        items = [rows.count(("item", i), [i, *short.of(i)], quantity) for i, quantity in enumerate(panels.quantities)]
-        self.rows = [*items, *self.stock_rows, *short.rows]
-        self.pricers = [
-            SheetPricer(panels, axis, incumbent.clock, self.features, sizes, allowance) for axis in panels.axes
-        ]
-        plenty = [k for k, stock in enumerate(panels.stocks) if stock.available >= NO_LIMIT] or range(kinds)
-        rate = min(prices[k] / (panels.stocks[k].capacities[0] * panels.stocks[k].capacities[1]) for k in plenty)
-        spared = [
-            min(0, price - rate * stock.capacities[0] * stock.capacities[1])
-            for price, stock in zip(prices, panels.stocks, strict=True)
-        ]
-        self.center = np.array([rate * area for area in panels.areas] + spared, float)
+    The `repacker`, if there is one, repairs its rounded LP solutions.
+    """
+
+    incumbent: Incumbent[Layouts]
+    pricers: Sequence[SheetPricer]
+    heuristic_share = TUNING.heuristic_share
+    probes = TUNING.probes
+
+    def __init__(self, panels: Panels, incumbent: Incumbent[Layouts], repacker: CostRepacker | None) -> None:
+        self._panels, self.incumbent, self._repacker = panels, incumbent, repacker
+        self.step, self.offset = panels.step, panels.offset
+        items, stocks = len(panels.quantities), panels.stocks
+        self._short = short = ShortColumns(panels.shortage, items + len(stocks), panels.step)
+        limits = StockLimits(panels, short)
+        self.features, self.cases, self.ceiling = short.features, short.cases(), limits.ceiling
+        self.pricers = [SheetPricer(panels, axis, incumbent.clock, self.features, limits) for axis in panels.axes]
+
+        item_rows = [rows.count(("item", i), [i, *short.of(i)], n) for i, n in enumerate(panels.quantities)]
+        self.stock_rows = [limits.row(k, [items + k]) for k in range(len(stocks))]
+        self.rows = [*item_rows, *self.stock_rows, *short.rows]
+
+        unlimited = [k for k, stock in enumerate(stocks) if stock.available >= NO_LIMIT] or range(len(stocks))
+        self._new_sheets = rows.count("boards", [items + k for k in unlimited])
+        self._sheets_by_price = [items + k for k in sorted(range(len(stocks)), key=lambda k: -limits.prices[k])]
+
+        rate = min(limits.prices[k] / stocks[k].area for k in unlimited)
+        savings = [min(0, price - rate * stock.area) for price, stock in zip(limits.prices, stocks, strict=True)]
+        self.center = np.array([rate * area for area in panels.areas] + savings, float)
         self.deferred = (np.arange(self.features) >= short.base).astype(float) if short.rows else None
-        self._dearest = [n + k for k in sorted(range(kinds), key=lambda k: -prices[k])]
-        self._boards = rows.count("boards", [n + k for k in plenty])
+
         self._hashes = hashes(self.features)
-        self._layouts: dict[int, Layout] = {}
-        self._rounded: Solution = {}
+        self._layouts: dict[int, StripLayout] = {}
+        """A column only counts pieces. This has a layout for it, by its key."""
+        self._rounded: Layouts = {}
 
     @property
     def usable(self) -> bool:
+        """Whether the tables are fine enough for this order."""
         return all(pricer.usable for pricer in self.pricers)
 
     def first_columns(self) -> Iterable[Entries]:
-        n, layouts = len(self._panels.quantities), [*(self.incumbent.solution or ()), *self._rounded]
-        columns = [(*sorted(pieces_in(layout.strips).items()), (n + layout.stock, 1)) for layout in layouts]
+        items, layouts = len(self._panels.quantities), [*(self.incumbent.solution or ()), *self._rounded]
+        columns = [(*sorted(pieces_in(layout.strips).items()), (items + layout.stock, 1)) for layout in layouts]
         self._layouts.update(zip(Batch.of(columns, self._hashes).keys.tolist(), layouts, strict=True))
         return columns
 
-    def _solution(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
-        solution, keys = Counter[Layout](), Batch.of([entries for entries, _ in columns], self._hashes).keys.tolist()
-        for key, (_, times) in zip(keys, columns, strict=True):
+    def _assemble(self, columns: Sequence[tuple[Entries, int]]) -> Layouts:
+        solution, keys = Counter[StripLayout](), Batch.of([entries for entries, _ in columns], self._hashes).keys
+        for key, (_, times) in zip(keys.tolist(), columns, strict=True):
             if key not in self._layouts:
                 self._layouts[key] = next(filter(None, (pricer.layout(key) for pricer in self.pricers)))
             if self._layouts[key].strips:
@@ -93,16 +105,16 @@ class WholeSheets(Problem):
         return dict(solution)
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
-        return offer(self._panels, self.incumbent, self._solution(self._short.apart(columns)[0]))
+        cutting, _ = self._short.apart(columns)
+        return offer(self._panels, self.incumbent, self._assemble(cutting))
 
     def round(self, point: Point, effort: int) -> None:
-        saver = self._saver if effort else None
-        self._rounded = round_off(self._panels, self.incumbent, saver, point, self._short, self._solution)
+        repacker = self._repacker if effort else None
+        self._rounded = round_off(self._panels, self.incumbent, point, self._short, self._assemble, repacker)
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         if self.incumbent.clock.settings.count_branching:
-            yield own_rows(point, [self._boards])
-            yield running_counts(point, "dearest", self._dearest, [1.0] * len(self._dearest)) + own_rows(
-                point, self.stock_rows
-            )
+            yield own_rows(point, [self._new_sheets])
+            dearest = running_counts(point, "dearest", self._sheets_by_price, [1.0] * len(self._sheets_by_price))
+            yield dearest + own_rows(point, self.stock_rows)
             yield own_rows(point, self._short.rows)
