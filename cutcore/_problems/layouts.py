@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
-from .._kernels.sheets.strips import StripRules, strip_height
+from .._kernels.sheets.strips import GuillotineRules, strip_height
 
 T = TypeVar("T")
 
@@ -62,7 +62,7 @@ def shape_of(sides: tuple[int, int], item: int, axis: int, rotated: bool) -> Sha
     return Shape(sides[1 - along], sides[along], item, rotated)
 
 
-def height_of(rules: StripRules, strip: Strip) -> int:
+def height_of(rules: GuillotineRules, strip: Strip) -> int:
     """Return how much of the sheet's height a strip takes."""
     highest, _ = strip[0]
     return strip_height(rules, highest.height)

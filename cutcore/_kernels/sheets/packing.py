@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints, IntTable, Records, RulesTable
 from ..chance import chance
 from ..fits import Load, add, can_add, empty_load, fits, used_length
 from ..jit import helper, inlined
-from .strips import StripRules, may_share_block, needs_equal_heights, strip_fits, strip_height
+from .strips import GuillotineRules, may_share_block, needs_equal_heights, strip_fits, strip_height
 
 GONE = -1
 """A piece whose block is this has been taken out, and `settle` removes it."""
@@ -63,7 +63,7 @@ class PackingOrder(NamedTuple):
     stocks: Annotated[Records, StockKind, 1]
     bar_rules: RulesTable
     """For bars, this has the rules of each stock. For sheets it is empty."""
-    strip_rules: StripRules
+    strip_rules: GuillotineRules
     first_axis: int
     last_axis: int
     """A sheet's strips run along an axis from the first to the last, where 0 is its length and 1 its width."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..jit import inlined
 
 
-class StripRules(NamedTuple):
+class GuillotineRules(NamedTuple):
     """An order's rules on its strips and blocks."""
 
     stages: int = 2
@@ -20,24 +20,24 @@ class StripRules(NamedTuple):
 
 
 @inlined
-def strip_height(rules: StripRules, highest_block: int) -> int:
+def strip_height(rules: GuillotineRules, highest_block: int) -> int:
     """Return how much of the sheet a strip takes whose highest block is so high. It never falls as the block grows."""
     return highest_block
 
 
 @inlined
-def strip_fits(rules: StripRules, highest_block: int, free: int) -> bool:
+def strip_fits(rules: GuillotineRules, highest_block: int, free: int) -> bool:
     """Return whether a strip whose highest block is so high may be cut where a sheet has so much height free."""
     return strip_height(rules, highest_block) <= free
 
 
 @inlined
-def needs_equal_heights(rules: StripRules) -> bool:
+def needs_equal_heights(rules: GuillotineRules) -> bool:
     """Return whether all blocks of a strip must be equally high."""
     return rules.exact and rules.stages == 2
 
 
 @inlined
-def may_share_block(rules: StripRules, block_length: int, piece_length: int) -> bool:
+def may_share_block(rules: GuillotineRules, block_length: int, piece_length: int) -> bool:
     """Return whether a piece may lie above the others of a block."""
     return rules.stages > 2 and (not rules.exact or piece_length == block_length)

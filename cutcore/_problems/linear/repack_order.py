@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from ..._exact import micro
-from ..._kernels.sheets.strips import StripRules
+from ..._kernels.sheets.strips import GuillotineRules
 from ..layouts import Layouts, Shape, StripLayout, ranked, single
 from ..repacking.order import NO_OFFCUT, RepackOrder, tiers_of
 from . import layout
@@ -49,7 +49,7 @@ def bars_to_repack(bars: Bars) -> RepackOrder:
         offcut=(micro(order.min_offcut) if order.min_offcut else NO_OFFCUT, 1),
         lay_out=lambda layouts: layout.lay_out(bars, solution_of(layouts)),
         read=lambda plan: layouts_of(layout.read(bars, plan)),
-        strip_rules=StripRules(),
+        strip_rules=GuillotineRules(),
         bar_rules=[stock.rules for stock in bars.stocks],
         weights=bars.weights,
         min_stocks=bars.min_stocks,

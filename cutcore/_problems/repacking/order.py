@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..._kernels.fits import NO_LIMIT, PatternRules
-from ..._kernels.sheets.strips import StripRules
+from ..._kernels.sheets.strips import GuillotineRules
 from ..._plan import Pattern, Plan
 from ..layouts import Layouts, StripLayout, height_of, length_of, made_by
 from ..shortage import Shortage
@@ -45,7 +45,7 @@ class RepackOrder:
     """An offcut has at least this longer and this shorter side."""
     lay_out: Callable[[Layouts], Iterable[Pattern]]
     read: Callable[[Plan], Layouts]
-    strip_rules: StripRules
+    strip_rules: GuillotineRules
     axes: Sequence[int] = (0,)
     bar_rules: Sequence[PatternRules] = ()
     """For bars, this has the rules of each stock, and `weights` has each item's weight under them."""

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from ..._exact import micro
 from ..._kernels.fits import NO_LIMIT
-from ..._kernels.sheets.strips import StripRules
+from ..._kernels.sheets.strips import GuillotineRules
 from ..._order import SheetOrder, item_value, sides_of, stock_cost
 from .. import methods
 from ..allot import Member
@@ -29,7 +29,7 @@ class Panels:
         self.order, self.kerf, self.by_value = order, micro(order.kerf), order.objective == "value"
         self.material = order.items[0].material if order.items else ""
         self.rules = rules_of(order)
-        self.strip_rules = StripRules(order.stages, order.exact)
+        self.strip_rules = GuillotineRules(order.stages, order.exact)
 
         items = self._merge_items()
         self.members = list(items.values())

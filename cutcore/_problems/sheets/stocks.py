@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..._exact import micro
-from ..._kernels.sheets.strips import StripRules, strip_fits
+from ..._kernels.sheets.strips import GuillotineRules, strip_fits
 from ..._order import SheetStock, usable
 from ..allot import Member
 from ..layouts import Block, Strip, height_of
@@ -52,7 +52,7 @@ class OrientedStock(NamedTuple):
     """The blocks of a strip may add up to this length."""
     capacity: int
     """The strips may add up to this height."""
-    rules: StripRules
+    rules: GuillotineRules
 
     def holds(self, block: Block) -> bool:
         """Return whether a strip of this block alone may be cut from the sheet."""

@@ -1,0 +1,58 @@
+"""The methods for sheets, and the repacking that they share with bars."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+
+import cutcore
+from cutcore._problems.linear.model import Bars
+from cutcore._problems.linear.repack_order import bars_to_repack
+from cutcore._problems.methods import METHODS
+from cutcore._problems.repacking.gathering import gather
+from cutcore._problems.sheets import search
+from cutcore._search.clock import Clock, Halt, Session
+from cutcore._search.incumbent import Incumbent
+from cutcore._search.settings import Settings
+from tests import oracle
+from tests.properties.cases import assert_proved, cases, known_optimum, linear, solved
+
+
+@cases(sheets=8, plant_sheets=4, three_stages=8, where=lambda order: order["objective"] == "cost")
+def test_the_tree_of_strips_runs_at_any_size_where_no_other_method_applies(family, seed, monkeypatch):
+    monkeypatch.setattr(search, "TUNING", replace(search.TUNING, most_height_rows=0))
+    for name in ("sheet_first_fit", "repacking", "whole_sheets"):
+        monkeypatch.setattr(METHODS[name], "rules", frozenset())
+    order = oracle.random_order(family, seed)
+    result = solved(order)
+    if order.get("stages", 2) == 2:
+        assert_proved(order, result, known_optimum(family, seed))
+    else:
+        oracle.check_result(order, result, known_optimum(family, seed))
+        if (in_two_stages := oracle.optimum(order | {"stages": 2})) is not None:
+            assert result["value"] <= float(in_two_stages)
+
+
+@pytest.mark.parametrize(
+    ("rule", "offcut"), [({}, 90), ({"max_pieces": 3}, 80), ({"max_sizes": 1}, 89), ({"min_used": 25 * 10**6}, 70)]
+)
+def test_gathering_keeps_each_bars_own_rules(rule, offcut):
+    """Pieces move from the long bar to the short one, as far as the rule of one of the two allows."""
+    stocks = [{"length": 100, "available": 1, "cost": 1}, {"length": 50, "available": 1, "cost": 1}]
+    order = cutcore.parse_order(linear(stocks, [("a", 10, 4), ("b", 11, 1)], min_offcut=55))
+    plain = bars_to_repack(Bars(order))
+    long, short = plain.bar_rules
+    rules = [long._replace(**rule), short] if "min_used" in rule else [long, short._replace(**rule)]
+    to_repack = replace(plain, bar_rules=rules, min_stocks=2)
+    pieces = [[("b", 0), ("a", 11), ("a", 21), ("a", 31)], [("a", 0)]]
+    patterns = [
+        {"stock": f"stock-{k + 1}", "count": 1, "pieces": [{"item": item, "offset": at} for item, at in row]}
+        for k, row in enumerate(pieces)
+    ]
+    start, incumbent = to_repack.read(cutcore.parse_plan(patterns)), Incumbent(Clock(Session(60, 0, Settings())))
+    incumbent.offer(start, to_repack.rank(start))
+    incumbent.work_limit = 30_000
+    with suppress(Halt):
+        gather(to_repack, incumbent)
+    on_long = next(layout for layout in incumbent.solution if layout.stock == 0).strips[0][0]
+    assert 100 - sum(block.length * n for block, n in on_long) / 10**6 == offcut
