@@ -25,6 +25,8 @@ class PatternRules(NamedTuple):
     max_sizes: int = NO_LIMIT
     min_used: int = 0
     """The least sum of the pieces' lengths."""
+    edge_weight: int = 0
+    """The first and the last piece weigh at least this. Pieces can lie in any order, so two such must be among them."""
     granularity: int = 1
     kerf: int = 0
 
@@ -35,25 +37,27 @@ class Load(NamedTuple):
     weight: int
     pieces: int
     sizes: int
+    edge_pieces: int
 
 
 @inlined
 def empty_load() -> Load:
     """Return the load of a pattern without pieces."""
-    return Load(0, 0, 0)
+    return Load(0, 0, 0, 0)
 
 
 @inlined
 def add(rules: PatternRules, load: Load, weight: int, count: int, new_size: bool) -> Load:
     """Return the load with `count` more pieces of this weight. `new_size` says that it had none of them before."""
-    return Load(load.weight + count * weight, load.pieces + count, load.sizes + new_size)
+    edge_pieces = load.edge_pieces + (count if weight >= rules.edge_weight else 0)
+    return Load(load.weight + count * weight, load.pieces + count, load.sizes + new_size, edge_pieces)
 
 
 @inlined
 def remove(rules: PatternRules, load: Load, weight: int, count: int, whole_size: bool) -> Load:
     """Undo `add`. `whole_size` says that no piece of this weight remains."""
     rest = add(rules, load, weight, -count, False)
-    return Load(rest.weight, rest.pieces, rest.sizes - whole_size)
+    return Load(rest.weight, rest.pieces, rest.sizes - whole_size, rest.edge_pieces)
 
 
 @inlined
@@ -75,6 +79,12 @@ def is_full(rules: PatternRules, load: Load) -> bool:
 
 
 @inlined
+def may_follow(rules: PatternRules, load: Load, weight: int) -> bool:
+    """Return False if no pieces of this weight or less can make the pattern fit. A search may then stop early."""
+    return weight >= rules.edge_weight or load.edge_pieces >= 2
+
+
+@inlined
 def used_length(rules: PatternRules, load: Load) -> int:
     """Return the sum of the pieces' lengths, without kerfs."""
     return load.weight * rules.granularity - load.pieces * rules.kerf
@@ -89,4 +99,5 @@ def within_limits(rules: PatternRules, load: Load) -> bool:
 @inlined
 def fits(rules: PatternRules, load: Load) -> bool:
     """Return whether a finished pattern may be cut."""
-    return load.pieces > 0 and within_limits(rules, load) and used_length(rules, load) >= rules.min_used
+    has_edges = load.edge_pieces >= min(2, load.pieces)
+    return load.pieces > 0 and has_edges and within_limits(rules, load) and used_length(rules, load) >= rules.min_used

@@ -1,13 +1,13 @@
 """An order of several materials: each is searched apart, in turns, and value and bound are the sums."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from .._fields import brief
-from .._order import Order
+from .._order import LinearOrder, Order, ties_materials
 from .._plan import Pattern, Plan
 from .._search.clock import Clock, Halt
 from .._search.suspend import Suspendable
@@ -21,8 +21,12 @@ _PATTERN_WORK = 400
 Maker = Callable[[Order, Clock, Outcome | None], Model[Any]]
 
 
-def split(order: Order) -> dict[str, Order]:
-    """Return an order for each material. It keeps a foreign stock where a lone one would change the default cost."""
+def split(order: Order, plan: Plan | None = None, favoured: str | None = None) -> dict[str, Order]:
+    """Return an order for each material. It keeps a foreign stock where a lone one would change the default cost.
+
+    Each has all of a stock that they share. Given a plan, each has only what it cuts there, so that any plans for the
+    parts go together. What the plan leaves goes to the `favoured` material, by default the first.
+    """
     items, stocks = defaultdict(list), defaultdict(list)
     for item in order.items:
         items[item.material].append(item)
@@ -36,7 +40,38 @@ def split(order: Order) -> dict[str, Order]:
         parts[material] = order.model_copy(
             update={"items": (*own,), "stocks": (*(order.stocks[k] for k in sorted(places)),)}
         )
-    return parts
+    if plan is None or not isinstance(order, LinearOrder) or not ties_materials(order):
+        return parts
+    used = {material: Counter[str]() for material in parts}
+    for pattern in plan.patterns:
+        used[pattern.material][pattern.stock] += pattern.count
+    in_all, favoured = sum(used.values(), Counter[str]()), next(iter(parts)) if favoured is None else favoured
+    return {
+        material: _within_share(part, used[material], in_all - used[material] if material == favoured else None)
+        for material, part in parts.items()
+    }
+
+
+def _within_share(part: Order, own: Counter[str], others: Counter[str] | None) -> Order:
+    """Limit a material's order to what the `others` leave or, without those, to just what it cuts itself."""
+    assert isinstance(part, LinearOrder)
+
+    def share(limit: int, stocks: Iterable[str]) -> int:
+        return sum(own[stock] for stock in stocks) if others is None else limit - sum(others[stock] for stock in stocks)
+
+    stocks = [
+        stock
+        if stock.available is None or stock.material
+        else stock.model_copy(update={"available": share(stock.available, [stock.id])})
+        for stock in part.stocks
+    ]
+    every_stock = own.keys() | (others or Counter()).keys()
+    limits = {
+        name: max(0, share(limit, every_stock))
+        for name in ("min_stocks", "max_stocks")
+        if (limit := getattr(part, name)) is not None
+    }
+    return part.model_copy(update={"stocks": (*stocks,), **limits})
 
 
 class _MaterialPlan:
@@ -58,9 +93,9 @@ class Materials(Model[MaterialPlans]):
 
     def __init__(self, make: Maker, order: Order, clock: Clock, before: Outcome | None) -> None:
         super().__init__(clock)
-        plans = _by_material(before.plan) if before else {}
+        plans = plans_by_material(before.plan) if before else {}
         self._parts: dict[str, Model[Any]] = {}
-        for material, part in split(order).items():
+        for material, part in split(order, before.plan if before else None).items():
             own = None
             if before is not None:
                 plan = plans.get(material, Plan([]))
@@ -145,14 +180,15 @@ class Materials(Model[MaterialPlans]):
         return (pattern for share in solution for pattern in share.patterns)
 
     def read(self, plan: Plan) -> MaterialPlans:
-        plans, shares = _by_material(plan), []
+        plans, shares = plans_by_material(plan), []
         for material, part in self._parts.items():
             solution = part.read(own := plans.get(material, Plan([])))
             shares.append(_MaterialPlan(part, solution, part.measure(solution), own))
         return tuple(shares)
 
 
-def _by_material(plan: Plan) -> dict[str, Plan]:
+def plans_by_material(plan: Plan) -> dict[str, Plan]:
+    """Return the patterns of each material that has any."""
     patterns = defaultdict(list)
     for pattern in plan.patterns:
         patterns[pattern.material].append(pattern)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from .._kernels.runtime.source import KERNELS
 from .._search.clock import Clock
-from .rules import SEVERAL_STOCKS, Rules
+from .rules import SEVERAL_STOCKS, SHARED_STOCK, Rules
 
 
 @dataclass(eq=False)
@@ -61,6 +61,8 @@ _FLOORS = frozenset({"min_used", "min_stocks"})
 _TOLERANCE = frozenset({"max_quantity"})
 _SHORTAGE = frozenset({"shortage_cost"})
 _SETUP_COST = frozenset({"setup_cost"})
+_EDGES = frozenset({"min_edge_piece"})
+_SHARED = frozenset({SHARED_STOCK})
 _BARS = _BAR_OBJECTIVES | _BAR_LIMITS | _FLOORS | _TOLERANCE | _SHORTAGE | _SETUP_COST
 _SHEETS = _COST | _SHORTAGE | {"value objective", SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact", "stages"}
 
@@ -72,22 +74,22 @@ _TREE_EXTRAS = ("lp.pool", "lp.mixes")
 BAR_TREE = _method("bar_tree", _EVERY_RULE, *_ENGINE, *_TREE_EXTRAS, share=1.0)
 """Branch and price over patterns. See `linear.problem`."""
 
-OBJECTIVE_STEP = _method("objective_step", _BARS | _SHEETS)
+OBJECTIVE_STEP = _method("objective_step", _EDGES | _SHARED | _BARS | _SHEETS)
 """A plan's value is a sum of prices of stocks, pieces, shortages and settings, so bounds round up to their divisor."""
 
-DROPPING = _method("dropping", _BARS - _FLOORS)
+DROPPING = _method("dropping", _BARS - _FLOORS | _SHARED)
 """Leaving a piece out never spoils a pattern or a plan. So the LP may cut too many, and pricing may skip a piece."""
 
-NO_SURPLUS = _method("no_surplus", _COST | _BAR_LIMITS | _TOLERANCE | _SHORTAGE)
+NO_SURPLUS = _method("no_surplus", _COST | _BAR_LIMITS | _TOLERANCE | _SHORTAGE | _SHARED)
 """The tolerances are ignored, since pieces can be dropped and a surplus earns nothing."""
 
-WASTE_CAP = _method("waste_cap", _BARS)
+WASTE_CAP = _method("waste_cap", _BARS | _EDGES | _SHARED)
 """Every plan pays for the weight of all pieces at the best rate or more, so its value limits a pattern's waste."""
 
 PRESOLVE = _method("presolve", _BAR_OBJECTIVES | _SUPPLY)
 """Dominant patterns are fixed. Pieces must be free to trade places, and only the number of stocks may count."""
 
-FIRST_FIT = _method("first_fit", _BARS)
+FIRST_FIT = _method("first_fit", _BARS | _EDGES | _SHARED)
 """First fit decreasing gives the first plan, and finishes rounded LP solutions."""
 
 VALUE_CORRECTION = _method("value_correction", _BARS - _FLOORS, "pricing.pricing")
@@ -100,6 +102,12 @@ APPROXIMATE_LP = _method(
 
 SWAPPING = _method("swapping", _BAR_OBJECTIVES | _BAR_LIMITS - {"max_sizes"}, "bars.swapping")
 """Overfull bars swap pieces until all fit, to finish a dive. It keeps every rule, but only the capacity steers it."""
+
+MATERIALS_APART = _method("materials_apart", _BARS | _EDGES | _SHARED, share=0.3)
+"""Each material is solved with all of a shared stock, for a bound. Nothing but the stock may tie them together."""
+
+MATERIALS_IN_TURN = _method("materials_in_turn", _BARS | _EDGES | _SHARED, share=0.5)
+"""Each material is solved with what the others leave of a shared stock, for plans."""
 
 PAIR_BRANCHING = _method("pair_branching", _EVERY_RULE)
 """The tree branches on how many patterns hold two given pieces."""
@@ -135,7 +143,7 @@ SUPERADDITIVE_CUTS = _method("superadditive_cuts", _EVERY_RULE, "lp.superadditiv
 
 # The last stage, for bars and sheets.
 
-FINISHING = _method("finishing", _BARS | _SHEETS, "sheets.repack")
+FINISHING = _method("finishing", _EDGES | _SHARED | _BARS | _SHEETS, "sheets.repack")
 """Ruin and recreate gathers offcuts and spares third cuts, at no cost in value."""
 
 # Few knife settings.
@@ -143,29 +151,31 @@ FINISHING = _method("finishing", _BARS | _SHEETS, "sheets.repack")
 SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=1.6)
 """Branch and price over patterns with their run lengths. See `setups.exact.problem`."""
 
-PACKING_BOUND = _method("packing_bound", _BARS)
+PACKING_BOUND = _method("packing_bound", _BARS | _EDGES | _SHARED)
 """Every size that must be cut needs a place in some setting, so bin packing bounds the settings."""
 
 STOCK_MIXES = _method("stock_mixes", _EVERY_RULE, *_ENGINE, "lp.mixes")
 """The few mixes of stock that the limit on cost allows each get a root of their own, and narrow the enumerations."""
 
-RUN_ENUMERATION = _method("run_enumeration", _BARS - _SHORTAGE, "setups.fitting", "setups.partitions", share=3.2)
+RUN_ENUMERATION = _method(
+    "run_enumeration", _EDGES | _BARS - _SHORTAGE, "setups.fitting", "setups.partitions", share=3.2
+)
 """Every set of run lengths is tried. Beside the test of a pattern, it knows limits on quantities, stocks and cost.
 
 Two runs of the same length and stock must be free to swap their patterns.
 """
 
-PATTERN_SUBSETS = _method("pattern_subsets", _BARS - _SHORTAGE, "pricing.listing", "lp.simplex", share=0.7)
+PATTERN_SUBSETS = _method("pattern_subsets", _EDGES | _BARS - _SHORTAGE, "pricing.listing", "lp.simplex", share=0.7)
 """Every set of patterns is tried. It knows the same limits as `RUN_ENUMERATION`."""
 
-BEAM_SEARCH = _method("beam_search", _BARS, "setups.beam", share=1.3)
+BEAM_SEARCH = _method("beam_search", _EDGES | _BARS, "setups.beam", share=1.3)
 """A beam search builds plans a run at a time. It cedes most of its share to `ANNEALING` while only that one gains."""
 
-BEAM_LEARNING = _method("beam_learning", _BARS - _SHORTAGE, *_ENGINE)
+BEAM_LEARNING = _method("beam_learning", _EDGES | _BARS - _SHORTAGE, *_ENGINE)
 """The duals that refute a partial plan of the beam search steer its later searches."""
 
-BEAM_COMPLETION = _method("beam_completion", _BARS - _SHORTAGE, *_ENGINE)
+BEAM_COMPLETION = _method("beam_completion", _EDGES | _BARS - _SHORTAGE, *_ENGINE)
 """What a stuck beam search leaves is solved as an order of its own, with less of each quantity and stock."""
 
-ANNEALING = _method("annealing", _BARS, "setups.annealing", share=1.0)
+ANNEALING = _method("annealing", _EDGES | _BARS, "setups.annealing", share=1.0)
 """Simulated annealing replaces two patterns by others with the same output, within the tolerances."""

@@ -5,19 +5,19 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._events import Objective
-from .._order import LinearOrder, Order, materials_of
+from .._order import LinearOrder, Order, materials_of, ties_materials
 from .._plan import Plan
 from .._search.clock import Clock
 from .._search.incumbent import Bounds
 from . import methods
 from .finishing import Finishing
-from .linear.entry import LinearModel
+from .linear.entry import linear_model
 from .linear.model import Bars
 from .linear.repack_order import bars_to_repack
 from .materials import Maker, Materials
 from .model import Model, Outcome
 from .rules import rules_of
-from .setups.entry import PricedModel, SetupsModel
+from .setups.entry import settings_model
 from .sheets.entry import SheetModel
 from .sheets.model import Panels
 from .sheets.repack_order import sheets_to_repack
@@ -47,12 +47,7 @@ class Stage(NamedTuple):
 def _least(order: Order, clock: Clock, before: Outcome | None = None) -> Model[Any]:
     if not isinstance(order, LinearOrder):
         return SheetModel(order, clock)
-    return PricedModel(order, clock) if order.setup_cost else LinearModel(Bars(order), clock)
-
-
-def _fewest_setups(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:
-    assert isinstance(order, LinearOrder) and before is not None
-    return SetupsModel(order, clock, before)
+    return (settings_model if order.setup_cost else linear_model)(order, clock, before)
 
 
 def _finishing(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:
@@ -67,12 +62,16 @@ def stages_of(order: Order) -> list[Stage]:
     if isinstance(order, LinearOrder) and order.objective == "setups":
         capped = order.max_stocks is not None
         cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
-        stages = [cost, Stage("setups", _fewest_setups)]
+        stages = [cost, Stage("setups", settings_model)]
     has_choices = order.min_offcut is not None or getattr(order, "stages", 2) > 2
     if has_choices and methods.FINISHING.supports(rules_of(order)):
         stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
     if len(materials_of(order)) > 1:
-        stages = [stage._replace(model=partial(Materials, stage.model)) for stage in stages]
+        together = ties_materials(order)  # the last stage keeps each material to its stock, so it is always apart
+        stages = [
+            stage if together and stage.objective else stage._replace(model=partial(Materials, stage.model))
+            for stage in stages
+        ]
     return stages
 
 

@@ -20,7 +20,7 @@ def coolings(order, monkeypatch, work):
     """The plan before the first of a row of coolings, and after each. Nothing filters out an unsound one."""
     plans = []
 
-    def only_cool(setups, incumbent, plain=None):
+    def only_cool(setups, incumbent, *others, **named):
         annealer, current = Annealer(setups, incumbent, np.random.default_rng(0)), incumbent.solution
         for _ in range(6):
             plans.append(Plan([*layout.lay_out(setups.bars, current)]))

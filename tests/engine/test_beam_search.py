@@ -42,7 +42,7 @@ def built_for(order, monkeypatch, work, plans):
     """The order's cheapest plan, then those built from it. Nothing filters out a bad pattern."""
     found = []
 
-    def only_build(setups, incumbent, plain=None):
+    def only_build(setups, incumbent, *others, **named):
         if incumbent.solution is None:
             return
         beam, known = BeamSearch(setups, incumbent, np.random.default_rng(0)), incumbent.solution

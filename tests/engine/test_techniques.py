@@ -88,9 +88,9 @@ def test_each_enumeration_for_settings_proves_the_optimum_alone(family, seed, me
 @cases(setups=10, setups_capped=10, priced=30)
 @pytest.mark.parametrize("method", ["beam_search", "annealing"])
 def test_each_heuristic_for_settings_is_sound_alone(family, seed, method, monkeypatch):
-    def briefly(setups, incumbent, plain=None):
+    def briefly(setups, incumbent, *others, **named):
         incumbent.work_limit = incumbent.clock.work + 40_000
-        solve(setups, incumbent, plain)
+        solve(setups, incumbent, *others, **named)
 
     solve = setups_search.solve
     monkeypatch.setattr(setups_search, "solve", briefly)

@@ -66,7 +66,7 @@ def test_setups_get_a_sound_answer_where_the_least_cost_passes_64_bits():
     demands = {41: 13, 33: 7, 27: 11, 19: 5, 12: 9}
     items = [{"id": str(length), "length": length, "quantity": n} for length, n in demands.items()]
     data = {"kind": "linear", "objective": "setups", "stocks": stocks, "items": items}
-    only_tree = Settings(run_enumeration=False, pattern_subsets=False)
+    only_tree = Settings(without={"run_enumeration", "pattern_subsets"})
     result = Solver(cutcore.parse_order(data), Options(time_limit=1), settings=only_tree).run()
     modest = [{**stocks[0], "cost": 1000}, {**stocks[1], "cost": 1}]  # which ranks all plans alike
     assert result.bound <= oracle.optimum({**data, "stocks": modest}) <= result.value

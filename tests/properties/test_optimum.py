@@ -26,6 +26,8 @@ a_few = cases(
     three_stages=6,
     priced=10,
     few_sizes=5,
+    edges=6,
+    shared=8,
 )
 
 
@@ -87,6 +89,8 @@ def check_events(order, events, optima):
     three_stages=70,
     priced=120,
     few_sizes=70,
+    edges=100,
+    shared=120,
     mid_graph=1,
     mid_cost=10,
     mid_trim=5,

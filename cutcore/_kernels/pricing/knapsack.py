@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Records
-from ..fits import add, can_add, empty_load, fits, is_full, remove
+from ..fits import add, can_add, empty_load, fits, is_full, may_follow, remove
 from ..jit import helper
 from ..lp.rows import Rows, coefficient, row_function
 from .table import Profits, Sack
@@ -165,6 +165,9 @@ def best_pattern(
             ahead = min(table[at] + slope * free, table[at + flat] + flat_offset)
             if j < end and (depth == 0 or profit + ahead > to_beat):
                 if skips_useless and slot.row_with == slot.row_after and depth:
+                    continue
+                if not may_follow(rules, load, slot.weight):
+                    j = slot.end - 1  # wherever a rule turns on weights, those fall up to the end
                     continue
                 wanted = slot.limit - (slots[slot.twin].taken if slot.twin >= 0 else 0)
                 count = can_add(rules, load, slot.weight, wanted, True)

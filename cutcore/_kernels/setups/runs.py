@@ -164,6 +164,7 @@ def price_runs(
         most_output = max(most_output, limit[i])
     for stock in range(len(stocks.rules)):
         rules, open_ranges = stocks.rules[stock], 1
+        lead_from, lead_to = stocks.records[stock].lead_from, stocks.records[stock].lead_to
         lows[0], highs[0] = 1, int(min(most_output, limit[2 * n + stock]))
         while open_ranges and not sack.flag[0]:
             open_ranges -= 1
@@ -175,6 +176,7 @@ def price_runs(
             for i in range(n):
                 by_quantity = min(int(limit[i]) // low, int(limit[n + i]))
                 slots[i].limit = min(by_quantity, min(rules.capacity // slots[i].weight, gains.shape[1] - 1))
+                slots[i].limit *= lead_from <= i < lead_to
                 slots[i].hash = low * hashes[i] + hashes[n + i]
 
             # Bound the range. The linear rows bring the most at one of its ends.
@@ -188,8 +190,10 @@ def price_runs(
                     empty_profit, magnitude = _fill_gains(duals, stock, runs, slots, sums, gains)
                     slope = max(0.0, -empty_profit) / rules.capacity if shape.shift else 0.0
                     cells += _GAINS_CELLS + build_table(sack, Profits(no_floats, gains, slope))
-                    pieces = most_profit(sack, slope, slots[0].row_with, rules.capacity, rules.max_pieces)
-                    hope = max(hope, empty_profit + pieces)
+                    lead = lead_from
+                    while lead < lead_to:  # once for each material
+                        pieces = most_profit(sack, slope, slots[lead].row_with, rules.capacity, rules.max_pieces)
+                        hope, lead = max(hope, empty_profit + pieces), slots[lead].end
 
             # Split it, or search its one run length.
             if hope > floor and out_of_steps:
@@ -202,7 +206,7 @@ def price_runs(
             elif hope > floor:
                 key = low * hashes[2 * n + stock] + hashes[-1]
                 patterns, aim = (
-                    Patterns(0, n, shape.max_waste, key, empty_profit, banned),
+                    Patterns(lead_from, lead_to, shape.max_waste, key, empty_profit, banned),
                     Aim(floor, tolerance, budget),
                 )
                 profits = Profits(no_floats, gains, slope)

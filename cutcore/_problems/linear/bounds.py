@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from ..._exact import show
 from ..._fields import brief
-from ..._order import usable
+from ..._kernels.fits import PatternRules
+from ..._order import cutting_end, usable_span
 from ..._search.incumbent import Bounds
 from ..supply import cheapest_cover
 from .model import Bars
@@ -13,7 +14,13 @@ from .model import Bars
 
 def fewest_stocks(bars: Bars, quantities: list[int]) -> int:
     """Return a lower bound on the number of stocks that hold these quantities."""
-    rules, sizes = bars.loosest, list(zip(bars.weights, quantities, strict=True))
+    materials = ([(bars.weights[size], quantities[size]) for size in sizes] for sizes in bars.sizes_of.values())
+    return sum(_fewest_for_material(bars.loosest, sizes) for sizes in materials)
+
+
+def _fewest_for_material(rules: PatternRules, sizes: list[tuple[int, int]]) -> int:
+    """The sizes are (weight, quantity) pairs, by falling weight."""
+    quantities = [quantity for _, quantity in sizes]
     return max(
         _ceiling(sum(weight * quantity for weight, quantity in sizes), rules.capacity),
         _ceiling(sum(quantities), rules.max_pieces),
@@ -59,12 +66,13 @@ def first_bound(bars: Bars, incumbent: Bounds) -> None:
                 return incumbent.exhaust(f"Item {brief(member.id)} fits no stock that is available.")
 
     need = sum(weight * quantity for weight, quantity in zip(bars.weights, bars.required, strict=True))
-    supply = [(stock.capacity, stock.price, stock.available) for stock in bars.stocks]
+    stocks = [stock for k, stock in enumerate(bars.stocks) if k == stock.copies[0]]
+    supply = [(stock.capacity, stock.price, stock.available) for stock in stocks]
     if need > sum(capacity * available for capacity, _, available in supply):
         return incumbent.exhaust(_too_short(bars, need))
 
     count = max(bars.min_stocks, fewest_stocks(bars, bars.required))
-    by_count = cheapest_cover(count, [(1, stock.price, stock.available) for stock in bars.stocks])
+    by_count = cheapest_cover(count, [(1, stock.price, stock.available) for stock in stocks])
     if by_count is None or count > min(bars.max_stocks, sum(bars.most)):
         return incumbent.exhaust(f"The order needs at least {count} stocks, which its limits do not allow.")
 
@@ -78,8 +86,9 @@ def first_bound(bars: Bars, incumbent: Bounds) -> None:
 
 def _too_short(bars: Bars, need: int) -> str:
     """Return the message for an order whose pieces weigh `need`, which is more than all its stock holds."""
-    stocks = [stock for stock in bars.order.stocks if stock.material in ("", bars.material)]
-    on_hand = sum((usable(stock.length, stock.trim) + bars.kerf) * (stock.available or 0) for stock in stocks)
+    stocks = [stock for stock in bars.order.stocks if stock.material in ("", *bars.sizes_of)]
+    usable = [max(0, cutting_end(bars.order, stock) - usable_span(stock)[0] + bars.kerf) for stock in stocks]
+    on_hand = sum(length * (stock.available or 0) for length, stock in zip(usable, stocks, strict=True))
     missing = need * bars.granularity - on_hand
     amount = f" by at least {show(missing)} {bars.order.unit}".rstrip() if missing > 0 else ""
     return f"The available stock is too short in total{amount}."

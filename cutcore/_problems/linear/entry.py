@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..._late import late
+from ..._order import LinearOrder, Order
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
-from ..model import Model
+from ..model import Model, Outcome
 from . import layout
 from .bounds import first_bound
 from .first_fit import complete
@@ -40,7 +41,7 @@ TUNING = LeanTuning()
 
 
 class LinearModel(Model[Solution]):
-    """The search for the least cost or trim on an order of one material. `Model` explains its methods."""
+    """The search for the least cost or trim on one `Bars`. `Model` explains its methods."""
 
     def __init__(self, bars: Bars, clock: Clock) -> None:
         super().__init__(clock)
@@ -69,7 +70,7 @@ class LinearModel(Model[Solution]):
                 incumbent.offer(lean, bars.value(lean))
         incumbent.release()
         incumbent.check()
-        search.solve(bars, incumbent)
+        search.solve(bars, incumbent, linear_model)
 
     def measure(self, solution: Solution) -> int:
         return self.bars.value(solution)
@@ -79,3 +80,9 @@ class LinearModel(Model[Solution]):
 
     def read(self, plan: Plan) -> Solution:
         return layout.read(self.bars, plan)
+
+
+def linear_model(order: Order, clock: Clock, before: Outcome | None) -> LinearModel:
+    """Return the model for an order's least cost or trim, without the price of its settings."""
+    assert isinstance(order, LinearOrder)
+    return LinearModel(Bars(order), clock)

@@ -8,6 +8,7 @@ needed. Patterns that do not pass `fits`, such as those below the minimum width,
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 from ..._kernels.fits import Load, PatternRules, add, can_add, empty_load, fits, is_full, used_length
 from .. import methods
@@ -63,7 +64,8 @@ class Residue:
     def cut(self, stock: int, counts: Counts, times: int) -> None:
         """Add a pattern so many times. A negative number takes it out again."""
         self.solution[stock, counts] = self.solution.get((stock, counts), 0) + times
-        self.on_hand[stock] -= times
+        for copy in self.bars.stocks[stock].copies:
+            self.on_hand[copy] -= times
         self.stocks_left -= times
         for size, count in counts:
             self.need[size] -= count * times
@@ -98,31 +100,42 @@ class _BarFirstFit:
         self._bars, self._quantities = bars, quantities
         self._rest = rest = Residue(bars, partial)
         rest.need = [need - least + n for need, least, n in zip(rest.need, bars.least, quantities, strict=True)]
-        self._open_sizes = [size for size, need in enumerate(rest.need) if need > 0]
-        self._size_keys = [-bars.weights[size] for size in self._open_sizes]
-        """These are the open sizes' weights, negated so that they rise, as `bisect` needs."""
-        self._open_stocks = [stock for stock, count in enumerate(rest.on_hand) if count > 0]
-        self._stock_keys = [-bars.stocks[stock].capacity for stock in self._open_stocks]
-        self._surplus_sizes = bars.rewarded[:: 1 + len(bars.rewarded) // TUNING.surplus_sizes]
+        self._all_fit = True
 
     def run(self) -> Solution | None:
         """Return the whole solution, or None if a required piece or a rule is left unmet."""
-        bars, rest, all_fit = self._bars, self._rest, True
+        bars, rest = self._bars, self._rest
+        if not all(map(self._cut_material, bars.sizes_of.values())):
+            return None
+        if min(rest.on_hand, default=0) < 0 or rest.stocks_left < 0:
+            return None
+        if bars.droppable and self._all_fit:
+            return rest.solution
+        return rebalance(bars, rest.solution) if bars.meets_totals(rest.solution) else None
+
+    def _cut_material(self, sizes: range) -> bool:
+        """Cut the sizes of one material. Returns False if a required piece finds no stock."""
+        bars, rest = self._bars, self._rest
+        self._sizes, self._open_sizes = sizes, [size for size in sizes if rest.need[size] > 0]
+        self._size_keys = [-bars.weights[size] for size in self._open_sizes]
+        """These are the open sizes' weights, negated so that they rise, as `bisect` needs."""
+        self._open_stocks = [
+            stock for stock, count in enumerate(rest.on_hand) if count > 0 and sizes[0] in bars.stocks[stock].sizes
+        ]
+        self._stock_keys = [-bars.stocks[stock].capacity for stock in self._open_stocks]
+        rewarded = bars.rewarded[bisect_left(bars.rewarded, sizes.start) : bisect_left(bars.rewarded, sizes.stop)]
+        self._surplus_sizes = rewarded[:: 1 + len(rewarded) // TUNING.surplus_sizes]
         while self._open_sizes:
             if rest.stocks_left > 0 and (best := self._best_pattern()):
                 stock, counts, does_fit = best
                 self._cut(stock, counts)
-                all_fit &= does_fit
+                self._all_fit &= does_fit
             else:
                 lead = self._open_sizes.pop(0)
                 del self._size_keys[0]
                 if rest.need[lead] > self._quantities[lead] - bars.required[lead]:
-                    return None
-        if min(rest.on_hand, default=0) < 0 or rest.stocks_left < 0:
-            return None
-        if bars.droppable and all_fit:
-            return rest.solution
-        return rebalance(bars, rest.solution) if bars.meets_totals(rest.solution) else None
+                    return False
+        return True
 
     def _best_pattern(self) -> tuple[int, Counts, bool] | None:
         """Return a stock, a pattern that the longest open size leads, and whether it fits. None if there is none."""
@@ -130,7 +143,8 @@ class _BarFirstFit:
         best, best_rank = None, None
         for k in spread(long_enough, TUNING.stocks):
             stock = self._bars.stocks[k]
-            if (filled := self._fill(stock.rules)) is None:
+            has_short_pieces = -self._size_keys[-1] < stock.rules.edge_weight
+            if (filled := (self._fill_between_edges if has_short_pieces else self._fill)(stock.rules)) is None:
                 continue
             counts, load, does_fit = filled
             if len(long_enough) == 1:
@@ -180,6 +194,37 @@ class _BarFirstFit:
             first_try = first_try or (tuple(pieces), load, False)
             leads -= 1
         return first_try
+
+    def _fill_between_edges(self, rules: PatternRules) -> tuple[Counts, Load, bool] | None:
+        """Do as `_fill`, while pieces are open that are too short for an edge. None if the stock takes none of them.
+
+        Such pieces would be left over if they came last. So they go first, between the lightest two edge pieces that
+        are needed, or else that the tolerances allow.
+        """
+        weights, need, allowed = self._bars.weights, self._rest.need, self._rest.allowed
+        sizes, keys = self._open_sizes, self._size_keys
+        first_short, held, load = bisect_right(keys, -rules.edge_weight), dict[int, int](), _EMPTY
+
+        def take(size: int, wanted: int) -> None:
+            nonlocal load
+            if count := can_add(rules, load, weights[size], wanted, size not in held):
+                load = add(rules, load, weights[size], count, size not in held)
+                held[size] = held.get(size, 0) + count
+
+        for size in chain(map(sizes.__getitem__, reversed(range(first_short))), reversed(self._sizes)):
+            if load.pieces == 2:
+                break
+            if weights[size] >= rules.edge_weight:
+                supply = need[size] if need[size] > 0 and size not in held else allowed[size] - held.get(size, 0)
+                take(size, min(2 - load.pieces, supply))
+        for begin, end in ((first_short, len(keys)), (0, first_short)):
+            while (begin := bisect_left(keys, load.weight - rules.capacity, begin, end)) < end:
+                take(sizes[begin], need[sizes[begin]] - held.get(sizes[begin], 0))
+                begin += 1
+            if load.pieces <= 2 or load.edge_pieces < 2:
+                return None
+        pieces, load = self._with_surplus(rules, held, load) if self._surplus_sizes else (sorted(held.items()), load)
+        return tuple(pieces), load, fits(rules, load)
 
     def _with_surplus(
         self, rules: PatternRules, held: dict[int, int], load: Load

@@ -1,7 +1,7 @@
 """Turn a solution into a plan with ids and offsets, and a plan back into a solution.
 
 The patterns are put into a running order that moves few knives, by nearest neighbour. Within each pattern, the sizes
-whose knives can stay from the one before come first.
+whose knives can stay from the one before come first, unless a piece is too short for an edge.
 """
 
 from collections import defaultdict
@@ -30,39 +30,54 @@ TUNING = KnifeTuning()
 
 def lay_out(bars: Bars, solution: Solution) -> Iterator[LinearPattern]:
     """Yield the plan's patterns. Those of one setting follow each other, and have their knives in the same places."""
-    # Sizes and stocks share one allotment, in which stock k has the negative key ~k.
+    # Sizes and stocks share one allotment, in which stock k and its copies have the negative key ~k.
     groups = dict(enumerate(bars.members)) | {~k: stock.members for k, stock in enumerate(bars.stocks)}
     totals = defaultdict(int, enumerate(bars.made(solution)))
     for (stock, _), times in solution.items():
-        totals[~stock] += times
+        totals[~bars.stocks[stock].copies[0]] += times
     allotment = Allotment(groups, totals)
     patterns = _running_order(solution)
     pitches = [length + bars.kerf for length in bars.lengths]
     for pattern, pieces in zip(patterns, _arrange([dict(counts) for _, counts in patterns]), strict=True):
-        stock = pattern[0]
-        for times, named in allotment.split([*pieces, (~stock, 1)], solution[pattern]):
+        stock, material = bars.stocks[pattern[0]], bars.materials[pieces[0][0]]
+        pieces = _with_edge_pieces(pieces, bars.weights, stock.rules.edge_weight)
+        for times, named in allotment.split([*pieces, (~stock.copies[0], 1)], solution[pattern]):
             [(stock_id, _)] = named.pop()
-            offset, runs = bars.stocks[stock].trim, []
+            offset, runs = stock.start, []
             for k, items in enumerate(named):
                 pitch = pitches[pieces[k][0]]
                 for item, count in items:
                     runs.append(PieceRun(item, offset, count, pitch if count > 1 else 0))
                     offset += pitch * count
-            yield LinearPattern(stock_id, times, from_runs(runs), bars.material)
+            yield LinearPattern(stock_id, times, from_runs(runs), material)
 
 
 def read(bars: Bars, plan: Plan) -> Solution:
     """Return the solution behind a sound plan."""
     sizes = {member.id: size for size, group in enumerate(bars.members) for member in group}
-    stocks = {member.id: k for k, stock in enumerate(bars.stocks) for member in stock.members}
+    copies = {member.id: stock.copies for stock in bars.stocks for member in stock.members}
     solution: Solution = defaultdict(int)
     for pattern in plan.patterns:
         assert isinstance(pattern, LinearPattern)
         counts: dict[int, int] = defaultdict(int)
         for run in runs_of(pattern.pieces):
             counts[sizes[run.item]] += run.repeat
-        solution[stocks[pattern.stock], tuple(sorted(counts.items()))] += pattern.count
+        stock = next(k for k in copies[pattern.stock] if min(counts) in bars.stocks[k].sizes)
+        solution[stock, tuple(sorted(counts.items()))] += pattern.count
     return dict(solution)
+
+
+def _with_edge_pieces(pieces: Counts, weights: list[int], edge_weight: int) -> Counts:
+    """Return the pieces in this order, but for one that moves to each edge at which a lighter one would lie."""
+    row = [*pieces]
+    if weights[row[0][0]] < edge_weight:
+        row.insert(0, row.pop(next(k for k, (size, _) in enumerate(row) if weights[size] >= edge_weight)))
+    if weights[row[-1][0]] < edge_weight:
+        k = max(k for k, (size, _) in enumerate(row) if weights[size] >= edge_weight)
+        size, count = row[k]
+        row[k : k + 1] = [(size, count - 1)] * (count > 1)
+        row.append((size, 1))
+    return tuple(row)
 
 
 def _running_order(solution: Solution) -> list[BarPattern]:

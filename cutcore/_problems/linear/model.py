@@ -1,21 +1,21 @@
 """An order of bars or rolls in integers.
 
-Items of one length are merged into a size, and equal stocks into one. A piece's weight is its length and one kerf, and
-a stock's capacity is its usable length and one kerf. Both are divided by the granularity.
+Items of one material and length are merged into a size, and equal stocks into one. A piece's weight is its length and
+one kerf, and a stock's capacity is its usable length and one kerf. Both are divided by the granularity.
 """
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
 
 from ..._exact import micro
-from ..._kernels.fits import NO_LIMIT, Load, PatternRules, add, empty_load, fits
-from ..._order import LinearOrder, stock_cost, usable
+from ..._kernels.fits import NO_LIMIT, Load, add, empty_load, fits
+from ..._order import LinearOrder
 from .. import methods
 from ..allot import Member
-from ..rules import SEVERAL_STOCKS, Rules, idle_rules, loosest, most_pieces, pattern_rules, rules_of
+from ..rules import SEVERAL_STOCKS, Rules, idle_rules, loosest, most_pieces, rules_of
 from ..shortage import Shortage
 from ..supply import member_of
+from .stocks import merge_stocks
 
 Counts = tuple[tuple[int, int], ...]
 """These are a pattern's (size, count) pairs. The sizes rise, and so the lengths fall."""
@@ -25,39 +25,31 @@ Solution = dict[BarPattern, int]
 """This says how many stocks are cut with each pattern."""
 
 
-class BarStock(NamedTuple):
-    """The order's stocks that differ only in their ids."""
-
-    length: int
-    trim: int
-    rules: PatternRules
-    price: int
-    """This is what cutting one adds to the objective: its cost, or its length under `trim`."""
-    available: int
-    members: list[Member]
-
-    @property
-    def capacity(self) -> int:
-        """The most that its pieces may weigh."""
-        return self.rules.capacity
-
-    @property
-    def min_used(self) -> int:
-        return self.rules.min_used
-
-
 class Bars:
-    """An order of one material. Sizes and stocks are numbered longest first, and lengths and prices are millionths."""
+    """An order of one material, or of several that share stock. Lengths and prices are millionths.
+
+    Stocks are numbered longest first, and so are the sizes of one material after another.
+    """
 
     def __init__(self, order: LinearOrder, tolerant: bool = True) -> None:
         """Unless the model is `tolerant`, it allows no more of an item than its quantity."""
         self.order = order
-        self.kerf, self.material = micro(order.kerf), order.items[0].material if order.items else ""
-        by_length: dict[int, list[Member]] = defaultdict(list)
+        self.kerf = micro(order.kerf)
+        groups: dict[str, dict[int, list[Member]]] = defaultdict(lambda: defaultdict(list))
         for item in order.items:
-            by_length[micro(item.length)].append(member_of(item))
-        self.lengths = sorted(by_length, reverse=True)
-        self.members = [by_length[length] for length in self.lengths]
+            groups[item.material][micro(item.length)].append(member_of(item))
+        self.lengths: list[int] = []
+        self.members: list[list[Member]] = []
+        self.materials: list[str] = []
+        """This has each size's material."""
+        self.sizes_of: dict[str, range] = {}
+        """This has each material's sizes."""
+        for material, by_length in groups.items():
+            lengths = sorted(by_length, reverse=True)
+            self.sizes_of[material] = range(len(self.lengths), len(self.lengths) + len(lengths))
+            self.lengths += lengths
+            self.members += [by_length[length] for length in lengths]
+            self.materials += [material] * len(lengths)
         self.shortage = Shortage(self.members)
         self.least = self.shortage.wanted
         """So many pieces of each size are ordered."""
@@ -68,11 +60,15 @@ class Bars:
         self.granularity = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
         self.weights = [(length + self.kerf) // self.granularity for length in self.lengths]
         self.setup_price = micro(order.setup_cost)
-        self.stocks = self._merge_stocks()
+        self.stocks = merge_stocks(order, self.granularity, self.weights, self.sizes_of)
+        self.shared_supplies = [
+            stock.copies
+            for k, stock in enumerate(self.stocks)
+            if k == stock.copies[0] < stock.copies[-1] and stock.available < NO_LIMIT
+        ]
+        """Each of these is the copies of a stock, which together may cut no more than one of them has available."""
         self.loosest = loosest([stock.rules for stock in self.stocks])
         """These rules allow every stock's patterns, and serve bounds and the sizes of arrays."""
-        self.max_pieces = order.max_pieces or NO_LIMIT
-        self.max_sizes = order.max_sizes or NO_LIMIT
         self.min_stocks = order.min_stocks or 0
         self.max_stocks = NO_LIMIT if order.max_stocks is None else order.max_stocks
         self.by_trim = order.objective == "trim"
@@ -93,20 +89,6 @@ class Bars:
         self.offset = -sum(length * low for length, low, high in fixed if low == high) if self.by_trim else 0
         """Every plan's value is `offset` plus a multiple of `step`."""
 
-    def _merge_stocks(self) -> list[BarStock]:
-        """Return the stocks that can hold a piece, longest first. Those that differ only in their ids become one."""
-        order = self.order
-        groups: dict[tuple[int, int, PatternRules, int, str], list[Member]] = defaultdict(list)
-        for stock in sorted(order.stocks, key=lambda stock: (-usable(stock.length, stock.trim), stock.cost or 0)):
-            length, rules = micro(stock.length), pattern_rules(order, stock, self.granularity)
-            holds_a_piece = bool(self.weights) and rules.capacity >= self.weights[-1]
-            if stock.available != 0 and stock.material in ("", self.material) and holds_a_piece:
-                price = length if order.objective == "trim" else stock_cost(order, stock)
-                apart = stock.id if order.objective == "setups" or order.setup_cost else ""  # a setting names its stock
-                key = (length, micro(stock.trim), rules, price, apart)
-                groups[key].append(Member(stock.id, 0, stock.available or NO_LIMIT))
-        return [BarStock(*key[:4], min(NO_LIMIT, sum(m.most for m in group)), group) for key, group in groups.items()]
-
     def _binding(self, rules: Rules) -> Rules:
         """Return these rules, less those that no plan could break."""
         idle = {
@@ -114,7 +96,7 @@ class Bars:
             "min_stocks": not self.min_stocks,
             SEVERAL_STOCKS: len(self.stocks) == 1,
         }
-        on_patterns = idle_rules([stock.rules for stock in self.stocks], self.weights, self.most)
+        on_patterns = idle_rules(rules, [stock.rules for stock in self.stocks], self.weights, self.most)
         return frozenset(rule for rule in rules if not idle.get(rule)).difference(on_patterns)
 
     def most_pieces(self) -> int:
@@ -130,7 +112,16 @@ class Bars:
 
     def fits(self, stock: int, counts: Counts) -> bool:
         """Return whether these pieces may be cut from this stock."""
-        return fits(self.stocks[stock].rules, self.load(stock, counts))
+        return fits(self.stocks[stock].rules, self.load(stock, counts)) and self.is_one_material(stock, counts)
+
+    def is_one_material(self, stock: int, counts: Counts) -> bool:
+        """Return whether these pieces, of which there must be some, are of one material that this stock is for."""
+        first, last = counts[0][0], counts[-1][0]
+        return first in self.stocks[stock].sizes and self.materials[first] == self.materials[last]
+
+    def sizes_beside(self, size: int) -> range:
+        """Return the sizes that may share a pattern with this one."""
+        return self.sizes_of[self.materials[size]]
 
     def material_over(self, weight: int) -> int:
         """Return the total weight of the ordered pieces that each weigh more than this."""
@@ -168,5 +159,6 @@ class Bars:
         return (
             self.min_stocks <= sum(used) <= self.max_stocks
             and all(n <= stock.available for n, stock in zip(used, self.stocks, strict=True))
+            and all(sum(used[k] for k in copies) <= self.stocks[copies[0]].available for copies in self.shared_supplies)
             and all(a <= n <= b for a, n, b in zip(self.required, self.made(solution), self.most, strict=True))
         )

@@ -6,6 +6,7 @@ from ..._kernels.arrays import RulesTable, records
 from ..._kernels.fits import NO_LIMIT, PatternRules
 from ..._search.clock import Clock
 from ..._search.knapsack import Family, Knapsack
+from ..._search.rows import Row, count
 from .model import Bars
 
 
@@ -21,13 +22,16 @@ def pattern_knapsack(
 
     `Pricer` explains `sizes` and `allowance`. The problem may have more `features` than the sizes and the stocks.
     """
-    families = []
+    families, longest = [], max(bars.lengths)
     for stock, size in zip(bars.stocks, sizes, strict=True):
         # A limit on pieces that no pattern can reach would only give the table layers that it does not need.
         rules = stock.rules if "max_pieces" in bars.rules else stock.rules._replace(max_pieces=NO_LIMIT)
-        families.append(Family(rules, range(len(bars.weights)), size, _most_waste(rules, bars.lengths[0])))
+        families.append(Family(rules, stock.sizes, size, _most_waste(rules, longest)))
     features = features or len(bars.weights) + len(families)
-    return Knapsack(clock, 0, features, bars.weights, families, allowance, most=bars.most, droppable=bars.droppable)
+    ends = [bars.sizes_beside(size).stop for size in range(len(bars.weights))]
+    return Knapsack(
+        clock, 0, features, bars.weights, families, allowance, ends=ends, most=bars.most, droppable=bars.droppable
+    )
 
 
 def _most_waste(rules: PatternRules, longest_piece: int) -> int:
@@ -35,3 +39,11 @@ def _most_waste(rules: PatternRules, longest_piece: int) -> int:
     fewest_pieces = -(-rules.min_used // longest_piece)
     least_weight = -(-(rules.min_used + fewest_pieces * rules.kerf) // rules.granularity)
     return rules.capacity - least_weight
+
+
+def supply_rows(bars: Bars, first_stock_feature: int) -> list[Row]:
+    """Return a row for each stock that several materials share, which limits the sum of its copies."""
+    return [
+        count(("shared", copies[0]), [first_stock_feature + k for k in copies], 0, bars.stocks[copies[0]].available)
+        for copies in bars.shared_supplies
+    ]

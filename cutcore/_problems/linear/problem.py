@@ -7,6 +7,7 @@
 
 The reduced cost is price(p) - sum y(i) a(i, p) - u(s) - v; under `trim`, price(p) is the stock's length less
 its pieces'. Pricing is a knapsack under each stock's `PatternRules`, and y may have either sign.
+Where materials share a stock, it has a copy for each, and one more row limits their sum.
 The features of a column are its pieces of each size, then its stock. See `short_columns` for shortages.
 """
 
@@ -32,7 +33,7 @@ from . import pairs
 from .approximate.search import WarmStart
 from .first_fit import complete
 from .model import Bars, Solution
-from .patterns import pattern_knapsack
+from .patterns import pattern_knapsack, supply_rows
 from .presolve import Presolve
 from .surplus import offer_lean
 from .value_correction import ValueCorrection
@@ -103,7 +104,7 @@ class LinearProblem(Problem):
         ]
         self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(stocks)]
         self._total_row = rows.count("stocks", range(n, n + stocks), bars.min_stocks, self._most_stocks)
-        self.rows = [*self._item_rows, *self.stock_rows, self._total_row, *short.rows]
+        self.rows = [*self._item_rows, *self.stock_rows, self._total_row, *short.rows, *supply_rows(bars, n)]
 
         all_stocks = sum(price * count for price, count in zip(prices, on_hand, strict=True))
         least_reward = sum(reward * bars.least[size] for size, reward in rewards.items())
@@ -192,6 +193,8 @@ class LinearProblem(Problem):
         bars, clock = self.bars, self.incumbent.clock
         if clock.settings.count_branching and (len(bars.stocks) > 1 or not self._soft or self._short.rows):
             yield own_rows(point, [self._total_row])
+            if len(bars.sizes_of) > 1:
+                yield own_rows(point, self.stock_rows)
             dearest_first = sorted(range(len(bars.stocks)), key=lambda stock: -self._prices[stock])
             features = [len(bars.weights) + stock for stock in dearest_first]
             yield running_counts(point, "dearest", features, [1.0] * len(features))

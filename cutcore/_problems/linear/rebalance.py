@@ -42,7 +42,10 @@ def rebalance(bars: Bars, solution: Solution) -> Solution | None:
         misfit = next((pattern for pattern in plan if margins[pattern] < 0), None)
         if misfit is None:
             return dict(plan)
-        donors = sorted(plan, key=margins.__getitem__, reverse=True)[: TUNING.donors]
+        sizes = bars.sizes_beside(misfit[1][0][0])
+        donors = sorted(
+            (pattern for pattern in plan if pattern[1][0][0] in sizes), key=margins.__getitem__, reverse=True
+        )[: TUNING.donors]
         move = _best_trade(bars, misfit, {donor: margins[donor] for donor in donors})
         if move is None or (len(misfit[1]) == 1 and move.given is not None):  # such trades never add a piece
             move = _surplus_piece(bars, misfit, spare) or move
@@ -90,8 +93,8 @@ def _best_trade(bars: Bars, misfit: BarPattern, margins: dict[BarPattern, int]) 
 def _surplus_piece(bars: Bars, misfit: BarPattern, spare: list[int]) -> _Transfer | None:
     """Return the move that adds the longest piece that the tolerances and the misfit allow."""
     rules, load, held = bars.stocks[misfit[0]].rules, bars.load(*misfit), dict(misfit[1])
-    for size, count in enumerate(spare):
-        if count > 0 and can_add(rules, load, bars.weights[size], 1, size not in held):
+    for size in bars.sizes_beside(misfit[1][0][0]):
+        if spare[size] > 0 and can_add(rules, load, bars.weights[size], 1, size not in held):
             return _Transfer(None, size, None)
     return None
 

@@ -40,7 +40,7 @@ def bars_to_repack(bars: Bars) -> RepackOrder:
             tiers_of(bars.shortage, size, bars.most[size] - bars.least[size], length if bars.by_trim else 0)
             for size, length in enumerate(bars.lengths)
         ],
-        capacities=[(stock.length - 2 * stock.trim + bars.kerf, 1) for stock in bars.stocks],
+        capacities=[(stock.end - stock.start + bars.kerf, 1) for stock in bars.stocks],
         prices=[stock.price for stock in bars.stocks],
         available=[stock.available for stock in bars.stocks],
         step=math.gcd(bars.step, bars.setup_price),

@@ -1,19 +1,24 @@
 """Which methods seek the least cost or trim, and their shares of the work.
 
 Branch and price always runs. Where the approximate LP suits the order, the two take turns. The approximate LP then
-usually goes first, and the tree joins in once it has failed, starting from its duals and columns.
+usually goes first, and the tree joins in once it has failed, starting from its duals and columns. Where materials share
+stock, the searches of `shared` take turns with the tree instead.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 from ..._search.incumbent import Incumbent
 from ..._search.mixes import LARGEST
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
 from .. import methods
+from ..materials import Maker
 from .approximate.search import ApproximateSearch
 from .model import Bars, Solution
 from .problem import LinearProblem
+from .shared import MaterialSearches
+from .surplus import offer_lean
 
 
 @dataclass(frozen=True)
@@ -47,16 +52,23 @@ class BarSharesTuning:
 TUNING = BarSharesTuning()
 
 
-def solve(bars: Bars, incumbent: Incumbent[Solution]) -> None:
-    """Search until the incumbent raises `Halt`, or nothing is left to try."""
+def solve(bars: Bars, incumbent: Incumbent[Solution], make: Maker) -> None:
+    """Search until `Halt` is raised, or nothing is left to try. `make` builds this search for one material."""
     clock = incumbent.clock
     if methods.APPROXIMATE_LP.applies(bars.rules, clock) and _suits_approximate_lp(bars):
         for method in (methods.APPROXIMATE_LP, methods.SWAPPING, methods.BAR_TREE):
             method.prepare(clock)
         take_turns(incumbent, _tree_and_approximate_lp(bars))
+        return
+    methods.BAR_TREE.prepare(clock)
+    if by_material := MaterialSearches(bars, make, partial(offer_lean, bars)).scheduled(clock):
+        take_turns(incumbent, [ScheduledSearch(partial(_tree, bars), Share(methods.BAR_TREE.share)), *by_material])
     else:
-        methods.BAR_TREE.prepare(clock)
-        Tree(LinearProblem(bars, incumbent)).run()
+        _tree(bars, incumbent)
+
+
+def _tree(bars: Bars, incumbent: Incumbent[Solution]) -> None:
+    Tree(LinearProblem(bars, incumbent)).run()
 
 
 def _tree_and_approximate_lp(bars: Bars) -> list[ScheduledSearch[Solution]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..._late import late
-from ..._order import LinearOrder
+from ..._order import LinearOrder, Order
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from ..._search.incumbent import Incumbent
@@ -46,6 +46,7 @@ class SetupsModel(_BySettings):
     def __init__(self, order: LinearOrder, clock: Clock, cheapest: Outcome) -> None:
         super().__init__(order, clock)
         cost = self.setups.bars.value(self.read(cheapest.plan))
+        self._cost_gap = cheapest.gap
         self.setups.least_cost = cost - cheapest.gap
         self.setups.cost_limit = cost if order.max_stocks is None else None
 
@@ -53,7 +54,7 @@ class SetupsModel(_BySettings):
         self.incumbent.raise_bound(self.setups.bound(self.setups.fewest_settings))
 
     def search(self) -> None:
-        search.solve(self.setups, self.incumbent)
+        search.solve(self.setups, self.incumbent, settings_model, self._cost_gap)
 
 
 class PricedModel(_BySettings):
@@ -78,7 +79,7 @@ class PricedModel(_BySettings):
 
     def search(self) -> None:
         self.incumbent.release()
-        search.solve(self.setups, self.incumbent, self._solve_plain)
+        search.solve(self.setups, self.incumbent, settings_model, plain=self._solve_plain)
 
     def _solve_plain(self, incumbent: Incumbent[Solution]) -> None:
         """Solve the plain order, and pass on its work and its results at each of its checkpoints."""
@@ -101,9 +102,18 @@ class PricedModel(_BySettings):
             return incumbent.exhaust(plain.message)
         if plain.shown is not None and plain.shown[0] is not self._last_taken:
             self._last_taken = solution = plain.shown[0]
-            if len(self._plain.bars.stocks) < len(setups.bars.stocks):  # it has merged stocks that are alike
+            if self._plain.bars.stocks != setups.bars.stocks:  # it has merged stocks that are alike
                 solution = self.read(Plan([*self._plain.lay_out(solution)]))
             (incumbent.preview if provisional else incumbent.offer)(solution, setups.value(solution))
         if plain.bound is not None:
             setups.least_cost = plain.bound
             incumbent.raise_bound(setups.bound(setups.fewest_settings))
+
+
+def settings_model(order: Order, clock: Clock, before: Outcome | None) -> Model[Solution]:
+    """Return the model that weighs an order's settings. For the fewest, `before` has its cheapest plan."""
+    assert isinstance(order, LinearOrder)
+    if order.setup_cost:
+        return PricedModel(order, clock)
+    assert before is not None
+    return SetupsModel(order, clock, before)

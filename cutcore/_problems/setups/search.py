@@ -12,6 +12,8 @@ from ..._search.incumbent import Incumbent
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
 from ..linear.model import Solution
+from ..linear.shared import MaterialSearches
+from ..materials import Maker
 from ..methods import ANNEALING, BEAM_SEARCH, PATTERN_SUBSETS, RUN_ENUMERATION, SETUPS_TREE, STOCK_MIXES
 from .exact.enumeration import RunEnumeration
 from .exact.problem import SetupsProblem
@@ -45,8 +47,17 @@ _WAITING_WORK = 10_000
 """A method is charged this work for a turn in which it has no plan to start from."""
 
 
-def solve(setups: Setups, incumbent: Incumbent[Solution], plain: Search | None = None) -> None:
-    """Search until the incumbent halts it. Where settings have a price, `plain` solves the order without that."""
+def solve(
+    setups: Setups,
+    incumbent: Incumbent[Solution],
+    make: Maker,
+    cost_gap: int | None = None,
+    plain: Search | None = None,
+) -> None:
+    """Search until the incumbent halts it. Where settings have a price, `plain` solves the order without that.
+
+    `make` and `cost_gap` serve an order whose materials share stock; see `MaterialSearches`.
+    """
     clock, rules = incumbent.clock, setups.bars.rules
     optional = (BEAM_SEARCH, ANNEALING, RUN_ENUMERATION, PATTERN_SUBSETS)
     applying = [method for method in optional if method.applies(rules, clock)]
@@ -76,6 +87,7 @@ def solve(setups: Setups, incumbent: Incumbent[Solution], plain: Search | None =
         if PATTERN_SUBSETS in applying:
             add(partial(_subsets, setups), PATTERN_SUBSETS.share, near_proof)
         add(partial(_tree, setups), SETUPS_TREE.share, near_proof)
+    searches += MaterialSearches(setups.bars, make, setups.offer, cost_gap).scheduled(clock)
     take_turns(incumbent, searches)
 
 

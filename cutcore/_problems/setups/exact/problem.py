@@ -27,7 +27,7 @@ from ...._search.superadditive import SuperadditiveCuts
 from ... import methods
 from ...counts import own_rows
 from ...linear.model import BarPattern, Solution
-from ...linear.patterns import pattern_knapsack
+from ...linear.patterns import pattern_knapsack, supply_rows
 from ...short_columns import ShortColumns
 from ..model import Setups
 from .branching import run_branches
@@ -98,7 +98,7 @@ class SetupsProblem(Problem):
         ]
         all_stocks = rows.count("stocks", self._stocks, stock_counts.start, stock_counts.stop - 1)
         each_stock = [*self._stock_rows(stock_counts.stop - 1)]
-        limits = [*items, all_stocks, *each_stock, *self._cost_rows()]
+        limits = [*items, all_stocks, *each_stock, *self._cost_rows(), *supply_rows(bars, self._stocks.start)]
         for row in limits:
             row.scale = rows.scale_for(row.high)
         settings = rows.count("settings", [self.features - 1], setups.fewest_settings, price=setting_price)
