@@ -44,7 +44,7 @@ def test_each_group_has_its_own_sums(read):
     assert (rows_of(order), materials(order)) == ([("item-1", 410, 2), ("item-2", 220, 3)], ["IPE200", "UPN120"])
 
 
-@pytest.mark.parametrize("row", ["Total rail,700,1", "Yhteensä,350,5"])
+@pytest.mark.parametrize("row", ["Total rail,700,1", "Samtals,350,5"])
 def test_a_row_that_may_be_a_total_is_cut_with_a_caution(read, row):
     order = read(f"{HEAD}a,100,2\nb,50,3\n{row}\n", stocks=1000)
     assert (len(order.items), ["--skip-row 4" in caution for caution in cautions(order)]) == (3, [True])

@@ -48,6 +48,8 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     title: Row | None = None
     """The row above the header, if that is a title."""
+    subheader: Row | None = None
+    """The row under the header, if that has no sizes. It may be the header's second line."""
     of_records: bool = False
     """It holds the records of a fixed format, such as KISS, so no row or column is in doubt."""
     columns: dict[str, Column] = field(default_factory=dict)

@@ -12,6 +12,7 @@ from ..settings import settings_of
 from .categories import keep_category
 from .cells import Cells, priority_in
 from .columns import Table
+from .crosstab import add_marked_column
 from .draft import Draft, Entry
 from .materials import name_materials
 from .quantities import choose_quantity, refuse_unnamed_quantity
@@ -43,6 +44,7 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     wanted += ["shortage_cost"] + ["priority"] * _has_priorities(table, reading)
     wanted += ["value"] * (draft.data.get("objective") == "value")
     table.used = {name: table.columns[name] for name in wanted if name in table.columns}
+    add_marked_column(table)
     choose_list_traits(table, stocks, reading, sheets=sheets)
     if "quantity" not in table.used and "quantity" not in reading.columns:
         refuse_unnamed_quantity(table)

@@ -13,7 +13,7 @@ from .numbers import rough_number
 from .opencutlist import LANGUAGES
 from .rows import yes_or_no
 from .substances import substances_in
-from .words import ARTICLES, EDGES, MACHINING, MATERIAL_HINTS, UNRELATED, words_of
+from .words import ARTICLES, DESCRIPTIONS, EDGES, MACHINING, MATERIAL_HINTS, UNRELATED, words_of
 
 _FACES = {title for language in LANGUAGES.values() for title in language.faces}
 _EXPORTED = {title for language in LANGUAGES.values() for title in language.others}
@@ -27,6 +27,11 @@ _FEW_VALUES = 6
 """A column with more values than this, and with few repeats, identifies the pieces rather than their materials."""
 _LEAST_REPEATS = 0.25
 """The share of a column's values that must be repeats for that not to hold."""
+_MOST_MATERIALS = 300
+"""Of a column with more values, so many are sampled for a sign of a material. More would only slow a long list."""
+_PART_NUMBER = re.compile(r"\bpart ?(?:#|no\b|num)|\bp/n\b|\bteilen(?:r|ummer)", re.IGNORECASE)
+_LEADING_GRADE = re.compile(r"([hrty](?:6|8|10|12|16|20|25|32|40)) [^\W\d]{3}", re.IGNORECASE)
+"""A label such as `Y12 main` begins with its bar. Alone, `T10` may be a mark."""
 _DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}(?:[ T].*)?")
 
 
@@ -69,6 +74,10 @@ class Judge:
         name, header = words_of(column.title), self._header(column)
         if _is_worked_on(name) or column.place in self._bends or header.field == "barcode":
             return Evidence(Weight.NONE)
+        if self._is_other_quantity(name):
+            return Evidence(Weight.NONE)
+        if header.field not in (*TRAITS, *SIZES) and column != self._categories and self._is_diverse(column):
+            return Evidence(Weight.NONE)
         texts = [text_in(cell) for cell in self._table.cells(column)]
         keys = [material_key(text) for text in texts]
         if column == self._categories:
@@ -82,12 +91,15 @@ class Judge:
             return Evidence(Weight.CERTAIN, keys, "diameter")
         if (found := self._weigh_words(column, texts, keys)).weight:
             return found
-        if _is_article(name) and _repeats(keys):
+        if name == "wall" and None not in numbers and not self._table.traits.keys().isdisjoint(("diameter", "profile")):
+            return Evidence(Weight.CERTAIN, keys, "thickness")
+        is_article = _is_article(name) and _repeats(keys)
+        if is_article or self._is_cut_to_length(column, keys) or self._is_under_material(column):
             return Evidence(Weight.LIKELY, keys)
         if self.is_unrelated(column) or column == self._table.used.get("id"):
             return Evidence(Weight.NONE)
         if None not in numbers:
-            return self._weigh_numbers(numbers, keys)
+            return self._weigh_numbers(name, numbers, keys)
         distinct = set(texts) - {""}
         if _identifies(keys) or all(yes_or_no(text) is not None or _DATE.fullmatch(text) for text in distinct):
             return Evidence(Weight.NONE)
@@ -95,6 +107,40 @@ class Judge:
 
     def _header(self, column: Column) -> Header:
         return self._headers[column.place] if 0 <= column.place < len(self._headers) else Header("")
+
+    def _is_under_material(self, column: Column) -> bool:
+        """Whether the header has two lines, and the upper one says that this column is about the material."""
+        upper = self._table.title
+        if upper is None or column.place < 0 or column == self._table.used.get("id"):
+            return False
+        is_header = len(upper.filled()) > 1 and not re.search(r"\d", upper.text())
+        return is_header and read_header(str(upper.at(column.place))).field in TRAITS
+
+    def _is_other_quantity(self, name: str) -> bool:
+        """Whether a header differs from the quantity's only in its figures, as `D10` does from `D16`."""
+        quantity = self._table.used.get("quantity")
+        own = words_of(quantity.title) if quantity else ""
+        return own != name and re.sub(r"\d+", "0", own) == re.sub(r"\d+", "0", name)
+
+    def _is_diverse(self, column: Column) -> bool:
+        """Whether a column has a value of its own in nearly every row of a long list, and none seems a material."""
+        cells = list(map(str, self._table.cells(column)))
+        if len(distinct := list(dict.fromkeys(cells))) <= _MOST_MATERIALS or not _identifies(cells):
+            return False
+        sample = distinct[:: len(distinct) // _MOST_MATERIALS]
+        return not any(any(substances_in(text)) for text in sample)
+
+    def _is_cut_to_length(self, column: Column, keys: list[str]) -> bool:
+        """Whether one part number, or one description with figures, comes in several lengths, as a profile's does."""
+        if self._table.of_stock or not _repeats(keys):
+            return False
+        if not _PART_NUMBER.search(column.title):
+            is_description = words_of(column.title) in DESCRIPTIONS
+            if self._sheets or not is_description or not all(re.search(r"\d\d", key) for key in keys if key):
+                return False
+        lengths = self._table.cells(self._table.used["length"])
+        pairs = {(key, length) for key, length in zip(keys, lengths, strict=True) if key}
+        return len(pairs) > len(set(keys) - {""})
 
     def _weigh_trait(self, column: Column, texts: list[str]) -> Weight:
         """The weight of a colour, or of a further column whose header names a material, a profile or the like."""
@@ -129,7 +175,7 @@ class Judge:
             return Evidence(Weight.CERTAIN, keys, "thickness" if is_thickness else "material")
         if is_label and len(set(found)) > 1:
             return Evidence(Weight.LIKELY, [named.get(key) for key in keys])
-        if is_label and found and not describes_piece:  # a remark such as "use walnut" on one row
+        if is_label and found:  # as "Back HDF" among plain labels, or the remark "use walnut" on one row
             return Evidence(Weight.LIKELY, [named.get(key) or "as the others" for key in keys])
         return Evidence(Weight.LIKELY if found and not is_label and not _identifies(keys) else Weight.NONE, keys)
 
@@ -141,21 +187,27 @@ class Judge:
             names |= found.stuff
         if not (self._sheets or (is_label and traits & {"profile", "section", "diameter"})):
             names |= found.profiles | found.sections
-        if self._sheets and "thickness" not in traits and (names or not is_label):
-            names |= found.thicknesses
+            names |= {grade[1].lower()} if is_label and (grade := _LEADING_GRADE.match(text)) else set()
+        if self._sheets and "thickness" not in traits:
+            names |= _thicknesses_in(text, names_stuff=bool(names), is_label=is_label)
         if not is_label:
             names |= found.colours if self._sheets else found.grades
             names |= set(re.findall(r"\d+", text)) if names else set()
         return frozenset(names)
 
-    def _weigh_numbers(self, numbers: set[float | None], keys: list[str]) -> Evidence:
+    def _weigh_numbers(self, name: str, numbers: set[float | None], keys: list[str]) -> Evidence:
         table = self._table
         if self._sheets and "thickness" not in table.traits and numbers <= _BOARD_THICKNESSES:
             is_certain = numbers & _CARCASS_THICKNESSES and ("quantity" in table.used or table.of_stock)
             return Evidence(Weight.CERTAIN if is_certain else Weight.LIKELY, keys, "thickness")
         if not self._sheets and "diameter" not in table.traits and numbers <= _BAR_DIAMETERS:
             return Evidence(Weight.UNKNOWN, keys)
-        return Evidence(Weight.UNKNOWN if _repeats(keys) else Weight.NONE, keys)
+        if _identifies(keys):
+            return Evidence(Weight.NONE, keys)
+        if not MATERIAL_HINTS.isdisjoint(name.split()):
+            return Evidence(Weight.LIKELY, keys)
+        is_filled = all(keys) and not _counts_rows(keys)
+        return Evidence(Weight.UNKNOWN if _repeats(keys) or is_filled else Weight.NONE, keys)
 
 
 def _is_worked_on(name: str) -> bool:
@@ -165,9 +217,24 @@ def _is_worked_on(name: str) -> bool:
     return name in _FACES or is_numbered_side or not (EDGES | MACHINING).isdisjoint(words)
 
 
+def _thicknesses_in(text: str, *, names_stuff: bool, is_label: bool) -> set[str]:
+    """In a label, a measure is a thickness only beside a board, as in `Ply18`, or if usual, as in `Back 6mm`."""
+    stated = set(substances_in(text).thicknesses)
+    if names_stuff:
+        return stated.union(re.findall(r"(?<=[a-z]{3})\d\d?$", text.lower()))
+    if not is_label:
+        return stated
+    usual = {size for size in stated if rough_number(size) in _BOARD_THICKNESSES}
+    return usual if usual and not _is_worked_on(words_of(text)) else set()
+
+
 def _is_article(name: str) -> bool:
-    words = set(name.split()) - {"no", "nr", "number"}
+    words = set(name.split()) - {"no", "nr", "number", "supplier"}
     return bool(words & ARTICLES) and not words & UNRELATED
+
+
+def _counts_rows(values: Sequence[str]) -> bool:
+    return any(list(values) == [str(first + k) for k in range(len(values))] for first in (0, 1))
 
 
 def _repeats(values: Sequence[str]) -> bool:

@@ -49,6 +49,7 @@ def material_key(name: str) -> str:
     text = _INCH_FRACTION.sub(lambda size: str(int(size[1] or 0) + int(size[2]) / int(size[3])), text)
     text = re.sub(r"""(?<=\d) ?(?:mm\b|мм\b|")""", "", text.replace(",", "."))
     text = re.sub(r"(?<=\d)(?:(\.\d*[1-9])|\.)0+(?!\d)", r"\1", text)
+    text = re.sub(r"(?<=\d)[\sø⌀]+(?=\d)", "_", text)  # `FL10 12` is not `FL101 2`
     return re.sub(r"[\sø⌀]", "", text).replace("\xd7", "x").rstrip(".")
 
 

@@ -103,7 +103,7 @@ def is_number(cell: object) -> bool:
         return isinstance(cell, int | float) and not isinstance(cell, bool)
     if cell.isascii() and cell.isdigit() and len(cell) <= _LONGEST:
         return True
-    text = _bare(cell)[0]
+    text = "" if cell[:1].isalpha() else _bare(cell)[0]
     return bool(_readings(text) or _FRACTION.fullmatch(text))
 
 

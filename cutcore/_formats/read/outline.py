@@ -36,6 +36,8 @@ class Outline:
         rows = [row for row in table.rows if not self.is_comment(row)]
         sized = [row.number for row in rows if self.has_sizes(row) and _has_digits(row, self._sizes)]
         self._first_entry, self._last_entry = min(sized, default=0), max(sized, default=0)
+        first_cells = next((row.cells for row in rows if row.number == self._first_entry), ())
+        self._numbered = {place for place, cell in enumerate(first_cells) if is_number(cell)}
         self._begins_with_heading = bool(rows) and rows[0].number < self._first_entry
         self._counts_groups = self._begins_with_heading and self._has_quantity(rows[0])
         """The headings have quantities, as cabinets do. Where the first has none, a row that has one is a piece."""
@@ -100,8 +102,23 @@ class Outline:
         in_size_column = any(row.at(column.place) != "" for column in self._sizes)
         return not (in_size_column and re.match(r"[\d+.~-]", text)) or bool(substances_in(text).stuff)
 
+    def _is_lone_measure(self, row: Row) -> bool:
+        """Whether the row has just a number, such as a thickness, and not in a column that numbers the entries."""
+        places = [place for place, cell in enumerate(row.cells) if cell != ""]
+        if (
+            len(places) != 1
+            or not is_number(cell := row.at(places[0]))
+            or self.has_sizes(row)
+            or self._has_quantity(row)
+        ):
+            return False
+        has_unit = str(cell)[-1] not in "0123456789."
+        return has_unit or places[0] not in self._numbered
+
     def _label(self, row: Row) -> str:
         """The row's texts, without a lead such as `Material:`."""
+        if self._is_lone_measure(row):
+            return row.text()
         text = " ".join(cell for cell in row.filled() if isinstance(cell, str) and not is_number(cell))
         lead, _, rest = text.partition(":")
         return "" if _OTHER_SEPARATOR.search(text) else rest.strip() if rest and read_header(lead).field else text

@@ -5,7 +5,12 @@ from .grid import Row
 from .headers import SIZES, TRAITS, read_header
 from .numbers import is_number, rough_number
 from .reading import Reading
+from .words import word_set, words_of
 
+_SETS = word_set(
+    "sets, no of sets, number of sets, set qty, assemblies, no of assemblies, assembly qty, assembly quantity,"
+    " assy qty, cabinet qty, cabinet quantity, sätze"
+)
 _MOST_COLUMNS = 200
 """Columns that are tried as a total's factor. No export has more, and each costs a pass over the rows."""
 
@@ -19,6 +24,8 @@ def choose_quantity(table: Table, reading: Reading) -> None:
     each, members, total = (columns.get(field) for field in ("quantity", "members", "total_quantity"))
     if "quantity" in reading.columns:
         return
+    if not (total or members):
+        _caution_of_sets(table, reading)
     if total and any(map(is_number, table.cells(total))):
         if each is None or members or _is_multiple(table, total, each):
             columns["quantity"] = total
@@ -34,6 +41,18 @@ def choose_quantity(table: Table, reading: Reading) -> None:
         columns["quantity"] = table.derive("quantity", products)
         table.guessed.discard("quantity")
         reading.note(f"in {name}, the quantity is {members} times {each}")
+
+
+def _caution_of_sets(table: Table, reading: Reading) -> None:
+    """A number of sets or assemblies may be in the quantity already, or be meant to multiply it."""
+    each = table.columns.get("quantity")
+    for column in table.every_column() if each else ():
+        is_sets = column != each and words_of(column.title) in _SETS
+        if each and is_sets and any((rough_number(cell) or 0) > 1 for cell in table.cells(column)):
+            reading.caution(
+                f"in {table.grid.name}, {each} was not multiplied by {column}; add a column 'total quantity' if it"
+                f" should be, or give --column quantity={each.place + 1} if not"
+            )
 
 
 def _is_multiple(table: Table, total: Column, each: Column) -> bool:

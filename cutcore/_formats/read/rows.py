@@ -11,17 +11,22 @@ from .reading import Reading, RowNote
 from .totals import Totals
 from .words import NO, YES, words_of
 
+_DITTOS = {'"', "''", ",,", "〃", "„", "”", '-"-', '- " -', "-//-", "-||-", "do.", "ditto", "dito", "dto", "dto."}
+_DITTOS |= {"idem", "same", "same as above", "as above", "wie oben", "j.w.", "jw.", "то же", "同上", "상동"}
+
 
 def keep_entries(table: Table, reading: Reading) -> None:
     """Leave only the entries in `table.rows`, and note what becomes of every other row."""
     if not table.of_records:
         _take_units(table)
+        _fill_dittos(table, reading)
         _take_entries(table, reading)
     _refuse_unticked(table)
     rows, table.rows = table.rows, []
     for row in rows:
         if _is_off(table, row):
-            reading.leave_out(table.grid, row, "is switched off, and was left out")
+            of_rack = ", also of any rack from --stock-out" * table.of_stock
+            reading.leave_out(table.grid, row, f"is switched off, and was left out{of_rack}")
             continue
         table.rows.append(row)
         if row.hidden:
@@ -46,12 +51,26 @@ def _take_units(table: Table) -> None:
         table.rows = table.rows[1:]
 
 
+def _fill_dittos(table: Table, reading: Reading) -> None:
+    """Give a cell that says "as above" the value from there, or the dittos under two materials would be one."""
+    for place, row in enumerate(table.rows[1:], 1):
+        above = table.rows[place - 1]
+        marked = {k for k, cell in enumerate(row.cells) if str(cell).lower() in _DITTOS}
+        if marked := {k for k in marked if str(above.at(k)).lower() not in ("", *_DITTOS)}:
+            cells = [above.at(k) if k in marked else cell for k, cell in enumerate(row.cells)]
+            table.rows[place] = row._replace(cells=cells)
+            fate = "has a ditto mark, which stands for the value above"
+            reading.log.rows.append(RowNote(table.grid.name, row, fate, left_out=False))
+
+
 def _take_entries(table: Table, reading: Reading) -> None:
     """Leave out the remarks, headings and totals. The headings become a column, since they may be materials."""
     outline, totals = Outline(table), Totals(table, reading)
     rows, table.rows, headings, heading = table.rows, [], list[str](), ""
     sized = [row for row in rows if len(row.filled()) > 1 and not outline.is_comment(row)]
     narrowest = min((len(row.cells) for row in sized if outline.has_sizes(row)), default=0)
+    if rows and not outline.has_sizes(rows[0]):
+        table.subheader = rows[0]
     for row in rows:
         follows_entry = bool(table.rows) and table.rows[-1].number == row.number - 1
         if outline.is_comment(row):
@@ -71,6 +90,7 @@ def _take_entries(table: Table, reading: Reading) -> None:
             table.rows.append(row)
             totals.add(row)
             headings.append(heading)
+    totals.caution_of_leading_sums()
     if any(headings):
         column = table.derive(HEADING, [own or outline.first_heading() for own in headings])
         if outline.names_materials:

@@ -44,7 +44,8 @@ _SERIES = "ipe|ipn|inp|he[abm]|upn|upe|unp|ub|uc|pfc|rhs|shs|chs|hss|двута�
 _SHAPES = "w|c|l|s|t|u|mc|wt|hp|pl|fl|fb|tube|pipe|angle|channel|flat|rohr|winkel|tubo|cornière|труба|уголок"
 _PROFILE = re.compile(
     rf"\b(?:(?:{_SERIES})[ -]?(?:{_SIDES}+|{_NUMBER})|(?:{_SHAPES}) ?{_SIDES}+|he ?\d+ ?[abm]\b|dn ?\d+)"
-    rf"|[ø⌀φ] ?{_NUMBER}"
+    rf"|[ø⌀φ] ?{_NUMBER}|\b\d{{2,3}} ?(?:ub|uc|pfc)[ \d.]*|\b\d{{4}} (?:[tv]-?slot|extrusion)"
+    r"|\b(?:rod|gewindestange) m\d+"
 )
 _SHAPE = re.compile(r"\b(?:tub(?:e|ing|o)|pipe|angle|channel|(?:flat|round|square) bar|rohr|winkel|труба|уголок)\b")
 _SECTION = re.compile(rf"(?<![\w.,/]){_SIDES}+")

@@ -69,7 +69,10 @@ def _score(row: Row, reading: Reading) -> int:
     numbers = sum(type(cell) is not str or (cell[0].isdigit() and is_number(cell)) for cell in cells)
     if numbers and 2 * numbers >= len(cells):
         return 0
-    headers = [_meaning(cell, reading) for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
+    titles = [cell for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
+    if numbers and not (reading.columns or reading.material.given):  # this spares reading most entries as headers
+        titles = [title for title in titles if not re.search(r"\d", title)]
+    headers = [_meaning(title, reading) for title in titles]
     fields = {header.field for header in headers if not header.loose} - {""}
     if not numbers and (len(cells) > 1 or fields) and not any(cell[0].isdigit() for cell in map(str, cells)):
         fields = {header.field for header in headers} - {""}

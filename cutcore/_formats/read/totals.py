@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from ..._fields import brief
@@ -12,12 +13,14 @@ from .grid import Row
 from .numbers import is_number, rough_number
 from .outline import size_columns
 from .reading import Reading
-from .words import BESIDE_TOTALS, SUBTOTALS, TOTALS, words_of
+from .words import BESIDE_TOTALS, LONE_TOTALS, SUBTOTALS, TOTALS, words_of
 
 _MOST_WORDS = 6
 """A longer text that has a word such as "total" is a remark on a piece."""
 _UNSPACED = [word for word in SUBTOTALS if word >= "\u1100"]
 """The words of scripts that put no space between words."""
+_MAY_BE_TOTAL = re.compile("|".join(TOTALS))
+"""An ASCII text in which this finds nothing need not be taken apart into words."""
 
 
 def way_out(row: Row) -> str:
@@ -38,6 +41,11 @@ class _Sums:
     def has_length(self, length: float | None) -> bool:
         return length is not None and any(math.isclose(length, own) for own in (self.length, self.whole_length))
 
+    def are_beyond_chance(self, length: float | None, count: float | None) -> bool:
+        """Whether both numbers are these sums, and not as plainly as 100, 200 and 300."""
+        is_plain = self.rows < 2 or (self.rows == 2 and length == self.length)
+        return not is_plain and count == self.count and self.has_length(length)
+
 
 class Totals:
     """Follows a table from top to bottom, with the sums of the entries so far and of their last group."""
@@ -47,6 +55,10 @@ class Totals:
         self._sizes, self._quantity = size_columns(table), table.columns.get("quantity")
         self._all, self._group = _Sums(), _Sums()
         self._all_labelled = True
+        self._entries: list[Row] = []
+        self._last = table.rows[-1] if table.rows else None
+        self._has_bare_sums = False
+        """A subtotal without a label was found, so the list has such rows."""
 
     def add(self, row: Row) -> None:
         length, count = self._numbers(row)
@@ -55,7 +67,8 @@ class Totals:
             sums.count += count or 0
             sums.length += length or 0
             sums.whole_length += (length or 0) * (1 if count is None else count)
-        self._all_labelled &= bool(_texts(row))
+        self._all_labelled = self._all_labelled and bool(_texts(row))
+        self._entries.append(row)
 
     def begin_group(self) -> None:
         self._group = _Sums()
@@ -63,8 +76,13 @@ class Totals:
     def is_totals(self, row: Row) -> bool:
         """Whether the row is a total or a subtotal. Where its words and its numbers disagree, it is an entry."""
         texts = _texts(row)
+        if texts and words_of(texts[0]) in LONE_TOTALS:
+            return True
         marked = [(text, words) for text in texts if (words := _totals_words(text))]
         if not marked:
+            if texts and self._repeats_group(row, texts):
+                self._has_bare_sums = True
+                return True
             if texts and self._adds_up_beyond_chance(row):
                 self._caution(row, "adds up the rows above, but is not called a total")
             return not texts and self._is_bare_sum(row)
@@ -77,7 +95,8 @@ class Totals:
             return True
         length, count = self._numbers(row)
         for sums in (self._group, self._all):
-            if sums.rows and (sums.has_length(length) or (is_label and sums.rows > 1 and count == sums.count)):
+            has_length = sums.has_length(length) and (is_label or sums.rows > 1 or length != sums.length)
+            if sums.rows and (has_length or (is_label and sums.rows > 1 and count == sums.count)):
                 return True
         if is_label and self._all.rows:
             self._caution(row, f"is called {brief(text)}, but does not add up the rows above")
@@ -87,11 +106,44 @@ class Totals:
         way = f"give --skip-row {row.number} if it is a total"
         self._reading.caution(f"{self._table.place(row)} {doubt}, so it was read as an entry; {way}")
 
+    def caution_of_leading_sums(self) -> None:
+        """Once all entries are added, name one that adds up those below it, as a pivot table's subtotals do."""
+        counted = [row for row in self._entries if self._numbers(row)[1]]
+        numbers = [(length or 0, count or 0) for length, count in map(self._numbers, counted)]
+        counts = list(accumulate(count for _, count in numbers))
+        lengths = list(accumulate(length for length, _ in numbers))
+        whole_lengths = list(accumulate(length * count for length, count in numbers))
+        place_of = {count: place for place, count in enumerate(counts)}
+        for first, (length, count) in enumerate(numbers):
+            last = place_of.get(counts[first] + count, first)
+            below = _Sums(
+                last - first, count, lengths[last] - lengths[first], whole_lengths[last] - whole_lengths[first]
+            )
+            if below.are_beyond_chance(length, count):
+                self._caution(counted[first], "adds up the rows below, but is not called a total")
+
     def _adds_up_beyond_chance(self, row: Row) -> bool:
-        """Whether both the length and the quantity are the group's sums, and not as plainly as 100, 200 and 300."""
+        """Whether the row has the group's sums. Without quantities, only the last row is suspected."""
+        length, count = self._numbers(row)
+        if self._quantity is None:
+            return row is self._last and self._group.rows > 2 and self._group.has_length(length)
+        return self._group.are_beyond_chance(length, count)
+
+    def _repeats_group(self, row: Row, texts: list[str]) -> bool:
+        """Whether the row has the group's sums, and only the group's name for a text.
+
+        It then lacks the label that each entry has, or follows the name with the number of pieces, as in `2x4: 16`.
+        """
         group, (length, count) = self._group, self._numbers(row)
-        is_plain = group.rows < 2 or (group.rows == 2 and length == group.length)
-        return not is_plain and count == group.count and group.has_length(length)
+        if not group.rows or count != group.count or not group.has_length(length):
+            return False
+        shared, label = _texts(self._entries[-1]), self._table.columns.get("id")
+        if any(text == f"{name}: {count:.0f}" for text in texts for name in shared):
+            return True
+        if label is None or row.at(label.place) != "" or not set(texts) <= set(shared):
+            return False
+        is_no_repeat = group.rows > 1 or length != group.length or self._has_bare_sums
+        return is_no_repeat and all(entry.at(label.place) != "" for entry in self._entries[-group.rows :])
 
     def _is_bare_sum(self, row: Row) -> bool:
         """Whether a row without any text adds up those above it, and cannot be an entry like them."""
@@ -119,6 +171,8 @@ def _texts(row: Row) -> list[str]:
 
 def _totals_words(text: str) -> list[str]:
     """The words of a text that speaks of a total, and none of any other."""
+    if text.isascii() and not _MAY_BE_TOTAL.search(text.lower()):
+        return []
     words = [word for word in words_of(text).split() if not word.isdigit()]
     speaks_of_total = not TOTALS.isdisjoint(words) or (not text.isascii() and _has_subtotal(words))
     return words if speaks_of_total and len(words) <= _MOST_WORDS else []

@@ -5,27 +5,20 @@ by its values, or because the stock has the same values. Where the evidence is w
 """
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
-from ..labels import TAG_PREFIX
 from .categories import category_column
 from .columns import Column, Table
+from .doubts import caution_of_blanks, caution_of_columns, caution_of_stock
 from .draft import Entry
 from .evidence import Evidence, Judge, Weight
 from .headers import OPTIONAL_TRAITS, TRAITS, read_header
-from .materials import material_key, text_in, traits_of
+from .materials import material_key, text_in
 from .reading import Reading
 from .rows import yes_or_no
+from .values import NAMING_TRAITS, candidates, in_usual_order, keys_in, naming_columns, parts_further, whole_keys
 from .words import DESCRIPTIONS, words_of
-
-_NAMES = ("material", "profile", "section")
-"""These name a material, where the other traits only qualify it."""
-_MOST_COLUMNS = 200
-"""Columns of one table that are judged. No export has more, and each costs a pass over the rows."""
-_NAMED_COLUMNS = 4
-"""Columns in one caution."""
 
 
 def choose_list_traits(table: Table, stocks: Sequence[Entry], reading: Reading, *, sheets: bool) -> None:
@@ -44,18 +37,18 @@ def choose_list_traits(table: Table, stocks: Sequence[Entry], reading: Reading, 
         return
     judge, doubts = Judge(table, sheets=sheets), list[tuple[Weight, Column]]()
     stocked = _Stocked(stocks)
-    for column in _candidates(table):
+    for column in candidates(table):
         evidence = judge.weigh(column)
         is_stocked = stocked.has(table, column, evidence, judge) or stocked.completes(table, column, evidence.trait)
-        is_certain = evidence.weight is Weight.CERTAIN and _parts(table, evidence.values)
-        is_named = not table.traits.keys().isdisjoint(_NAMES) and stocked.has_materials_of(table)
+        is_certain = evidence.weight is Weight.CERTAIN and parts_further(table, evidence.values)
+        is_named = not table.traits.keys().isdisjoint(NAMING_TRAITS) and stocked.has_materials_of(table)
         if not choice.given and (is_stocked or (is_certain and not is_named)):
             _add_trait(table, column, evidence.trait)
-            table.traits = _in_usual_order(table.traits)
+            table.traits = in_usual_order(table.traits)
         elif evidence.weight:
             doubts.append((evidence.weight, column))
-    _caution_of_columns(table, judge, doubts, reading)
-    _caution_of_blanks(table, reading)
+    caution_of_columns(table, judge, doubts, reading)
+    caution_of_blanks(table, table, reading)
 
 
 def choose_stock_traits(table: Table, pieces: Table | None, materials: Collection[str], reading: Reading) -> None:
@@ -73,18 +66,19 @@ def choose_stock_traits(table: Table, pieces: Table | None, materials: Collectio
         taken = set(table.traits.values())
         table.traits |= {n: c for n, c in _by_header(table).items() if n not in table.traits and c not in taken}
     if not choice.given:
-        table.traits = _in_usual_order(table.traits)
+        table.traits = in_usual_order(table.traits)
     if table.of_records:
         return
     wanted = set(map(material_key, materials))
     optional = {name: table.columns[name] for name in OPTIONAL_TRAITS if name in table.columns}
-    fuller = replace(table, traits=_in_usual_order(optional | table.traits))
-    if wanted.isdisjoint(_whole_keys(table)) and not wanted.isdisjoint(_whole_keys(fuller)):
+    fuller = replace(table, traits=in_usual_order(optional | table.traits))
+    if wanted.isdisjoint(whole_keys(table)) and not wanted.isdisjoint(whole_keys(fuller)):
         table.traits = fuller.traits
-    if wanted.isdisjoint(_whole_keys(table)):
+    if wanted.isdisjoint(whole_keys(table)):
         _match_by_values(table, pieces, wanted)
     if not choice.closed:
-        _caution_of_stock(table, pieces, reading)
+        caution_of_stock(table, pieces, materials, reading)
+        caution_of_blanks(table, pieces, reading)
 
 
 def _by_header(table: Table) -> dict[str, Column]:
@@ -94,48 +88,11 @@ def _by_header(table: Table) -> dict[str, Column]:
     return traits
 
 
-def _candidates(table: Table) -> list[Column]:
-    """The unused columns, and last the labels, which may describe a piece by its section."""
-    unused = [column for column in table.unused_columns() if not column.title.startswith(TAG_PREFIX)]
-    label = table.used.get("id")
-    return unused[:_MOST_COLUMNS] + ([label] if label and label not in table.traits.values() else [])
-
-
-def _naming(stock: Table) -> list[Column]:
-    """The columns whose values may name a stock's material. A shelf's name may match one by chance."""
-    judge = Judge(stock, sheets="width" in stock.used)
-    candidates = _candidates(stock)
-    return [own for own in candidates if read_header(own.title).field == "id" or not judge.is_unrelated(own)]
-
-
 def _add_trait(table: Table, column: Column, trait: str) -> None:
     """Add the column under the first free name, so that a stock's `material` meets the list's main column."""
     if column not in table.traits.values():
         names = [trait] * (trait in TRAITS) + ["material", f"column {column.place}"]
         table.traits[next(name for name in names if name not in table.traits)] = column
-
-
-def _in_usual_order(traits: dict[str, Column]) -> dict[str, Column]:
-    """Columns of no known kind stand with the colour, so that a name ends in its measures."""
-    return dict(sorted(traits.items(), key=lambda trait: TRAITS.index(trait[0] if trait[0] in TRAITS else "decor")))
-
-
-def _keys(table: Table, column: Column) -> set[str]:
-    return {material_key(text_in(cell)) for cell in set(table.cells(column))} - {""}
-
-
-def _whole_keys(table: Table) -> Iterator[str]:
-    """Each row's material, as the traits so far make it."""
-    return (material_key(" ".join(traits_of(table, row).values())) for row in table.rows)
-
-
-def _parts(table: Table, values: Sequence[Hashable], *, blanks_count: bool = False) -> bool:
-    """Whether two rows of one material differ in these values."""
-    if len(set(values)) < 2:
-        return False
-    first: dict[str, Hashable] = {}
-    pairs = zip(_whole_keys(table), values, strict=True)
-    return any(first.setdefault(key, value) != value for key, value in pairs if value or blanks_count)
 
 
 class _Stocked:
@@ -148,13 +105,15 @@ class _Stocked:
         self._columns = [("", self._names.copy())]
         """The words of each column's header, and its values."""
         for table in self._tables:
-            self._columns += [(words_of(column.title), _keys(table, column)) for column in _naming(table)]
+            self._columns += [(words_of(column.title), keys_in(table, column)) for column in naming_columns(table)]
             names = ([row.at(column.place) for column in _by_header(table).values()] for row in table.rows)
             self._names |= {material_key(" ".join(map(text_in, name))) for name in names}
 
     def has(self, table: Table, column: Column, evidence: Evidence, judge: Judge) -> bool:
         """Whether a column of the stock has all of this column's values, so that they choose among the stock."""
-        title, keys = words_of(column.title), _keys(table, column)
+        if all(len(found) < 2 for _, found in self._columns):
+            return False
+        title, keys = words_of(column.title), keys_in(table, column)
         is_label = judge.is_unrelated(column) or column == table.used.get("id")
         if is_label and evidence.weight is not Weight.CERTAIN and title not in DESCRIPTIONS:
             return False
@@ -172,19 +131,19 @@ class _Stocked:
             return False
         trial = replace(table, traits=dict(table.traits))
         _add_trait(trial, column, trait)
-        trial.traits = _in_usual_order(trial.traits)
+        trial.traits = in_usual_order(trial.traits)
         return self.has_materials_of(trial)
 
     def has_materials_of(self, table: Table) -> bool:
         """Whether the stock has each of the list's materials by its whole name, as the traits so far make it."""
         if (traits := tuple(table.traits.values())) not in self._has_materials:
-            self._has_materials[traits] = all(key and key in self._names for key in _whole_keys(table))
+            self._has_materials[traits] = all(key and key in self._names for key in whole_keys(table))
         return self._has_materials[traits]
 
 
 def _counterpart(table: Table, name: str, column: Column) -> Column | None:
     """The column of the stock that has the same header as one of the list, or a header of the same meaning."""
-    free = [own for own in _candidates(table) if column.title and words_of(own.title) == words_of(column.title)]
+    free = [own for own in candidates(table) if column.title and words_of(own.title) == words_of(column.title)]
     same_meaning = table.columns.get(name) if name in TRAITS else None
     return free[0] if free else None if same_meaning in table.traits.values() else same_meaning
 
@@ -193,84 +152,16 @@ def _match_by_values(table: Table, pieces: Table | None, materials: set[str]) ->
     """Find the stock's columns for the list's remaining traits by their values, or one with the materials' names."""
     shared = pieces.traits if pieces else {}
     for name, column in shared.items():
-        keys = {key for key in _keys(pieces or table, column) if not key.replace(".", "").isdigit()}
+        keys = {key for key in keys_in(pieces or table, column) if not key.replace(".", "").isdigit()}
         unshared = [own for trait, own in table.traits.items() if trait == name or trait not in shared]
-        if own := _best_match(table, [*unshared, *_naming(table)], keys):
+        if own := _best_match(table, [*unshared, *naming_columns(table)], keys):
             # The column that had this name by its header stays a trait, which the list does not share.
             others = {f"own {trait}" if trait == name else trait: other for trait, other in table.traits.items()}
             table.traits = {name: own, **{trait: other for trait, other in others.items() if other != own}}
-    if not table.traits and (own := _best_match(table, _naming(table), materials)):
+    if not table.traits and (own := _best_match(table, naming_columns(table), materials)):
         table.traits = {"material": own}
 
 
 def _best_match(table: Table, columns: Iterable[Column], keys: set[str]) -> Column | None:
     """The first column that has at least half of these values."""
-    return next((column for column in columns if keys and 2 * len(keys & _keys(table, column)) >= len(keys)), None)
-
-
-def _flag(table: Table, column: Column) -> str:
-    """The flag that names a column: by its header if a shell can take that, else by its number."""
-    if re.fullmatch(r"[^\W\d][\w .()/-]{0,40}", column.title) and len(table.called(column.title)) == 1:
-        return "--column material=" + (column.title if re.fullmatch(r"[\w.-]+", column.title) else f'"{column.title}"')
-    return f"--column material={column.place + 1}"
-
-
-def _flags(table: Table, columns: Iterable[Column]) -> list[str]:
-    return [_flag(table, column) for column in columns if _keys(table, column)]
-
-
-def _flags_to_keep(table: Table | None) -> str:
-    """The flags that plan a list with the materials that it has now, and end the cautions."""
-    return " ".join([*(_flags(table, table.traits.values()) if table else []), "--column material="])
-
-
-def _caution_of_columns(table: Table, judge: Judge, doubts: list[tuple[Weight, Column]], reading: Reading) -> None:
-    """Name the unused columns that could part the list further.
-
-    A list that names several materials, or whose columns the user chose, is trusted unless the evidence is strong.
-    """
-    named = [table.traits[name] for name in _NAMES if name in table.traits]
-    least = Weight.LIKELY if any(len(_keys(table, column)) > 1 for column in named) else Weight.UNKNOWN
-    found = []
-    for _, column in sorted(doubts, key=lambda doubt: -doubt[0]):
-        evidence = judge.weigh(column)  # again, since a trait that was added later may have settled it
-        blanks_count = evidence.weight is Weight.CERTAIN
-        is_strong = evidence.weight >= (Weight.CERTAIN if reading.material.given else least)
-        if is_strong and _parts(table, evidence.values, blanks_count=blanks_count):
-            found.append(column)
-    if not found:
-        return
-    to_part = " ".join(_flags(table, _in_usual_order({"": found[0], **table.traits}).values()))
-    several = len(set(_whole_keys(table))) > 1
-    planned = "some pieces were planned as one material" if several else "the list was planned as one material"
-    reading.caution(
-        f"{planned}, though {' or '.join(map(str, found[:_NAMED_COLUMNS]))} could part {'them' if several else 'it'};"
-        f" give {to_part} if so, or {_flags_to_keep(table)} if not"
-    )
-
-
-def _caution_of_blanks(table: Table, reading: Reading) -> None:
-    """Blanks under several materials may each stand for the one above, as merged cells do that were saved as CSV."""
-    for column in table.traits.values():
-        keys = [material_key(text_in(cell)) for cell in table.cells(column)]
-        above_blanks = {above for above, key in pairwise(keys) if above and not key}
-        if keys[0] and len(above_blanks) > 1:
-            row = table.rows[keys.index("")]
-            reading.caution(
-                f"the rows with a blank under {column}, from {table.place(row)} on, were planned as one material;"
-                f" if a blank stands for the value above it, fill it in, and give {_flags_to_keep(table)} if not"
-            )
-
-
-def _caution_of_stock(table: Table, pieces: Table | None, reading: Reading) -> None:
-    """Name a column in which stock differs that serves the same pieces."""
-    judge = Judge(table, sheets="width" in table.used or "size" in table.columns)
-    for column in _candidates(table):
-        evidence = judge.weigh(column)
-        least = Weight.CERTAIN if table.traits else Weight.LIKELY
-        if evidence.weight >= least and _parts(table, evidence.values):
-            reading.caution(
-                f"stock that differs in {column} of {table.grid.name} was planned as one material; name its materials"
-                f" in a column 'material', as the list must too, or give {_flags_to_keep(pieces)} if any will do"
-            )
-            return
+    return next((column for column in columns if keys and 2 * len(keys & keys_in(table, column)) >= len(keys)), None)

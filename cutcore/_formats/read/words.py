@@ -32,16 +32,16 @@ _NAMES = {
     "length": "length, len, lgth, lg, l, länge, laenge, longueur, longitud, largo, lunghezza, lengte, längd,"
     " długość, délka, длина, comprimento, compr, 长度, 長度, 长, 長, 長さ, 길이, len x, lenx,"
     " довжина, дължина, dužina, duljina, lungime, hosszúság, hossz, chiều dài, אורך, الطول, طول; long, dł,"
-    " length per bar, length of each bar",
+    " 下料长度, 切割长度, 切断長, length per bar, length of each bar",
     "width": "width, wid, w, b, breadth, breite, largeur, ancho, anchura, larghezza, breedte, bredd, szerokość,"
     " šířka, ширина, largura, larg, 宽度, 寬度, 宽, 寬, 幅, 폭, 너비, len y, leny,"
     " szélesség, širina, lățime, chiều rộng, רוחב, العرض, عرض; szer",
     "height": "height, h, höhe, hoehe, hauteur, alto, altura, altezza, hoogte, höjd, wysokość, výška, высота,"
     " 高度, 高さ, 높이, len z, lenz",
-    "size": "size, dimension, dimensions",
+    "size": "size, dimension, dimensions, member size, timber size, section size, サイズ",
     "quantity": "quantity, quantities, qty, quant, qnty, count, pcs, pieces, copies, demand, min qty,"
     " min quantity, anzahl, anz, menge, stück, stueck, stk, stückzahl, quantité, qté, cantidad, cant, quantità, qtà,"
-    " aantal, antal, ilość, počet, количество, кол во, quantidade, qtd, qtde, 数量, 數量, 個数, 本数, 枚数, 수량;"
+    " aantal, antal, ilość, počet, количество, кол во, quantidade, qtd, qtde, 数量, 數量, 個数, 本数, 根数, 枚数, 수량;"
     " amount, q, rolls, off;"
     " hoeveelheid, aant, množství, mennyiség, količina, cantitate, кількість, số lượng, כמות, العدد, تعداد,"
     " no of bars, number of bars, no of bars in each, no in each, bars in each,"
@@ -77,19 +77,20 @@ _NAMES = {
     "material": "material, materials, werkstoff, matériau, matière, materiale, materiaal, materiał, материал,"
     " 材料, 材质, 材質, 재질, 재료; species;"
     " materia prima, raw material, holzart, houtsoort, materijal, матеріал, vật liệu, חומר, الخامة, متریال;"
-    " board, board type, wood, wood type, timber, lumber, substrate, mat, holz, essence",
-    "decor": "colour, color, decor, dekor, farbe, couleur, coloris, colore, cor, kleur, färg, kolor, barva, szín, boja,"
-    " culoare, цвет, декор, колір, 颜色, 顏色, 花色, 色, 색상",
+    " board, board type, wood, wood type, timber, lumber, substrate, mat, holz, essence, glass type, glasart",
+    "decor": "ral, colour, color, decor, dekor, farbe, couleur, coloris, colore, cor, kleur, färg, kolor, barva,"
+    " szín, boja, culoare, цвет, декор, колір, 颜色, 顏色, 花色, 色, 색상",
     "profile": "profile, profil, perfil, profilo, profiel, профиль, 型材, 规格, 規格, 규격;"
     " тип профиля, марка профиля, профіль, typ profilu, profiltyp",
     "section": "section, cross section, querschnitt, sección, sezione, doorsnede, przekrój, сечение, seção, secção;"
     " type and size, type size, bar type and size",
-    "grade": "grade, güte, guete, nuance, calidad, gatunek, марка стали; gsm, grammage, basis weight, grammatur, alloy",
+    "grade": "grade, güte, guete, nuance, calidad, gatunek, марка стали, 钢筋级别;"
+    " gsm, g/m2, grammage, basis weight, grammatur, alloy",
     "thickness": "thickness, thick, thk, t, gauge, dicke, stärke, staerke, épaisseur, espesor, grosor, spessore,"
     " dikte, tjocklek, grubość, tloušťka, толщина, espessura, 厚度, 厚, 厚さ, 厚み, 板厚, 두께;"
-    " ép, товщина, дебелина, debljina, עובי, ضخامت, micron, microns, caliper",
+    " ép, ga, товщина, дебелина, debljina, עובי, ضخامت, micron, microns, caliper",
     "diameter": "diameter, dia, diam, ø, durchmesser, diamètre, diámetro, średnica, průměr, диаметр, bitola,"
-    " 直径, 直徑, 径, 직경",
+    " 直径, 直徑, 径, 직경; od, nps",
     "bar_number": "bar no, bar number, rebar no, rebar number, número barra, número de barra, no de barra,"
     " número varilla, número de varilla, no de varilla",
     "barcode": "barcode, bar code, ean, gtin, upc, qr code, strichcode, code barre, code barres, code à barres,"
@@ -120,8 +121,11 @@ TOTALS = word_set(
     "total, totals, subtotal, totale, totales, totaux, totaal, subtotaal, totais, totalt, sum, summe, summa, somme,"
     " suma, somma, soma, gesamt, gesamtsumme, gesamtlänge, zwischensumme, insgesamt, razem, łącznie, ogółem, celkem,"
     " итого, всего, 合计, 合計, 总计, 總計, 小计, 小計, 합계, 총계, ergebnis, gesamtergebnis, teilergebnis,"
-    " итог, подытог, всього, разом, összesen, ukupno, mezisoučet, subtotale, subtotals, 소계"
+    " итог, подытог, всього, разом, összesen, ukupno, mezisoučet, subtotale, subtotals, 소계, yhteensä, toplam,"
+    " delsumma, spolu, skupaj, kokku, σύνολο, jumlah"
 )
+LONE_TOTALS = word_set("tot, Σ, i alt, übertrag, carried forward, brought forward, average, mittelwert")
+"""These mark such a row only as its whole label, since they are a profile or a common word too."""
 SUBTOTALS = word_set(
     "subtotal, subtotals, subtotale, subtotaal, sub total, sous total, grand total, zwischensumme, gesamtsumme,"
     " teilergebnis, gesamtergebnis, mezisoučet, итого, подытог, 合计, 合計, 总计, 總計, 小计, 小計, 소계, 합계"
@@ -156,17 +160,18 @@ UNRELATED = FOREIGN | word_set(
     " location, shelf, rack, bin, bay, warehouse, batch, lot, heat, drawing, dwg, rev, revision, date, due, when, week,"
     " kitchen, bathroom, bedroom, wardrobe, carcass, doors, drawers, beam, column, slab, wall, footing,"
     " day, time, status, shape, mitre, miter, bevel, left, right, machining, operation, program, cnc, file, feet, foot,"
-    " kg, mass, spacing, parent, tags, bemerkung, bemerkungen, hinweis, kommentar, auftrag, kommission, kunde, projekt,"
-    " raum, schrank, baugruppe, bauteil, lagerort, regal, fach, charge, zeichnung, datum, termin, winkel, gehrung,"
-    " remarque, remarques, commande, meuble, emplacement, observaciones, observações, obs, notas, pedido, cliente,"
-    " mueble, ubicación, fecha, ordine, data, opmerking, opmerkingen, klant, kast, uwagi, zamówienie, klient, szafka,"
-    " poznámka, примечание, заказ, клиент, изделие, дата, 备注, 備考, 序号, 订单, 비고"
+    " kg, m2, m3, qm, sqm, sqft, lfm, mass, spacing, parent, tags, bemerkung, bemerkungen, hinweis, kommentar,"
+    " auftrag, kommission, kunde, projekt, raum, schrank, baugruppe, bauteil, lagerort, regal, fach, charge,"
+    " zeichnung, datum, termin, winkel, gehrung, remarque, remarques, commande, meuble, emplacement, observaciones,"
+    " observações, obs, notas, pedido, cliente, mueble, ubicación, fecha, ordine, data, opmerking, opmerkingen,"
+    " klant, kast, uwagi, zamówienie, klient, szafka, poznámka, примечание, заказ, клиент, изделие, дата,"
+    " 备注, 備考, 序号, 订单, 비고"
 )
 """A header with one of these names something else than what the piece is made of."""
 MATERIAL_HINTS = word_set(
-    "stock, board, sheet, plate, substrate, core, wood, timber, lumber, finish, coating, alloy, steel, quality, spec,"
-    " platte, holz, oberfläche, qualität, essence, panneau, finition, tablero, madera, acabado, chapa, pannello, plaat,"
-    " płyta, плита, сталь, 板材"
+    "stock, mat, glass, glas, board, sheet, plate, substrate, core, wood, timber, lumber, finish, coating, alloy,"
+    " steel, quality, spec, platte, holz, oberfläche, qualität, essence, panneau, finition, tablero, madera, acabado,"
+    " chapa, pannello, plaat, płyta, плита, сталь, 板材"
 )
 """A header with one of these may well be about the material, even in a list that names its materials already."""
 TYPES = word_set("type, typ, tipo, típus, tip, тип, rodzaj, 类型")
@@ -176,7 +181,7 @@ DESCRIPTIONS = word_set(
     " наименование, stock, article, artikel, sku, code"
 )
 """Headers of a label that may be the name of the stock to cut from."""
-ARTICLES = word_set("article, artikel, sku, code, product")
+ARTICLES = word_set("article, artikel, art, sku, code, product")
 """These head a piece's own number or, if the values repeat, that of the stock to cut it from."""
 YES = word_set("yes, y, true, t, 1, x, on, ja, j, wahr, oui, vrai, si, verdadero, vero, waar, tak, да, sim, verdadeiro")
 NO = word_set("no, n, false, f, 0, off, none, nein, falsch, non, faux, falso, nee, onwaar, nie, нет, não")
