@@ -1,6 +1,7 @@
 """Every output gives each machine its own list and totals, and shows each trim and the grip as they are."""
 
 import io
+import json
 import re
 from xml.etree import ElementTree
 
@@ -14,6 +15,7 @@ from cutcore._formats.rack import render_rack
 from cutcore._formats.read.plans import plan_from
 from cutcore._formats.read.source import Source
 from cutcore._formats.write.output import render
+from cutcore._order import usable_span
 
 from .samples import two_saws, two_winders
 from .test_labels import rows_of
@@ -112,3 +114,16 @@ def test_the_rack_has_each_edges_trim_and_the_machine():
     assert lines[0].endswith("trim (mm),min_used (mm),trim_start (mm),trim_end (mm),cost,available,machine,max_pieces")
     assert lines[1:3] == ["5 m,,5000,0,0,10,40,5000,,wide,4", "3 m,,3000,20,0,20,20,3000,,narrow,"]
     assert lines[-1] == "offcut-1,D2,1650,0,0,0,0,1650,1,wide,4"
+
+
+@pytest.mark.parametrize("sample", [lambda: two_winders(min_offcut=1500), two_saws])
+def test_the_rack_reads_back_with_its_edges_and_machines(tmp_path, sample):
+    def facts(stock):
+        spans = [usable_span(stock, axis) for axis in range(1 + hasattr(stock, "width"))]
+        return stock.id, spans, stock.machine, getattr(stock, "max_pieces", None), stock.available, stock.tags
+
+    order, result = sample()
+    (tmp_path / "order.json").write_text(json.dumps(order.to_dict()))
+    (tmp_path / "rack.csv").write_bytes(render_rack(order, result))
+    read = cutcore.read_order(tmp_path / "order.json", stocks=tmp_path / "rack.csv", trim_start=99).stocks
+    assert [*map(facts, read)] == [*map(facts, cutcore.restock(order, result.plan))]

@@ -47,7 +47,7 @@ def test_labels_come_in_cutting_order():
     assert stock_by_stock == [(k, item) for k in "12" for item in ("post", "post", "rail")]
 
 
-@cases(plant=15, plant_sheets=15, three_stages=15)
+@cases(plant=10, shared=10, plant_sheets=15, three_stages=15)
 def test_every_piece_and_every_offcut_of_the_rack_has_one_label(family, seed):
     order = cutcore.parse_order(oracle.random_order(family, seed))
     result = cutcore.solve_sync(order, time_limit=0.2)
