@@ -65,6 +65,7 @@ _EDGES = frozenset({"min_edge_piece"})
 _SHARED = frozenset({SHARED_STOCK})
 _BARS = _BAR_OBJECTIVES | _BAR_LIMITS | _FLOORS | _TOLERANCE | _SHORTAGE | _SETUP_COST
 _SHEETS = _COST | _SHORTAGE | {"value objective", SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact", "stages"}
+_STRIP_SIZES = frozenset({"min_strip", "max_strip"})
 
 _ENGINE = ("pricing.pricing", "lp.simplex", "lp.rows")
 _TREE_EXTRAS = ("lp.pool", "lp.mixes")
@@ -74,7 +75,7 @@ _TREE_EXTRAS = ("lp.pool", "lp.mixes")
 BAR_TREE = _method("bar_tree", _EVERY_RULE, *_ENGINE, *_TREE_EXTRAS, share=1.0)
 """Branch and price over patterns. See `linear.problem`."""
 
-OBJECTIVE_STEP = _method("objective_step", _EDGES | _SHARED | _BARS | _SHEETS)
+OBJECTIVE_STEP = _method("objective_step", _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES)
 """A plan's value is a sum of prices of stocks, pieces, shortages and settings, so bounds round up to their divisor."""
 
 DROPPING = _method("dropping", _BARS - _FLOORS | _SHARED)
@@ -117,22 +118,24 @@ PAIR_BRANCHING = _method("pair_branching", _EVERY_RULE)
 STRIP_TREE = _method("strip_tree", _EVERY_RULE, *_ENGINE, "lp.superadditive", *_TREE_EXTRAS, share=1.0)
 """Branch and price over strips. See `sheets.many_sheets` and `sheets.one_sheet`."""
 
-SHEET_FIRST_FIT = _method("sheet_first_fit", _SHEETS)
+SHEET_FIRST_FIT = _method("sheet_first_fit", _SHEETS | _STRIP_SIZES)
 """First fit by decreasing height gives the first plan, and finishes rounded LP solutions."""
 
-REPACKING = _method("repacking", _SHEETS, "sheets.repack", share=0.4)
+REPACKING = _method("repacking", _SHEETS | _STRIP_SIZES, "sheets.repack", share=0.4)
 """Ruin and recreate seeks cheaper plans."""
 
-WHOLE_SHEETS = _method("whole_sheets", _SHEETS, "sheets.nested", "lp.simplex", "lp.rows", *_TREE_EXTRAS, share=0.2)
+WHOLE_SHEETS = _method(
+    "whole_sheets", _SHEETS | _STRIP_SIZES, "sheets.nested", "lp.simplex", "lp.rows", *_TREE_EXTRAS, share=0.2
+)
 """Branch and price over whole sheets, whose tables know only the sizes of pieces."""
 
-STRIP_COUNTS = _method("strip_counts", _SHEETS - {"stages", "value objective"})
+STRIP_COUNTS = _method("strip_counts", _SHEETS - {"stages", "value objective"} | _STRIP_SIZES)
 """Cuts ask for enough high strips. No two pieces may lie above each other in a strip."""
 
-STACKING = _method("stacking", _SHEETS)
+STACKING = _method("stacking", _SHEETS | _STRIP_SIZES)
 """A dive's strips are stacked as an order of bars, so any strips that fit a sheet must be free to share it."""
 
-EFFECTIVE_WIDTH = _method("effective_width", _SHEETS)
+EFFECTIVE_WIDTH = _method("effective_width", _SHEETS | _STRIP_SIZES)
 """One sheet counts as only as wide as the heights of pieces can add up to."""
 
 ARC_BRANCHING = _method("arc_branching", _EVERY_RULE)
@@ -143,7 +146,7 @@ SUPERADDITIVE_CUTS = _method("superadditive_cuts", _EVERY_RULE, "lp.superadditiv
 
 # The last stage, for bars and sheets.
 
-FINISHING = _method("finishing", _EDGES | _SHARED | _BARS | _SHEETS, "sheets.repack")
+FINISHING = _method("finishing", _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES, "sheets.repack")
 """Ruin and recreate gathers offcuts and spares third cuts, at no cost in value."""
 
 # Few knife settings.

@@ -20,7 +20,7 @@ MODELS = [getattr(cutcore, kind + part) for kind in ("Linear", "Sheet") for part
 CHOOSY = {name: method for name, method in METHODS.items() if method.rules is not None}
 RULES = sorted(frozenset().union(*(method.rules for method in CHOOSY.values())))
 BAR_FAMILIES = ["cost", "trim", "setups", "priced", "few-sizes", "short", "offcuts", "plant"]
-SHEET_FAMILIES = ["sheets", "value", "plant-sheets", "three-stages"]
+SHEET_FAMILIES = ["sheets", "value", "plant-sheets", "three-stages", "edges-sheets", "edges-stages"]
 
 
 def test_every_field_is_plain_or_a_known_rule():

@@ -34,10 +34,11 @@ def test_the_tree_of_strips_runs_at_any_size_where_no_other_method_applies(famil
 
 
 @pytest.mark.parametrize(
-    ("rule", "offcut"), [({}, 90), ({"max_pieces": 3}, 80), ({"max_sizes": 1}, 89), ({"min_used": 25 * 10**6}, 70)]
+    ("rule", "offcut"),
+    [({}, 90), ({"max_pieces": 3}, 80), ({"max_sizes": 1}, 89), ({"capacity": 30}, 79), ({"min_used": 25 * 10**6}, 70)],
 )
 def test_gathering_keeps_each_bars_own_rules(rule, offcut):
-    """Pieces move from the long bar to the short one, as far as the rule of one of the two allows."""
+    """Pieces move from the long bar to the short one, as far as a rule allows. A grip lowers the capacity."""
     stocks = [{"length": 100, "available": 1, "cost": 1}, {"length": 50, "available": 1, "cost": 1}]
     order = cutcore.parse_order(linear(stocks, [("a", 10, 4), ("b", 11, 1)], min_offcut=55))
     plain = bars_to_repack(Bars(order))
@@ -56,3 +57,29 @@ def test_gathering_keeps_each_bars_own_rules(rule, offcut):
         gather(to_repack, incumbent)
     on_long = next(layout for layout in incumbent.solution if layout.stock == 0).strips[0][0]
     assert 100 - sum(block.length * n for block, n in on_long) / 10**6 == offcut
+
+
+@cases(edges_sheets=30, edges_stages=20)
+def test_trims_and_strip_sizes_get_the_optimum(family, seed):
+    order = oracle.random_order(family, seed)
+    assert_proved(order, solved(order), known_optimum(family, seed))
+
+
+@cases(edges_sheets=20, edges_stages=15)
+def test_the_tree_of_strips_alone_proves_the_optimum_under_strip_sizes(family, seed, monkeypatch):
+    for method in METHODS.values():
+        monkeypatch.setattr(method, "rules", method.rules and method.rules - {"min_strip", "max_strip"})
+    order = oracle.random_order(family, seed)
+    assert_proved(order, solved(order), known_optimum(family, seed))
+
+
+@cases(edges_sheets=10, edges_stages=10)
+@pytest.mark.parametrize("method", ["_repack", "_by_whole_sheets"])
+def test_each_fast_method_keeps_the_strip_sizes_alone(family, seed, method, monkeypatch):
+    def alone(panels, incumbent):
+        incumbent.work_limit = incumbent.clock.work + 40_000
+        getattr(search, method)(panels, incumbent)
+
+    monkeypatch.setattr(search, "solve", alone)
+    order = oracle.random_order(family, seed)
+    oracle.check_result(order, solved(order), known_optimum(family, seed))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, IntTable, Records
 from ..chance import chance, draw
+from ..fits import can_add, empty_load
 from ..jit import helper
 from .packing import (
     GONE,
@@ -24,6 +25,7 @@ from .packing import (
     settle,
     sides,
 )
+from .strips import strip_fits
 
 SAME_AREA = 1e-11
 """Areas this close count as equal. The caller compares plans exactly."""
@@ -182,6 +184,8 @@ def _choose_stock(order: PackingOrder, k: int, budget: float, attempts: int, ran
         if stock.price > budget or stock.used >= stock.available:
             continue
         turn = draw(random, 1 + kind.turns)
+        if len(order.bar_rules) and not can_add(order.bar_rules[number], empty_load(), kind.weight, 1, True):
+            continue
         length, width = sides(kind, turn)
         if kind.turns and (length > stock.length or width > stock.width):
             turn, length, width = 1 - turn, width, length
@@ -195,6 +199,18 @@ def _choose_stock(order: PackingOrder, k: int, budget: float, attempts: int, ran
 
 
 @helper
+def _orient(order: PackingOrder, k: int, stock: int, axis: int, turned: int) -> tuple[int, int]:
+    """Return an axis and a turn in which a piece may open a strip of a stock: these if it may, or else -1 if none."""
+    for other_turn in range(1 + order.kinds[k].turns):
+        for other_axis in range(1 + order.last_axis - order.first_axis):
+            strip_length, capacity = sides(order.stocks[stock], axis ^ other_axis)
+            length, height = sides(order.kinds[k], axis ^ other_axis ^ turned ^ other_turn)
+            if length <= strip_length and strip_fits(order.strip_rules, height, capacity):
+                return axis ^ other_axis, turned ^ other_turn
+    return -1, 0
+
+
+@helper
 def _open_sheet(order: PackingOrder, walk: RepackWalk, k: int, budget: float) -> Placement:
     """Open a sheet for a piece of kind `k`, in a random direction, and return the piece's place there."""
     s = 0
@@ -204,9 +220,13 @@ def _open_sheet(order: PackingOrder, walk: RepackWalk, k: int, budget: float) ->
     stock, turned = _choose_stock(order, k, budget, attempts, walk.random)
     if stock < 0:
         return Placement(-1, NEW, NEW, 0)
+    axis = order.first_axis + draw(walk.random, 1 + order.last_axis - order.first_axis)
+    axis, turned = _orient(order, k, stock, axis, turned)
+    if axis < 0:
+        return Placement(-1, NEW, NEW, 0)
     _touch(walk.packing, walk.touched, s)
     sheet = walk.packing.sheets[s]
-    sheet.stock, sheet.axis = stock, order.first_axis + draw(walk.random, order.last_axis - order.first_axis + 1)
+    sheet.stock, sheet.axis = stock, axis
     sheet.free = sides(order.stocks[stock], sheet.axis)[1]
     sheet.strips, sheet.blocks, sheet.filled, sheet.violation = 0, 0, 0.0, 0.0
     order.stocks[stock].used += 1

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Flag, Floats, FloatTable, Ints, Marks, Records
 from ..jit import helper, kernel
+from .strips import GuillotineRules, needs_equal_heights
 
 _BETTER = 1 + 1e-12
 """A block or strip that is worth less than this times what a table has already is left out. Callers allow for that."""
@@ -50,8 +51,8 @@ class SheetKnapsack(NamedTuple):
     shapes: Annotated[Records, PricedShape, 1]
     """They go by rising height in two stages, and by rising length in three."""
     stocks: Annotated[Records, PricedStock, 1]
-    stages: int
-    exact: bool
+    rules: GuillotineRules
+    """Its heights are in cells too. Each shape must be allowed in a strip of its own."""
 
 
 class StripEntry(NamedTuple):
@@ -123,7 +124,7 @@ def _make_blocks(knapsack: SheetKnapsack, tables: NestedTables) -> int:
     shapes, values, rows = knapsack.shapes, tables.block_values, 0
     for j in range(len(shapes)):
         shape = shapes[j]
-        afresh = rows == 0 or (knapsack.exact and shapes[tables.block_shapes[rows - 1]].length != shape.length)
+        afresh = rows == 0 or (knapsack.rules.exact and shapes[tables.block_shapes[rows - 1]].length != shape.length)
         if shape.worth > (0.0 if afresh else values[rows - 1, shape.height] * _BETTER):
             row, before = values[rows], values[max(0, rows - 1)]
             for c in range(len(row)):
@@ -173,13 +174,14 @@ def _make_strips(
     knapsack: SheetKnapsack, tables: NestedTables, rows: int, strip: Floats, flag: Flag
 ) -> tuple[int, int]:
     """Fill `strip` height by height. Returns the number of levels, or -1 if it gave up, and that of the entries."""
-    shapes, levels, count, first_fellow, j = knapsack.shapes, 0, 0, 0, 0
-    for height in range(1, tables.block_values.shape[1]):
+    shapes, rules = knapsack.shapes, knapsack.rules
+    levels = count = count_at_last_level = first_fellow = j = 0
+    for height in range(1, min(tables.block_values.shape[1], rules.max_height + 1)):
         before = count
         if rows:
             count = _enter_blocks(shapes, tables, rows, height, strip, count)
-        while knapsack.stages == 2 and count >= 0 and j < len(shapes) and shapes[j].height == height:
-            if knapsack.exact and count == before:
+        while rules.stages == 2 and count >= 0 and j < len(shapes) and shapes[j].height == height:
+            if needs_equal_heights(rules) and count == before:
                 first_fellow = count
                 for c in range(len(strip)):
                     strip[c] = 0.0
@@ -187,7 +189,8 @@ def _make_strips(
             j += 1
         if count < 0 or flag[0]:
             return -1, len(tables.entries)
-        if count > before:
+        if count > count_at_last_level and height >= rules.min_height:  # lower strips count as this high
+            count_at_last_level = count
             tables.levels[levels].height, tables.levels[levels].entries = height, count
             for k in range(len(knapsack.stocks)):
                 tables.level_values[k, levels] = strip[knapsack.stocks[k].strip_length]
@@ -222,7 +225,7 @@ def _trace_strip(knapsack: SheetKnapsack, tables: NestedTables, level: int, free
             continue
         entry = tables.entries[e]
         copies = max(1, entry.copies)
-        if knapsack.stages == 2:
+        if knapsack.rules.stages == 2:
             for _ in range(min(copies, len(pieces) - at)):
                 pieces[at].block, pieces[at].shape = at, entry.source
                 at += 1
@@ -230,7 +233,7 @@ def _trace_strip(knapsack: SheetKnapsack, tables: NestedTables, level: int, free
             block, row, height = at, entry.source, entry.height
             while row >= 0 and at < len(pieces):
                 j = tables.block_shapes[row]
-                if knapsack.exact and knapsack.shapes[j].length != entry.length:
+                if knapsack.rules.exact and knapsack.shapes[j].length != entry.length:
                     break
                 if tables.block_marks[row, height]:
                     pieces[at].block, pieces[at].shape = block, j
@@ -254,7 +257,7 @@ def best_sheets(
     """
     shapes, stocks, pieces, heights = knapsack.shapes, knapsack.stocks, out.pieces, tables.block_values.shape[1]
     strip, stack, top_level = np.zeros(tables.strip_marks.shape[1]), np.empty(heights), np.empty(heights, np.int64)
-    rows = _make_blocks(knapsack, tables) if knapsack.stages > 2 else 0
+    rows = _make_blocks(knapsack, tables) if knapsack.rules.stages > 2 else 0
     level_count, entries = _make_strips(knapsack, tables, rows, strip, flag)
     cells = _BLOCK_CELL_COST * rows * heights + entries * len(strip)
     if level_count < 0:

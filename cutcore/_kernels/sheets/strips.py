@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 from ..jit import inlined
 
+ANY_HEIGHT = 2**62
+"""This stands for a height without a limit."""
+
 
 class GuillotineRules(NamedTuple):
     """An order's rules on its strips and blocks."""
@@ -17,23 +20,28 @@ class GuillotineRules(NamedTuple):
     """In two stages, a block is a single piece."""
     exact: bool = False
     """Whether the last stage must free each piece, so that no waste is trimmed off it afterwards."""
+    min_height: int = 0
+    """A strip takes at least this height, however low its blocks are."""
+    max_height: int = ANY_HEIGHT
 
 
 @inlined
 def strip_height(rules: GuillotineRules, highest_block: int) -> int:
     """Return how much of the sheet a strip takes whose highest block is so high. It never falls as the block grows."""
-    return highest_block
+    return max(highest_block, rules.min_height)
 
 
 @inlined
 def strip_fits(rules: GuillotineRules, highest_block: int, free: int) -> bool:
     """Return whether a strip whose highest block is so high may be cut where a sheet has so much height free."""
-    return strip_height(rules, highest_block) <= free
+    if needs_equal_heights(rules) and highest_block < rules.min_height:
+        return False  # the pieces would have to be trimmed
+    return strip_height(rules, highest_block) <= min(free, rules.max_height)
 
 
 @inlined
 def needs_equal_heights(rules: GuillotineRules) -> bool:
-    """Return whether all blocks of a strip must be equally high."""
+    """Return whether all blocks of a strip must be as high as the strip."""
     return rules.exact and rules.stages == 2
 
 

@@ -13,7 +13,9 @@ def first_bound(panels: Panels, incumbent: Bounds) -> None:
     for item, members in enumerate(panels.members):
         if item not in panels.fitting and panels.required[item]:
             name = next(member.id for member in members if member.shortage is None)
-            return incumbent.exhaust(f"Item {brief(name)} fits no stock that is available.")
+            limits = " and ".join(rule for rule in ("min_strip", "max_strip") if rule in panels.rules)
+            under = f", under {limits}" if limits else ""
+            return incumbent.exhaust(f"Item {brief(name)} fits no stock that is available{under}.")
     need = sum(area * n for area, n in zip(panels.areas, panels.required, strict=True))
     if (short := need - sum(stock.area * stock.available for stock in panels.stocks)) > 0:
         area = show(-(-short // MICRO)) + (f" square {panels.order.unit}" if panels.order.unit else "")

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from itertools import accumulate
 from operator import or_
 
+from ..._kernels.sheets.strips import ANY_HEIGHT, strip_fits, strip_height
 from .. import methods
-from ..layouts import Block, Layouts, Strip, StripLayout, height_of, pieces_in, ranked
+from ..layouts import Block, Layouts, Shape, Strip, StripLayout, height_of, pieces_in, ranked
 from ..supply import spread
 from .model import Panels
 from .stocks import OrientedStock
@@ -88,6 +89,13 @@ def _complete(panels: Panels, partial: Layouts, quantities: Sequence[int], check
     return solution if not pieces_left or panels.is_complete(solution) else None
 
 
+def _stands(panels: Panels, shape: Shape) -> bool:
+    """Return whether a shape may be turned so that it opens a lower strip."""
+    rules = panels.strip_rules
+    lower = panels.turns[shape.item] and strip_height(rules, shape.length) < strip_height(rules, shape.height)
+    return lower and strip_fits(rules, shape.length, ANY_HEIGHT)
+
+
 class _SheetFiller:
     """Fills sheets of one direction from a list of needs, which its owner may lower between two sheets.
 
@@ -98,15 +106,15 @@ class _SheetFiller:
     def __init__(self, panels: Panels, axis: int, need: Sequence[int]) -> None:
         self._need, self._blocks = need, panels.singles(axis)[::-1]
         self._shapes = shapes = [block.lead for block in self._blocks]
-        self._heights = [shape.height for shape in shapes]
+        self._heights = [strip_height(panels.strip_rules, shape.height) for shape in shapes]
+        """A strip that a shape opens is so high."""
         by_length = sorted(range(len(shapes)), key=lambda k: shapes[k].length)
         self._lengths = [shapes[k].length for k in by_length]
         self._shortest = list(accumulate((1 << k for k in by_length), or_, initial=0))
         """Entry n is the set of the n shortest shapes."""
         self._needed = self._shortest[-1]
-        stands = (panels.turns[shape.item] and shape.length < shape.height for shape in reversed(shapes))
-        self._flat = int("0" + "".join("0" if upright else "1" for upright in stands), 2)
-        """These shapes would get no lower by being turned."""
+        self._flat = int("0" + "".join("0" if _stands(panels, shape) else "1" for shape in reversed(shapes)), 2)
+        """These shapes would open no lower strip by being turned."""
         self._usable = 0
         """These shapes may still go into the sheet that is being filled."""
 

@@ -29,7 +29,7 @@ def lay_out(panels: Panels, solution: Layouts) -> Iterator[_plan.SheetPattern]:
         first_cut: Literal["length", "width"] = "width" if layout.axis else "length"
         entries = [(shape.item, n * copies) for strip, copies in layout.strips for shape, n in _shapes(strip)]
         for times, (*ids, ((stock_id, _),)) in names.split([*entries, (~layout.stock, 1)], solution[layout]):
-            strips = _plan.from_bands(_bands(panels, layout, iter(ids)))
+            strips = _plan.from_bands(_bands(panels, layout, panels.origins[stock_id], iter(ids)))
             yield _plan.SheetPattern(stock_id, times, first_cut, strips, panels.material)
 
 
@@ -37,10 +37,9 @@ def _shapes(strip: Strip) -> list[tuple[Shape, int]]:
     return [(shape, n * count) for block, count in strip for shape, n in block.shapes]
 
 
-def _bands(panels: Panels, layout: StripLayout, ids: Iterator[Named]) -> list[_plan.Band]:
+def _bands(panels: Panels, layout: StripLayout, origin: tuple[int, int], ids: Iterator[Named]) -> list[_plan.Band]:
     """Place a layout's strips. `ids` has the ids for each of the `_shapes` of each strip, over all its copies."""
-    origin, bands = panels.stocks[layout.stock].origin, []
-    along, across = origin[layout.axis], origin[1 - layout.axis]
+    along, across, bands = origin[layout.axis], origin[1 - layout.axis], []
     for strip, copies in layout.strips:
         height = height_of(panels.strip_rules, strip)
         for alike, strip_ids in deal([(n, next(ids)) for _, n in _shapes(strip)], copies):

@@ -223,7 +223,8 @@ class ManySheets(Problem):
         totals = point.totals.round().astype(np.int64)
         wanted = [totals[strips.height_features].tolist() for strips in self._strips]
         sheets = sum(math.ceil(point.totals[stacks.sheet_features].sum() - WHOLE) for stacks in self._stacks)
-        if wanted == self._last_stacked or not self.incumbent.improves(sheets * self.panels.stocks[0].price):
+        price = self.panels.stocks[self._stacks[0].sheets[0].stock].price
+        if wanted == self._last_stacked or not self.incumbent.improves(self.offset + sheets * price):
             return
         self._last_stacked = wanted
         columns = [(entries, n) for entries, n in point.whole_part() if entries[-1][0] not in self._sheets_by_price]

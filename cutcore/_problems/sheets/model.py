@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from ..._exact import micro
 from ..._kernels.fits import NO_LIMIT
-from ..._kernels.sheets.strips import GuillotineRules
+from ..._kernels.sheets.strips import ANY_HEIGHT, GuillotineRules, strip_fits
 from ..._order import SheetOrder, item_value, sides_of, stock_cost
 from .. import methods
 from ..allot import Member
@@ -16,7 +16,7 @@ from ..layouts import Block, Layouts, Shape, made_by, shape_of, single
 from ..rules import rules_of
 from ..shortage import Shortage
 from ..supply import member_of
-from .stocks import OrientedStock, PanelStock, UsableArea, usable_area
+from .stocks import OrientedStock, PanelStock, usable_area
 
 
 class Panels:
@@ -29,7 +29,12 @@ class Panels:
         self.order, self.kerf, self.by_value = order, micro(order.kerf), order.objective == "value"
         self.material = order.items[0].material if order.items else ""
         self.rules = rules_of(order)
-        self.strip_rules = GuillotineRules(order.stages, order.exact)
+        self.strip_rules = GuillotineRules(
+            stages=order.stages,
+            exact=order.exact,
+            min_height=micro(order.min_strip) + self.kerf if order.min_strip else 0,
+            max_height=ANY_HEIGHT if order.max_strip is None else micro(order.max_strip) + self.kerf,
+        )
 
         items = self._merge_items()
         self.members = list(items.values())
@@ -41,6 +46,8 @@ class Panels:
         self.turns = [turns for _, _, turns, _ in items]
         self.values = [value for _, _, _, value in items]
 
+        self.origins = {stock.id: usable_area(stock, self.kerf).origin for stock in order.stocks}
+        """This says, by a stock's id, where its first piece lies."""
         self.stocks = self._merge_stocks()
         self.axes = [axis for axis, name in enumerate(("length", "width")) if order.first_cut in (name, "any")]
         self.oriented_stocks = [self.oriented(stock, axis) for axis in self.axes for stock in range(len(self.stocks))]
@@ -62,20 +69,23 @@ class Panels:
         return groups
 
     def _merge_stocks(self) -> list[PanelStock]:
-        groups: dict[tuple[UsableArea, int], list[Member]] = defaultdict(list)
+        groups: dict[tuple[tuple[int, int], int], list[Member]] = defaultdict(list)
         for stock in self.order.stocks:
             if stock.available != 0 and stock.material in ("", self.material):
                 price = 0 if self.by_value else stock_cost(self.order, stock)
                 available = 1 if self.by_value else stock.available or NO_LIMIT
-                groups[usable_area(stock, self.kerf), price].append(Member(stock.id, 0, available))
+                groups[usable_area(stock, self.kerf).capacities, price].append(Member(stock.id, 0, available))
         return [
-            PanelStock(*area, price, min(NO_LIMIT, sum(member.most for member in members)), members)
-            for (area, price), members in groups.items()
+            PanelStock(capacities, price, min(NO_LIMIT, sum(member.most for member in members)), members)
+            for (capacities, price), members in groups.items()
         ]
 
     def in_two_stages(self) -> "Panels":
-        """Return this order in two stages. Its items and stocks are numbered alike, so its solutions serve here too."""
-        return Panels(self.order.model_copy(update={"stages": 2}))
+        """Return this order in two stages. Its items and stocks are numbered alike, so its solutions serve here too.
+
+        It is never exact, since the third cuts are free to trim a piece that is lower than its strip.
+        """
+        return Panels(self.order.model_copy(update={"stages": 2, "exact": False}))
 
     def oriented(self, stock: int, axis: int) -> OrientedStock:
         """Return a stock with its strips along this axis."""
@@ -87,22 +97,35 @@ class Panels:
         return shape_of(self.sides[item], item, axis, rotated)
 
     def singles(self, axis: int) -> list[Block]:
-        """Return each shape of each item in strips along this axis as a block of its own, the highest first."""
+        """Return each shape that strips along this axis allow, as a block of its own and with the highest first."""
         if axis not in self._singles:
             shapes = [self.shape(item, axis, turn) for item, turns in enumerate(self.turns) for turn in {False, turns}]
-            self._singles[axis] = [single(shape) for shape in sorted(shapes, reverse=True)]
+            allowed = (shape for shape in shapes if strip_fits(self.strip_rules, shape.height, ANY_HEIGHT))
+            self._singles[axis] = [single(shape) for shape in sorted(allowed, reverse=True)]
         return self._singles[axis]
+
+    def holds(self, axis: int, shape: Shape) -> bool:
+        """Return whether some stock holds a shape in a strip along this axis."""
+        lengths, most_capacity = self._sheets_by_length[axis]
+        return strip_fits(self.strip_rules, shape.height, most_capacity[bisect_left(lengths, shape.length)])
+
+    @cached_property
+    def _sheets_by_length(self) -> dict[int, tuple[list[int], list[int]]]:
+        """For each axis, this has the strips' rising lengths, and the most capacity from each of them on."""
+        tables = {}
+        for axis in self.axes:
+            sheets = sorted((sheet.length, sheet.capacity) for sheet in self.oriented_stocks if sheet.axis == axis)
+            from_the_end = accumulate((capacity for _, capacity in reversed(sheets)), max, initial=0)
+            tables[axis] = [length for length, _ in sheets], list(from_the_end)[::-1]
+        return tables
+
+    def _can_cut(self, sides: tuple[int, int], turns: bool) -> bool:
+        return any(self.holds(axis, shape_of(sides, 0, axis, turn)) for axis in self.axes for turn in {False, turns})
 
     @cached_property
     def fitting(self) -> set[int]:
-        """The items that are no larger than some stock."""
-        by_length = sorted(stock.capacities for stock in self.stocks)
-        widest_from = [*reversed(list(accumulate((width for _, width in reversed(by_length)), max))), 0]
-
-        def fits(length: int, width: int) -> bool:
-            return width <= widest_from[bisect_left(by_length, (length, 0))]
-
-        return {item for item, (a, b) in enumerate(self.sides) if fits(a, b) or (self.turns[item] and fits(b, a))}
+        """The items that some stock can hold."""
+        return {item for item, sides in enumerate(self.sides) if self._can_cut(sides, self.turns[item])}
 
     def made(self, solution: Layouts) -> list[int]:
         """Count the pieces of each item that a solution cuts."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+from ..._kernels.sheets.strips import strip_height
 from ..._search.incumbent import Incumbent
 from ..._search.tree import Tree
 from ..._search.turns import ScheduledSearch, Share, take_turns
@@ -136,7 +137,8 @@ def _shares(panels: Panels) -> SheetShares:
 
 def _height_rows(panels: Panels, blocks: Mapping[int, Sequence[Block]]) -> int:
     """Estimate the rows that link strips to stacks, from the blocks of each axis."""
-    heights = {axis: len({block.height for block in blocks[axis]}) for axis in panels.axes}
+    rules = panels.strip_rules
+    heights = {axis: len({strip_height(rules, block.height) for block in blocks[axis]}) for axis in panels.axes}
     return sum(heights[axis] for axis, _ in {(sheet.axis, sheet.length) for sheet in panels.oriented_stocks})
 
 

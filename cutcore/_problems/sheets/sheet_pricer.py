@@ -13,7 +13,7 @@ import numpy as np
 from ..._kernels.arrays import Floats, Records, records, zeroed
 from ..._kernels.pricing.pricing import Duals
 from ..._kernels.sheets import nested
-from ..._kernels.sheets.strips import may_share_block, needs_equal_heights, strip_fits
+from ..._kernels.sheets.strips import may_share_block, needs_equal_heights, strip_fits, strip_height
 from ..._order import MAX_PIECES
 from ..._search.clock import Clock
 from ..._search.columns import Batch
@@ -83,7 +83,8 @@ class SheetPricer:
         most_along = min(TUNING.side_cells, TUNING.strip_marks // (TUNING.entries_per_shape * len(shapes)))
         most_across = min(TUNING.side_cells, TUNING.block_cells // len(shapes))
         along = _cell_size([shape.length for shape in shapes], hull.length, most_along)
-        across = _cell_size([shape.height for shape in shapes], hull.capacity, most_across)
+        heights = [height for shape in shapes for height in (shape.height, strip_height(self._rules, shape.height))]
+        across = _cell_size(heights, hull.capacity, most_across)
         in_cells = [
             nested.PricedShape(shape.height // across, shape.length // along, shape.item, panels.quantities[shape.item])
             for shape in self._shapes
@@ -94,8 +95,9 @@ class SheetPricer:
         self._knapsack = nested.SheetKnapsack(
             records(nested.PricedShape, in_cells),
             records(nested.PricedStock, stocks),
-            self._rules.stages,
-            self._rules.exact,
+            self._rules._replace(
+                min_height=self._rules.min_height // across, max_height=self._rules.max_height // across
+            ),
         )
         self._tables = self._make_tables(hull.length // along + 1, hull.capacity // across + 1)
 

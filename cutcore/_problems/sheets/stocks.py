@@ -6,15 +6,14 @@ What a strip may hold, and how high it counts, is stated in `_kernels.sheets.str
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..._exact import micro
 from ..._kernels.sheets.strips import GuillotineRules, strip_fits
-from ..._order import SheetStock, usable
+from ..._order import SheetStock, usable_span
 from ..allot import Member
 from ..layouts import Block, Strip, height_of
 
 
 class UsableArea(NamedTuple):
-    """The part of a sheet that its trim leaves. Each pair has the value along the length, then that along the width."""
+    """The part of a sheet that its trims leave. Each pair has the value along the length, then that along the width."""
 
     origin: tuple[int, int]
     """The first piece lies so far from the sheet's corner."""
@@ -23,15 +22,14 @@ class UsableArea(NamedTuple):
 
 
 def usable_area(stock: SheetStock, kerf: int) -> UsableArea:
-    """Return what the trim leaves of a stock."""
-    trim = micro(stock.trim)
-    return UsableArea((trim, trim), (usable(stock.length, stock.trim) + kerf, usable(stock.width, stock.trim) + kerf))
+    """Return what the trims leave of a stock."""
+    (start, end), (width_start, width_end) = usable_span(stock, 0), usable_span(stock, 1)
+    return UsableArea((start, width_start), (end - start + kerf, width_end - width_start + kerf))
 
 
 class PanelStock(NamedTuple):
-    """The stocks of an order that differ only in their ids. The first two fields are those of their `UsableArea`."""
+    """The stocks of an order that have the same capacities and price. Their trims and machines may differ."""
 
-    origin: tuple[int, int]
     capacities: tuple[int, int]
     price: int
     available: int

@@ -1,7 +1,7 @@
 """Cuts on the number of high strips (Macedo et al.).
 
-In two stages, the pieces that are at least h high however they lie fill strips that are at least h high. Each takes a
-share of a strip's length, so the number of such strips is at least the sum of those shares, rounded up.
+In two stages, some pieces need a strip that is at least h high, however they lie. Each takes a share of a strip's
+length, so the number of such strips is at least the sum of those shares, rounded up.
 """
 
 from collections.abc import Sequence
@@ -21,8 +21,8 @@ def strip_count_cuts(panels: Panels, groups: Sequence[StripColumns]) -> list[Row
     lowest: dict[int, int] = {}
     least_share: dict[int, int] = {}
     for strips in groups:
-        for height, length, item, _ in (block.lead for block in strips.blocks):
-            share = (length << _SHARE_BITS) // strips.length
+        for block, item, level in zip(strips.blocks, strips.items, strips.levels, strict=True):
+            height, share = strips.heights[level], (block.length << _SHARE_BITS) // strips.length
             lowest[item] = min(height, lowest.get(item, height))
             least_share[item] = min(share, least_share.get(item, share))
     heights = [pair for strips in groups for pair in zip(strips.height_features, strips.heights, strict=True)]

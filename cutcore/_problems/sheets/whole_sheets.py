@@ -64,7 +64,8 @@ class WholeSheets(Problem):
         self._short = short = ShortColumns(panels.shortage, items + len(stocks), panels.step)
         limits = StockLimits(panels, short)
         self.features, self.cases, self.ceiling = short.features, short.cases(), limits.ceiling
-        self.pricers = [SheetPricer(panels, axis, incumbent.clock, self.features, limits) for axis in panels.axes]
+        axes = [axis for axis in panels.axes if any(panels.holds(axis, block.lead) for block in panels.singles(axis))]
+        self.pricers = [SheetPricer(panels, axis, incumbent.clock, self.features, limits) for axis in axes]
 
         item_rows = [rows.count(("item", i), [i, *short.of(i)], n) for i, n in enumerate(panels.quantities)]
         self.stock_rows = [limits.row(k, [items + k]) for k in range(len(stocks))]
