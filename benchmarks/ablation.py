@@ -26,6 +26,7 @@ TRIALS = {
     "frames": "approximate_lp swapping",
     "beams": "mixes waste_cap strong_branching",
     "ai-ani-200": "presolve presolve+pair_branching gomory",
+    "winders": "materials_apart materials_in_turn",
     "value-large": "count_branching strong_branching effective_width",
     "furniture": "diving stacking integer_bounding strip_counts arc_branching",
     "racks": "repacking whole_sheets",

@@ -128,3 +128,32 @@ def multiplied(order: Order, factor: int) -> Order:
         for field in entry.keys() & {"quantity", "max_quantity", "available", "min_stocks", "max_stocks"}:
             entry[field] *= factor
     return cutcore.parse_order(data)
+
+
+def winders(orders: int, objective: str, seed: int) -> Order:
+    """A paper mill's week in three diameters, which share two winders with their own knives and hours."""
+    draw, diameters = random.Random(f"winders/{orders}/{seed}"), ("900", "1200", "1500")
+    items: list[dict[str, Any]] = []
+    for k in range(orders):
+        width = 5 * round(draw.triangular(70, 480, 200))
+        rolls = max(4, draw.randint(15_000, 80_000) // width)
+        items.append(
+            {"length": width, "quantity": rolls, "max_quantity": rolls + 1 + rolls // 12, "material": diameters[k % 3]}
+        )
+    web = sum(item["length"] * item["quantity"] for item in items)
+    for diameter in diameters:  # reels for the warehouse, which fill patterns up
+        items += [{"length": width, "quantity": 0, "max_quantity": 20, "material": diameter} for width in (750, 1050)]
+    stocks = [
+        {
+            "machine": name,
+            "length": width,
+            "trim": 25,
+            "min_used": width - 450,
+            "max_pieces": knives,
+            "available": int(share * web / width),
+        }
+        for name, width, knives, share in (("wide", 5800, 9, 0.65), ("narrow", 3600, 5, 0.7))
+    ]
+    return cutcore.parse_order(
+        {"kind": "linear", "objective": objective, "min_edge_piece": 550, "stocks": stocks, "items": items}
+    )

@@ -53,6 +53,7 @@ GENERATED: dict[str, Callable[[], list[Case]]] = {
     "panels": lambda: [_case(generated.panels, n, "cost", seed) for n, seed in product((10, 30, 80), range(4))],
     "racks": lambda: [_case(generated.panels_and_rack, *p, 0) for p in product((15, 40, 100), (0, 10, 40))],
     "film": lambda: [_case(generated.film, *p, objective="setups") for p in product((8, 30, 60, 100), range(2))],
+    "winders": lambda: [_case(generated.winders, *p) for p in product((18, 45, 90), ("cost", "trim"), range(2))],
     "one-sheet": lambda: [_case(generated.panels, n, "value", seed) for n, seed in product((20, 60), range(5))],
 }
 

@@ -41,33 +41,64 @@ TUNING = ExplanationTuning()
 
 _EXTRA_PIECES = (1, 3, 20)
 """Tolerances of so many more pieces are tried in turn."""
+_MACHINE_RULES = ("min_edge_piece", "min_strip", "max_strip", "grip", "max_pieces", "max_sizes")
+"""These fields state what a machine can cut. The order is tried without each of them."""
+_OTHER_LIMITS = ("min_stocks", "max_stocks", "min_used", "available")
 
 
 def explain(order: Order, incumbent: Bounds) -> str:
     """Return the search's own reason, if it has one, and the first change that is found to help."""
     if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, incumbent)):
-        widths = sorted({plain(stock.min_used) for stock in order.stocks if stock.min_used})
-        return (
-            f"No pattern with item {_names(lonely)} reaches the minimum width (min_used {_names(widths, False)})."
-            " Lower min_used, or order other widths to cut beside it."
-        )
+        return _why_lonely(order, lonely, incumbent)
     advice = ""
     for guess in (_more_stock, _other_count, _more_tolerance):
         if not advice and not incumbent.clock.session.expired:
             advice = guess(order, incumbent)
-    rules = [
-        name
-        for name in ("max_pieces", "max_sizes", "min_stocks", "max_stocks")
-        if getattr(order, name, None) is not None
-    ]
-    rules += [name for name in ("min_used",) if any(getattr(stock, name, 0) for stock in order.stocks)]
-    rules += [name for name in ("available",) if any(stock.available is not None for stock in order.stocks)]
+    limits = _limits_of(order)
     stages = "" if isinstance(order, LinearOrder) else f" in {order.stages} stages"
-    reason = incumbent.message or f"No plan{stages} meets the quantities within these limits: {', '.join(rules)}."
-    lacks_stock = {"available", "max_stocks"} & {*rules} and "min_used" not in advice and "min_stocks" not in advice
+    reason = incumbent.message or f"No plan{stages} meets the quantities within these limits: {', '.join(limits)}."
+    lacks_stock = {"available", "max_stocks"} & {*limits} and "min_used" not in advice and "min_stocks" not in advice
     under = "" if order.objective == "cost" else " under the cost objective"
     way_out = f"To cut what the stock allows, give the items a shortage_cost{under}, as --partial does."
-    return " ".join(filter(None, [reason, advice, way_out if lacks_stock else ""]))
+    return " ".join(filter(None, [reason, advice, _one_rule_less(order, incumbent), way_out if lacks_stock else ""]))
+
+
+def _sets(order: Order, field: str) -> bool:
+    """Return whether the order or one of its stocks sets this field to something that can bind."""
+    values = [getattr(entry, field, None) for entry in (order, *order.stocks)]
+    return any(value is not None if field in ("available", "max_stocks") else value for value in values)
+
+
+def _machine_rules(order: Order) -> list[str]:
+    return [field for field in _MACHINE_RULES if _sets(order, field)]
+
+
+def _limits_of(order: Order) -> list[str]:
+    return _machine_rules(order) + [field for field in _OTHER_LIMITS if _sets(order, field)]
+
+
+def _why_lonely(order: LinearOrder, lonely: list[str], incumbent: Bounds) -> str:
+    """Say which rule keeps these items out of every pattern."""
+    reasons = []
+    if order.min_edge_piece:
+        without_edges = order.model_copy(update={"min_edge_piece": 0})
+        too_narrow = _lonely_items(without_edges, incumbent)
+        if unflanked := [item for item in lonely if item not in too_narrow]:
+            others = " and min_used" if _sets(order, "min_used") else ""
+            reasons.append(
+                f"No pattern with item {_names(unflanked)} has a piece of at least {plain(order.min_edge_piece)}"
+                f" at both edges (min_edge_piece{others})."
+                " Lower min_edge_piece, or order longer pieces to cut beside it."
+            )
+        lonely = too_narrow
+    if lonely:
+        widths = sorted({plain(stock.min_used) for stock in order.stocks if stock.min_used})
+        others = f" under {', '.join(rules)}" if (rules := _machine_rules(order)) else ""
+        reasons.append(
+            f"No pattern with item {_names(lonely)} reaches the minimum width (min_used {_names(widths, False)})"
+            f"{others}. Lower min_used, or order other widths to cut beside it."
+        )
+    return " ".join(reasons)
 
 
 def _names(values: Iterable[object], quoted: bool = True) -> str:
@@ -90,7 +121,7 @@ def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | No
 
 def _lonely_items(order: LinearOrder, incumbent: Bounds) -> list[str]:
     """Return the items that are ordered, but can be in no pattern at all."""
-    if not any(stock.min_used for stock in order.stocks) or incumbent.clock.session.expired:
+    if not (order.min_edge_piece or _sets(order, "min_used")) or incumbent.clock.session.expired:
         return []
     parts = [part for part in split(order).values() if isinstance(part, LinearOrder)]
     return [item for part in parts for item in reach.unreachable_items(part, incumbent.clock)]
@@ -139,3 +170,13 @@ def _more_tolerance(order: Order, incumbent: Bounds) -> str:
             return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
     stocks = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
     return "It can be cut with a lower min_used." if _variant(order, incumbent, stocks=stocks)[0] else ""
+
+
+def _one_rule_less(order: Order, incumbent: Bounds) -> str:
+    """Name the first of the machine's rules without which the order can be cut."""
+    for field in [] if incumbent.clock.session.expired else _machine_rules(order):
+        stocks = [{name: value for name, value in stock.to_dict().items() if name != field} for stock in order.stocks]
+        own = {field: type(order).model_fields[field].default} if field in type(order).model_fields else {}
+        if _variant(order, incumbent, stocks=stocks, **own)[0] is not None:
+            return f"It can be cut without {field}."
+    return ""

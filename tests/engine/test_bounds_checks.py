@@ -17,7 +17,8 @@ from tests import oracle
 
 from .test_suspension import last_attempt
 
-FAMILIES = "graph cost trim remnants short offcuts few-sizes setups setups-capped priced sheets value three-stages"
+FAMILIES = "graph cost trim remnants short offcuts few-sizes edges shared setups setups-capped priced"
+FAMILIES += " sheets value three-stages edges-sheets edges-stages"
 ALONE = [set(), {"beam_search", "annealing"}, {"run_enumeration", "pattern_subsets"}]
 
 

@@ -19,7 +19,7 @@ from tests.properties.cases import assert_proved, known_optimum, solved
 MODELS = [getattr(cutcore, kind + part) for kind in ("Linear", "Sheet") for part in ("Order", "Stock", "Item")]
 CHOOSY = {name: method for name, method in METHODS.items() if method.rules is not None}
 RULES = sorted(frozenset().union(*(method.rules for method in CHOOSY.values())))
-BAR_FAMILIES = ["cost", "trim", "setups", "priced", "few-sizes", "short", "offcuts", "plant"]
+BAR_FAMILIES = ["cost", "trim", "setups", "priced", "few-sizes", "short", "offcuts", "plant", "edges", "shared"]
 SHEET_FAMILIES = ["sheets", "value", "plant-sheets", "three-stages", "edges-sheets", "edges-stages"]
 
 

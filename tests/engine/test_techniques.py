@@ -36,6 +36,10 @@ SWITCHES = [field.name for field in fields(Settings) if field.type is bool]
 FOR_SETTINGS = {"beam_search", "annealing", "run_enumeration", "pattern_subsets"}
 
 
+def weighs_settings(order):
+    return order.get("objective") == "setups" or "setup_cost" in order
+
+
 def check(family, seed, **settings):
     order = oracle.random_order(family, seed)
     result = Solver(cutcore.parse_order(order), Options(seed=seed), settings=Settings(**settings)).run()
@@ -54,11 +58,13 @@ def check(family, seed, **settings):
     value=15,
     three_stages=8,
     priced=12,
+    edges=15,
+    shared=25,
 )
 def test_any_choice_of_techniques_proves_the_optimum(family, seed, monkeypatch):
     monkeypatch.setattr(linear_search, "TUNING", linear_search.BarSharesTuning(fewest_sizes=1))
     draw = random.Random(f"{family}{seed}")
-    gomory = "off" if family.startswith(("setups", "priced")) else draw.choice(["off", "chvatal", "mixed"])
+    gomory = "off" if weighs_settings(oracle.random_order(family, seed)) else draw.choice(["off", "chvatal", "mixed"])
     without = {name for name in METHODS if draw.random() < 0.4}
     check(family, seed, gomory=gomory, without=without, **{name: draw.random() < 0.6 for name in SWITCHES})
 

@@ -25,6 +25,33 @@ _ORDERS = {
         linear([_WEB], [("lone", 130, 2)]),
         ["lone", "min_used|minimum"],
     ),
+    "no piece is long enough for an edge": (
+        linear([1000], [("narrow", 100, 4)], min_edge_piece=200),
+        ["narrow", "min_edge_piece"],
+    ),
+    "too few pieces are long enough for the edges": (
+        linear([1000], [("wide", 300, 3), ("narrow", 100, 9)], min_edge_piece=200),
+        ["without min_edge_piece"],
+    ),
+    "the grip takes the second piece": (
+        linear([{"length": 1000, "available": 2}], [("half", 480, 4)], grip=100),
+        ["without grip", "2 more"],
+    ),
+    "a winder has too few knives for its week": (
+        linear([{"length": 1000, "available": 2, "max_pieces": 3}], [("narrow", 100, 7)]),
+        ["without max_pieces"],
+    ),
+    "the strips are too wide for the board": (
+        sheets([{**_BOARD, "available": 1}], [("slat", 2400, 100, 7)], min_strip=200, first_cut="length"),
+        ["without min_strip"],
+    ),
+    "two materials share too little stock": (
+        {
+            **linear([{"id": "reel", "length": 1000, "available": 3}], []),
+            "items": [{"id": name, "length": 400, "quantity": 3, "material": name} for name in ("D1000", "D1250")],
+        },
+        ["1 more of stock 'reel'"],
+    ),
     "the quantity does not divide": (linear([_WEB], [("odd", 140, 7)]), ["min_used|minimum|max_quantity"]),
     "three bars are missing": (
         linear([{"id": "bar", "length": 6000, "available": 2}], [("post", 3000, 10)]),

@@ -164,9 +164,6 @@ TWO = [{"length": 10, "quantity": 1, "material": "oak"}, {"length": 10, "quantit
 @pytest.mark.parametrize(
     ("changes", "field"),
     [
-        ({"stocks": [{"length": 100, "available": 5}]}, "stocks[0].available"),
-        ({"min_stocks": 0}, "min_stocks"),
-        ({"max_stocks": 9}, "max_stocks"),
         ({"stocks": [{"length": 100, "material": "oak"}]}, "items[1].material"),
         ({"stocks": [{"length": 100, "material": "ash"}, {"length": 5}]}, "items[0].length"),
         ({"objective": "trim", "items": [{**TWO[1], "shortage_cost": 1}]}, "items[0].shortage_cost"),

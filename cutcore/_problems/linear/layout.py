@@ -33,14 +33,14 @@ def lay_out(bars: Bars, solution: Solution) -> Iterator[LinearPattern]:
     # Sizes and stocks share one allotment, in which stock k and its copies have the negative key ~k.
     groups = dict(enumerate(bars.members)) | {~k: stock.members for k, stock in enumerate(bars.stocks)}
     totals = defaultdict(int, enumerate(bars.made(solution)))
-    for (stock, _), times in solution.items():
-        totals[~bars.stocks[stock].copies[0]] += times
+    for stock, times in zip(bars.stocks, bars.mix(solution), strict=True):
+        totals[~stock.copies[0]] += times
     allotment = Allotment(groups, totals)
     patterns = _running_order(solution)
     pitches = [length + bars.kerf for length in bars.lengths]
-    for pattern, pieces in zip(patterns, _arrange([dict(counts) for _, counts in patterns]), strict=True):
-        stock, material = bars.stocks[pattern[0]], bars.materials[pieces[0][0]]
-        pieces = _with_edge_pieces(pieces, bars.weights, stock.rules.edge_weight)
+    for pattern, arranged in zip(patterns, _arrange([dict(counts) for _, counts in patterns]), strict=True):
+        stock, material = bars.stocks[pattern[0]], bars.materials[arranged[0][0]]
+        pieces = _with_edge_pieces(arranged, bars.weights, stock.rules.edge_weight)
         for times, named in allotment.split([*pieces, (~stock.copies[0], 1)], solution[pattern]):
             [(stock_id, _)] = named.pop()
             offset, runs = stock.start, []

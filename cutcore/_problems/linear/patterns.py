@@ -6,7 +6,6 @@ from ..._kernels.arrays import RulesTable, records
 from ..._kernels.fits import NO_LIMIT, PatternRules
 from ..._search.clock import Clock
 from ..._search.knapsack import Family, Knapsack
-from ..._search.rows import Row, count
 from .model import Bars
 
 
@@ -39,11 +38,3 @@ def _most_waste(rules: PatternRules, longest_piece: int) -> int:
     fewest_pieces = -(-rules.min_used // longest_piece)
     least_weight = -(-(rules.min_used + fewest_pieces * rules.kerf) // rules.granularity)
     return rules.capacity - least_weight
-
-
-def supply_rows(bars: Bars, first_stock_feature: int) -> list[Row]:
-    """Return a row for each stock that several materials share, which limits the sum of its copies."""
-    return [
-        count(("shared", copies[0]), [first_stock_feature + k for k in copies], 0, bars.stocks[copies[0]].available)
-        for copies in bars.shared_supplies
-    ]

@@ -7,7 +7,7 @@
 
 The reduced cost is price(p) - sum y(i) a(i, p) - u(s) - v; under `trim`, price(p) is the stock's length less
 its pieces'. Pricing is a knapsack under each stock's `PatternRules`, and y may have either sign.
-Where materials share a stock, it has a copy for each, and one more row limits their sum.
+Where materials share a stock, it has a feature for each of them, and its row sums those.
 The features of a column are its pieces of each size, then its stock. See `short_columns` for shortages.
 """
 
@@ -33,7 +33,7 @@ from . import pairs
 from .approximate.search import WarmStart
 from .first_fit import complete
 from .model import Bars, Solution
-from .patterns import pattern_knapsack, supply_rows
+from .patterns import pattern_knapsack
 from .presolve import Presolve
 from .surplus import offer_lean
 from .value_correction import ValueCorrection
@@ -102,9 +102,17 @@ class LinearProblem(Problem):
             rows.count(("item", i), [i, *short.of(i)], bars.least[i], bars.most[i], -rewards.get(i, 0), self._soft)
             for i in range(n)
         ]
-        self.stock_rows = [rows.count(("stock", k), [n + k], 0, on_hand[k], prices[k]) for k in range(stocks)]
+        originals = {k: stock.copies for k, stock in enumerate(bars.stocks) if k == stock.copies[0]}
+        self.stock_rows = [
+            rows.count(("stock", k), [n + copy for copy in copies], 0, on_hand[k], prices[k])
+            for k, copies in originals.items()
+        ]
+        self._copy_rows = [
+            rows.count(("copy", k), [n + k]) for copies in originals.values() if len(copies) > 1 for k in copies
+        ]
+        """These count a shared stock for each material. They are only branched on."""
         self._total_row = rows.count("stocks", range(n, n + stocks), bars.min_stocks, self._most_stocks)
-        self.rows = [*self._item_rows, *self.stock_rows, self._total_row, *short.rows, *supply_rows(bars, n)]
+        self.rows = [*self._item_rows, *self.stock_rows, self._total_row, *short.rows]
 
         all_stocks = sum(price * count for price, count in zip(prices, on_hand, strict=True))
         least_reward = sum(reward * bars.least[size] for size, reward in rewards.items())
@@ -193,8 +201,9 @@ class LinearProblem(Problem):
         bars, clock = self.bars, self.incumbent.clock
         if clock.settings.count_branching and (len(bars.stocks) > 1 or not self._soft or self._short.rows):
             yield own_rows(point, [self._total_row])
-            if len(bars.sizes_of) > 1:
+            if self._copy_rows:
                 yield own_rows(point, self.stock_rows)
+                yield own_rows(point, self._copy_rows)
             dearest_first = sorted(range(len(bars.stocks)), key=lambda stock: -self._prices[stock])
             features = [len(bars.weights) + stock for stock in dearest_first]
             yield running_counts(point, "dearest", features, [1.0] * len(features))

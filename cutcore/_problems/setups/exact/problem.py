@@ -27,7 +27,7 @@ from ...._search.superadditive import SuperadditiveCuts
 from ... import methods
 from ...counts import own_rows
 from ...linear.model import BarPattern, Solution
-from ...linear.patterns import pattern_knapsack, supply_rows
+from ...linear.patterns import pattern_knapsack
 from ...short_columns import ShortColumns
 from ..model import Setups
 from .branching import run_branches
@@ -98,7 +98,7 @@ class SetupsProblem(Problem):
         ]
         all_stocks = rows.count("stocks", self._stocks, stock_counts.start, stock_counts.stop - 1)
         each_stock = [*self._stock_rows(stock_counts.stop - 1)]
-        limits = [*items, all_stocks, *each_stock, *self._cost_rows(), *supply_rows(bars, self._stocks.start)]
+        limits = [*items, all_stocks, *each_stock, *self._cost_rows(), *self._shared_rows()]
         for row in limits:
             row.scale = rows.scale_for(row.high)
         settings = rows.count("settings", [self.features - 1], setups.fewest_settings, price=setting_price)
@@ -113,6 +113,13 @@ class SetupsProblem(Problem):
             price = stock.price // self.step if setups.price else 0
             if on_hand < most_stocks or price or len(self._stocks) > 1:
                 yield rows.count(("stock", feature), [feature], 0, min(on_hand, most_stocks), price)
+
+    def _shared_rows(self) -> Iterator[Row]:
+        """Yield a row for each stock that several materials share, which limits the sum of its copies."""
+        bars = self.setups.bars
+        for copies in bars.shared_supplies:
+            features = [self._stocks[copy] for copy in copies]
+            yield rows.count(("shared", copies[0]), features, 0, bars.stocks[copies[0]].available)
 
     def _cost_rows(self) -> Iterator[Row]:
         """Yield the row that limits the stocks' prices, unless the count of all stocks does that."""
