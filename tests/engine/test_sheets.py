@@ -11,6 +11,7 @@ from cutcore._problems.linear.repack_order import bars_to_repack
 from cutcore._problems.methods import METHODS
 from cutcore._problems.repacking.gathering import gather
 from cutcore._problems.sheets import search
+from cutcore._problems.sheets.model import Panels
 from cutcore._search.clock import Clock, Halt, Session
 from cutcore._search.incumbent import Incumbent
 from cutcore._search.settings import Settings
@@ -83,3 +84,15 @@ def test_each_fast_method_keeps_the_strip_sizes_alone(family, seed, method, monk
     monkeypatch.setattr(search, "solve", alone)
     order = oracle.random_order(family, seed)
     oracle.check_result(order, solved(order), known_optimum(family, seed))
+
+
+@cases(sheets=10, three_stages=5, where=lambda order: order["objective"] == "cost")
+def test_a_dear_item_that_fits_no_stock_on_hand_only_adds_its_price(family, seed):
+    order, best = oracle.random_order(family, seed), known_optimum(family, seed)
+    side = 2 * max(max(stock["length"], stock["width"]) for stock in order["stocks"])
+    giant = {"id": "giant", "length": side, "width": side, "quantity": 3, "shortage_cost": 10**8 + 1}
+    with_giant = order | {"items": [*order["items"], order["items"][0] | giant]}
+    assert_proved(with_giant, solved(with_giant), best if best is None else best + 3 * (10**8 + 1))
+    if len({item.get("material") for item in order["items"]}) == 1:
+        plain, panels = (Panels(cutcore.parse_order(one)) for one in (order, with_giant))
+        assert (panels.step, panels.offset - plain.offset) == (plain.step, 3 * (10**8 + 1) * 10**6)

@@ -134,7 +134,7 @@ class ManySheets(Problem):
     pool_share = 0.0
 
     def __init__(self, panels: Panels, groups: Sequence[StripGroup], incumbent: Incumbent[Layouts]) -> None:
-        self.panels, self.incumbent, self.step = panels, incumbent, panels.step
+        self.panels, self.incumbent, self.step, self.offset = panels, incumbent, panels.step, panels.offset
         pattern_features = sum(group.features + len(group.heights) + len(group.sheets) for group in groups)
         self._short = short = ShortColumns(panels.shortage, pattern_features, panels.step)
         limits = StockLimits(panels, short)

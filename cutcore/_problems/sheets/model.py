@@ -23,6 +23,7 @@ class Panels:
     """The items and stocks of one material. Sizes are in millionths.
 
     The `value` objective counts as one free sheet, with each item's value as the price of leaving it uncut.
+    Items that fit no stock and may stay uncut are left out, and their price is a part of `offset`.
     """
 
     def __init__(self, order: SheetOrder) -> None:
@@ -36,7 +37,20 @@ class Panels:
             max_height=ANY_HEIGHT if order.max_strip is None else micro(order.max_strip) + self.kerf,
         )
 
-        items = self._merge_items()
+        self.origins = {stock.id: usable_area(stock, self.kerf).origin for stock in order.stocks}
+        """This says, by a stock's id, where its first piece lies."""
+        self.stocks = self._merge_stocks()
+        self.axes = [axis for axis, name in enumerate(("length", "width")) if order.first_cut in (name, "any")]
+        self.oriented_stocks = [self.oriented(stock, axis) for axis in self.axes for stock in range(len(self.stocks))]
+
+        items, uncuttable_price = self._merge_items(), 0
+        self.uncuttable: list[Member] = []
+        """These items must be cut, and fit no stock."""
+        for key, members in list(items.items()):
+            if not self._can_cut(*key[:3]):
+                self.uncuttable += [member for member in members if member.least and member.shortage is None]
+                if not any(member.least and member.shortage is None for member in members):
+                    uncuttable_price += sum((member.shortage or 0) * member.least for member in items.pop(key))
         self.members = list(items.values())
         self.shortage = Shortage(self.members)
         self.quantities, self.required = self.shortage.wanted, self.shortage.required
@@ -46,16 +60,10 @@ class Panels:
         self.turns = [turns for _, _, turns, _ in items]
         self.values = [value for _, _, _, value in items]
 
-        self.origins = {stock.id: usable_area(stock, self.kerf).origin for stock in order.stocks}
-        """This says, by a stock's id, where its first piece lies."""
-        self.stocks = self._merge_stocks()
-        self.axes = [axis for axis, name in enumerate(("length", "width")) if order.first_cut in (name, "any")]
-        self.oriented_stocks = [self.oriented(stock, axis) for axis in self.axes for stock in range(len(self.stocks))]
-
         prices = [stock.price for stock in self.stocks] + [tier.price for tier in self.shortage.tiers]
         self.step = (math.gcd(*prices) or 1) if methods.OBJECTIVE_STEP.supports(self.rules) else 1
-        self.offset = -self.shortage.cost([0] * len(items)) if self.by_value else 0
-        """A plan's value is the sum of this, the price of its sheets, and the price of what it leaves uncut."""
+        self.offset = -self.shortage.cost([0] * len(items)) if self.by_value else uncuttable_price
+        """A plan's value is the sum of this, the price of its sheets, and that of the `members` it leaves uncut."""
         self._singles: dict[int, list[Block]] = {}
 
     def _merge_items(self) -> dict[tuple[int, int, bool, int], list[Member]]:
@@ -119,13 +127,9 @@ class Panels:
             tables[axis] = [length for length, _ in sheets], list(from_the_end)[::-1]
         return tables
 
-    def _can_cut(self, sides: tuple[int, int], turns: bool) -> bool:
-        return any(self.holds(axis, shape_of(sides, 0, axis, turn)) for axis in self.axes for turn in {False, turns})
-
-    @cached_property
-    def fitting(self) -> set[int]:
-        """The items that some stock can hold."""
-        return {item for item, sides in enumerate(self.sides) if self._can_cut(sides, self.turns[item])}
+    def _can_cut(self, length: int, width: int, turns: bool) -> bool:
+        shapes = ((axis, shape_of((length, width), 0, axis, turn)) for axis in self.axes for turn in {False, turns})
+        return any(self.holds(axis, shape) for axis, shape in shapes)
 
     def made(self, solution: Layouts) -> list[int]:
         """Count the pieces of each item that a solution cuts."""
