@@ -44,6 +44,9 @@ async def replanned(client, job_id, *arguments, **terms):
 
 async def test_reports_add_up_count_once_and_can_be_taken_back(client, job):
     await asyncio.gather(*(client.report(job, pattern=2, count=1, report_id=f"saw/{n % 3}") for n in range(9)))
+    await client.report(job, pattern=1, count=1)
+    for _ in range(2):
+        await client.report(job, pattern=1, count=-1, report_id="the last one back")
     progress = await client.report(job, pattern=2, count=-1)
     assert (progress.cut, progress.made, progress.used) == ([0, 2], {"post": 0, "rail": 6}, {"bar": 2})
     assert (progress.ordered, progress.spoilt, progress.out_of_date) == ({"post": 4, "rail": 9}, {}, False)

@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 
 from cutcore._inside import brief
 
-from .._errors import JobNotFound, ReportIdReused
+from .._errors import BadRequest, JobNotFound, ReportIdReused
 from .._lanes import in_lane
 from .._ledger import FloorReport, Keys, Ledger, Progress, enter_report, pattern_counts
 from . import ledger_tables as tables
@@ -30,6 +30,8 @@ class Line:
         self.lock = asyncio.Lock()
         self.changed = asyncio.Event()
         """Set, and then replaced, with each report, replan or deletion."""
+        self.last_reported_job: Job | None = None
+        """Its plan is final, so the next report on it need not read it again."""
         self._id, self._store = line_id, store
         self._ledger: Ledger | None = None
         self._looked_up = False
@@ -68,32 +70,45 @@ class Line:
         return await self._store.transact(lambda database: tables.read_report(database, self._id, report_id))
 
     async def enter(self, job: Job, report: FloorReport) -> None:
-        """Store a report on a job that has ended, unless it has been stored before."""
+        """Store a report on a job that has ended, unless it has been stored before.
+
+        A new report takes one turn of the store's thread, since each turn is slow while all cores are busy.
+        """
         fields = [report.pattern, report.count or 0, report.spoilt, report.counting, report.undoes]
         payload = json.dumps([job.id, *fields], sort_keys=True)
-        if known := await self.stored_report(report.report_id):
-            if known.payload != payload:
+
+        def is_repeat(database: Connection) -> bool:
+            known = tables.read_report(database, self._id, report.report_id)
+            if known and known.payload != payload:
                 raise ReportIdReused(f"report_id {brief(report.report_id)} has been used for another report")
-            return
+            return known is not None
+
         before, keys, cuts = await self.ledger(), await self.keys(job), await self.cuts(job)
         cut = cuts.get(report.pattern, 0)
         if report.undoes:
             undone = await self.stored_report(report.undoes)
             report = replace(report, count=-min(cut, undone.stocks_added if undone else 0))
-        after = enter_report(before, job.id, keys, job.packed_plan, cuts, report)
-        added = report.stocks_added(cut)
+        try:
+            after, added = enter_report(before, job.id, keys, job.packed_plan, cuts, report), report.stocks_added(cut)
+        except BadRequest:
+            if await self._store.transact(is_repeat):  # such as of taking back the last bar
+                return
+            raise
 
-        def write(database: Connection) -> None:
+        def write(database: Connection) -> bool:
+            if is_repeat(database):
+                return False
             tables.note_report_time(database, job.id)
             tables.write_ledger(database, before, after)
             tables.write_report(database, self._id, report.report_id, tables.StoredReport(payload, added))
             if added:
                 tables.write_cut(database, job.id, report.pattern, cut + added)
+            return True
 
-        await self._store.transact(write)
-        if added:
-            self._cuts[job.id] = {**cuts, report.pattern: cut + added}
-        self.advance(after)
+        if await self._store.transact(write):
+            self._cuts[job.id] = {**cuts, report.pattern: cut + added} if added else cuts
+            self.last_reported_job = job
+            self.advance(after)
 
     def advance(self, ledger: Ledger) -> None:
         """Show a ledger that has been stored."""
@@ -141,6 +156,11 @@ class Lines:
         if len(self._recent) > _LINES_KEPT:
             del self._recent[next(iter(self._recent))]
         return line
+
+    def reported_job(self, job_id: str) -> Job | None:
+        """A job as it was at its last report, if that was the last in a recent line."""
+        jobs = (line.last_reported_job for line in self._recent.values())
+        return next((job for job in jobs if job and job.id == job_id), None)
 
     def wake_all(self) -> None:
         for line in self._in_use.values():

@@ -158,7 +158,8 @@ class Jobs:
     async def report(self, job_id: str, report: FloorReport) -> Progress:
         """Enter a report in the ledger of a job's line. Returns the job's progress once that is stored."""
         check_report(report)
-        if (job := await self.get(job_id)).ended is None:
+        job = self._lines.reported_job(job_id) or await self.get(job_id)
+        if job.ended is None:
             raise PlanNotFinal
         line = self._lines.of(job)
 
@@ -268,7 +269,9 @@ class Jobs:
                 await found.end(lambda _: self._store.delete(job_id))
             else:
                 await self._store.delete(job_id)
-            self._lines.of(found.best if isinstance(found, Live) else found).wake()
+            line = self._lines.of(found.best if isinstance(found, Live) else found)
+            line.last_reported_job = None
+            line.wake()
             _log.info("job deleted", job=job_id)
 
         await self._in_full(change())
