@@ -66,6 +66,8 @@ def _plan(order, knives):
         row["pieces"].append({"item": item["id"], "offset": float(start), "rotated": rotated, **more})
 
     for line in knives.splitlines():
+        if line.startswith(("item ", "stock ", "machine ")):
+            continue
         if head := re.fullmatch(r'(\d+) x (".*?")(?: of ".*")?(?: along (length|width))?', line):
             pattern = {"count": int(head[1]), "stock": json.loads(head[2]), "pieces": []}
             patterns.append(row := pattern)

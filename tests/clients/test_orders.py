@@ -51,6 +51,27 @@ def test_materials_shortages_and_offcuts(start, server):
     assert 'uncut: 2 x "door"\nkeep: 1 x 700 by 500 of "ply"\n' in run.remarks
 
 
+def test_each_machine_has_its_own_list_and_tags_come_first(start, server):
+    stocks = [
+        {"id": "wide", "length": 105, "machine": "W1", "cost": 3, "trim_start": 5, "tags": {"bay": 'A "7"\n'}},
+        {"id": "narrow", "length": 40, "machine": "W 2", "cost": 1, "max_pieces": 1},
+    ]
+    items = [
+        {"id": "big", "length": 50, "quantity": 4, "tags": {"customer": "Müller", "barcode": "0042"}},
+        {"id": "small", "length": 38, "quantity": 3},
+    ]
+    run = start(server.address, order := {"kind": "linear", "stocks": stocks, "items": items})
+    assert run.checked(order)["cost"] == 9
+    assert [line for line in run.knives.splitlines() if not line.startswith(" ")] == [
+        'item "big" {"barcode": "0042", "customer": "Müller"}',
+        'stock "wide" {"bay": "A \\"7\\"\\u000a"}',
+        'machine "W1": stocks 2, cost 6, trim loss 10, setups 1',
+        '2 x "wide"',
+        'machine "W 2": stocks 3, cost 3, trim loss 6, setups 1',
+        '3 x "narrow"',
+    ]
+
+
 def test_extreme_numbers_and_ids_arrive_unchanged(start, server):
     name = 'é€"\\\n\x1b[2J\x7f\x9b £'
     items = [{"id": name, "length": 333333333.333333, "quantity": 999_999_999}]

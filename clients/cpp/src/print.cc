@@ -9,7 +9,9 @@
 #include <cmath>
 #include <cstdint>
 #include <iostream>
+#include <map>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 namespace {
@@ -79,6 +81,23 @@ void PrintBlock(const Block& block) {
   }
 }
 
+void PrintMachine(const cutcore::v1::MachineTotals& totals) {
+  std::cout << "machine " << Quoted(totals.machine()) << ": stocks " << totals.stocks_used() << ", cost "
+            << Figure(totals.cost()) << ", trim loss " << Figure(totals.trim_loss()) << ", setups " << totals.setups()
+            << '\n';
+}
+
+template <typename ItemOrStock>
+void PrintTags(const char* kind, const ItemOrStock& entry) {
+  if (entry.tags().empty()) return;
+  std::cout << kind << ' ' << Quoted(entry.id());
+  const char* separator = " {";
+  for (const auto& [name, text] : std::map<std::string, std::string>(entry.tags().begin(), entry.tags().end())) {
+    std::cout << std::exchange(separator, ", ") << Quoted(name) << ": " << Quoted(text);
+  }
+  std::cout << "}\n";
+}
+
 }  // namespace
 
 void Remark(const std::string& text) { std::cerr << Printable(text) + '\n'; }
@@ -99,7 +118,13 @@ void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan&
       std::cerr << "uncut: " << found->second << " x " << Quoted(item.id()) << '\n';
     }
   }
+  for (const auto& item : order.items()) PrintTags("item", item);
+  for (const auto& stock : order.stocks()) PrintTags("stock", stock);
+  const cutcore::v1::MachineTotals* machine = nullptr;
   for (const auto& pattern : plan.patterns()) {
+    for (const auto& own : plan.totals().machines()) {
+      if (own.used().count(plan.stocks(pattern.stock())) && &own != machine) PrintMachine(*(machine = &own));
+    }
     const bool sheet = pattern.first_cut() != cutcore::v1::FIRST_CUT_UNSPECIFIED;
     const bool along_width = pattern.first_cut() == cutcore::v1::FIRST_CUT_WIDTH;
     std::cout << pattern.count() << " x " << Quoted(plan.stocks(pattern.stock()));

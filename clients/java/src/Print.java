@@ -2,12 +2,14 @@
 
 import cutcore.v1.FirstCut;
 import cutcore.v1.Item;
+import cutcore.v1.MachineTotals;
 import cutcore.v1.Offcut;
 import cutcore.v1.Order;
 import cutcore.v1.OrderKind;
 import cutcore.v1.PackedPattern;
 import cutcore.v1.PackedPlan;
 import cutcore.v1.PackedRow;
+import cutcore.v1.Stock;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -20,6 +22,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 
 final class Print {
   private static final double MICRO = 1e6;
@@ -49,7 +53,13 @@ final class Print {
       if (uncut > 0) remark("uncut: " + uncut + " x " + quoted(item.getId()));
     }
     Writer out = new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), StandardCharsets.UTF_8));
+    for (Item item : order.getItemsList()) out.write(tagLine("item", item.getId(), item.getTagsMap()));
+    for (Stock stock : order.getStocksList()) out.write(tagLine("stock", stock.getId(), stock.getTagsMap()));
+    MachineTotals machine = null;
     for (PackedPattern pattern : plan.getPatternsList()) {
+      for (MachineTotals own : plan.getTotals().getMachinesList()) {
+        if (own.containsUsed(plan.getStocks(pattern.getStock())) && own != machine) out.write(machineLine(machine = own));
+      }
       boolean sheet = pattern.getFirstCut() != FirstCut.FIRST_CUT_UNSPECIFIED;
       boolean alongWidth = pattern.getFirstCut() == FirstCut.FIRST_CUT_WIDTH;
       out.write(pattern.getCount() + " x " + quoted(plan.getStocks(pattern.getStock())));
@@ -65,6 +75,18 @@ final class Print {
       String size = figure(offcut.getLength()) + (offcut.getWidth() > 0 ? " by " + figure(offcut.getWidth()) : "");
       remark("keep: " + offcut.getCount() + " x " + size + " of " + quoted(offcut.getStock()));
     }
+  }
+
+  private static String machineLine(MachineTotals totals) {
+    return "machine " + quoted(totals.getMachine()) + ": stocks " + totals.getStocksUsed() + ", cost "
+        + figure(totals.getCost()) + ", trim loss " + figure(totals.getTrimLoss()) + ", setups " + totals.getSetups() + "\n";
+  }
+
+  /** Empty without tags. */
+  private static String tagLine(String kind, String id, Map<String, String> tags) {
+    List<String> pairs = new ArrayList<>();
+    new TreeMap<>(tags).forEach((name, text) -> pairs.add(quoted(name) + ": " + quoted(text)));
+    return pairs.isEmpty() ? "" : kind + " " + quoted(id) + " {" + String.join(", ", pairs) + "}\n";
   }
 
   /** The pieces of a row, with those that share an offset together. */

@@ -29,7 +29,12 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
   for (const { id } of order.items) {
     if (Object.hasOwn(plan.totals?.short ?? {}, id)) console.error(`uncut: ${plan.totals?.short[id]} x ${quoted(id)}`);
   }
+  for (const { id, tags } of order.items) process.stdout.write(tagLine("item", id, tags));
+  for (const { id, tags } of order.stocks) process.stdout.write(tagLine("stock", id, tags));
+  let machine: MachineTotals | undefined;
   for (const pattern of plan.patterns) {
+    const own = plan.totals?.machines.find(({ used }) => Object.hasOwn(used, plan.stocks[pattern.stock]));
+    if (own && own !== machine) process.stdout.write(machineLine((machine = own)));
     const sheet = pattern.first_cut !== "FIRST_CUT_UNSPECIFIED";
     const alongWidth = pattern.first_cut === "FIRST_CUT_WIDTH";
     let text = `${pattern.count} x ${quoted(plan.stocks[pattern.stock])}`;
@@ -44,6 +49,18 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
   for (const { count, length, width, stock } of plan.totals?.offcuts ?? []) {
     console.error(`keep: ${count} x ${length}${width ? ` by ${width}` : ""} of ${quoted(stock)}`);
   }
+}
+
+type MachineTotals = NonNullable<PackedPlan["totals"]>["machines"][number];
+
+function machineLine({ machine, stocks_used, cost, trim_loss, setups }: MachineTotals): string {
+  return `machine ${quoted(machine)}: stocks ${stocks_used}, cost ${cost}, trim loss ${trim_loss}, setups ${setups}\n`;
+}
+
+/** Empty without tags. */
+function tagLine(kind: string, id: string, tags: Record<string, string>): string {
+  const pairs = Object.keys(tags).sort().map((name) => `${quoted(name)}: ${quoted(tags[name])}`);
+  return pairs.length ? `${kind} ${quoted(id)} {${pairs.join(", ")}}\n` : "";
 }
 
 /** Offsets are in millionths. */
