@@ -8,14 +8,19 @@ from ._events import Kind, Objective, Status, Stop, relative_gap
 from ._exact import micro, plain
 from ._fields import MAX_NUMBER, brief
 from ._formats.labels import printable
+from ._formats.rack import render_rack
 from ._formats.read.orders import order_from_source
+from ._formats.read.preview import preview
 from ._formats.read.source import Source
 from ._formats.schema import order_schema
+from ._formats.settings import Setting, order_settings, settings_of
 from ._formats.write.cutsheet import page_foot, pattern_cards, plan_head, stylesheet
-from ._formats.write.output import MEDIA_TYPES, render
+from ._formats.write.output import LABEL_MEDIA_TYPES, PLAN_MEDIA_TYPES, render, render_labels
 from ._formats.write.report import SEARCHING, Origin, Report
+from ._formats.write.summary import Summary
+from ._formats.write.tags import tags_in_words
 from ._formats.write.text import table
-from ._formats.write.wording import figure, measure_name, sides_text, unit_of
+from ._formats.write.wording import allows_shortage, figure, measure_name, sides_text, unit_of
 from ._options import Options
 from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, cautions_of, with_notes
 from ._plan import PlanLike
@@ -32,12 +37,13 @@ from ._wire.orders import order_from_wire, order_to_wire
 
 __all__ = [
     "FILE",
+    "LABEL_MEDIA_TYPES",
     "MAX_ITEMS",
     "MAX_NOTES",
     "MAX_NUMBER",
     "MAX_STOCKS",
-    "MEDIA_TYPES",
     "NO_PLAN",
+    "PLAN_MEDIA_TYPES",
     "SEARCHING",
     "BadInput",
     "Delivery",
@@ -48,10 +54,13 @@ __all__ = [
     "Origin",
     "PlanLike",
     "Report",
+    "Setting",
     "Source",
     "Status",
     "Stop",
+    "Summary",
     "Verifier",
+    "allows_shortage",
     "begin_warm_up",
     "brief",
     "cautions_of",
@@ -74,6 +83,7 @@ __all__ = [
     "order_from_source",
     "order_from_wire",
     "order_schema",
+    "order_settings",
     "order_to_wire",
     "output_flags",
     "page_foot",
@@ -82,17 +92,22 @@ __all__ = [
     "plain",
     "plan_head",
     "plans",
+    "preview",
     "printable",
     "refuse_unknown",
     "relative_gap",
     "remark",
     "render",
+    "render_labels",
+    "render_rack",
     "result_from_wire",
     "result_to_wire",
     "search_flags",
+    "settings_of",
     "sides_text",
     "stylesheet",
     "table",
+    "tags_in_words",
     "unit_of",
     "with_notes",
     "word",

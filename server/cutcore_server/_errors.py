@@ -62,6 +62,10 @@ class PlanNotFinal(Refusal):
         super().__init__("the plan may still change; end the search first")
 
 
+class OutOfDate(Refusal):
+    reason = "OUT_OF_DATE"
+
+
 class UncertainMatch(Refusal):
     reason = "UNCERTAIN_MATCH"
 

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, TypeVar
 
 _T = TypeVar("_T")
-_LARGE = 100_000
+LARGE = 100_000
 """Bytes of input, from which work may take more than a blink."""
 _LANES = {
     ("read", False): ThreadPoolExecutor(2, "read"),
@@ -18,4 +18,4 @@ _LANES = {
 
 
 async def in_lane(kind: Literal["read", "write"], size: int, work: Callable[[], _T]) -> _T:
-    return await asyncio.get_running_loop().run_in_executor(_LANES[kind, size >= _LARGE], work)
+    return await asyncio.get_running_loop().run_in_executor(_LANES[kind, size >= LARGE], work)

@@ -147,6 +147,24 @@ def test_every_pattern_can_be_ticked_and_a_hidden_tab_keeps_its_place(page, site
     expect(button(page, "One more cut", 205)).to_be_in_viewport()
 
 
+def test_an_operator_sees_the_list_of_one_machine(page, site):
+    stocks = [{"length": 6000, "machine": "big", "cost": 9}, {"length": 1000, "machine": "<i>small", "cost": 0.1}]
+    items = [{"length": 5500 + n, "quantity": 1} for n in range(201)]
+    items.append({"id": "cleat", "length": 900, "quantity": 2, "tags": {"customer": "Ash & Co"}})
+    job = submit(site, json.dumps({"kind": "linear", "stocks": stocks, "items": items}), "")
+    show(page, site, job)
+    page.get_by_label("Show the patterns of").select_option(label="<i>small")
+    for _ in range(2):
+        expect(page.locator(".pattern:visible .number")).to_have_text(["202"])
+        expect(page.locator("#plan > header:visible")).to_contain_text(["<i>small"])
+        page.reload()
+    button(page, "All cut", 202).click()
+    expect(page.locator("#made tr.done")).to_contain_text(["customer: Ash & Co"])
+    with page.expect_download() as labels:
+        page.get_by_role("button", name="Label table").click()
+    assert labels.value.path().read_text().count("\n") == 1 + 2
+
+
 def test_cut_positions_are_legible_on_a_phone_and_a_tablet(page, site):
     sizes = "(nodes) => nodes.map((node) => parseFloat(getComputedStyle(node).fontSize))"
     for job in (submit(site), submit(site, json.dumps(SHEETS.to_dict()), "")):

@@ -5,6 +5,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from tests.oracle.checker import check_plan
+
 from .conftest import DROP
 from .floor import FRAMES, PHONE, button, open_replan, plan_the_rest, show, submit, tick_off, to_cut
 
@@ -132,6 +134,24 @@ def test_a_finished_piece_need_not_fit_the_new_stock_and_a_repeat_can_be_added(s
     second = site.json(f"page/jobs/{job}/replan?stock=2000", b"")["id"]
     third = site.json(f"page/jobs/{second}/replan?adds=true&file=more.csv", b"label,length,qty\npost,900,3\n")["id"]
     assert (to_cut(site, third), site.progress(third)["ordered"]) == ({900: 5}, {"beam": 1, "post": 2, "post (2)": 3})
+
+
+def test_a_replan_keeps_the_machines_and_takes_shared_stock_off_once(page, site):
+    listed = "label,length,qty,material\nA,2000,8,kraft\nB,1500,6,liner\nC,400,2,liner\n"
+    stocks = "stock=4100:machine=W1:available=5:max_pieces=3&stock=3100:machine=W2:trim_start=30"
+    job = submit(site, listed, f"{stocks}&trim_end=10&grip=20&min_edge_piece=500&max_stocks=16")
+    show(page, site, job)
+    button(page, "One more cut", 1).click()
+    dialog = open_replan(page, listed + "D,900,1,kraft\n")
+    stock = dialog.get_by_label("Stock, as it was")
+    stock.fill("; ".join(reversed(stock.input_value().split("; "))))
+    expect(dialog.locator("#replan-summary")).to_contain_text("Added: 1 · Left")
+    successor = plan_the_rest(page, site)
+    old, new = site.order(job), site.order(successor)
+    wide, narrow = ({**stock, "id": ""} for stock in old["stocks"])
+    assert [{**stock, "id": ""} for stock in new["stocks"]] == [narrow, {**wide, "available": 4}]
+    assert (new["grip"], new["min_edge_piece"], new["max_stocks"]) == (20, 500, 15)
+    check_plan(new, {"patterns": site.patterns(successor)})
 
 
 def test_the_ticks_route_of_the_second_release_sets_a_count(site):

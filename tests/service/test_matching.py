@@ -126,6 +126,7 @@ def test_a_turned_panel_is_asked_about():
 
 
 BAR, REMNANT = {"length": 6000}, {"length": 2000, "available": 1}
+W1, W2 = ({"length": 6000, "available": 5, "machine": name} for name in ("W1", "W2"))
 
 
 @pytest.mark.parametrize(
@@ -136,8 +137,10 @@ BAR, REMNANT = {"length": 6000}, {"length": 2000, "available": 1}
         ([BAR, REMNANT], [{**BAR, "id": "new"}, {**REMNANT, "available": 3}], [None, 2], []),
         ([BAR, {**REMNANT, "id": "R1"}], [BAR, {"id": "R1", "length": 2500, "available": 1}], [None, 1], []),
         ([BAR, {**REMNANT, "id": "R1"}], [BAR, {**REMNANT, "id": "R2"}], [None, 1], ["R1"]),
+        ([W1, W2], [{**W2, "available": 4}, {**W1, "available": 7}], [3, 5], []),
+        ([W1, W2], [W1, {**W2, "machine": "W3"}], [3, 5], ["stock-2"]),
     ],
-    ids=["one put before it", "replaced", "more on hand", "id passed on", "renamed"],
+    ids=["one put before it", "replaced", "more on hand", "id passed on", "renamed", "machines", "moved"],
 )
 def test_stocks_are_matched_by_what_they_are(old, new, available, asked):
     before = ledger_of(order_of([SILL], old), "stocks", [2, 1])

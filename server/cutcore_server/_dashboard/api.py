@@ -1,6 +1,7 @@
 """The public HTTP interface, under /api/v1."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -11,18 +12,30 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from cutcore import Order, Result
-from cutcore._inside import MEDIA_TYPES, SEARCHING, Origin, Status, render
+from cutcore._inside import (
+    LABEL_MEDIA_TYPES,
+    PLAN_MEDIA_TYPES,
+    SEARCHING,
+    Origin,
+    Source,
+    Status,
+    render,
+    render_labels,
+)
 
-from .._errors import BadRequest, PlanTooLarge
+from .._errors import BadRequest, PlanNotFinal, PlanTooLarge
 from .._jobs import Asked, Change, Filter, Job, Jobs, State
-from .._lanes import in_lane
+from .._lanes import LARGE, in_lane
 from .events import MOST_PIECES, event_stream, is_huge
+from .multipart import files_of
 from .openapi import description
-from .upload import REPORT_MEBIBYTES, read_body, read_replan, read_report, read_upload, whole_number
+from .rack import rack_after
+from .upload import REPORT_MEBIBYTES, Query, read_body, read_replan, read_report, read_upload, whole_number
 
 _T = TypeVar("_T")
 _INFLATION = 10
 """About what a workbook grows by when it is unpacked."""
+_ZIP = b"PK\x03\x04"
 _SHOWN = "id request_id name state phase objective value bound gap seconds time_limit status stop message"
 _SHOWN += " sequence predecessor successor out_of_date"
 
@@ -46,17 +59,32 @@ class Api:
             Route("/api/v1/jobs/{job}/events", partial(event_stream, self.jobs)),
             Route("/api/v1/jobs/{job}/order", self._order),
             Route("/api/v1/jobs/{job}/plan.{format}", self._plan),
+            Route("/api/v1/jobs/{job}/labels.{format}", self._labels),
+            Route("/api/v1/jobs/{job}/rack.csv", self._rack),
         ]
 
     async def read(self, request: Request, work: Callable[[bytes], _T]) -> _T:
         """Run `work` in a thread, on the request's body. A workbook can be large however small its file."""
         body = await read_body(request, self.jobs.limits.max_message)
-        return await in_lane("read", len(body) * (_INFLATION if body.startswith(b"PK") else 1), lambda: work(body))
+        return await in_lane("read", len(body) * (_INFLATION if _ZIP in body else 1), lambda: work(body))
 
-    async def with_result(self, job: Job, work: Callable[[Order, Result, Origin], _T]) -> _T:
-        """Run `work` in a thread, on a job's order and its result so far."""
+    async def read_submission(self, request: Request, work: Callable[[bytes, Query, Sequence[Source]], _T]) -> _T:
+        """Run `work` in a thread, on the file with the order, the flags, and the tables of stock that go with them."""
+        query, racks = [pair for pair in request.query_params.multi_items() if pair[0] != "stock_from"], []
+        if (job_id := request.query_params.get("stock_from")) is not None:
+            racks.append(Source(f"the rack of job {job_id[:8]}", await rack_after(self.jobs, job_id)))
+
+        def with_files(body: bytes) -> _T:
+            order, tables = files_of(body, request.headers.get("content-type", ""))
+            return work(order.data, [("file", order.name), *query], [*racks, *tables])
+
+        return await self.read(request, with_files)
+
+    async def with_result(self, job: Job, work: Callable[[Order, Result, Origin], _T], *, slow: bool = False) -> _T:
+        """Run `work` in a thread, on a job's order and its result so far. It is `slow` if even a small plan may be."""
         order, origin = await self.jobs.order(job.id), Origin(job.id, job.successor or "")
-        return await in_lane("write", len(job.packed_plan or b""), lambda: work(order, _result_so_far(job), origin))
+        size = LARGE if slow else len(job.packed_plan or b"")
+        return await in_lane("write", size, lambda: work(order, _result_so_far(job), origin))
 
     async def replan(self, job_id: str, change: Change, asked: Asked, validate_only: bool) -> Response:
         if validate_only:
@@ -79,9 +107,7 @@ class Api:
         return JSONResponse({"jobs": [summary(job) for job in jobs], "next_page_token": token})
 
     async def _submit(self, request: Request) -> Response:
-        order, asked, start = await self.read(
-            request, lambda body: read_upload(body, request.query_params.multi_items())
-        )
+        order, asked, start = await self.read_submission(request, read_upload)
         job = await self.jobs.submit(order, start, asked)
         return JSONResponse({**summary(job), "notes": order.notes}, 201)
 
@@ -110,16 +136,38 @@ class Api:
         return await in_lane("write", 0, lambda: JSONResponse(order.to_dict()))
 
     async def _plan(self, request: Request) -> Response:
-        if (name := request.path_params["format"]) not in MEDIA_TYPES:
-            raise BadRequest(f"must be one of {', '.join(MEDIA_TYPES)}", "format")
+        name, machine = _format(request, PLAN_MEDIA_TYPES), request.query_params.get("machine")
 
         def write(order: Order, result: Result, origin: Origin) -> bytes:
             if name == "json" and is_huge(result.plan):
                 raise PlanTooLarge(f"JSON is limited to {MOST_PIECES:,} listed pieces; fetch plan.csv")
-            return render(order, result, name, origin)
+            return render(order, result, name, origin, machine=machine)
 
         job = await self.jobs.get(request.path_params["job"])
-        return Response(await self.with_result(job, write), media_type=MEDIA_TYPES[name])
+        if name == "ptx" and job.ended is None:  # it goes straight to the saw
+            raise PlanNotFinal
+        return Response(await self.with_result(job, write), media_type=PLAN_MEDIA_TYPES[name])
+
+    async def _labels(self, request: Request) -> Response:
+        name = _format(request, LABEL_MEDIA_TYPES)
+        if (job := await self.jobs.get(request.path_params["job"])).ended is None:
+            raise PlanNotFinal
+
+        def write(order: Order, result: Result, origin: Origin) -> bytes:
+            return render_labels(order, result, name, origin, machine=request.query_params.get("machine"))
+
+        return Response(await self.with_result(job, write, slow=True), media_type=LABEL_MEDIA_TYPES[name])
+
+    async def _rack(self, request: Request) -> Response:
+        if not re.fullmatch(r"0?\.[0-9]{1,6}|0|1", discount := request.query_params.get("offcut_discount", "0")):
+            raise BadRequest("must be a share from 0 to 1, such as 0.25", "offcut_discount")
+        return Response(await rack_after(self.jobs, request.path_params["job"], float(discount)), media_type="text/csv")
+
+
+def _format(request: Request, formats: Collection[str]) -> str:
+    if (name := request.path_params["format"]) not in formats:
+        raise BadRequest(f"must be one of {', '.join(formats)}", "format")
+    return str(name)
 
 
 def _result_so_far(job: Job) -> Result:

@@ -1,13 +1,16 @@
 """The HTTP interface in OpenAPI 3.1."""
 
 import json
+from collections.abc import Iterable
 from typing import Any, get_args
 
+import click
+
 import cutcore
-from cutcore._inside import MEDIA_TYPES, Kind, Objective, Status, Stop, order_schema
+from cutcore._inside import LABEL_MEDIA_TYPES, PLAN_MEDIA_TYPES, Kind, Objective, Status, Stop, order_schema
 
 from .._jobs import State
-from .upload import query_names
+from .upload import query_parameters
 
 Json = dict[str, Any]
 _TEXT, _NUMBER, _WHOLE, _FLAG = ({"type": kind} for kind in ("string", "number", "integer", "boolean"))
@@ -37,13 +40,15 @@ def _schemas() -> Json:
     order: Json = json.loads(json.dumps(order_schema()).replace("#/$defs/", "#/components/schemas/"))
     order.pop("$schema", None)
     counts, pieces = {"type": "object", "additionalProperties": _WHOLE}, _list(_ref("Piece"))
-    answers = {"type": "object", "additionalProperties": _TEXT}
+    texts = {"type": "object", "additionalProperties": _TEXT}
+    tags_by_id = {"type": "object", "additionalProperties": texts}
     figures = dict.fromkeys(("value", "bound", "gap"), _nullable(_NUMBER))
     standing = {"objective": _words(Objective), **figures, "seconds": _NUMBER}
     options = {"time_limit": _NUMBER, "gap": _NUMBER, "seed": _WHOLE}
     asked = {"request_id": _TEXT, **options, "options": _object({}, **options)}
     patterns = {"oneOf": [_ref("Plan"), _list(_ref("Pattern"))]}
     offcut = _object({"stock": _TEXT, "length": _NUMBER, "count": _WHOLE}, material=_TEXT, width=_NUMBER)
+    totals = {"stocks_used": _WHOLE, "cost": _NUMBER, "trim_loss": _NUMBER, "setups": _WHOLE, "made": counts}
     models: Json = order.pop("$defs")
     return models | {
         "Order": order,
@@ -57,16 +62,19 @@ def _schemas() -> Json:
             strips=_list(_ref("Strip")),
         ),
         "Totals": _object(
-            {"stocks_used": _WHOLE, "cost": _NUMBER, "trim_loss": _NUMBER, "setups": _WHOLE, "made": counts},
+            totals,
             short=counts,
             offcuts=_list(offcut),
+            machines=_list(_ref("MachineTotals")),
         ),
+        "MachineTotals": _object({"machine": _TEXT, **totals, "used": counts}),
         "Plan": _object({"patterns": _list(_ref("Pattern"))}, totals=_ref("Totals")),
         "Result": _object(
             {"status": _words(Status), "stop": _words(Stop), **standing, "plan": _nullable(_ref("Plan"))},
             message=_TEXT,
             short=counts,
             successor_id=_TEXT,
+            tags=_object({}, items=tags_by_id, stocks=tags_by_id),
         ),
         "Event": _object(
             {"kind": _words(Kind), "sequence": _WHOLE, "phase": _TEXT, **standing},
@@ -94,8 +102,8 @@ def _schemas() -> Json:
             used=counts,
             whole=_FLAG,
             validate_only=_FLAG,
-            same_items=answers,
-            same_stocks=answers,
+            same_items=texts,
+            same_stocks=texts,
             **asked,
         ),
         "Difference": _object({"id": _TEXT, "before": _TEXT, "after": _TEXT, "count": _WHOLE}),
@@ -136,11 +144,30 @@ def _operation(name: str, summary: str, status: int, content: Json, body: Json |
     }
 
 
+def _flag_schema(flag: click.Parameter) -> Json:
+    """A repeatable flag is an array, which a query gives by repeating the name."""
+    value: Json = {"integer": _WHOLE, "float": _NUMBER, "boolean": _FLAG}.get(flag.type.name, _TEXT)
+    if isinstance(flag.type, click.Choice):
+        value = {**_TEXT, "enum": list(flag.type.choices)}
+    return _list(value) if flag.multiple else value
+
+
+def _format_name(formats: Iterable[str]) -> Json:
+    return {"name": "format", "in": "path", "required": True, "schema": {**_TEXT, "enum": list(formats)}}
+
+
 def _paths() -> Json:
     job, file = "/api/v1/jobs/{job}", {"schema": {**_TEXT, "format": "binary"}}
     named = [{"name": "job", "in": "path", "required": True, "schema": _TEXT}]
-    format_name = {"name": "format", "in": "path", "required": True, "schema": {**_TEXT, "enum": list(MEDIA_TYPES)}}
-    order = {"application/json": {"schema": {"oneOf": [_ref("Order"), _ref("Submission")]}}, "*/*": file}
+    form = _object({"order": file["schema"]}, stock=_list(file["schema"]))
+    order = {
+        "application/json": {"schema": {"oneOf": [_ref("Order"), _ref("Submission")]}},
+        "multipart/form-data": {"schema": form},
+        "*/*": file,
+    }
+    flags = {name: _flag_schema(flag) for name, flag in query_parameters().items()} | {"stock_from": _TEXT}
+    labels = dict.fromkeys(LABEL_MEDIA_TYPES.values(), file)
+    rack = "The stock that is left once the plan is cut, offcuts included."
     filters = {"state": _words(State), "request_id": _TEXT, "search": _TEXT, "page_size": _WHOLE, "page_token": _TEXT}
     health = _operation("health", "Whether a worker is warm and jobs are taken.", 200, _json("Health"))
     health["responses"]["503"] = {"description": "Not serving.", "content": _json("Health")}
@@ -158,14 +185,14 @@ def _paths() -> Json:
     replan["responses"]["200"] = {"description": "With validate_only: what would change.", "content": _json("Changes")}
     report = _operation("reportProgress", "Enter what was cut or spoilt.", 200, _json("Progress"), _json("Report"))
     progress = _operation("getProgress", "What the floor has done of the job and its line.", 200, _json("Progress"))
-    plan = dict.fromkeys(MEDIA_TYPES.values(), file) | _json("Result")
+    plan = dict.fromkeys(PLAN_MEDIA_TYPES.values(), file) | _json("Result")
     submit = "Store a job for an order, a Submission, or a cut list with the flags of `cutcore solve` in the query."
     return {
         "/healthz": {"get": health | {"security": []}},
         "/api/v1/openapi.json": {"get": _operation("describe", "This file.", 200, {"application/json": {}})},
         "/api/v1/jobs": {
             "get": _operation("listJobs", "Jobs, newest first.", 200, _json("Jobs"), None, **filters),
-            "post": _operation("submitJob", submit, 201, _json("Job"), order, **dict.fromkeys(query_names(), _TEXT)),
+            "post": _operation("submitJob", submit, 201, _json("Job"), order, **flags),
         },
         job: {
             "parameters": named,
@@ -182,8 +209,23 @@ def _paths() -> Json:
         f"{job}/events": {"parameters": named, "get": events},
         f"{job}/order": {"parameters": named, "get": _operation("getOrder", "The job's order.", 200, _json("Order"))},
         job + "/plan.{format}": {
-            "parameters": [*named, format_name],
-            "get": _operation("getPlan", "The best plan so far.", 200, plan),
+            "parameters": [*named, _format_name(PLAN_MEDIA_TYPES)],
+            "get": _operation("getPlan", "The best plan so far.", 200, plan, None, machine=_TEXT),
+        },
+        job + "/labels.{format}": {
+            "parameters": [*named, _format_name(LABEL_MEDIA_TYPES)],
+            "get": _operation(
+                "getLabels",
+                "A label for each piece and kept offcut of the final plan.",
+                200,
+                labels,
+                None,
+                machine=_TEXT,
+            ),
+        },
+        f"{job}/rack.csv": {
+            "parameters": named,
+            "get": _operation("getRack", rack, 200, {"text/csv": file}, None, offcut_discount=_NUMBER),
         },
     }
 

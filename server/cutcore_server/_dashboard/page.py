@@ -16,6 +16,8 @@ from cutcore import Order, Result
 from cutcore._inside import (
     Origin,
     Report,
+    Summary,
+    allows_shortage,
     measure_name,
     page_foot,
     pattern_cards,
@@ -27,11 +29,13 @@ from cutcore._inside import (
 
 from . import replanning
 from .api import Api
+from .form import with_settings
 from .history import History
 from .saw import Saw
-from .upload import whole_number
+from .upload import preview_upload, whole_number
 
-_SCRIPTS = ("base.js", "chart.js", "outbox.js", "ticks.js", "job.js", "list.js", "submit.js", "replan.js", "main.js")
+_SCRIPTS = "base wording chart outbox ticks machines downloads job list form reading submit replan main"
+"""They are joined into one module, in this order."""
 _MOST_PATTERNS = 200
 """Patterns that are drawn for one request. The page asks for the next ones when they are wanted."""
 _MOST_BYTES = 3_000_000
@@ -45,9 +49,9 @@ def _asset(name: str) -> str:
 class Page:
     def __init__(self, api: Api, history: History) -> None:
         self._api, self._history, self._saw = api, history, Saw(api.jobs)
-        script = "\n".join(map(_asset, _SCRIPTS))
+        script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
         self._html = (
-            _asset("index.html")
+            with_settings(_asset("index.html"))
             .replace("<!-- style -->", f"<style>\n{stylesheet()}{_asset('page.css')}</style>")
             .replace("<!-- script -->", f'<script type="module">{script}</script>')
         )
@@ -60,6 +64,8 @@ class Page:
     def routes(self) -> list[Route]:
         return [
             Route("/", self._index),
+            Route("/page/preview", self._preview, methods=["POST"]),
+            Route("/page/jobs/{job}/outcome", self._outcome),
             Route("/page/jobs/{job}/history", self._points),
             Route("/page/jobs/{job}/view", self._view),
             Route("/page/jobs/{job}/ticks", self._saw.progress),
@@ -75,6 +81,13 @@ class Page:
     async def _index(self, _: Request) -> Response:
         return self.response()
 
+    async def _preview(self, request: Request) -> Response:
+        return JSONResponse(await self._api.read_submission(request, preview_upload))
+
+    async def _outcome(self, request: Request) -> Response:
+        job = await self._api.jobs.get(request.path_params["job"])
+        return JSONResponse(await self._api.with_result(job, lambda order, result, _: _outcome(Report(order, result))))
+
     async def _points(self, request: Request) -> Response:
         return JSONResponse(self._history.of(request.path_params["job"]))
 
@@ -82,6 +95,11 @@ class Page:
         job = await self._api.jobs.get(request.path_params["job"])
         view = partial(_view, skipped=whole_number(request.query_params.get("skip"), "skip"))
         return await self._api.with_result(replace(job, out_of_date=False), view)  # the page has a banner for that
+
+
+def _outcome(report: Report) -> dict[str, str]:
+    """What a plan comes to in words, and whether its verdict needs a colour of warning."""
+    return {"outcome": report.outcome(), "uncut": report.uncut(), "tone": report.tone()}
 
 
 def _view(order: Order, result: Result, origin: Origin, *, skipped: int) -> Response:
@@ -94,7 +112,15 @@ def _view(order: Order, result: Result, origin: Origin, *, skipped: int) -> Resp
         if (size := size + len(card)) > _MOST_BYTES:
             break
     drawn = report.patterns[skipped : skipped + len(cards)]
+    machines = {stock.id: stock.machine for stock in order.stocks}
+    summary = Summary(report) if result.plan and not skipped else None
     view: dict[str, Any] = {
+        **_outcome(report),
+        "kind": order.kind,
+        "prices_shortages": allows_shortage(order),
+        "all_machines": list(dict.fromkeys(machines[pattern.stock] for pattern in report.patterns)),
+        "machines": [machines[pattern.stock] for pattern in drawn],
+        "listings": [one._asdict() for one in (*summary.stocks(), summary.offcuts()) if one.rows] if summary else [],
         "measures": {name: measure_name(order, name) for name in (order.objective, result.objective)},
         "units": {name: unit_of(order, name) for name in (order.objective, result.objective)},
         "foot": page_foot(report),

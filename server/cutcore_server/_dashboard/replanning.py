@@ -11,22 +11,20 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from cutcore import Order, OrderError, parse_order
-from cutcore._inside import with_notes
+from cutcore._inside import order_settings, settings_of, with_notes
 
 from .._errors import BadRequest
 from .._jobs import Asked, Change
 from .._ledger import SIDES, Entry, Ledger, Side, labels_of
 from .api import Api
-from .upload import Upload, is_json, read_answers, read_upload, switch
-
-Query = list[tuple[str, str]]
+from .upload import Query, Upload, is_json, read_answers, read_upload, switch
 
 _OWN_PARAMETERS = ("validate_only", "adds", "answers")
 """Those of the query that are no flags for the order."""
-_FLAGS_FOR_ENTRIES: dict[Side, tuple[str, ...]] = {"items": ("rotate", "shortage_cost"), "stocks": ("trim", "min_used")}
+_FLAGS_FOR_ENTRIES = {side: {one.name for one in order_settings() if one.of == side} for side in SIDES}
 _NEVER_KEPT = {"id", "length", "width", "material", "quantity", "available"}
 """Fields that only the new list or stock can give."""
-_TYPED_STOCK_FIELDS = ("available", "cost", "material", "id")
+_TYPED_STOCK_FIELDS = [name for name in settings_of("stocks") if name not in ("length", "width")]
 _MOST_TYPED_STOCKS = 20
 """More stocks would not be readable in one field of the form, so it is left empty."""
 
@@ -35,7 +33,9 @@ async def settings(api: Api, request: Request) -> Response:
     """The job's own stock and settings, as the fields of the form show them."""
     order = (await _ledger(api, request)).order
     shared = _shared_fields(order)
-    return JSONResponse({"stock": _typed_stocks(order["stocks"]), "kerf": order["kerf"], "trim": shared.get("trim")})
+    return JSONResponse(
+        {"stock": _typed_stocks(order["stocks"], shared), "kerf": order["kerf"], "trim": shared.get("trim")}
+    )
 
 
 async def replan(api: Api, request: Request) -> Response:
@@ -95,7 +95,7 @@ def _read_under_own_settings(
         flags.add("shortage_cost")
     defaults = _without({**whole, **shared}, {"kind", "notes", *SIDES, *flags})
     # A flag fills only what an entry leaves open.
-    own = {side: [_without(entry, flags & {*_FLAGS_FOR_ENTRIES[side]}) for entry in whole[side]] for side in SIDES}
+    own = {side: [_without(entry, flags & _FLAGS_FOR_ENTRIES[side]) for entry in whole[side]] for side in SIDES}
     stays_partial = "shortage_cost" not in shared and all("shortage_cost" in item for item in own["items"] or [{}])
     unpriced = [_without(item, {"shortage_cost"}) for item in own["items"]] if stays_partial else own["items"]
     source = body or json.dumps({**whole, **own, "items": unpriced}).encode()
@@ -147,13 +147,18 @@ def _renumbered(further: Order, taken: set[str]) -> list[Entry]:
     return list(items)
 
 
-def _typed_stocks(stocks: list[Entry]) -> str:
-    """Stocks as they are typed into the form, or "" if that cannot hold them."""
+def _typed_stocks(stocks: list[Entry], shared: Mapping[str, Any]) -> str:
+    """Stocks as they are typed into the form, without what they all share; or "" if the form cannot hold them."""
     texts = []
     for stock, label in zip(stocks, labels_of(stocks), strict=True):
-        fields = {name: stock[name] for name in _TYPED_STOCK_FIELDS if name in stock and (label or name != "id")}
-        if any(re.search(r"[;=]|^\s|\s$", value) or not value.isprintable() for value in map(str, fields.values())):
+        left_out = {*shared, *["id"] * (not label)}
+        fields = {name: _typed(stock[name]) for name in _TYPED_STOCK_FIELDS if name in stock and name not in left_out}
+        if any(re.search(r"[;=]|^\s|\s$", text) or not text.isprintable() for text in fields.values()):
             return ""
-        size = "x".join(f"{stock[side]:f}".rstrip("0").rstrip(".") for side in ("length", "width") if side in stock)
-        texts.append(size + "".join(f":{name}={value}" for name, value in fields.items()))
+        size = "x".join(_typed(stock[side]) for side in ("length", "width") if side in stock)
+        texts.append(size + "".join(f":{name}={text}" for name, text in fields.items()))
     return "; ".join(texts) if len(texts) <= _MOST_TYPED_STOCKS else ""
+
+
+def _typed(value: object) -> str:
+    return f"{value:f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)

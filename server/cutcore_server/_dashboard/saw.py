@@ -5,7 +5,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from cutcore._inside import micro, printable, sides_text
+from cutcore._inside import micro, printable, sides_text, tags_in_words
 
 from .._errors import AlreadyReplanned, BadRequest
 from .._jobs import Job, Jobs
@@ -60,13 +60,14 @@ class Saw:
 
 
 def _item_rows(ledger: Ledger) -> list[list[Any]]:
-    """Name, size, ordered, made and spoilt. The whole order comes first, and then what was made but has left it."""
+    """Name, size, ordered, made, spoilt, and material and tags. What was made but has left the order comes last."""
     made, unit = ledger.totals("items"), ledger.order.get("unit", "")
     accounts = {account.name: account for account in ledger.of_side("items")}
-    ordered = {item["id"]: item["quantity"] for item in ledger.order["items"]}
+    items = {item["id"]: item for item in ledger.order["items"]}
     rows = []
-    for name in {**ordered, **made}:
-        shape = accounts[name].shape
-        size = "" if shape == UNKNOWN_SHAPE else printable(sides_text(micro(shape.length), micro(shape.width), unit))
-        rows.append([printable(name), size, ordered.get(name), made[name], accounts[name].spoilt])
+    for name in {**items, **made}:
+        shape, item = accounts[name].shape, items.get(name, {})
+        size = "" if shape == UNKNOWN_SHAPE else sides_text(micro(shape.length), micro(shape.width), unit)
+        details = " \xb7 ".join(filter(None, [printable(shape.material), tags_in_words(item.get("tags", {}))]))
+        rows.append([printable(name), size, item.get("quantity"), made[name], accounts[name].spoilt, details])
     return rows

@@ -4,7 +4,7 @@ A large one takes a while, so call these in a thread.
 """
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -12,16 +12,20 @@ import click
 from starlette.requests import Request
 
 from cutcore import Order, Plan, PlanError, parse_order, parse_plan
-from cutcore._inside import Source, brief, order_flags, order_from_source, printable
+from cutcore._inside import MAX_NOTES, Source, brief, order_flags, order_from_source, preview, printable
 
 from .._errors import BadRequest
 from .._jobs import Asked, Change
 from .._ledger import SIDES, FloorReport, Side
 from .errors import OrderTooLarge
 
+Query = Sequence[tuple[str, str]]
+
 REPORT_MEBIBYTES = 1
 """The largest body of a report. It is read on the event loop, so that it never waits behind an upload."""
 _OPTIONS = ("time_limit", "gap", "seed")
+_OF_THE_SEARCH = (*_OPTIONS, "request_id")
+_LONGEST_FILE_NAME = 200
 _MOST_VALUES = 1_000_000
 """In JSON: enough for the longest plan that is given out. Parsing them cannot be interrupted."""
 _JSON = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*[{\[]")
@@ -34,13 +38,15 @@ _ENVELOPE = re.compile(rb'"order"\s*:\s*\{')
 @click.option("--gap", type=float)
 @click.option("--seed", type=int)
 @click.option("--request-id", default="")
+@click.option("--note", "notes", multiple=True)
 @order_flags
 def _flags() -> None:
     """Only parses."""
 
 
-def query_names() -> list[str]:
-    return [flag.opts[0].removeprefix("--").replace("-", "_") for flag in _flags.params]
+def query_parameters() -> dict[str, click.Parameter]:
+    """The flags that a submission's query may hold, by their names there."""
+    return {flag.opts[0].removeprefix("--").replace("-", "_"): flag for flag in _flags.params}
 
 
 class Upload(NamedTuple):
@@ -65,21 +71,44 @@ def is_json(body: bytes) -> bool:
     return found
 
 
-def read_upload(body: bytes, query: Iterable[tuple[str, str]], **defaults: Any) -> Upload:
-    """Opens no file, whatever the query says. `defaults` stand in for the flags that it does not give."""
-    try:
-        flags = _flags.make_context("", [_argument(name, value) for name, value in query]).params
-    except click.UsageError as error:
-        raise BadRequest(error.format_message(), "query") from None
-    search, file = {name: flags.pop(name) for name in (*_OPTIONS, "request_id")}, printable(flags.pop("file"))[:200]
+def read_upload(body: bytes, query: Query, tables: Sequence[Source] = (), /, **defaults: Any) -> Upload:
+    """Opens no file, whatever the query says. `defaults` stand in for the flags that it does not give.
+
+    `tables` of stock count as flags, and come before the stock in the query.
+    """
+    flags = _parsed(query, tables)
+    search, file, notes = {name: flags.pop(name) for name in _OF_THE_SEARCH}, flags.pop("file"), flags.pop("notes")
     flags |= {name: value for name, value in defaults.items() if flags.get(name) in (None, ())}
     if is_json(body) and _ENVELOPE.search(body) and "kind" not in (data := _object(body)):
         if given := [name for name, value in flags.items() if value not in (None, (), False)]:
             raise BadRequest(f"{given[0]} belongs in the body's order", "query")
         _refuse_unknown(data, ("order", "start", "request_id", "options", *_OPTIONS))
-        return Upload(parse_order(data.get("order")), _asked(data, search), _plan(data, "start"))
-    order = order_from_source(Source(file or "the order", body), **flags)
+        return Upload(_noted(parse_order(data.get("order")), notes), _asked(data, search), _plan(data, "start"))
+    order = _noted(order_from_source(Source(file or "the order", body), **flags), notes)
     return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), Asked(**search))
+
+
+def preview_upload(body: bytes, query: Query, tables: Sequence[Source]) -> dict[str, Any]:
+    """How `read_upload` reads a file, also one that it refuses."""
+    is_json(body)
+    flags = {name: value for name, value in _parsed(query, tables).items() if name not in (*_OF_THE_SEARCH, "notes")}
+    return preview(Source(flags.pop("file") or "the order", body), **flags)
+
+
+def file_name(name: str) -> str:
+    return printable(name)[:_LONGEST_FILE_NAME]
+
+
+def _parsed(query: Query, tables: Sequence[Source]) -> dict[str, Any]:
+    try:
+        flags = _flags.make_context("", [_argument(name, value) for name, value in query]).params
+    except click.UsageError as error:
+        raise BadRequest(error.format_message(), "query") from None
+    return {**flags, "file": file_name(flags["file"]), "stocks": (*tables, *flags["stocks"])}
+
+
+def _noted(order: Order, notes: Sequence[str]) -> Order:
+    return parse_order({**order.to_dict(), "notes": [*notes, *order.notes][:MAX_NOTES]}) if notes else order
 
 
 def read_replan(body: bytes) -> tuple[Change, Asked, bool]:
@@ -157,7 +186,7 @@ def _asked(data: dict[str, Any], query: dict[str, Any]) -> Asked:
 
 def _argument(name: str, value: str) -> str:
     flag = name.replace("_", "-")
-    if flag not in ("rotate", "exact", "partial"):
+    if not getattr(query_parameters().get(flag.replace("-", "_")), "is_flag", False):
         return f"--{flag}={value}"
     if value not in ("true", "false"):
         raise BadRequest(f"must be true or false, not {brief(value)}", name)

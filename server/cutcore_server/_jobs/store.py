@@ -1,6 +1,7 @@
 """Jobs on disk, in SQLite. One thread does all the work, and a write is synced before it returns."""
 
 import asyncio
+import re
 import sqlite3
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,8 @@ _FIXED = ("id", "line", "request_id", "fingerprint", "name", "goal", "time_limit
 _CHANGING = [name for name in _COLUMNS if name not in _FIXED]
 _OUT_OF_DATE = "SELECT 1 FROM ledgers WHERE ledgers.line = jobs.line AND newest = jobs.id AND out_of_date"
 _SELECT = f"SELECT number, EXISTS ({_OUT_OF_DATE}), {', '.join(_COLUMNS)} FROM jobs"
+_PRINTED_ID = re.compile(r"(?:job )?([0-9a-f]{6,32})")
+"""A job's id as its pages print it, or the beginning of that. A shorter one would match other jobs by chance."""
 
 
 class Filter(NamedTuple):
@@ -28,7 +31,7 @@ class Filter(NamedTuple):
     state: State | None = None
     request_id: str = ""
     search: str = ""
-    """A part of the name or the request id, in any letter case."""
+    """A part of the name or the request id, or the beginning of the job's id, in any letter case."""
 
 
 class Inputs(NamedTuple):
@@ -97,15 +100,19 @@ class Store:
 
     async def page(self, before: int, size: int, only: Filter) -> list[tuple[int, Job]]:
         """Jobs without plans, by falling number. Every unfinished job is stored as queued."""
+        search = only.search.casefold()
+        printed_id = _PRINTED_ID.fullmatch(search.strip())
+        values = {**only._asdict(), "search": search, "id": printed_id and printed_id[1], "before": before}
         conditions = {
-            "number < ?": before,
-            "state = ?": only.state,
-            "request_id = ?": only.request_id,
-            "instr(folded(name) || char(10) || folded(request_id), ?)": only.search.casefold(),
+            "before": "number < :before",
+            "state": "state = :state",
+            "request_id": "request_id = :request_id",
+            "search": "(instr(folded(name) || char(10) || folded(request_id), :search) OR instr(id, :id) = 1)",
         }
-        given = {condition: value for condition, value in conditions.items() if value not in (None, "")}
-        query = f"{_SELECT} WHERE {' AND '.join(given)} ORDER BY number DESC LIMIT ?"
-        return [(row[0], _job(row)) for row in await self._rows(query, *given.values(), size)]
+        given = " AND ".join(condition for name, condition in conditions.items() if values[name] not in (None, ""))
+        query = f"{_SELECT} WHERE {given} ORDER BY number DESC LIMIT :size"
+        rows = await self._run(lambda: self._db.execute(query, {**values, "size": size}).fetchall())
+        return [(row[0], _job(row)) for row in rows]
 
     async def counts(self) -> dict[str, int]:
         return dict(await self._rows("SELECT state, count(*) FROM jobs GROUP BY state"))

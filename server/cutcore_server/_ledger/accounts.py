@@ -46,18 +46,19 @@ class Shape(NamedTuple):
     length: float
     width: float
     material: str
+    machine: str = ""
 
     @classmethod
     def of(cls, entry: Entry) -> Self:
-        return cls(entry["length"], entry.get("width", 0), entry.get("material", ""))
+        return cls(entry["length"], entry.get("width", 0), entry.get("material", ""), entry.get("machine", ""))
 
     def folded(self) -> "Shape":
-        """The same for every spelling of the material."""
-        return self._replace(material=_folded(self.material))
+        """The same for every spelling of the material and the machine."""
+        return self._replace(material=_folded(self.material), machine=_folded(self.machine))
 
     def __str__(self) -> str:
         sides = f"{self.length} \xd7 {self.width}" if self.width else f"{self.length or 'unknown size'}"
-        return f"{sides} {self.material}".strip()
+        return " ".join(filter(None, [sides, self.material, self.machine and f"on {self.machine}"]))
 
 
 UNKNOWN_SHAPE = Shape(0, 0, "")

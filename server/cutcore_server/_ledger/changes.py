@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypedDict
 from .accounts import LARGEST_COUNT, SIDES, Entry, Ledger, Shape, Side
 from .revision import Question
 
-_SHAPE_FIELDS = ("length", "width", "material")
+_SHAPE_FIELDS = Shape._fields
 
 
 class Difference(TypedDict):

@@ -108,7 +108,7 @@ class Lookalikes:
         return group[0] if group and self._growth[row.group] >= 0 else None
 
     def of(self, row: Row) -> list[Row]:
-        """The other rows of its group; or added rows that differ only in label, material or the order of the sides."""
+        """The other rows of its group; or added rows that differ only in label, material, machine or orientation."""
         likenesses = [("label alone", row.label)] if row.shape == UNKNOWN_SHAPE else _near_likenesses(row)
         found = {
             other.name: other

@@ -3,6 +3,15 @@
 const $ = (id) => document.getElementById(id);
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+/** The browser's lasting storage or, where that is switched off, an object that lasts as long as the page. */
+const shelf = (() => {
+  try {
+    return window.localStorage ?? {};
+  } catch {
+    return {};
+  }
+})();
+
 /** Resolves once the tab is visible. */
 async function whenVisible() {
   while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
@@ -15,37 +24,15 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+/** A table from the texts or nodes of its head and its rows. */
+function table(head, rows) {
+  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  return element("table", {}, element("thead", {}, line("th", head)), ...rows.map((row) => line("td", row)));
+}
+
 function say(id, text) {
   $(id).textContent = text;
   $(id).hidden = !text;
-}
-
-const figure = (number) => number?.toLocaleString("en-US", { maximumFractionDigits: 6 }) ?? "–";
-
-function percent(share) {
-  if (share == null) return "–";
-  if (share > 0 && share < 5e-5) return "<0.01%";
-  return `${(100 * share).toFixed(share === 0 ? 0 : share < 0.01 ? 2 : 1)}%`;
-}
-
-/** A job's state in one word, which is also its badge's class. */
-function verdict({ state, status, successor, out_of_date: outOfDate }) {
-  if (successor) return "superseded";
-  if (outOfDate) return "outdated";
-  if (state !== "done") return state;
-  return { optimal: "optimal", feasible: "planned", infeasible: "infeasible", unknown: "unsolved" }[status];
-}
-
-/** The server's advice names flags of the command. Here they are the fields of a form. */
-function inOwnWords(message, form = $("submit")) {
-  const advice = /(?<![\w'"-])--([a-z][a-z-]*)(?: (\d[\dx]*|[a-z_]+=\w*|point|comma|cost|value|mm|cm|in\b))?/g;
-  return message.replace(advice, (_, flag, value) => {
-    const name = flag.replaceAll("-", "_");
-    const field = form.elements.namedItem(name)?.labels[0].childNodes;
-    const label = field && [...field].find((node) => node.nodeType === Node.TEXT_NODE).data.split(",")[0];
-    if (!label) return `“${name}=${value ?? "…"}” under More options`;
-    return value ? `“${value}” under ${label}` : `“${label}”`;
-  });
 }
 
 class Refusal extends Error {

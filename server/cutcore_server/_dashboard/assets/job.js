@@ -5,6 +5,8 @@ let shown = null;
 class JobView {
   points = [];
   view = null;
+  /** The machine of each pattern that is drawn. */
+  machines = [];
   stale = false;
   loading = false;
   closing = new AbortController();
@@ -27,7 +29,8 @@ class JobView {
     this.points = history.map(([seconds, objective, value, bound]) => ({ seconds, objective, value, bound }));
     $("empty").hidden = $("plan").hidden = $("downloads").hidden = $("progress").hidden = true;
     $("job").hidden = false;
-    $("more").hidden = true;
+    $("more").hidden = $("listings").hidden = $("machine-choice").hidden = true;
+    reading.summarise();
     say("trouble", "");
     $("name").textContent = document.title = job.name || `Job ${job.id.slice(0, 8)}`;
     $("notes").hidden = true;
@@ -85,8 +88,12 @@ class JobView {
         $("plan").hidden = $("downloads").hidden = !view.plan;
         $("notes").replaceChildren(...view.notes.map((note) => element("li", {}, inOwnWords(note))));
         $("notes").hidden = !view.notes.length;
-        this.view = { ...view, final };
+        $("listings").replaceChildren(...view.listings.map(listing));
+        $("listings").hidden = !view.listings.length;
+        if (JSON.stringify(view.all_machines) !== JSON.stringify(this.view?.all_machines)) machines.offer(view.all_machines);
+        [this.view, this.machines] = [{ ...view, final }, view.machines];
         this.draw();
+        attempt(this.showMachine());
       } catch (error) {
         this.stale = error.status !== 404;
       }
@@ -103,25 +110,44 @@ class JobView {
       const view = await this.get(`page/jobs/${this.id}/view?skip=${this.ticks.patterns.length}`);
       $("plan").insertAdjacentHTML("beforeend", view.plan); // the server escapes labels
       this.ticks.attach(view);
+      this.machines.push(...view.machines);
+      machines.filter(this.machines);
     } finally {
       $("more").disabled = false;
       this.draw();
     }
   }
 
+  /** The chosen machine's patterns may come after those that have been drawn so far. */
+  async showMachine() {
+    while (!machines.filter(this.machines) && this.view.final && !$("more").disabled) await this.loadMore();
+  }
+
+  /** The value and the bound, with their meaning. Where they hold shortage costs, the stock's own cost stands first. */
+  drawFigures() {
+    const { job, view } = this;
+    const [measure, unit] = [view?.measures[job.objective], view?.units[job.objective]];
+    for (const name of ["value", "bound"]) {
+      $(name).replaceChildren(figure(job[name]), element("small", {}, unit && job[name] != null ? ` ${unit}` : ""));
+    }
+    $("measure").textContent = measure && measure !== unit ? `, ${measure}` : "";
+    $("bound-name").textContent = "Proven bound";
+    if (view?.prices_shortages && view.outcome) {
+      $("measure").textContent = "";
+      $("value").textContent = view.outcome;
+      if (view.uncut) [$("bound-name").textContent, $("bound").textContent] = ["Uncut", view.uncut.replace(/ stays? uncut/, "")];
+    }
+    $("chart").style.visibility = !view || view.uncut ? "hidden" : ""; // its scale would be that of the shortage costs
+  }
+
   draw() {
     const { job, view } = this;
     if (!job || this.closing.signal.aborted) return;
-    const measure = !view?.units[job.objective] || job.objective === "trim" ? view?.measures[job.objective] : "";
-    $("state").textContent = verdict(job);
-    $("state").className = `badge ${verdict(job)}`;
+    $("state").textContent = verdict(job, view?.final && view.tone);
+    $("state").className = `badge ${$("state").textContent}`;
     const outcome = view?.final && !job.successor ? inOwnWords(`${view.headline}. ${view.proof}`) : "";
     $("phase").textContent = job.ended ? outcome : `${job.phase}. Patterns can be ticked off once the search has ended.`;
-    $("measure").textContent = measure ? `, ${measure}` : "";
-    for (const name of ["value", "bound"]) {
-      const unit = job[name] == null ? "" : view?.units[job.objective];
-      $(name).replaceChildren(figure(job[name]), element("small", {}, unit ? ` ${unit}` : ""));
-    }
+    this.drawFigures();
     $("gap").textContent = percent(job.gap);
     $("time").replaceChildren(
       `${job.seconds.toFixed(job.seconds < 1 ? 3 : 1)} s`,
@@ -129,6 +155,8 @@ class JobView {
     );
     $("stop").hidden = Boolean(job.ended);
     $("replan").hidden = !job.ended || Boolean(job.successor);
+    $("final-downloads").hidden = !(view?.final && view.plan) || Boolean(job.successor);
+    $("ptx").hidden = view?.kind !== "sheets";
     $("superseded").hidden = !job.successor;
     $("successor").href = `#${[this.ticks.state?.newest, job.successor].find((id) => id && id !== this.id)}`;
     this.ticks.superseded = Boolean(job.successor);
@@ -138,17 +166,10 @@ class JobView {
     say("more", drawn < view?.patterns ? `These are ${figure(drawn)} of ${figure(view.patterns)} patterns. ${next}` : "");
     drawChart(this.points.filter((point) => point.objective === job.objective), job.seconds);
   }
-
-  async download(format) {
-    const url = `${this.path}/plan.${format}`;
-    if (format === "html" && !sessionStorage.token) return void window.open(url);
-    const tab = format === "html" && window.open(); // while the click still permits it
-    const href = URL.createObjectURL(await (await request(url)).blob());
-    if (tab) tab.location = href;
-    else element("a", { href, download: `${this.job.name || "plan"}.${format}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 600_000);
-  }
 }
+
+/** The stock to fetch or the offcuts to keep, as on the cut sheet. */
+const listing = ({ title, head, rows }) => element("div", { className: "listing" }, element("h2", {}, title), table(head, rows));
 
 /** Show the job that the address names. */
 async function openJob() {
@@ -176,4 +197,3 @@ const attempt = (action) => action.catch((error) => say("trouble", error.message
 $("stop").onclick = () => attempt(request(`${shown.path}/stop`, { method: "POST" }));
 $("more").onclick = () => shown.view.final && attempt(shown.loadMore());
 $("trouble").onclick = () => say("trouble", "");
-$("downloads").onclick = ({ target }) => target.dataset.format && attempt(shown.download(target.dataset.format));

@@ -2,6 +2,8 @@
 
 const pageTokens = [""];
 let nextPageToken = "";
+/** By job id: what the plan of a job that has ended comes to. It takes the server a while, so each is fetched once. */
+const outcomes = new Map();
 
 function markOpenJob() {
   for (const row of $("jobs").children) row.ariaCurrent = row.hash === location.hash ? "true" : null;
@@ -15,16 +17,36 @@ function fillRow(row, job) {
   const day = created.toDateString() === new Date().toDateString() ? {} : { dateStyle: "medium" };
   const gap = job.gap ? ` · gap ${percent(job.gap)}` : "";
   name.textContent = job.name || `Job ${job.id.slice(0, 8)}`;
-  badge.textContent = verdict(job);
-  badge.className = `badge ${verdict(job)}`;
+  const { outcome, uncut, tone } = outcomes.get(job.id) ?? {};
+  badge.textContent = verdict(job, tone);
+  badge.className = `badge ${badge.textContent}`;
   detail.textContent =
     created.toLocaleString([], { ...day, timeStyle: "short" }) +
     (job.request_id && !/^[0-9a-f]{32}$/.test(job.request_id) ? ` · ${job.request_id}` : "") +
-    (job.value == null ? "" : ` · ${job.objective} ${figure(job.value)}${gap}`);
+    [uncut, outcome].map((words) => (words ? ` · ${words}` : "")).join("") +
+    gap;
+  row.title = detail.textContent;
+}
+
+let fetchingOutcomes = false;
+
+async function fetchOutcomes(jobs) {
+  if (fetchingOutcomes) return;
+  fetchingOutcomes = true;
+  try {
+    for (const job of jobs.filter(({ id, ended }) => ended && !outcomes.has(id))) {
+      outcomes.set(job.id, await requestJson(`page/jobs/${job.id}/outcome`));
+      const row = [...$("jobs").children].find(({ hash }) => hash === `#${job.id}`);
+      if (row) fillRow(row, job);
+    }
+  } catch {
+    // The next refresh asks again.
+  }
+  fetchingOutcomes = false;
 }
 
 async function refreshList() {
-  const query = () => new URLSearchParams({ page_size: 30, page_token: pageTokens.at(-1), search: $("search").value });
+  const query = () => new URLSearchParams({ page_size: 30, page_token: pageTokens.at(-1), search: $("search").value.trim() });
   const asked = `${query()}`;
   const page = await requestJson(`api/v1/jobs?${asked}`);
   if (asked !== `${query()}`) return;
@@ -35,6 +57,9 @@ async function refreshList() {
     if ($("jobs").children[place] !== row) $("jobs").insertBefore(row, $("jobs").children[place] ?? null);
   });
   while ($("jobs").children.length > page.jobs.length) $("jobs").lastChild.remove();
+  const search = $("search").value.trim();
+  say("no-jobs", search && !page.jobs.length ? `No job matches “${search}”.` : "");
+  fetchOutcomes(page.jobs);
   nextPageToken = page.next_page_token;
   [$("newer").hidden, $("older").hidden] = [pageTokens.length === 1, !nextPageToken];
   if (!location.hash && page.jobs.length) location.replace(`#${page.jobs[0].id}`);

@@ -4,6 +4,7 @@ window.onstorage = () => {
   outbox.send();
 };
 new ResizeObserver(() => shown?.draw()).observe($("chart"));
+settings.restore();
 openJob();
 outbox.send();
 for (;;) {

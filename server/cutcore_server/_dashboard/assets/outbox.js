@@ -8,15 +8,6 @@ const PATIENCE_MS = 5000;
 /** A report that has waited this long is announced at the foot of the screen. On a good link none does. */
 const OVERDUE_MS = 1500;
 
-/** The browser's lasting storage or, where that is switched off, an object that lasts as long as the page. */
-const shelf = (() => {
-  try {
-    return window.localStorage ?? {};
-  } catch {
-    return {};
-  }
-})();
-
 const shelfKeys = (prefix) => Object.keys(shelf).filter((key) => key.startsWith(prefix)).sort();
 
 const outbox = {

@@ -1,59 +1,75 @@
-// The drop zone and its options.
+// The drop zone: a file and the form's settings become a job.
 
-const LISTS_ONLY = ["stock", "kerf", "trim", "rotate", "stages", "unit", "decimal", "skip_row", "column"];
-const REPEATED = ["stock", "skip_row", "column", "priority"];
-let chosen = null;
+/** A JSON order brings these itself, so the form's are not used for one. */
+const LISTS_ONLY = /^(stock|kerf|trim.*|min_used|machine|rotate|stages|unit|decimal|skip_row|column|worksheet|encoding)$/;
+/** These change the search, and not the order. */
+const OF_THE_SEARCH = ["time_limit", "flags"];
 
-/** A form's fields, as [name, text] pairs, in a query. */
-function queryOf(fields) {
-  const query = new URLSearchParams();
-  for (const [name, text] of fields.filter(([name]) => name !== "flags")) {
-    for (const value of REPEATED.includes(name) ? text.split(";") : [text]) {
-      if (value.trim()) query.append(name, value.trim());
+const order = {
+  /** The file that the drop zone names, and that Solve sends. */
+  file: null,
+
+  async choose(file) {
+    settings.forgetLastFile();
+    reading.forget();
+    this.file = file;
+    $("file-name").textContent = file.name;
+    if (!rack.plannedInto) return this.submit();
+    const ways = "Press “Use what it leaves” first, or plan this list on the same rack if that job will not be cut.";
+    reading.open(`The rack is already planned into job ${rack.plannedInto.slice(0, 8)}. ${ways}`);
+  },
+
+  /** The form as a query. For a JSON order, notes say which settings are passed over, and which change it. */
+  async query() {
+    const fields = settings.filled();
+    if (!/^\s*\{/.test(await this.file.slice(0, 1000).text())) return queryOf(fields);
+    const used = fields.filter(([name]) => !LISTS_ONLY.test(name));
+    const query = queryOf(used);
+    const note = (words, some) => {
+      if (some.length) query.append("note", `${words}: ${some.map(([name]) => labelOf($("submit"), name)).join(", ")}`);
+    };
+    note("a JSON order brings its own settings, so these of the form were not used", fields.filter((one) => !used.includes(one)));
+    note("these settings of the form were laid over the JSON order", used.filter(([name]) => !OF_THE_SEARCH.includes(name)));
+    return query;
+  },
+
+  async send(path) {
+    const [body, query] = [new FormData(), await this.query()];
+    settings.sent = new Map(settings.filled());
+    body.append("order", this.file);
+    query.set("file", this.file.name);
+    if (rack.file) body.append("stock", rack.file);
+    if (rack.job) query.set("stock_from", rack.job);
+    return requestJson(`${path}?${query}`, { method: "POST", body });
+  },
+
+  async submit() {
+    $("solve").disabled = $("plan-list").disabled = true;
+    say("problem", "");
+    try {
+      location.hash = reading.job = (await this.send("api/v1/jobs")).id;
+      if (rack.file || rack.job) rack.plannedInto = reading.job;
+      rack.draw();
+      reading.close();
+      pageTokens.length = 1;
+      refreshQuietly();
+    } catch (error) {
+      const unsent = "The file could not be sent. If it has changed, drop it again.";
+      $("options").open = true;
+      reading.open(error instanceof Refusal ? error.message : unsent);
     }
-  }
-  const more = new Map(fields).get("flags")?.split(/(?:^|\s)--|;/) ?? []; // as `name=value; …`, or as the command's flags
-  for (const option of more.filter((option) => option.trim())) {
-    const [, no, name, value] = option.trim().match(/^(no-)?([^\s=]*)[\s=]*(.*)$/);
-    query.append(name, value.replace(/["'](.*)["']$/, "$1") || String(!no));
-  }
-  return query;
-}
-
-/** A JSON order brings its own stock, kerf and trim. */
-function submitQuery(file) {
-  const isOrder = /\.json$/i.test(file.name);
-  const query = queryOf([...new FormData($("submit"))].filter(([name]) => !(isOrder && LISTS_ONLY.includes(name))));
-  query.set("file", file.name);
-  return query;
-}
-
-async function submit(file) {
-  chosen = file;
-  $("file-name").textContent = file.name;
-  $("solve").disabled = true;
-  say("problem", "");
-  try {
-    const job = await requestJson(`api/v1/jobs?${submitQuery(file)}`, { method: "POST", body: file });
-    location.hash = job.id;
-    pageTokens.length = 1;
-    $("file-name").textContent = "Drop an order here";
-    refreshQuietly();
-  } catch (error) {
-    const unsent = "The file could not be sent. If it has changed, drop it again.";
-    say("problem", error instanceof Refusal ? error.message : unsent);
-    $("options").open = true;
-  }
-  $("solve").disabled = false;
-}
+    $("solve").disabled = $("plan-list").disabled = false;
+    reading.refresh();
+  },
+};
 
 $("file").onchange = () => {
-  if ($("file").files.length) submit($("file").files[0]);
+  if ($("file").files.length) order.choose($("file").files[0]);
   $("file").value = "";
 };
-$("submit").onsubmit = (event) => {
+$("submit").onsubmit = $("plan-list").onclick = (event) => {
   event.preventDefault();
-  if (chosen) submit(chosen);
+  if (order.file) order.submit();
   else $("file").click();
 };
 document.ondragover = (event) => {
@@ -61,11 +77,14 @@ document.ondragover = (event) => {
   $("drop").classList.add("over");
 };
 document.ondragleave = () => $("drop").classList.remove("over");
-document.ondrop = (event) => {
-  const { files } = event.dataTransfer;
+document.ondrop = async (event) => {
+  const [file, ...more] = event.dataTransfer.files;
+  const tooMany = "Drop one file at a time. A table of stock goes onto “Stock file”, or can be a second table in the list.";
   event.preventDefault();
   $("drop").classList.remove("over");
-  const isReplan = $("replanning").open;
-  if (files.length === 1) isReplan ? replanning.choose(files[0]) : submit(files[0]);
-  else if (files.length) say(isReplan ? "replan-problem" : "problem", "Drop one file at a time. Stock can be a second table in it.");
+  if (!file) return;
+  if ($("replanning").open) more.length ? say("replan-problem", "Drop one file at a time.") : replanning.choose(file);
+  else if (more.length) reading.open(tooMany);
+  else if ($("rack-drop").contains(event.target)) rack.set({ file: await snapshot(file) });
+  else order.choose(file);
 };

@@ -91,15 +91,16 @@ class Ticks {
   }
 
   /** A row of "Ordered and made". `id` is missing for what the order no longer holds. */
-  row([name, size, ordered, made, spoilt], id) {
+  row([name, size, ordered, made, spoilt, details], id) {
     const toGo = Math.max(0, ordered - made);
     const canSpoil = id !== undefined && this.state.newest === this.id && made + spoilt > 0;
     const spoil = { ariaLabel: `Spoilt pieces of ${name}`, onclick: () => this.askWhatIsSpoilt([id]) };
+    const button = canSpoil ? element("button", spoil, spoilt ? `${figure(spoilt)} spoilt` : "Spoilt") : "";
     const figures = [ordered == null ? "cancelled" : figure(ordered), figure(made), figure(toGo)];
     return element(
       "tr",
       { className: toGo ? "" : "done" },
-      element("td", {}, name, canSpoil ? element("button", spoil, spoilt ? `${figure(spoilt)} spoilt` : "Spoilt") : ""),
+      element("td", {}, name, button, details && element("small", {}, details)),
       element("td", {}, size),
       ...figures.map((text) => element("td", { className: "figure" }, text)),
     );
