@@ -109,6 +109,8 @@ def _read_under_own_settings(
             return read_upload(source, flags, **defaults, stocks=own["stocks"])
 
     order, asked, _ = read([*query, *[("partial", "true")] * stays_partial])
+    if "name" not in flags:  # a job without a name would get the file's
+        order = order.model_copy(update={"name": whole.get("name", "")})
     as_listed = order
     if stays_partial or "priority" in flags:  # these rewrite every item, and so hide which columns the list has
         with suppress(OrderError):
