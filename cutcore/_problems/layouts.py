@@ -12,7 +12,7 @@ from .._kernels.sheets.strips import GuillotineRules, strip_height
 T = TypeVar("T")
 
 
-class Shape(NamedTuple):
+class PieceShape(NamedTuple):
     """An item as it lies in a strip."""
 
     height: int
@@ -26,10 +26,10 @@ class Block(NamedTuple):
 
     height: int
     length: int
-    shapes: tuple[tuple[Shape, int], ...]
+    shapes: tuple[tuple[PieceShape, int], ...]
 
     @property
-    def lead(self) -> Shape:
+    def lead(self) -> PieceShape:
         """The first shape, which is the longest."""
         return self.shapes[0][0]
 
@@ -56,10 +56,10 @@ Layouts = dict[StripLayout, int]
 """This says how often each layout is cut."""
 
 
-def shape_of(sides: tuple[int, int], item: int, axis: int, rotated: bool) -> Shape:
+def shape_of(sides: tuple[int, int], item: int, axis: int, rotated: bool) -> PieceShape:
     """Return how an item of this length and width lies in strips that run along `axis`."""
     along = axis ^ rotated
-    return Shape(sides[1 - along], sides[along], item, rotated)
+    return PieceShape(sides[1 - along], sides[along], item, rotated)
 
 
 def height_of(rules: GuillotineRules, strip: Strip) -> int:
@@ -78,12 +78,12 @@ def ranked(counts: Mapping[T, int]) -> tuple[tuple[T, int], ...]:
     return tuple(sorted([entry for entry in counts.items() if entry[1]], reverse=True))
 
 
-def single(shape: Shape) -> Block:
+def single(shape: PieceShape) -> Block:
     """Return the block that is one piece of this shape."""
     return Block(shape.height, shape.length, ((shape, 1),))
 
 
-def stacked(shapes: Mapping[Shape, int]) -> Block:
+def stacked(shapes: Mapping[PieceShape, int]) -> Block:
     """Return the block of these shapes. The longest come first, so that its waste lies in one corner."""
     rows = tuple(sorted([entry for entry in shapes.items() if entry[1]], key=lambda e: (-e[0].length, e[0])))
     return Block(sum([shape.height * n for shape, n in rows]), rows[0][0].length, rows)

@@ -17,6 +17,7 @@ from cutcore._search.incumbent import Incumbent
 from cutcore._search.settings import Settings
 from tests import oracle
 from tests.properties.cases import assert_proved, cases, known_optimum, linear, solved
+from tests.properties.test_deadlines import slats
 
 
 @cases(sheets=8, plant_sheets=4, three_stages=8, where=lambda order: order["objective"] == "cost")
@@ -96,3 +97,18 @@ def test_a_dear_item_that_fits_no_stock_on_hand_only_adds_its_price(family, seed
     if len({item.get("material") for item in order["items"]}) == 1:
         plain, panels = (Panels(cutcore.parse_order(one)) for one in (order, with_giant))
         assert (panels.step, panels.offset - plain.offset) == (plain.step, 3 * (10**8 + 1) * 10**6)
+
+
+@pytest.mark.parametrize("available", [None, 5])
+def test_a_large_order_that_no_other_method_supports_gets_a_plan_before_any_lp(available, monkeypatch):
+    for name in ("sheet_first_fit", "repacking", "whole_sheets"):
+        monkeypatch.setattr(METHODS[name], "rules", frozenset())
+    monkeypatch.setattr(search.Tree, "run", lambda tree: None)
+    order = slats(110, quantity=3)
+    order["stocks"] = [{"id": f"s{k}", "length": 2800 - 100 * k, "width": 2070 - 50 * k} for k in range(4)]
+    if available:
+        order["stocks"][:3] = [stock | {"available": available} for stock in order["stocks"][:3]]
+    panels = Panels(cutcore.parse_order(order))
+    assert search._is_too_large(panels, {axis: panels.singles(axis) for axis in panels.axes})
+    result = solved(order)
+    assert oracle.check_plan(order, result["plan"])["cost"] == result["value"] < 1.3 * result["bound"]

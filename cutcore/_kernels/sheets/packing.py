@@ -296,9 +296,11 @@ def best_place(
 
             for b in range(sheet.blocks if has_blocks else 0):  # on top of a block
                 block, strip = blocks[b], strips[blocks[b].strip]
-                if length > block.length + strip.free or not may_share_block(rules, block.length, length):
-                    continue
+                if block.height + height > strip.height + free or length > block.length + strip.free:
+                    continue  # most blocks fail this quick test, which spares them that of the rules
                 if not strip_fits(rules, block.height + height, strip.height + free):
+                    continue
+                if not may_share_block(rules, block.length, length):
                     continue
                 rise = max(0, strip_height(rules, block.height + height) - strip.height)
                 growth, above = max(0, length - block.length), strip.height - block.height

@@ -5,7 +5,7 @@ from collections import Counter
 
 from ..._exact import micro
 from ..._kernels.sheets.strips import GuillotineRules
-from ..layouts import Layouts, Shape, StripLayout, ranked, single
+from ..layouts import Layouts, PieceShape, StripLayout, ranked, single
 from ..repacking.order import NO_OFFCUT, RepackOrder, tiers_of
 from . import layout
 from .model import BarPattern, Bars, Solution
@@ -15,7 +15,7 @@ from .surplus import drop_surplus
 def bars_to_repack(bars: Bars) -> RepackOrder:
     """Describe a linear order for repacking, with the conversions between its plans and layouts."""
     order, by_setups = bars.order, bars.order.objective == "setups"
-    blocks = [single(Shape(1, length + bars.kerf, size, False)) for size, length in enumerate(bars.lengths)]
+    blocks = [single(PieceShape(1, length + bars.kerf, size, False)) for size, length in enumerate(bars.lengths)]
 
     def without_surplus(solution: Solution) -> Solution:
         """Drop the pieces that nobody asked for, unless that could add a setting that counts."""

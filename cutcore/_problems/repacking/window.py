@@ -25,7 +25,7 @@ from ..._kernels.sheets.packing import (
 )
 from ..._kernels.sheets.repack import RepackGoal, repack
 from ..._search.clock import Clock
-from ..layouts import Block, Layouts, Shape, Strip, StripLayout, made_by, pieces_in, ranked, shape_of, stacked
+from ..layouts import Block, Layouts, PieceShape, Strip, StripLayout, made_by, pieces_in, ranked, shape_of, stacked
 from .order import RepackOrder
 
 
@@ -239,7 +239,7 @@ class Window:
         for s, sheet in enumerate(map(PackedSheet._make, packing.sheets[first:].tolist()), first):
             if not sheet.pieces:
                 continue
-            blocks = [Counter[Shape]() for _ in range(sheet.blocks)]
+            blocks = [Counter[PieceShape]() for _ in range(sheet.blocks)]
             for k, turned, block in packing.pieces[s, : sheet.pieces].tolist():
                 item = self._kinds[k].item
                 blocks[block][shape_of(self._order.sides[item], item, sheet.axis, bool(turned))] += 1

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..._kernels.sheets.strips import may_share_block, strip_fits
-from ..layouts import Block, Shape, stacked
+from ..layouts import Block, PieceShape, stacked
 from .model import Panels
 
 
@@ -15,7 +15,7 @@ def all_blocks(panels: Panels, axis: int, most: int, check: Callable[[], None]) 
     sheets, rules = [sheet for sheet in panels.oriented_stocks if sheet.axis == axis], panels.strip_rules
     shapes = sorted((block.lead for block in panels.singles(axis)), key=lambda shape: -shape.length)
     blocks: list[Block] = []
-    waiting: list[tuple[int, dict[Shape, int]]] = [(k, {shape: 1}) for k, shape in enumerate(shapes)]
+    waiting: list[tuple[int, dict[PieceShape, int]]] = [(k, {shape: 1}) for k, shape in enumerate(shapes)]
     while waiting:
         check()
         last, held = waiting.pop()

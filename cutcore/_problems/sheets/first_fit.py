@@ -12,7 +12,7 @@ from operator import or_
 
 from ..._kernels.sheets.strips import ANY_HEIGHT, strip_fits, strip_height
 from .. import methods
-from ..layouts import Block, Layouts, Shape, Strip, StripLayout, height_of, pieces_in, ranked
+from ..layouts import Block, Layouts, PieceShape, Strip, StripLayout, height_of, pieces_in, ranked
 from ..supply import spread
 from .model import Panels
 from .stocks import OrientedStock
@@ -89,7 +89,7 @@ def _complete(panels: Panels, partial: Layouts, quantities: Sequence[int], check
     return solution if not pieces_left or panels.is_complete(solution) else None
 
 
-def _stands(panels: Panels, shape: Shape) -> bool:
+def _stands(panels: Panels, shape: PieceShape) -> bool:
     """Return whether a shape may be turned so that it opens a lower strip."""
     rules = panels.strip_rules
     lower = panels.turns[shape.item] and strip_height(rules, shape.length) < strip_height(rules, shape.height)

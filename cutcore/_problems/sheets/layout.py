@@ -8,7 +8,7 @@ from ... import _plan
 from ..._exact import MICRO
 from ..._pieces import Piece, PieceRun, blocks_of, from_runs
 from ..allot import Allotment, Named, deal
-from ..layouts import Block, Layouts, Shape, Strip, StripLayout, height_of, ranked, stacked
+from ..layouts import Block, Layouts, PieceShape, Strip, StripLayout, height_of, ranked, stacked
 from .model import Panels
 
 
@@ -33,7 +33,7 @@ def lay_out(panels: Panels, solution: Layouts) -> Iterator[_plan.SheetPattern]:
             yield _plan.SheetPattern(stock_id, times, first_cut, strips, panels.material)
 
 
-def _shapes(strip: Strip) -> list[tuple[Shape, int]]:
+def _shapes(strip: Strip) -> list[tuple[PieceShape, int]]:
     return [(shape, n * count) for block, count in strip for shape, n in block.shapes]
 
 

@@ -17,27 +17,25 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._kernels.fits import PatternRules
 from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.incumbent import Incumbent
-from ..._search.knapsack import Family, Knapsack
 from ..._search.node import WHOLE, Point
 from ..._search.problem import Candidate, Cutting, Problem
 from ..._search.rows import Row
 from ..._search.superadditive import SuperadditiveCuts
 from .. import methods
-from ..allot import Allotment, Member
 from ..counts import own_rows, running_counts
-from ..layouts import Layouts, Strip, StripLayout, ranked
+from ..layouts import Layouts, StripLayout
 from ..short_columns import ShortColumns
 from .arcs import arc_candidates
+from .greedy import greedy_columns
 from .model import Panels
 from .offers import offer
 from .rounding import round_off
 from .stacking import stack
+from .stacks import StackColumns
 from .stock_limits import StockLimits
-from .stocks import OrientedStock
 from .strip_counts import strip_count_cuts
 from .strips import StripColumns, StripGroup, item_terms
 
@@ -75,53 +73,6 @@ class ManySheetsTuning:
 
 
 TUNING = ManySheetsTuning()
-
-
-class StackColumns:
-    """The stacks of one group of strips. Their features follow the strips': the heights, and then the sheets."""
-
-    def __init__(
-        self, problem: "ManySheets", strips: StripColumns, sheets: list[OrientedStock], limits: StockLimits
-    ) -> None:
-        self.strips, self.sheets, self.base = strips, sheets, strips.height_features[-1] + 1
-        levels = range(len(strips.heights))
-        self.sheet_features = [self.base + len(levels) + k for k in range(len(sheets))]
-        granularity, most = math.gcd(*strips.heights), [0] * len(levels)
-        for item, level in zip(strips.items, strips.levels, strict=True):
-            most[level] += problem.panels.quantities[item]
-        weights = [height // granularity for height in strips.heights]
-        families = [Family(PatternRules(s.capacity // granularity), levels, limits.sizes[s.stock]) for s in sheets]
-        clock = problem.incumbent.clock
-        self.knapsack = Knapsack(
-            clock, self.base, problem.features, weights, families, limits.allowance, most=most, droppable=True
-        )
-
-    def entries(self, places: Iterable[tuple[int, int]], sheet: OrientedStock) -> Entries:
-        """Return the column of a stack that has so many places at each level, where the levels rise."""
-        return (*((self.base + level, n) for level, n in places), (self.sheet_features[self.sheets.index(sheet)], 1))
-
-    def deal(self, columns: Sequence[tuple[Entries, int]]) -> Iterator[tuple[StripLayout, int]]:
-        """Deal this group's strips out to the places that its stacks have for them. Either may be left over."""
-        stacks = [(entries, n) for entries, n in columns if self.base <= entries[0][0] < self.sheet_features[0]]
-        places = Counter[int]()
-        for entries, times in stacks:
-            for feature, count in entries[:-1]:
-                places[feature - self.base] += count * times
-
-        # Each level is a group of an allotment. A member's id is its index in `cut`, and an empty id is an empty place.
-        cut: list[Strip] = []
-        members: dict[int, list[Member]] = {level: [] for level in places}
-        for entries, times in columns:
-            if self.strips.owns(entries) and (level := self.strips.level(entries)) in members:
-                members[level].append(Member(str(len(cut)), 0, times))
-                cut.append(self.strips.strip(entries))
-        dealer = Allotment({level: [*own, Member("", 0, places[level])] for level, own in members.items()}, places)
-
-        for entries, times in stacks:
-            sheet = self.sheets[entries[-1][0] - self.sheet_features[0]]
-            for alike, dealt in dealer.split([(feature - self.base, n) for feature, n in entries[:-1]], times):
-                if strips := {cut[int(name)]: n for share in dealt for name, n in share if name}:
-                    yield StripLayout(sheet.stock, sheet.axis, ranked(strips)), alike
 
 
 class ManySheets(Problem):
@@ -176,7 +127,7 @@ class ManySheets(Problem):
             self.incumbent.check()
             size_per_height = min(limits.sizes[sheet.stock] / sheet.capacity for sheet in group.sheets)
             strips = StripColumns(group, self.incumbent.clock, base, self.features, size_per_height, limits.allowance)
-            yield (stacks := StackColumns(self, strips, group.sheets, limits))
+            yield (stacks := StackColumns(self.panels, strips, group.sheets, limits))
             base = stacks.sheet_features[-1] + 1
 
     def _item_rows(self) -> list[Row]:
@@ -212,6 +163,10 @@ class ManySheets(Problem):
 
     def accept(self, columns: Sequence[tuple[Entries, int]]) -> bool:
         return offer(self.panels, self.incumbent, self._assemble(columns))
+
+    def first_plan(self) -> None:
+        """Offer a plan that the pricers build greedily. It stands in for first fit where that is skipped."""
+        self.accept(greedy_columns(self.panels, self._stacks, self.incumbent.check))
 
     def round(self, point: Point, effort: int) -> None:
         round_off(self.panels, self.incumbent, point, self._short, self._assemble)

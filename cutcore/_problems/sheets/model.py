@@ -12,7 +12,7 @@ from ..._kernels.sheets.strips import ANY_HEIGHT, GuillotineRules, strip_fits
 from ..._order import SheetOrder, item_value, sides_of, stock_cost
 from .. import methods
 from ..allot import Member
-from ..layouts import Block, Layouts, Shape, made_by, shape_of, single
+from ..layouts import Block, Layouts, PieceShape, made_by, shape_of, single
 from ..rules import rules_of
 from ..shortage import Shortage
 from ..supply import member_of
@@ -100,7 +100,7 @@ class Panels:
         capacities = self.stocks[stock].capacities
         return OrientedStock(stock, axis, capacities[axis], capacities[1 - axis], self.strip_rules)
 
-    def shape(self, item: int, axis: int, rotated: bool) -> Shape:
+    def shape(self, item: int, axis: int, rotated: bool) -> PieceShape:
         """Return how an item lies in strips along this axis."""
         return shape_of(self.sides[item], item, axis, rotated)
 
@@ -112,7 +112,7 @@ class Panels:
             self._singles[axis] = [single(shape) for shape in sorted(allowed, reverse=True)]
         return self._singles[axis]
 
-    def holds(self, axis: int, shape: Shape) -> bool:
+    def holds(self, axis: int, shape: PieceShape) -> bool:
         """Return whether some stock holds a shape in a strip along this axis."""
         lengths, most_capacity = self._sheets_by_length[axis]
         return strip_fits(self.strip_rules, shape.height, most_capacity[bisect_left(lengths, shape.length)])

@@ -151,8 +151,11 @@ def _by_strips(
 ) -> None:
     """Run the tree of strips, whatever its size, over these blocks of each axis or else over single pieces."""
     methods.STRIP_TREE.prepare(incumbent.clock)
-    problem = OneSheet if panels.by_value else ManySheets
-    Tree(problem(panels, strip_groups(panels, blocks), incumbent)).run()
+    groups = strip_groups(panels, blocks)
+    problem = OneSheet(panels, groups, incumbent) if panels.by_value else ManySheets(panels, groups, incumbent)
+    if isinstance(problem, ManySheets) and not methods.SHEET_FIRST_FIT.supports(panels.rules):
+        problem.first_plan()
+    Tree(problem).run()
 
 
 def _by_strips_of_blocks(panels: Panels, incumbent: Incumbent[Layouts]) -> None:

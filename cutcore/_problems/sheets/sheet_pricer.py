@@ -18,7 +18,7 @@ from ..._order import MAX_PIECES
 from ..._search.clock import Clock
 from ..._search.columns import Batch
 from ..._search.problem import OpenColumns, Priced
-from ..layouts import Block, Shape, Strip, StripLayout, height_of, ranked, stacked
+from ..layouts import Block, PieceShape, Strip, StripLayout, height_of, ranked, stacked
 from .model import Panels
 from .stock_limits import StockLimits
 from .stocks import largest
@@ -170,7 +170,7 @@ class SheetPricer:
         if key not in self._traced:
             return None
         stock, pieces = self._traced[key]
-        traced = defaultdict[int, defaultdict[int, Counter[Shape]]](lambda: defaultdict(Counter))
+        traced = defaultdict[int, defaultdict[int, Counter[PieceShape]]](lambda: defaultdict(Counter))
         for strip, block, shape in pieces.tolist():
             traced[strip][block][self._shapes[shape]] += 1
         strips, free = Counter[Strip](), self._sheets[stock].capacity
