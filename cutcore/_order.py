@@ -1,49 +1,27 @@
 """Orders: what to cut, from what, under which rules."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, Self, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from ._entries import BaseItem, BaseStock, check_costs, check_trims, tag_names, usable_size, with_ids
+from ._entries import sides_of as sides_of
+from ._entries import usable_span as usable_span
 from ._errors import OrderError
 from ._exact import area, micro, plain
-from ._fields import MAX_TAGS, NO_TAGS, Count, Flag, Id, Margin, Model, Price, Rank, Size, Tags, Text, brief, whole
+from ._fields import MAX_TAGS, Count, Flag, Margin, Model, Price, Size, Text, brief, whole
 from ._fit import Bar, BarFit, Shape, SheetFit, StripRules
 
 MAX_ITEMS = 5000
 MAX_STOCKS = 1000
 MAX_PIECES = 10_000
 MAX_NOTES = 100
-_TRIMS = (("trim_start", "trim_end"), ("trim_width_start", "trim_width_end"))
-"""By axis: the fields that override a stock's `trim`."""
 CAUTION = "Caution: "
 """A note that begins so qualifies the verdict, and every output shows it there."""
 
 
-class _Stock(Model):
-    id: Id = ""
-    """Unique within its list. Default: its place in the list."""
-    length: Size
-    """Read to six decimal places."""
-    cost: Price | None = None
-    """Given for all stocks or none. Default: 1 for a lone stock, else its length or area."""
-    available: Count | None = None
-    """How many are on hand. Default: no limit."""
-    trim: Margin = 0
-    """Unusable at each end or edge, its own cut included."""
-    material: Id = ""
-    """Only items of this material are cut from it. Default: any."""
-    tags: Tags = NO_TAGS
-    """Texts by name, such as a shelf or a batch. They change no plan, and reach the outputs and the rack."""
-    trim_start: Margin | None = None
-    """The trim at the end where offsets along the length begin. Default: `trim`."""
-    trim_end: Margin | None = None
-    """The trim at the far end of the length. Default: `trim`."""
-    machine: Id = ""
-    """The machine that cuts a stock. Each has its own list of patterns, and its own totals. Default: one machine."""
-
-
-class LinearStock(_Stock):
+class LinearStock(BaseStock):
     """A roll, coil or bar to cut from."""
 
     min_used: Margin = 0
@@ -53,13 +31,13 @@ class LinearStock(_Stock):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_trims(self, 0)
+        check_trims(self, 0)
         if self.max_pieces == 0:
             raise OrderError("must be at least 1", "max_pieces")
         return self
 
 
-class SheetStock(_Stock):
+class SheetStock(BaseStock):
     """A sheet to cut from."""
 
     width: Size
@@ -71,29 +49,12 @@ class SheetStock(_Stock):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_trims(self, 0)
-        _check_trims(self, 1)
+        check_trims(self, 0)
+        check_trims(self, 1)
         return self
 
 
-class _Item(Model):
-    id: Id = ""
-    """Unique within its list. Default: its place in the list."""
-    length: Size
-    """Read to six decimal places."""
-    quantity: Count
-    """Exactly this many are cut; under the `value` objective, at most this many."""
-    material: Id = ""
-    """A pattern holds one material, and is cut from stock of that material or of none."""
-    shortage_cost: Price | None = None
-    """Under the `cost` objective, pieces may stay uncut, and each adds this much. Default: all must be cut."""
-    priority: Rank = 0
-    """Patterns with pieces of a higher priority run first. It changes nothing else."""
-    tags: Tags = NO_TAGS
-    """Texts by name, such as a barcode or a customer. They change no plan, and reach the outputs."""
-
-
-class LinearItem(_Item):
+class LinearItem(BaseItem):
     """A length to cut."""
 
     max_quantity: Count | None = None
@@ -108,7 +69,7 @@ class LinearItem(_Item):
         return self
 
 
-class SheetItem(_Item):
+class SheetItem(BaseItem):
     """A rectangle to cut. Unrotated, its length lies along the sheet's length."""
 
     width: Size
@@ -123,9 +84,6 @@ class SheetItem(_Item):
         if self.quantity == 0:
             raise OrderError("must be at least 1", "quantity")
         return self
-
-
-_Entry = TypeVar("_Entry", bound=_Stock | _Item)
 
 
 class _Order(Model):
@@ -152,28 +110,11 @@ class _Order(Model):
 
     @field_validator("stocks", "items", check_fields=False)
     @classmethod
-    def _identify(cls, entries: Sequence[_Entry]) -> tuple[_Entry, ...]:
-        """Refuse repeated ids, and name the entries that have none by their place in the list."""
-        taken: set[str] = set()
-        for entry in entries:
-            if entry.id and entry.id in taken:
-                raise ValueError(f"the id {brief(entry.id)} is used twice")
-            taken.add(entry.id)
-        named = list(entries)
-        for place, entry in enumerate(entries):
-            if not entry.id:
-                name = f"{'stock' if isinstance(entry, _Stock) else 'item'}-{place + 1}"
-                while name in taken:
-                    name += "'"
-                named[place] = entry.model_copy(update={"id": name})  # type: ignore[assignment]
-        return tuple(named)
-
-    @field_validator("stocks", "items", check_fields=False)
-    @classmethod
-    def _limit_tags(cls, entries: Sequence[_Entry]) -> Sequence[_Entry]:
-        if (names := len(tag_names(entries))) > MAX_TAGS:
+    def _check_entries(cls, entries: Sequence[BaseStock | BaseItem]) -> Sequence[BaseStock | BaseItem]:
+        named = with_ids(entries)
+        if (names := len(tag_names(named))) > MAX_TAGS:
             raise ValueError(f"their tags have {names:,} different names, and the limit is {MAX_TAGS}")
-        return entries
+        return named
 
 
 class LinearOrder(_Order):
@@ -204,7 +145,7 @@ class LinearOrder(_Order):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_costs(self.stocks)
+        check_costs(self.stocks)
         for name in ("max_pieces", "max_sizes"):
             if getattr(self, name) == 0:
                 raise OrderError("must be at least 1", name)
@@ -242,7 +183,7 @@ class SheetOrder(_Order):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_costs(self.stocks)
+        check_costs(self.stocks)
         if self.objective == "value" and len(self.stocks) > 1:
             raise OrderError("the `value` objective takes exactly one stock", "stocks")
         if self.min_offcut_width is not None and self.min_offcut is None:
@@ -266,23 +207,6 @@ def parse_order(data: Mapping[str, Any]) -> Order:
         found = "is required" if kind is None else f"is {brief(kind)}"
         raise OrderError(f"{found}; it must be 'linear' or 'sheets'", "kind")
     return LinearOrder(**data) if kind == "linear" else SheetOrder(**data)
-
-
-def usable(size: float, trim: float) -> int:
-    """What the trims leave of a size, in millionths."""
-    return micro(size) - 2 * micro(trim)
-
-
-def trims_of(stock: _Stock, axis: int = 0) -> tuple[int, int]:
-    """The trims at the start and at the far end of a stock's length (axis 0) or width (1), in millionths."""
-    first, last = (getattr(stock, name) for name in _TRIMS[axis])
-    return micro(stock.trim if first is None else first), micro(stock.trim if last is None else last)
-
-
-def usable_span(stock: _Stock, axis: int = 0) -> tuple[int, int]:
-    """The offsets between which the trims let pieces lie, along the length (axis 0) or the width (1), in millionths."""
-    first, last = trims_of(stock, axis)
-    return first, sides_of(stock)[axis] - last
 
 
 def cutting_end(order: LinearOrder, stock: LinearStock) -> int:
@@ -323,16 +247,6 @@ def cautions_of(order: Order) -> list[str]:
     return [note for note in order.notes if note.startswith(CAUTION)]
 
 
-def tag_names(entries: Iterable[_Stock | _Item]) -> list[str]:
-    """The names of these entries' tags, as they first appear."""
-    return list(dict.fromkeys(name for entry in entries for name in entry.tags))
-
-
-def is_barcode_tag(name: str) -> bool:
-    """Whether a tag holds the barcode of a label. Letter case and blanks do not matter, since headers name tags."""
-    return name.lower().replace(" ", "") == "barcode"
-
-
 def materials_of(order: Order) -> list[str]:
     """Those of the items, as they first appear. No material counts as one, called ""."""
     return list(dict.fromkeys(item.material for item in order.items))
@@ -344,22 +258,17 @@ def misfits(order: Order) -> list[str]:
     return [item.id for item in order.items if fit.obstacle(_shape_of(item))]
 
 
-def least(order: Order, item: _Item) -> int:
+def least(order: Order, item: BaseItem) -> int:
     """The fewest pieces of an item that a plan may cut."""
     return 0 if _may_stay_uncut(order, item) else item.quantity
 
 
-def _may_stay_uncut(order: Order, item: _Item) -> bool:
+def _may_stay_uncut(order: Order, item: BaseItem) -> bool:
     """Whether a plan may go without this item, which then need not fit any stock."""
     return order.objective == "value" or item.shortage_cost is not None
 
 
-def sides_of(entry: _Stock | _Item) -> tuple[int, int]:
-    """Length and width in millionths. A bar counts as 1 wide."""
-    return micro(entry.length), micro(entry.__dict__.get("width", 1))
-
-
-def most(item: _Item) -> int:
+def most(item: BaseItem) -> int:
     """The most pieces of an item that a plan may cut."""
     if isinstance(item, LinearItem) and item.max_quantity is not None:
         return item.max_quantity
@@ -378,20 +287,6 @@ def stock_cost(order: Order, stock: LinearStock | SheetStock) -> int:
 def item_value(item: SheetItem) -> int:
     """An item's value in millionths, with the default filled in."""
     return area(item.length, item.width) if item.value is None else micro(item.value)
-
-
-def _check_costs(stocks: Sequence[_Stock]) -> None:
-    missing = [place for place, stock in enumerate(stocks) if stock.cost is None]
-    if 0 < len(missing) < len(stocks):
-        raise OrderError("is missing; give a cost for all stocks or for none", f"stocks[{missing[0]}].cost")
-
-
-def _check_trims(stock: _Stock, axis: int) -> None:
-    if _usable_size(stock, axis) <= 0:
-        stated = [name for name in _TRIMS[axis] if getattr(stock, name)]
-        raise OrderError(
-            "leaves nothing of the stock", max(stated, key=lambda name: getattr(stock, name), default="trim")
-        )
 
 
 def _check_items(order: Order) -> None:
@@ -430,12 +325,7 @@ def _check_materials_apart(order: SheetOrder) -> None:
                 raise OrderError(f"{shared}; give {brief(stock.id)} a material", f"stocks[{place}].available")
 
 
-def _usable_size(stock: _Stock, axis: int) -> int:
-    start, end = usable_span(stock, axis)
-    return end - start
-
-
-def _shape_of(item: _Item) -> Shape:
+def _shape_of(item: BaseItem) -> Shape:
     return Shape(item.material, *sides_of(item), isinstance(item, SheetItem) and item.rotate)
 
 
@@ -446,7 +336,7 @@ def _fit_of(order: Order) -> BarFit | SheetFit:
             for stock in order.stocks
         ]
         return BarFit(bars, micro(order.kerf), micro(order.min_edge_piece), order.max_sizes, MAX_PIECES)
-    sheets = [Shape(stock.material, _usable_size(stock, 0), _usable_size(stock, 1)) for stock in order.stocks]
+    sheets = [Shape(stock.material, usable_size(stock, 0), usable_size(stock, 1)) for stock in order.stocks]
     strips = StripRules(
         axes=[axis for axis, side in enumerate(("length", "width")) if order.first_cut in (side, "any")],
         least=micro(order.min_strip),

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import overload
 
+from ._entries import is_barcode_tag
 from ._errors import OrderError, PlanError
 from ._exact import MICRO, micro
 from ._fields import MAX_NUMBER, brief, number
-from ._order import LinearOrder, LinearStock, Order, SheetOrder, SheetStock, is_barcode_tag, sides_of, stock_cost
+from ._order import LinearOrder, LinearStock, Order, SheetOrder, SheetStock, sides_of, stock_cost
 from ._plan import Offcut, PlanLike, parse_plan
 from ._verify import Verifier, offcuts_of
 

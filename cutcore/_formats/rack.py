@@ -4,9 +4,10 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
+from .._entries import tag_names
 from .._events import Result
 from .._exact import micro, show
-from .._order import Order, tag_names
+from .._order import Order
 from .._restock import Stock, restock
 from .labels import inert, printable
 from .read.headers import SIZES, read_header

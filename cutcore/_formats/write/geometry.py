@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
 
+from ..._entries import trims_of
 from ..._exact import MICRO, micro
-from ..._order import Order, SheetItem, SheetStock, trims_of
+from ..._order import Order, SheetItem, SheetStock
 from ..._pieces import Piece, blocks_of
 from ..._plan import LinearPattern, Pattern, bands_of
 from ..._verify import Leftover, Verifier

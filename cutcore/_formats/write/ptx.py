@@ -12,10 +12,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 
+from ..._entries import tag_names
 from ..._errors import OrderError
 from ..._exact import MICRO, micro, show
 from ..._fields import brief
-from ..._order import SheetOrder, SheetStock, sides_of, tag_names
+from ..._order import SheetOrder, SheetStock, sides_of
 from ..._restock import offcut_number
 from ..labels import printable
 from .cut_tree import Panel, cut_tree

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from ..._entries import tag_names
 from ..._exact import micro, show
 from ..._late import late
-from ..._order import tag_names
 from ..labels import CAUTION_ROW, SUPERSEDED, UNCUT, inert, printable
 from .report import Report
 from .summary import Summary

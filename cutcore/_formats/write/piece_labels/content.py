@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...._entries import is_barcode_tag
 from ...._errors import OrderError
 from ...._fields import brief
-from ...._order import LinearItem, LinearStock, SheetItem, SheetStock, is_barcode_tag, least, sides_of
+from ...._order import LinearItem, LinearStock, SheetItem, SheetStock, least, sides_of
 from ...labels import printable
 from ..geometry import Layout
 from ..offcuts import last_offcut, strip_offcut

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...._order import is_barcode_tag, sides_of, tag_names
+from ...._entries import is_barcode_tag, tag_names
+from ...._order import sides_of
 from ...labels import printable
 from ..report import Report
 from ..spreadsheet import Value, as_csv, sizes
