@@ -7,6 +7,8 @@ from decimal import Decimal
 import pytest
 
 import cutcore
+from cutcore._formats.read.orders import order_from_source
+from cutcore._formats.read.source import Source
 from cutcore._formats.write.output import render
 from cutcore._formats.write.report import Origin
 from tests import oracle
@@ -78,7 +80,7 @@ def assert_cuts_the_plan(order, result):
     assert +Counter({row[1]: int(row[9]) for row in parts.values()}) == +Counter(result.plan.totals.made)
 
 
-@cases(sheets=15, value=5, plant_sheets=30, three_stages=40)
+@cases(sheets=15, value=5, plant_sheets=30, three_stages=40, edges_sheets=25, edges_stages=25)
 def test_the_saw_cuts_the_plan(family, seed):
     data = {**oracle.random_order(family, seed), "unit": "mm"}
     for entry in (*data["items"], *data["stocks"]):
@@ -93,6 +95,26 @@ def test_the_saw_cuts_the_plan(family, seed):
         assert not records_of(order, result)["PATTERNS"]
     else:
         assert_cuts_the_plan(order, result)
+        if result.plan.patterns:
+            assert_reads_back_with_its_trims(order, result)
+
+
+def assert_reads_back_with_its_trims(order, result):
+    def trims(stock):
+        edges = stock.trim_start, stock.trim_end, stock.trim_width_start, stock.trim_width_end
+        return [stock.trim if edge is None else edge for edge in edges]
+
+    read = order_from_source(Source("plan.ptx", render(order, result, "ptx")), partial=True)
+    used = {pattern.stock for pattern in result.plan.patterns}
+    boards = {stock.id.partition("/")[0]: trims(stock) for stock in read.stocks}
+    assert boards == {stock.id: trims(stock) for stock in order.stocks if stock.id in used}
+
+
+def test_a_parts_list_has_the_trims_that_hold_for_all_its_stock():
+    stocks = [{"length": 2440, "width": 1220, "trim": 5, "trim_start": 15}, {"length": 900, "width": 600, "trim": 8}]
+    order = cutcore.SheetOrder(first_cut="length", stocks=stocks, items=[{"length": 5, "width": 5, "quantity": 1}])
+    (material,) = records_of(order, cutcore.Result(status="unknown", stop="stopped", objective="cost"))["MATERIALS"]
+    assert material[7:11] == ["8.0", "8.0", "15.0", "8.0"]
 
 
 def test_a_plan_from_elsewhere_with_gaps_and_uneven_blocks():

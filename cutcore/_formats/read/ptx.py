@@ -39,6 +39,13 @@ _FIELDS = {
 _KERFS = ("rip kerf", "crosscut kerf")
 _RIP_TRIMS = ("fixed rip trim", "far rip trim")
 _CROSSCUT_TRIMS = ("fixed crosscut trim", "far crosscut trim")
+_EDGES = ("trim_start", "trim_end", "trim_width_start", "trim_width_end")
+_BOARD_TRIMS = re.compile(
+    r"Board (?P<board>[0-9]+) trims: length {} {}; width {} {}".format(
+        *(rf"(?P<{edge}>[0-9]{{1,9}}(?:\.[0-9]+)?)" for edge in _EDGES)
+    )
+)
+"""The note in which cutcore states a board's own trims."""
 _BOARD_TAGS = ("information", "bin", "supplier", "extra information")
 _GRAINS = {"0": "none", "1": "length", "2": "width"}
 _UNLIMITED = 99_999
@@ -90,7 +97,7 @@ def _chosen_job(name: str, jobs: dict[str, defaultdict[str, list[_Record]]], rea
 
 
 def _trims(materials: Sequence[_Record], first_cut: object) -> dict[str, float]:
-    """The fields of a stock that leave these materials' trims. An edge is named only if it differs from `trim`.
+    """The fields of a stock that leave these materials' trims.
 
     Rip trims lie beside the strips, and crosscut trims at their ends. If strips may run either way, both must hold.
     """
@@ -101,6 +108,11 @@ def _trims(materials: Sequence[_Record], first_cut: object) -> dict[str, float]:
         for side, end in enumerate(("start", "end")):
             sizes = (material.number(pair[side]) for material in materials for pair in pairs)
             edges[f"{axis}_{end}"] = as_json(max(sizes))
+    return _as_fields(edges)
+
+
+def _as_fields(edges: dict[str, float]) -> dict[str, float]:
+    """An edge is named only if it differs from `trim`."""
     least = min(edges.values())
     return {"trim": least} | {name: size for name, size in edges.items() if size != least}
 
@@ -111,6 +123,11 @@ class _Job:
     def __init__(self, name: str, by_kind: dict[str, list[_Record]], unit: str, reading: Reading) -> None:
         self._name, self._records, self._unit, self._reading = name, by_kind, unit, reading
         self._materials = {material["index"]: material for material in by_kind["MATERIALS"]}
+        noted = (_BOARD_TRIMS.fullmatch(str(note["text"])) for note in by_kind["NOTES"])
+        self._own_trims: dict[Cell, dict[str, float]] = {
+            note["board"]: _as_fields({edge: float(note[edge]) for edge in _EDGES}) for note in noted if note
+        }
+        """By a board's index: the trims that a note gives it, in place of its material's."""
         self._names: dict[Cell, str] = {}
         taken = set[str]()
         for index, material in self._materials.items():
@@ -127,7 +144,8 @@ class _Job:
         trims = _trims(used, first_cut)
         if len({tuple(_trims([material], "length").items()) for material in used}) > 1 and not self._records["BOARDS"]:
             self._reading.note(f"the materials' trims in {self._name} differ, so each edge takes the largest")
-        if first_cut not in ("length", "width") and any(_trims([m], "length") != _trims([m], "width") for m in used):
+        may_turn = first_cut not in ("length", "width") and not self._own_trims
+        if may_turn and any(_trims([material], "length") != _trims([material], "width") for material in used):
             self._reading.note(
                 f"the rip and crosscut trims in {self._name} differ, and a board may turn, so each edge takes the"
                 " larger; --first-cut length keeps them apart"
@@ -168,7 +186,7 @@ class _Job:
         priced = any(board.number("cost") for board in boards)
         for board in boards:
             cells = self._sizes(board)
-            cells |= _trims([self._materials[board["material"]]], first_cut)
+            cells |= self._own_trims.get(board["index"]) or _trims([self._materials[board["material"]]], first_cut)
             cells["available"] = "" if board.number("on hand") == _UNLIMITED else board["on hand"]
             area = board.number("length") * board.number("width") / _PRICED_AREA[self._unit]
             cells["cost"] = (

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 
-from ..._entries import tag_names
+from ..._entries import tag_names, trims_of
 from ..._errors import OrderError
 from ..._exact import MICRO, micro, show
 from ..._fields import brief
@@ -65,16 +65,10 @@ def _thickness(boards: list[SheetStock]) -> str:
     return number[1] if number else ""
 
 
-def _least_trims(layouts: list[Layout]) -> list[int]:
-    """The fixed and the far rip trim, and the same two for crosscuts.
-
-    A material has one set of trims, while each pattern's own stand in its cuts. The least hold for all patterns.
-    """
-    trims = [
-        (*one.width_trims, *one.length_trims) if one.first_cut == "length" else (*one.length_trims, *one.width_trims)
-        for one in layouts
-    ]
-    return [min((own[edge] for own in trims), default=0) for edge in range(4)]
+def _edge_trims(board: SheetStock, first_cut: str) -> tuple[int, ...]:
+    """The fixed and the far rip trim, and the same two for crosscuts."""
+    along, across = trims_of(board, 0), trims_of(board, 1)
+    return (*along, *across) if first_cut == "width" else (*across, *along)
 
 
 class _Job:
@@ -95,10 +89,27 @@ class _Job:
         """By stock and material. A board has one material, so a stock that serves several is several boards."""
         for layout in self._layouts:
             self._used[layout.stock, layout.material] += layout.times
+        self._layouts_of = defaultdict[str, list[Layout]](list)
+        """By material."""
+        for layout in self._layouts:
+            self._layouts_of[layout.material].append(layout)
         self._material_index = {name: k for k, name in enumerate(dict.fromkeys(i.material for i in self._items), 1)}
+        self._trims = {material: self._material_trims(material) for material in self._material_index}
         self._part_index = {item.id: k for k, item in enumerate(self._items, 1)}
         self._board_index = {board: k for k, board in enumerate(self._used, 1)}
         self._offcut_index = {stock.id: k for k, stock in enumerate(report.kept(), 1)}
+
+    def _material_trims(self, material: str) -> list[int]:
+        """A material has one set of trims, while each pattern's own stand in its cuts. The least hold for all patterns.
+
+        Without patterns the saw's own optimiser would plan by them, so they are the greatest of the stock that serves.
+        """
+        if layouts := self._layouts_of[material]:
+            trims = [_edge_trims(self._stocks[layout.stock], layout.first_cut) for layout in layouts]
+            return [min(edge) for edge in zip(*trims, strict=True)]
+        boards = [stock for stock in self._order.stocks if stock.material in ("", material)]
+        trims = [_edge_trims(board, self._order.first_cut) for board in boards]
+        return [max((own[edge] for own in trims), default=0) for edge in range(4)]
 
     def records(self) -> Iterator[Record]:
         origin, fixed_trim_first = 0, 1
@@ -122,11 +133,11 @@ class _Job:
         return ["JOBS", _JOB, *names, *dates_and_customer, optimised]
 
     def _notes(self) -> Iterator[Record]:
-        """The verdict, the job's id, the machines, and the names of the tags that PARTS_UDI holds by position."""
+        """The verdict, the job's id, the machines, the boards' own trims, and the names of the tags in PARTS_UDI."""
         notes = textwrap.wrap(free_text(self._report.headline()), _NOTE_LENGTH, break_on_hyphens=False)
         if self._report.origin.job:
             notes.append(f"Job {self._report.origin.job}")
-        notes += self._machine_notes()
+        notes += [*self._machine_notes(), *self._trim_notes()]
         notes += [f"UDI {k}: {name}" for k, name in enumerate(tag_names(self._items), 1)]
         return (["NOTES", _JOB, k, free_text(note)] for k, note in enumerate(notes, 1))
 
@@ -137,6 +148,13 @@ class _Job:
             patterns = f"patterns {first} to {first + len(runs) - 1}"
             yield f"{free_text(self._report.machine_name(machine), MAX_CODE)}: {patterns}, {plural(sum(runs), 'board')}"
             first += len(runs)
+
+    def _trim_notes(self) -> Iterator[str]:
+        """A board has no field for its trims, so a note states those that its material's leave in doubt."""
+        for (name, material), index in self._board_index.items():
+            own = [*trims_of(self._stocks[name], 0), *trims_of(self._stocks[name], 1)]
+            if len({*own, *self._trims[material]}) > 1:
+                yield "Board {} trims: length {} {}; width {} {}".format(index, *map(show, own))
 
     def _parts(self) -> Iterator[Record]:
         codes = Codes("item")
@@ -185,13 +203,10 @@ class _Job:
     def _materials(self) -> Iterator[Record]:
         order, codes = self._order, Codes("material", joins_words=True)
         kerf, none = self._unit.size(micro(order.kerf), "the kerf"), decimal(0)
-        layouts = defaultdict[str, list[Layout]](list)
-        for layout in self._layouts:
-            layouts[layout.material].append(layout)
         for material, index in self._material_index.items():
             names = codes.add(material or _NO_MATERIAL), free_text(material, MAX_CODE)
-            thickness, book = _thickness([self._stocks[layout.stock] for layout in layouts[material]]), 1
-            edge_trims = [decimal(trim) for trim in _least_trims(layouts[material])]
+            thickness, book = _thickness([self._stocks[one.stock] for one in self._layouts_of[material]]), 1
+            edge_trims = [decimal(trim) for trim in self._trims[material]]
             head_and_recut_trims = [none] * 3
             deepest_phase = order.stages + (not order.exact)
             head_cuts, may_turn, duplicates_apart = 0, int(order.first_cut != "length"), 0
