@@ -1,5 +1,6 @@
 """Every output gives each machine its own list and totals, and shows each trim and the grip as they are."""
 
+import csv
 import io
 import json
 import re
@@ -72,8 +73,14 @@ def test_the_table_reads_back(sample, name):
 def test_the_workbook_has_a_worksheet_for_each_machine():
     book = openpyxl.load_workbook(io.BytesIO(render(*two_winders(), "xlsx")))
     assert list(book["Machines"].values)[1:3] == [("wide", 3, 7, 3, 3100, 15000), ("narrow", 4, 8, 1, 400, 12000)]
-    assert [(row[0], row[-1]) for row in book["2 narrow"].values] == [("pattern", "machine"), *[(4, "narrow")] * 2]
+    assert [(row[0], row[-6]) for row in book["2 narrow"].values] == [("pattern", "machine"), *[(4, "narrow")] * 2]
     assert "2 saw 2" in openpyxl.load_workbook(io.BytesIO(render(*two_saws(), "xlsx")))
+
+
+def test_the_table_has_each_machines_totals():
+    rows = csv.DictReader(io.StringIO(render(*two_winders(), "csv").decode("utf-8-sig")))
+    totals = {tuple(cell for name, cell in row.items() if name.startswith("machine")) for row in rows}
+    assert totals == {("wide", "3", "7", "3", "3100", "15000"), ("narrow", "4", "8", "1", "400", "12000")}
 
 
 def test_labels_name_their_machine():

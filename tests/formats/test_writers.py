@@ -70,14 +70,20 @@ def test_text_of_sheets():
     assert "1 shelf 800 x 300 724 1024" in lines
 
 
+def test_a_trim_thinner_than_the_kerf_gets_no_cut_that_would_shorten_the_first_piece():
+    order = cutcore.LinearOrder(kerf=4, stocks=[{"length": 100, "trim": 1}], items=[{"length": 50, "quantity": 1}])
+    result = result_for(order, [{"stock": "stock-1", "count": 1, "pieces": [{"item": "item-1", "offset": 1}]}])
+    assert "  Trim cut shaving off 1\n" in render(order, result, "txt").decode()
+
+
 def test_inches_are_shown_as_fractions():
     assert "1210 1/2" in render(*bars(unit="in"), "txt").decode()
 
 
 def test_csv():
     assert list(csv.reader(io.StringIO(render(*bars(), "csv").decode("utf-8-sig"))))[1:] == [
-        ["1", "2", "bar", "6000", "post", "2350", "2", "10", "2353", "2360", "89.5"],
-        ["1", "2", "bar", "6000", "rail", "1210.5", "1", "4716", "0", "5926.5", "89.5"],
+        ["1", "2", "bar", "6000", "post", "2350", "2", "10", "2353", "2360", "89.5", "3"],
+        ["1", "2", "bar", "6000", "rail", "1210.5", "1", "4716", "0", "5926.5", "89.5", "3"],
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from importlib.resources import files
 
+from ..._entries import trims_of
 from ..labels import printable
 from .drawing import HATCH, Drawing, Painter, colour
 from .geometry import Cuts, Layout
@@ -57,14 +58,9 @@ def plan_head(report: Report) -> str:
         f"<div><dt>{name}</dt><dd>{escape(value)} <small>{escape(detail)}</small></dd></div>"
         for name, value, detail in summary.figures()
     )
-    key = (
-        "Hatched areas are scrap, and green ones offcuts to keep."
-        if report.order.min_offcut
-        else "Hatched areas are waste."
-    )
     return (
         f'<svg class="defs" aria-hidden="true">{HATCH}</svg>{_table(summary.uncut(), kind="uncut")}'
-        f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {key}</p>'
+        f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {_key(report)}</p>'
         + _table(summary.machines())
     )
 
@@ -156,3 +152,12 @@ def _table(listing: Listing, colours: Mapping[str, int] | None = None, kind: str
     head = f"<thead><tr>{''.join(cells(listing.head, 'th'))}</tr></thead>"
     classes = f"listing {kind}" + " tagged" * listing.has_tags
     return f'<section class="{classes}"><h2>{escape(listing.title)}</h2><table>{head}\n{body}</table></section>'
+
+
+def _key(report: Report) -> str:
+    """What the shades in the drawings mean."""
+    order, axes = report.order, range(1 + report.sheets)
+    has_trims = any(any(trims_of(stock, axis)) for stock in order.stocks if stock.id in report.used for axis in axes)
+    key = ["Hatched areas are scrap", "green ones offcuts to keep"] if order.min_offcut else ["Hatched areas are waste"]
+    key += ["grey ones trim"] * has_trims + ["orange ones in the clamp"] * bool(getattr(order, "grip", 0))
+    return f"{', '.join(key)}."

@@ -163,16 +163,23 @@ class Report:
         return "trim {} at the start and {} at the end".format(*sizes)
 
     def trim_cut(self, layout: Layout) -> str:
-        """Where the cuts that take off the leading trims are made, if there are any. Their kerf is part of the trim."""
-        leading = {"length": layout.length_trims[0], "width": layout.width_trims[0]}
-        cuts = {side: self.size(max(0, trim - micro(self.order.kerf))) for side, trim in leading.items() if trim}
+        """Where the cuts that take off the leading trims are made, if there are any. Their kerf is part of the trim.
+
+        A trim that is thinner than the kerf is only shaved off: a whole cut at 0 would reach into the first piece.
+        """
+        leading, kerf = {"length": layout.length_trims[0], "width": layout.width_trims[0]}, micro(self.order.kerf)
+        cuts = {
+            side: f"at {self.size(trim - kerf)}" if trim >= kerf else f"shaving off {self.size(trim)}"
+            for side, trim in leading.items()
+            if trim
+        }
         if not cuts:
             return ""
         if not self.sheets:
-            return f"Trim cut at {cuts['length']}"
+            return f"Trim cut {cuts['length']}"
         if leading["length"] == leading["width"]:
-            return f"Trim cuts on both leading edges at {cuts['length']}"
-        return "Trim cut " + ", and ".join(f"at {at} of the {side}" for side, at in cuts.items())
+            return f"Trim cuts on both leading edges {cuts['length']}"
+        return "Trim cut " + ", and ".join(f"{cut} of the {side}" for side, cut in cuts.items())
 
     def imprint(self) -> str:
         """For the foot of each printed page."""

@@ -31,7 +31,8 @@ _SHEETS = (
     " item length width rotated pieces offset pitch cut_at waste"
 )
 _BLOCKS = "block_end across across_cut_at"
-_OWN_COLUMNS = {*f"{_SHEETS} {_BLOCKS} material offcuts scrap priority machine ordered cut".split()}
+_MACHINES = "machine machine_stocks machine_pieces machine_setups machine_waste machine_cost"
+_OWN_COLUMNS = {*f"{_SHEETS} {_BLOCKS} {_MACHINES} material offcuts scrap priority kerf ordered cut".split()}
 """No tag's column has one of these headers, under which a reader would take it for a part of the plan."""
 _STOCK_TAG = "stock:"
 """Begins the header of a stock's tag."""
@@ -124,13 +125,13 @@ class _TagColumns:
 
 
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    """The header and the rows. Only the orders that need them have the columns after `waste`."""
+    """The header and the rows. Except for `kerf`, only the orders that need them have the columns after `waste`."""
     names = (_SHEETS if report.sheets else _BARS).split()
     names += _BLOCKS.split() * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
     names += ["priority"] * any(item.priority for item in report.order.items)
-    names += ["machine"] * bool(report.machines)
-    tags = _TagColumns(report)
+    names += ["kerf"] + _MACHINES.split() * bool(report.machines)
+    tags, of_machine = _TagColumns(report), _machine_totals(report)
     names += [*tags.item_headers.values(), *tags.stock_headers.values()]
     yield list(names)
     warnings = [(SUPERSEDED, report.warning)] * bool(report.warning) + [(CAUTION_ROW, one) for one in report.cautions]
@@ -145,9 +146,10 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
         row |= {
             "first_cut": layout.first_cut,
             "priority": layout.priority,
-            "machine": printable(layout.machine),
             "material": printable(layout.material),
             "offcuts": report.offcuts(layout),
+            **sizes(kerf=micro(report.order.kerf)),
+            **dict(zip(_MACHINES.split(), of_machine.get(layout.machine, ()), strict=False)),
             **tags.of_stock(layout.stock),
         }
         for band in layout.bands:
@@ -232,9 +234,17 @@ def _items(report: Report) -> Iterator[list[Value]]:
 
 def _machines(report: Report) -> Iterator[list[Value]]:
     yield ["machine", f"{report.noun}s", "pieces", "setups", "waste", "cost"]
+    yield from _machine_totals(report).values()
+
+
+def _machine_totals(report: Report) -> dict[str, list[Value]]:
+    """Each machine's name, stocks, pieces, setups, waste and cost."""
+    rows: dict[str, list[Value]] = {}
     for one in report.totals.machines if report.totals else ():
         counts = one.stocks_used, sum(one.made.values()), one.setups
-        yield [printable(one.machine), *counts, Decimal(str(one.trim_loss)), Decimal(str(one.cost))]
+        amounts = sizes(waste=micro(one.trim_loss), cost=micro(one.cost)).values()
+        rows[one.machine] = [printable(one.machine), *counts, *amounts]
+    return rows
 
 
 def _cuts_by_machine(report: Report, cuts: list[list[Value]]) -> Iterator[tuple[str, list[list[Value]]]]:
