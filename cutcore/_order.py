@@ -228,7 +228,7 @@ def ties_materials(order: Order) -> bool:
         return False
     if isinstance(order, LinearOrder) and (order.min_stocks or order.max_stocks is not None):
         return True
-    return any(stock.available is not None and not stock.material for stock in order.stocks)
+    return any(stock.available and not stock.material for stock in order.stocks)
 
 
 def machines_of(order: Order) -> list[str]:
@@ -321,7 +321,7 @@ def _check_materials_apart(order: SheetOrder) -> None:
         if order.objective == "value":
             raise OrderError(f"{shared}; plan them as separate orders", "objective")
         for place, stock in enumerate(order.stocks):
-            if stock.available is not None and not stock.material:
+            if stock.available and not stock.material:
                 raise OrderError(f"{shared}; give {brief(stock.id)} a material", f"stocks[{place}].available")
 
 

@@ -17,6 +17,10 @@ from ._verify import Verifier, offcuts_of
 Stock = LinearStock | SheetStock
 _OF_THE_MACHINE = {"machine", "max_pieces"}
 """The fields that an offcut takes from its stock. The trims and `min_used` went with the stock's own size."""
+HELD_BACK = "available when switched on"
+"""The tag with the true number of a stock that its rack switches off, and of which the order therefore has none."""
+NO_LIMIT = "unlimited"
+"""That tag's text for a stock without a limit."""
 _OFFCUT_ID = re.compile(r"offcut-([0-9]{1,100})(?![0-9])", re.IGNORECASE)
 
 
@@ -43,7 +47,7 @@ def restock(order: Order, plan: PlanLike, *, discount: float = 0) -> tuple[Stock
             raise PlanError(
                 f"{tally.used[stock.id]} of stock {brief(stock.id)} are cut, but {stock.available} are available"
             )
-        if stock.available != 0 or offcut_number(stock.id) in (None, highest):
+        if stock.available != 0 or HELD_BACK in stock.tags or offcut_number(stock.id) in (None, highest):
             stocks.append(stock.model_copy(update={"available": left, "cost": stock_cost(order, stock) / MICRO}))
     return (*stocks, *new)
 

@@ -116,8 +116,11 @@ class Delivery:
 
     @classmethod
     def take(cls, flags: dict[str, Any]) -> Self:
-        """Take them out of a command's flags."""
-        return cls(**{field.name: flags.pop(field.name) for field in fields(cls)})
+        """Take them out of a command's flags. If those also describe an order, they learn of a rack to write."""
+        delivery = cls(**{field.name: flags.pop(field.name) for field in fields(cls)})
+        if delivery.stock_out and "stocks" in flags:
+            flags["for_rack"] = True
+        return delivery
 
     def files(self) -> list[_File]:
         files = [_File(path, "plan", output.PLAN_MEDIA_TYPES, output.render) for path in self.outputs]

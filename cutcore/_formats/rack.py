@@ -8,7 +8,7 @@ from .._entries import tag_names
 from .._events import Result
 from .._exact import micro, show
 from .._order import Order
-from .._restock import Stock, restock
+from .._restock import HELD_BACK, NO_LIMIT, Stock, restock
 from .labels import inert, printable
 from .read.headers import SIZES, read_header
 from .read.materials import bare_material
@@ -30,7 +30,8 @@ def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
     has_materials = any(stock.material for stock in stocks)
     materials = [bare_material(stock.material, stock.tags) for stock in stocks]
     fields = ["id", *["material"] * any(materials), *sizes, "cost", "available", *_stated(_OF_MACHINE, stocks)]
-    tags = tag_headers(tag_names(stocks), lambda name: _reads_as_field(name, has_materials))
+    names = [name for name in tag_names(stocks) if name != HELD_BACK]
+    tags = tag_headers(names, lambda name: _reads_as_field(name, has_materials))
     headers = [f"{name} ({order.unit})" if name in sizes and order.unit in _UNITS else name for name in fields]
     writer = csv.writer(stream := io.StringIO())
     writer.writerow([*headers, *map(inert, tags.values())])
@@ -47,7 +48,12 @@ def _stated(fields: Iterable[str], stocks: Sequence[Stock]) -> list[str]:
 
 
 def _value(stock: Stock, field: str) -> str | float | None:
-    """An edge gets the trim that holds for it. Next time, a flag would fill a blank, and so trim the offcuts too."""
+    """A stock that is switched off gets its true number back.
+
+    An edge gets the trim that holds for it. Next time, a flag would fill a blank, and so trim the offcuts too.
+    """
+    if field == "available" and stock.available == 0 and HELD_BACK in stock.tags:
+        return None if stock.tags[HELD_BACK] == NO_LIMIT else stock.tags[HELD_BACK]
     value: str | float | None = getattr(stock, field)
     return stock.trim if value is None and field in _EDGE_TRIMS else value
 

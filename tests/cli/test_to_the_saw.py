@@ -71,6 +71,26 @@ def test_the_rack_keeps_its_columns_and_gives_no_id_twice(run, folder):
     assert kept == [["bar", "007", "'=flat", "B-1"], ["offcut-3", "007", "'=flat", ""]]
 
 
+def test_rows_that_are_switched_off_stay_in_the_rack_and_are_not_cut(run, folder):
+    rows = ["bar,ply,18,2000,20,,yes,", "offcut-7,ply,18,900,1,3,no,for Kim", "thin,ply,12,900,1,,no,"]
+    (folder / "rack.csv").write_text("\n".join(["id,material,thickness,length,cost,available,enabled,why", *rows]))
+    for first_list in ("material,thickness\n900,ply,18", "material\n900,ply", "qty\n900,1"):
+        (folder / "list.csv").write_text(f"length,{first_list}\n")
+        outcome = run("solve list.csv --stock rack.csv --min-offcut 1000 --stock-out rack.csv --json")
+        assert outcome.exit_code == 0 and "Caution" not in outcome.stderr
+        assert json.loads(outcome.stdout)["plan"]["patterns"][0]["stock"] in ("bar", "offcut-8")
+        names = "id", "material", "thickness", "length", "cost", "available", "enabled", "why"
+        assert [",".join(row[name] for name in names) for row in table("rack.csv")[:3]] == rows
+        assert table("rack.csv")[-1]["id"] in ("offcut-8", "offcut-9")
+
+
+def test_rows_that_are_kept_for_the_rack_change_no_value(run, folder):
+    (folder / "rack.csv").write_text("id,length,width,enabled\nboard,2440,1220,yes\nrest,800,500,no\n")
+    (folder / "list.csv").write_text("length,width,qty,material,shortage cost\n700,400,1,oak,3\n700,400,1,ash,0.5\n")
+    for flag in ("", "--stock-out left.csv"):
+        assert json.loads(run(f"solve list.csv --stock rack.csv --json {flag}").stdout)["value"] == 1.5
+
+
 def test_a_tag_with_a_fields_name_comes_back_from_the_rack_as_a_tag(run, folder):
     tags = {"length": "long", "ID": "7", "qty": "few", "Material": "dry", "tag:x": "y", "name": "flat"}
     stock = {"id": "bar", "length": 6000, "material": "oak", "tags": tags}

@@ -7,6 +7,8 @@ import zipfile
 import openpyxl
 import pytest
 import xlwt
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import cutcore
 
@@ -174,3 +176,58 @@ def test_a_formulas_zero_counts_only_in_a_workbook_that_was_calculated(read):
         read(zipped(parts), stocks=6000)
     parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
     assert rows_of(read(zipped(parts), stocks=6000)) == [("item-1", 500, 1)]
+
+
+STRUCK = [["label", "length", "remark"], ["a", 500, "old"], ["b", 600, "x"], ["c", 700, "y"]]
+LINES = {(1, 2), (2, 1)}
+"""The rows and columns of the cells that are struck through: the remark on a, and the length of b."""
+
+
+def struck_xlsx():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(STRUCK, ())))
+    for r, c in LINES:
+        book.active.cell(r + 1, c + 1).font = openpyxl.styles.Font(strike=True)
+    book.active["B4"].font = openpyxl.styles.Font(strike=False, bold=True)
+    return saved(book)
+
+
+def partly_struck_xlsx():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(STRUCK, ())))
+    book.active["A3"] = CellRichText(TextBlock(InlineFont(strike=True), "b"))
+    return saved(book)
+
+
+def struck_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("List")
+    for r, row in enumerate(STRUCK):
+        for c, cell in enumerate(row):
+            sheet.write(r, c, cell, xlwt.easyxf("font: struck_out on" * ((r, c) in LINES)))
+    return saved(book)
+
+
+def struck_markup(row_tag, cell_tag, line):
+    return "".join(
+        row_tag.format("".join(cell_tag.format(line * ((r, c) in LINES), cell) for c, cell in enumerate(row)))
+        for r, row in enumerate(STRUCK)
+    )
+
+
+def struck_ods():
+    style = '<style:style style:name="s"><style:text-properties style:text-line-through-style="solid"/></style:style>'
+    cell = "<table:table-cell {}><text:p>{}</text:p></table:table-cell>"
+    body = struck_markup("<table:table-row>{}</table:table-row>", cell, 'table:style-name="s"')
+    return zipped({"content.xml": f'<document>{style}<table:table table:name="List">{body}</table:table></document>'})
+
+
+def struck_web_page():
+    return "<table>" + struck_markup("<tr>{}</tr>", "<td>{}{}</td>", "<s>")
+
+
+@pytest.mark.parametrize("make", [struck_xlsx, partly_struck_xlsx, struck_xls, struck_ods, struck_web_page])
+def test_a_row_that_is_struck_through_is_cut_with_a_caution(read, make):
+    order = read(make(), stocks=6000)
+    assert [item.length for item in order.items] == [500, 600, 700]
+    (caution,) = cautions(order)
+    assert "row 3 is struck through" in caution and "--skip-row 3" in caution
+    assert not cautions(read(make(), stocks=6000, skip_rows=[3]))

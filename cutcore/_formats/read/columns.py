@@ -64,6 +64,8 @@ class Table:
     spent: set[int] = field(default_factory=set)
     """The places of the columns that were read in another way, such as the factors of a quantity."""
     tags: dict[str, Column] = field(default_factory=dict)
+    switched_off: set[int] = field(default_factory=set)
+    """The numbers of the rows of stock that are switched off, and stay among the `rows` for the rack's sake."""
 
     def error(self, reason: str, row: Row | None = None, column: Column | None = None) -> OrderError:
         return TableError(reason, self.place(row, column), self)

@@ -39,6 +39,8 @@ class Row(NamedTuple):
     """The columns whose cells are merged with those above, and have their values from there."""
     derived: tuple[Cell, ...] = ()
     """Cells that were worked out from others. They count as the columns -1, -2 and so on."""
+    struck: frozenset[int] = frozenset()
+    """The columns whose cells have a line through their text."""
 
     def at(self, column: int) -> Cell:
         if column < 0:

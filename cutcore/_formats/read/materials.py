@@ -15,6 +15,7 @@ from .draft import Entry
 from .grid import Cell, Row, Unreadable
 from .headers import TRAITS, read_header
 from .reading import Reading
+from .switched_off import is_switched_off
 
 _MEASURE = re.compile(r"[~øØ⌀]? ?(\d+)(?:[.,](\d*?)0*)? ?(?:mm)?", re.IGNORECASE)
 _INCH_FRACTION = re.compile(r"(?<![\w./])(?:(\d)[ -])?(\d\d?)/(2|4|8|16|32|64)(?!\d)")
@@ -72,12 +73,16 @@ def bare_material(material: str, tags: Mapping[str, str]) -> str:
     return " ".join(words)
 
 
+def _stated_material(entry: Entry) -> str:
+    return " ".join(filter(None, entry.traits.values()))
+
+
 def name_materials(items: Sequence[Entry], table: Table, reading: Reading) -> None:
     """Give the items their material, in the spelling that comes first."""
     names: dict[str, str] = {}
     for item in items:
         item.traits = traits_of(table, item.rows[0])
-        if name := " ".join(filter(None, item.traits.values())):
+        if name := _stated_material(item):
             item["material"] = names.setdefault(material_key(name), name)
     if len(found := list(dict.fromkeys(item.get("material", "") for item in items))) > 1:
         columns = " and ".join(map(str, table.traits.values()))
@@ -107,12 +112,12 @@ def match_stocks(stocks: Sequence[Entry], items: Sequence[Any], reading: Reading
         whole = material_key(name := " ".join(stated.values()))
         if (signature := tuple(stated.items())) not in fitting:
             fitting[signature] = [by_key[whole]] if whole in by_key else _agreeing(stated, wanted)
-        names = fitting[signature]
+        names = [] if is_switched_off(stock) else fitting[signature]
         if len(names) > 1 and stock.get("available") is not None:
             reason = f"is limited, and could be {brief(names[0])} or {brief(names[1])}; say which, as the list does"
             raise OrderError(reason, stock.places[""])
         for own in names or [name]:
-            if own in wanted and whole not in by_key:
+            if names and whole not in by_key:
                 finer = " ".join(text for trait, text in stated.items() if trait not in wanted[own])
                 _claim(claims, own, material_key(finer), stock)
             copy = stock.changed(material=own or None)
@@ -144,10 +149,10 @@ def _claim(claims: dict[str, tuple[str, Entry]], material: str, finer: str, stoc
 
 def _for_one_material(stocks: Sequence[Entry], items: Sequence[Any], reading: Reading) -> list[Entry]:
     """The items name no material, so all stock serves. If that is of one material, the items are too."""
-    stated = (" ".join(filter(None, stock.traits.values())) for stock in stocks)
-    names = {material_key(name): name for name in stated if name}
+    names = {material_key(name): name for name in map(_stated_material, stocks) if name}
     is_shared = len(names) == 1 and not reading.material.is_one_material
-    if len(names) > 1 and not reading.material.is_one_material:
+    in_use = {material_key(_stated_material(stock)) for stock in stocks if not is_switched_off(stock)} - {""}
+    if len(in_use) > 1 and not reading.material.is_one_material:
         reading.caution(
             "the stock is of several materials, but the pieces name none, so all was planned as one material; name"
             " the pieces' column, as in --column material=2, or give --column material= if any stock will do"

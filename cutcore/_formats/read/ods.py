@@ -24,10 +24,17 @@ class _Content(XmlReader):
         self._text: list[str] = []
         self._paragraphs = self._aside = 0
         self._hidden, self._merged = False, MergedCells()
+        self._style, self._struck_styles = "", set[str]()
+        """The style that is being defined, and the names of those that strike text through."""
+        self._is_struck, self._struck = False, set[int]()
+        """Whether the present cell is struck through, and the columns in its row that are."""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in ("table:table-cell", "table:covered-table-cell"):
             self._cell, self._text = attributes, []
+            self._is_struck = attributes.get("table:style-name") in self._struck_styles
+        elif tag == "text:span":
+            self._is_struck |= not self._aside and attributes.get("text:style-name") in self._struck_styles
         elif tag == "text:p":
             self._paragraphs += 1
             self.text("\n")
@@ -38,6 +45,11 @@ class _Content(XmlReader):
         elif tag == "table:table-row":
             self._cells, self._gap, self._repeat = [], 0, int(attributes.get("table:number-rows-repeated", 1))
             self._hidden = attributes.get("table:visibility", "visible") != "visible"
+            self._struck = set()
+        elif tag == "style:style":
+            self._style = attributes.get("style:name", "")
+        elif tag == "style:text-properties" and attributes.get("style:text-line-through-style", "none") != "none":
+            self._struck_styles.add(self._style)
         elif tag == "table:table":
             self.rows.append([])
             self._number, self._merged = 0, MergedCells()
@@ -59,11 +71,15 @@ class _Content(XmlReader):
                 self._merged.add(Merge(self._number + 1, last_row, len(self._cells) + self._gap))
                 self._cells += [""] * self._gap + [cell] * repeat
                 self._gap = 0
+                if self._is_struck:
+                    self._struck.update(range(len(self._cells) - repeat, len(self._cells)))
         elif tag == "office:annotation" or tag.startswith("draw:"):
             self._aside -= 1
         elif tag == "table:table-row":
             if self._cells:
-                row = self._merged.fill(Row(self._number + 1, self._cells, self._hidden))
+                row = self._merged.fill(
+                    Row(self._number + 1, self._cells, self._hidden, struck=frozenset(self._struck))
+                )
                 self._count((len(row.cells) + 1) * self._repeat - len(self._cells) - 1)
                 self.rows[-1].append((row, self._repeat))
             self._number += self._repeat

@@ -25,6 +25,7 @@ from .ptx import read_ptx
 from .reading import SKIPPED, Log, MaterialChoice, Reading
 from .source import Source
 from .stocks import given_stocks, typed_number
+from .switched_off import hold_back
 from .tables import find_tables
 from .tags import add_tags
 from .traits import choose_stock_traits
@@ -59,6 +60,7 @@ def order_from_source(source: Source, partner: Source | None = None, /, **option
     """An order, with notes on what was assumed. Opens no file; see `read_order` for the options.
 
     `partner` is the other file of a pair of items and bins. With `partial`, every piece may stay uncut.
+    `for_rack` keeps the stock that is switched off, with none available, for a rack that is written after the plan.
     """
     try:
         return Attempt().read(source, partner, **options)
@@ -86,11 +88,13 @@ class Attempt:
         worksheet: str | None = None,
         priorities: Mapping[str, int] | Iterable[str] = (),
         partial: bool = False,
+        for_rack: bool = False,
         **fields: Any,
     ) -> Order:
         if decimal not in (None, "point", "comma"):
             raise OrderError(f"must be 'point' or 'comma', not {brief(decimal)}", "decimal")
-        settled, stocks = Reading(*_columns(columns), set(skip_rows), decimal, encoding, worksheet), list(stocks)
+        settled = Reading(*_columns(columns), set(skip_rows), decimal, encoding, worksheet, for_rack)
+        stocks = list(stocks)
         fields = {name: value for name, value in fields.items() if value is not None}
         if partner and source.name.endswith("bins.csv"):
             source, partner = partner, source
@@ -149,6 +153,7 @@ def _fill(
         draft.data["stocks"] = tell_apart(match_stocks(draft.data["stocks"], items, reading), reading)
         add_tags(items if pieces else [], reading)
         add_tags(draft.data["stocks"], reading)
+        hold_back(draft.data["stocks"])
     _spread_fields(draft, fields)
     for stock in draft.data["stocks"] if draft.trims else ():
         if stock.get("trim") is None:

@@ -98,12 +98,14 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     worksheet: str | None = None
+    for_rack: bool = False
+    """The stock will be written back, so even its rows that are switched off are read."""
     limit: RowLimit = field(default_factory=lambda: RowLimit(MAX_ROWS))
     log: Log = field(default_factory=Log)
 
     def for_stock(self) -> "Reading":
         """The options for a table of stock, to which the list's columns, rows and worksheet do not apply."""
-        return Reading(decimal=self.decimal, encoding=self.encoding, log=self.log)
+        return Reading(decimal=self.decimal, encoding=self.encoding, for_rack=self.for_rack, log=self.log)
 
     def note(self, text: str) -> None:
         self.log.notes.append(text)

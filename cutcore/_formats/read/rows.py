@@ -13,6 +13,8 @@ from .words import NO, YES, words_of
 
 _DITTOS = {'"', "''", ",,", "〃", "„", "”", '-"-', '- " -', "-//-", "-||-", "do.", "ditto", "dito", "dto", "dto."}
 _DITTOS |= {"idem", "same", "same as above", "as above", "wie oben", "j.w.", "jw.", "то же", "同上", "상동"}
+_TELLING = ("id", "length", "width", "size", "quantity", "available")
+"""The fields that make a row an entry. A line through any other cell, such as a remark, casts no doubt on it."""
 
 
 def keep_entries(table: Table, reading: Reading) -> None:
@@ -24,18 +26,36 @@ def keep_entries(table: Table, reading: Reading) -> None:
     _refuse_unticked(table)
     rows, table.rows = table.rows, []
     for row in rows:
-        if _is_off(table, row):
-            of_rack = ", also of any rack from --stock-out" * table.of_stock
+        if not _is_off(table, row):
+            table.rows.append(row)
+            if row.hidden:
+                reading.log.rows.append(RowNote(table.grid.name, row, "is hidden, but is included", left_out=False))
+        elif table.of_stock and reading.for_rack:
+            table.rows.append(row)
+            table.switched_off.add(row.number)
+            reading.leave_out(table.grid, row, "is switched off, and is only kept for the rack")
+        else:
+            of_rack = ", also of the rack after the plan" * table.of_stock
             reading.leave_out(table.grid, row, f"is switched off, and was left out{of_rack}")
-            continue
-        table.rows.append(row)
-        if row.hidden:
-            reading.log.rows.append(RowNote(table.grid.name, row, "is hidden, but is included", left_out=False))
-    if rows and not table.rows:
+    if rows and len(table.rows) == len(table.switched_off):
         raise table.error("every row is switched off")
+    _caution_of_struck_rows(table, reading)
     table.spent |= {table.columns[name].place for name in ("enabled", "disabled") if name in table.columns}
     if (units := table.columns.get("unit")) and any(str(cell).lower() in UNITS for cell in table.cells(units)):
         table.spent.add(units.place)
+
+
+def _caution_of_struck_rows(table: Table, reading: Reading) -> None:
+    """A line through a row may mean that it is cancelled, or done, or only that it was checked. So it stays."""
+    telling = _telling_places(table)
+    struck = [row for row in table.rows if row.struck & telling and row.number not in table.switched_off]
+    for row in struck:
+        reading.log.rows.append(RowNote(table.grid.name, row, "is struck through, but is included", left_out=False))
+    if struck:
+        first, more = struck[0], len(struck) - 1
+        which = f"and {more:,} more are struck through, but are" if more else "is struck through, but is"
+        skip = "" if table.of_stock else f" or give --skip-row {first.number}"
+        reading.caution(f"{table.place(first)} {which} included; if it no longer counts, delete it{skip}")
 
 
 def _take_units(table: Table) -> None:
@@ -99,8 +119,11 @@ def _take_entries(table: Table, reading: Reading) -> None:
 
 def _continues_entry(table: Table, row: Row) -> bool:
     """Whether the row's label, sizes and quantity are all merged cells from above, as in an entry of two lines."""
-    names = ("id", "length", "width", "size", "quantity")
-    return bool(row.merged) and all(table.columns[name].place in row.merged for name in names if name in table.columns)
+    return bool(row.merged) and _telling_places(table) <= row.merged
+
+
+def _telling_places(table: Table) -> set[int]:
+    return {table.columns[name].place for name in _TELLING if name in table.columns}
 
 
 def yes_or_no(cell: object) -> bool | None:

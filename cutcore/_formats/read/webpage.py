@@ -47,7 +47,8 @@ class _Tables(HTMLParser):
         self.rows: list[Row] = []
         self._name, self._merged = name, MergedCells()
         self._number = self._size = 0
-        self._hidden = False
+        self._hidden = self._row_is_struck = False
+        self._struck: set[int] = set()
         self._cells: list[Cell] = []
         self._text: list[str] | None = None
         self._span = 1
@@ -56,15 +57,19 @@ class _Tables(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = {name: value or "" for name, value in attrs}
+        strikes = tag in ("s", "strike", "del") or "line-through" in attributes.get("style", "")
         if tag == "tr":
             self.end_row()
             self._number += 1
             self._hidden = "hidden" in attributes or "display:none" in attributes.get("style", "").replace(" ", "")
+            self._row_is_struck = strikes
         elif tag in ("td", "th"):
             self._end_cell()
             self._begin_cell(_span(attributes.get("rowspan", "")), _span(attributes.get("colspan", "")))
         elif tag in ("br", "p", "div"):
             self.handle_data(" ")
+        if self._text is not None and (strikes or self._row_is_struck):
+            self._struck.add(len(self._cells))
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th"):
@@ -80,11 +85,11 @@ class _Tables(HTMLParser):
 
     def end_row(self) -> None:
         self._end_cell()
-        row = self._merged.fill(Row(self._number, self._cells, self._hidden))
+        row = self._merged.fill(Row(self._number, self._cells, self._hidden, struck=frozenset(self._struck)))
         self._count(len(row.cells) - len(self._cells))
         if row.filled():
             self.rows.append(row)
-        self._cells = []
+        self._cells, self._struck = [], set()
 
     def _begin_cell(self, rows: int, columns: int) -> None:
         while self._covered.get(len(self._cells), -1) >= self._number:

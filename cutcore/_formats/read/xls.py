@@ -27,10 +27,16 @@ def _rows(sheet: Any) -> Iterator[Row]:
         xlrd.XL_CELL_BOOLEAN: bool,
     }
     merged = MergedCells(Merge(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells)
+    book = sheet.book
+    struck_fonts = {font.font_index for font in book.font_list if font.struck_out}
+    struck_styles = {style.xf_index for style in book.xf_list if style.font_index in struck_fonts}
     for k in range(sheet.nrows):
         pairs = zip(sheet.row_types(k), sheet.row_values(k), strict=True)
         hidden = k in sheet.rowinfo_map and bool(sheet.rowinfo_map[k].hidden)
-        yield merged.fill(Row(k + 1, [special.get(kind, _plain)(value) for kind, value in pairs], hidden))
+        cells = [special.get(kind, _plain)(value) for kind, value in pairs]
+        columns = range(len(cells) if struck_styles else 0)
+        struck = frozenset(column for column in columns if sheet.cell_xf_index(k, column) in struck_styles)
+        yield merged.fill(Row(k + 1, cells, hidden, struck=struck))
 
 
 def _date(mode: Any, days: float) -> Cell:

@@ -9,7 +9,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..._late import late
 from .grid import MAX_CELLS, Cell, Row, clean
@@ -52,15 +52,50 @@ class _Tags(XmlReader):
         return [{name.rpartition(":")[2]: value for name, value in attributes.items()} for attributes in found]
 
 
+def _strikes(tag: str, attributes: dict[str, str]) -> bool:
+    return tag == "strike" and attributes.get("val", "1") in _TRUE
+
+
+class _StruckFonts(XmlReader):
+    """Finds the places of the fonts that strike their text through."""
+
+    def __init__(self, archive: zipfile.ZipFile, part: str | None) -> None:
+        self.places: set[str] = set()
+        self._count, self._inside = 0, False
+        if part is not None:
+            self.read(archive, part)
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        self._inside = self._inside or tag == "fonts"
+        self._count += tag == "font"
+        if self._inside and _strikes(tag, attributes):
+            self.places.add(str(self._count - 1))
+
+    def end(self, tag: str) -> None:
+        self._inside = self._inside and tag.rpartition(":")[2] != "fonts"
+
+
+class _Styles(NamedTuple):
+    """The places of the cell styles that show a number as a date, and of those that strike a cell through."""
+
+    dates: set[str]
+    struck: set[str]
+
+
 class _Strings(XmlReader):
     def __init__(self) -> None:
         self.strings: list[str] = []
+        self.struck: set[str] = set()
+        """The places of the strings of which some part is struck through."""
         self._parts: list[str] = []
         self._inside = self._phonetic = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         self._inside, self._phonetic = tag == "t", self._phonetic or tag == "rPh"
+        if _strikes(tag, attributes):
+            self.struck.add(str(len(self.strings)))
 
     def end(self, tag: str) -> None:
         tag, self._inside = tag.rpartition(":")[2], False
@@ -78,11 +113,12 @@ class _Strings(XmlReader):
 
 
 class _Cells(XmlReader):
-    def __init__(self, strings: list[str], dates: set[str], *, calculated: bool) -> None:
+    def __init__(self, shared: _Strings, styles: _Styles, *, calculated: bool) -> None:
         self.rows: list[Row] = []
-        self._strings, self._dates, self._calculated = strings, dates, calculated
+        self._shared, self._styles, self._calculated = shared, styles, calculated
         self._number, self._column = 0, -1
         self._cells: list[Cell] = []
+        self._struck: set[int] = set()
         self._attributes: dict[str, str] = {}
         self._inside = self._value = ""
         self._formula: str | None = None
@@ -97,11 +133,13 @@ class _Cells(XmlReader):
                 raise TooLarge
         elif tag == "row":
             self._number, self._column, self._cells = int(float(attributes.get("r", self._number + 1))), -1, []
-            self._hidden = attributes.get("hidden") in _TRUE
+            self._hidden, self._struck = attributes.get("hidden") in _TRUE, set()
         elif tag == "f":
             self._formula = ""
         elif tag == "rPh":
             self._phonetic = True
+        elif tag == "strike" and _strikes(tag, attributes):
+            self._struck.add(self._column)
 
     def text(self, text: str) -> None:
         if self._inside == "v" or (self._inside == "t" and not self._phonetic):
@@ -115,8 +153,11 @@ class _Cells(XmlReader):
             cells = self._cells
             cells += [""] * (self._column + 1 - len(cells))
             cells[self._column] = self._cell()
+            in_part = self._value in self._shared.struck and self._attributes.get("t") == "s"
+            if in_part or self._attributes.get("s", "0") in self._styles.struck:
+                self._struck.add(self._column)
         elif tag == "row":
-            self.rows.append(Row(self._number, self._cells, self._hidden))
+            self.rows.append(Row(self._number, self._cells, self._hidden, struck=frozenset(self._struck)))
         elif tag == "rPh":
             self._phonetic = False
 
@@ -128,9 +169,9 @@ class _Cells(XmlReader):
             return "" if kind == "str" else unsaved(f"={self._formula}" if self._formula else "a formula")
         if kind == "n":
             number = int(value) if value.lstrip("-").isdigit() else float(value)
-            return _date(number) if self._attributes.get("s", "0") in self._dates else number
+            return _date(number) if self._attributes.get("s", "0") in self._styles.dates else number
         if kind == "s":
-            return self._strings[int(value)]
+            return self._shared.strings[int(value)]
         if kind == "b":
             return value in _TRUE
         return error_value(value) if kind == "e" else date(value) if kind == "d" else _plain(value)
@@ -162,6 +203,12 @@ def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
     return {link["Id"]: (link["Type"].rpartition("/")[2], path) for link, path in zip(links, paths, strict=True)}
 
 
+def _styles(archive: zipfile.ZipFile, part: str | None) -> _Styles:
+    styles, struck_fonts = _Tags(archive, part), _StruckFonts(archive, part).places
+    fonts = [style.get("fontId", "0") for style in styles.find("cellXfs", "xf")]
+    return _Styles(_date_styles(styles), {str(place) for place, font in enumerate(fonts) if font in struck_fonts})
+
+
 def _date_styles(styles: _Tags) -> set[str]:
     own = {entry["numFmtId"]: entry.get("formatCode") for entry in styles.find("numFmts", "numFmt")}
     formats = [style.get("numFmtId", "0") for style in styles.find("cellXfs", "xf")]
@@ -184,7 +231,7 @@ def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
     parts = dict(related.values())
     if "sharedStrings" in parts:
         shared.read(archive, parts["sharedStrings"])
-    dates = _date_styles(_Tags(archive, parts.get("styles")))
+    styles = _styles(archive, parts.get("styles"))
     contents = _Tags(archive, book)
     # A library that cannot calculate, such as XlsxWriter, saves 0 for every formula and asks Excel to do it on loading.
     calculated = not any(entry.get("fullCalcOnLoad") in _TRUE for entry in contents.find("workbook", "calcPr"))
@@ -192,7 +239,7 @@ def worksheets(archive: zipfile.ZipFile) -> list[Worksheet]:
     def rows(part: str) -> Iterator[Row]:
         if count_in(archive, part, b"</c>") > MAX_CELLS:
             raise TooLarge
-        cells, merged = _Cells(shared.strings, dates, calculated=calculated), MergedCells(_merges(archive, part))
+        cells, merged = _Cells(shared, styles, calculated=calculated), MergedCells(_merges(archive, part))
         for _ in cells.parse(archive, part):
             yield from map(merged.fill, cells.rows)
             cells.rows.clear()
