@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, IntTable, Records
 from ..chance import chance, draw
 from ..fits import can_add, empty_load
-from ..jit import helper
+from ..jit import helper, inlined
 from .packing import (
     GONE,
     NEW,
@@ -109,7 +109,7 @@ class RepackWalk(NamedTuple):
     """This has an entry for each item, and one more."""
 
 
-@helper
+@inlined
 def _touch(packing: Packing, touched: Ints, s: int) -> None:
     """Save a sheet before this step first changes it."""
     if not touched[s]:

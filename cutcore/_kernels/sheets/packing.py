@@ -201,7 +201,7 @@ def settle(order: PackingOrder, packing: Packing, s: int, scratch: IntTable) -> 
     sheet.filled = filled * order.area_unit
 
 
-@helper
+@inlined
 def _bar_load(order: PackingOrder, packing: Packing, s: int, seen: Ints) -> Load:
     """Add a bar's pieces up. Afterwards `seen` has the same number for each of its items as in its last entry."""
     sheet, load = packing.sheets[s], empty_load()
@@ -213,7 +213,7 @@ def _bar_load(order: PackingOrder, packing: Packing, s: int, seen: Ints) -> Load
     return load
 
 
-@helper
+@inlined
 def _bar_admits(order: PackingOrder, packing: Packing, s: int, k: int, seen: Ints) -> bool:
     """Return whether a bar's rules allow one more piece of kind `k`."""
     kind, load = order.kinds[k], _bar_load(order, packing, s, seen)
@@ -273,7 +273,7 @@ def _harm_at_end(unit: float, strip: Any, growth: int, rise: int) -> float:
     return _gap_score(unit, strip.free, strip.height) - _gap_score(unit, strip.free - growth, strip.height + rise)
 
 
-@helper
+@inlined
 def best_place(
     order: PackingOrder, packing: Packing, k: int, spare: Floats, blink: float, sign: float, random: Ints, seen: Ints
 ) -> Placement:
@@ -333,7 +333,7 @@ def best_place(
     return found
 
 
-@helper
+@inlined
 def insert(order: PackingOrder, packing: Packing, k: int, place: Placement) -> None:
     """Put a piece of kind `k` into a place that has space for it."""
     s, number, b, turned = place
