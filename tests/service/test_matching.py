@@ -104,6 +104,12 @@ def test_a_question_waits_until_a_late_report_gives_it_weight():
     assert questions == [] and [question["candidates"] for question in revised(ledger, order)[1]] == [["Sills"]]
 
 
+def test_a_late_piece_of_a_deleted_repeat_counts_for_the_row_that_stays():
+    ledger, _ = revised(ledger_of(order_of([SILL, ("Sill", 1850, 2)]), "items", [0, 0]), order_of([SILL]))
+    ledger.add(1, total=2)
+    assert left(ledger) == [6]
+
+
 def test_a_cancelled_item_that_comes_back_has_its_count():
     whole = order_of([SILL, JAMB])
     ledger, _ = revised(ledger_of(whole, "items", [5, 0]), order_of([("rush", 500, 1)]))

@@ -102,10 +102,13 @@ class Lookalikes:
         """Whether the new order has its group, which the old order lacked."""
         return row.group in self._by_likeness and row.group not in self._old_groups
 
-    def heir(self, row: Row) -> Row | None:
-        """The row that it was merged into for certain: its group is still there, and asks for no less than before."""
+    def heir(self, row: Row, total: int) -> Row | None:
+        """The row of its group that it was merged into, unless it may have been deleted because it was done.
+
+        That is so if something has been cut of it, and the group now asks for less than before.
+        """
         group = self._by_likeness.get(row.group)
-        return group[0] if group and self._growth[row.group] >= 0 else None
+        return group[0] if group and (not total or self._growth[row.group] >= 0) else None
 
     def of(self, row: Row) -> list[Row]:
         """The other rows of its group; or added rows that differ only in label, material, machine or orientation."""

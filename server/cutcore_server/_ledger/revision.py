@@ -87,7 +87,7 @@ class _Revision:
             if left_earlier and (account.listed or not self._lookalikes.has_returned(row)):
                 keys = dict.fromkeys(self._ledger.account(key).key for key in account.lookalikes)
                 candidates = [names[key] for key in keys if key in names]
-            elif self._asking and heir_name is None and (heir := self._lookalikes.heir(row)):
+            elif self._asking and heir_name is None and (heir := self._lookalikes.heir(row, account.total)):
                 candidates, heir_name = [], heir.name
             else:
                 candidates = [other.name for other in self._lookalikes.of(row) if _is_limited(other)]
