@@ -51,4 +51,4 @@ def _prices(order: Order, uncuttable: set[str]) -> dict[str, float]:
 def _note_on(uncuttable: list[str]) -> str:
     rest = len(uncuttable) - _NAMED
     names = ", ".join(map(brief, uncuttable[:_NAMED])) + (f" and {rest:,} more" if rest > 0 else "")
-    return f"no stock has the size and the material for {names}, which cannot be cut"
+    return f"{names} cannot be cut from any stock, for the size, the material or a rule of the machine"

@@ -92,7 +92,7 @@ class _File(NamedTuple):
             raise ValueError("the order is read from it")
         for other in others:
             if other.holds != self.holds and _is_among(self.path, [other.path]):
-                raise ValueError(f"it would also have the {other.holds} written to it")
+                raise ValueError(f"it would have both the {other.holds} and the {self.holds} written to it")
 
     def check_order(self, order: Order) -> None:
         """PTX and the labels refuse most of what they cannot hold even for a result without a plan."""
@@ -136,13 +136,14 @@ class Delivery:
         """
         if math.isnan(self.offcut_discount) or (self.offcut_discount and not self.stock_out):
             raise BadInput("--offcut-discount is a share from 0 to 1, and needs --stock-out")
-        files = self.files()
-        for place, file in enumerate(files):
+        checked: list[_File] = []
+        for file in self.files():
             try:
                 for own in [file] if order is None else file.by_machine(order):
-                    own.check_path([order_file] if own.holds == "stock" else [order_file, *stocks], files[place + 1 :])
+                    own.check_path([order_file] if own.holds == "stock" else [order_file, *stocks], checked)
                     if order is not None:
                         own.check_order(order)
+                    checked.append(own)
             except (OSError, ValueError) as error:
                 raise BadInput(_cannot_write(file.path, error)) from None
 

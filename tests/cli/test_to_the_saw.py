@@ -37,6 +37,8 @@ def test_an_offcut_has_one_id_in_the_saws_file_on_its_label_and_in_the_rack(run,
         ("list.csv --stock 6000 --labels list.csv", "the order is read from it"),
         ("order.json -o a.csv --labels a.csv", "the labels written to it"),
         ("order.json --stock-out a.csv --labels a.csv", "the stock written to it"),
+        ("list.csv --stock 6000:machine=a --labels {machine}.csv --stock-out a.csv", "the stock written to it"),
+        ("list.csv --stock 6000:machine=a --labels {machine}.csv -o a.csv", "the labels written to it"),
         ("many.csv --stock 6000 --labels a.zpl", "20,001 labels"),
     ],
 )
@@ -82,6 +84,23 @@ def test_rows_that_are_switched_off_stay_in_the_rack_and_are_not_cut(run, folder
         names = "id", "material", "thickness", "length", "cost", "available", "enabled", "why"
         assert [",".join(row[name] for name in names) for row in table("rack.csv")[:3]] == rows
         assert table("rack.csv")[-1]["id"] in ("offcut-8", "offcut-9")
+
+
+def test_the_rack_keeps_its_empty_columns_and_the_stock_that_is_commented_out(run, folder):
+    (folder / "rack.csv").write_text("id,length,qty,remark,shelf,batch\nbar,6000,9,,,7\n# bent,6000,2,,B,\n")
+    (folder / "list.csv").write_text("length,qty\n4000,1\n")
+    for left in ("8", "7"):
+        assert run("solve list.csv --stock rack.csv --stock-out rack.csv").exit_code == 0
+        assert list(table("rack.csv")[0])[-4:] == ["available", "remark", "shelf", "batch"]
+        kept = [[row["id"], *list(row.values())[-4:]] for row in table("rack.csv")]
+        assert kept == [["bar", left, "", "", "7"], ["# bent", "2", "", "B", ""]]
+
+
+def test_a_fault_in_the_rack_is_not_to_be_mended_by_skipping_a_row_of_the_list(run, folder):
+    (folder / "rack.csv").write_text("id,length,width\nboard,2440,1220\nrest,900,\n")
+    (folder / "panels.csv").write_text(PANELS)
+    outcome = run("solve panels.csv --stock rack.csv")
+    assert "is blank; fill it in, or delete the row" in outcome.stderr and "--skip-row" not in outcome.stderr
 
 
 def test_rows_that_are_kept_for_the_rack_change_no_value(run, folder):

@@ -13,7 +13,6 @@ from .grid import Cell, Row, Unreadable
 from .numbers import APPROXIMATE, UNITS, Numbers, shown_marks, split_sides
 from .reading import Reading
 from .rows import yes_or_no
-from .totals import way_out
 from .words import ACROSS, ALONG, words_of
 
 _FIELDS = {**settings_of("stocks"), **settings_of("items")}
@@ -86,7 +85,7 @@ class Cells:
                 if cell == "" and name == "quantity" and self._blank_is_none:
                     cell = 0
                 if cell == "" and name in ("length", "width", "quantity"):
-                    raise ValueError(f"is blank; fill it in, {way_out(row)}")
+                    raise ValueError(f"is blank; fill it in, or {self._table.way_out(row)}")
                 if cell == "" or (name in ("available", "max_pieces") and str(cell).lower() in _UNLIMITED):
                     continue
                 if name in _TEXTS:

@@ -75,6 +75,10 @@ class Table:
             return self.grid.name
         return self.grid.place(row, column.place, column.title) if column else self.grid.place(row)
 
+    def way_out(self, row: Row) -> str:
+        """How to leave a row out. For stock in another file, `--skip-row` would drop the list's row of that number."""
+        return "delete the row" if self.of_stock else f"delete the row or give --skip-row {row.number}"
+
     def titles(self) -> list[str]:
         return [str(cell) for cell in self.header.cells] if self.header else []
 

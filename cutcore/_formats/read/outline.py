@@ -81,7 +81,7 @@ class Outline:
         if self._quantity and (times := rough_number(row.at(self._quantity.place))) not in (None, 1):
             reading.caution(
                 f"{table.place(row)} has a quantity of {times:g} but no sizes, so it was taken for a heading, and the"
-                f" quantities below it were not multiplied; give --skip-row {row.number} if that is right"
+                f" quantities below it were not multiplied; if that is right, {table.way_out(row)}"
             )
         return self._label(row)
 

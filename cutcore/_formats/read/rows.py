@@ -26,7 +26,7 @@ def keep_entries(table: Table, reading: Reading) -> None:
     _refuse_unticked(table)
     rows, table.rows = table.rows, []
     for row in rows:
-        if not _is_off(table, row):
+        if row.number not in table.switched_off and not _is_off(table, row):
             table.rows.append(row)
             if row.hidden:
                 reading.log.rows.append(RowNote(table.grid.name, row, "is hidden, but is included", left_out=False))
@@ -54,8 +54,7 @@ def _caution_of_struck_rows(table: Table, reading: Reading) -> None:
     if struck:
         first, more = struck[0], len(struck) - 1
         which = f"and {more:,} more are struck through, but are" if more else "is struck through, but is"
-        skip = "" if table.of_stock else f" or give --skip-row {first.number}"
-        reading.caution(f"{table.place(first)} {which} included; if it no longer counts, delete it{skip}")
+        reading.caution(f"{table.place(first)} {which} included; if it no longer counts, {table.way_out(first)}")
 
 
 def _take_units(table: Table) -> None:
@@ -93,7 +92,11 @@ def _take_entries(table: Table, reading: Reading) -> None:
         table.subheader = rows[0]
     for row in rows:
         follows_entry = bool(table.rows) and table.rows[-1].number == row.number - 1
-        if outline.is_comment(row):
+        if reading.for_rack and outline.is_comment(row) and _is_stock_under_its_mark(table, row):
+            table.switched_off.add(row.number)
+            table.rows.append(row)
+            headings.append(heading)
+        elif outline.is_comment(row):
             reading.leave_out(table.grid, row, "is marked with #, and was taken for a remark", row.text())
         elif _continues_entry(table, row):
             reading.leave_out(table.grid, row, "is merged with the row above, and was taken for the same piece")
@@ -115,6 +118,14 @@ def _take_entries(table: Table, reading: Reading) -> None:
         column = table.derive(HEADING, [own or outline.first_heading() for own in headings])
         if outline.names_materials:
             table.columns.setdefault("material", column)
+
+
+def _is_stock_under_its_mark(table: Table, row: Row) -> bool:
+    """Whether a row that is commented out is a stock whose label has the `#`. The rack then writes it back so."""
+    label, length = table.columns.get("id"), table.columns.get("length")
+    if not (table.of_stock and label and length):
+        return False
+    return str(row.at(label.place)).startswith("#") and is_number(row.at(length.place))
 
 
 def _continues_entry(table: Table, row: Row) -> bool:

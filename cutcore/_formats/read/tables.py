@@ -158,7 +158,7 @@ def _take_title(table: Table, row: Row, reading: Reading) -> None:
     places = [column.place for name, column in table.columns.items() if name in (*SIZES, "quantity")]
     if places and all(is_number(row.at(place)) for place in places) and len(row.filled()) > (len(places) == 1) * 2:
         raise table.error(
-            f"looks like a piece, but stands above the header; move it down, or give --skip-row {row.number}",
+            f"looks like a piece, but stands above the header; move it down, or {table.way_out(row)}",
             row,
         )
     table.title = row

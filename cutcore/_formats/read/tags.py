@@ -26,6 +26,8 @@ def add_tags(entries: Sequence[Entry], reading: Reading) -> None:
     for table, own in by_table.items():
         _choose_tags(table, names, reading)
         _fill_tags(table, own, reading)
+        if table.of_stock and reading.for_rack:
+            _keep_every_column(table, own[0], names)
 
 
 def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
@@ -58,6 +60,18 @@ def _for_the_rack(table: Table) -> list[Column]:
     """The columns of stock that were read, but that a rack could not be written back with unless they were tags."""
     switches = [table.columns[name] for name in ("enabled", "disabled") if name in table.columns]
     return [column for column in table.traits.values() if qualifies_material(column.title)] + switches
+
+
+def _keep_every_column(table: Table, first: Entry, names: set[str]) -> None:
+    """Give a rack's first stock even its blank tags, so that the columns come back in their order, empty ones too."""
+    read = table.spent | {column.place for column in (*table.used.values(), *table.traits.values())}
+    places = {name: column.place for name, column in table.tags.items()}
+    for column in map(table.column, range(len(table.titles()))):
+        if column.title and column.place not in {*read, *places.values()} and len(names) < MAX_TAGS:
+            places.setdefault(_name_of(column), column.place)
+            names.add(_name_of(column))
+    tags = first.get("tags", {})
+    first["tags"] = {name: tags.get(name, "") for name in sorted(places, key=places.__getitem__)}
 
 
 def _name_of(column: Column) -> str:

@@ -23,10 +23,6 @@ _MAY_BE_TOTAL = re.compile("|".join(TOTALS))
 """An ASCII text in which this finds nothing need not be taken apart into words."""
 
 
-def way_out(row: Row) -> str:
-    return f"delete the row, or give --skip-row {row.number}"
-
-
 @dataclass
 class _Sums:
     """The sums over some entries."""
@@ -103,7 +99,7 @@ class Totals:
         return False
 
     def _caution(self, row: Row, doubt: str) -> None:
-        way = f"give --skip-row {row.number} if it is a total"
+        way = f"if it is a total, {self._table.way_out(row)}"
         self._reading.caution(f"{self._table.place(row)} {doubt}, so it was read as an entry; {way}")
 
     def caution_of_leading_sums(self) -> None:
@@ -196,7 +192,7 @@ def refuse_sums(table: Table, entries: Sequence[Mapping[str, Any]]) -> None:
     if sums_lengths + sums_counts + unlike_others >= 2:
         row, column = table.rows[-1], table.columns["quantity" if sums_counts else "length"]
         raise table.error(
-            f"adds up the rows above, like a totals row; label it if it is a piece, else {way_out(row)}",
+            f"adds up the rows above, like a totals row; label it if it is a piece, else {table.way_out(row)}",
             row,
             column,
         )

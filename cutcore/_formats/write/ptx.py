@@ -60,7 +60,7 @@ def _check_count(count: int, of: str) -> None:
 
 def _thickness(boards: list[SheetStock]) -> str:
     """The number in the boards' tags `thickness`, if they agree on one. An empty field leaves it to the saw."""
-    stated = {text for board in boards for name, text in board.tags.items() if name.lower() == "thickness"}
+    stated = {text for board in boards for name, text in board.tags.items() if name.lower() == "thickness"} - {""}
     number = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(?:mm)?", stated.pop()) if len(stated) == 1 else None
     return number[1] if number else ""
 

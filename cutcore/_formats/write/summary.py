@@ -202,7 +202,7 @@ class Summary:
         report = self._report
         places = {material: place for place, material in enumerate(report.materials)}
         ranked = sorted(rows, key=lambda row: places.get(row.material, 0))
-        has_materials, has_tags = bool(places), any(row.tags for row in ranked)
+        has_materials, has_tags = bool(places), any(any(row.tags.values()) for row in ranked)
         size = f"Size ({report.unit})" if report.unit else "Size"
         head = (*["Material"] * has_materials, *labels, size, *counts, *["Tags"] * has_tags)
         cells = [
