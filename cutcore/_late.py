@@ -15,8 +15,11 @@ class _Late:
         return getattr(importlib.import_module(self.__name), attribute)
 
 
-def late(name: str, *, compiled: bool = True) -> Any:
-    """Stand for a module, and import it on first use. For type checkers, import it under `TYPE_CHECKING` too."""
-    if compiled:
+def late(name: str, *, for_search: bool = True) -> Any:
+    """Stand for a module, and import it on first use. For type checkers, import it under `TYPE_CHECKING` too.
+
+    A module that is `for_search` joins `SEARCH_MODULES`.
+    """
+    if for_search:
         SEARCH_MODULES.append(name)
     return _Late(name)

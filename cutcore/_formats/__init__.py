@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .read import orders
     from .write import output
 else:
-    orders, output = (late(f"{__name__}.{name}", compiled=False) for name in ("read.orders", "write.output"))
+    orders, output = (late(f"{__name__}.{name}", for_search=False) for name in ("read.orders", "write.output"))
 
 StockLike = float | str | os.PathLike[str] | Mapping[str, Any] | LinearStock | SheetStock
 

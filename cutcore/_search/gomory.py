@@ -15,8 +15,8 @@ import numpy as np
 
 from .._kernels.arrays import Floats
 from .._kernels.lp.rows import COLUMN, FLOOR, LINEAR, MIXED, MIXED_STEPS, row_function
+from .._kernels.lp.simplex import LOWER, UPPER, VALUE
 from .columns import spans
-from .lp import LOWER, UPPER, VALUE
 from .master import Master
 from .node import Decision
 from .rows import INF, Row, Term, scale_for

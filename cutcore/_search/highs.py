@@ -12,7 +12,7 @@ from .clock import Clock
 if TYPE_CHECKING:
     import highspy
 else:
-    highspy = late("highspy", compiled=False)  # most solves never need it
+    highspy = late("highspy", for_search=False)  # most solves never need it
 
 AT_LOWER, BASIC, AT_UPPER = range(3)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4

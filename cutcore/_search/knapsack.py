@@ -63,7 +63,8 @@ TUNING = PricingTuning()
 _ANY_WASTE = 2**62
 _FILL_TOLERANCE = 1e-9
 """A heuristic's pattern must be worth more than this."""
-_NO_DUALS, _NONE_BANNED = np.empty(0), np.empty(0, np.int64)
+_NO_DUALS = np.empty(0)
+_NONE_BANNED = np.empty(0, np.int64)
 
 
 def _pricing_work(steps: int, cells: int, slots: int, families: int) -> float:

@@ -9,12 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._kernels.arrays import Floats, FloatTable, Ints, Matrix
-from .._kernels.lp.simplex import COST as COST
-from .._kernels.lp.simplex import EDGE, OPTIMAL, Tableau, simplex
-from .._kernels.lp.simplex import LOWER as LOWER
-from .._kernels.lp.simplex import REDUCED as REDUCED
-from .._kernels.lp.simplex import UPPER as UPPER
-from .._kernels.lp.simplex import VALUE as VALUE
+from .._kernels.lp.simplex import COST, EDGE, LOWER, OPTIMAL, REDUCED, UPPER, VALUE, Tableau, simplex
 from .clock import Clock
 from .columns import spans
 from .highs import AT_LOWER, AT_UPPER, BASIC, HighsBasis, HighsProgram, solve_lp

@@ -9,9 +9,10 @@ import numpy as np
 
 from .._kernels.arrays import Floats, Ints, Matrix
 from .._kernels.lp.rows import Limits, bound_columns, fill_matrix
+from .._kernels.lp.simplex import COST, LOWER, REDUCED, UPPER, VALUE
 from .._kernels.pricing.pricing import Duals
 from .columns import Batch, Column, hashes
-from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp
+from .lp import Lp
 from .node import Basis, Node, Point
 from .problem import OpenColumns, Priced, Pricer, Problem
 from .rows import Row, RowTable, scale_for

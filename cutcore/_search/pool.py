@@ -12,11 +12,11 @@ import numpy as np
 
 from .._kernels.arrays import Floats, Ints, Matrix, Records, joined, zeroed
 from .._kernels.lp.pool import LimitChange, PoolSearch, Pseudocosts, search_pool
-from .._kernels.lp.simplex import Tableau
+from .._kernels.lp.simplex import COST, LOWER, REDUCED, UPPER, VALUE, Tableau
 from . import rows
 from .clock import Clock
 from .columns import Batch, spans
-from .lp import COST, LOWER, REDUCED, UPPER, VALUE, Lp, dense_work
+from .lp import Lp, dense_work
 from .master import PENALTY
 from .node import WHOLE, Node
 from .problem import Problem

@@ -28,6 +28,8 @@ a_few = cases(
     few_sizes=5,
     edges=6,
     shared=8,
+    edges_sheets=4,
+    edges_stages=4,
 )
 
 
@@ -91,6 +93,8 @@ def check_events(order, events, optima):
     few_sizes=70,
     edges=100,
     shared=120,
+    edges_sheets=40,
+    edges_stages=30,
     mid_graph=1,
     mid_cost=10,
     mid_trim=5,

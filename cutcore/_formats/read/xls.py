@@ -12,7 +12,7 @@ from .worksheet import Merge, MergedCells, Worksheet, date, error_value
 if TYPE_CHECKING:
     import xlrd
 else:
-    xlrd = late("xlrd", compiled=False)
+    xlrd = late("xlrd", for_search=False)
 
 
 def worksheets(data: bytes) -> list[Worksheet]:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from openpyxl.styles import numbers
     from openpyxl.utils import datetime
 else:
-    numbers, datetime = (late(f"openpyxl.{name}", compiled=False) for name in ("styles.numbers", "utils.datetime"))
+    numbers, datetime = (late(f"openpyxl.{name}", for_search=False) for name in ("styles.numbers", "utils.datetime"))
 
 _MOST_COLUMNS = 16_384
 """The format's own limit."""

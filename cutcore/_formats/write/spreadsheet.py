@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import openpyxl.styles
     import openpyxl.utils
 else:
-    openpyxl = late("openpyxl", compiled=False)
+    openpyxl = late("openpyxl", for_search=False)
 
 Value = str | int | Decimal
 _BARS = "pattern count stock stock_length item length pieces offset pitch cut_at waste"

@@ -32,7 +32,9 @@ _VARIED_DISCOUNT = 4
 _ROUNDING = 2e-14
 """This much is allowed for floating-point error, relative to the magnitudes summed in a pattern."""
 
-_PATH_STEP, _TRACKED_ROW, _TRACKED_TERM = record_type(PathStep), record_type(TrackedRow), record_type(TrackedTerm)
+_PATH_STEP = record_type(PathStep)
+_TRACKED_ROW = record_type(TrackedRow)
+_TRACKED_TERM = record_type(TrackedTerm)
 
 
 class Duals(NamedTuple):

@@ -26,7 +26,7 @@ from .source import KernelSource
 if TYPE_CHECKING:
     from . import compiler
 else:
-    compiler = late(f"{__package__}.compiler", compiled=False)
+    compiler = late(f"{__package__}.compiler", for_search=False)
 
 _POLL = 0.01
 """The seconds between two looks at whatever is awaited. Fewer notice it sooner, and take more from the host."""

@@ -67,8 +67,10 @@ class _RowSums(NamedTuple):
 
 
 _RowSumsTable = Annotated[Records, _RowSums, 1]
-_ROW_SUMS, _PATH_STEP = record_type(_RowSums), record_type(PathStep)
-_TRACKED_ROW, _TRACKED_TERM = record_type(TrackedRow), record_type(TrackedTerm)
+_ROW_SUMS = record_type(_RowSums)
+_PATH_STEP = record_type(PathStep)
+_TRACKED_ROW = record_type(TrackedRow)
+_TRACKED_TERM = record_type(TrackedTerm)
 
 
 @helper

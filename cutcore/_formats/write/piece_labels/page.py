@@ -13,7 +13,7 @@ from .content import Label, barcode_of, fits_code_128, labels_of, wording
 if TYPE_CHECKING:
     import zxingcpp
 else:
-    zxingcpp = late("zxingcpp", compiled=False)
+    zxingcpp = late("zxingcpp", for_search=False)
 
 _DOT = 0.125
 """Millimetres. A barcode's modules are whole dots of the usual label printer, so that its bars keep their ratios."""

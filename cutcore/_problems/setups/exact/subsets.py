@@ -20,10 +20,10 @@ import numpy as np
 
 from ...._kernels.arrays import Columns, Floats, FloatTable, Ints, IntTable, Matrix, records
 from ...._kernels.fits import PatternRules
+from ...._kernels.lp.simplex import COST, LOWER, UPPER, VALUE
 from ...._kernels.pricing.listing import list_patterns
 from ...._search.columns import Batch
 from ...._search.incumbent import Incumbent
-from ...._search.lp import COST, LOWER, UPPER, VALUE
 from ...._search.node import WHOLE
 from ...._search.pool import listed_lp
 from ...._search.rows import scale_for
