@@ -73,13 +73,13 @@ def sides_of(entry: BaseStock | BaseItem) -> tuple[int, int]:
 
 
 def trims_of(stock: BaseStock, axis: int = 0) -> tuple[int, int]:
-    """The trims at the start and at the far end of a stock's length (axis 0) or width (1), in millionths."""
+    """Return the trims at the start and at the far end of a stock's length (axis 0) or width (1), in millionths."""
     first, last = (getattr(stock, name) for name in _TRIMS[axis])
     return micro(stock.trim if first is None else first), micro(stock.trim if last is None else last)
 
 
 def usable_span(stock: BaseStock, axis: int = 0) -> tuple[int, int]:
-    """The offsets between which the trims let pieces lie, along the length (axis 0) or the width (1), in millionths."""
+    """Return the offsets between which the trims let pieces lie, in millionths. Axis 0 is the length."""
     first, last = trims_of(stock, axis)
     return first, sides_of(stock)[axis] - last
 
@@ -90,12 +90,15 @@ def usable_size(stock: BaseStock, axis: int) -> int:
 
 
 def tag_names(entries: Iterable[BaseStock | BaseItem]) -> list[str]:
-    """The names of these entries' tags, as they first appear."""
+    """Return the names of these entries' tags, as they first appear."""
     return list(dict.fromkeys(name for entry in entries for name in entry.tags))
 
 
 def is_barcode_tag(name: str) -> bool:
-    """Whether a tag holds the barcode of a label. Letter case and blanks do not matter, since headers name tags."""
+    """Tell whether a tag holds the barcode of a label.
+
+    Letter case and blanks do not matter, since headers name tags.
+    """
     return name.lower().replace(" ", "") == "barcode"
 
 

@@ -132,7 +132,10 @@ def label(value: Any) -> str:
 
 
 def _tags(given: Any) -> FrozenMap[str]:
-    """Texts by name. As in an id, a whole number counts as text; and as everywhere, a null counts as left out."""
+    """Read an entry's tags.
+
+    As in an id, a whole number counts as text; and as everywhere, a null counts as left out.
+    """
     if not isinstance(given, Mapping):
         raise ValueError(f"must be an object of texts by name, not {brief(given)}")
     if len(given) > MAX_TAGS:

@@ -50,7 +50,7 @@ class _Rooms:
         self._by_material = {material: _outermost(self._for_any + own) for material, own in by_material.items()}
 
     def of(self, material: str) -> list[tuple[int, int]]:
-        """Those that serve a material, and that no other contains."""
+        """Return the sizes that serve a material, and that no other contains."""
         return self._by_material.get(material, self._for_any)
 
     def longest(self, material: str) -> int:
@@ -76,14 +76,14 @@ class BarFit:
         self._uncapped = gripped(bar for bar in bars if bar.max_pieces is None or bar.max_pieces > piece_cap)
 
     def too_large(self, item: Shape) -> str:
-        """Why the trims alone leave no stock for an item, or "" if they do."""
+        """Return why the trims alone leave no stock for an item, or "" if they do."""
         if item.length <= (room := self._trimmed.longest(item.material)):
             return ""
         sizes = f"it is {show(item.length)} long, and the longest usable length is {show(room)}"
         return f"fits no stock{_of(item.material)}: {sizes}"
 
     def obstacle(self, item: Shape) -> str:
-        """Why no pattern can hold an item, in words that follow its id; or "" if its own size shows no reason."""
+        """Return why no pattern can hold an item, in words that follow its id; or "" if its size shows no reason."""
         if reason := self.too_large(item):
             return reason
         if item.length > (room := self._gripped.longest(item.material)):
@@ -100,7 +100,7 @@ class BarFit:
         return f"{rule}, and `max_sizes` allows one length only" if self._max_sizes == 1 else ""
 
     def most_pieces(self, items: Iterable[tuple[Shape, int]]) -> int:
-        """The most of these items, each with its quantity, that one stock has room for."""
+        """Return the most of these items, each with its quantity, that one stock has room for."""
         sizes = defaultdict[str, list[tuple[int, int]]](list)
         for item, quantity in items:
             sizes[item.material].append((item.length + self._kerf, quantity))
@@ -113,7 +113,7 @@ class SheetFit:
         self._rooms, self._kerf, self._strips = _Rooms(sheets), kerf, strips
 
     def too_large(self, item: Shape) -> str:
-        """Why the trims alone leave no stock for an item, or "" if they do."""
+        """Return why the trims alone leave no stock for an item, or "" if they do."""
         if any(self._rooms.hold(item.material, *sides) for sides in _ways_to_lie(item)):
             return ""
         would_turned = self._rooms.hold(item.material, item.width, item.length)
@@ -121,7 +121,7 @@ class SheetFit:
         return f"{_size_of(item)} fits no stock{_of(item.material)}; {hint}"
 
     def obstacle(self, item: Shape) -> str:
-        """Why no pattern can hold an item, in words that follow its id; or "" if its own size shows no reason."""
+        """Return why no pattern can hold an item, in words that follow its id; or "" if its size shows no reason."""
         strips = self._strips
         if (reason := self.too_large(item)) or not (strips.least or strips.most):
             return reason
@@ -144,7 +144,7 @@ class SheetFit:
         return False
 
     def most_pieces(self, items: Iterable[tuple[Shape, int]]) -> int:
-        """The most of these items, each with its quantity, that one stock has the area for."""
+        """Return the most of these items, each with its quantity, that one stock has the area for."""
         kerf, areas = self._kerf, defaultdict[str, list[tuple[int, int]]](list)
         for item, quantity in items:
             if not self.too_large(item):
@@ -157,7 +157,7 @@ class SheetFit:
 
 
 def _ways_to_lie(item: Shape) -> list[tuple[int, int]]:
-    """Its sides along the sheet's length and width."""
+    """Return an item's sides along the sheet's length and width, for each way in which it may lie."""
     return [(item.length, item.width), *[(item.width, item.length)] * item.may_turn]
 
 
@@ -171,7 +171,7 @@ def _outermost(rooms: list[tuple[int, int]]) -> list[tuple[int, int]]:
 
 
 def _fill(sizes: list[tuple[int, int]], room: int) -> int:
-    """How many pieces fit a room if the smallest go first. `sizes` has each size with its quantity."""
+    """Return how many pieces fit a room if the smallest go first. `sizes` has each size with its quantity."""
     pieces = 0
     for size, quantity in sorted(sizes):
         count = min(quantity, room // size)

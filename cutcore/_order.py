@@ -210,7 +210,7 @@ def parse_order(data: Mapping[str, Any]) -> Order:
 
 
 def cutting_end(order: LinearOrder, stock: LinearStock) -> int:
-    """The offset at which a bar's last piece must end, for the trim and the grip, in millionths.
+    """Return the offset at which a bar's last piece must end, for the trim and the grip, in millionths.
 
     On a remnant that is shorter than the grip, it lies before the usable span's start.
     """
@@ -218,12 +218,12 @@ def cutting_end(order: LinearOrder, stock: LinearStock) -> int:
 
 
 def piece_limit(order: LinearOrder, stock: LinearStock) -> int | None:
-    """The most pieces in a pattern on this stock, by its own `max_pieces` and the order's."""
+    """Return the most pieces in a pattern on this stock, by its own `max_pieces` and the order's."""
     return min(filter(None, (order.max_pieces, stock.max_pieces)), default=None)
 
 
 def ties_materials(order: Order) -> bool:
-    """Whether several materials draw on one limit, so that they cannot be planned apart."""
+    """Tell whether several materials draw on one limit, so that they cannot be planned apart."""
     if len(materials_of(order)) < 2:
         return False
     if isinstance(order, LinearOrder) and (order.min_stocks or order.max_stocks is not None):
@@ -232,7 +232,7 @@ def ties_materials(order: Order) -> bool:
 
 
 def machines_of(order: Order) -> list[str]:
-    """The machines as the stocks first name them, with "" for stock without one. Empty if no stock names any."""
+    """Return the machines as the stocks first name them, with "" for stock without one; or none if no stock has one."""
     machines = list(dict.fromkeys(stock.machine for stock in order.stocks))
     return machines if any(machines) else []
 
@@ -243,7 +243,7 @@ def with_notes(order: Order) -> dict[str, Any]:
 
 
 def cautions_of(order: Order) -> list[str]:
-    """The notes that belong in the verdict on any plan for this order."""
+    """Return the notes that belong in the verdict on any plan for this order."""
     return [note for note in order.notes if note.startswith(CAUTION)]
 
 
@@ -253,7 +253,7 @@ def materials_of(order: Order) -> list[str]:
 
 
 def misfits(order: Order) -> list[str]:
-    """The ids of the items that fit no stock by their own size and material, however much stock were on hand."""
+    """Return the ids of the items that fit no stock by their own size and material, however much stock were on hand."""
     fit = _fit_of(order)
     return [item.id for item in order.items if fit.obstacle(_shape_of(item))]
 
@@ -264,7 +264,7 @@ def least(order: Order, item: BaseItem) -> int:
 
 
 def _may_stay_uncut(order: Order, item: BaseItem) -> bool:
-    """Whether a plan may go without this item, which then need not fit any stock."""
+    """Tell whether a plan may go without this item, which then need not fit any stock."""
     return order.objective == "value" or item.shortage_cost is not None
 
 

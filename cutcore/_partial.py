@@ -17,7 +17,7 @@ _NAMED = 8
 
 
 def parse_partial(data: Mapping[str, Any]) -> Order:
-    """An order from its JSON form, in which every item may stay uncut. Raises `OrderError`.
+    """Return an order from its JSON form, in which every item may stay uncut. Raises `OrderError`.
 
     Each item without a `shortage_cost` gets one in proportion to its length or area. One that fits no stock is named
     in a note, and gets 0: no price could have it cut, and a high one would only blur the value and the gap.
@@ -41,7 +41,7 @@ def parse_partial(data: Mapping[str, Any]) -> Order:
 
 
 def _prices(order: Order, uncuttable: set[str]) -> dict[str, float]:
-    """By item id, at a rate that is a power of ten."""
+    """Return the shortage costs by item id, at a rate that is a power of ten."""
     sizes = {one.id: Fraction(math.prod(sides_of(one)), MICRO**2) for one in order.items if one.id not in uncuttable}
     dearest = Fraction(max(stock_cost(order, stock) for stock in order.stocks) or MICRO, MICRO)
     rate = Fraction(10) ** math.ceil(math.log10(_STOCKS * dearest / min(sizes.values(), default=1)))

@@ -147,7 +147,7 @@ class _Counts(FrozenMap[int]):
     """Pieces by item id. Users' pickles name this class."""
 
     def __setstate__(self, state: dict[str, dict[str, int]]) -> None:
-        """Those from earlier releases hold the entries under another name."""
+        """Pickles from earlier releases hold the entries under another name."""
         (self._entries,) = state.values()
 
 
@@ -236,7 +236,7 @@ class Totals:
     @model_validator(mode="before")
     @classmethod
     def _from_json_form(cls, data: Any) -> Any:
-        """For pydantic: the JSON form states `lists_rest` by having `short`."""
+        """Tell pydantic that the JSON form states `lists_rest` by having `short`."""
         return {"lists_rest": "short" in data, **data} if isinstance(data, Mapping) else data
 
     def to_dict(self) -> dict[str, Any]:

@@ -53,7 +53,10 @@ def restock(order: Order, plan: PlanLike, *, discount: float = 0) -> tuple[Stock
 
 
 def offcut_stocks(order: Order, offcuts: Iterable[Offcut], price_factor: Fraction = Fraction(1)) -> list[Stock]:
-    """The stock that each of a plan's offcuts becomes. Their ids go on from the highest among the order's stocks."""
+    """Return the stock that each of a plan's offcuts becomes.
+
+    Their ids go on from the highest among the order's stocks.
+    """
     sources, stocks = {stock.id: stock for stock in order.stocks}, list[Stock]()
     for serial, offcut in enumerate(offcuts, _highest_number(order.stocks) + 1):
         source = sources[offcut.stock]
@@ -74,7 +77,7 @@ def offcut_stocks(order: Order, offcuts: Iterable[Offcut], price_factor: Fractio
 
 
 def offcut_number(stock_id: str) -> int | None:
-    """The N of an id that begins `offcut-N`."""
+    """Return the N of an id that begins `offcut-N`."""
     found = _OFFCUT_ID.match(stock_id)
     return int(found[1]) if found else None
 

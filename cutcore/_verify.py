@@ -122,12 +122,12 @@ class Verifier:
         return sum(count * stock_cost(self._order, self._stocks[name]) for name, count in used.items())
 
     def _loss(self, made: Mapping[str, int], used: Mapping[str, int]) -> int:
-        """The stock's length or area less that of the pieces, in millionths squared."""
+        """Return the stock's length or area less that of the pieces, in millionths squared."""
         whole = sum(count * math.prod(self._sides[name]) for name, count in used.items())
         return whole - sum(count * math.prod(self._sizes[name]) for name, count in made.items())
 
     def _machine_totals(self, machine: str, tally: Tally) -> MachineTotals:
-        """Its counts are sorted by id, as they are when they come through protobuf."""
+        """Return one machine's totals. Their counts are sorted by id, as they are when they come through protobuf."""
         made = dict(sorted(tally.made_on[machine].items()))
         used = {name: count for name, count in sorted(tally.used.items()) if self._stocks[name].machine == machine}
         return MachineTotals(
@@ -145,7 +145,7 @@ class Verifier:
         return max(self._priorities.get(item, 0) for item, _ in pieces_of(pattern)) if self._priorities else 0
 
     def by_priority(self, patterns: Iterable[Pattern]) -> list[Pattern]:
-        """Sound patterns, machine by machine; on each the most urgent first, and otherwise in their order."""
+        """Sort sound patterns machine by machine: on each the most urgent first, and otherwise in their order."""
 
         def rank(pattern: Pattern) -> tuple[int, int]:
             return self._machines.get(self._stocks[pattern.stock].machine, 0), -self.priority(pattern)

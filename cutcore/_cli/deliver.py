@@ -62,7 +62,7 @@ class _File(NamedTuple):
     machine: str | None = None
 
     def by_machine(self, order: Order) -> list["_File"]:
-        """The file itself or, if its name has `{machine}`, one for each machine. Raises `ValueError`."""
+        """Return the file itself or, if its name has `{machine}`, one for each machine. Raises `ValueError`."""
         if _MACHINE not in self.path.name or self.holds == "stock":
             return [self]
         files: dict[str, _File] = {}
@@ -77,7 +77,7 @@ class _File(NamedTuple):
         return self.render(order, result, output.format_of(self.path, self.formats), origin, self.machine)
 
     def write(self, order: Order, result: Result, origin: Origin) -> str:
-        """Returns why it could not be written, or "" if it was."""
+        """Write the file, and return why it could not be written, or "" if it was."""
         try:
             output.replace(self.path, self.content(order, result, origin))
         except (OSError, ValueError) as error:

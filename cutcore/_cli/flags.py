@@ -30,7 +30,7 @@ def together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
 
 
 def _flag(setting: Setting) -> Callable[[Any], Any]:
-    """The flag for a field of the model. Sizes and prices stay text, since the reader knows `1/8` and `3,2`."""
+    """Return the flag for a field of the model. Sizes and prices stay text, since the reader knows `1/8` and `3,2`."""
     name = setting.name.replace("_", "-")
     only_kind = f"{setting.kinds[0].capitalize()}: " * (len(setting.kinds) == 1)
     scope = f" For {setting.of} that do not state it." * (setting.of != "order")

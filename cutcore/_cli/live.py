@@ -67,7 +67,7 @@ class LiveLine:
         return f"{event.seconds:6.1f} s  {name} {value}  bound {bound}  gap {gap}  {printable(event.phase)}"
 
     def _figure(self, name: str, number: float | None) -> str:
-        """With its unit, unless the measure's name is that."""
+        """Return a figure with its unit, unless the measure's name is that unit."""
         if number is None:
             return "-"
         return amount(self._order, name, number) if self._order and name not in COUNTS else figure(number)

@@ -30,7 +30,7 @@ def read_order(
     worksheet: str | None = None,
     **fields: Any,
 ) -> Order:
-    """The order in a file: JSON, a cut list (CSV, text, xlsx, xls, ods), PTX, KISS, BVBS, BPPLIB or PackingSolver.
+    """Read an order: JSON, a cut list (CSV, text, xlsx, xls, ods), PTX, KISS, BVBS, BPPLIB or PackingSolver.
 
     `stocks` replace the file's own. Each is a length, a size such as `"2440x1220:cost=30"`, a stock
     or its JSON form, or the path of a table of stock. `fields` are those of the order, such as `kerf`,

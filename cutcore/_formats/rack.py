@@ -23,7 +23,10 @@ _STOCK_FIELDS = (*SIZES, *_EDGE_TRIMS, *_OF_MACHINE, "unit", "trim", "min_used",
 
 
 def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
-    """The stock that is left, offcuts included, as CSV with a column for each tag. Without a plan nothing is cut."""
+    """Return the stock that is left, offcuts included, as CSV with a column for each tag.
+
+    Without a plan nothing is cut.
+    """
     stocks: Sequence[Stock] = restock(order, result.plan or (), discount=discount)
     sizes = ["length", "width", "trim"] if order.kind == "sheets" else ["length", "trim", "min_used"]
     sizes += _stated(_EDGE_TRIMS, stocks)
@@ -43,7 +46,7 @@ def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
 
 
 def _stated(fields: Iterable[str], stocks: Sequence[Stock]) -> list[str]:
-    """Those of these fields that some stock sets."""
+    """Return those of these fields that some stock sets."""
     return [name for name in fields if any(getattr(stock, name, None) not in (None, "") for stock in stocks)]
 
 
@@ -59,7 +62,7 @@ def _value(stock: Stock, field: str) -> str | float | None:
 
 
 def _reads_as_field(header: str, has_materials: bool) -> bool:
-    """Whether a tag under this header would come back as something that it must not be.
+    """Tell whether a tag under this header would come back as something that it must not be.
 
     A thickness or the like is to join the material again, even if this order's list had none: a later list of another
     thickness would otherwise be cut from the stock. And where the pieces named no material, the rack's column of

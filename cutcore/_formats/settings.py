@@ -42,7 +42,7 @@ class Setting(NamedTuple):
 
 @cache
 def settings_of(owner: Owner) -> Mapping[str, Setting]:
-    """By name, all the fields of orders, of stocks or of items that hold a single value."""
+    """Return, by name, all the fields of orders, of stocks or of items that hold a single value."""
     found: dict[str, Setting] = {}
     for kind, model in _MODELS[owner].items():
         hints = get_type_hints(model, include_extras=True)
@@ -56,7 +56,10 @@ def settings_of(owner: Owner) -> Mapping[str, Setting]:
 
 
 def order_settings() -> tuple[Setting, ...]:
-    """What a flag, a keyword or a form can set for a whole order. A name that its stocks have too is the order's."""
+    """Return what a flag, a keyword or a form can set for a whole order.
+
+    A name that its stocks have too is the order's.
+    """
     found: dict[str, Setting] = {}
     for owner in _MODELS:
         found |= {name: own for name, own in settings_of(owner).items() if name not in {*found, *_INDIVIDUAL}}
@@ -64,7 +67,7 @@ def order_settings() -> tuple[Setting, ...]:
 
 
 def as_plain_text(docstring: str) -> str:
-    """A field's docstring on one line, without markup."""
+    """Return a field's docstring on one line, without markup."""
     return " ".join(docstring.replace("`", "").split())
 
 

@@ -33,7 +33,7 @@ def order_from_wire(message: order_pb2.Order) -> Order:
 
 
 def _entry(message: Message, path: str) -> dict[str, Any]:
-    """A stock or an item. A protobuf map has no order, so its tags are sorted by name."""
+    """Return the fields of a stock or an item. A protobuf map has no order, so its tags are sorted by name."""
     data = _given(message, path)
     if "tags" in data:
         data["tags"] = dict(sorted(islice(data["tags"].items(), MAX_TAGS + 1)))  # enough to be refused

@@ -38,7 +38,7 @@ class _Placed(NamedTuple):
 
 
 def cut_tree(layout: Layout, kerf: int) -> Panel:
-    """The whole sheet. Its size is that of the side along which the strips run."""
+    """Return the whole sheet as a panel. Its size is that of the side along which the strips run."""
     return _TreeBuilder(layout, kerf).sheet()
 
 
@@ -62,7 +62,7 @@ class _TreeBuilder:
         return self._panel(band.size, blocks, self._along)._replace(repeat=band.repeat)
 
     def _block(self, pieces: list[Cuts], strip_size: int) -> _Placed:
-        """The pieces that share an offset in a strip. In two stages that is a single one."""
+        """Return the panel for the pieces that share an offset in a strip. In two stages that is a single one."""
         first, length = pieces[0], max(piece.extent for piece in pieces)
         slices = [
             _Placed(piece.across, self._panel(piece.depth, [_Placed(0, Panel(piece.extent, piece.item))], length))
@@ -75,14 +75,14 @@ class _TreeBuilder:
         return _Placed(rest.along, Panel(rest.extent, self._layout.sides(rest)))
 
     def _panel(self, size: int, contents: list[_Placed], span: int) -> Panel:
-        """A panel whose other side, `span`, is cut into `contents`. If one piece fills it, it is that piece."""
+        """Return a panel whose other side, `span`, is cut into `contents`. If one piece fills it, it is that piece."""
         below = self._fill(contents, span)
         if len(below) == 1 and below[0].repeat == 1 and below[0].content is not None:
             return Panel(size, below[0].content)
         return Panel(size, below=below)
 
     def _fill(self, contents: Iterable[_Placed], span: int) -> tuple[Panel, ...]:
-        """The panels in their order, with waste for every gap, and with equal neighbours joined."""
+        """Return the panels in their order, with waste for every gap, and with equal neighbours joined."""
         kerf, panels, free = self._kerf, list[Panel](), 0
         for offset, panel in self._close_runs(contents):
             if offset > free:
@@ -96,7 +96,7 @@ class _TreeBuilder:
         return tuple(panels)
 
     def _close_runs(self, contents: Iterable[_Placed]) -> Iterator[tuple[int, Panel]]:
-        """Offsets and panels, whose repeats lie just a kerf apart. A plan from elsewhere may space them wider."""
+        """Yield offsets and panels, whose repeats lie just a kerf apart. A plan from elsewhere may space them wider."""
         for offset, panel, pitch in contents:
             if pitch == panel.size + self._kerf:
                 yield offset, panel

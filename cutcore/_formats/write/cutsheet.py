@@ -52,7 +52,7 @@ def to_html(report: Report) -> bytes:
 
 
 def plan_head(report: Report) -> str:
-    """What stands above a plan's patterns: its totals, the notes, and the rules for reading it."""
+    """Return what stands above a plan's patterns: its totals, the notes, and the rules for reading it."""
     summary = Summary(report)
     figures = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)} <small>{escape(detail)}</small></dd></div>"
@@ -66,7 +66,10 @@ def plan_head(report: Report) -> str:
 
 
 def pattern_cards(report: Report, skipped: int = 0) -> Iterator[str]:
-    """A card for each pattern after the `skipped` ones. The first of each machine or material brings a heading."""
+    """Yield a card for each pattern after the `skipped` ones.
+
+    The first of each machine or material brings a heading.
+    """
     summary, painter = Summary(report), Painter(report)
     for number, pattern in enumerate(report.patterns[skipped:], skipped + 1):
         layout = report.geometry.layout(number, pattern)
@@ -155,7 +158,7 @@ def _table(listing: Listing, colours: Mapping[str, int] | None = None, kind: str
 
 
 def _key(report: Report) -> str:
-    """What the shades in the drawings mean."""
+    """Return what the shades in the drawings mean."""
     order, axes = report.order, range(1 + report.sheets)
     has_trims = any(any(trims_of(stock, axis)) for stock in order.stocks if stock.id in report.used for axis in axes)
     key = ["Hatched areas are scrap", "green ones offcuts to keep"] if order.min_offcut else ["Hatched areas are waste"]

@@ -121,7 +121,7 @@ class Painter:
         return Drawing(SHEET_WIDTH, _TOP + height + 7, _group(parts), False)
 
     def _trims(self, layout: Layout, left: float, top: float, height: float) -> Iterator[str]:
-        """A grey band along each edge that has a trim."""
+        """Yield a grey band along each edge that has a trim."""
         scale, width = self._scale, layout.length * self._scale
         (start, end), (near, far) = layout.length_trims, layout.width_trims
         bands = [
@@ -135,7 +135,7 @@ class Painter:
                 yield f'<path d="{_box(*box)}" fill="{_TRIM_FILL}"><title>trim {self._report.size(trim)}</title></path>'
 
     def _grip(self, layout: Layout) -> str:
-        """The part of a bar that the clamp holds. It is drawn over the leftover, of which it stays a part."""
+        """Return the part of a bar that the clamp holds. It is drawn over the leftover, of which it stays a part."""
         held = min(layout.grip, layout.length) * self._scale
         box = _box(1 + layout.length * self._scale - held, 1, held, _BAR_HEIGHT)
         return (
@@ -271,7 +271,7 @@ def _rectangle(x: float, y: float, width: float, height: float, fill: str) -> st
 
 
 def _box(x: float, y: float, width: float, height: float) -> str:
-    """A rectangle as the data of a path."""
+    """Return a rectangle as the data of a path."""
     return f"M{x:.1f} {y:.1f}h{width:.1f}v{height:.1f}h{-width:.1f}z"
 
 

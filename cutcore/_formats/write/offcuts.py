@@ -5,12 +5,12 @@ from .geometry import Band, Layout
 
 
 def strip_offcut(layout: Layout, band: Band) -> Leftover | None:
-    """The offcut at the end of a bar, or of each strip of this band, if there is one."""
+    """Return the offcut at the end of a bar, or of each strip of this band, if there is one."""
     return next((rest for rest in layout.offcuts if rest.across == band.offset), None)
 
 
 def last_offcut(layout: Layout) -> Leftover | None:
-    """The offcut beyond a sheet's last strip, if there is one."""
+    """Return the offcut beyond a sheet's last strip, if there is one."""
     band = layout.bands[-1]
     last_strip = band.offset + (band.repeat - 1) * band.pitch
     return next((rest for rest in layout.offcuts if rest.across > last_strip), None)

@@ -46,7 +46,7 @@ def format_of(path: Path, formats: Iterable[str] = PLAN_MEDIA_TYPES) -> str:
 def render(
     order: Order, result: Result, format_name: str, origin: Origin = NO_JOB, machine: str | None = None
 ) -> bytes:
-    """The content of a file; `format_name` is a key of `PLAN_MEDIA_TYPES`.
+    """Return the content of a file; `format_name` is a key of `PLAN_MEDIA_TYPES`.
 
     A PTX file may be that of one `machine` alone. Raises `OrderError` for what PTX cannot hold.
     """
@@ -65,7 +65,7 @@ def render(
 def render_labels(
     order: Order, result: Result, format_name: str, origin: Origin = NO_JOB, machine: str | None = None
 ) -> bytes:
-    """The labels of a plan, or of one `machine`; `format_name` is a key of `LABEL_MEDIA_TYPES`.
+    """Return the labels of a plan, or of one `machine`; `format_name` is a key of `LABEL_MEDIA_TYPES`.
 
     Raises `OrderError` if a limit is passed.
     """
@@ -74,7 +74,7 @@ def render_labels(
 
 
 def _to_json(order: Order, result: Result, origin: Origin) -> bytes:
-    """The result's JSON form, with what its reader would otherwise need the order or the job for."""
+    """Return the result's JSON form, with what its reader would otherwise need the order or the job for."""
     data = ({"successor_id": origin.successor} if origin.successor else {}) | result.to_dict()
     if lacking := [caution for caution in cautions_of(order) if caution not in result.message]:
         data["message"] = " ".join([result.message, *lacking]).strip()

@@ -45,7 +45,10 @@ _NO_MATERIAL = "MATERIAL"
 
 
 def to_ptx(report: Report) -> bytes:
-    """Without a plan it is a parts list. Raises `OrderError` for what the format cannot hold."""
+    """Return the PTX file, which without a plan is a parts list.
+
+    Raises `OrderError` for what the format cannot hold.
+    """
     if not isinstance(report.order, SheetOrder):
         raise OrderError("PTX holds plans for sheets, and this order is linear")
     report.refuse_if_superseded()
@@ -59,14 +62,14 @@ def _check_count(count: int, of: str) -> None:
 
 
 def _thickness(boards: list[SheetStock]) -> str:
-    """The number in the boards' tags `thickness`, if they agree on one. An empty field leaves it to the saw."""
+    """Return the number in the boards' tags `thickness`, if they agree on one. An empty field leaves it to the saw."""
     stated = {text for board in boards for name, text in board.tags.items() if name.lower() == "thickness"} - {""}
     number = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(?:mm)?", stated.pop()) if len(stated) == 1 else None
     return number[1] if number else ""
 
 
 def _edge_trims(board: SheetStock, first_cut: str) -> tuple[int, ...]:
-    """The fixed and the far rip trim, and the same two for crosscuts."""
+    """Return the fixed and the far rip trim, and the same two for crosscuts."""
     along, across = trims_of(board, 0), trims_of(board, 1)
     return (*along, *across) if first_cut == "width" else (*across, *along)
 
@@ -133,7 +136,7 @@ class _Job:
         return ["JOBS", _JOB, *names, *dates_and_customer, optimised]
 
     def _notes(self) -> Iterator[Record]:
-        """The verdict, the job's id, the machines, the boards' own trims, and the names of the tags in PARTS_UDI."""
+        """Return notes on the verdict, the job's id, the machines, the boards' trims, and the tags' names."""
         notes = textwrap.wrap(free_text(self._report.headline()), _NOTE_LENGTH, break_on_hyphens=False)
         if self._report.origin.job:
             notes.append(f"Job {self._report.origin.job}")
@@ -196,7 +199,7 @@ class _Job:
         return [self._unit.size(side, f"the stock {brief(stock.id)}") for side in sides_of(stock)]
 
     def _price(self, stock: SheetStock) -> str:
-        """By the square metre or foot, to three places; 0 if the order states no costs."""
+        """Return a board's price by the square metre or foot, to three places; 0 if the order states no costs."""
         length, width = (Fraction(side, MICRO * self._unit.priced_side) for side in sides_of(stock))
         return show(round(micro(stock.cost or 0) / (length * width) / 1000) * 1000)
 
@@ -215,7 +218,7 @@ class _Job:
             yield ["MATERIALS", _JOB, index, *names, thickness, *saw, *rules]
 
     def _offcuts(self) -> Iterator[Record]:
-        """Their codes are the ids that the rack and the labels give them."""
+        """Yield the offcuts' records, whose codes are the ids that the rack and the labels give them."""
         for stock in self._report.kept():
             offcut = self._offcut_index[stock.id], stock.id, self._material_index[stock.material]
             count = quantity(stock.available or 0, printable(stock.id))
@@ -234,7 +237,7 @@ class _Job:
             yield ["CUTS", _JOB, index, row, saws_own_sequence, *cut]
 
     def _cuts(self, layout: Layout, parent: Panel, phase: int, times: int) -> Iterator[Record]:
-        """Function, size, repeats, part and pieces of all cuts within `times` equal panels, in preorder.
+        """Yield the function, size, repeats, part and pieces of all cuts within `times` equal panels, in preorder.
 
         Repeats of 0 stand for a panel that is there once and needs no cut of its own, as the last of its parent does.
         """

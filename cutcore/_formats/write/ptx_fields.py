@@ -52,7 +52,7 @@ def unit_of(order: Order) -> Unit:
 
 
 def decimal(millionths: int) -> str:
-    """A size with all its decimal places, and at least one."""
+    """Return a size with all its decimal places, and at least one."""
     return show(millionths) + ".0" * (millionths % MICRO == 0)
 
 
@@ -63,7 +63,7 @@ def quantity(count: int, of: str) -> int:
 
 
 def free_text(text: str, most: int | None = None) -> str:
-    """A text that is only shown, cut to its field's length, with `?` for what ASCII lacks."""
+    """Return a text that is only shown, cut to its field's length, with `?` for what ASCII lacks."""
     return _without_accents(text).encode("ascii", "replace").decode()[:most].strip()
 
 

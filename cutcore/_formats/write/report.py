@@ -88,18 +88,18 @@ class Report:
         return (self.geometry.layout(number, pattern) for number, pattern in numbered if pattern.stock in chosen)
 
     def made(self) -> Mapping[str, int]:
-        """The pieces that `layouts` make, by item id."""
+        """Return the pieces that `layouts` make, by item id."""
         if self.totals is None:
             return {}
         return next((one for one in self.totals.machines if one.machine == self.machine), self.totals).made
 
     def kept(self) -> list[Stock]:
-        """The offcuts that `layouts` leave, as the stocks that they become."""
+        """Return the offcuts that `layouts` leave, as the stocks that they become."""
         return [stock for stock in self.offcut_stocks.values() if self.machine in (None, stock.machine)]
 
     @cached_property
     def offcut_stocks(self) -> dict[OffcutKind, Stock]:
-        """The stock that each kind of offcut becomes, under the id that it gets in the rack."""
+        """Return the stock that each kind of offcut becomes, under the id that it gets in the rack."""
         offcuts = self.totals.offcuts if self.totals else ()
         kinds = (OffcutKind(one.material, one.stock, micro(one.length), micro(one.width or 0)) for one in offcuts)
         return dict(zip(kinds, offcut_stocks(self.order, offcuts), strict=True))
@@ -108,7 +108,7 @@ class Report:
         return self.offcut_stocks[OffcutKind(layout.material, layout.stock, *sides)]
 
     def refuse_if_superseded(self) -> None:
-        """For the outputs that go straight to a machine, and have no place for the warning."""
+        """Raise `OrderError` for a superseded plan. Files that go straight to a machine have no place for a warning."""
         if self.warning:
             raise OrderError(f"this plan is superseded by job {self.origin.successor}, and must not be cut")
 
@@ -163,9 +163,10 @@ class Report:
         return "trim {} at the start and {} at the end".format(*sizes)
 
     def trim_cut(self, layout: Layout) -> str:
-        """Where the cuts that take off the leading trims are made, if there are any. Their kerf is part of the trim.
+        """Return where the cuts that take off the leading trims are made, if there are any.
 
-        A trim that is thinner than the kerf is only shaved off: a whole cut at 0 would reach into the first piece.
+        Their kerf is part of the trim. A trim that is thinner than the kerf is only shaved off: a whole cut at 0 would
+        reach into the first piece.
         """
         leading, kerf = {"length": layout.length_trims[0], "width": layout.width_trims[0]}, micro(self.order.kerf)
         cuts = {
@@ -213,13 +214,13 @@ class Report:
         return f"{plural(pieces, 'piece')} {'stays' if pieces == 1 else 'stay'} uncut" if pieces else ""
 
     def tone(self) -> str:
-        """How to colour the verdict: `superseded`, `partial` or `cautioned`, or else the result's status."""
+        """Return how to colour the verdict: `superseded`, `partial` or `cautioned`, or else the result's status."""
         if self.warning:
             return "superseded"
         return "partial" if self.uncut() else "cautioned" if self.cautions else self.result.status
 
     def outcome(self) -> str:
-        """What the plan comes to, with its meaning and unit. Shortage costs are left out: they would hide it."""
+        """Return what the plan comes to, with its meaning and unit. Shortage costs are left out: they would hide it."""
         result = self.result
         if self.totals is None or result.value is None:
             return ""
@@ -228,7 +229,7 @@ class Report:
         return named_amount(self.order, measure_name(self.order, result.objective), result.value)
 
     def headline(self) -> str:
-        """The verdict in a few words, and the order's cautions. It has no full stop at its end."""
+        """Return the verdict in a few words, and the order's cautions. It has no full stop at its end."""
         return " ".join([f"{self._verdict()}.", *self.cautions]).removesuffix(".")
 
     def _verdict(self) -> str:

@@ -125,7 +125,10 @@ class _TagColumns:
 
 
 def _cuts(report: Report) -> Iterator[list[Value]]:
-    """The header and the rows. Except for `kerf`, only the orders that need them have the columns after `waste`."""
+    """Yield the header and the rows.
+
+    Except for `kerf`, only the orders that need them have the columns after `waste`.
+    """
     names = (_SHEETS if report.sheets else _BARS).split()
     names += _BLOCKS.split() * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
@@ -238,7 +241,7 @@ def _machines(report: Report) -> Iterator[list[Value]]:
 
 
 def _machine_totals(report: Report) -> dict[str, list[Value]]:
-    """Each machine's name, stocks, pieces, setups, waste and cost."""
+    """Return each machine's name, stocks, pieces, setups, waste and cost."""
     rows: dict[str, list[Value]] = {}
     for one in report.totals.machines if report.totals else ():
         counts = one.stocks_used, sum(one.made.values()), one.setups
@@ -248,7 +251,7 @@ def _machine_totals(report: Report) -> dict[str, list[Value]]:
 
 
 def _cuts_by_machine(report: Report, cuts: list[list[Value]]) -> Iterator[tuple[str, list[list[Value]]]]:
-    """A worksheet's title and rows for each machine that has work. Each repeats the header and any warnings."""
+    """Yield a worksheet's title and rows for each machine that has work. Each repeats the header and any warnings."""
     column, rows = cuts[0].index("machine"), defaultdict[Value, list[list[Value]]](list)
     opening = [row for row in cuts if not isinstance(row[0], int) and row[0] != UNCUT]
     for row in cuts:

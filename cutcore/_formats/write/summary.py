@@ -84,7 +84,7 @@ class _Stretches:
         self.by_first_pattern[self._first].add(sums)
 
     def span(self, first: int) -> str:
-        """The words that tell the stretch from this pattern on from others of its key, if there are others."""
+        """Return the words that tell the stretch from this pattern on from others of its key, if there are others."""
         if self._counts[self._keys[first]] == 1:
             return ""
         last = first + self.by_first_pattern[first].patterns - 1
@@ -166,7 +166,7 @@ class Summary:
         return _in_a_line(self.figures(material))
 
     def headings(self, number: int) -> Iterator[Heading]:
-        """The headings above this pattern, where another machine or another material begins."""
+        """Yield the headings above this pattern, where another machine or another material begins."""
         report = self._report
         machine, material = self._machine_and_material(report.patterns[number - 1])
         if report.machines and (sums := self._of_machine.by_first_pattern.get(number)):
@@ -179,7 +179,7 @@ class Summary:
             yield Heading("material", title, _in_a_line(self._figures(sums)), self._needs(sums.used))
 
     def machines(self) -> Listing:
-        """The totals of each machine, idle ones included."""
+        """Return the totals of each machine, idle ones included."""
         names, rows = [name for name, _, _ in self._figures(self._whole)], []
         for machine in self._report.machines:
             values = [value for _, value, _ in self._figures(self._by_machine[machine])]
@@ -252,7 +252,7 @@ class Summary:
         return self._listing("Pieces", ["Item"], ["Ordered", "Cut"], rows)
 
     def tag_lines(self) -> Iterator[str]:
-        """A line for each item and each used stock that has tags, for an output without listings."""
+        """Yield a line for each item and each used stock that has tags, for an output without listings."""
         report = self._report
         for entry in (*report.order.items, *(self._stocks[name] for name in report.used)):
             if words := tags_in_words(entry.tags):

@@ -6,7 +6,7 @@ from ..labels import TAG_PREFIX, printable
 
 
 def tag_headers(names: Iterable[str], is_taken: Callable[[str], bool]) -> dict[str, str]:
-    """The header of each tag's column: its name, or `tag:NAME` where a reader would mistake the name."""
+    """Return the header of each tag's column: its name, or `tag:NAME` where a reader would mistake the name."""
     return {
         name: printable(TAG_PREFIX + name if is_taken(name) or name.lower().startswith(TAG_PREFIX) else name)
         for name in names
@@ -14,5 +14,5 @@ def tag_headers(names: Iterable[str], is_taken: Callable[[str], bool]) -> dict[s
 
 
 def tags_in_words(tags: Mapping[str, str]) -> str:
-    """The tags that have a text, on one printable line."""
+    """Return the tags that have a text, on one printable line."""
     return printable("; ".join(f"{name}: {text}" for name, text in tags.items() if text))

@@ -32,7 +32,7 @@ def plural(count: float, noun: str) -> str:
 
 
 def size_text(millionths: int, unit: str) -> str:
-    """A size as a tape shows it, without its unit: inches in fractions where those are exact."""
+    """Return a size as a tape shows it, without its unit: inches in fractions where those are exact."""
     whole, part = divmod(millionths, MICRO)
     if part and part % (MICRO // _FINEST_FRACTION) == 0 and unit.lower() in INCH_NAMES:
         return f"{whole or ''} {Fraction(part, MICRO)}".strip()
@@ -40,13 +40,13 @@ def size_text(millionths: int, unit: str) -> str:
 
 
 def sides_text(length: int, width: int, unit: str, *, with_unit: bool = True) -> str:
-    """A length, or with a width other than 0 a rectangle. Both are in millionths."""
+    """Return a length, or with a width other than 0 a rectangle. Both are in millionths."""
     text = f"{size_text(length, unit)} x {size_text(width, unit)}" if width else size_text(length, unit)
     return f"{text} {printable(unit)}".strip() if with_unit else text
 
 
 def extent(order: Order, amount: float) -> str:
-    """A length or, for sheets, an area, with its unit. A large area is in square metres or feet."""
+    """Return a length or, for sheets, an area, with its unit. A large area is in square metres or feet."""
     larger, ratio = _LARGER_AREAS.get(order.unit, ("", 0))
     if order.kind == "sheets" and larger and amount >= ratio:
         return f"{figure(round(amount / ratio, 2))} sq {larger}"
@@ -63,7 +63,7 @@ def allows_shortage(order: Order) -> bool:
 
 
 def cost_name(order: Order) -> str:
-    """What the cost of the stock counts: `stocks`, `sheets`, `stock length`, `sheet area`, or `cost` for money.
+    """Return what the cost of the stock counts: `stocks`, `sheets`, `stock length`, `sheet area`, or `cost` for money.
 
     A rack states the default costs in writing, and they are still lengths or areas then.
     """
@@ -80,7 +80,7 @@ def _size_of(stock: LinearStock | SheetStock) -> int:
 
 
 def measure_name(order: Order, objective: Objective) -> str:
-    """What an objective's value counts, such as `stocks`, `stock length`, `cost`, `trim loss` or `cost with setups`."""
+    """Return what an objective's value counts, such as `stocks`, `stock length`, `trim loss` or `cost with setups`."""
     if objective == "value":
         by_area = all(isinstance(item, SheetItem) and item.value is None for item in order.items)
         return "piece area" if by_area else "value"
@@ -99,12 +99,12 @@ def unit_of(order: Order, objective: Objective) -> str:
 
 
 def amount(order: Order, name: str, number: float) -> str:
-    """A number of the measure `name` with its unit, if it has one: `3 sheets`, `27,000 mm`, `1,276`."""
+    """Return a number of the measure `name` with its unit, if it has one: `3 sheets`, `27,000 mm`, `1,276`."""
     if name in COUNTS:
         return plural(number, name.removesuffix("s"))
     return extent(order, number) if name.startswith(_EXTENTS) else figure(number)
 
 
 def named_amount(order: Order, name: str, number: float) -> str:
-    """The same with its meaning: `3 sheets`, `stock length 27,000 mm`, `cost 1,276`."""
+    """Return the amount with its meaning: `3 sheets`, `stock length 27,000 mm`, `cost 1,276`."""
     return amount(order, name, number) if name in COUNTS else f"{name} {amount(order, name, number)}"

@@ -53,7 +53,10 @@ class Wording(NamedTuple):
 
 
 def barcode_of(subject: Subject) -> str:
-    """The text of its `barcode` tag, or else its id. Control codes are spelt out, since a scanner would type them."""
+    """Return the text of its `barcode` tag, or else its id.
+
+    Control codes are spelt out, since a scanner would type them.
+    """
     texts = (text for name, text in subject.tags.items() if is_barcode_tag(name) and text.strip())
     return printable(next(texts, subject.id))
 
@@ -77,7 +80,10 @@ def wording(report: Report, label: Label) -> Wording:
 
 
 def labels_of(report: Report) -> list[Label]:
-    """In cutting order: stock by stock, and strip by strip. Raises `OrderError` if a limit is passed."""
+    """Return the labels in cutting order: stock by stock, and strip by strip.
+
+    Raises `OrderError` if a limit is passed.
+    """
     report.refuse_if_superseded()
     _check_limits(report)
     items, cut = {item.id: item for item in report.order.items}, list[tuple[Subject, Layout, int]]()
@@ -97,7 +103,7 @@ def labels_of(report: Report) -> list[Label]:
 
 
 def _contents(layout: Layout) -> Iterator[str | tuple[int, int]]:
-    """What comes off one stock, in that order: an item's id for a piece, and the sides for an offcut."""
+    """Yield what comes off one stock, in that order: an item's id for a piece, and the sides for an offcut."""
     for band in layout.bands:
         strip: list[str | tuple[int, int]] = []
         for block in band.blocks():
@@ -110,7 +116,10 @@ def _contents(layout: Layout) -> Iterator[str | tuple[int, int]]:
 
 
 def _check_limits(report: Report) -> None:
-    """Without a plan it goes by the pieces that any plan must cut, so that an order can be refused before its solve."""
+    """Refuse too many labels, or too long a barcode.
+
+    Without a plan this goes by the pieces that any plan must cut, so that an order can be refused before its solve.
+    """
     order = report.order
     is_whole_order = report.totals is None and report.machine is None
     made = {item.id: least(order, item) for item in order.items} if is_whole_order else report.made()

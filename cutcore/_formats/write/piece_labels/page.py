@@ -85,7 +85,7 @@ def _symbol(barcode: str, name: str) -> _Symbol:
 
 
 def _modules(barcode: "zxingcpp.Barcode") -> list[bytes]:
-    """The rows of a barcode with its blank margins: a byte for each module, and 0 for a dark one."""
+    """Return the rows of a barcode with its blank margins: a byte for each module, and 0 for a dark one."""
     image = memoryview(zxingcpp.write_barcode_to_image(barcode, scale=1))  # type: ignore[arg-type]
     assert image.shape is not None
     pixels, width = image.tobytes(), image.shape[1]
@@ -93,7 +93,7 @@ def _modules(barcode: "zxingcpp.Barcode") -> list[bytes]:
 
 
 def _outline(rows: list[bytes]) -> str:
-    """An SVG path around the dark modules."""
+    """Return an SVG path around the dark modules."""
     steps = []
     for y, row in enumerate(rows):
         x = 0

@@ -61,7 +61,7 @@ def _commands(report: Report, label: Label) -> Iterator[str]:
 
 
 def _fitted(text: str, height: int, room: int) -> int:
-    """The height at which a text fits on one line, from `height` down to the smallest that is easily read."""
+    """Return the height at which a text fits on one line, from `height` down to the smallest that is easily read."""
     return max(_SMALL_HEIGHT, min(height, int(room / (_LETTER_WIDTH * (len(text) + 1)))))
 
 
@@ -83,7 +83,10 @@ def _text(x: int, y: int, height: int, line: str) -> str:
 
 
 def _code_128(barcode: str) -> str:
-    """In subset B, the default: 11 modules for each character, for the start and for the check, and 13 for the stop."""
+    """Return the commands for a Code 128.
+
+    Subset B, the default, takes 11 modules for each character, for the start and for the check, and 13 for the stop.
+    """
     modules = 11 * (len(barcode) + 2) + 13
     module = min(_WIDEST_MODULE, (_WIDTH - 2 * _MARGIN) // (modules + 2 * _QUIET_MODULES))
     left = max(_MARGIN, module * _QUIET_MODULES)
@@ -91,7 +94,10 @@ def _code_128(barcode: str) -> str:
 
 
 def _qr_code(barcode: str) -> str:
-    """With medium error correction, and as counted bytes: the printer's automatic input refuses some bytes of UTF-8."""
+    """Return the commands for a QR code with medium error correction.
+
+    Its text goes as counted bytes, since the printer's automatic input refuses some bytes of UTF-8.
+    """
     data = f"MM,B{len(barcode.encode()):04d}{barcode}"
     left = _WIDTH - _QR_SIDE
     # A QR code begins as far below its origin as the default bars are high, so ^BY makes those low.
