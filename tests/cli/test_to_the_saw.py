@@ -143,6 +143,7 @@ def test_partial_leaves_uncut_what_fits_no_stock(run, folder):
     assert run(line).exit_code == 2
     outcome = run(f"{line} --partial")
     assert outcome.exit_code == 0
+    assert "'beam', 'rail' cannot be cut from any stock" in outcome.stderr
     assert "Partial plan: cost 68, but 4 pieces stay uncut" in outcome.stdout
     assert json.loads(run(f"{line} --partial --json").stdout)["short"] == {"beam": 1, "rail": 3}
 
