@@ -84,7 +84,7 @@ def read_upload(body: bytes, query: Query, tables: Sequence[Source] = (), /, **d
             raise BadRequest(f"{given[0]} belongs in the body's order", "query")
         _refuse_unknown(data, ("order", "start", "request_id", "options", *_OPTIONS))
         return Upload(_noted(parse_order(data.get("order")), notes), _asked(data, search), _plan(data, "start"))
-    order = _noted(order_from_source(Source(file or "the order", body), **flags), notes)
+    order = _noted(order_from_source(Source(file or "the order", body), **_for_rack(flags, tables)), notes)
     return Upload(order.model_copy(update={"name": order.name or PurePath(file).stem}), Asked(**search))
 
 
@@ -92,7 +92,8 @@ def preview_upload(body: bytes, query: Query, tables: Sequence[Source]) -> dict[
     """How `read_upload` reads a file, also one that it refuses."""
     is_json(body)
     flags = {name: value for name, value in _parsed(query, tables).items() if name not in (*_OF_THE_SEARCH, "notes")}
-    return preview(Source(flags.pop("file") or "the order", body), **flags)
+    source = Source(flags.pop("file") or "the order", body)
+    return preview(source, **_for_rack(flags, tables))
 
 
 def file_name(name: str) -> str:
@@ -105,6 +106,11 @@ def _parsed(query: Query, tables: Sequence[Source]) -> dict[str, Any]:
     except click.UsageError as error:
         raise BadRequest(error.format_message(), "query") from None
     return {**flags, "file": file_name(flags["file"]), "stocks": (*tables, *flags["stocks"])}
+
+
+def _for_rack(flags: dict[str, Any], tables: Sequence[Source]) -> dict[str, Any]:
+    """Keep a table's switched-off rows for the rack that the job leaves. But `value` takes only one stock."""
+    return {**flags, "for_rack": bool(tables) and flags["objective"] != "value"}
 
 
 def _noted(order: Order, notes: Sequence[str]) -> Order:
