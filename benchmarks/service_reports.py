@@ -95,7 +95,13 @@ def main(sizes: int, reports: int) -> None:
     with server("--workers", str(_WORKERS), "--http", "127.0.0.1:0") as target:
         measured = asyncio.run(_measure(target, sizes, reports))
     rows = [
-        [name, *map(duration, (statistics.median(delays), statistics.quantiles(delays, n=100)[-1], max(delays)))]
+        [
+            name,
+            *map(
+                duration,
+                (statistics.median(delays), statistics.quantiles(delays, n=100, method="inclusive")[-1], max(delays)),
+            ),
+        ]
         for name, delays in measured.items()
     ]
     print(markdown([f"{_SAMPLES} reports", "median", "99th percentile", "worst"], rows))
