@@ -1,8 +1,7 @@
 """A bounded simplex method on a dense inverse, for min cost * x with A x = 0 and lower <= x <= upper.
 
-Variable 3 r is the slack of row r, with coefficient -1. `inverse[k, i]` is entry (i, k) of the basis
-inverse. The dual method restores feasibility and the primal one optimality, both by steepest edge.
-No proof rests on this code: bounds are recomputed from whatever duals it returns.
+Variable 3 r is the slack of row r, with coefficient -1. The dual method restores feasibility and the primal one
+optimality, both by steepest edge. No proof rests on this code: bounds are recomputed from whatever duals it returns.
 """
 
 from typing import NamedTuple
@@ -10,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flag, Floats, FloatTable, Index, Ints, Matrix
-from ..jit import helper, kernel, vector_helper
+from ..jit import helper, kernel
+from .inverse import (
+    DUAL_WEIGHTS,
+    PRIMAL_WEIGHTS,
+    TINY,
+    add_multiple,
+    dot,
+    invert,
+    solve_column,
+    update_inverse,
+)
 
 OPTIMAL, TROUBLE = range(2)
 """These are the outcomes of a solve."""
@@ -18,10 +27,6 @@ COST, LOWER, UPPER, VALUE, REDUCED, EDGE = range(6)
 """These are the rows of `variables`. They are one table, so that variables are added and dropped in one step."""
 _PIVOT = 1e-7
 """The dual method takes no smaller pivot. Lower is less stable."""
-_TINY = 1e-9
-"""The primal method, and inverting, take no smaller pivot."""
-_NOISE = 1e-13
-"""An entry of the inverse below this is taken for 0, which spares its row an update."""
 _REFINED = 1e-11
 """Values with a lower error need no second refinement."""
 _DRIFT = 1e-9
@@ -52,8 +57,6 @@ _FEASIBLE = 1e-9
 """A value may pass its bounds by this much."""
 _RELATIVE_ERROR = 1e-14
 """Tolerances grow by this share of the largest dual, and twice that of the largest value."""
-_NO_WEIGHTS, _PRIMAL_WEIGHTS, _DUAL_WEIGHTS = range(3)
-"""These say which edge weights a pivot prepares."""
 
 
 class Tableau(NamedTuple):
@@ -80,91 +83,6 @@ class PivotRound(NamedTuple):
     flag: Flag
 
 
-@vector_helper
-def _solve_column(matrix: Matrix, inverse: FloatTable, j: int, column: Floats) -> float:
-    """Write column j in terms of the basis, and return its steepest-edge weight."""
-    start, index, entry = matrix
-    for i in range(len(column)):
-        column[i] = 0.0
-    for k in range(start[j], start[j + 1]):
-        source, factor = inverse[index[k]], entry[k]
-        for i in range(len(column)):
-            column[i] += factor * source[i]
-    weight = 1.0
-    for i in range(len(column)):
-        weight += column[i] * column[i]
-    return weight
-
-
-@vector_helper
-def _add(target: Floats, factor: float, source: Floats) -> None:
-    for i in range(len(target)):
-        target[i] += factor * source[i]
-
-
-@vector_helper
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
-@vector_helper
-def _pivot(inverse: FloatTable, column: Floats, r: int, extra: Floats, mode: int) -> None:
-    """Update the inverse. In the same pass `extra` gets what the edge weights of that `mode` need."""
-    m, scale = len(column), 1.0 / column[r]
-    for k in range(m):
-        extra[k] = 0.0
-    for k in range(m):
-        line = inverse[k]
-        head = line[r]
-        factor = head * scale
-        if abs(head) <= _NOISE:
-            line[r] = 0.0
-            if mode == _PRIMAL_WEIGHTS:
-                extra[k] = _dot(line, column)
-            continue
-        if mode == _DUAL_WEIGHTS:
-            for i in range(m):
-                extra[i] += head * line[i]
-                line[i] -= factor * column[i]
-        else:
-            total = 0.0
-            for i in range(m):
-                total += line[i] * column[i]
-                line[i] -= factor * column[i]
-            extra[k] = total
-        line[r] = factor
-
-
-@helper
-def _invert(matrix: Matrix, basis: Ints, place: Ints, inverse: FloatTable, scratch: FloatTable, flag: Flag) -> None:
-    """Rebuild the inverse from the slack basis. A dependent column gives way to a slack."""
-    m, column, wanted = len(basis), scratch[0], scratch[2]
-    for i in range(m):
-        wanted[i], basis[i] = basis[i], 3 * i
-        for k in range(m):
-            inverse[i, k] = 0.0
-        inverse[i, i] = -1.0
-    for turn in range(2 * m):
-        j = int(wanted[turn % m])
-        if (j < 3 * m) != (turn < m) or (j < 3 * m and j % 3 == 0) or flag[0]:
-            continue
-        _solve_column(matrix, inverse, j, column)
-        r, largest = -1, _TINY
-        for i in range(m):
-            if basis[i] == 3 * i and place[3 * i] < 0 and abs(column[i]) > largest:
-                r, largest = i, abs(column[i])
-        if r >= 0:
-            _pivot(inverse, column, r, scratch[1], _NO_WEIGHTS)
-            basis[r] = j
-    for j in range(len(place)):
-        place[j] = -1
-    for i in range(m):
-        place[basis[i]] = i
-
-
 @helper
 def _refresh_duals(
     matrix: Matrix, cost: Floats, basis: Ints, inverse: FloatTable, y: Floats, d: Floats, rest: Floats
@@ -182,7 +100,7 @@ def _refresh_duals(
                 value -= entry[k] * y[index[k]]
             rest[i], error = value, max(error, abs(value))
         for k in range(len(y)):
-            y[k] += _dot(inverse[k], rest)
+            y[k] += dot(inverse[k], rest)
     for j in range(len(cost)):
         value = cost[j]
         for k in range(start[j], start[j + 1]):
@@ -207,7 +125,7 @@ def _refresh_values(matrix: Matrix, x: Floats, basis: Ints, inverse: FloatTable,
         for k in range(len(basis)):
             if rest[k] != 0.0:
                 error = max(error, abs(rest[k]))
-                _add(change, rest[k], inverse[k])
+                add_multiple(change, rest[k], inverse[k])
         for i in range(len(basis)):
             x[basis[i]] += change[i]
         if error < _REFINED:
@@ -258,7 +176,7 @@ def _dual(tableau: Tableau, turn: PivotRound, line: Floats) -> int:
                 value += entry[k] * row[index[k]]
             line[a] = value
             if (value > _PIVOT and x[j] < upper[j]) or (value < -_PIVOT and x[j] > lower[j]):
-                reach = min(reach, max(d[j] / value, 0.0) + _TINY / abs(value))
+                reach = min(reach, max(d[j] / value, 0.0) + TINY / abs(value))
         chosen, best = -1, _PIVOT
         for a in range(count):
             j, value = free[a], line[a]
@@ -267,7 +185,7 @@ def _dual(tableau: Tableau, turn: PivotRound, line: Floats) -> int:
         if chosen < 0:
             return pivots + 1
         q = np.int64(free[chosen])
-        _solve_column(matrix, inverse, q, column)  # type: ignore[arg-type]
+        solve_column(matrix, inverse, q, column)  # type: ignore[arg-type]
         step = max(d[q] / line[chosen], 0.0)
         for a in range(count):
             d[free[a]] -= step * line[a]
@@ -281,8 +199,8 @@ def _dual(tableau: Tableau, turn: PivotRound, line: Floats) -> int:
         if lower[out] == upper[out]:
             count -= 1
             free[chosen] = free[count]
-        norm = _dot(row, row)
-        _pivot(inverse, column, r, extra, _DUAL_WEIGHTS)
+        norm = dot(row, row)
+        update_inverse(inverse, column, r, extra, DUAL_WEIGHTS)
         for i in range(m):
             ratio = column[i] / column[r]
             weight[i] = max(weight[i] + ratio * (ratio * norm - 2.0 * extra[i]), _LEAST_WEIGHT)
@@ -313,13 +231,13 @@ def _primal(tableau: Tableau, turn: PivotRound) -> int:
             j = free[a]
             if (d[j] < -tolerance and x[j] < upper[j]) or (d[j] > tolerance and x[j] > lower[j]):
                 if weight[j] == 0.0:
-                    weight[j] = _solve_column(matrix, inverse, np.int64(j), column)  # type: ignore[arg-type]
+                    weight[j] = solve_column(matrix, inverse, np.int64(j), column)  # type: ignore[arg-type]
                 if d[j] * d[j] > best * weight[j]:
                     chosen, best = a, d[j] * d[j] / weight[j]
         if chosen < 0 or flag[0]:
             return pivots
         q = np.int64(free[chosen])
-        norm = _solve_column(matrix, inverse, q, column)  # type: ignore[arg-type]
+        norm = solve_column(matrix, inverse, q, column)  # type: ignore[arg-type]
         sign = 1.0 if d[q] < 0.0 else -1.0
         if stalled > _STALL_PIVOTS + m // 4:
             stalled = 0
@@ -328,13 +246,13 @@ def _primal(tableau: Tableau, turn: PivotRound) -> int:
         span = upper[q] - x[q] if sign > 0.0 else x[q] - lower[q]
         reach = span
         for i in range(m):
-            if abs(column[i]) > _TINY:
+            if abs(column[i]) > TINY:
                 b = basis[i]
                 row[i] = max(0.0, give[i] + (x[b] - lower[b] if sign * column[i] > 0.0 else upper[b] - x[b]))
                 reach = min(reach, (row[i] + 0.1 * slack) / abs(column[i]))
         if reach == np.inf:
             return pivots + 1
-        r, best, move = -1, _TINY, span
+        r, best, move = -1, TINY, span
         if reach < span:
             for i in range(m):
                 if abs(column[i]) > best and row[i] <= reach * abs(column[i]):
@@ -348,7 +266,7 @@ def _primal(tableau: Tableau, turn: PivotRound) -> int:
         x[q] += sign * move
         out, step = basis[r], d[q]
         x[out] = lower[out] if sign * column[r] > 0.0 else upper[out]
-        _pivot(inverse, column, r, extra, _PRIMAL_WEIGHTS)
+        update_inverse(inverse, column, r, extra, PRIMAL_WEIGHTS)
         for k in range(m):
             row[k] = inverse[k, r]
         for a in range(count):
@@ -385,7 +303,7 @@ def simplex(tableau: Tableau, tolerance: float, stale: bool, most: int, flag: Fl
         for i in range(m):
             place[basis[i]] = i
         if stale:
-            _invert(matrix, basis, place, inverse, scratch, flag)
+            invert(matrix, basis, place, inverse, scratch, flag)
         error = _refresh_duals(matrix, cost, basis, inverse, y, d, scratch[0])
         dearest = largest = 1.0
         for i in range(m):
