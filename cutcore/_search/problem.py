@@ -103,6 +103,8 @@ class Problem(ABC):
 
     heuristic_share = 0.5
     """This part of the work goes into finding plans at first. More finds them sooner, and delays the bound."""
+    dive_patience = 1.0
+    """A dive may back up for this multiple of the usual work. More give fewer and more thorough dives."""
     root_share = 0.05
     """This part does while a long root LP is still being solved."""
     pool_share = 0.2

@@ -188,7 +188,7 @@ class Tree:
             if self._clock.settings.diving and self._problem.heuristic_share:
                 budget = self._problem.heuristic_share * (self._clock.work - self._began)
                 wanted = TUNING.dive_share * budget + TUNING.dive_work * self._problem.heuristic_share
-                self._diver.dive(node, min(wanted, TUNING.early_dive_factor * budget))
+                self._diver.dive(node, self._problem.dive_patience * min(wanted, TUNING.early_dive_factor * budget))
         self._heuristic_work = spent + self._clock.work - before
 
     def tighten(self, node: Node) -> Point | None:

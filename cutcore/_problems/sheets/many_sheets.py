@@ -46,6 +46,8 @@ class ManySheetsTuning:
 
     heuristic_share: float = 1.0
     """With one price the bound is seldom what lags, so dives get much. More finds plans sooner, and proofs later."""
+    dive_patience: float = 4.0
+    """With one price, a dive backs up for this multiple of the usual work. More delay the other methods."""
     awkward_weight: float = 2.0
     """More makes dives fix the high strips first, which low pieces can still fill."""
     root_cut_rounds: int = 5
@@ -120,6 +122,8 @@ class ManySheets(Problem):
             self.heuristic_share = self.pool_share = TUNING.priced_plan_share
             self.probes, self.patience, self.gomory = TUNING.priced_probes, TUNING.priced_patience, "mixed"
             self.cutting = Cutting(TUNING.priced_cuts_in_force, TUNING.priced_cuts_per_round, TUNING.priced_cut_rounds)
+        else:
+            self.dive_patience = TUNING.dive_patience
 
     def _make_columns(self, groups: Sequence[StripGroup], limits: StockLimits) -> Iterator[StackColumns]:
         base = 0
