@@ -57,7 +57,8 @@ def explain(order: Order, incumbent: Bounds) -> str:
     limits = _limits_of(order)
     stages = "" if isinstance(order, LinearOrder) else f" in {order.stages} stages"
     reason = incumbent.message or f"No plan{stages} meets the quantities within these limits: {', '.join(limits)}."
-    lacks_stock = {"available", "max_stocks"} & {*limits} and "min_used" not in advice and "min_stocks" not in advice
+    other_cause = any(field in advice for field in ("min_used", "min_stocks", "max_quantity"))
+    lacks_stock = {"available", "max_stocks"} & {*limits} and not other_cause
     under = "" if order.objective == "cost" else " under the cost objective"
     way_out = f"To cut what the stock allows, give the items a shortage_cost{under}, as --partial does."
     return " ".join(filter(None, [reason, advice, _one_rule_less(order, incumbent), way_out if lacks_stock else ""]))
@@ -160,16 +161,20 @@ def _other_count(order: Order, incumbent: Bounds) -> str:
 
 
 def _more_tolerance(order: Order, incumbent: Bounds) -> str:
-    if not isinstance(order, LinearOrder) or not any(stock.min_used for stock in order.stocks):
+    """Allow further pieces, which can fill a pattern up to its minimum width, or lie at its edges."""
+    if not isinstance(order, LinearOrder) or not (order.min_edge_piece or _sets(order, "min_used")):
         return ""
+    any_width = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
+    width_binds = _sets(order, "min_used") and _variant(order, incumbent, stocks=any_width)[0] is not None
     for extra in _EXTRA_PIECES:
         items = [{**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items]
         if (plan := _variant(order, incumbent, items=items)[0]) is not None:
             made = Verifier(order).tally(plan.patterns)[0]
             raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
-            return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
-    stocks = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
-    return "It can be cut with a lower min_used." if _variant(order, incumbent, stocks=stocks)[0] else ""
+            if width_binds:
+                return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
+            return f"It can be cut if you raise max_quantity of {_names(raised, False)}."
+    return "It can be cut with a lower min_used." if width_binds else ""
 
 
 def _one_rule_less(order: Order, incumbent: Bounds) -> str:

@@ -33,6 +33,10 @@ _ORDERS = {
         linear([1000], [("wide", 300, 3), ("narrow", 100, 9)], min_edge_piece=200),
         ["without min_edge_piece"],
     ),
+    "the edges are the cause, and not a harmless minimum width": (
+        linear([{"length": 1000, "min_used": 50}], [("wide", 300, 3), ("narrow", 100, 9)], min_edge_piece=200),
+        ["without min_edge_piece", "if you raise max_quantity of 'wide'"],
+    ),
     "the grip takes the second piece": (
         linear([{"length": 1000, "available": 2}], [("half", 480, 4)], grip=100),
         ["without grip", "2 more"],
