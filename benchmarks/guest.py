@@ -61,13 +61,14 @@ async def _probe(what: str, file: str) -> dict[str, float]:
 
 def measure(checkout: Path, crowd: Path) -> dict[str, float]:
     """Return each figure in seconds, for the cutcore of this checkout."""
-    packages = os.pathsep.join(str(checkout.absolute() / folder) for folder in (".", "server", "clients/python"))
+    checkout, crowd = checkout.absolute(), crowd.absolute()
+    packages = os.pathsep.join(str(checkout / folder) for folder in (".", "server", "clients/python"))
     example = str(_ROOT / "examples/paper-mill.json")
 
     def run(cache: str, *arguments: str) -> tuple[float, bytes]:
         environment, began = {**os.environ, "PYTHONPATH": packages, "NUMBA_CACHE_DIR": cache}, time.perf_counter()
-        ended = subprocess.run([sys.executable, "-P", *arguments], env=environment, check=True, capture_output=True)
-        return time.perf_counter() - began, ended.stdout
+        printed = subprocess.check_output([sys.executable, "-P", *arguments], env=environment, cwd=checkout)
+        return time.perf_counter() - began, printed
 
     with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
         seconds, printed = run(one, __file__, "first", example)
