@@ -37,10 +37,10 @@ def test_a_form_brings_the_list_and_tables_of_stock(site):
 
 
 def test_a_row_that_is_switched_off_stays_in_the_rack(site):
-    body = form(("order", "posts.csv", LIST), ("stock", "rack.csv", b"id,length,enabled\nnew,6000,yes\nheld,7000,no\n"))
+    body = form(("order", "posts.csv", LIST), ("stock", "rack.csv", b"id,length,enabled\nnew,6000,yes\nkept,7000,no\n"))
     job = site.json("api/v1/jobs", body, FORM)["id"]
     assert {pattern["stock"] for pattern in site.patterns(job)} == {"new"}
-    assert [row["id"] for row in rows(site, f"api/v1/jobs/{job}/rack.csv")] == ["new", "held"]
+    assert [row["id"] for row in rows(site, f"api/v1/jobs/{job}/rack.csv")] == ["new", "kept"]
 
 
 @pytest.mark.parametrize(
