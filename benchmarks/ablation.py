@@ -21,17 +21,20 @@ from .suites import GENERATED, load
 from .tables import duration, markdown, shifted_mean
 
 TRIALS = {
-    "mill": "dense_simplex many_columns smoothing count_branching diving rounding pool",
+    "mill": "dense_simplex many_columns count_branching diving rounding pool",
     "belov": "approximate_lp value_correction",
-    "frames": "approximate_lp swapping",
-    "beams": "mixes waste_cap strong_branching",
+    "frames": "approximate_lp",
+    "waescher": "swapping",
+    "hard28": "smoothing",
+    "beams": "mixes",
+    "multistock": "waste_cap strong_branching",
     "ai-ani-200": "presolve presolve+pair_branching gomory",
     "winders": "materials_apart materials_in_turn",
-    "value-large": "count_branching strong_branching effective_width",
+    "value-large": "count_branching effective_width",
     "furniture": "diving stacking integer_bounding strip_counts arc_branching",
     "racks": "repacking whole_sheets",
     "cutgen": "superadditive_cuts packing_bound run_enumeration pattern_subsets",
-    "film": "beam_search beam_learning beam_completion annealing",
+    "film": "beam_search beam_learning beam_completion annealing stock_mixes",
 }
 """Each suite is run once for each of its words. A word names methods of the table or fields of `Settings`."""
 
