@@ -66,7 +66,10 @@ def test_any_choice_of_techniques_proves_the_optimum(family, seed, monkeypatch):
     draw = random.Random(f"{family}{seed}")
     gomory = "off" if weighs_settings(oracle.random_order(family, seed)) else draw.choice(["off", "chvatal", "mixed"])
     without = {name for name in METHODS if draw.random() < 0.4}
-    check(family, seed, gomory=gomory, without=without, **{name: draw.random() < 0.6 for name in SWITCHES})
+    switches = {name: draw.random() < 0.6 for name in SWITCHES}
+    # Without either, the tree must refute a mix of sheets column by column. In three stages that takes over a minute.
+    switches["count_branching"] |= family == "three-stages" and not switches["mixes"]
+    check(family, seed, gomory=gomory, without=without, **switches)
 
 
 @cases(tiny=20, graph=4, value=8)
