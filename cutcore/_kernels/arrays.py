@@ -15,7 +15,6 @@ from .runtime.records import record_type as record_type
 
 Ints = Annotated[NDArray[np.int64], "int64", 1]
 IntTable = Annotated[NDArray[np.int64], "int64", 2]
-IntCube = Annotated[NDArray[np.int64], "int64", 3]
 Floats = Annotated[NDArray[np.float64], "float64", 1]
 FloatTable = Annotated[NDArray[np.float64], "float64", 2]
 Marks = Annotated[NDArray[np.uint8], "uint8", 2]
