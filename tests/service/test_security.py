@@ -5,7 +5,7 @@ from click.testing import CliRunner
 from cutcore_server import _cli, _log, _serve
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
-from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
+from grpc_reflection.v1alpha import reflection_pb2_grpc
 
 from cutcore.v1 import service_pb2 as pb
 from cutcore.v1.service_pb2_grpc import CuttingServiceStub
@@ -77,8 +77,8 @@ async def test_a_wrong_certificate_on_every_rpc(server, files, certificate):
 async def test_health_needs_no_token_but_reflection_does(server, files):
     async with channel_with(server, files, "client") as channel:
         assert (await HealthStub(channel).Check(HealthCheckRequest())).status == HealthCheckResponse.SERVING
-        question = reflection_pb2.ServerReflectionRequest(list_services="")
-        call = reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo([question])
+        # It asks nothing: if a write loses the race with the refusal, grpc's client reports INTERNAL in its place.
+        call = reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo()
         assert await call.code() == grpc.StatusCode.UNAUTHENTICATED
 
 
