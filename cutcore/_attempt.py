@@ -1,6 +1,6 @@
 """One search of one stage. Every plan that it finds is verified here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Self
 
 from ._errors import PlanError
@@ -10,7 +10,7 @@ from ._problems.model import Outcome
 from ._problems.stages import Stage
 from ._search.clock import Clock, Session
 from ._search.suspend import Suspendable
-from ._verify import Verifier
+from ._verify import Tally, Verifier
 
 _PATTERNS_AT_ONCE = 500
 """So many patterns are verified between two looks at the clock. A plan with fewer is never lost to a stop."""
@@ -24,8 +24,14 @@ class Verified(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan, verifier: Verifier) -> Self:
-        totals, values = verifier.audit(plan.patterns)
-        return cls(Plan(verifier.by_priority(plan.patterns), totals), values)
+        return cls.from_tally(plan.patterns, verifier.tally(plan.patterns), verifier)
+
+    @classmethod
+    def from_tally(cls, patterns: Sequence[Pattern], tally: Tally, verifier: Verifier) -> Self:
+        """Sort the patterns behind this tally by machine and priority, and check them in that order."""
+        steps = verifier.by_priority(tally.steps)
+        totals, values = verifier.add_up(tally, steps)
+        return cls(Plan([patterns[step.place] for step in steps], totals), values)
 
 
 class Attempt:
@@ -107,7 +113,6 @@ class Attempt:
                 yield pattern
 
         try:
-            totals, values = self._verifier.audit(laid_out())
+            return Verified.from_tally(patterns, self._verifier.tally(laid_out()), self._verifier)
         except PlanError as error:
             raise RuntimeError(f"cutcore made a bad plan ({error}); please report this order") from error
-        return Verified(Plan(self._verifier.by_priority(patterns), totals), values)

@@ -8,6 +8,8 @@ from ._fields import NO_TAGS, Count, Id, Margin, Model, Price, Rank, Size, Tags,
 
 _TRIMS = (("trim_start", "trim_end"), ("trim_width_start", "trim_width_end"))
 """By axis: the fields that override a stock's `trim`."""
+RUN_FIELDS = ("book", "min_run", "run_multiple")
+"""Unless these fields of a stock are all 1, the lengths of its runs matter."""
 
 
 class BaseStock(Model):
@@ -31,6 +33,12 @@ class BaseStock(Model):
     """The trim at the far end of the length. Default: `trim`."""
     machine: Id = ""
     """The machine that cuts a stock. Each has its own list of patterns, and its own totals. Default: one machine."""
+    book: Count = 1
+    """So many are cut in one cycle: sheets in a stack, or bars in a bundle."""
+    min_run: Count = 1
+    """Every run of one setting cuts at least so many."""
+    run_multiple: Count = 1
+    """Every run of one setting cuts a multiple of this."""
 
 
 class BaseItem(Model):
@@ -48,6 +56,10 @@ class BaseItem(Model):
     """Patterns with pieces of a higher priority run first. It changes nothing else."""
     tags: Tags = NO_TAGS
     """Texts by name, such as a barcode or a customer. They change no plan, and reach the outputs."""
+    stack: Id = ""
+    """Items of one material with this label go onto one stack. Default: each item has its own."""
+    max_quantity: Count | None = None
+    """The most that the customer accepts. Default: `quantity`. With it, `quantity` may be 0."""
 
 
 def with_ids(entries: Sequence[BaseStock | BaseItem]) -> tuple[BaseStock | BaseItem, ...]:
@@ -106,6 +118,24 @@ def check_costs(stocks: Sequence[BaseStock]) -> None:
     missing = [place for place, stock in enumerate(stocks) if stock.cost is None]
     if 0 < len(missing) < len(stocks):
         raise OrderError("is missing; give a cost for all stocks or for none", f"stocks[{missing[0]}].cost")
+
+
+def check_runs(stock: BaseStock) -> None:
+    for name in RUN_FIELDS:
+        if getattr(stock, name) == 0:
+            raise OrderError("must be at least 1", name)
+
+
+def most(item: BaseItem) -> int:
+    """Return the most pieces of an item that a plan may cut."""
+    return item.quantity if item.max_quantity is None else item.max_quantity
+
+
+def check_quantities(item: BaseItem) -> None:
+    if most(item) < item.quantity:
+        raise OrderError(f"is {item.max_quantity}, below the quantity {item.quantity}", "max_quantity")
+    if most(item) == 0:
+        raise OrderError("must be at least 1", "quantity")
 
 
 def check_trims(stock: BaseStock, axis: int) -> None:

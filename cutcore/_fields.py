@@ -208,7 +208,7 @@ class Model(BaseModel):
 
 def _dump(value: Any) -> Any:
     if isinstance(value, tuple):
-        return [entry.to_dict() for entry in value]
+        return [entry if isinstance(entry, str) else entry.to_dict() for entry in value]
     if isinstance(value, FrozenMap):
         return dict(value)
     return plain(value) if isinstance(value, float) else value

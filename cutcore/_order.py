@@ -5,12 +5,24 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ._entries import BaseItem, BaseStock, check_costs, check_trims, tag_names, usable_size, with_ids
+from ._entries import (
+    RUN_FIELDS,
+    BaseItem,
+    BaseStock,
+    check_costs,
+    check_quantities,
+    check_runs,
+    check_trims,
+    tag_names,
+    usable_size,
+    with_ids,
+)
+from ._entries import most as most
 from ._entries import sides_of as sides_of
 from ._entries import usable_span as usable_span
 from ._errors import OrderError
 from ._exact import area, micro, plain
-from ._fields import MAX_TAGS, Count, Flag, Margin, Model, Price, Size, Text, brief, whole
+from ._fields import MAX_TAGS, Count, Flag, Id, Margin, Model, Price, Size, Text, brief, whole
 from ._fit import Bar, BarFit, Shape, SheetFit, StripRules
 
 MAX_ITEMS = 5000
@@ -31,6 +43,7 @@ class LinearStock(BaseStock):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        check_runs(self)
         check_trims(self, 0)
         if self.max_pieces == 0:
             raise OrderError("must be at least 1", "max_pieces")
@@ -49,6 +62,7 @@ class SheetStock(BaseStock):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        check_runs(self)
         check_trims(self, 0)
         check_trims(self, 1)
         return self
@@ -57,15 +71,9 @@ class SheetStock(BaseStock):
 class LinearItem(BaseItem):
     """A length to cut."""
 
-    max_quantity: Count | None = None
-    """The most that the customer accepts. Default: `quantity`. With it, `quantity` may be 0."""
-
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if most(self) < self.quantity:
-            raise OrderError(f"is {self.max_quantity}, below the quantity {self.quantity}", "max_quantity")
-        if most(self) == 0:
-            raise OrderError("must be at least 1", "quantity")
+        check_quantities(self)
         return self
 
 
@@ -81,8 +89,7 @@ class SheetItem(BaseItem):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.quantity == 0:
-            raise OrderError("must be at least 1", "quantity")
+        check_quantities(self)
         return self
 
 
@@ -98,6 +105,13 @@ class _Order(Model):
     notes: Annotated[tuple[Text, ...], Field(max_length=MAX_NOTES, exclude=True)] = ()
     """How the order was read from a list, to be shown with its plans. One that begins with "Caution: " stands in the
     verdict. They are no part of `==` or `to_dict`."""
+    max_open: Count | None = None
+    """The most stacks that may be open at once on one machine. Default: no limit."""
+    cycle_cost: Price = 0
+    """Added to `cost` or `trim` for each saw cycle, in that objective's unit."""
+    started: Annotated[tuple[Id, ...], Field(max_length=MAX_ITEMS, fail_fast=True)] = ()
+    """The ids of items whose stacks stand open already. A plan begins with those, and they take up places under
+    `max_open`, except during more urgent runs."""
 
     def __eq__(self, other: object) -> bool:
         return self._terms() == other._terms() if isinstance(other, _Order) else NotImplemented
@@ -142,6 +156,8 @@ class LinearOrder(_Order):
     """The clamp holds this much of a bar's far end, and no piece reaches into it. It stays part of the leftover."""
     min_edge_piece: Margin = 0
     """The first and the last piece of a pattern are at least this long."""
+    running_order: Literal["knives", "stacks"] = "knives"
+    """The order of patterns first seeks the fewest `knives` moved or the fewest open `stacks`, and then the other."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -153,6 +169,7 @@ class LinearOrder(_Order):
             raise OrderError("needs the `cost` or the `trim` objective, not `setups`", "setup_cost")
         if self.max_stocks is not None and (self.min_stocks or 0) > self.max_stocks:
             raise OrderError(f"is {self.min_stocks}, above max_stocks {self.max_stocks}", "min_stocks")
+        _check_running(self)
         _check_items(self)
         return self
 
@@ -180,6 +197,8 @@ class SheetOrder(_Order):
     """The least size of a strip. A narrower piece lies in a wider strip, and is trimmed."""
     max_strip: Size | None = None
     """The greatest size of a strip. Default: no limit."""
+    running_order: Literal["stacks"] = "stacks"
+    """The order of patterns seeks the fewest open `stacks`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -190,6 +209,7 @@ class SheetOrder(_Order):
             raise OrderError("needs `min_offcut` too", "min_offcut_width")
         if self.max_strip is not None and self.min_strip > self.max_strip:
             raise OrderError(f"is {plain(self.min_strip)}, above max_strip {plain(self.max_strip)}", "min_strip")
+        _check_running(self)
         _check_items(self)
         _check_materials_apart(self)
         return self
@@ -231,6 +251,11 @@ def ties_materials(order: Order) -> bool:
     return any(stock.available and not stock.material for stock in order.stocks)
 
 
+def weighs_runs(order: Order) -> bool:
+    """Tell whether it matters how long a plan's runs are, for its value or for a rule."""
+    return bool(order.cycle_cost) or any(getattr(stock, name) > 1 for stock in order.stocks for name in RUN_FIELDS)
+
+
 def machines_of(order: Order) -> list[str]:
     """Return the machines as the stocks first name them, with "" for stock without one; or none if no stock has one."""
     machines = list(dict.fromkeys(stock.machine for stock in order.stocks))
@@ -268,13 +293,6 @@ def _may_stay_uncut(order: Order, item: BaseItem) -> bool:
     return order.objective == "value" or item.shortage_cost is not None
 
 
-def most(item: BaseItem) -> int:
-    """The most pieces of an item that a plan may cut."""
-    if isinstance(item, LinearItem) and item.max_quantity is not None:
-        return item.max_quantity
-    return item.quantity
-
-
 def stock_cost(order: Order, stock: LinearStock | SheetStock) -> int:
     """A stock's cost in millionths, with the default filled in."""
     if stock.cost is not None:
@@ -289,12 +307,29 @@ def item_value(item: SheetItem) -> int:
     return area(item.length, item.width) if item.value is None else micro(item.value)
 
 
+def _check_running(order: Order) -> None:
+    """Refuse rules on stacks, cycles and runs that can have no meaning for this order."""
+    if order.max_open == 0:
+        raise OrderError("must be at least 1", "max_open")
+    if order.cycle_cost and order.objective not in ("cost", "trim"):
+        raise OrderError(f"needs the `cost` or the `trim` objective, not `{order.objective}`", "cycle_cost")
+    ids = {item.id for item in order.items} if order.started else ()
+    for place, name in enumerate(order.started):
+        if name not in ids:
+            raise OrderError(f"the order has no item {brief(name)}", f"started[{place}]")
+    for name in ("min_run", "run_multiple") if order.objective == "value" else ():
+        if getattr(order.stocks[0], name) > 1:
+            raise OrderError("cannot be met, since the `value` objective cuts one sheet", f"stocks[0].{name}")
+
+
 def _check_items(order: Order) -> None:
     """Refuse what a single item shows. What depends on other items is left to the search."""
     stocked, fit = {stock.material for stock in order.stocks}, _fit_of(order)
     for place, item in enumerate(order.items):
         if item.shortage_cost is not None and order.objective != "cost":
             raise OrderError(f"needs the `cost` objective, not `{order.objective}`", f"items[{place}].shortage_cost")
+        if item.max_quantity is not None and order.objective == "value":
+            raise OrderError("has no use under `value`, where `quantity` is the limit", f"items[{place}].max_quantity")
         if _may_stay_uncut(order, item):
             continue
         if stocked.isdisjoint(("", item.material)):

@@ -15,6 +15,8 @@ from ._values import growable, serialisable
 _T = TypeVar("_T")
 _LISTED_STRIPS = 8
 """A pattern with more strips keeps them in bands, so that its cost does not grow with their number."""
+RUNNING_TOTALS = ("cycles", "open_stacks", "knife_moves")
+"""These totals depend on the running order."""
 
 
 def _named(material: str) -> dict[str, str]:
@@ -184,6 +186,9 @@ class MachineTotals:
     """Pieces cut, by the id of each item that it cuts."""
     used: Mapping[str, int]
     """Stocks cut, by the id of each that it cuts."""
+    cycles: int | None = None
+    open_stacks: int | None = None
+    knife_moves: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "made", _Counts(self.made))
@@ -200,6 +205,7 @@ def _dump_sums(totals: "Totals | MachineTotals") -> dict[str, Any]:
         "trim_loss": plain(totals.trim_loss),
         "setups": totals.setups,
         "made": dict(totals.made),
+        **{name: figure for name in RUNNING_TOTALS if (figure := getattr(totals, name)) is not None},
     }
 
 
@@ -226,6 +232,13 @@ class Totals:
     """The order allows shortages or keeps offcuts, so the JSON form has both even if they are empty."""
     machines: Sequence[MachineTotals] = ()
     """One for each machine, as the order's stocks first name them. Empty if none names a machine."""
+    cycles: int | None = None
+    """Each run takes its length over the stock's `book`, rounded up. Totals that an earlier release stored have None
+    for this figure and the next two."""
+    open_stacks: int | None = None
+    """The most stacks that are open at once on any machine."""
+    knife_moves: int | None = None
+    """Places where a piece ends, and none did in the machine's pattern before. None for sheets."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "made", _Counts(self.made))

@@ -59,8 +59,12 @@ def less(order: Mapping[str, Any], made: Mapping[str, int], used: Mapping[str, i
         return {**entry, **{name: max(0, entry[name] - count) for name in fields if name in entry}}
 
     items = [lowered(item, made.get(item["id"], 0), "quantity", "max_quantity") for item in order["items"]]
+    items = [item for item in items if item.get("max_quantity", item["quantity"])]
+    unfinished = {item["id"] for item in items}
+    started = {"started": [name for name in order["started"] if name in unfinished]} if "started" in order else {}
     return {
         **lowered(order, sum(used.values()), "min_stocks", "max_stocks"),
         "stocks": [lowered(stock, used.get(stock["id"], 0), "available") for stock in order["stocks"]],
-        "items": [item for item in items if item.get("max_quantity", item["quantity"])],
+        "items": items,
+        **started,
     }

@@ -1,30 +1,40 @@
-"""Check a plan against its order in exact arithmetic. Shares nothing with the search."""
+"""Check a plan against its order in exact arithmetic, and add it up. It shares nothing with the search."""
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ._errors import PlanError
-from ._exact import MICRO, micro, show
+from ._exact import MICRO, micro
 from ._fields import brief
 from ._order import (
     LinearOrder,
-    LinearStock,
     Order,
     SheetOrder,
-    cutting_end,
     item_value,
     least,
     machines_of,
     most,
-    piece_limit,
     sides_of,
     stock_cost,
-    usable_span,
+    weighs_runs,
 )
-from ._pieces import Piece, runs_of
-from ._plan import LinearPattern, MachineTotals, Offcut, Pattern, PlanLike, SheetPattern, Totals, bands_of, parse_plan
+from ._pattern_check import PatternChecker
+from ._pattern_check import pieces_of as pieces_of
+from ._plan import MachineTotals, Offcut, Pattern, PlanLike, SheetPattern, Totals, parse_plan
+from ._running import (
+    Run,
+    Step,
+    cycles_of,
+    knife_moves,
+    open_counts,
+    places_needed,
+    runs_in,
+    stack_of,
+    stack_spans,
+    started_stacks,
+)
 
 
 class Audit(NamedTuple):
@@ -34,37 +44,26 @@ class Audit(NamedTuple):
     values: dict[str, int]
 
 
-class Leftover(NamedTuple):
-    """`repeat` equal rests of a stock, each a kerf beyond a last cut. Sizes are in millionths."""
-
-    along: int
-    across: int
-    """Where the first begins, along the first cut and across it."""
-    extent: int
-    depth: int
-    """Its sides, in the same directions. A bar's depth is 0."""
-    repeat: int = 1
-    pitch: int = 0
-
-
-class Checked(NamedTuple):
-    """What one sound pattern comes to."""
-
-    material: str
-    setting: Hashable
-    offcuts: list[Leftover]
-
-
 class Tally(NamedTuple):
+    """What some sound patterns add up to, whether or not they meet the order."""
+
     made: Counter[str]
     used: Counter[str]
-    settings: int
     offcuts: Counter[tuple[str, str, int, int]]
     """By material, stock, length and width."""
     made_on: dict[str, Counter[str]]
     """By machine: the pieces made. Empty if the order names no machine."""
-    settings_of: Counter[str]
-    """By stock: its different settings."""
+    steps: list[Step]
+    """There is one for each pattern."""
+
+
+class _RunningTotals(NamedTuple):
+    """The totals of one machine that follow from its steps."""
+
+    setups: int
+    cycles: int
+    open_stacks: int
+    knife_moves: int
 
 
 def verify(order: Order, plan: PlanLike) -> Totals:
@@ -72,30 +71,27 @@ def verify(order: Order, plan: PlanLike) -> Totals:
     return Verifier(order).audit(parse_plan(plan).patterns).totals
 
 
-class Verifier:
-    """Checks plans and single patterns of one order."""
+class Verifier(PatternChecker):
+    """Checks the plans of one order."""
 
     def __init__(self, order: Order, *, as_history: bool = False) -> None:
-        """A pattern `as_history` may lack pieces that were spoilt, so `min_used` and `min_edge_piece` pass it."""
-        self._order, self._as_history = order, as_history
+        super().__init__(order, as_history=as_history)
         self._priorities = {item.id: item.priority for item in order.items if item.priority}
-        self._kerf = micro(order.kerf)
-        self._stocks = {stock.id: stock for stock in order.stocks}
         self._sides = {stock.id: sides_of(stock) for stock in order.stocks}
-        axes = range(1 + isinstance(order, SheetOrder))
-        self._spans = {stock.id: [usable_span(stock, axis) for axis in axes] for stock in order.stocks}
-        self._machines = {machine: place for place, machine in enumerate(machines_of(order))}
-        self._items = {item.id: item for item in order.items}
-        self._sizes = {item.id: sides_of(item) for item in order.items}
-        self._materials = {item.id: item.material for item in order.items}
-        self._stacks = isinstance(order, SheetOrder) and order.stages == 3
-        self._exact = isinstance(order, SheetOrder) and order.exact
-        self._has_materials = any(self._materials.values())
+        self._machines = machines_of(order)
+        self._stacks = {item.id: stack for item in order.items if (stack := stack_of(item)) is not None}
+        self._keeps_runs = order.max_open is not None or weighs_runs(order)
 
     def audit(self, patterns: Iterable[Pattern]) -> Audit:
-        order, tally = self._order, self.tally(patterns)
-        made, used = tally.made, tally.used
+        """Check patterns in this running order, and return what they come to."""
+        tally = self.tally(patterns)
+        return self.add_up(tally, tally.steps)
+
+    def add_up(self, tally: Tally, steps: Sequence[Step]) -> Audit:
+        """Check the tally of a whole plan whose steps run in this order, and return what it comes to."""
+        order, made, used = self._order, tally.made, tally.used
         self._check_limits(made, used)
+        running = {machine: self._run_through(own) for machine, own in self.by_machine(steps).items()}
         cost, loss = self._cost(used), self._loss(made, used)
         optional = [item for item in order.items if item.shortage_cost is not None]
         short = {item.id: item.quantity - made[item.id] for item in optional if made[item.id] < item.quantity}
@@ -103,20 +99,63 @@ class Verifier:
         worth = 0
         if isinstance(order, SheetOrder) and order.objective == "value":
             worth = sum(item_value(item) * made[item.id] for item in order.items if made[item.id])
+        setups, cycles = sum(one.setups for one in running.values()), sum(one.cycles for one in running.values())
         totals = Totals(
             stocks_used=used.total(),
             cost=cost / MICRO,
             trim_loss=loss / MICRO**2,
-            setups=tally.settings,
+            setups=setups,
             made={name: made[name] for name in self._items},
             short=short,
             offcuts=offcuts_of(tally),
             lists_rest=bool(optional) or order.min_offcut is not None,
-            machines=[self._machine_totals(machine, tally) for machine in self._machines],
+            machines=[self._machine_totals(machine, tally, running[machine]) for machine in self._machines],
+            cycles=cycles,
+            open_stacks=max(one.open_stacks for one in running.values()),
+            knife_moves=sum(one.knife_moves for one in running.values()) if order.kind == "linear" else None,
         )
-        changes = tally.settings * micro(order.setup_cost) if isinstance(order, LinearOrder) else 0
-        priced = {"cost": cost + shortage + changes, "trim": loss // MICRO + changes}
-        return Audit(totals, {**priced, "setups": tally.settings * MICRO, "value": -worth})
+        work = cycles * micro(order.cycle_cost) + (setups * micro(order.setup_cost) if order.kind == "linear" else 0)
+        priced = {"cost": cost + shortage + work, "trim": loss // MICRO + work}
+        return Audit(totals, {**priced, "setups": setups * MICRO, "value": -worth})
+
+    def by_machine(self, steps: Iterable[Step]) -> dict[str, list[Step]]:
+        """Return each machine's steps in their order. An order that names no machine has one, called ""."""
+        machines: dict[str, list[Step]] = {machine: [] for machine in self._machines or [""]}
+        for step in steps:
+            machines[self._stocks[step.stock].machine].append(step)
+        return machines
+
+    def priority(self, pattern: Pattern) -> int:
+        """Return the priority of a pattern's most urgent piece."""
+        return max(self._priorities.get(item, 0) for item, _ in pieces_of(pattern)) if self._priorities else 0
+
+    def by_priority(self, steps: Iterable[Step]) -> list[Step]:
+        """Sort steps machine by machine: on each the most urgent first, and otherwise in their order.
+
+        Where a rule or a price depends on the runs, each moves as a whole.
+        """
+        ordered = []
+        for own in self.by_machine(steps).values():
+            parts = runs_in(own) if self._keeps_runs else [Run([step]) for step in own]
+            ordered += [step for run in sorted(parts, key=lambda run: -run.priority) for step in run.steps]
+        return ordered
+
+    def _run_through(self, steps: Sequence[Step]) -> _RunningTotals:
+        """Check one machine's runs and stacks."""
+        order, runs, cycles = self._order, runs_in(steps), 0
+        for run in runs:
+            stock, length, where = self._stocks[run.stock], run.length, f"patterns[{run.steps[0].place}]"
+            if length < stock.min_run:
+                raise PlanError(f"its run cuts {length}, under min_run {stock.min_run}", where)
+            if length % stock.run_multiple:
+                raise PlanError(f"its run cuts {length}, which is no multiple of {stock.run_multiple}", where)
+            cycles += cycles_of(length, stock.book)
+        for step, places in places_needed(runs, started_stacks(order)) if order.max_open else ():
+            if places > (order.max_open or 0):
+                reason = f"{places} stacks are open during it, but max_open is {order.max_open}"
+                raise PlanError(reason, f"patterns[{step.place}]")
+        counts = open_counts(stack_spans([step.stacks for step in steps]).values(), len(steps))
+        return _RunningTotals(len({step.setting for step in steps}), cycles, max(counts, default=0), knife_moves(steps))
 
     def _cost(self, used: Mapping[str, int]) -> int:
         return sum(count * stock_cost(self._order, self._stocks[name]) for name, count in used.items())
@@ -126,7 +165,7 @@ class Verifier:
         whole = sum(count * math.prod(self._sides[name]) for name, count in used.items())
         return whole - sum(count * math.prod(self._sizes[name]) for name, count in made.items())
 
-    def _machine_totals(self, machine: str, tally: Tally) -> MachineTotals:
+    def _machine_totals(self, machine: str, tally: Tally, running: _RunningTotals) -> MachineTotals:
         """Return one machine's totals. Their counts are sorted by id, as they are when they come through protobuf."""
         made = dict(sorted(tally.made_on[machine].items()))
         used = {name: count for name, count in sorted(tally.used.items()) if self._stocks[name].machine == machine}
@@ -135,22 +174,13 @@ class Verifier:
             stocks_used=sum(used.values()),
             cost=self._cost(used) / MICRO,
             trim_loss=self._loss(made, used) / MICRO**2,
-            setups=sum(tally.settings_of[name] for name in used),
+            setups=running.setups,
             made=made,
             used=used,
+            cycles=running.cycles,
+            open_stacks=running.open_stacks,
+            knife_moves=running.knife_moves if self._order.kind == "linear" else None,
         )
-
-    def priority(self, pattern: Pattern) -> int:
-        """That of its most urgent piece."""
-        return max(self._priorities.get(item, 0) for item, _ in pieces_of(pattern)) if self._priorities else 0
-
-    def by_priority(self, patterns: Iterable[Pattern]) -> list[Pattern]:
-        """Sort sound patterns machine by machine: on each the most urgent first, and otherwise in their order."""
-
-        def rank(pattern: Pattern) -> tuple[int, int]:
-            return self._machines.get(self._stocks[pattern.stock].machine, 0), -self.priority(pattern)
-
-        return sorted(patterns, key=rank)
 
     def _check_limits(self, made: Counter[str], used: Counter[str]) -> None:
         order, total = self._order, used.total()
@@ -172,16 +202,19 @@ class Verifier:
     def tally(self, patterns: Iterable[Pattern]) -> Tally:
         """Check each pattern on its own, and add them up."""
         made = dict.fromkeys(self._items, 0)
-        used, offcuts, settings = Counter[str](), Counter[tuple[str, str, int, int]](), set()
+        used, offcuts, steps = Counter[str](), Counter[tuple[str, str, int, int]](), []
         made_on = {machine: Counter[str]() for machine in self._machines}
         for place, pattern in enumerate(patterns):
             try:
-                material, setting, kept = self.check(pattern)
+                material, setting, kept, knives = self.check(pattern)
             except PlanError as error:
                 raise PlanError(error.reason, f"patterns[{place}]") from None
-            settings.add((pattern.stock, material, setting))
+            pieces = pieces_of(pattern)
+            stacks = frozenset([self._stacks[item] for item, _ in pieces if item in self._stacks])
+            setting = pattern.stock, material, setting
+            steps.append(Step(place, pattern.stock, setting, pattern.count, self.priority(pattern), stacks, knives))
             used[pattern.stock] += pattern.count
-            for item, count in pieces_of(pattern):
+            for item, count in pieces:
                 made[item] += count * pattern.count
                 if made_on:
                     made_on[self._stocks[pattern.stock].machine][item] += count * pattern.count
@@ -189,127 +222,7 @@ class Verifier:
                 turned = isinstance(pattern, SheetPattern) and pattern.first_cut == "width"
                 length, width = (rest.depth, rest.extent) if turned else (rest.extent, rest.depth)
                 offcuts[material, pattern.stock, length, width] += rest.repeat * pattern.count
-        return Tally(Counter(made), used, len(settings), offcuts, made_on, Counter(stock for stock, _, _ in settings))
-
-    def check(self, pattern: Pattern) -> Checked:
-        if isinstance(pattern.count, bool) or not isinstance(pattern.count, int) or pattern.count < 1:
-            raise PlanError(f"count must be a whole number of at least 1, not {brief(pattern.count)}")
-        order, stock = self._order, self._stocks.get(pattern.stock)
-        if stock is None:
-            raise PlanError(f"the order has no stock {brief(pattern.stock)}")
-        if isinstance(pattern, LinearPattern) and isinstance(order, LinearOrder):
-            assert isinstance(stock, LinearStock)
-            setting, rests = self._bar(order, stock, pattern)
-        elif isinstance(pattern, SheetPattern) and isinstance(order, SheetOrder):
-            setting, rests = self._sheet(order, pattern)
-        else:
-            raise PlanError(f"a pattern of a {order.kind} order has {'pieces' if order.kind == 'linear' else 'strips'}")
-        material, *others = {self._materials[item] for item, _ in pieces_of(pattern)} if self._has_materials else [""]
-        if others:
-            raise PlanError(f"it mixes the materials {' and '.join(sorted(map(brief, [material, *others])))}")
-        for what, stated in (("its stock is", stock.material), ("it is marked as", pattern.material)):
-            if stated not in ("", material):
-                raise PlanError(f"{what} {brief(stated)}, but its pieces are {brief(material) if material else 'not'}")
-        return Checked(material, setting, [rest for rest in rests if self._is_offcut(rest)])
-
-    def _is_offcut(self, rest: Leftover) -> bool:
-        order = self._order
-        longer = micro(order.min_offcut or 0)
-        shorter = micro(order.min_offcut_width or order.min_offcut or 0) if isinstance(order, SheetOrder) else 0
-        return max(rest.extent, rest.depth) >= longer and min(rest.extent, rest.depth) >= shorter
-
-    def _bar(self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern) -> tuple[Hashable, list[Leftover]]:
-        lengths: dict[int, int] = {}
-        ((start, end),) = self._spans[stock.id]
-        row, free = self._row(pattern.pieces, 0, start, end)
-        if order.grip and (last_cut := free - self._kerf) > cutting_end(order, stock):
-            raise PlanError(f"its last piece ends at {show(last_cut)}, within the grip of {show(micro(order.grip))}")
-        if order.min_edge_piece and not self._as_history:
-            shorter, least_edge = min(row[0][0], row[-1][0]), micro(order.min_edge_piece)
-            if shorter < least_edge:
-                raise PlanError(f"a piece of {show(shorter)} lies at an edge, under min_edge_piece {show(least_edge)}")
-        for length, _, repeat, _ in row:
-            lengths[length] = lengths.get(length, 0) + repeat
-        if (limit := piece_limit(order, stock)) is not None and sum(lengths.values()) > limit:
-            raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {limit}")
-        if order.max_sizes is not None and len(lengths) > order.max_sizes:
-            raise PlanError(f"it has {len(lengths)} different lengths, but max_sizes is {order.max_sizes}")
-        if stock.min_used and not self._as_history:
-            filled, narrowest = sum(a * n for a, n in lengths.items()), micro(stock.min_used)
-            if filled < narrowest:
-                raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(narrowest)}")
-        return frozenset(lengths.items()), [Leftover(free, 0, end - free, 0)] if order.min_offcut else []
-
-    def _sheet(self, order: SheetOrder, pattern: SheetPattern) -> tuple[Hashable, list[Leftover]]:
-        if pattern.first_cut not in ("length", "width") or order.first_cut not in ("any", pattern.first_cut):
-            raise PlanError(f"its first cut is along {brief(pattern.first_cut)}, not {order.first_cut!r}")
-        if not pattern.strips:
-            raise PlanError("it has no strips")
-        axis, spans = int(pattern.first_cut == "width"), self._spans[pattern.stock]
-        (start, end), (free, edge) = spans[axis], spans[1 - axis]
-        checked, rests = None, []
-        setting: list[tuple[Hashable, int]] = []
-        for strip, repeat, pitch in bands_of(pattern.strips):
-            offset, size = micro(strip.offset), micro(strip.size)
-            if offset < free or (repeat > 1 and pitch < size + self._kerf):
-                raise PlanError(f"the strip at {show(offset)} overlaps its neighbour, the kerf or the trim")
-            last = offset + (repeat - 1) * pitch
-            if last + size > edge:
-                raise PlanError(f"the strip at {show(last)} runs into the trim or off the sheet")
-            free = last + size + self._kerf
-            if checked is None or strip.pieces is not checked.pieces or strip.size != checked.size:
-                _check_strip_size(order, offset, size)
-                checked, (row, filled) = strip, self._row(strip.pieces, axis, start, end)
-                for _, depth, _, across in row:
-                    if across + depth > size:
-                        raise PlanError(f"a piece is wider than the strip at {show(offset)}")
-                    if order.exact and depth < size and not self._stacks:
-                        raise PlanError(f"a piece in the strip at {show(offset)} needs trimming, but `exact` is set")
-                cuts = size, *row
-            setting.append((cuts, repeat + (setting.pop()[1] if setting and setting[-1][0] == cuts else 0)))
-            if order.min_offcut:
-                rests.append(Leftover(filled, offset, end - filled, size, repeat, pitch))
-        if order.min_offcut:
-            rests.append(Leftover(start, free, end - start, edge - free))
-        return (axis, *setting), rests
-
-    def _row(self, pieces: Sequence[Piece], axis: int, free: int, end: int) -> tuple[list[tuple[int, ...]], int]:
-        """Check pieces laid along `axis`, from `free` to `end`.
-
-        Returns each run's extent along it, depth across it, repeat and `across`; and where the next could begin.
-        """
-        row: list[tuple[int, ...]] = []
-        block = top = -1  # where the last block begins, and where a further piece in it could
-        for name, offset, repeat, pitch, rotated, across in runs_of(pieces):
-            if name not in self._sizes:
-                raise PlanError(f"the order has no item {brief(name)}")
-            if rotated and not getattr(self._items[name], "rotate", False):
-                raise PlanError(f"{brief(name)} may not be rotated")
-            if across and not (self._stacks and across > 0):
-                raise PlanError(f"{brief(name)} lies {show(across)} across its row, which needs a third stage")
-            sides, along = self._sizes[name], axis ^ bool(rotated)
-            extent, last = sides[along], offset + (repeat - 1) * pitch
-            stacked, step = offset == block and across >= top, extent + self._kerf
-            if stacked and self._exact and offset + step != free:
-                raise PlanError(f"{brief(name)} at {show(offset)} needs trimming, but `exact` is set")
-            first_end = max(offset + step, free) if stacked else offset + step
-            if repeat < 1 or (offset < free and not stacked) or (repeat > 1 and offset + pitch < first_end):
-                at = offset if offset < free else offset + pitch
-                raise PlanError(f"{brief(name)} at {show(at)} overlaps its neighbour, the kerf or the trim")
-            if last + extent > end:
-                raise PlanError(f"{brief(name)} at {show(last)} runs into the trim or off the stock")
-            free, block, top = max(first_end, last + step), last, across + sides[1 - along] + self._kerf
-            row.append((extent, sides[1 - along], repeat, across))
-        if not row:
-            raise PlanError("it has a row without pieces")
-        return row, free
-
-
-def _check_strip_size(order: SheetOrder, offset: int, size: int) -> None:
-    if order.min_strip and size < (least_size := micro(order.min_strip)):
-        raise PlanError(f"the strip at {show(offset)} is {show(size)} wide, under min_strip {show(least_size)}")
-    if order.max_strip is not None and size > (most_size := micro(order.max_strip)):
-        raise PlanError(f"the strip at {show(offset)} is {show(size)} wide, over max_strip {show(most_size)}")
+        return Tally(Counter(made), used, offcuts, made_on, steps)
 
 
 def offcuts_of(tally: Tally) -> list[Offcut]:
@@ -319,10 +232,3 @@ def offcuts_of(tally: Tally) -> list[Offcut]:
         for material, stock, length, width in keys
         for count in [tally.offcuts[material, stock, length, width]]
     ]
-
-
-def pieces_of(pattern: Pattern) -> list[tuple[str, int]]:
-    """A pattern's pieces, as (item, count) pairs. An item may stand in several."""
-    if isinstance(pattern, LinearPattern):
-        return [(run.item, run.repeat) for run in runs_of(pattern.pieces)]
-    return [(run.item, run.repeat * n) for strip, n, _ in bands_of(pattern.strips) for run in runs_of(strip.pieces)]

@@ -34,7 +34,7 @@ def _field(name: str, generated: dict[str, Any], *, optional: bool) -> dict[str,
     del field["title"]
     if field.get("default", "") in (None, "", [], {}):
         field.pop("default", None)
-    if name in ("id", "material", "machine"):
+    if name in ("id", "material", "machine", "stack"):
         field.update(type=["string", "integer", "null"], maxLength=MAX_TEXT)
     elif optional:  # a null counts as left out
         field["type"] = [field["type"], "null"]

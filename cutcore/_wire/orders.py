@@ -10,7 +10,7 @@ from .._order import MAX_ITEMS, MAX_NOTES, Order, parse_order, with_notes
 from ..v1 import order_pb2
 from .fields import constant, refuse_unknown, word
 
-_ENUMS = {"kind": "ORDER_KIND", "objective": "OBJECTIVE", "first_cut": "FIRST_CUT"}
+_ENUMS = {"kind": "ORDER_KIND", "objective": "OBJECTIVE", "first_cut": "FIRST_CUT", "running_order": "RUNNING_ORDER"}
 
 
 def order_to_wire(order: Order) -> order_pb2.Order:
@@ -27,6 +27,7 @@ def order_from_wire(message: order_pb2.Order) -> Order:
         entries = islice(getattr(message, name), MAX_ITEMS + 1)  # enough to be refused
         data[name] = [_entry(entry, f"{name}[{place}]") for place, entry in enumerate(entries)]
     data["notes"] = message.notes[: MAX_NOTES + 1]
+    data["started"] = message.started[: MAX_ITEMS + 1]
     for item in data["items"]:
         item.setdefault("quantity", 0)
     return parse_order(data)

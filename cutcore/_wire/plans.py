@@ -11,9 +11,9 @@ from .._exact import MICRO
 from .._fields import MAX_NUMBER, number
 from .._order import MAX_PIECES
 from .._pieces import Piece, PieceRun, Pieces, from_runs, runs_of
-from .._plan import LinearPattern, MachineTotals, Offcut, Pattern, Plan, SheetPattern, Strip, Totals
+from .._plan import RUNNING_TOTALS, LinearPattern, MachineTotals, Offcut, Pattern, Plan, SheetPattern, Strip, Totals
 from ..v1 import plan_pb2
-from .fields import constant, word
+from .fields import constant, optional, word
 
 PART_SIZE = 1 << 20
 
@@ -205,6 +205,7 @@ def _totals(totals: plan_pb2.Totals, items: list[str]) -> Totals:
         ],
         lists_rest=totals.lists_rest,
         machines=[_machine_totals(one) for one in totals.machines],
+        **{name: optional(totals, name) for name in RUNNING_TOTALS},
     )
 
 
@@ -217,4 +218,5 @@ def _machine_totals(totals: plan_pb2.MachineTotals) -> MachineTotals:
         setups=totals.setups,
         made=dict(sorted(totals.made.items())),
         used=dict(sorted(totals.used.items())),
+        **{name: optional(totals, name) for name in RUNNING_TOTALS},
     )

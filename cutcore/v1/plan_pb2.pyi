@@ -66,7 +66,7 @@ class Piece(_message.Message):
     def __init__(self, item: _Optional[str] = ..., offset: _Optional[float] = ..., rotated: _Optional[bool] = ..., across: _Optional[float] = ...) -> None: ...
 
 class Totals(_message.Message):
-    __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made", "short", "offcuts", "lists_rest", "machines")
+    __slots__ = ("stocks_used", "cost", "trim_loss", "setups", "made", "short", "offcuts", "lists_rest", "machines", "cycles", "open_stacks", "knife_moves")
     class MadeEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -90,6 +90,9 @@ class Totals(_message.Message):
     OFFCUTS_FIELD_NUMBER: _ClassVar[int]
     LISTS_REST_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
+    CYCLES_FIELD_NUMBER: _ClassVar[int]
+    OPEN_STACKS_FIELD_NUMBER: _ClassVar[int]
+    KNIFE_MOVES_FIELD_NUMBER: _ClassVar[int]
     stocks_used: int
     cost: float
     trim_loss: float
@@ -99,10 +102,13 @@ class Totals(_message.Message):
     offcuts: _containers.RepeatedCompositeFieldContainer[Offcut]
     lists_rest: bool
     machines: _containers.RepeatedCompositeFieldContainer[MachineTotals]
-    def __init__(self, stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., short: _Optional[_Mapping[str, int]] = ..., offcuts: _Optional[_Iterable[_Union[Offcut, _Mapping]]] = ..., lists_rest: _Optional[bool] = ..., machines: _Optional[_Iterable[_Union[MachineTotals, _Mapping]]] = ...) -> None: ...
+    cycles: int
+    open_stacks: int
+    knife_moves: int
+    def __init__(self, stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., short: _Optional[_Mapping[str, int]] = ..., offcuts: _Optional[_Iterable[_Union[Offcut, _Mapping]]] = ..., lists_rest: _Optional[bool] = ..., machines: _Optional[_Iterable[_Union[MachineTotals, _Mapping]]] = ..., cycles: _Optional[int] = ..., open_stacks: _Optional[int] = ..., knife_moves: _Optional[int] = ...) -> None: ...
 
 class MachineTotals(_message.Message):
-    __slots__ = ("machine", "stocks_used", "cost", "trim_loss", "setups", "made", "used")
+    __slots__ = ("machine", "stocks_used", "cost", "trim_loss", "setups", "made", "used", "cycles", "open_stacks", "knife_moves")
     class MadeEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -124,6 +130,9 @@ class MachineTotals(_message.Message):
     SETUPS_FIELD_NUMBER: _ClassVar[int]
     MADE_FIELD_NUMBER: _ClassVar[int]
     USED_FIELD_NUMBER: _ClassVar[int]
+    CYCLES_FIELD_NUMBER: _ClassVar[int]
+    OPEN_STACKS_FIELD_NUMBER: _ClassVar[int]
+    KNIFE_MOVES_FIELD_NUMBER: _ClassVar[int]
     machine: str
     stocks_used: int
     cost: float
@@ -131,7 +140,10 @@ class MachineTotals(_message.Message):
     setups: int
     made: _containers.ScalarMap[str, int]
     used: _containers.ScalarMap[str, int]
-    def __init__(self, machine: _Optional[str] = ..., stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., used: _Optional[_Mapping[str, int]] = ...) -> None: ...
+    cycles: int
+    open_stacks: int
+    knife_moves: int
+    def __init__(self, machine: _Optional[str] = ..., stocks_used: _Optional[int] = ..., cost: _Optional[float] = ..., trim_loss: _Optional[float] = ..., setups: _Optional[int] = ..., made: _Optional[_Mapping[str, int]] = ..., used: _Optional[_Mapping[str, int]] = ..., cycles: _Optional[int] = ..., open_stacks: _Optional[int] = ..., knife_moves: _Optional[int] = ...) -> None: ...
 
 class Offcut(_message.Message):
     __slots__ = ("stock", "material", "length", "width", "count")

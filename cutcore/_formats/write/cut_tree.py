@@ -8,7 +8,7 @@ the panels of one phase, with a kerf between each two, add up to the panel that 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..._verify import Leftover
+from ..._pattern_check import Leftover
 from .geometry import Band, Cuts, Layout
 from .offcuts import last_offcut, strip_offcut
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from ..._entries import trims_of
 from ..._exact import MICRO, micro
 from ..._order import Order, SheetItem, SheetStock
+from ..._pattern_check import Leftover
 from ..._pieces import Piece, blocks_of
 from ..._plan import LinearPattern, Pattern, bands_of
-from ..._verify import Leftover, Verifier
+from ..._verify import Verifier
 
 
 class Cuts(NamedTuple):

@@ -1,6 +1,6 @@
 """Where the offcuts of a pattern come free, for the outputs that follow the saw cut by cut."""
 
-from ..._verify import Leftover
+from ..._pattern_check import Leftover
 from .geometry import Band, Layout
 
 

@@ -20,6 +20,7 @@ _MOST_ENTRIES = {
     "cutcore.v1.Order.items": MAX_ITEMS,
     "cutcore.v1.Order.stocks": MAX_STOCKS,
     "cutcore.v1.Order.notes": MAX_NOTES,
+    "cutcore.v1.Order.started": MAX_ITEMS,
 }
 _WEIGHTS = {"Pattern": 8, "PackedPattern": 4, "Strip": 3, "PackedRow": 3}
 """In fields. These take more memory, and more time to look into."""
