@@ -15,8 +15,9 @@ from ._plan import Offcut, PlanLike, parse_plan
 from ._verify import Verifier, offcuts_of
 
 Stock = LinearStock | SheetStock
-_OF_THE_MACHINE = {"machine", "max_pieces"}
-"""The fields that an offcut takes from its stock. The trims and `min_used` went with the stock's own size."""
+_OF_THE_MACHINE = {"machine", "max_pieces", "book"}
+"""The fields that an offcut takes from its stock. The trims and `min_used` went with the stock's own size. With a
+least run or a multiple, a single offcut could never be cut."""
 HELD_BACK = "available when switched on"
 """The tag with the true number of a stock that its rack switches off, and of which the order therefore has none."""
 NO_LIMIT = "unlimited"
@@ -32,8 +33,8 @@ def restock(order: Order, plan: PlanLike, *, discount: float = 0) -> tuple[Stock
     """The stocks after `plan`, or a part of it, is cut. They can be the next order's.
 
     `available` is lowered. Each offcut is a new stock without trim, at its share of the cost less `discount`: at 0.25
-    it is a quarter cheaper than new stock, and so is used first. It has the `machine`, the `max_pieces` and
-    the tags of its stock, except a barcode.
+    it is a quarter cheaper than new stock, and so is used first. It has the `machine`, the `max_pieces`, the `book`
+    and the tags of its stock, except a barcode. It has no rules for its runs.
     Offcuts that were already used up are left out, but the highest `offcut-N` stays, so that no id is given twice.
     Raises `PlanError` if a pattern does not belong to the order, or more stock is cut than there is.
     """

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from .._entries import tag_names
+from .._entries import RUN_FIELDS, tag_names
 from .._events import Result
 from .._exact import micro, show
 from .._order import Order
@@ -12,6 +12,7 @@ from .._restock import HELD_BACK, NO_LIMIT, Stock, restock
 from .labels import inert, printable
 from .read.headers import SIZES, read_header
 from .read.materials import bare_material
+from .read.running import header_for, run_field_of
 from .write.tags import tag_headers
 
 _UNITS = ("mm", "cm", "m", "in", "ft")
@@ -36,6 +37,10 @@ def render_rack(order: Order, result: Result, discount: float = 0) -> bytes:
     names = [name for name in tag_names(stocks) if name != HELD_BACK]
     tags = tag_headers(names, lambda name: _reads_as_field(name, has_materials))
     headers = [f"{name} ({order.unit})" if name in sizes and order.unit in _UNITS else name for name in fields]
+    for name in RUN_FIELDS:  # each stock states these, so that next time a flag gives no offcut a least run
+        if (greatest := max(getattr(stock, name) for stock in stocks)) > 1:
+            fields.append(name)
+            headers.append(header_for(name, greatest))
     writer = csv.writer(stream := io.StringIO())
     writer.writerow([*headers, *map(inert, tags.values())])
     for stock, material in zip(stocks, materials, strict=True):
@@ -71,7 +76,8 @@ def _reads_as_field(header: str, has_materials: bool) -> bool:
     meaning = read_header(header)
     if meaning.field == "material":
         return has_materials
-    return header.strip().lower() == "id" or (meaning.field in _STOCK_FIELDS and not meaning.loose)
+    is_plain_field = meaning.field in _STOCK_FIELDS and not meaning.loose
+    return header.strip().lower() == "id" or is_plain_field or bool(run_field_of(header))
 
 
 def _cell(value: str | float | None) -> str:

@@ -63,7 +63,7 @@ def test_every_field_has_a_text_and_every_flag_a_line_in_the_manual():
 def test_only_lists_and_tags_are_no_settings():
     known = {name for owner in ("order", "stocks", "items") for name in settings_of(owner)}
     fields = {name for model in order_schema()["$defs"].values() for name in model["properties"]}
-    assert fields - known == {"$schema", "stocks", "items", "notes", "tags", "priority"}
+    assert fields - known == {"$schema", "stocks", "items", "notes", "tags", "priority", "started"}
     assert json.loads(json.dumps(order_settings()))[0][:2] == ["name", "order"]
 
 

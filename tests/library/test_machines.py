@@ -140,10 +140,14 @@ def test_each_machine_has_its_totals():
     _, result = two_winders()
     wide = {"machine": "wide", "stocks_used": 3, "cost": 15000, "trim_loss": 3100, "setups": 3}
     narrow = {"machine": "narrow", "stocks_used": 4, "cost": 12000, "trim_loss": 400, "setups": 1}
+    idle = {"machine": "idle", "stocks_used": 0, "cost": 0, "trim_loss": 0, "setups": 0}
+    wide |= {"cycles": 3, "open_stacks": 2, "knife_moves": 2}
+    narrow |= {"cycles": 4, "open_stacks": 2, "knife_moves": 0}
+    idle |= {"cycles": 0, "open_stacks": 0, "knife_moves": 0}
     assert result.plan.totals.to_dict()["machines"] == [
         {**wide, "made": {"a": 4, "b": 1, "c": 2}, "used": {"5 m": 3}},
         {**narrow, "made": {"a": 4, "b": 4}, "used": {"3 m": 4}},
-        {"machine": "idle", "stocks_used": 0, "cost": 0, "trim_loss": 0, "setups": 0, "made": {}, "used": {}},
+        {**idle, "made": {}, "used": {}},
     ]
     assert plans.decode(plans.encode(result.plan)).totals == result.plan.totals
 

@@ -14,6 +14,7 @@ def test_the_json_form_of_a_result():
     data = cutcore.solve_sync(cutcore.parse_order(bars())).to_dict()
     assert data.pop("seconds") >= 0
     totals = {"stocks_used": 2, "cost": 2, "trim_loss": 39, "setups": 1, "made": {"leg": 4, "rung": 2}}
+    totals |= {"cycles": 2, "open_stacks": 2, "knife_moves": 0}
     assert json.dumps(data.pop("plan")) == json.dumps({**bar_plan(), "totals": totals})
     assert data == {
         "status": "optimal",

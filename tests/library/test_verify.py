@@ -15,6 +15,9 @@ def test_the_totals_of_bars():
         "trim_loss": 39,
         "setups": 1,
         "made": {"leg": 4, "rung": 2},
+        "cycles": 2,
+        "open_stacks": 2,
+        "knife_moves": 0,
     }
 
 

@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -36,7 +37,9 @@ def test_pickles_are_as_good_as_new(release, name, tmp_path):
     assert order == cutcore.parse_order(ORDERS[release][name])
     assert hash(order) == hash(cutcore.parse_order(ORDERS[release][name]))
     assert result.plan == cutcore.parse_plan(FORMS[release][name]["result"])
-    assert cutcore.verify(order, result.plan) == result.plan.totals
+    totals = cutcore.verify(order, result.plan)
+    assert replace(totals, cycles=None, open_stacks=None, knife_moves=None) == result.plan.totals
+    assert totals.cycles == totals.stocks_used
     assert cutcore.solve_sync(order, start=result.plan).plan == result.plan
     assert cutcore.remaining(order, result.plan).items == () or name in ("bars", "shop")
     for suffix in ("html", "xlsx", "txt", "csv", "svg"):

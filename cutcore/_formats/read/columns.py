@@ -12,7 +12,7 @@ from .headers import SIZES, TRAITS, Header, read_header, read_headers
 from .reading import Reading
 
 FIELDS = (
-    *("id", "material", "length", "width", "quantity", "max_quantity"),
+    *("id", "material", "length", "width", "quantity", "max_quantity", "stack"),
     *("rotate", "grain", "enabled", "value", "shortage_cost", "priority"),
 )
 """What `--column` can name."""

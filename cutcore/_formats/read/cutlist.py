@@ -18,6 +18,7 @@ from .materials import name_materials
 from .quantities import choose_quantity, refuse_unnamed_quantity
 from .reading import Reading
 from .rows import keep_entries
+from .running import has_sheet_tolerance, run_columns, take_stack
 from .sizes import choose_sizes, has_sheets
 from .totals import refuse_sums
 from .traits import choose_list_traits
@@ -39,13 +40,16 @@ def read_items(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
         raise table.error("no pieces are listed under this header")
     choose_sizes(table, reading, sheets=sheets)
     choose_quantity(table, reading)
-    wanted = ["id", "length", "quantity", *(["width", "rotate"] if sheets else ["max_quantity"])]
+    cuts_one_sheet = draft.data.get("objective") == "value"
+    wanted = ["id", "length", "quantity", *["width", "rotate"] * sheets, "stack"]
+    wanted += ["max_quantity"] * (not sheets or (not cuts_one_sheet and has_sheet_tolerance(table, reading)))
     wanted += ["grain"] * (sheets and reading.columns.get("rotate", "") is not None)
     wanted += ["shortage_cost"] + ["priority"] * _has_priorities(table, reading)
-    wanted += ["value"] * (draft.data.get("objective") == "value")
+    wanted += ["value"] * cuts_one_sheet
     table.used = {name: table.columns[name] for name in wanted if name in table.columns}
     add_marked_column(table)
     choose_list_traits(table, stocks, reading, sheets=sheets)
+    take_stack(table, reading)
     if "quantity" not in table.used and "quantity" not in reading.columns:
         refuse_unnamed_quantity(table)
         reading.note(f"{table.grid.name} has no quantity column, so each row is one piece")
@@ -122,6 +126,7 @@ def read_stocks(table: Table, draft: Draft, reading: Reading) -> list[Entry]:
     kind = "sheets" if sheets else "linear"
     wanted = [name for name, setting in settings_of("stocks").items() if kind in setting.kinds and name != "material"]
     table.used = {name: table.columns[name] for name in wanted if name in table.columns}
+    table.used |= run_columns(table, reading, cuts_one_sheet=draft.data.get("objective") == "value")
     doubt = 0 if table.grid.delimiter == "," else math.inf
     return Cells(table, draft, reading, sheets=sheets, doubt=doubt).entries()
 

@@ -34,6 +34,9 @@ def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
     """Set the table's `tags`, and add their names to those that the order has so far."""
     unused, beyond_limit = table.unused_columns(), []
     reread = _for_the_rack(table) if table.of_stock else []
+    stack = table.used.get("stack")
+    if stack and not table.of_records:  # which may be an order number or the like, and is wanted under that name too
+        unused = [column for column in table.every_column() if column in unused or column == stack]
     barcode = None if table.of_stock else table.columns.get("barcode")
     if barcode in unused:
         names.add("barcode")  # so that the limit never takes it
@@ -46,9 +49,8 @@ def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
             table.tags[name] = column
         else:
             beyond_limit.append(column)
-    if (
-        kept := [column for column in table.tags.values() if column.place >= 0 and column not in reread]
-    ) and not table.of_records:
+    kept = [column for column in table.tags.values() if column.place >= 0 and column not in (*reread, stack)]
+    if kept and not table.of_records:
         reading.note(f"not used in {table.grid.name}: {_listed(kept)}; they are kept as tags")
     if beyond_limit:
         reading.note(

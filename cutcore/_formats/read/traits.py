@@ -17,6 +17,7 @@ from .headers import OPTIONAL_TRAITS, TRAITS, read_header
 from .materials import material_key, text_in
 from .reading import Reading
 from .rows import yes_or_no
+from .running import likely_stack
 from .values import NAMING_TRAITS, candidates, in_usual_order, keys_in, naming_columns, parts_further, whole_keys
 from .words import DESCRIPTIONS, words_of
 
@@ -36,7 +37,7 @@ def choose_list_traits(table: Table, stocks: Sequence[Entry], reading: Reading, 
     if table.of_records:
         return
     judge, doubts = Judge(table, sheets=sheets), list[tuple[Weight, Column]]()
-    stocked = _Stocked(stocks)
+    stocked, stack = _Stocked(stocks), likely_stack(table, reading)
     for column in candidates(table):
         evidence = judge.weigh(column)
         is_stocked = stocked.has(table, column, evidence, judge) or stocked.completes(table, column, evidence.trait)
@@ -45,7 +46,7 @@ def choose_list_traits(table: Table, stocks: Sequence[Entry], reading: Reading, 
         if not choice.given and (is_stocked or (is_certain and not is_named)):
             _add_trait(table, column, evidence.trait)
             table.traits = in_usual_order(table.traits)
-        elif evidence.weight:
+        elif evidence.weight and not (column == stack and evidence.weight is Weight.UNKNOWN):
             doubts.append((evidence.weight, column))
     caution_of_columns(table, judge, doubts, reading)
     caution_of_blanks(table, table, reading)

@@ -49,6 +49,7 @@ def _schemas() -> Json:
     patterns = {"oneOf": [_ref("Plan"), _list(_ref("Pattern"))]}
     offcut = _object({"stock": _TEXT, "length": _NUMBER, "count": _WHOLE}, material=_TEXT, width=_NUMBER)
     totals = {"stocks_used": _WHOLE, "cost": _NUMBER, "trim_loss": _NUMBER, "setups": _WHOLE, "made": counts}
+    running = dict.fromkeys(("cycles", "open_stacks", "knife_moves"), _WHOLE)
     models: Json = order.pop("$defs")
     return models | {
         "Order": order,
@@ -66,8 +67,9 @@ def _schemas() -> Json:
             short=counts,
             offcuts=_list(offcut),
             machines=_list(_ref("MachineTotals")),
+            **running,
         ),
-        "MachineTotals": _object({"machine": _TEXT, **totals, "used": counts}),
+        "MachineTotals": _object({"machine": _TEXT, **totals, "used": counts}, **running),
         "Plan": _object({"patterns": _list(_ref("Pattern"))}, totals=_ref("Totals")),
         "Result": _object(
             {"status": _words(Status), "stop": _words(Stop), **standing, "plan": _nullable(_ref("Plan"))},
