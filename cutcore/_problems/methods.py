@@ -149,6 +149,11 @@ SUPERADDITIVE_CUTS = _method("superadditive_cuts", _EVERY_RULE, "lp.superadditiv
 FINISHING = _method("finishing", _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES, "sheets.repack")
 """Ruin and recreate gathers offcuts and spares third cuts, at no cost in value."""
 
+# The running order, for bars and sheets. It changes no pattern's pieces, and `verify` has the last word on it.
+
+CLOSING_ORDER = _method("closing_order", _EVERY_RULE, "sequencing.closing")
+"""A beam search over the order in which stacks close keeps few of them open."""
+
 # Few knife settings.
 
 SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=1.6)
