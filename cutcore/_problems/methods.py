@@ -129,6 +129,9 @@ WHOLE_SHEETS = _method(
 )
 """Branch and price over whole sheets, whose tables know only the sizes of pieces."""
 
+BOUNDED_SHEETS = _method("bounded_sheets", _SHEETS | _STRIP_SIZES, "sheets.nested", "sheets.bounded")
+"""A beam search seeks whole sheets that hold no more of an item than is wanted."""
+
 STRIP_COUNTS = _method("strip_counts", _SHEETS - {"stages", "value objective"} | _STRIP_SIZES)
 """Cuts ask for enough high strips. No two pieces may lie above each other in a strip."""
 

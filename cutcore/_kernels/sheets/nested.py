@@ -3,6 +3,7 @@
 One table over heights makes blocks of the shapes, one over lengths makes strips of the blocks, and one for each stock
 stacks the strips. Shapes enter the first by rising length, and blocks the second by rising height, so a single table
 serves all sizes. Quantities limit a strip in two stages, and nothing else, so the values are bounds from above.
+`bounded` then searches the sheets that keep the quantities.
 All sizes are in cells of the tables.
 """
 
@@ -32,6 +33,8 @@ class PricedShape(NamedTuple):
     item: int
     quantity: int
     worth: float = 0.0
+    block_row: int = 0
+    """The kernel writes here the last row of the table of blocks that has no later shape."""
 
 
 class PricedStock(NamedTuple):
@@ -74,6 +77,19 @@ class StripLevel(NamedTuple):
     entries: int
 
 
+class KeptStrips(NamedTuple):
+    """Copies of the table of strips as it grows, which guide `bounded`."""
+
+    values: FloatTable
+    """Row r has, for each length, the best strip below the height at which row r + 1 begins. Row 0 is all zeros."""
+    first_heights: Ints
+    """Each row begins at this height."""
+    rows: Ints
+    """This has the row of each height."""
+    spacing: int
+    """Rows begin at least so far apart. With 0, no copies are kept."""
+
+
 class NestedTables(NamedTuple):
     """The workspace. A mark says that a row or an entry improved that cell."""
 
@@ -84,6 +100,7 @@ class NestedTables(NamedTuple):
     entries: Annotated[Records, StripEntry, 1]
     strip_marks: Marks
     levels: Annotated[Records, StripLevel, 1]
+    """After the last comes one that is higher than any stock."""
     level_values: FloatTable
     """This has the worth of the best strip, for each stock and level."""
 
@@ -132,6 +149,7 @@ def _make_blocks(knapsack: SheetKnapsack, tables: NestedTables) -> int:
             _add(row, tables.block_marks[rows], shape.height, shape.worth, True)
             tables.block_shapes[rows] = j
             rows += 1
+        shape.block_row = rows - 1
     return rows
 
 
@@ -170,14 +188,29 @@ def _enter_shape(shapes: Records, tables: NestedTables, j: int, first_fellow: in
 
 
 @helper
+def _keep_strips(kept: KeptStrips, height: int, strip: Floats) -> None:
+    """Copy the table of strips, which has just changed at this height."""
+    row = kept.rows[height - 1]
+    is_new = row == 0 or height - kept.first_heights[row] >= kept.spacing
+    if is_new:
+        row += 1
+        kept.first_heights[row] = height
+    values, kept.rows[height] = kept.values[row], row
+    for c in range(len(strip)):
+        values[c] = strip[c] if is_new else max(values[c], strip[c])
+
+
+@helper
 def _make_strips(
-    knapsack: SheetKnapsack, tables: NestedTables, rows: int, strip: Floats, flag: Flag
+    knapsack: SheetKnapsack, tables: NestedTables, kept: KeptStrips, rows: int, strip: Floats, flag: Flag
 ) -> tuple[int, int]:
     """Fill `strip` height by height. Returns the number of levels, or -1 if it gave up, and that of the entries."""
     shapes, rules = knapsack.shapes, knapsack.rules
     levels = count = count_at_last_level = first_fellow = j = 0
-    for height in range(1, min(tables.block_values.shape[1], rules.max_height + 1)):
-        before = count
+    for height in range(1, tables.block_values.shape[1]):
+        before, kept.rows[height] = count, kept.rows[height - 1]
+        if height > rules.max_height:
+            continue
         if rows:
             count = _enter_blocks(shapes, tables, rows, height, strip, count)
         while rules.stages == 2 and count >= 0 and j < len(shapes) and shapes[j].height == height:
@@ -189,6 +222,8 @@ def _make_strips(
             j += 1
         if count < 0 or flag[0]:
             return -1, len(tables.entries)
+        if count > before and kept.spacing:
+            _keep_strips(kept, height, strip)
         if count > count_at_last_level and height >= rules.min_height:  # lower strips count as this high
             count_at_last_level = count
             tables.levels[levels].height, tables.levels[levels].entries = height, count
@@ -248,7 +283,13 @@ def _trace_strip(knapsack: SheetKnapsack, tables: NestedTables, level: int, free
 
 @kernel
 def best_sheets(
-    knapsack: SheetKnapsack, tables: NestedTables, varied: Ints, tolerance: float, flag: Flag, out: TracedSheets
+    knapsack: SheetKnapsack,
+    tables: NestedTables,
+    kept: KeptStrips,
+    varied: Ints,
+    tolerance: float,
+    flag: Flag,
+    out: TracedSheets,
 ) -> tuple[int, int]:
     """Trace each stock's best sheet, and more that begin with one of the `varied` shapes.
 
@@ -258,10 +299,11 @@ def best_sheets(
     shapes, stocks, pieces, heights = knapsack.shapes, knapsack.stocks, out.pieces, tables.block_values.shape[1]
     strip, stack, top_level = np.zeros(tables.strip_marks.shape[1]), np.empty(heights), np.empty(heights, np.int64)
     rows = _make_blocks(knapsack, tables) if knapsack.rules.stages > 2 else 0
-    level_count, entries = _make_strips(knapsack, tables, rows, strip, flag)
-    cells = _BLOCK_CELL_COST * rows * heights + entries * len(strip)
+    level_count, entries = _make_strips(knapsack, tables, kept, rows, strip, flag)
+    cells = _BLOCK_CELL_COST * rows * heights + (entries + kept.rows[-1]) * len(strip)
     if level_count < 0:
         return -1, cells
+    tables.levels[level_count].height = heights
 
     found, varied_used = 0, 0
     for k in range(len(stocks)):
