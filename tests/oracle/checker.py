@@ -3,16 +3,8 @@
 from collections import Counter
 from itertools import combinations, groupby, pairwise
 
-from .terms import cost_of, exact, extent, objective_of, span_of, upper, value_of
-
-
-class Fault(AssertionError):
-    """A plan or result is wrong."""
-
-
-def _need(condition, complaint):
-    if not condition:
-        raise Fault(complaint)
+from .running import by_machine, check_machine, steps_of
+from .terms import cost_of, exact, extent, need, objective_of, pieces_of, span_of, upper, value_of
 
 
 def same(reported, true):
@@ -24,41 +16,41 @@ def _bar(order, items, stock, pattern):
     (start, end), kerf = span_of(stock, "length"), exact(order.get("kerf", 0))
     lengths = [exact(items[piece["item"]]["length"]) for piece in pattern["pieces"]]
     spans = [(exact(p["offset"]), exact(p["offset"]) + n) for p, n in zip(pattern["pieces"], lengths, strict=True)]
-    _need(spans, "a pattern is empty")
-    _need(spans[0][0] >= start and spans[-1][1] <= end, "a piece is outside")
-    _need(spans[-1][1] + exact(order.get("grip", 0)) <= exact(stock["length"]), "a piece reaches into the grip")
-    _need(min(lengths[0], lengths[-1]) >= exact(order.get("min_edge_piece", 0)), "a short piece lies at an edge")
-    _need(len(spans) <= stock.get("max_pieces", len(spans)), "the stock's max_pieces is passed")
-    _need(all(b[0] - a[1] >= kerf for a, b in pairwise(spans)), "two pieces are under a kerf apart")
-    _need(len(spans) <= order.get("max_pieces", len(spans)), "max_pieces is passed")
-    _need(len(set(lengths)) <= order.get("max_sizes", len(spans)), "max_sizes is passed")
-    _need(sum(lengths) >= exact(stock.get("min_used", 0)), "min_used is missed")
-    _need(not any(piece.get("rotated") for piece in pattern["pieces"]), "a piece of a bar is rotated")
+    need(spans, "a pattern is empty")
+    need(spans[0][0] >= start and spans[-1][1] <= end, "a piece is outside")
+    need(spans[-1][1] + exact(order.get("grip", 0)) <= exact(stock["length"]), "a piece reaches into the grip")
+    need(min(lengths[0], lengths[-1]) >= exact(order.get("min_edge_piece", 0)), "a short piece lies at an edge")
+    need(len(spans) <= stock.get("max_pieces", len(spans)), "the stock's max_pieces is passed")
+    need(all(b[0] - a[1] >= kerf for a, b in pairwise(spans)), "two pieces are under a kerf apart")
+    need(len(spans) <= order.get("max_pieces", len(spans)), "max_pieces is passed")
+    need(len(set(lengths)) <= order.get("max_sizes", len(spans)), "max_sizes is passed")
+    need(sum(lengths) >= exact(stock.get("min_used", 0)), "min_used is missed")
+    need(not any(piece.get("rotated") for piece in pattern["pieces"]), "a piece of a bar is rotated")
 
 
 def _sheet(order, items, stock, pattern):
     kerf, usable = exact(order.get("kerf", 0)), (span_of(stock, "length"), span_of(stock, "width"))
-    _need(order.get("first_cut", "any") in ("any", pattern["first_cut"]), "the first cut runs the wrong way")
+    need(order.get("first_cut", "any") in ("any", pattern["first_cut"]), "the first cut runs the wrong way")
     along, across = {"length": (0, 1), "width": (1, 0)}[pattern["first_cut"]]
     stacks, owners = order.get("stages") == 3, []
     boxes, bands = [], []  # a box is its (from, to) along the sheet's length, then along its width
     for strip in pattern["strips"]:
         band = (exact(strip["offset"]), exact(strip["offset"]) + exact(strip["size"]))
         bands.append(band)
-        _need(strip["pieces"], "a strip is empty")
-        _need(exact(strip["size"]) >= exact(order.get("min_strip", 0)), "a strip is too narrow")
-        _need(exact(strip["size"]) <= exact(order.get("max_strip", strip["size"])), "a strip is too wide")
+        need(strip["pieces"], "a strip is empty")
+        need(exact(strip["size"]) >= exact(order.get("min_strip", 0)), "a strip is too narrow")
+        need(exact(strip["size"]) <= exact(order.get("max_strip", strip["size"])), "a strip is too wide")
         for piece in strip["pieces"]:
             item = items[piece["item"]]
-            _need(item.get("rotate") or not piece.get("rotated"), "a piece is rotated against its grain")
+            need(item.get("rotate") or not piece.get("rotated"), "a piece is rotated against its grain")
             sides = [exact(item["length"]), exact(item["width"])][:: -1 if piece.get("rotated") else 1]
             corner = {along: exact(piece["offset"]), across: band[0] + exact(piece.get("across", 0))}
             boxes.append([(corner[axis], corner[axis] + sides[axis]) for axis in (0, 1)])
-            _need(boxes[-1][across][1] <= band[1], "a piece sticks out of its strip")
-            _need(stacks or boxes[-1][across][0] == band[0], "a piece needs a third stage")
-            _need(stacks or boxes[-1][across] == band or not order.get("exact"), "a piece needs a trimming cut")
+            need(boxes[-1][across][1] <= band[1], "a piece sticks out of its strip")
+            need(stacks or boxes[-1][across][0] == band[0], "a piece needs a third stage")
+            need(stacks or boxes[-1][across] == band or not order.get("exact"), "a piece needs a trimming cut")
             owners.append(band)
-    _need(boxes, "a pattern is empty")
+    need(boxes, "a pattern is empty")
 
     def apart(a, b):
         return a[1] + kerf <= b[0] or b[1] + kerf <= a[0]
@@ -66,31 +58,21 @@ def _sheet(order, items, stock, pattern):
     def inside(span, axis):
         return usable[axis][0] <= span[0] and span[1] <= usable[axis][1]
 
-    _need(all(inside(box[axis], axis) for box in boxes for axis in (0, 1)), "a piece is outside")
-    _need(all(inside(band, across) for band in bands), "a strip is outside")
+    need(all(inside(box[axis], axis) for box in boxes for axis in (0, 1)), "a piece is outside")
+    need(all(inside(band, across) for band in bands), "a strip is outside")
     # Two stages: the first cuts pass between the bands, and cuts across a band part all that is in it.
-    _need(all(apart(a, b) for a, b in combinations(bands, 2)), "two strips are under a kerf apart")
+    need(all(apart(a, b) for a, b in combinations(bands, 2)), "two strips are under a kerf apart")
     # In three, pieces that start at one place share a block, which cuts along the band then part.
     for (a, first), (b, second) in combinations(zip(boxes, owners, strict=True), 2):
         block = stacks and first == second and a[along][0] == b[along][0]
-        _need(not (block and order.get("exact")) or a[along] == b[along], "a piece needs a trimming cut")
+        need(not (block and order.get("exact")) or a[along] == b[along], "a piece needs a trimming cut")
         axis = along if first == second and not block else across
-        _need(apart(a[axis], b[axis]), "two pieces are under a kerf apart")
-
-
-def pieces_of(pattern):
-    return [piece for row in pattern.get("strips", [pattern]) for piece in row["pieces"]]
+        need(apart(a[axis], b[axis]), "two pieces are under a kerf apart")
 
 
 def settings_of(order, plan):
     """Each pattern's knife setting, in the plan's order."""
-    lengths = {item["id"]: exact(item["length"]) for item in order["items"]}
-    materials = {item["id"]: item.get("material") for item in order["items"]}
-    held = [[piece["item"] for piece in pieces_of(pattern)] for pattern in plan["patterns"]]
-    return [
-        (pattern["stock"], materials[names[0]], *sorted(map(lengths.get, names)))
-        for pattern, names in zip(plan["patterns"], held, strict=True)
-    ]
+    return [step.setting for step in steps_of(order, plan)]
 
 
 def offcuts_of(order, plan):
@@ -126,73 +108,100 @@ def made_by(plan):
     return made
 
 
-def check_plan(order, plan):
-    """The plan's value under each objective. Raises `Fault` if it cannot be cut or misses the order."""
+def check_pattern(order, items, stocks, pattern):
+    """Return the pattern's material, or raise `Fault` if it cannot be cut. Items and stocks are given by id."""
+    need(type(pattern["count"]) is int and pattern["count"] >= 1, "a count is not a positive integer")
+    need(pattern["stock"] in stocks, "a stock is unknown")
+    (_bar if order["kind"] == "linear" else _sheet)(order, items, stocks[pattern["stock"]], pattern)
+    materials = {items[piece["item"]].get("material") for piece in pieces_of(pattern)}
+    need(len(materials) == 1, "a pattern mixes materials")
+    need(stocks[pattern["stock"]].get("material") in (None, *materials), "a piece is of another material")
+    return materials.pop()
+
+
+def _check_running_totals(totals, figures):
+    """Totals that an earlier release stored lack these figures, and those of sheets lack the knife moves."""
+    for name in ("cycles", "open_stacks", "knife_moves"):
+        need(totals.get(name) in (None, figures[name]), f"the total of {name} is wrong")
+
+
+def check_plan(order, plan, *, urgent_first=True):
+    """Return the plan's value under each objective, and its other figures; under `machines`, those of each machine.
+
+    Raises `Fault` if it cannot be cut in this running order, or misses the order. Without `urgent_first`, runs may
+    come in any order of priorities, as they may for `cutcore.verify`.
+    """
     items = {item["id"]: item for item in order["items"]}
     stocks = {stock["id"]: stock for stock in order["stocks"]}
     used, made, one_sheet = Counter(), made_by(plan), objective_of(order) == "value"
-    _need(made.keys() <= items.keys(), "an item is unknown")
+    need(made.keys() <= items.keys(), "an item is unknown")
     for pattern in plan["patterns"]:
-        _need(type(pattern["count"]) is int and pattern["count"] >= 1, "a count is not a positive integer")
-        _need(pattern["stock"] in stocks, "a stock is unknown")
-        (_bar if order["kind"] == "linear" else _sheet)(order, items, stocks[pattern["stock"]], pattern)
+        material = check_pattern(order, items, stocks, pattern)
         used[pattern["stock"]] += pattern["count"]
-        materials = {items[piece["item"]].get("material") for piece in pieces_of(pattern)}
-        _need(len(materials) == 1, "a pattern mixes materials")
-        _need(stocks[pattern["stock"]].get("material") in (None, *materials), "a piece is of another material")
-        _need("totals" not in plan or {pattern.get("material")} == materials, "a pattern misnames its material")
+        need("totals" not in plan or pattern.get("material") == material, "a pattern misnames its material")
     for name, item in items.items():
-        _need(made[name] <= upper(item), f"too many of {name}")
-        _need(one_sheet or "shortage_cost" in item or made[name] >= item["quantity"], f"too few of {name}")
-    _need(all(n <= stocks[name].get("available", n) for name, n in used.items()), "a stock is overdrawn")
-    _need(used.total() >= order.get("min_stocks", 0), "too few stocks")
-    _need(used.total() <= (1 if one_sheet else order.get("max_stocks", used.total())), "too many stocks")
+        need(made[name] <= upper(item), f"too many of {name}")
+        need(one_sheet or "shortage_cost" in item or made[name] >= item["quantity"], f"too few of {name}")
+    need(all(n <= stocks[name].get("available", n) for name, n in used.items()), "a stock is overdrawn")
+    need(used.total() >= order.get("min_stocks", 0), "too few stocks")
+    need(used.total() <= (1 if one_sheet else order.get("max_stocks", used.total())), "too many stocks")
     short = Counter({name: item["quantity"] for name, item in items.items() if "shortage_cost" in item}) - made
     spent, offcuts = sum(n * cost_of(order, stocks[name]) for name, n in used.items()), offcuts_of(order, plan)
+    running = {
+        name: check_machine(order, steps, urgent_first=urgent_first)
+        for name, steps in by_machine(order, steps_of(order, plan)).items()
+    }
     values = {
         "cost": spent + sum(n * exact(items[name]["shortage_cost"]) for name, n in short.items()),
         "kept": sum(n * length * width for (_, _, length, width), n in offcuts.items()),
         "offcuts": offcuts.total(),
         "trim": sum(n * extent(stocks[name]) for name, n in used.items())
         - sum(n * extent(items[name]) for name, n in made.items()),
-        "setups": len(set(settings_of(order, plan))),
+        "setups": sum(figures["setups"] for figures in running.values()),
+        "cycles": sum(figures["cycles"] for figures in running.values()),
+        "open_stacks": max(figures["open_stacks"] for figures in running.values()),
+        "knife_moves": sum(figures["knife_moves"] for figures in running.values()),
+        "machines": running,
         "value": sum(n * value_of(items[name]) for name, n in made.items()),
     }
     if totals := plan.get("totals"):
         machines = [machine for machine, _ in groupby(stocks[p["stock"]].get("machine") for p in plan["patterns"])]
-        _need(len(machines) == len(set(machines)), "a machine's patterns are apart")
-        _need(totals["stocks_used"] == used.total(), "the total of stocks is wrong")
-        _need(same(totals["cost"], spent), "the total cost is wrong")
-        _need(same(totals["trim_loss"], values["trim"]), "the total trim loss is wrong")
-        _need(order["kind"] == "sheets" or totals["setups"] == values["setups"], "the setups are wrong")
-        _need(Counter(totals["made"]) == made, "the pieces made are wrong")
-        _need(totals.get("short", {}) == short, "the pieces short are wrong")
+        need(len(machines) == len(set(machines)), "a machine's patterns are apart")
+        need(totals["stocks_used"] == used.total(), "the total of stocks is wrong")
+        need(same(totals["cost"], spent), "the total cost is wrong")
+        need(same(totals["trim_loss"], values["trim"]), "the total trim loss is wrong")
+        need(order["kind"] == "sheets" or totals["setups"] == values["setups"], "the setups are wrong")
+        need(Counter(totals["made"]) == made, "the pieces made are wrong")
+        need(totals.get("short", {}) == short, "the pieces short are wrong")
         stated = totals.get("offcuts", [])
         sides = [(o["stock"], o.get("material"), exact(o["length"]), exact(o.get("width", 1))) for o in stated]
-        _need(dict(zip(sides, (o["count"] for o in stated), strict=True)) == offcuts, "the offcuts are wrong")
-    changes = exact(order.get("setup_cost", 0)) * values["setups"]
-    return {**values, "cost": values["cost"] + changes, "trim": values["trim"] + changes}
+        need(dict(zip(sides, (o["count"] for o in stated), strict=True)) == offcuts, "the offcuts are wrong")
+        _check_running_totals(totals, values)
+        for own in totals.get("machines", []):
+            _check_running_totals(own, running[own["machine"]])
+    work = exact(order.get("setup_cost", 0)) * values["setups"] + exact(order.get("cycle_cost", 0)) * values["cycles"]
+    return {**values, "cost": values["cost"] + work, "trim": values["trim"] + work}
 
 
 def check_result(order, result, best):
     """Raise `Fault` unless the result is sound, proved or not. `best` is the optimum, None if infeasible."""
     objective, status = objective_of(order), result["status"]
-    _need(result["objective"] == objective, f"the result is in {result['objective']}")
-    _need((status in ("optimal", "infeasible")) == (result["stop"] == "proved"), "status and stop disagree")
-    _need((status in ("optimal", "feasible")) == (result["plan"] is not None), "status and plan disagree")
+    need(result["objective"] == objective, f"the result is in {result['objective']}")
+    need((status in ("optimal", "infeasible")) == (result["stop"] == "proved"), "status and stop disagree")
+    need((status in ("optimal", "feasible")) == (result["plan"] is not None), "status and plan disagree")
     if best is None:
-        _need(result["plan"] is None, "a plan for an infeasible order")
+        need(result["plan"] is None, "a plan for an infeasible order")
         return
-    _need(status != "infeasible", f"called infeasible, but the optimum is {float(best)}")
+    need(status != "infeasible", f"called infeasible, but the optimum is {float(best)}")
     bound, sign = result["bound"], -1 if objective == "value" else 1
     if bound is not None:
-        _need(sign * (best - bound) > 0 or same(bound, best), f"the bound {bound} cuts off {float(best)}")
+        need(sign * (best - bound) > 0 or same(bound, best), f"the bound {bound} cuts off {float(best)}")
     if result["plan"] is not None:
         value = check_plan(order, result["plan"])[objective]
-        _need(bound is not None, "a plan without a bound")
-        _need(same(result["value"], value), f"the value is {result['value']}, the plan's {float(value)}")
-        _need(status != "optimal" or value == best, f"{float(value)} is called optimal, not {float(best)}")
-        _need(status != "optimal" or same(bound, value), "optimal with a gap")
+        need(bound is not None, "a plan without a bound")
+        need(same(result["value"], value), f"the value is {result['value']}, the plan's {float(value)}")
+        need(status != "optimal" or value == best, f"{float(value)} is called optimal, not {float(best)}")
+        need(status != "optimal" or same(bound, value), "optimal with a gap")
 
 
 def needless_surplus(order, plan):

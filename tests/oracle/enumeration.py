@@ -10,7 +10,7 @@ from .patterns import bar_patterns, first_cuts, room_of, sizes_of, strip_pattern
 from .terms import cost_of, exact, millionths, objective_of, value_of
 
 _NEVER = 2**61
-_MOST_CELLS = 3_000_000
+MOST_CELLS = 3_000_000
 
 
 class TooLarge(Exception):
@@ -28,7 +28,7 @@ class Choices(NamedTuple):
 
 
 def _table(limits):
-    if math.prod(n + 1 for n in limits) > _MOST_CELLS:
+    if math.prod(n + 1 for n in limits) > MOST_CELLS:
         raise TooLarge
     table = np.full([n + 1 for n in limits], _NEVER, np.int64)
     table.flat[0] = 0
@@ -153,7 +153,7 @@ def enumerated_optimum(order):
         table = by_use.min(axis=0)
 
     for row, count, price in spared:  # a piece that stays uncut is as good as made
-        if price / unit * count >= _NEVER // 4 // pieces:
+        if price / unit * count >= _NEVER // 4 // max(1, pieces):
             raise TooLarge
         before = table.copy()
         for n in range(1, count + 1):
