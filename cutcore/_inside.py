@@ -21,6 +21,7 @@ from ._formats.write.summary import Summary
 from ._formats.write.tags import tags_in_words
 from ._formats.write.text import table
 from ._formats.write.wording import allows_shortage, figure, measure_name, sides_text, unit_of
+from ._host import usable_cores
 from ._options import Options
 from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, cautions_of, with_notes
 from ._plan import PlanLike
@@ -109,6 +110,7 @@ __all__ = [
     "table",
     "tags_in_words",
     "unit_of",
+    "usable_cores",
     "with_notes",
     "word",
 ]

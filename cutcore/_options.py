@@ -15,6 +15,7 @@ class Options:
     gap: float = 0.0
     seed: int = 0
     start: Plan | None = None
+    threads: int = 1
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "gap"):
@@ -25,3 +26,5 @@ class Options:
             raise OrderError(f"is a share from 0 to 1, such as 0.01 for 1%, not {brief(self.gap)}", "gap")
         if isinstance(self.seed, bool) or not isinstance(self.seed, Integral):
             raise OrderError(f"must be a whole number, not {brief(self.seed)}", "seed")
+        if isinstance(self.threads, bool) or not isinstance(self.threads, Integral) or self.threads < 1:
+            raise OrderError(f"must be a whole number of at least 1, not {brief(self.threads)}", "threads")

@@ -152,29 +152,44 @@ async def _running(order: Order, options: Options) -> AsyncIterator[Run]:
         raise run._error
 
 
-def checked_options(order: Order, time_limit: float, gap: float, seed: int, start: PlanLike | None) -> Options:
+def checked_options(
+    order: Order, time_limit: float, gap: float, seed: int, start: PlanLike | None, threads: int = 1
+) -> Options:
     if not isinstance(order, LinearOrder | SheetOrder):
         raise OrderError(f"expected an order, not {brief(order)}; parse_order and read_order make one")
-    return Options(time_limit, gap, seed, None if start is None else parse_plan(start))
+    return Options(time_limit, gap, seed, None if start is None else parse_plan(start), threads)
 
 
 def stream(
-    order: Order, *, time_limit: float = 60, gap: float = 0, seed: int = 0, start: PlanLike | None = None
+    order: Order,
+    *,
+    time_limit: float = 60,
+    gap: float = 0,
+    seed: int = 0,
+    start: PlanLike | None = None,
+    threads: int = 1,
 ) -> AbstractAsyncContextManager[Run]:
     """Solve in the background for as long as the `async with` block lasts, on asyncio or trio.
 
     The search ends at a proof, after `time_limit` seconds, or once the relative gap is at most `gap`.
     `start` is a plan to begin from: what of it fits the order is kept unless something is strictly
-    better. A slow reader skips to the newest plan and bound.
+    better. The search computes in up to `threads` threads at a time. A proof gives the same plan for the
+    same order and options, `threads` among them. A slow reader skips to the newest plan and bound.
     """
-    return _running(order, checked_options(order, time_limit, gap, seed, start))
+    return _running(order, checked_options(order, time_limit, gap, seed, start, threads))
 
 
 async def solve(
-    order: Order, *, time_limit: float = 60, gap: float = 0, seed: int = 0, start: PlanLike | None = None
+    order: Order,
+    *,
+    time_limit: float = 60,
+    gap: float = 0,
+    seed: int = 0,
+    start: PlanLike | None = None,
+    threads: int = 1,
 ) -> Result:
     """Solve without holding up the event loop. The options are those of `stream`."""
-    async with stream(order, time_limit=time_limit, gap=gap, seed=seed, start=start) as run:
+    async with stream(order, time_limit=time_limit, gap=gap, seed=seed, start=start, threads=threads) as run:
         async for _ in run:
             pass
     assert run.result is not None
@@ -182,7 +197,13 @@ async def solve(
 
 
 def solve_sync(
-    order: Order, *, time_limit: float = 60, gap: float = 0, seed: int = 0, start: PlanLike | None = None
+    order: Order,
+    *,
+    time_limit: float = 60,
+    gap: float = 0,
+    seed: int = 0,
+    start: PlanLike | None = None,
+    threads: int = 1,
 ) -> Result:
-    """Solve in the calling thread. The options are those of `stream`."""
-    return Solver(order, checked_options(order, time_limit, gap, seed, start)).run()
+    """Solve in the calling thread, and in further ones if `threads` allows. The options are those of `stream`."""
+    return Solver(order, checked_options(order, time_limit, gap, seed, start, threads)).run()

@@ -12,6 +12,7 @@ from .._formats.read.orders import order_from_path
 from .._formats.read.plans import plan_from
 from .._formats.read.source import Source
 from .._formats.settings import Setting, order_settings
+from .._host import usable_cores
 from .._order import CAUTION, Order
 from .._plan import Plan
 from .terminal import BadInput, remark
@@ -75,6 +76,10 @@ search_flags = together(
     click.option("--gap", type=float, default=0, metavar="SHARE", help="Stop at this gap: 0.01 is 1%."),
     click.option("--seed", type=int, default=0, help="Varies the search."),
     click.option("--start", type=FILE, metavar="PLAN", help="A plan to begin from."),
+)
+
+threads_flag = click.option(
+    "--threads", type=int, default=usable_cores, metavar="N", help="Search on so many cores.  [default: all]"
 )
 
 

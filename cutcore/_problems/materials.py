@@ -1,15 +1,21 @@
-"""An order of several materials: each is searched apart, in turns, and value and bound are the sums."""
+"""An order of several materials: each is searched apart, in turns, and value and bound are the sums.
 
+The materials' searches share nothing, so with several threads they run in lanes, at the same time. A model's `read`,
+`measure` and `lay_out` are then called while it searches, and must use nothing that its search changes.
+"""
+
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import suppress
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 from .._fields import brief
 from .._order import LinearOrder, Order, ties_materials
 from .._plan import Pattern, Plan
 from .._search.clock import Clock, Halt
+from .._search.lanes import Lane, Lanes, lag_after
 from .._search.suspend import Suspendable
 from .model import Model, Outcome
 
@@ -17,6 +23,8 @@ _TURN = 20_000
 """A material's turn lasts this work. Shorter turns are fairer to the easy ones, and cost more switches."""
 _PATTERN_WORK = 400
 """News waits this work for each pattern of the plan, so that verifying it takes about a tenth of the time."""
+_LANES_PER_THREAD = 4
+"""Materials get at most so many lanes for each thread. More leave fewer open ones to queue in one, and take memory."""
 
 Maker = Callable[[Order, Clock, Outcome | None], Model[Any]]
 
@@ -88,68 +96,151 @@ class _MaterialPlan:
 MaterialPlans = tuple[_MaterialPlan, ...]
 
 
+class _Standing(NamedTuple):
+    """The state of one material's search."""
+
+    shown: tuple[Any, int] | None
+    solution: Any
+    bound: int | None
+    infeasible: bool
+    message: str
+    work: float
+    ended: bool
+
+
+class _Part:
+    """One material's search, which has its turns in the scheduler's thread unless it is given a lane."""
+
+    def __init__(self, model: Model[Any]) -> None:
+        self.model, self._clock = model, model.incumbent.clock
+        self.stack = Suspendable(self._clock, model.run)
+        self.lane: Lane | None = None
+        self.started = False
+        self.reported: _Standing | None = None
+        """In a lane, this is its state after the last turn whose news was taken in. The search itself may be ahead."""
+        self._granted = 0.0
+
+    @property
+    def standing(self) -> _Standing:
+        return self.reported or self.look()
+
+    def look(self) -> _Standing:
+        """Return the search's present state. No turn may be running in another thread."""
+        own = self.model.incumbent
+        return _Standing(
+            own.shown, own.solution, own.bound, own.infeasible, own.message, self._clock.work, self.stack.ended
+        )
+
+    def move_to(self, lane: Lane) -> None:
+        """Have all turns in this lane. The search must not have begun."""
+        self.lane, self.reported, self._granted = lane, self.look(), self._clock.work
+        lane.stacks.append(self.stack)
+
+    def take_turn(self, lanes: Lanes, threads: int, whole: Clock) -> None:
+        """Have a turn with so many threads, or hand it out. Its work is added to the `whole` order's."""
+        self.started = True
+        if self.lane is None:
+            began = self._clock.work
+            self._search(began + _TURN, threads)
+            whole.work += self._clock.work - began
+            lanes.count(self._clock.work - began)
+        else:
+            self._granted += _TURN  # a turn that overruns shortens the next
+            lanes.post(self.lane, partial(self._search, self._granted, threads), partial(self._take_in, whole))
+            lanes.count(_TURN)
+
+    def _search(self, until: float, threads: int) -> _Standing:
+        def due() -> bool:
+            return self._clock.work >= until or (self.lane is not None and self.lane.closing)
+
+        if not due() and not self.stack.ended:
+            self._clock.threads = threads
+            self.stack.advance(due)
+        return self.look()
+
+    def _take_in(self, whole: Clock, standing: _Standing) -> None:
+        whole.work += standing.work - self.standing.work
+        self.reported = standing
+
+
 class Materials(Model[MaterialPlans]):
     """Runs a model for each material, and reports their sums once every one has a plan."""
 
     def __init__(self, make: Maker, order: Order, clock: Clock, before: Outcome | None) -> None:
         super().__init__(clock)
         plans = plans_by_material(before.plan) if before else {}
-        self._parts: dict[str, Model[Any]] = {}
+        self._parts: dict[str, _Part] = {}
         for material, part in split(order, before.plan if before else None).items():
             own = None
             if before is not None:
                 plan = plans.get(material, Plan([]))
                 own = before._replace(plan=plan, part=len(plan.patterns) / max(1, len(before.plan.patterns)))
-            self._parts[material] = make(part, Clock(clock.session), own)
+            self._parts[material] = _Part(make(part, Clock(clock.session), own))
         self._shares: dict[str, _MaterialPlan] = {}
         self._news_due = 0.0
+        self._lanes = Lanes(clock.session)
 
     def begin(self) -> None:
         for part in self._parts.values():
-            part.begin()
+            part.model.begin()
         self.catch_up()
 
     def first_plan(self, *, provisional: bool = False) -> None:
         for part in self._parts.values():
-            part.first_plan(provisional=provisional)
+            part.model.first_plan(provisional=provisional)
         self.catch_up()
 
     def search(self) -> None:
         clock = self.incumbent.clock
         self._news_due = clock.work + _PATTERN_WORK * sum(len(share.solution) for share in self._shares.values())
-        searches = [
-            (part.incumbent.clock, Suspendable(part.incumbent.clock, part.run)) for part in self._parts.values()
-        ]
+        began, parts = clock.work, [*self._parts.values()]
         try:
-            while searches := [(own, search) for own, search in searches if not search.ended]:
-                for own, search in searches:
-                    began = own.work
-                    search.advance(lambda own=own, end=began + _TURN: own.work >= end)  # type: ignore[misc]
-                    clock.work += own.work - began
-                    if clock.work >= self._news_due:
-                        self.catch_up()
-                    self.incumbent.check()
+            with self._lanes:
+                while parts := [part for part in parts if not part.standing.ended]:
+                    self._go_round(parts, began)
         finally:
-            for _, search in searches:
-                search.close()
+            for part in parts:
+                part.stack.close()
+
+    def _go_round(self, parts: list[_Part], began: float) -> None:
+        """Give each of these materials a turn. Where they cannot fill the threads, each spreads over several."""
+        clock, lanes = self.incumbent.clock, self._lanes
+        loads = Counter(part.lane for part in parts if part.started)
+        threads_each = math.ceil(clock.threads / (len(loads) or len(parts)))
+        for part in parts:
+            is_new = not part.started
+            if is_new and clock.threads > 1 and (lane := self._lane_for_another(loads)) is not None:
+                part.move_to(lane)
+            part.take_turn(lanes, threads_each, clock)
+            lanes.take_in(lag_after(clock.work - began, clock.threads))
+            loads[part.lane] += is_new and not part.standing.ended
+            if clock.work >= self._news_due:
+                self.catch_up()
+            self.incumbent.check()
+
+    def _lane_for_another(self, loads: Counter[Lane | None]) -> Lane | None:
+        """Return the lane with the fewest open materials, or a new one. None stands for the scheduler's own thread."""
+        lanes = self._lanes.opened
+        emptiest = min([None, *lanes], key=lambda lane: loads[lane])
+        may_open = len(lanes) < _LANES_PER_THREAD * self.incumbent.clock.threads
+        return self._lanes.open() if loads[emptiest] and may_open else emptiest
 
     def catch_up(self) -> None:
         incumbent, changed = self.incumbent, False
-        for material, part in self._parts.items():
-            if part.incumbent.infeasible and not incumbent.infeasible:
+        standings = {material: part.standing for material, part in self._parts.items()}
+        for material, own in standings.items():
+            if own.infeasible and not incumbent.infeasible:
                 which = f"Material {brief(material)}" if material else "The items without a material"
-                incumbent.exhaust(
-                    f"{which}: {part.incumbent.message}" if part.incumbent.message else f"{which} cannot be cut."
-                )
+                incumbent.exhaust(f"{which}: {own.message}" if own.message else f"{which} cannot be cut.")
             known = self._shares.get(material)
-            if part.incumbent.shown is not None and (known is None or known.solution is not part.incumbent.shown[0]):
-                self._shares[material], changed = _MaterialPlan(part, *part.incumbent.shown), True
-        bounds = [part.incumbent.bound for part in self._parts.values() if part.incumbent.bound is not None]
+            if own.shown is not None and (known is None or known.solution is not own.shown[0]):
+                self._shares[material], changed = _MaterialPlan(self._parts[material].model, *own.shown), True
+        bounds = [own.bound for own in standings.values() if own.bound is not None]
         if incumbent.infeasible:
             return
         if len(self._shares) == len(self._parts):
             shares = tuple(self._shares[material] for material in self._parts)
-            kept = all(share.solution is share.model.incumbent.solution for share in shares)
+            kept = all(share.solution is own.solution for share, own in zip(shares, standings.values(), strict=True))
             with suppress(Halt):  # a plan of thousands of patterns that came too late to be verified
                 if changed:
                     (incumbent.offer if kept else incumbent.preview)(shares, self.measure(shares))
@@ -162,9 +253,10 @@ class Materials(Model[MaterialPlans]):
 
     def adopt(self, plan: Plan, value: int | None = None) -> None:
         """Each material keeps its patterns as they are, unless something strictly better is found for it."""
+        self._lanes.take_in(lag=0)  # no material may be searching meanwhile
         shares = self.read(plan)
         self.incumbent.offer(shares, self.measure(shares) if value is None else value)
-        for material, share in zip(self._parts, shares, strict=True):
+        for (material, part), share in zip(self._parts.items(), shares, strict=True):
             incumbent = share.model.incumbent
             if (
                 incumbent.offer(share.solution, share.value)
@@ -172,6 +264,7 @@ class Materials(Model[MaterialPlans]):
                 and incumbent.shown[0] is share.solution
             ):
                 self._shares[material] = share
+            part.reported = part.reported and part.look()
 
     def measure(self, solution: MaterialPlans) -> int:
         return sum(share.value for share in solution)
@@ -182,8 +275,8 @@ class Materials(Model[MaterialPlans]):
     def read(self, plan: Plan) -> MaterialPlans:
         plans, shares = plans_by_material(plan), []
         for material, part in self._parts.items():
-            solution = part.read(own := plans.get(material, Plan([])))
-            shares.append(_MaterialPlan(part, solution, part.measure(solution), own))
+            solution = part.model.read(own := plans.get(material, Plan([])))
+            shares.append(_MaterialPlan(part.model, solution, part.model.measure(solution), own))
         return tuple(shares)
 
 

@@ -15,6 +15,7 @@ from .._kernels.jit import WAIT_FOR_KERNEL
 from .._kernels.runtime.loader import LOADER
 from .._kernels.runtime.source import KernelSource
 from .cores import CORES, Ticket
+from .seats import Seats
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -24,38 +25,88 @@ _FOREVER = 1e9
 """So many seconds stand for no limit, so that shares of the limit stay finite."""
 _ALARM_SLEEP = (0.005, 3600.0)
 """The alarm sleeps at least and at most so many seconds at a time. The first is how late it may be."""
+_MOST_THREADS = 8
+"""No solve computes in more threads. They would only queue for the interpreter's lock, and each takes memory."""
 
 
 class Halt(Exception):
     """Unwinds a search for good, because it is stopped, is out of time or work, or has met its goal."""
 
 
-class Session:
-    """What all searches of one solve share: its time, its seed, and its turn at a core."""
+class _Workspace(threading.local):
+    """The memory that the searches of one thread share."""
 
-    def __init__(self, time_limit: float, seed: int, settings: Settings) -> None:
+    table: "Floats | None" = None
+    """This holds a knapsack table, for one pricer after another."""
+
+
+class _Pause:
+    """Counts the seconds in which any thread of a solve waits for a kernel."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._state: tuple[float, float | None] = 0.0, None
+        """This has the seconds of the pauses that are over, and when the present one began."""
+        self.threads = 0
+        self.reason = ""
+
+    @property
+    def seconds(self) -> float:
+        over, began = self._state
+        return over if began is None else over + time.perf_counter() - began
+
+    def begin(self) -> None:
+        with self._lock:
+            self.threads += 1
+            self._state = self.seconds, time.perf_counter()
+
+    def end(self) -> None:
+        with self._lock:
+            self.threads -= 1
+            if not self.threads:
+                self._state, self.reason = (self.seconds, None), ""
+
+
+class Session:
+    """What all searches of one solve share, in whichever thread they run: its time, its seed, and its cores."""
+
+    def __init__(self, time_limit: float, seed: int, settings: Settings, threads: int = 1) -> None:
         self.started = time.perf_counter()
         self.limit = min(time_limit, _FOREVER)
         self.flag = bytearray(1)
         """Other threads set this when the search is to end, and kernels watch it."""
-        self.waited = 0.0
-        """These seconds were spent waiting for kernels. They count neither against the limit nor in the result."""
         self.stopped = False
         self.searching = False
         """Whether the solve has got past its first plan."""
-        self.phase = "first plan"
+        self.activity = "first plan"
+        """This is what a search last said that it is doing."""
         self.seed = seed % 2**63
         self.settings = settings
-        self.table: Floats | None = None
-        """This is the memory for a knapsack table, which one pricer after another uses."""
+        self.threads = min(threads, _MOST_THREADS)
+        self.workspace = _Workspace()
         self._ticket = Ticket()
-        self._paused = False
+        self._pause = _Pause()
+        self.seats = Seats(self.threads, self._ticket, self._take_turn, lambda: self._pause.threads > 0)
         self._alarm: threading.Thread | None = None
         self._ended = threading.Event()
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.started
+
+    @property
+    def waited(self) -> float:
+        """These seconds were spent waiting for kernels. They count neither against the limit nor in the result."""
+        return self._pause.seconds
+
+    @property
+    def phase(self) -> str:
+        """This is what the solve is doing, for display. A wait for a kernel goes before any search's `activity`."""
+        return self._pause.reason or self.activity
+
+    @phase.setter
+    def phase(self, activity: str) -> None:
+        self.activity = activity
 
     @property
     def left(self) -> float:
@@ -84,7 +135,7 @@ class Session:
             yield
         finally:
             WAIT_FOR_KERNEL.reset(token)
-            self.table = None
+            self.workspace.table = None
             self._ended.set()
             CORES.leave(self._ticket)
             if self._alarm is not None:
@@ -107,8 +158,12 @@ class Session:
             self._await_cache(modules)
 
     def share_core(self) -> None:
-        """Wait for the next turn if this one is over."""
-        if CORES.crowded and CORES.should_give_way(self._ticket) and not self.expired:
+        """Give a spare core back if another solve needs it, or else wait for the next turn if this one is over."""
+        if not CORES.crowded or self.expired:
+            return
+        if self.seats.taken > 1:
+            self.seats.wait()
+        elif CORES.should_give_way(self._ticket):
             self._take_turn()
 
     def _take_turn(self) -> None:
@@ -117,7 +172,7 @@ class Session:
     def _ring_at_limit(self) -> None:
         shortest, longest = _ALARM_SLEEP
         while not self._ended.wait(min(max(self.left, shortest), longest)):
-            if not self._paused and self.left <= 0:
+            if self.left <= 0:
                 return self.expire()
 
     def _await_cache(self, modules: Sequence[str]) -> None:
@@ -133,19 +188,18 @@ class Session:
         """Wait for the loader with the clock stopped, and leave the core to others meanwhile."""
 
         def over() -> bool:
-            self.phase = phase()
+            self._pause.reason = phase()
             return done() or bool(self.flag[0])
 
         if self.expired:
             raise Halt
-        before, began, self._paused = self.phase, time.perf_counter(), True
-        CORES.leave(self._ticket)
+        self._pause.begin()
+        self.seats.leave()
         try:
             LOADER.wait(ask, over)
         finally:
-            self.waited += time.perf_counter() - began
-            self.phase, self._paused = before, False
-        self._take_turn()
+            self._pause.end()
+            self.seats.enter()
         if self.flag[0]:
             raise Halt
 
@@ -153,15 +207,17 @@ class Session:
 class Clock:
     """One search's own count of work, which other searches of the solve do not disturb."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, threads: int = 1) -> None:
         self.session, self.flag, self.seed, self.settings = session, session.flag, session.seed, session.settings
         self.work = 0.0
+        self.threads = threads
+        """The search may spread over so many threads. Only its scheduler changes this, between two turns."""
         self.checkpoint: Callable[[], None] = lambda: None
         """This is called wherever the search may be suspended."""
 
     def enter(self, phase: str) -> None:
         """Say what the search is doing, for display."""
-        self.session.phase = phase
+        self.session.activity = phase
 
     def check(self) -> None:
         """Raise `Halt` if the time is over. A kernel's answer means nothing then."""

@@ -24,7 +24,7 @@ _LONGEST_SLEEP = 3600.0
 
 
 class Ticket:
-    """One solve's claim on a core."""
+    """A solve's claim on one core."""
 
     def __init__(self) -> None:
         self.wake = threading.Event()
@@ -81,6 +81,13 @@ class Cores:
                 return self.enter_urgent(ticket)
             ticket.wake.wait(min(left, _LONGEST_SLEEP))
             ticket.wake.clear()
+
+    def try_enter(self, ticket: Ticket) -> bool:
+        """Take a core for a further thread of a solve if one is idle, and return whether it is."""
+        with self._lock:
+            if idle := not self._searches.waiting and self._demand < self.count:
+                self._searches.running.add(ticket)
+            return idle
 
     def should_give_way(self, ticket: Ticket) -> bool:
         """Return whether a running search is to queue again, because its turn is over or urgent work needs its core."""

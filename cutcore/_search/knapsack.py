@@ -161,16 +161,16 @@ class Knapsack:
 
     def sack(self, buckets: int, effort: int = 0) -> Sack:
         """Shape the table for about so many buckets, and return the knapsack as kernels take it."""
-        shift, session = (self.capacity // buckets).bit_length(), self.clock.session
+        shift, workspace = (self.capacity // buckets).bit_length(), self.clock.session.workspace
         if self._may_be_exact and shift <= 1 + (buckets > TUNING.fine_buckets):
             shift = 0
         buckets = (self.capacity >> shift) + 1
         self._shape["shift"], self._shape["buckets"], self._shape["effort"] = shift, buckets, effort
         planes = 2 if shift and effort > 1 else 1
         self._cells = (len(self.slots) + 2) * planes * self._layers * buckets
-        if session.table is None or len(session.table) < self._cells:
-            session.table = np.empty(self._cells)
-        return Sack(self.slots, self._shapes, session.table, self._droppable, session.flag)
+        if workspace.table is None or len(workspace.table) < self._cells:
+            workspace.table = np.empty(self._cells)
+        return Sack(self.slots, self._shapes, workspace.table, self._droppable, self.clock.flag)
 
     def adapt_resolution(self, steps: int, cells: int) -> None:
         """Keep the cost of the table and that of the search in balance, since a finer table saves steps."""

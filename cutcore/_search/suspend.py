@@ -10,10 +10,10 @@ from .clock import Clock, Halt
 
 
 class Suspendable:
-    """A search with a call stack of its own, in the caller's thread.
+    """A search with a call stack of its own, in the thread that first advances it.
 
     Suspending it unwinds nothing, so no search has code to resume itself, and where it was suspended has no bearing
-    on what it finds.
+    on what it finds. Once it has begun, only that thread may advance or close it.
     """
 
     def __init__(self, clock: Clock, search: Callable[[], object]) -> None:
@@ -34,7 +34,7 @@ class Suspendable:
 
         def checkpoint() -> None:
             if due():
-                phase = clock.session.phase
+                phase = clock.session.activity
                 caller.switch()
                 clock.enter(phase)
 

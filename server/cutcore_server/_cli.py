@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import cutcore
+from cutcore._inside import usable_cores
 
 from . import _log
 from ._errors import StartError
@@ -57,7 +58,12 @@ _POSITIVE = click.FloatRange(0, min_open=True)
     type=click.Path(file_okay=False, path_type=Path),
     help="The job store.  [default: a per-user folder]",
 )
-@click.option("--workers", type=click.IntRange(1), metavar="N", help="Worker processes.  [default: one a core]")
+@click.option(
+    "--workers", type=click.IntRange(1), metavar="N", help="Worker processes.  [default: the cores over --threads]"
+)
+@click.option(
+    "--threads", type=click.IntRange(1), default=Limits().threads, metavar="N", help="The cores that one job may use."
+)
 @click.option("--express/--no-express", default=True, help="One more process, for short searches of waiting jobs.")
 @click.option("--worker-memory", type=click.IntRange(1), default=4096, metavar="MIB", help="A worker's memory cap.")
 @_limit(
@@ -134,8 +140,7 @@ def _workers(flags: dict[str, Any]) -> Workers:
 
         if any(tls):
             raise StartError("the --dask-tls flags need --dask")
-        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-        return LocalWorkers(flags["workers"] or cores or 1, flags["worker_memory"])
+        return LocalWorkers(flags["workers"] or max(1, usable_cores() // flags["threads"]), flags["worker_memory"])
     if flags["workers"]:
         raise StartError("--workers is for local workers; with --dask, each Dask thread runs one job")
     try:

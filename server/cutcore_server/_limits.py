@@ -8,6 +8,8 @@ class Limits:
     max_message: int = 32
     """MiB in a request."""
     max_time_limit: float = 3600
+    threads: int = 1
+    """Threads in which one job computes at a time."""
     max_queue: int = 1000
     max_watchers: int = 1000
     retention: float = 30

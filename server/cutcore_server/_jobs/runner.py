@@ -115,6 +115,7 @@ class Runner:
             time_limit=max(0, job.time_limit - live.seconds),
             gap=job.gap_limit,
             seed=job.seed,
+            threads=self._limits.threads,
         )
 
     async def _attempt(self, live: Live, worker: Worker) -> None:

@@ -58,7 +58,10 @@ def _listen(loop: asyncio.AbstractEventLoop, tasks: asyncio.Queue[tuple[Task, as
 
 async def _solve(task: Task, stop: asyncio.Event, pipe: BinaryIO) -> None:
     order, start = task.read()
-    async with cutcore.stream(order, time_limit=task.time_limit, gap=task.gap, seed=task.seed, start=start) as run:
+    search = cutcore.stream(
+        order, time_limit=task.time_limit, gap=task.gap, seed=task.seed, start=start, threads=task.threads
+    )
+    async with search as run:
         stopper = asyncio.create_task(stop.wait())
         stopper.add_done_callback(lambda _: run.stop())
         objective = plan = None

@@ -21,6 +21,7 @@ class Task:
     time_limit: float
     gap: float
     seed: int
+    threads: int = 1
 
     def read(self) -> tuple[cutcore.Order, cutcore.Plan | None]:
         start = None if self.start is None else plans.decode(self.start)
