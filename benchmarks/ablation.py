@@ -17,7 +17,7 @@ from cutcore._problems.methods import METHODS
 from cutcore._search.settings import Settings
 from cutcore._solver import Solver
 
-from .suites import GENERATED, load
+from .suites import GENERATED, instances_option, load
 from .tables import duration, markdown, shifted_mean
 
 TRIALS = {
@@ -81,7 +81,7 @@ def _cells(outcome: Outcome, usual: Outcome) -> list[str]:
 
 
 @click.command()
-@click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@instances_option
 @click.option("--limit", type=click.FloatRange(0, min_open=True), default=2.0, help="Seconds an order (2).")
 @click.option("--only", default="", help="A regular expression on suite and method.")
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Runs at a time (1).")

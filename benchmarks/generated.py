@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import cutcore
@@ -128,6 +129,18 @@ def multiplied(order: Order, factor: int) -> Order:
         for field in entry.keys() & {"quantity", "max_quantity", "available", "min_stocks", "max_stocks"}:
             entry[field] *= factor
     return cutcore.parse_order(data)
+
+
+def by_material(orders: Sequence[Order]) -> Order:
+    """One order with each of these as a material that has its own stocks. The first one's rules hold for all."""
+    parts = [order.to_dict() for order in orders]
+
+    def entries(key: str) -> list[dict[str, Any]]:
+        return [
+            {**one, "id": f"{one['id']}/{k}", "material": f"m{k}"} for k, part in enumerate(parts) for one in part[key]
+        ]
+
+    return cutcore.parse_order({**parts[0], "stocks": entries("stocks"), "items": entries("items")})
 
 
 def winders(orders: int, objective: str, seed: int) -> Order:

@@ -9,7 +9,7 @@ import click
 
 import cutcore
 
-from .suites import load
+from .suites import instances_option, load
 from .tables import duration, markdown, shifted_mean
 
 Json = dict[str, Any]
@@ -45,7 +45,7 @@ def _seconds(order: Json, limit: float) -> tuple[float, bool]:
 
 
 @click.command()
-@click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@instances_option
 @click.option("--bars", default="frames", help="The suite that gets a grip (frames).")
 @click.option("--sheets", default="racks", help="The suite that gets four trims (racks).")
 @click.option("--limit", type=click.FloatRange(0, min_open=True), default=2.0, help="Seconds an order (2).")

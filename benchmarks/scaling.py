@@ -10,7 +10,7 @@ from cutcore import Order
 
 from .compare import measure
 from .generated import mill, mixed_stock, multiplied, panels, setups, uniform
-from .runs import OWN
+from .runs import OWN, Contender
 from .suites import Case
 from .tables import duration, markdown, shifted_mean
 
@@ -36,7 +36,7 @@ def main(limit: float, seeds: int, only: str) -> None:
         means = []
         for sizes, factor in [(base, 1), (10 * base, 1), (base, 1000)] if re.search(only, kind) else []:
             cases = [Case(f"{sizes}x{factor}-{k}", multiplied(make(sizes, k), factor)) for k in range(seeds)]
-            runs = list(measure(kind, cases, {OWN: sys.executable}, limit))
+            runs = list(measure(kind, cases, [Contender(OWN, "own", sys.executable, threads=1)], limit))
             faults += sum(bool(run.fault) for run in runs)
             means.append(shifted_mean(run.seconds if run.proved else limit for run in runs))
             gaps = [

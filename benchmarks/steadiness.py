@@ -10,7 +10,7 @@ from cutcore._solver import Solver
 
 from . import generated
 from .memory import peak_megabytes
-from .suites import load
+from .suites import instances_option, load
 from .tables import markdown
 
 
@@ -29,7 +29,7 @@ def _spread(values: list[float]) -> list[str]:
 
 @click.command()
 @click.argument("suites", nargs=-1)
-@click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@instances_option
 @click.option("--only", default="", help="A regular expression that picks orders by name.")
 @click.option("--limit", type=click.FloatRange(1), default=10.0, help="Seconds a run (10).")
 @click.option("--seeds", type=click.IntRange(1), default=3, help="Runs of each order (3).")

@@ -1,33 +1,48 @@
 """Named lists of orders: `load("mill")`, or `load("hard28", folder)`.
 
-In a folder of public instances each subfolder is a suite with an instance a file. Its optional
-`optima.csv` has the columns `name`, `optimum` and `record_seconds`.
+A folder of public instances holds these:
+
+- A subfolder for each suite, with an instance a file. Its optional `optima.csv` has the columns `name`, `optimum` and
+  `record_seconds`. Where the optima are not known, `best.csv` has `name` and `best`, or a column for each variant.
+- Files such as `tight.jsonl`, each of whose lines has a `name`, an `order` and perhaps an `optimum`.
+- `plants.csv`, with the best known values of the generated plant suites, by `suite`, `name` and `best`.
 """
 
 import csv
+import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cutcore import Order
+import click
 
-from . import generated
-from .public import read_instance
+import cutcore
+from cutcore import Order, Plan
+
+from . import generated, plants
+from .public import read_instance, read_mill_plan, read_variant
 
 
 class Case(NamedTuple):
     name: str
     order: Order
     optimum: float | None = None
-    """Published, if at all."""
+    """This is the published optimum, or else the best known value."""
     record_seconds: float | None = None
     """The best published time to a proof, on its authors' machine."""
+    start: Plan | None = None
+    """The order is solved from this plan, which comes with it."""
 
 
 def _case(make: Callable[..., Order], *parameters: Any, **options: Any) -> Case:
     return Case("-".join(map(str, (make.__name__, *parameters))), make(*parameters, **options))
+
+
+def _plant(name: str, seed: int) -> list[Case]:
+    return [Case(*named) for named in plants.orders(name, seed)]
 
 
 _CLASSES = [(0.001, 0.2), (0.001, 0.7), (0.05, 0.5), (0.15, 0.2), (0.15, 0.4), (0.25, 0.8)]
@@ -55,7 +70,25 @@ GENERATED: dict[str, Callable[[], list[Case]]] = {
     "film": lambda: [_case(generated.film, *p, objective="setups") for p in product((8, 30, 60, 100), range(2))],
     "winders": lambda: [_case(generated.winders, *p) for p in product((18, 45, 90), ("cost", "trim"), range(2))],
     "one-sheet": lambda: [_case(generated.panels, n, "value", seed) for n, seed in product((20, 60), range(5))],
+    **{name: partial(_plant, name, plants.STANDARD_SEED) for name in plants.PLANTS},
 }
+_VARIANTS = {
+    "gcut": ("gcut", "2NHO", "2NHR"),
+    "classes": ("classes", "2NHO"),
+    "classes-3": ("classes", "3NHO", "3NHR"),
+    "imahori-3": ("imahori", "3HAO"),
+}
+"""These suites are a subfolder's instances under one or more sets of rules. See `read_variant`."""
+_LISTS = ("shop", "stubborn", "tight")
+"""These suites are a file with an order on each line."""
+
+instances_option = click.option(
+    "--instances",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    envvar="CUTCORE_INSTANCES",
+    show_envvar=True,
+    help="The folder of public instances.",
+)
 
 
 def quick() -> list[Case]:
@@ -72,19 +105,55 @@ def quick() -> list[Case]:
 
 
 def public_names(folder: Path) -> list[str]:
-    return sorted(path.name for path in folder.iterdir() if path.is_dir() and not path.name.startswith("."))
+    """Name the suites that a folder has."""
+    subfolders = {path.name for path in folder.iterdir() if path.is_dir() and not path.name.startswith(".")}
+    plain = subfolders - {subfolder for subfolder, *_ in _VARIANTS.values()}
+    varied = {name for name, (subfolder, *_) in _VARIANTS.items() if subfolder in subfolders}
+    return sorted(plain | varied | {name for name in _LISTS if (folder / f"{name}.jsonl").is_file()})
 
 
-def load(name: str, folder: Path | None = None, only: str = "") -> list[Case]:
-    """A suite's cases, or those whose name the regular expression `only` finds."""
-    if folder is None or not (folder / name).is_dir():
-        return [case for case in GENERATED[name]() if re.search(only, case.name)]
-    table, cases = folder / name / "optima.csv", []
-    rows = csv.DictReader(table.read_text().splitlines() if table.exists() else [])
-    known = {row["name"]: row for row in rows}
+def load(name: str, folder: Path | None = None, only: str = "", plant_seed: int = plants.STANDARD_SEED) -> list[Case]:
+    """Return a suite's cases, or those whose name the regular expression `only` finds."""
+    public = public_names(folder) if folder else []
+    if folder is not None and name in public:
+        read = _varied if name in _VARIANTS else _listed if name in _LISTS else _in_files
+        cases = [*read(folder, name, only)]
+    elif name in plants.PLANTS:
+        rows = _rows(folder / "plants.csv") if folder and plant_seed == plants.STANDARD_SEED else []
+        best = {row["name"]: float(row["best"]) for row in rows if row["suite"] == name}
+        cases = [case._replace(optimum=best.get(case.name)) for case in _plant(name, plant_seed)]
+    elif name in GENERATED:
+        cases = GENERATED[name]()
+    else:
+        raise click.UsageError(f"there is no suite {name!r}; there are {', '.join([*public, *GENERATED])}")
+    return [case for case in cases if re.search(only, case.name)]
+
+
+def _rows(table: Path) -> list[dict[str, str]]:
+    return [*csv.DictReader(table.read_text().splitlines() if table.exists() else [])]
+
+
+def _in_files(folder: Path, name: str, only: str) -> Iterator[Case]:
+    known = {row["name"]: row for table in ("best.csv", "optima.csv") for row in _rows(folder / name / table)}
     for path in sorted((folder / name).iterdir()):
-        title = re.sub(r"(_items\.csv|\.txt|\.json)$", "", path.name)
+        title = re.sub(r"(_items\.csv|\.txt|\.json|\.PRX)$", "", path.name)
         if path.is_file() and not re.search(r"^\.|\.(csv|md)$", title) and re.search(only, title):
-            figures = (known.get(title, {}).get(column) for column in ("optimum", "record_seconds"))
-            cases.append(Case(title, read_instance(path), *(float(f) if f else None for f in figures)))
-    return cases
+            order, start = read_mill_plan(path) if path.suffix == ".PRX" else (read_instance(path), None)
+            row = known.get(title, {})
+            best, record = row.get("optimum") or row.get("best"), row.get("record_seconds")
+            yield Case(title, order, float(best) if best else None, float(record) if record else None, start)
+
+
+def _varied(folder: Path, name: str, only: str) -> Iterator[Case]:
+    subfolder, *codes = _VARIANTS[name]
+    for row, code in product(_rows(folder / subfolder / "best.csv"), codes):
+        if re.search(only, title := f"{row['name']}-{code}"):
+            order, best = read_variant(folder / subfolder / f"{row['name']}_items.csv", code), float(row[code])
+            yield Case(title, order, best if best.is_integer() else None)  # a fraction is no plan's cost
+
+
+def _listed(folder: Path, name: str, only: str) -> Iterator[Case]:
+    for entry in map(json.loads, (folder / f"{name}.jsonl").read_text().splitlines()):
+        if re.search(only, entry["name"]):
+            optimum = None if entry.get("optimum") == "infeasible" else entry.get("optimum")
+            yield Case(entry["name"], cutcore.parse_order(entry["order"]), optimum)

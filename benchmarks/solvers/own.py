@@ -8,10 +8,10 @@ import cutcore
 from .protocol import Answer, Json, serve
 
 
-async def _solve(data: Json, limit: float) -> Answer:
+async def _solve(data: Json, limit: float, options: Json) -> Answer:
     order, answer = cutcore.parse_order(data), Answer()
     began = time.perf_counter()
-    async with cutcore.stream(order, time_limit=limit) as run:
+    async with cutcore.stream(order, time_limit=limit, **options) as run:
         async for event in run:
             answer.seconds = time.perf_counter() - began
             if event.kind == "plan":
@@ -24,4 +24,4 @@ async def _solve(data: Json, limit: float) -> Answer:
 
 if __name__ == "__main__":
     cutcore.warm_up()
-    serve(lambda order, limit: asyncio.run(_solve(order, limit)))
+    serve(lambda order, limit, options=None: asyncio.run(_solve(order, limit, options or {})))

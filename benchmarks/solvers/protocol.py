@@ -30,8 +30,11 @@ class Answer:
     """Why the solver did not try."""
 
 
-def serve(solve: Callable[[Json, float], Answer]) -> None:
-    """Answer each line of standard input, after an empty line that says that the solver is ready."""
+def serve(solve: Callable[..., Answer]) -> None:
+    """Answer each line of standard input, after an empty line that says that the solver is ready.
+
+    A line has the order, the time limit and, for cutcore alone, its other options.
+    """
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a solver prints must not pass for a reply
     solve({"kind": "linear", "objective": "cost", "kerf": 0, "stocks": [_STOCK], "items": [_ITEM]}, 1)
@@ -42,49 +45,63 @@ def serve(solve: Callable[[Json, float], Answer]) -> None:
         print(json.dumps(asdict(answer)), file=replies, flush=True)
 
 
+_MICRO = 10**6
 _STOCK = {"id": "bar", "length": 10, "trim": 0, "min_used": 0}
 _ITEM = {"id": "piece", "length": 3, "quantity": 7}
 
 
+_PLAIN_FIELDS = {
+    *("kind", "name", "unit", "objective", "stocks", "items", "id", "length", "width", "quantity", "cost"),
+    *("available", "value", "kerf", "trim", "first_cut", "rotate", "stages", "tags"),
+}
+
+
 def has_plain_rules(order: Json) -> bool:
-    """Whether it has none of the rules that the peers are not given, but for kerf and trim."""
-    rules = ["min_used", "max_pieces", "max_sizes", "min_stocks", "max_quantity", "setup_cost", "exact", "rotate"]
-    entries = [order, *order["stocks"], *order["items"]]
-    return (
-        order["objective"] in ("cost", "value")
-        and order.get("stages", 2) == 2
-        and not any(entry.keys() & {"max_stocks", "shortage_cost"} or entry.get("material") for entry in entries)
-        and not any(entry.get(rule) for entry in entries for rule in rules)
+    """Return whether it has only rules that PackingSolver is given. A field that is new here counts as another one."""
+    others = [
+        (field, value)
+        for entry in (order, *order["stocks"], *order["items"])
+        for field, value in entry.items()
+        if field not in _PLAIN_FIELDS
+    ]
+    return order["objective"] in ("cost", "value") and all(
+        pair in (("min_used", 0), ("exact", False)) for pair in others
     )
 
 
 def is_textbook(order: Json) -> bool:
-    """Whether it also has whole sizes, no kerf and no trim."""
+    """Return whether it also has whole sizes, no kerf and no trim and, on sheets, two stages without any choices."""
     entries = [order, *order["stocks"], *order["items"]]
     return (
         has_plain_rules(order)
-        and not any(entry.get(rule) for entry in entries for rule in ("kerf", "trim"))
+        and not any(entry.get(rule) for entry in entries for rule in ("kerf", "trim", "rotate"))
         and all(isinstance(entry.get(side, 0), int) for entry in entries for side in ("length", "width"))
+        and order.get("stages", 2) == 2
         and (order["kind"] == "linear" or (order["first_cut"] == "length" and len(order["stocks"]) == 1))
     )
 
 
-def in_whole_numbers(order: Json) -> Json:
-    """An order of bars as a textbook one, with kerf and trim folded into its sizes."""
-    kerf = order.get("kerf", 0)
-    parts = {key: [{**part} for part in order[key]] for key in ("stocks", "items")}
-    for part, original in zip(parts["stocks"], order["stocks"], strict=True):
-        part["cost"] = cost_of(order, original)
-    entries = [*parts["stocks"], *parts["items"]]
-    sizes = [round((part["length"] - 2 * part.pop("trim", 0) + kerf) * 10**6) for part in entries]
-    unit = math.gcd(10**6, *sizes)
-    for part, size in zip(entries, sizes, strict=True):
-        part["length"] = size // unit
-    return {**order, **parts, "kerf": 0}
+def in_whole_numbers(order: Json) -> tuple[Json, float]:
+    """Return the order with kerf and trim folded into whole sizes, and the length that a unit of those stands for."""
+    entries = {
+        "stocks": [{**stock, "cost": cost_of(order, stock)} for stock in order["stocks"]],
+        "items": [{**item, "value": value_of(item)} if "width" in item else {**item} for item in order["items"]],
+    }
+    sizes = [
+        (entry, side, round((entry[side] - 2 * entry.get("trim", 0) + order["kerf"]) * _MICRO))
+        for entry in (*entries["stocks"], *entries["items"])
+        for side in ("length", "width")
+        if side in entry
+    ]
+    unit = math.gcd(_MICRO, *(size for _, _, size in sizes))
+    for entry, side, size in sizes:
+        entry[side] = size // unit
+    return {**order, **entries}, unit / _MICRO
 
 
 def cost_of(order: Json, stock: Json) -> float:
-    return float({"cost": stock["length"] if order["stocks"][1:] else 1, **stock}["cost"])
+    default = stock["length"] * stock.get("width", 1) if order["stocks"][1:] else 1
+    return float(stock.get("cost", default))
 
 
 def value_of(item: Json) -> float:

@@ -110,7 +110,7 @@ class Session:
 
     @property
     def left(self) -> float:
-        return self.limit + self.waited - self.seconds
+        return self.limit - self.seconds + self.waited  # read in this order, a pause can never use time up
 
     @property
     def expired(self) -> bool:
