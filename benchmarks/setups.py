@@ -10,7 +10,7 @@ import cutcore
 from cutcore._options import Options
 from cutcore._problems.linear.layout import read
 from cutcore._problems.linear.model import Bars, Solution
-from cutcore._problems.setups.exact.problem import SetupsProblem
+from cutcore._problems.runs.problem import RunProblem
 from cutcore._problems.setups.model import Setups
 from cutcore._search.clock import Clock, Session
 from cutcore._search.incumbent import Incumbent
@@ -31,7 +31,7 @@ def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, 
     setups, incumbent = Setups(bars, packs=False), Incumbent[Solution](Clock(Session(math.inf, 0, Settings())))
     setups.least_cost = setups.cost_limit = bars.value(known)
     incumbent.solution, incumbent.value = known, setups.value(known) + setups.step  # so that this plan is still allowed
-    problem = SetupsProblem(setups, incumbent)
+    problem = RunProblem(setups, incumbent)
     tree = Tree(problem)
     relaxation, values = tree.relaxation, list[float]()
     relaxation.settles_early = False

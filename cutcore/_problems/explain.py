@@ -4,7 +4,7 @@ Each guess relaxes one kind of rule and solves the result with limited work. Onl
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,9 @@ from .._plan import Plan
 from .._search.incumbent import Bounds
 from .._verify import Verifier
 from .materials import split
+from .runs.entry import goal_of
+from .runs.lengths import RunRules
+from .runs.quantities import missing_tolerance
 from .stages import solve_aside
 
 if TYPE_CHECKING:
@@ -40,10 +43,11 @@ class ExplanationTuning:
 TUNING = ExplanationTuning()
 
 _EXTRA_PIECES = (1, 3, 20)
-"""Tolerances of so many more pieces are tried in turn."""
-_MACHINE_RULES = ("min_edge_piece", "min_strip", "max_strip", "grip", "max_pieces", "max_sizes")
+"""Tolerances of so many more pieces are tried in turn, and also as many times the longest run that a stock demands."""
+_MACHINE_RULES = ("min_edge_piece", "min_strip", "max_strip", "grip", "max_pieces", "max_sizes", "max_open")
 """These fields state what a machine can cut. The order is tried without each of them."""
-_OTHER_LIMITS = ("min_stocks", "max_stocks", "min_used", "available")
+_RUN_RULES = ("min_run", "run_multiple")
+_OTHER_LIMITS = ("min_stocks", "max_stocks", "min_used", "available", *_RUN_RULES)
 
 
 def explain(order: Order, incumbent: Bounds) -> str:
@@ -51,7 +55,7 @@ def explain(order: Order, incumbent: Bounds) -> str:
     if isinstance(order, LinearOrder) and (lonely := _lonely_items(order, incumbent)):
         return _why_lonely(order, lonely, incumbent)
     advice = ""
-    for guess in (_more_stock, _other_count, _more_tolerance):
+    for guess in (_tolerance_for_runs, _more_stock, _other_count, _more_tolerance):
         if not advice and not incumbent.clock.session.expired:
             advice = guess(order, incumbent)
     limits = _limits_of(order)
@@ -67,6 +71,8 @@ def explain(order: Order, incumbent: Bounds) -> str:
 def _sets(order: Order, field: str) -> bool:
     """Return whether the order or one of its stocks sets this field to something that can bind."""
     values = [getattr(entry, field, None) for entry in (order, *order.stocks)]
+    if field in _RUN_RULES:
+        return any(getattr(stock, field) > 1 for stock in order.stocks)
     return any(value is not None if field in ("available", "max_stocks") else value for value in values)
 
 
@@ -113,7 +119,7 @@ def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | No
     """Seek a plan for the order with these changes. Returns it, or None, and whether that is proved."""
     try:
         data = {**order.to_dict(), "objective": "cost", **changes}
-        data.pop("setup_cost", None)
+        data = {name: value for name, value in data.items() if name not in ("setup_cost", "cycle_cost")}
         data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
         return solve_aside(parse_order(data), incumbent, TUNING.work)
     except OrderError:  # the variant passes a limit
@@ -160,26 +166,49 @@ def _other_count(order: Order, incumbent: Bounds) -> str:
     return ""
 
 
+def _limits_runs(order: Order) -> bool:
+    return any(_sets(order, field) for field in _RUN_RULES)
+
+
+def _raised_quantities(order: Order, incumbent: Bounds, extra: Mapping[str, int]) -> str:
+    """Allow so many further pieces by id. If that gives a plan, name the items that it cuts more of, and how many."""
+    items = [{**item.to_dict(), "max_quantity": min(most(item) + extra[item.id], MAX_NUMBER)} for item in order.items]
+    if (plan := _variant(order, incumbent, items=items)[0]) is None:
+        return ""
+    made = Verifier(order).tally(plan.patterns).made
+    raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
+    return _names(raised, False)
+
+
+def _tolerance_for_runs(order: Order, incumbent: Bounds) -> str:
+    """Raise each quantity that no runs add up to, just as far as the next that some do."""
+    extra = Counter[str]()
+    for part in split(order).values() if _limits_runs(order) else ():
+        goal = goal_of(part)
+        extra.update({goal.terms.members[size][0].id: pieces for size, pieces in missing_tolerance(goal).items()})
+    raised = _raised_quantities(order, incumbent, extra) if extra else ""
+    return raised and f"It can be cut if you raise max_quantity of {raised}."
+
+
 def _more_tolerance(order: Order, incumbent: Bounds) -> str:
-    """Allow further pieces, which can fill a pattern up to its minimum width, or lie at its edges."""
-    if not isinstance(order, LinearOrder) or not (order.min_edge_piece or _sets(order, "min_used")):
+    """Allow further pieces, which can fill a pattern up to its minimum width, lie at its edges, or fill a run."""
+    if not (_sets(order, "min_edge_piece") or _sets(order, "min_used") or _limits_runs(order)):
         return ""
     any_width = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
     width_binds = _sets(order, "min_used") and _variant(order, incumbent, stocks=any_width)[0] is not None
-    for extra in _EXTRA_PIECES:
-        items = [{**item.to_dict(), "max_quantity": min(most(item) + extra, MAX_NUMBER)} for item in order.items]
-        if (plan := _variant(order, incumbent, items=items)[0]) is not None:
-            made = Verifier(order).tally(plan.patterns)[0]
-            raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
+    run = max(RunRules.of(stock).shortest for stock in order.stocks)
+    for extra in sorted({*_EXTRA_PIECES, *(run * pieces for pieces in _EXTRA_PIECES)}):
+        if raised := _raised_quantities(order, incumbent, dict.fromkeys([item.id for item in order.items], extra)):
             if width_binds:
-                return f"To reach the minimum width, raise max_quantity of {_names(raised, False)}, or lower min_used."
-            return f"It can be cut if you raise max_quantity of {_names(raised, False)}."
+                return f"To reach the minimum width, raise max_quantity of {raised}, or lower min_used."
+            return f"It can be cut if you raise max_quantity of {raised}."
     return "It can be cut with a lower min_used." if width_binds else ""
 
 
 def _one_rule_less(order: Order, incumbent: Bounds) -> str:
     """Name the first of the machine's rules without which the order can be cut."""
-    for field in [] if incumbent.clock.session.expired else _machine_rules(order):
+    fields = [field for field in ("started", *_MACHINE_RULES, *_RUN_RULES) if _sets(order, field)]
+    for field in [] if incumbent.clock.session.expired else fields:
         stocks = [{name: value for name, value in stock.to_dict().items() if name != field} for stock in order.stocks]
         own = {field: type(order).model_fields[field].default} if field in type(order).model_fields else {}
         if _variant(order, incumbent, stocks=stocks, **own)[0] is not None:

@@ -65,7 +65,10 @@ _EDGES = frozenset({"min_edge_piece"})
 _SHARED = frozenset({SHARED_STOCK})
 _BARS = _BAR_OBJECTIVES | _BAR_LIMITS | _FLOORS | _TOLERANCE | _SHORTAGE | _SETUP_COST
 _SHEETS = _COST | _SHORTAGE | {"value objective", SEVERAL_STOCKS, "available", "rotate", "first_cut", "exact", "stages"}
+_SHEETS |= _TOLERANCE  # unless runs matter, a sheet's tolerance is ignored, since a surplus earns nothing
 _STRIP_SIZES = frozenset({"min_strip", "max_strip"})
+
+_RUNS = frozenset({"book", "cycle_cost", "min_run", "run_multiple"})
 
 _ENGINE = ("pricing.pricing", "lp.simplex", "lp.rows")
 _TREE_EXTRAS = ("lp.pool", "lp.mixes")
@@ -75,7 +78,7 @@ _TREE_EXTRAS = ("lp.pool", "lp.mixes")
 BAR_TREE = _method("bar_tree", _EVERY_RULE, *_ENGINE, *_TREE_EXTRAS, share=1.0)
 """Branch and price over patterns. See `linear.problem`."""
 
-OBJECTIVE_STEP = _method("objective_step", _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES)
+OBJECTIVE_STEP = _method("objective_step", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES)
 """A plan's value is a sum of prices of stocks, pieces, shortages and settings, so bounds round up to their divisor."""
 
 DROPPING = _method("dropping", _BARS - _FLOORS | _SHARED)
@@ -84,7 +87,7 @@ DROPPING = _method("dropping", _BARS - _FLOORS | _SHARED)
 NO_SURPLUS = _method("no_surplus", _COST | _BAR_LIMITS | _TOLERANCE | _SHORTAGE | _SHARED)
 """The tolerances are ignored, since pieces can be dropped and a surplus earns nothing."""
 
-WASTE_CAP = _method("waste_cap", _BARS | _EDGES | _SHARED)
+WASTE_CAP = _method("waste_cap", _RUNS | _BARS | _EDGES | _SHARED)
 """Every plan pays for the weight of all pieces at the best rate or more, so its value limits a pattern's waste."""
 
 PRESOLVE = _method("presolve", _BAR_OBJECTIVES | _SUPPLY)
@@ -104,10 +107,10 @@ APPROXIMATE_LP = _method(
 SWAPPING = _method("swapping", _BAR_OBJECTIVES | _BAR_LIMITS - {"max_sizes"}, "bars.swapping")
 """Overfull bars swap pieces until all fit, to finish a dive. It keeps every rule, but only the capacity steers it."""
 
-MATERIALS_APART = _method("materials_apart", _BARS | _EDGES | _SHARED, share=0.3)
+MATERIALS_APART = _method("materials_apart", _RUNS | _BARS | _EDGES | _SHARED, share=0.3)
 """Each material is solved with all of a shared stock, for a bound. Nothing but the stock may tie them together."""
 
-MATERIALS_IN_TURN = _method("materials_in_turn", _BARS | _EDGES | _SHARED, share=0.5)
+MATERIALS_IN_TURN = _method("materials_in_turn", _RUNS | _BARS | _EDGES | _SHARED, share=0.5)
 """Each material is solved with what the others leave of a shared stock, for plans."""
 
 PAIR_BRANCHING = _method("pair_branching", _EVERY_RULE)
@@ -129,7 +132,7 @@ WHOLE_SHEETS = _method(
 )
 """Branch and price over whole sheets, whose tables know only the sizes of pieces."""
 
-BOUNDED_SHEETS = _method("bounded_sheets", _SHEETS | _STRIP_SIZES, "sheets.nested", "sheets.bounded")
+BOUNDED_SHEETS = _method("bounded_sheets", _RUNS | _SHEETS | _STRIP_SIZES, "sheets.nested", "sheets.bounded")
 """A beam search seeks whole sheets that hold no more of an item than is wanted."""
 
 STRIP_COUNTS = _method("strip_counts", _SHEETS - {"stages", "value objective"} | _STRIP_SIZES)
@@ -149,7 +152,7 @@ SUPERADDITIVE_CUTS = _method("superadditive_cuts", _EVERY_RULE, "lp.superadditiv
 
 # The last stage, for bars and sheets.
 
-FINISHING = _method("finishing", _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES, "sheets.repack")
+FINISHING = _method("finishing", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES, "sheets.repack")
 """Ruin and recreate gathers offcuts and spares third cuts, at no cost in value."""
 
 # The running order, for bars and sheets. It changes no pattern's pieces, and `verify` has the last word on it.
@@ -157,12 +160,29 @@ FINISHING = _method("finishing", _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZ
 CLOSING_ORDER = _method("closing_order", _EVERY_RULE, "sequencing.closing")
 """A beam search over the order in which stacks close keeps few of them open."""
 
+# Books, cycles and limits on runs, for bars and sheets.
+
+RUN_TREE = _method("run_tree", _EVERY_RULE, *_ENGINE, "lp.pool", share=1.0)
+"""Branch and price over patterns with the lengths of their runs' parts. See `runs.problem`."""
+
+RUNS_BY_LENGTH = _method("runs_by_length", _EVERY_RULE)
+"""The pricer of plain bars serves each run length, and brings many columns at once."""
+
+SHEET_LISTING = _method("sheet_listing", _EVERY_RULE)
+"""All patterns of a small sheet order are listed, which makes the tree over runs exact."""
+
+RUN_LAYERS = _method("run_layers", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | _STRIP_SIZES, share=0.1)
+"""The runs of one length are planned as a plain order. Beside the runs, only quantities and stocks tie the layers."""
+
+RUN_NEIGHBOURHOODS = _method("run_neighbourhoods", RUN_LAYERS.rules, share=1.0)
+"""A few runs of the best plan are solved again, with what the others leave of the quantities and stocks."""
+
 # Few knife settings.
 
 SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=1.6)
-"""Branch and price over patterns with their run lengths. See `setups.exact.problem`."""
+"""Branch and price over patterns with their run lengths. See `runs.problem`."""
 
-PACKING_BOUND = _method("packing_bound", _BARS | _EDGES | _SHARED)
+PACKING_BOUND = _method("packing_bound", _RUNS | _BARS | _EDGES | _SHARED)
 """Every size that must be cut needs a place in some setting, so bin packing bounds the settings."""
 
 STOCK_MIXES = _method("stock_mixes", _BARS | _EDGES, *_ENGINE, "lp.mixes")
@@ -179,7 +199,7 @@ Two runs of the same length and stock must be free to swap their patterns.
 PATTERN_SUBSETS = _method("pattern_subsets", _EDGES | _BARS - _SHORTAGE, "pricing.listing", "lp.simplex", share=0.7)
 """Every set of patterns is tried. It knows the same limits as `RUN_ENUMERATION`."""
 
-BEAM_SEARCH = _method("beam_search", _EDGES | _BARS, "setups.beam", share=1.3)
+BEAM_SEARCH = _method("beam_search", _RUNS | _EDGES | _BARS, "setups.beam", share=1.3)
 """A beam search builds plans a run at a time. It cedes most of its share to `ANNEALING` while only that one gains."""
 
 BEAM_LEARNING = _method("beam_learning", _EDGES | _BARS - _SHORTAGE, *_ENGINE)
@@ -188,5 +208,5 @@ BEAM_LEARNING = _method("beam_learning", _EDGES | _BARS - _SHORTAGE, *_ENGINE)
 BEAM_COMPLETION = _method("beam_completion", _EDGES | _BARS - _SHORTAGE, *_ENGINE)
 """What a stuck beam search leaves is solved as an order of its own, with less of each quantity and stock."""
 
-ANNEALING = _method("annealing", _EDGES | _BARS, "setups.annealing", share=1.0)
+ANNEALING = _method("annealing", _RUNS | _EDGES | _BARS, "setups.annealing", share=1.0)
 """Simulated annealing replaces two patterns by others with the same output, within the tolerances."""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._events import Objective
-from .._order import LinearOrder, Order, materials_of, ties_materials
+from .._order import LinearOrder, Order, materials_of, ties_materials, weighs_runs
 from .._plan import Plan
 from .._search.clock import Clock
 from .._search.incumbent import Bounds
@@ -17,6 +17,9 @@ from .linear.repack_order import bars_to_repack
 from .materials import Maker, Materials
 from .model import Model, Outcome
 from .rules import rules_of
+from .runs.entry import runs_model
+from .runs.last_stage import RunFinishing
+from .runs.lengths import has_idle_books, without_idle_books
 from .setups.entry import settings_model
 from .sheets.entry import SheetModel
 from .sheets.model import Panels
@@ -45,14 +48,27 @@ class Stage(NamedTuple):
 
 
 def _least(order: Order, clock: Clock, before: Outcome | None = None) -> Model[Any]:
-    if not isinstance(order, LinearOrder):
-        return SheetModel(order, clock)
-    return (settings_model if order.setup_cost else linear_model)(order, clock, before)
+    order = without_idle_books(order)
+    if isinstance(order, LinearOrder) and order.setup_cost:
+        return settings_model(order, clock, before)
+    if weighs_runs(order):
+        return runs_model(order, clock)
+    return linear_model(order, clock, before) if isinstance(order, LinearOrder) else SheetModel(order, clock)
+
+
+def _has_choices(order: Order) -> bool:
+    """Tell whether plans of one value differ in their offcuts or third cuts, and the last stage can see to that."""
+    differ = order.min_offcut is not None or getattr(order, "stages", 2) > 2
+    return differ and methods.FINISHING.supports(rules_of(order))
 
 
 def _finishing(order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:
     assert before is not None
+    if order.objective == "value":  # it cuts one sheet, in one cycle
+        order = without_idle_books(order)
     to_repack = bars_to_repack(Bars(order)) if isinstance(order, LinearOrder) else sheets_to_repack(Panels(order))
+    if weighs_runs(order):
+        return RunFinishing(order, clock, before, _least, to_repack if _has_choices(order) else None)
     return Finishing(to_repack, clock, before)
 
 
@@ -63,8 +79,7 @@ def stages_of(order: Order) -> list[Stage]:
         capped = order.max_stocks is not None
         cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
         stages = [cost, Stage("setups", settings_model)]
-    has_choices = order.min_offcut is not None or getattr(order, "stages", 2) > 2
-    if has_choices and methods.FINISHING.supports(rules_of(order)):
+    if _has_choices(order) or (has_idle_books(order) and order.objective != "value"):
         stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
     if len(materials_of(order)) > 1:
         together = ties_materials(order)  # the last stage keeps each material to its stock, so it is always apart

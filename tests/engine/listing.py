@@ -12,7 +12,7 @@ from cutcore._problems.linear.entry import LinearModel
 from cutcore._problems.linear.model import Bars
 from cutcore._problems.linear.patterns import pattern_knapsack
 from cutcore._problems.linear.problem import LinearProblem
-from cutcore._problems.setups.exact.problem import SetupsProblem
+from cutcore._problems.runs.problem import RunProblem
 from cutcore._problems.setups.model import Setups
 from cutcore._problems.sheets.many_sheets import ManySheets
 from cutcore._problems.sheets.one_sheet import OneSheet
@@ -47,7 +47,7 @@ def problem_of(data, **settings):
         incumbent.solution = model.read(result.plan)
         setups.cost_limit = None if "max_stocks" in data else setups.bars.value(incumbent.solution)
         incumbent.value = setups.value(incumbent.solution) + setups.step
-        return SetupsProblem(setups, incumbent)
+        return RunProblem(setups, incumbent)
     if isinstance(model, LinearModel):
         return LinearProblem(model.bars, incumbent)
     return (OneSheet if model.panels.by_value else ManySheets)(model.panels, strip_groups(model.panels), incumbent)
@@ -75,8 +75,8 @@ def patterns(sack):
 
 def all_columns(problem, pricer=None):
     """Those that pass no limit on a row by themselves."""
-    if isinstance(problem, SetupsProblem):
-        bars = problem.setups.bars
+    if isinstance(problem, RunProblem):
+        bars = problem.goal.bars
         n, sack = len(bars.weights), pattern_knapsack(bars, problem.incumbent.clock, [1] * len(bars.stocks))
         found = [
             (

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks import generated
-from cutcore._problems.setups.exact import pricer as run_pricer
+from cutcore._problems.runs import pricer as run_pricer
 from cutcore._search.clock import Halt
 from cutcore._search.knapsack import Knapsack
 from cutcore._search.master import Master

@@ -21,6 +21,7 @@ CHOOSY = {name: method for name, method in METHODS.items() if method.rules is no
 RULES = sorted(frozenset().union(*(method.rules for method in CHOOSY.values())))
 BAR_FAMILIES = ["cost", "trim", "setups", "priced", "few-sizes", "short", "offcuts", "plant", "edges", "shared"]
 SHEET_FAMILIES = ["sheets", "value", "plant-sheets", "three-stages", "edges-sheets", "edges-stages"]
+RUN_RULES = ("book", "cycle_cost", "min_run", "run_multiple")
 
 
 def test_every_field_is_plain_or_a_known_rule():
@@ -66,6 +67,10 @@ def cases_with(rule, family, most):
     return list(islice(seeds, most))
 
 
+def families_for(rule):
+    return oracle.RUN_FAMILIES if rule in RUN_RULES else BAR_FAMILIES + SHEET_FAMILIES
+
+
 def check_without(rule, withdrawn, monkeypatch, families, most):
     for method in withdrawn:
         monkeypatch.setattr(method, "rules", method.rules - {rule})
@@ -80,12 +85,12 @@ def check_without(rule, withdrawn, monkeypatch, families, most):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_the_engine_alone_proves_the_optimum_under_a_rule_that_no_method_knows(rule, monkeypatch):
-    check_without(rule, CHOOSY.values(), monkeypatch, BAR_FAMILIES + SHEET_FAMILIES, 2)
+    check_without(rule, CHOOSY.values(), monkeypatch, families_for(rule), 2)
 
 
 @pytest.mark.parametrize("name", CHOOSY)
 def test_each_rule_can_be_withdrawn_from_a_method(name, monkeypatch):
     for rule in sorted(CHOOSY[name].rules):
-        families = [family for family in BAR_FAMILIES + SHEET_FAMILIES if cases_with(rule, family, 1)]
+        families = [family for family in families_for(rule) if cases_with(rule, family, 1)]
         with monkeypatch.context() as patch:
             check_without(rule, [CHOOSY[name]], patch, families[:: max(1, len(families) // 3)], 1)

@@ -1,9 +1,9 @@
 """Pricing of columns that are a pattern and its run length (Vanderbeck, sections 3 and 6).
 
 For n sizes, a column's features are its output of each size (n), its pieces of each size (n), its run length under
-its stock, and a last 1. The features of shortages stand before that last one. No row involves more than one size, so a
-fixed run length leaves a multiple-choice knapsack. Run lengths are enumerated implicitly: a range of them is bounded
-as a whole, and is split only if it may hold a good column.
+its stock, and a last 1. The features of cycles and shortages stand before that last one. Only linear rows involve more
+than one size, or the cycles, so a fixed run length leaves a multiple-choice knapsack. Run lengths are enumerated
+implicitly: a range of them is bounded as a whole, and is split only if it may hold a good column.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -31,6 +31,28 @@ _ROUNDING = 4e-14
 """This much is allowed for floating-point error, relative to the magnitudes summed."""
 
 
+class RunLengths(NamedTuple):
+    """The lengths of one stock's columns, which are the multiples of `multiple` from `shortest` to `longest`."""
+
+    shortest: int
+    longest: int
+    multiple: int
+    book: int
+    size: float
+    """Each stock of a run adds this to the column's size. See `Pricer.sizes`."""
+
+
+class RunCharges(NamedTuple):
+    """What a column has beside its pieces and its stocks."""
+
+    size: float
+    """Each column has this size, beside that of its stocks."""
+    cycle_profit: float
+    cycle_magnitude: float
+    """The profit of a cycle is a sum of terms whose magnitudes add up to this."""
+    cycle_hash: int
+
+
 class RunLimits(NamedTuple):
     """What a node allows. A run of r wastes r * (its stock's waste + the free capacity), out of `waste_left`."""
 
@@ -39,6 +61,8 @@ class RunLimits(NamedTuple):
     hashes: Ints
     stock_waste: Floats
     waste_left: float
+    lengths: Annotated[Records, RunLengths, 1]
+    charges: RunCharges
 
 
 class RunColumns(NamedTuple):
@@ -129,6 +153,14 @@ def _fill_gains(
 
 
 @helper
+def _cycles_profit(each: float, book: int, runs: _RunRange) -> float:
+    """Return the profit of a run's cycles. For a range it is a bound from above that is linear in the run length."""
+    if runs.low == runs.high:
+        return each * ((runs.at + book - 1) // book)
+    return each * runs.at / book + max(0.0, each)
+
+
+@helper
 def _keep(out: RunColumns, profit: float, path: Records, depth: int, stock: int, run: int) -> bool:
     """Put the path's best pattern in the place of the weakest column, if it is better. Returns whether it is."""
     found, profits = out
@@ -151,12 +183,12 @@ def price_runs(
 ) -> tuple[float, bool, int, int]:
     """Keep good columns in `out`. `gains` is memory to work in.
 
-    Returns a bound on the profit of any column that is not banned, whether every search was complete within `budget`
-    steps, and the steps and cells spent. Beyond `whole_budget` steps, the ranges that are left are only bounded.
+    Returns a bound on the profit per size of any column that is not banned, whether every search was complete within
+    `budget` steps, and the steps and cells spent. Beyond `whole_budget` steps, the ranges left are only bounded.
     """
     rows, y, _, banned, tolerance = duals
     slots, shape, n = sack.slots, sack.shape[0], len(sack.slots)
-    stocks, limit, hashes, stock_waste, waste_left = limits
+    stocks, limit, hashes, stock_waste, waste_left, lengths, charges = limits
     sums, path, no_floats = np.empty(len(y), _ROW_SUMS), np.empty(n + 1, _PATH_STEP), y[:0]
     no_terms = np.zeros(n + 1, np.int64)
     untracked = Tracked(no_terms, np.empty(0, _TRACKED_TERM), no_terms[:0], np.empty(0, _TRACKED_ROW), no_floats, rows)
@@ -167,7 +199,9 @@ def price_runs(
     for stock in range(len(stocks.rules)):
         rules, open_ranges = stocks.rules[stock], 1
         lead_from, lead_to = stocks.records[stock].lead_from, stocks.records[stock].lead_to
-        lows[0], highs[0] = 1, int(min(most_output, limit[2 * n + stock]))
+        multiple, book = lengths[stock].multiple, lengths[stock].book
+        longest = min(int(min(most_output, limit[2 * n + stock])), lengths[stock].longest)
+        lows[0], highs[0] = lengths[stock].shortest, longest - longest % multiple
         while open_ranges and not sack.flag[0]:
             open_ranges -= 1
             low, high = lows[open_ranges], highs[open_ranges]
@@ -185,11 +219,13 @@ def price_runs(
             floor, hope = max(tolerance, _WORTH_KEEPING * best), np.inf
             empty_profit = magnitude = slope = 0.0
             out_of_steps = steps + cells // _CELLS_PER_STEP > whole_budget
-            if low == high or high - low > _SPLIT_UNSEEN or out_of_steps:
+            if low == high or high - low > _SPLIT_UNSEEN * multiple or out_of_steps:
                 hope = -np.inf
                 for end in range(1 if low == high else 2):
                     runs = _RunRange(low, high, high if end else low)
                     empty_profit, magnitude = _fill_gains(duals, stock, runs, slots, sums, gains)
+                    empty_profit += _cycles_profit(charges.cycle_profit, book, runs)
+                    magnitude += charges.cycle_magnitude * (high // book + 1)
                     slope = max(0.0, -empty_profit) / rules.capacity if shape.shift else 0.0
                     cells += _GAINS_CELLS + build_table(sack, Profits(no_floats, gains, slope))
                     lead = lead_from
@@ -201,12 +237,12 @@ def price_runs(
             if hope > floor and out_of_steps:
                 complete = False
             elif hope > floor and low < high:
-                highs[open_ranges] = middle = (low + high) // 2
-                lows[open_ranges + 1], highs[open_ranges + 1] = middle + 1, high
+                highs[open_ranges] = middle = (low + high) // (2 * multiple) * multiple
+                lows[open_ranges + 1], highs[open_ranges + 1] = middle + multiple, high
                 open_ranges += 2
                 continue
             elif hope > floor:
-                key = low * hashes[2 * n + stock] + hashes[-1]
+                key = low * hashes[2 * n + stock] + (low + book - 1) // book * charges.cycle_hash + hashes[-1]
                 patterns, aim = (
                     Patterns(lead_from, lead_to, shape.max_waste, key, empty_profit, banned),
                     Aim(floor, tolerance, budget),
@@ -218,5 +254,5 @@ def price_runs(
                 hope = profit + tolerance if taken <= budget else hope
                 if _keep(out, profit, path, depth, stock, low):
                     best = max(best, profit)
-            bound = max(bound, hope + _ROUNDING * (magnitude + 1.0))
+            bound = max(bound, (hope + _ROUNDING * (magnitude + 1.0)) / (charges.size + low * lengths[stock].size))
     return bound, complete, steps, cells

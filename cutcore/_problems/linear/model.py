@@ -9,7 +9,7 @@ from collections import defaultdict
 
 from ..._exact import micro
 from ..._kernels.fits import NO_LIMIT, Load, add, empty_load, fits
-from ..._order import LinearOrder
+from ..._order import LinearOrder, weighs_runs
 from .. import methods
 from ..allot import Member
 from ..rules import SEVERAL_STOCKS, Rules, idle_rules, loosest, most_pieces, rules_of
@@ -60,6 +60,7 @@ class Bars:
         self.granularity = math.gcd(*(length + self.kerf for length in self.lengths)) or 1
         self.weights = [(length + self.kerf) // self.granularity for length in self.lengths]
         self.setup_price = micro(order.setup_cost)
+        self.weighs_runs = weighs_runs(order)
         self.stocks = merge_stocks(order, self.granularity, self.weights, self.sizes_of)
         self.shared_supplies = [
             stock.copies

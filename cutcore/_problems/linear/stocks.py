@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..._exact import micro
 from ..._kernels.fits import NO_LIMIT, PatternRules
-from ..._order import LinearOrder, cutting_end, stock_cost, usable_span
+from ..._order import LinearOrder, cutting_end, stock_cost, usable_span, weighs_runs
 from ..allot import Member
 from ..rules import pattern_rules
 
@@ -56,7 +56,7 @@ def merge_stocks(
     groups: dict[_Likeness, list[Member]] = defaultdict(list)
     lightest = {material: weights[sizes[-1]] for material, sizes in sizes_of.items()}
     lightest_of_all = min(lightest.values(), default=None)
-    names_count = order.objective == "setups" or order.setup_cost  # a setting names its stock
+    names_count = order.objective == "setups" or order.setup_cost or weighs_runs(order)  # a setting names its stock
     for stock in sorted(order.stocks, key=lambda s: (usable_span(s)[0] - cutting_end(order, s), s.cost or 0)):
         rules, needed = (
             pattern_rules(order, stock, granularity),

@@ -14,10 +14,13 @@ _COUNTS_TRIED = 8
 
 
 def drop_surplus(bars: Bars, solution: Solution) -> Solution:
-    """Drop every surplus piece that no rule needs. Under `trim`, only those beyond the tolerance are surplus."""
+    """Drop every surplus piece that no rule needs. Under `trim`, only those beyond the tolerance are surplus.
+
+    This splits runs, so a solution stays as it is where they matter. `RunGoal.lean` serves those orders.
+    """
     keep = bars.most if bars.by_trim else bars.least
     surplus = [made - wanted for made, wanted in zip(bars.made(solution), keep, strict=True)]
-    if max(surplus, default=0) <= 0:
+    if max(surplus, default=0) <= 0 or bars.weighs_runs:
         return solution
     spare_stocks = sum(solution.values()) - bars.min_stocks
     kept: Solution = defaultdict(int)
@@ -39,7 +42,7 @@ def drop_surplus(bars: Bars, solution: Solution) -> Solution:
         surplus[size] -= dropped * changed
         if times > changed:
             waiting.append((pattern, times - changed))
-        waiting.append(((stock, _without(counts, size, dropped)), changed))
+        waiting.append(((stock, without_pieces(counts, size, dropped)), changed))
     return dict(kept)
 
 
@@ -51,12 +54,13 @@ def _droppable_pieces(bars: Bars, pattern: BarPattern, times: int, surplus: list
             slack = bars.filled(counts) - max(1, bars.stocks[stock].rules.min_used)  # a guide to where to start
             most = min(count, max(1, surplus[size] // times), slack // bars.lengths[size])
             for dropped in range(most, max(0, most - _COUNTS_TRIED), -1):
-                if bars.fits(stock, _without(counts, size, dropped)):
+                if bars.fits(stock, without_pieces(counts, size, dropped)):
                     return size, dropped
     return None
 
 
-def _without(counts: Counts, size: int, dropped: int) -> Counts:
+def without_pieces(counts: Counts, size: int, dropped: int) -> Counts:
+    """Return these pieces, with so many fewer of one size."""
     return tuple([(other, n - dropped * (other == size)) for other, n in counts if other != size or n > dropped])
 
 

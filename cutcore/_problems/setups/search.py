@@ -5,24 +5,23 @@ The heuristics find the plans, and up to three exact methods raise the bound. Th
 """
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
 from ..._search.incumbent import Incumbent
-from ..._search.tree import Tree
-from ..._search.turns import ScheduledSearch, Share, take_turns
+from ..._search.turns import Beside, ScheduledSearch, Share, take_turns
 from ..linear.model import Solution
 from ..linear.shared import MaterialSearches
 from ..materials import Maker
 from ..methods import ANNEALING, BEAM_SEARCH, PATTERN_SUBSETS, RUN_ENUMERATION, SETUPS_TREE, STOCK_MIXES
+from ..runs.problem import search_tree
+from ..runs.search import Search, once_planned
 from .exact.enumeration import RunEnumeration
-from .exact.problem import SetupsProblem
 from .exact.subsets import PatternSubsets
 from .heuristics.schedule import HeuristicSchedule
 from .mixes import possible_mixes
 from .model import Setups
-
-Search = Callable[[Incumbent[Solution]], None]
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,6 @@ class SetupsTuning:
 
 
 TUNING = SetupsTuning()
-
-_WAITING_WORK = 10_000
-"""A method is charged this work for a turn in which it has no plan to start from."""
 
 
 def solve(
@@ -72,12 +68,16 @@ def solve(
     searches = [ScheduledSearch(plain, Share(TUNING.plain_share))] if plain else []
     near_proof = partial(_promise_of_proof, setups, incumbent)
 
-    def add(search: Search, share: float, promise: Callable[[], float] = lambda: 1.0) -> None:
+    def add(
+        search: Search, share: float, promise: Callable[[], float] = lambda: 1.0, beside: Beside[Solution] | None = None
+    ) -> None:
         after = TUNING.plain_first if plain else 0
-        searches.append(ScheduledSearch(partial(_once_planned, search), Share(share, after), promise=promise))
+        searches.append(
+            ScheduledSearch(partial(once_planned, search), Share(share, after), promise=promise, beside=beside)
+        )
 
     if heuristics := [method for method in (BEAM_SEARCH, ANNEALING) if method in applying]:
-        add(partial(_heuristics, setups), sum(method.share for method in heuristics))
+        add(partial(_heuristics, setups), sum(method.share for method in heuristics), beside=_heuristics_beside(setups))
     if RUN_ENUMERATION in applying:
         enumeration = RunEnumeration(setups)
         add(enumeration.run, RUN_ENUMERATION.share, lambda: enumeration.promise * near_proof())
@@ -86,23 +86,25 @@ def solve(
     else:
         if PATTERN_SUBSETS in applying:
             add(partial(_subsets, setups), PATTERN_SUBSETS.share, near_proof)
-        add(partial(_tree, setups), SETUPS_TREE.share, near_proof)
+        add(partial(search_tree, setups), SETUPS_TREE.share, near_proof)
     searches += MaterialSearches(setups.bars, make, setups.offer, cost_gap).scheduled(clock)
     take_turns(incumbent, searches)
+
+
+def _heuristics_beside(setups: Setups) -> Beside[Solution]:
+    """Let the heuristics run in other threads, each on a copy of `setups`, whose limits on cost can move."""
+    limit_may_fall = setups.cost_limit is not None and setups.least_cost < setups.cost_limit
+    return Beside(
+        seeded=True,
+        fork=lambda: partial(once_planned, partial(_heuristics, copy(setups))),
+        offer=setups.offer if limit_may_fall else None,
+    )
 
 
 def _promise_of_proof(setups: Setups, incumbent: Incumbent[Solution]) -> float:
     """Return the factor on the exact methods' shares."""
     gap = max(1.0, ((incumbent.value or 0) - (incumbent.bound or 0)) / setups.setting_value)
     return max(TUNING.least_promise, (TUNING.even_gap / gap) ** 2)
-
-
-def _once_planned(search: Search, incumbent: Incumbent[Solution]) -> None:
-    """Pass turns until there is a plan, which every method needs, and then search."""
-    while incumbent.solution is None:
-        incumbent.clock.work += _WAITING_WORK
-        incumbent.check()
-    search(incumbent)
 
 
 def _heuristics(setups: Setups, incumbent: Incumbent[Solution]) -> None:
@@ -113,11 +115,7 @@ def _subsets(setups: Setups, incumbent: Incumbent[Solution]) -> None:
     PatternSubsets(setups, incumbent).run()
 
 
-def _tree(setups: Setups, incumbent: Incumbent[Solution]) -> None:
-    Tree(SetupsProblem(setups, incumbent)).run()
-
-
 def _subsets_then_tree(setups: Setups, incumbent: Incumbent[Solution]) -> None:
     """Branching on long runs gets nowhere, so the tree begins only if the sets of patterns give up."""
     _subsets(setups, incumbent)
-    _tree(setups, incumbent)
+    search_tree(setups, incumbent)

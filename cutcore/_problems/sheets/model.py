@@ -3,13 +3,14 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
 from ..._exact import micro
 from ..._kernels.fits import NO_LIMIT
 from ..._kernels.sheets.strips import ANY_HEIGHT, GuillotineRules, strip_fits
-from ..._order import SheetOrder, item_value, sides_of, stock_cost
+from ..._order import SheetItem, SheetOrder, item_value, sides_of, stock_cost, weighs_runs
 from .. import methods
 from ..allot import Member
 from ..layouts import Block, Layouts, PieceShape, made_by, shape_of, single
@@ -24,12 +25,15 @@ class Panels:
 
     The `value` objective counts as one free sheet, with each item's value as the price of leaving it uncut.
     Items that fit no stock and may stay uncut are left out, and their price is a part of `offset`.
+
+    Where runs matter, stocks stay apart and tolerances count. A setting then ignores which item lies in a place, so
+    items that may turn are merged across a quarter turn, and may lie in the places of a fixed item with their sides.
     """
 
     def __init__(self, order: SheetOrder) -> None:
         self.order, self.kerf, self.by_value = order, micro(order.kerf), order.objective == "value"
         self.material = order.items[0].material if order.items else ""
-        self.rules = rules_of(order)
+        self.rules, self.weighs_runs = rules_of(order), weighs_runs(order)
         self.strip_rules = GuillotineRules(
             stages=order.stages,
             exact=order.exact,
@@ -59,6 +63,12 @@ class Panels:
         self.areas = [length * width for length, width in self.sides]
         self.turns = [turns for _, _, turns, _ in items]
         self.values = [value for _, _, _, value in items]
+        self.most = [sum(m.most for m in group) for group in self.members] if self.weighs_runs else self.quantities
+        """So many pieces of each item may be cut."""
+        self.hosts = self._find_hosts() if self.weighs_runs else {}
+        """This has, for some items that may turn, the one or two fixed items in whose places their pieces may lie."""
+        self.turning_sides = {item.id: self._sides(item) for item in order.items if self.weighs_runs and item.rotate}
+        """This has the sides of each id that may lie in the place of an item whose sides are the other way round."""
 
         prices = [stock.price for stock in self.stocks] + [tier.price for tier in self.shortage.tiers]
         self.step = (math.gcd(*prices) or 1) if methods.OBJECTIVE_STEP.supports(self.rules) else 1
@@ -70,22 +80,55 @@ class Panels:
         """Group the items by length, width, freedom to turn, and value. Those that could add no value are left out."""
         groups = defaultdict(list)
         for item in self.order.items:
-            (length, width), value = sides_of(item), item_value(item) if self.by_value else 0
-            if value or not self.by_value:
+            (length, width), value = self._sides(item), item_value(item) if self.by_value else 0
+            if self.weighs_runs and item.rotate and length < width:
+                length, width = width, length
+            if value if self.by_value else item.quantity or self.weighs_runs:
                 member = member_of(item)._replace(shortage=value) if value else member_of(item)
-                groups[length + self.kerf, width + self.kerf, item.rotate and length != width, value].append(member)
+                groups[length, width, item.rotate and length != width, value].append(member)
         return groups
 
+    def _sides(self, item: SheetItem) -> tuple[int, int]:
+        length, width = sides_of(item)
+        return length + self.kerf, width + self.kerf
+
+    def _find_hosts(self) -> dict[int, list[int]]:
+        fixed = {sides: item for item, sides in enumerate(self.sides) if not self.turns[item]}
+        turning = {item: sides for item, sides in enumerate(self.sides) if self.turns[item]}
+        hosts = {item: [fixed[way] for way in (own, own[::-1]) if way in fixed] for item, own in turning.items()}
+        return {item: own for item, own in hosts.items() if own}
+
+    def pieces_for(self, places: Sequence[int]) -> list[int]:
+        """Return how many pieces of each item fill so many places of each, at the least cost of shortages.
+
+        The places go to the required pieces first, then to those that cost most to leave uncut, and last to the
+        tolerances. That is best, since the limits on an item and on its hosts are nested. Some may stay empty.
+        """
+        pieces = [*places]
+        for guest, hosts in self.hosts.items():
+            claims = []
+            for item in (*hosts, guest):
+                claims += [(math.inf, item, self.required[item]), (-1, item, self.most[item] - self.quantities[item])]
+                claims += [(tier.price, item, tier.pieces) for tier in self.shortage.by_size.get(item, ())]
+                pieces[item] = 0
+            free = sum(places[item] for item in (*hosts, guest))
+            for _, item, wanted in sorted(claims, key=lambda claim: -claim[0]):
+                taken = min(wanted, free, free if item == guest else places[item] - pieces[item])
+                pieces[item] += taken
+                free -= taken
+        return pieces
+
     def _merge_stocks(self) -> list[PanelStock]:
-        groups: dict[tuple[tuple[int, int], int], list[Member]] = defaultdict(list)
+        groups: dict[tuple[tuple[int, int], int, str], list[Member]] = defaultdict(list)
         for stock in self.order.stocks:
             if stock.available != 0 and stock.material in ("", self.material):
                 price = 0 if self.by_value else stock_cost(self.order, stock)
                 available = 1 if self.by_value else stock.available or NO_LIMIT
-                groups[usable_area(stock, self.kerf).capacities, price].append(Member(stock.id, 0, available))
+                name = stock.id if self.weighs_runs else ""
+                groups[usable_area(stock, self.kerf).capacities, price, name].append(Member(stock.id, 0, available))
         return [
             PanelStock(capacities, price, min(NO_LIMIT, sum(member.most for member in members)), members)
-            for (capacities, price), members in groups.items()
+            for (capacities, price, _), members in groups.items()
         ]
 
     def in_two_stages(self) -> "Panels":

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._kernels.lp.rows import BITS, EQUAL, STEP
-from ...._search.node import Point, is_fractional
-from ...._search.problem import Candidate
-from ...._search.rows import INF, Row, Term
-from ...counts import fractionality
+from ..._kernels.lp.rows import BITS, EQUAL, STEP
+from ..._search.node import Point, is_fractional
+from ..._search.problem import Candidate
+from ..._search.rows import INF, Row, Term
+from ..counts import fractionality
 
 _SHIFT = 2**14
 """This is above the pieces of one size in a pattern, so that a run length and a count can share one number."""
