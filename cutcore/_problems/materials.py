@@ -40,13 +40,14 @@ def split(order: Order, plan: Plan | None = None, favoured: str | None = None) -
         items[item.material].append(item)
     for place, stock in enumerate(order.stocks):
         stocks[stock.material].append(place)
-    parts = {}
+    parts, open_stacks = {}, set(order.started)
     for material, own in items.items():
         places = {*stocks[""], *stocks[material]}
         if len(places) == 1 < len(order.stocks):
             places.add(int(0 in places))
+        started = tuple(item.id for item in own if item.id in open_stacks)
         parts[material] = order.model_copy(
-            update={"items": (*own,), "stocks": (*(order.stocks[k] for k in sorted(places)),)}
+            update={"items": (*own,), "stocks": (*(order.stocks[k] for k in sorted(places)),), "started": started}
         )
     if plan is None or not isinstance(order, LinearOrder) or not ties_materials(order):
         return parts

@@ -10,13 +10,15 @@ from typing import Protocol, Self
 import cutcore
 from cutcore._inside import plans
 
+UNSHOWN = "unshown"
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Task:
     """One attempt at a job."""
 
     order: str
-    """In JSON."""
+    """In JSON. Further fields, which the job's callers never see, may stand under the key `UNSHOWN`."""
     start: bytes | None
     time_limit: float
     gap: float
@@ -25,7 +27,9 @@ class Task:
 
     def read(self) -> tuple[cutcore.Order, cutcore.Plan | None]:
         start = None if self.start is None else plans.decode(self.start)
-        return cutcore.parse_order(json.loads(self.order)), start
+        order = json.loads(self.order)
+        unshown = order.pop(UNSHOWN, {})
+        return cutcore.parse_order(order | unshown), start
 
 
 @dataclass(frozen=True, slots=True)
