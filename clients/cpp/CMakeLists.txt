@@ -23,7 +23,8 @@ add_custom_command(
   DEPENDS ${protos}
   VERBATIM)
 
-add_executable(line-controller src/main.cc src/order.cc src/print.cc src/report.cc src/service.cc src/settings.cc ${stubs})
+add_executable(line-controller
+  src/main.cc src/order.cc src/pieces.cc src/print.cc src/report.cc src/running.cc src/service.cc src/settings.cc ${stubs})
 target_compile_options(line-controller PRIVATE "$<$<CXX_COMPILER_ID:GNU,Clang>:-Wall;-Wextra>")
 target_include_directories(line-controller SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(line-controller PRIVATE gRPC::grpc++ protobuf::libprotobuf absl::strings absl::str_format)

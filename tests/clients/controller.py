@@ -66,7 +66,7 @@ def _plan(order, knives):
         row["pieces"].append({"item": item["id"], "offset": float(start), "rotated": rotated, **more})
 
     for line in knives.splitlines():
-        if line.startswith(("item ", "stock ", "machine ")):
+        if line.startswith(("item ", "stock ", "machine ", " book", " opens ", " completes ", " knives ")):
             continue
         if head := re.fullmatch(r'(\d+) x (".*?")(?: of ".*")?(?: along (length|width))?', line):
             pattern = {"count": int(head[1]), "stock": json.loads(head[2]), "pieces": []}

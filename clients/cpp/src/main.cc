@@ -10,6 +10,7 @@
 #include "order.h"
 #include "print.h"
 #include "report.h"
+#include "running.h"
 #include "service.h"
 #include "settings.h"
 
@@ -44,10 +45,12 @@ int Follow(Service& service, const std::string& job_id, bool reports) {
     Remark(status + ": " + (result.message().empty() ? "no plan was found" : result.message()));
     return kNoPlan;
   }
+  RemarkOnRunningTotals(plan->totals());
   Remark(status + ": " + Standing(result));
   if (!result.message().empty()) Remark(result.message());
-  PrintKnives(service.GetOrder(job_id), *plan);
-  if (reports) ReportSignals(service, job_id);
+  const v1::Order order = service.GetOrder(job_id);
+  PrintKnives(order, *plan);
+  if (reports) ReportSignals(service, job_id, BooksOf(order, *plan));
   return 0;
 }
 

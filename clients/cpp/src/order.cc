@@ -12,7 +12,8 @@ namespace {
 
 // Only the enums differ from the message: "linear" is ORDER_KIND_LINEAR.
 constexpr std::pair<const char*, const char*> kPrefixes[] = {
-    {"kind", "ORDER_KIND_"}, {"objective", "OBJECTIVE_"}, {"first_cut", "FIRST_CUT_"}};
+    {"kind", "ORDER_KIND_"}, {"objective", "OBJECTIVE_"}, {"first_cut", "FIRST_CUT_"},
+    {"running_order", "RUNNING_ORDER_"}};
 
 template <typename Status>
 void Check(const Status& status) {

@@ -14,9 +14,10 @@
 #include <utility>
 #include <vector>
 
-namespace {
+#include "pieces.h"
+#include "running.h"
 
-constexpr double kMicro = 1e6;
+namespace {
 
 // Keeps an id or a message from steering the terminal or starting a line of its own.
 std::string Printable(const std::string& text) {
@@ -42,49 +43,55 @@ std::string End(int64_t start, double size) { return Figure((start + std::llroun
 
 std::string Span(int64_t start, double size) { return Figure(start / kMicro) + ' ' + End(start, size); }
 
-// Offsets are in millionths.
-struct Piece {
-  std::string id;
-  uint64_t offset, across;
-  double extent, depth;
-};
-using Block = std::vector<Piece>;
-
-// The pieces of a row, with those that share an offset together.
-std::vector<Block> BlocksOf(const cutcore::v1::Order& order, const cutcore::v1::PackedRow& row, bool along_width) {
-  std::vector<Block> blocks;
-  for (int run = 0; run < row.items_size(); ++run) {
-    const auto& item = order.items(row.items(run));
-    const bool lengthwise = along_width == (!row.rotated().empty() && row.rotated(run));
-    Piece piece{Quoted(item.id()), row.offsets(run), row.across().empty() ? 0 : row.across(run),
-                lengthwise ? item.length() : item.width(), lengthwise ? item.width() : item.length()};
-    for (uint32_t k = 0; k < row.repeats(run); ++k, piece.offset += row.pitches(run)) {
-      if (blocks.empty() || blocks.back().front().offset != piece.offset) blocks.emplace_back();
-      blocks.back().push_back(piece);
-    }
-  }
-  return blocks;
-}
-
 void PrintBlock(const Block& block) {
   const Piece& first = block.front();
   if (block.size() == 1 && first.across == 0) {
-    std::cout << "  " << Span(first.offset, first.extent) << ' ' << first.id << '\n';
+    std::cout << "  " << Span(first.offset, first.extent) << ' ' << Quoted(first.id) << '\n';
     return;
   }
   double longest = 0;
   for (const auto& piece : block) longest = std::max(longest, piece.extent);
   std::cout << "  block " << Span(first.offset, longest) << '\n';
   for (const auto& piece : block) {
-    std::cout << "   " << Span(piece.across, piece.depth) << ' ' << piece.id;
+    std::cout << "   " << Span(piece.across, piece.depth) << ' ' << Quoted(piece.id);
     std::cout << (piece.extent < longest ? " ends " + End(piece.offset, piece.extent) : "") << '\n';
   }
 }
 
-void PrintMachine(const cutcore::v1::MachineTotals& totals) {
+template <typename Totals>
+std::string RunningFigures(const Totals& totals) {
+  return absl::StrFormat("cycles %d, open stacks %d", totals.cycles(), totals.open_stacks()) +
+         (totals.has_knife_moves() ? absl::StrFormat(", knife moves %d", totals.knife_moves()) : "");
+}
+
+void PrintBooks(const Books& books) {
+  if (books.repeat > 1) std::cout << " books " << books.number << " to " << books.number + books.repeat - 1;
+  else std::cout << " book " << books.number;
+  const char* separator = ": ";
+  for (const auto& [pattern, count] : books.shares) {
+    std::cout << std::exchange(separator, ", ") << count << " of pattern " << pattern;
+  }
+  std::cout << '\n';
+}
+
+template <typename Entry, typename Wording>
+void PrintLine(const char* lead, const std::vector<Entry>& entries, Wording wording) {
+  if (entries.empty()) return;
+  std::cout << ' ' << lead;
+  for (const auto& entry : entries) std::cout << ' ' << wording(entry);
+  std::cout << '\n';
+}
+
+void PrintTurn(const Turn& turn) {
+  PrintLine("opens", turn.opens, Quoted);
+  PrintLine("completes", turn.completes, Quoted);
+  PrintLine("knives", turn.knives, [](uint64_t offset) { return Figure(offset / kMicro); });
+}
+
+void PrintMachine(const cutcore::v1::MachineTotals& totals, bool is_ruled) {
   std::cout << "machine " << Quoted(totals.machine()) << ": stocks " << totals.stocks_used() << ", cost "
             << Figure(totals.cost()) << ", trim loss " << Figure(totals.trim_loss()) << ", setups " << totals.setups()
-            << '\n';
+            << (is_ruled ? ", " + RunningFigures(totals) : "") << '\n';
 }
 
 template <typename ItemOrStock>
@@ -111,6 +118,10 @@ std::string Figure(double number) {
   return {digits, std::to_chars(digits, std::end(digits), number, std::chars_format::fixed).ptr};
 }
 
+void RemarkOnRunningTotals(const cutcore::v1::Totals& totals) {
+  if (totals.has_cycles()) Remark("totals: " + RunningFigures(totals));
+}
+
 void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan& plan) {
   if (order.kind() == cutcore::v1::ORDER_KIND_SHEETS) std::cerr << "stages: " << std::max(2, order.stages()) << '\n';
   for (const auto& item : order.items()) {
@@ -121,9 +132,13 @@ void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan&
   for (const auto& item : order.items()) PrintTags("item", item);
   for (const auto& stock : order.stocks()) PrintTags("stock", stock);
   const cutcore::v1::MachineTotals* machine = nullptr;
-  for (const auto& pattern : plan.patterns()) {
+  const bool is_ruled = HasRunningRules(order);
+  const std::vector<Books> books = is_ruled ? BooksOf(order, plan) : std::vector<Books>();
+  const std::vector<Turn> turns = is_ruled ? TurnsOf(order, plan) : std::vector<Turn>();
+  for (int place = 0; place < plan.patterns_size(); ++place) {
+    const auto& pattern = plan.patterns(place);
     for (const auto& own : plan.totals().machines()) {
-      if (own.used().count(plan.stocks(pattern.stock())) && &own != machine) PrintMachine(*(machine = &own));
+      if (own.used().count(plan.stocks(pattern.stock())) && &own != machine) PrintMachine(*(machine = &own), is_ruled);
     }
     const bool sheet = pattern.first_cut() != cutcore::v1::FIRST_CUT_UNSPECIFIED;
     const bool along_width = pattern.first_cut() == cutcore::v1::FIRST_CUT_WIDTH;
@@ -131,9 +146,13 @@ void PrintKnives(const cutcore::v1::Order& order, const cutcore::v1::PackedPlan&
     if (!pattern.material().empty()) std::cout << " of " << Quoted(pattern.material());
     if (sheet) std::cout << " along " << (along_width ? "width" : "length");
     std::cout << '\n';
+    for (const Books& equal : books) {
+      if (equal.shares.front().pattern == place + 1 && StockOf(order, plan, pattern).book() > 1) PrintBooks(equal);
+    }
+    if (is_ruled) PrintTurn(turns[place]);
     for (const auto& row : pattern.rows()) {
       if (sheet) std::cout << " strip " << Span(std::llround(row.offset() * kMicro), row.size()) << '\n';
-      for (const auto& block : BlocksOf(order, row, along_width)) PrintBlock(block);
+      for (const auto& block : BlocksOf(order, pattern, row)) PrintBlock(block);
     }
   }
   if (!std::cout.flush()) throw std::runtime_error("cannot write the knife positions");

@@ -43,10 +43,12 @@ public final class Main {
       Print.remark(status + ": " + (result.getMessage().isEmpty() ? "no plan was found" : result.getMessage()));
       return NO_PLAN;
     }
+    Print.runningTotals(last.plan().getTotals());
     Print.remark(status + ": " + standing(result.getObjective(), result.getValue(), result.getBound()));
     if (!result.getMessage().isEmpty()) Print.remark(result.getMessage());
-    Print.knives(service.order(jobId), last.plan());
-    if (reports) Reports.reportSignals(service, jobId);
+    Order order = service.order(jobId);
+    Print.knives(order, last.plan());
+    if (reports) Reports.reportSignals(service, jobId, Running.booksOf(order, last.plan()));
     return 0;
   }
 

@@ -13,7 +13,7 @@ import java.util.Map;
 final class Orders {
   // Only the enums differ from the message: "linear" is ORDER_KIND_LINEAR.
   private static final Map<String, String> PREFIXES =
-      Map.of("kind", "ORDER_KIND_", "objective", "OBJECTIVE_", "first_cut", "FIRST_CUT_");
+      Map.of("kind", "ORDER_KIND_", "objective", "OBJECTIVE_", "first_cut", "FIRST_CUT_", "running_order", "RUNNING_ORDER_");
 
   /** Throws IllegalArgumentException, also for an unknown field or a number that does not fit. */
   static Order parse(String json) {

@@ -10,6 +10,7 @@ import cutcore.v1.PackedPattern;
 import cutcore.v1.PackedPlan;
 import cutcore.v1.PackedRow;
 import cutcore.v1.Stock;
+import cutcore.v1.Totals;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -26,11 +27,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 final class Print {
-  private static final double MICRO = 1e6;
   private static final PrintStream REMARKS = new PrintStream(System.err, true, StandardCharsets.UTF_8);
-
-  /** In millionths, where sums are exact. */
-  private record Piece(String id, long offset, long across, long extent, long depth) {}
 
   static void remark(String text) {
     REMARKS.print(printable(text) + "\n");
@@ -56,18 +53,28 @@ final class Print {
     for (Item item : order.getItemsList()) out.write(tagLine("item", item.getId(), item.getTagsMap()));
     for (Stock stock : order.getStocksList()) out.write(tagLine("stock", stock.getId(), stock.getTagsMap()));
     MachineTotals machine = null;
-    for (PackedPattern pattern : plan.getPatternsList()) {
+    boolean isRuled = Running.hasRules(order);
+    List<Running.Books> books = isRuled ? Running.booksOf(order, plan) : List.of();
+    List<Running.Turn> turns = isRuled ? Running.turnsOf(order, plan) : List.of();
+    for (int place = 0; place < plan.getPatternsCount(); place++) {
+      PackedPattern pattern = plan.getPatterns(place);
       for (MachineTotals own : plan.getTotals().getMachinesList()) {
-        if (own.containsUsed(plan.getStocks(pattern.getStock())) && own != machine) out.write(machineLine(machine = own));
+        if (own.containsUsed(plan.getStocks(pattern.getStock())) && own != machine) {
+          out.write(machineLine(machine = own, isRuled));
+        }
       }
       boolean sheet = pattern.getFirstCut() != FirstCut.FIRST_CUT_UNSPECIFIED;
       boolean alongWidth = pattern.getFirstCut() == FirstCut.FIRST_CUT_WIDTH;
       out.write(pattern.getCount() + " x " + quoted(plan.getStocks(pattern.getStock())));
       if (!pattern.getMaterial().isEmpty()) out.write(" of " + quoted(pattern.getMaterial()));
       out.write(!sheet ? "\n" : alongWidth ? " along width\n" : " along length\n");
+      if (Running.stockOf(order, plan, pattern).getBook() > 1) {
+        for (Running.Books equal : books) out.write(equal.shares().get(0).pattern() == place + 1 ? bookLine(equal) : "");
+      }
+      if (isRuled) out.write(turnLines(turns.get(place)));
       for (PackedRow row : pattern.getRowsList()) {
-        if (sheet) out.write(" strip " + span(micro(row.getOffset()), micro(row.getSize())) + "\n");
-        for (List<Piece> block : blocksOf(order, row, alongWidth)) out.write(lines(block));
+        if (sheet) out.write(" strip " + span(Pieces.micro(row.getOffset()), Pieces.micro(row.getSize())) + "\n");
+        for (List<Pieces.Piece> block : Pieces.blocksOf(order, pattern, row)) out.write(lines(block));
       }
     }
     out.flush();
@@ -77,9 +84,37 @@ final class Print {
     }
   }
 
-  private static String machineLine(MachineTotals totals) {
+  private static String machineLine(MachineTotals totals, boolean isRuled) {
     return "machine " + quoted(totals.getMachine()) + ": stocks " + totals.getStocksUsed() + ", cost "
-        + figure(totals.getCost()) + ", trim loss " + figure(totals.getTrimLoss()) + ", setups " + totals.getSetups() + "\n";
+        + figure(totals.getCost()) + ", trim loss " + figure(totals.getTrimLoss()) + ", setups " + totals.getSetups()
+        + (isRuled ? ", " + running(totals.getCycles(), totals.getOpenStacks(), totals.hasKnifeMoves(), totals.getKnifeMoves()) : "")
+        + "\n";
+  }
+
+  /** A plan that an earlier release stored does not have these totals. */
+  static void runningTotals(Totals totals) {
+    if (!totals.hasCycles()) return;
+    remark("totals: " + running(totals.getCycles(), totals.getOpenStacks(), totals.hasKnifeMoves(), totals.getKnifeMoves()));
+  }
+
+  private static String running(long cycles, int openStacks, boolean hasKnives, long knifeMoves) {
+    return "cycles " + cycles + ", open stacks " + openStacks + (hasKnives ? ", knife moves " + knifeMoves : "");
+  }
+
+  private static String bookLine(Running.Books books) {
+    long last = books.number() + books.repeat() - 1;
+    List<String> shares = books.shares().stream().map(share -> share.count() + " of pattern " + share.pattern()).toList();
+    return (books.repeat() > 1 ? " books " + books.number() + " to " : " book ") + last + ": " + String.join(", ", shares) + "\n";
+  }
+
+  private static String turnLines(Running.Turn turn) {
+    return line("opens", turn.opens().stream().map(Print::quoted).toList())
+        + line("completes", turn.completes().stream().map(Print::quoted).toList())
+        + line("knives", turn.knives().stream().map(Print::position).toList());
+  }
+
+  private static String line(String lead, List<String> words) {
+    return words.isEmpty() ? "" : " " + lead + " " + String.join(" ", words) + "\n";
   }
 
   /** Empty without tags. */
@@ -89,39 +124,18 @@ final class Print {
     return pairs.isEmpty() ? "" : kind + " " + quoted(id) + " {" + String.join(", ", pairs) + "}\n";
   }
 
-  /** The pieces of a row, with those that share an offset together. */
-  private static List<List<Piece>> blocksOf(Order order, PackedRow row, boolean alongWidth) {
-    List<List<Piece>> blocks = new ArrayList<>();
-    for (int run = 0; run < row.getItemsCount(); run++) {
-      Item item = order.getItems(row.getItems(run));
-      boolean lengthwise = alongWidth == (row.getRotatedCount() > 0 && row.getRotated(run));
-      long extent = micro(lengthwise ? item.getLength() : item.getWidth());
-      long depth = micro(lengthwise ? item.getWidth() : item.getLength());
-      long across = row.getAcrossCount() > 0 ? row.getAcross(run) : 0;
-      String id = quoted(item.getId());
-      for (int k = 0; k < row.getRepeats(run); k++) {
-        long offset = row.getOffsets(run) + k * row.getPitches(run);
-        if (blocks.isEmpty() || blocks.get(blocks.size() - 1).get(0).offset() != offset) blocks.add(new ArrayList<>());
-        blocks.get(blocks.size() - 1).add(new Piece(id, offset, across, extent, depth));
-      }
+  private static String lines(List<Pieces.Piece> block) {
+    Pieces.Piece first = block.get(0);
+    if (block.size() == 1 && first.across() == 0) {
+      return "  " + span(first.offset(), first.extent()) + " " + quoted(first.id()) + "\n";
     }
-    return blocks;
-  }
-
-  private static String lines(List<Piece> block) {
-    Piece first = block.get(0);
-    if (block.size() == 1 && first.across() == 0) return "  " + span(first.offset(), first.extent()) + " " + first.id() + "\n";
-    long longest = block.stream().mapToLong(Piece::extent).max().orElseThrow();
+    long longest = block.stream().mapToLong(Pieces.Piece::extent).max().orElseThrow();
     StringBuilder text = new StringBuilder("  block " + span(first.offset(), longest) + "\n");
-    for (Piece piece : block) {
-      text.append("   ").append(span(piece.across(), piece.depth())).append(' ').append(piece.id());
+    for (Pieces.Piece piece : block) {
+      text.append("   ").append(span(piece.across(), piece.depth())).append(' ').append(quoted(piece.id()));
       text.append(piece.extent() < longest ? " ends " + position(piece.offset() + piece.extent()) : "").append('\n');
     }
     return text.toString();
-  }
-
-  private static long micro(double size) {
-    return Math.round(size * MICRO);
   }
 
   private static String position(long millionths) {

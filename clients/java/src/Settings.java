@@ -18,7 +18,7 @@ final class Settings {
   static final String USAGE = """
       usage: line-controller ORDER.json REQUEST_ID [--server HOST:PORT] [--time-limit SECONDS]
                [--report] [--patience SECONDS] [--tls] [--tls-ca FILE] [--tls-cert FILE --tls-key FILE]
-      With --report, lines on stdin say what is cut: "cut ID PATTERN COUNT" or "spoilt ID COUNT ITEM".
+      With --report, lines on stdin say what is cut: "cut ID PATTERN COUNT", "book ID NUMBER" or "spoilt ID COUNT ITEM".
       The bearer token, if any, is in CUTCORE_TOKEN.
       """;
 

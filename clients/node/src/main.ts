@@ -3,8 +3,9 @@
 
 import { type ServiceError, status } from "@grpc/grpc-js";
 import { readOrder } from "./order.js";
-import { printKnives, remark, word } from "./print.js";
+import { printKnives, remark, runningFigures, word } from "./print.js";
 import { reportSignals } from "./report.js";
+import { booksOf } from "./running.js";
 import { Service, type Update } from "./service.js";
 import { USAGE, readSettings } from "./settings.js";
 
@@ -29,10 +30,12 @@ async function follow(service: Service, jobId: string, reports: boolean): Promis
     remark(`${word(result.status)}: ${result.message || "no plan was found"}`);
     return NO_PLAN;
   }
+  if (plan.totals?.cycles != null) remark(`totals: ${runningFigures(plan.totals)}`);
   remark(`${word(result.status)}: ${word(result.objective)} ${result.value}, bound ${result.bound}`);
   if (result.message) remark(result.message);
-  await printKnives(await service.order(jobId), plan);
-  if (reports) await reportSignals(service, jobId);
+  const order = await service.order(jobId);
+  await printKnives(order, plan);
+  if (reports) await reportSignals(service, jobId, booksOf(order, plan));
   return 0;
 }
 

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { type Order, v1 } from "./proto.js";
 
 // Only the enums differ from the message: "linear" is ORDER_KIND_LINEAR.
-const PREFIXES = { kind: "ORDER_KIND_", objective: "OBJECTIVE_", first_cut: "FIRST_CUT_" };
+const PREFIXES = { kind: "ORDER_KIND_", objective: "OBJECTIVE_", first_cut: "FIRST_CUT_", running_order: "RUNNING_ORDER_" };
 
 export function readOrder(path: string): Order {
   try {

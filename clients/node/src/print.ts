@@ -1,9 +1,9 @@
 // Knife positions on stdout, remarks on stderr.
 
 import { once } from "node:events";
+import { MICRO, type Piece, blocksOf } from "./pieces.js";
 import type { Order, PackedPlan } from "./proto.js";
-
-const MICRO = 1e6;
+import { type Books, type Turn, booksOf, hasRunningRules, stockOf, turnsOf } from "./running.js";
 
 /** Keeps an id or a message from steering the terminal or starting a line of its own. */
 function printable(text: string): string {
@@ -32,17 +32,23 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
   for (const { id, tags } of order.items) process.stdout.write(tagLine("item", id, tags));
   for (const { id, tags } of order.stocks) process.stdout.write(tagLine("stock", id, tags));
   let machine: MachineTotals | undefined;
-  for (const pattern of plan.patterns) {
+  const isRuled = hasRunningRules(order);
+  const [books, turns] = isRuled ? [booksOf(order, plan), turnsOf(order, plan)] : [[], []];
+  for (const [place, pattern] of plan.patterns.entries()) {
     const own = plan.totals?.machines.find(({ used }) => Object.hasOwn(used, plan.stocks[pattern.stock]));
-    if (own && own !== machine) process.stdout.write(machineLine((machine = own)));
+    if (own && own !== machine) process.stdout.write(machineLine((machine = own), isRuled));
     const sheet = pattern.first_cut !== "FIRST_CUT_UNSPECIFIED";
     const alongWidth = pattern.first_cut === "FIRST_CUT_WIDTH";
     let text = `${pattern.count} x ${quoted(plan.stocks[pattern.stock])}`;
     if (pattern.material) text += ` of ${quoted(pattern.material)}`;
     text += sheet ? ` along ${alongWidth ? "width" : "length"}\n` : "\n";
+    if ((stockOf(order, plan, pattern).book ?? 1) > 1) {
+      text += books.filter(({ shares }) => shares[0].pattern === place + 1).map(bookLine).join("");
+    }
+    if (isRuled) text += turnLines(turns[place]);
     for (const row of pattern.rows) {
       if (sheet) text += ` strip ${span(Math.round(row.offset * MICRO), row.size)}\n`;
-      for (const block of blocksOf(order, row, alongWidth)) text += blockLines(block);
+      for (const block of blocksOf(order, pattern, row)) text += blockLines(block);
     }
     if (!process.stdout.write(text)) await once(process.stdout, "drain");
   }
@@ -53,8 +59,27 @@ export async function printKnives(order: Order, plan: PackedPlan): Promise<void>
 
 type MachineTotals = NonNullable<PackedPlan["totals"]>["machines"][number];
 
-function machineLine({ machine, stocks_used, cost, trim_loss, setups }: MachineTotals): string {
-  return `machine ${quoted(machine)}: stocks ${stocks_used}, cost ${cost}, trim loss ${trim_loss}, setups ${setups}\n`;
+function machineLine(totals: MachineTotals, isRuled: boolean): string {
+  const { machine, stocks_used, cost, trim_loss, setups } = totals;
+  const figures = `stocks ${stocks_used}, cost ${cost}, trim loss ${trim_loss}, setups ${setups}`;
+  return `machine ${quoted(machine)}: ${figures}${isRuled ? `, ${runningFigures(totals)}` : ""}\n`;
+}
+
+/** Empty for a plan that an earlier release stored. Sheets have no knife moves. */
+export function runningFigures(totals: Pick<MachineTotals, "cycles" | "open_stacks" | "knife_moves">): string {
+  const figures = { cycles: totals.cycles, "open stacks": totals.open_stacks, "knife moves": totals.knife_moves };
+  return Object.entries(figures).flatMap(([name, count]) => (count == null ? [] : `${name} ${count}`)).join(", ");
+}
+
+function bookLine({ number, repeat, shares }: Books): string {
+  const name = repeat > 1 ? `books ${number} to ${number + repeat - 1}` : `book ${number}`;
+  return ` ${name}: ${shares.map(({ pattern, count }) => `${count} of pattern ${pattern}`).join(", ")}\n`;
+}
+
+function turnLines({ opens, completes, knives }: Turn): string {
+  const line = (lead: string, words: unknown[]) => (words.length ? ` ${lead} ${words.join(" ")}\n` : "");
+  const places = knives.map((offset) => offset / MICRO);
+  return line("opens", opens.map(quoted)) + line("completes", completes.map(quoted)) + line("knives", places);
 }
 
 /** Empty without tags. */
@@ -63,31 +88,13 @@ function tagLine(kind: string, id: string, tags: Record<string, string>): string
   return pairs.length ? `${kind} ${quoted(id)} {${pairs.join(", ")}}\n` : "";
 }
 
-/** Offsets are in millionths. */
-type Piece = { id: string; offset: number; across: number; extent: number; depth: number };
-
-/** The pieces of a row, with those that share an offset together. */
-function blocksOf(order: Order, row: PackedPlan["patterns"][number]["rows"][number], alongWidth: boolean): Piece[][] {
-  const blocks: Piece[][] = [];
-  for (const [run, index] of row.items.entries()) {
-    const { id, length, width } = order.items[index];
-    const [extent, depth] = alongWidth === Boolean(row.rotated[run]) ? [length, width] : [width, length];
-    for (let piece = 0; piece < row.repeats[run]; piece++) {
-      const offset = row.offsets[run] + piece * row.pitches[run];
-      if (blocks.at(-1)?.[0].offset !== offset) blocks.push([]);
-      blocks[blocks.length - 1].push({ id: quoted(id), offset, across: row.across[run] ?? 0, extent, depth });
-    }
-  }
-  return blocks;
-}
-
 function blockLines(block: Piece[]): string {
   const [first] = block;
-  if (block.length === 1 && !first.across) return `  ${span(first.offset, first.extent)} ${first.id}\n`;
+  if (block.length === 1 && !first.across) return `  ${span(first.offset, first.extent)} ${quoted(first.id)}\n`;
   const longest = Math.max(...block.map(({ extent }) => extent));
   let text = `  block ${span(first.offset, longest)}\n`;
   for (const { id, offset, across, extent, depth } of block) {
-    text += `   ${span(across, depth)} ${id}${extent < longest ? ` ends ${end(offset, extent)}` : ""}\n`;
+    text += `   ${span(across, depth)} ${quoted(id)}${extent < longest ? ` ends ${end(offset, extent)}` : ""}\n`;
   }
   return text;
 }
