@@ -14,7 +14,7 @@ from ._formats.read.preview import preview
 from ._formats.read.source import Source
 from ._formats.schema import order_schema
 from ._formats.settings import Setting, order_settings, settings_of
-from ._formats.write.cutsheet import page_foot, pattern_cards, plan_head, stylesheet
+from ._formats.write.cutsheet import page_foot, pattern_cards, plan_head, stack_sections, stylesheet
 from ._formats.write.output import LABEL_MEDIA_TYPES, PLAN_MEDIA_TYPES, render, render_labels
 from ._formats.write.report import SEARCHING, Origin, Report
 from ._formats.write.summary import Summary
@@ -106,6 +106,7 @@ __all__ = [
     "search_flags",
     "settings_of",
     "sides_text",
+    "stack_sections",
     "stylesheet",
     "table",
     "tags_in_words",

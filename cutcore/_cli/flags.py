@@ -58,6 +58,7 @@ order_flags = together(
     click.option(
         "--priority", "priorities", multiple=True, metavar="ITEM[=N]", help="Cut this item first. Repeatable."
     ),
+    click.option("--started", multiple=True, metavar="ITEM", help="This item's stack is open already. Repeatable."),
     click.option(
         "--column",
         "columns",

@@ -35,7 +35,7 @@ def read_order(
     `stocks` replace the file's own. Each is a length, a size such as `"2440x1220:cost=30"`, a stock
     or its JSON form, or the path of a table of stock. `fields` are those of the order, such as `kerf`,
     and override the file's; those of stocks and items, such as `trim_start`, `machine` and `rotate`, go to each that
-    does not state them. `priorities` maps item ids to theirs.
+    does not state them. `priorities` maps item ids to theirs, and `started` lists those whose stacks are open.
 
     The other options settle what a file leaves open: `columns` maps a field to a header, to a column
     number counted from 1, or to None for no column; `material` may have a list of these. `skip_rows` are row numbers.

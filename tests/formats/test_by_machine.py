@@ -72,7 +72,10 @@ def test_the_table_reads_back(sample, name):
 
 def test_the_workbook_has_a_worksheet_for_each_machine():
     book = openpyxl.load_workbook(io.BytesIO(render(*two_winders(), "xlsx")))
-    assert list(book["Machines"].values)[1:3] == [("wide", 3, 7, 3, 3100, 15000), ("narrow", 4, 8, 1, 400, 12000)]
+    assert list(book["Machines"].values)[1:3] == [
+        ("wide", 3, 7, 3, 3100, 15000, 3, 2, 2),
+        ("narrow", 4, 8, 1, 400, 12000, 4, 2, 0),
+    ]
     assert [(row[0], row[-6]) for row in book["2 narrow"].values] == [("pattern", "machine"), *[(4, "narrow")] * 2]
     assert "2 saw 2" in openpyxl.load_workbook(io.BytesIO(render(*two_saws(), "xlsx")))
 

@@ -89,6 +89,7 @@ class Attempt:
         priorities: Mapping[str, int] | Iterable[str] = (),
         partial: bool = False,
         for_rack: bool = False,
+        started: Iterable[str] = (),
         **fields: Any,
     ) -> Order:
         if decimal not in (None, "point", "comma"):
@@ -96,6 +97,8 @@ class Attempt:
         settled = Reading(*_columns(columns), set(skip_rows), decimal, encoding, worksheet, for_rack)
         stocks = list(stocks)
         fields = {name: value for name, value in fields.items() if value is not None}
+        if started:
+            fields["started"] = [started] if isinstance(started, str) else started
         if partner and source.name.endswith("bins.csv"):
             source, partner = partner, source
 
@@ -215,7 +218,7 @@ def _columns(given: Columns) -> tuple[dict[str, Choice], MaterialChoice]:
 
 
 def _set_fields(draft: Draft, fields: dict[str, Any], reading: Reading) -> None:
-    for name in fields.keys() - {*_SETTINGS, "kind", "notes"}:
+    for name in fields.keys() - {*_SETTINGS, "kind", "notes", "started"}:
         raise OrderError("is no option of reading, and no field of an order", name)
     if isinstance(unit := draft.data.get("unit"), str):
         draft.expect_unit(unit, "the order")

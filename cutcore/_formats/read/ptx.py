@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from ..._entries import RUN_FIELDS
 from ..._errors import OrderError
-from ..._fields import brief
+from ..._fields import MAX_NUMBER, brief
 from ..labels import TAG_PREFIX
 from .columns import Table
 from .draft import as_json
@@ -19,6 +20,7 @@ from .grid import Cell, Row
 from .numbers import Numbers
 from .reading import Reading
 from .records import Job, number_in, records, separator_after, table_of
+from .running import header_for
 
 _FIELDS = {
     "JOBS": "name",
@@ -46,6 +48,11 @@ _BOARD_TRIMS = re.compile(
     )
 )
 """The note in which cutcore states a board's own trims."""
+_BOARD_RUNS = re.compile(
+    r"Board (?P<board>[0-9]+) runs: book (?P<book>[0-9]{1,10}); least (?P<min_run>[0-9]{1,10});"
+    r" multiple (?P<run_multiple>[0-9]{1,10})"
+)
+"""The note in which it states a board's own book, and the rules for its runs."""
 _BOARD_TAGS = ("information", "bin", "supplier", "extra information")
 _GRAINS = {"0": "none", "1": "length", "2": "width"}
 _UNLIMITED = 99_999
@@ -111,6 +118,15 @@ def _trims(materials: Sequence[_Record], first_cut: object) -> dict[str, float]:
     return _as_fields(edges)
 
 
+def _count(cell: Cell) -> int:
+    """Return the whole number in a field that a plan can do without, or 0 for anything else."""
+    return int(str(cell)) if re.fullmatch(r"[0-9]{1,5}", str(cell)) else 0
+
+
+def _book(material: _Record) -> int:
+    return _count(material["book"]) or 1
+
+
 def _as_fields(edges: dict[str, float]) -> dict[str, float]:
     """An edge is named only if it differs from `trim`."""
     least = min(edges.values())
@@ -128,6 +144,10 @@ class _Job:
             note["board"]: _as_fields({edge: float(note[edge]) for edge in _EDGES}) for note in noted if note
         }
         """By a board's index: the trims that a note gives it, in place of its material's."""
+        noted = (_BOARD_RUNS.fullmatch(str(note["text"])) for note in by_kind["NOTES"])
+        self._own_runs: dict[Cell, dict[str, Cell]] = {
+            note["board"]: {header_for(name, MAX_NUMBER): note[name] for name in RUN_FIELDS} for note in noted if note
+        }
         self._names: dict[Cell, str] = {}
         taken = set[str]()
         for index, material in self._materials.items():
@@ -150,7 +170,12 @@ class _Job:
                 f"the rip and crosscut trims in {self._name} differ, and a board may turn, so each edge takes the"
                 " larger; --first-cut length keeps them apart"
             )
-        tables = [parts, *([self._boards(first_cut)] if self._records["BOARDS"] else [])]
+        books = {_book(material) for material in used}
+        if max(books) > 1:
+            self._reading.note(f"in {self._name}, the materials' books say how many sheets are cut in one cycle")
+        if min(books) > 1:
+            fields["book"] = min(books)
+        tables = [parts, *([self._boards(first_cut, min(books))] if self._records["BOARDS"] else [])]
         if self._records["JOBS"]:
             fields["name"] = self._records["JOBS"][0]["name"]
         return Job(tables, fields, trims)
@@ -170,23 +195,34 @@ class _Job:
         # cutcore writes the names of its tags into notes such as "UDI 2: customer".
         notes = (re.fullmatch(r"(UDI \d+): (.+)", str(note["text"])) for note in self._records["NOTES"])
         renamed = {note[1]: note[2] for note in notes if note}
+        # It names the field that holds the stack in a note too.
+        noted = (re.fullmatch(r"(UDI \d+) is the stack", str(note["text"])) for note in self._records["NOTES"])
+        titles = {note[1]: "stack" for note in noted if note}
         tags = defaultdict[Cell, dict[str, Cell]](dict)
         for record in (*self._records["PARTS_INF"], *self._records["PARTS_UDI"]):
             stated = ((name, cell) for name, cell in record.items() if cell != "" and name != "index")
-            tags[record["index"]] |= {TAG_PREFIX + renamed.get(name, name): cell for name, cell in stated}
+            tags[record["index"]] |= {
+                titles.get(name) or TAG_PREFIX + renamed.get(name, name): cell for name, cell in stated
+            }
         rows = []
         for part in self._records["PARTS_REQ"]:
             grain = _GRAINS.get(str(part["grain"]), part["grain"])
             cells = {**self._sizes(part), "quantity": part["quantity"], "grain": grain, **tags[part["index"]]}
+            if overs := _count(part["overs"]):
+                cells["max quantity"] = str(_count(part["quantity"]) + overs)
             rows.append((part.line, cells))
         return self._table(rows, of_stock=False)
 
-    def _boards(self, first_cut: object) -> Table:
+    def _boards(self, first_cut: object, usual_book: int) -> Table:
+        """A board states its book only if that is not the usual one, which a flag can then override."""
         boards, rows = self._records["BOARDS"], []
         priced = any(board.number("cost") for board in boards)
         for board in boards:
             cells = self._sizes(board)
             cells |= self._own_trims.get(board["index"]) or _trims([self._materials[board["material"]]], first_cut)
+            if (book := _book(self._materials[board["material"]])) != usual_book:
+                cells[header_for("book", MAX_NUMBER)] = str(book)
+            cells |= self._own_runs.get(board["index"], {})
             cells["available"] = "" if board.number("on hand") == _UNLIMITED else board["on hand"]
             area = board.number("length") * board.number("width") / _PRICED_AREA[self._unit]
             cells["cost"] = (

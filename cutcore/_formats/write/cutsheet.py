@@ -1,5 +1,6 @@
 """The printable cut sheet. The dashboard shows the same totals and patterns."""
 
+import json
 from collections.abc import Iterator, Mapping
 from html import escape
 from importlib.resources import files
@@ -9,14 +10,19 @@ from ..labels import printable
 from .drawing import HATCH, Drawing, Painter, colour
 from .geometry import Cuts, Layout
 from .report import Report
+from .stack_chart import stack_charts
 from .summary import Heading, Listing, Summary
+from .turns import Remark, book_remarks, order_remarks
 from .wording import figure
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
-def stylesheet() -> str:
-    return files(__package__).joinpath("cutsheet.css").read_text(encoding="utf-8")
+def stylesheet(report: Report | None = None) -> str:
+    """Return the rules that a report needs, or that any may."""
+    has_running_order = report is None or report.shows_stacks or report.shows_runs
+    names = ["cutsheet.css", *["running.css"] * has_running_order]
+    return "".join(files(__package__).joinpath(name).read_text(encoding="utf-8") for name in names)
 
 
 def page_foot(report: Report) -> str:
@@ -38,7 +44,8 @@ def to_html(report: Report) -> bytes:
         summary = Summary(report)
         colours = {printable(item.id): place for place, item in enumerate(report.order.items)}
         stocks = "".join(_table(listing) for listing in (*summary.stocks(), summary.offcuts()))
-        body += [plan_head(report), *pattern_cards(report)]
+        charts, cards = [stack_sections(report)], list(pattern_cards(report))
+        body += [plan_head(report), *(charts + cards if report.speaks_of_stacks else cards + charts)]
         body += [f'<div class="lists"><div>{stocks}</div>{_table(summary.items(), colours)}</div>']
     else:
         body.append(_notes(report))
@@ -46,7 +53,7 @@ def to_html(report: Report) -> bytes:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
-        f"<title>{escape(report.title)}</title>\n<style>\n{stylesheet()}{page_foot(report)}</style></head>\n"
+        f"<title>{escape(report.title)}</title>\n<style>\n{stylesheet(report)}{page_foot(report)}</style></head>\n"
         '<body class="cutsheet">\n' + "\n".join(body) + "\n</body></html>\n"
     ).encode()
 
@@ -63,6 +70,18 @@ def plan_head(report: Report) -> str:
         f'<dl class="totals">{figures}</dl>{_notes(report)}<p class="rules">{escape(report.rules())} {_key(report)}</p>'
         + _table(summary.machines())
     )
+
+
+def stack_sections(report: Report) -> str:
+    """Return the chart of stacks of each machine."""
+    sections = []
+    for chart in stack_charts(report):
+        panels = "".join(f'<svg height="{panel.height}">{panel.body}</svg>' for panel in chart.panels)
+        sections.append(
+            f'<section class="stacks" data-machine="{escape(json.dumps(chart.machine))}">'
+            f"<h2><bdi>{escape(chart.title)}</bdi></h2><p>{escape(chart.caption)}</p><div>{panels}</div></section>"
+        )
+    return "".join(sections)
 
 
 def pattern_cards(report: Report, skipped: int = 0) -> Iterator[str]:
@@ -106,8 +125,15 @@ def _card(report: Report, layout: Layout, drawing: Drawing) -> str:
         f'<span class="number">{layout.number}</span><b>Cut {figure(layout.times)} &times;</b>'
         f'<span class="stock">{escape(report.stock_name(layout))}</span>'
         f'<span class="waste">{escape(report.waste(layout))}</span></h2>'
-        f'<div class="body">{picture}{details}</div></section>'
+        + _remarks("books", book_remarks(report, layout.number))
+        + _remarks("turn", order_remarks(report, layout.number))
+        + f'<div class="body">{picture}{details}</div></section>'
     )
+
+
+def _remarks(kind: str, remarks: list[Remark]) -> str:
+    spans = " ".join(f"<span><b>{escape(lead)}:</b> <bdi>{escape(words)}</bdi></span>" for lead, words in remarks)
+    return f'<p class="{kind}">{spans}</p>' if remarks else ""
 
 
 def _strips(report: Report, layout: Layout) -> Iterator[str]:

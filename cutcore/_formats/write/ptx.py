@@ -15,9 +15,10 @@ from itertools import groupby
 from ..._entries import tag_names, trims_of
 from ..._errors import OrderError
 from ..._exact import MICRO, micro, show
-from ..._fields import brief
-from ..._order import SheetOrder, SheetStock, sides_of
+from ..._fields import MAX_TAGS, brief
+from ..._order import SheetOrder, SheetStock, most, sides_of
 from ..._restock import offcut_number
+from ..._running import cycles_of
 from ..labels import printable
 from .cut_tree import Panel, cut_tree
 from .geometry import Layout
@@ -98,6 +99,10 @@ class _Job:
             self._layouts_of[layout.material].append(layout)
         self._material_index = {name: k for k, name in enumerate(dict.fromkeys(i.material for i in self._items), 1)}
         self._trims = {material: self._material_trims(material) for material in self._material_index}
+        self._books = {material: self._material_book(material) for material in self._material_index}
+        self._tags = tag_names(self._items)
+        self._names_stacks = any(item.stack for item in self._items) and len(self._tags) < MAX_TAGS
+        """The format has no field for a part's stack, so that follows its tags if there is room."""
         self._part_index = {item.id: k for k, item in enumerate(self._items, 1)}
         self._board_index = {board: k for k, board in enumerate(self._used, 1)}
         self._offcut_index = {stock.id: k for k, stock in enumerate(report.kept(), 1)}
@@ -113,6 +118,13 @@ class _Job:
         boards = [stock for stock in self._order.stocks if stock.material in ("", material)]
         trims = [_edge_trims(board, self._order.first_cut) for board in boards]
         return [max((own[edge] for own in trims), default=0) for edge in range(4)]
+
+    def _material_book(self, material: str) -> int:
+        """Return the highest book of a material's patterns or, without any, the one that all of its stock allows."""
+        if layouts := self._layouts_of[material]:
+            return min(max(self._stocks[layout.stock].book for layout in layouts), MAX_QUANTITY)
+        books = [stock.book for stock in self._order.stocks if stock.material in ("", material)]
+        return min(min(books, default=1), MAX_QUANTITY)
 
     def records(self) -> Iterator[Record]:
         origin, fixed_trim_first = 0, 1
@@ -136,12 +148,13 @@ class _Job:
         return ["JOBS", _JOB, *names, *dates_and_customer, optimised]
 
     def _notes(self) -> Iterator[Record]:
-        """Return notes on the verdict, the job's id, the machines, the boards' trims, and the tags' names."""
+        """Return notes on the verdict, the job's id, the machines, the boards, the runs, and the tags' names."""
         notes = textwrap.wrap(free_text(self._report.headline()), _NOTE_LENGTH, break_on_hyphens=False)
         if self._report.origin.job:
             notes.append(f"Job {self._report.origin.job}")
-        notes += [*self._machine_notes(), *self._trim_notes()]
-        notes += [f"UDI {k}: {name}" for k, name in enumerate(tag_names(self._items), 1)]
+        notes += [*self._machine_notes(), *self._trim_notes(), *self._book_notes(), *self._run_notes()]
+        notes += [f"UDI {k}: {name}" for k, name in enumerate(self._tags, 1)]
+        notes += [f"UDI {len(self._tags) + 1} is the stack"] * self._names_stacks
         return (["NOTES", _JOB, k, free_text(note)] for k, note in enumerate(notes, 1))
 
     def _machine_notes(self) -> Iterator[str]:
@@ -159,12 +172,34 @@ class _Job:
             if len({*own, *self._trims[material]}) > 1:
                 yield "Board {} trims: length {} {}; width {} {}".format(index, *map(show, own))
 
+    def _book_notes(self) -> Iterator[str]:
+        """A board has no fields for its book or its runs, so a note states those that its material does not."""
+        for (name, material), index in self._board_index.items():
+            stock = self._stocks[name]
+            if (stock.book, stock.min_run, stock.run_multiple) != (self._books[material], 1, 1):
+                yield f"Board {index} runs: book {stock.book}; least {stock.min_run}; multiple {stock.run_multiple}"
+
+    def _run_notes(self) -> Iterator[str]:
+        """The format counts each pattern's cycles alone, so a note says where a book can hold several patterns."""
+        if not self._report.shows_runs:
+            return
+        turns = self._report.schedule.turns
+        for _, run in groupby(enumerate(self._layouts, 1), lambda pair: turns[pair[1].number].run):
+            indices, layouts = zip(*run, strict=True)
+            together, apart = sum(turns[one.number].cycles for one in layouts), sum(map(self._cycles, layouts))
+            if together < apart:
+                patterns = f"Patterns {indices[0]} to {indices[-1]} have the same cuts"
+                yield f"{patterns}: in shared books they take {plural(together, 'cycle')}, not {apart}"
+
+    def _cycles(self, layout: Layout) -> int:
+        return cycles_of(layout.times, self._stocks[layout.stock].book)
+
     def _parts(self) -> Iterator[Record]:
         codes = Codes("item")
         for item in self._items:
             name, made = f"the item {brief(item.id)}", self._made[item.id]
             required = made if self._lists_what_is_made else item.quantity
-            overs = max(0, made - required)
+            overs = 0 if self._lists_what_is_made else min(most(item) - required, MAX_QUANTITY)
             unders = max(0, required - made) if self._report.plan else 0
             part = self._part_index[item.id], codes.add(item.id), self._material_index[item.material]
             sides = [self._unit.size(side, name) for side in sides_of(item)]
@@ -173,10 +208,10 @@ class _Job:
             yield ["PARTS_REQ", _JOB, *part, *sides, *counts]
 
     def _part_tags(self) -> Iterator[Record]:
-        names = tag_names(self._items)
         for item in self._items:
-            if item.tags:
-                texts = [free_text(item.tags.get(name, "")) for name in names]
+            if item.tags or (item.stack and self._names_stacks):
+                texts = [free_text(item.tags.get(name, "")) for name in self._tags]
+                texts += [free_text(item.stack)] * self._names_stacks
                 yield ["PARTS_UDI", _JOB, self._part_index[item.id], *texts]
 
     def _boards(self) -> Iterator[Record]:
@@ -208,12 +243,12 @@ class _Job:
         kerf, none = self._unit.size(micro(order.kerf), "the kerf"), decimal(0)
         for material, index in self._material_index.items():
             names = codes.add(material or _NO_MATERIAL), free_text(material, MAX_CODE)
-            thickness, book = _thickness([self._stocks[one.stock] for one in self._layouts_of[material]]), 1
+            thickness = _thickness([self._stocks[one.stock] for one in self._layouts_of[material]])
             edge_trims = [decimal(trim) for trim in self._trims[material]]
             head_and_recut_trims = [none] * 3
             deepest_phase = order.stages + (not order.exact)
             head_cuts, may_turn, duplicates_apart = 0, int(order.first_cut != "length"), 0
-            saw: Record = [book, kerf, kerf, *edge_trims, *head_and_recut_trims]
+            saw: Record = [self._books[material], kerf, kerf, *edge_trims, *head_and_recut_trims]
             rules = deepest_phase, head_cuts, may_turn, duplicates_apart
             yield ["MATERIALS", _JOB, index, *names, thickness, *saw, *rules]
 
@@ -231,8 +266,8 @@ class _Job:
         cuts = [head, *self._cuts(layout, sheet, phase=1, times=layout.times)]
         _check_count(len(cuts), f"cuts in pattern {layout.number}")
         board, turned = self._board_index[layout.stock, layout.material], int(layout.first_cut == "width")
-        run, cycles, book, saws_own_sequence = layout.times, layout.times, 1, 0
-        yield ["PATTERNS", _JOB, index, board, turned, run, cycles, book]
+        book, saws_own_sequence = min(self._stocks[layout.stock].book, MAX_QUANTITY), 0
+        yield ["PATTERNS", _JOB, index, board, turned, layout.times, self._cycles(layout), book]
         for row, cut in enumerate(cuts, 1):
             yield ["CUTS", _JOB, index, row, saws_own_sequence, *cut]
 

@@ -10,11 +10,12 @@ from ..._errors import OrderError
 from ..._events import Result
 from ..._exact import micro
 from ..._fields import brief
-from ..._order import CAUTION, Order, cautions_of, machines_of, materials_of
+from ..._order import CAUTION, Order, cautions_of, machines_of, materials_of, weighs_runs
 from ..._restock import Stock, offcut_stocks
 from ..._verify import verify
 from ..labels import printable
 from .geometry import Band, Cuts, Geometry, Layout
+from .schedule import Schedule, speaks_of_stacks
 from .wording import (
     COUNTS,
     allows_shortage,
@@ -68,6 +69,7 @@ class Report:
         self.order, self.result, self.plan = order, result, result.plan
         self.sheets = order.kind == "sheets"
         self.noun = "sheet" if self.sheets else "stock"
+        self.book_noun = "book" if self.sheets else "bundle"
         self.stages = f" in {_STAGES[order.stages]} stages" if order.kind == "sheets" else ""
         self.title = printable(order.name) or "Cutting plan"
         self.unit = printable(order.unit)
@@ -81,6 +83,18 @@ class Report:
         self.used: Counter[str] = Counter()
         for pattern in self.patterns:
             self.used[pattern.stock] += pattern.count
+        self.shows_runs, self.speaks_of_stacks = weighs_runs(order), speaks_of_stacks(order)
+        self.shows_stacks = len(self.patterns) > (0 if self.speaks_of_stacks else 1)
+        """A single pattern has no running order to speak of."""
+        self._books = {stock.id: stock.book for stock in order.stocks}
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self.order, self.patterns)
+
+    def book_of(self, number: int) -> int:
+        """Return how many stocks of the pattern with this number can be cut in one cycle."""
+        return self._books[self.patterns[number - 1].stock]
 
     def layouts(self) -> Iterator[Layout]:
         chosen = {stock.id for stock in self.order.stocks if self.machine in (None, stock.machine)}
@@ -220,13 +234,24 @@ class Report:
         return "partial" if self.uncut() else "cautioned" if self.cautions else self.result.status
 
     def outcome(self) -> str:
-        """Return what the plan comes to, with its meaning and unit. Shortage costs are left out: they would hide it."""
+        """Return what the plan comes to, with its meaning and unit. Shortage costs are left out: they would hide it.
+
+        Where cycles have a price, the terms of the sum are given too.
+        """
         result = self.result
         if self.totals is None or result.value is None:
             return ""
-        if allows_shortage(self.order):
-            return named_amount(self.order, cost_name(self.order), self.totals.cost)
-        return named_amount(self.order, measure_name(self.order, result.objective), result.value)
+        order, totals = self.order, self.totals
+        stock = named_amount(order, cost_name(order), totals.cost)
+        value = named_amount(order, measure_name(order, result.objective), result.value)
+        if not order.cycle_cost:
+            return stock if allows_shortage(order) else value
+        cycles = self.schedule.figures().cycles if totals.cycles is None else totals.cycles
+        terms = [named_amount(order, "trim loss", totals.trim_loss) if result.objective == "trim" else stock]
+        if setup_cost := getattr(order, "setup_cost", 0):
+            terms.append(f"{plural(totals.setups, 'setup')} at {figure(setup_cost)}")
+        terms.append(f"{plural(cycles, 'cycle')} at {figure(order.cycle_cost)}")
+        return " + ".join(terms) if allows_shortage(order) else f"{value} ({' + '.join(terms)})"
 
     def headline(self) -> str:
         """Return the verdict in a few words, and the order's cautions. It has no full stop at its end."""

@@ -13,8 +13,9 @@ from ..._exact import micro, show
 from ..._late import late
 from ..labels import CAUTION_ROW, SUPERSEDED, UNCUT, inert, printable
 from .report import Report
+from .running_tables import RunningCells, running_columns, running_order_rows, stack_rows
 from .summary import Summary
-from .tags import tag_headers, tags_in_words
+from .tags import free_header, tag_headers, tags_in_words
 from .wording import cost_name, extent_unit
 
 if TYPE_CHECKING:
@@ -94,6 +95,9 @@ def to_xlsx(report: Report) -> bytes:
         add("Machines", list(_machines(report)))
         for title, rows in _cuts_by_machine(report, cuts):
             add(title, rows)
+    if report.shows_stacks or (report.shows_runs and report.patterns):
+        add("Running order", list(running_order_rows(report)))
+        add("Stacks", list(stack_rows(report)))
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -127,7 +131,8 @@ class _TagColumns:
 def _cuts(report: Report) -> Iterator[list[Value]]:
     """Yield the header and the rows.
 
-    Except for `kerf`, only the orders that need them have the columns after `waste`.
+    Except for `kerf`, only the orders that need them have the columns after `waste`. Those of the running order come
+    last, so that all others keep their places.
     """
     names = (_SHEETS if report.sheets else _BARS).split()
     names += _BLOCKS.split() * (getattr(report.order, "stages", 2) == 3)
@@ -136,6 +141,8 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
     names += ["kerf"] + _MACHINES.split() * bool(report.machines)
     tags, of_machine = _TagColumns(report), _machine_totals(report)
     names += [*tags.item_headers.values(), *tags.stock_headers.values()]
+    running = {name: free_header(name, tags.item_headers.values()) for name in running_columns(report)}
+    names += running.values()
     yield list(names)
     warnings = [(SUPERSEDED, report.warning)] * bool(report.warning) + [(CAUTION_ROW, one) for one in report.cautions]
     for kind, warning in warnings:
@@ -155,6 +162,7 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
             **dict(zip(_MACHINES.split(), of_machine.get(layout.machine, ()), strict=False)),
             **tags.of_stock(layout.stock),
         }
+        cells = RunningCells(report, layout.number) if running else None
         for band in layout.bands:
             for offset in (band.offset + k * band.pitch for k in range(band.repeat)):
                 row |= sizes(strip_offset=offset, strip_size=band.size)
@@ -164,6 +172,8 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
                     row |= tags.of_item(run.item)
                     end = run.offset + (run.block or run.extent)
                     row |= sizes(block_end=end, across=run.across, across_cut_at=run.across + run.depth)
+                    if cells:
+                        row |= {running[name]: cell for name, cell in cells.of_row(run).items() if name in running}
                     yield [row[name] for name in names]
 
 
@@ -200,6 +210,8 @@ def _summary(report: Report) -> Iterator[list[Value]]:
         yield ["Cost", Decimal(str(totals.cost)), _meaning_of_cost(report)]
         yield ["Kerf", Decimal(show(micro(report.order.kerf))), report.unit]
         yield ["Positions", report.rules()]
+        for name, count in _running_totals(report).items():
+            yield [name.replace("_", " ").capitalize(), count]
     for note in report.notes:
         yield ["Note", note]
     for material, used in summary.used.items():
@@ -216,6 +228,11 @@ def _summary(report: Report) -> Iterator[list[Value]]:
             ]
 
 
+def _running_totals(report: Report, machine: str | None = None) -> dict[str, int]:
+    totals = report.schedule.figures(machine)._asdict()
+    return {name: count for name, count in totals.items() if name != "knife_moves" or not report.sheets}
+
+
 def _meaning_of_cost(report: Report) -> str:
     name, unit = cost_name(report.order), extent_unit(report.order)
     if name in ("stock length", "sheet area"):
@@ -226,18 +243,24 @@ def _meaning_of_cost(report: Report) -> str:
 def _items(report: Report) -> Iterator[list[Value]]:
     names = ["item", "length", *["width"] * report.sheets, "ordered", "cut", *["material"] * bool(report.materials)]
     tags = _TagColumns(report)
-    names += tags.item_headers.values()
+    stack = free_header("stack", tags.item_headers.values())
+    names += [*tags.item_headers.values(), *[stack] * any(item.stack for item in report.order.items)]
     yield list(names)
     for item in report.order.items:
         made = report.totals.made.get(item.id, 0) if report.totals else 0
         row = _item(report, item.id) | tags.of_item(item.id)
-        row |= {"ordered": item.quantity, "cut": made, "material": printable(item.material)}
+        row |= {
+            "ordered": item.quantity,
+            "cut": made,
+            "material": printable(item.material),
+            stack: printable(item.stack),
+        }
         yield [row[name] for name in names]
 
 
 def _machines(report: Report) -> Iterator[list[Value]]:
-    yield ["machine", f"{report.noun}s", "pieces", "setups", "waste", "cost"]
-    yield from _machine_totals(report).values()
+    yield ["machine", f"{report.noun}s", "pieces", "setups", "waste", "cost", *_running_totals(report)]
+    yield from ([*row, *_running_totals(report, machine).values()] for machine, row in _machine_totals(report).items())
 
 
 def _machine_totals(report: Report) -> dict[str, list[Value]]:

@@ -11,7 +11,7 @@ from ..._plan import Pattern
 from ..._verify import Verifier, pieces_of
 from ..labels import printable
 from .report import Report
-from .tags import tags_in_words
+from .tags import other_tags, tags_in_words
 from .wording import amount, cost_name, extent, figure, percent, plural
 
 Figure = tuple[str, str, str]
@@ -135,6 +135,17 @@ class Summary:
         figures = self._figures(self._whole, totals.setups)
         if totals.short:
             figures.insert(2, ("Uncut", figure(sum(totals.short.values())), ""))
+        return figures + self._running_figures()
+
+    def _running_figures(self, machine: str | None = None) -> list[Figure]:
+        """Return the totals of the running order that are of interest, for the plan or for one machine."""
+        report, figures = self._report, list[Figure]()
+        if report.shows_runs:
+            figures.append(("Cycles", figure(report.schedule.figures(machine).cycles), ""))
+        if report.shows_stacks:
+            running, cap = report.schedule.figures(machine), report.order.max_open
+            figures.append(("Open stacks", figure(running.open_stacks), f"cap {figure(cap)}" if cap else ""))
+            figures += [("Knife moves", figure(running.knife_moves), "")] * (not report.sheets)
         return figures
 
     def _figures(self, sums: _Sums, setups: int | None = None) -> list[Figure]:
@@ -171,7 +182,8 @@ class Summary:
         machine, material = self._machine_and_material(report.patterns[number - 1])
         if report.machines and (sums := self._of_machine.by_first_pattern.get(number)):
             span = self._of_machine.span(number)
-            figures = _in_a_line(self._figures(sums, None if span else self._setups.get(machine)))
+            own = self._figures(sums, None if span else self._setups.get(machine))
+            figures = _in_a_line(own if span else own + self._running_figures(machine))
             needs = "" if report.materials else self._needs(sums.used)
             yield Heading("machine", report.machine_name(machine) + span, figures, needs)
         if report.materials and (sums := self._of_material.by_first_pattern.get(number)):
@@ -183,8 +195,10 @@ class Summary:
         names, rows = [name for name, _, _ in self._figures(self._whole)], []
         for machine in self._report.machines:
             values = [value for _, value, _ in self._figures(self._by_machine[machine])]
-            rows.append((printable(machine) or "none", *values, figure(self._setups.get(machine, 0))))
-        return Listing("Machines", ("Machine", *names, "Setups"), rows)
+            running = [value for _, value, _ in self._running_figures(machine)]
+            rows.append((printable(machine) or "none", *values, figure(self._setups.get(machine, 0)), *running))
+        names += ["Setups", *(name for name, _, _ in self._running_figures())]
+        return Listing("Machines", ("Machine", *names), rows)
 
     def _needs(self, used: Mapping[str, int]) -> str:
         report, parts = self._report, defaultdict[str, list[str]](list)
@@ -240,6 +254,7 @@ class Summary:
 
     def items(self) -> Listing:
         report, rows = self._report, []
+        has_labels = any(item.stack for item in report.order.items)
         for item in report.order.items:
             ordered = figure(item.quantity)
             if report.order.objective == "value":
@@ -248,8 +263,8 @@ class Summary:
                 ordered += f" to {figure(most(item))}"
             made = report.totals.made.get(item.id, 0) if report.totals else 0
             cells = printable(item.id), report.sides(*report.item_sides(item.id)), ordered, figure(made)
-            rows.append(_Row(item.material, cells, item.tags))
-        return self._listing("Pieces", ["Item"], ["Ordered", "Cut"], rows)
+            rows.append(_Row(item.material, (*[printable(item.stack)] * has_labels, *cells), other_tags(item)))
+        return self._listing("Pieces", ["Stack"] * has_labels + ["Item"], ["Ordered", "Cut"], rows)
 
     def tag_lines(self) -> Iterator[str]:
         """Yield a line for each item and each used stock that has tags, for an output without listings."""

@@ -8,7 +8,9 @@ from ..labels import printable
 from .drawing import BAR_WIDTH, FAINT, FONT, HATCH, INK, KNIFE, SHEET_WIDTH, Painter, text
 from .geometry import Layout
 from .report import Report
+from .stack_chart import stack_charts
 from .summary import Summary
+from .turns import book_remarks, order_remarks
 from .wording import figure, plural
 
 _MARGIN = 24
@@ -58,6 +60,13 @@ def to_svg(report: Report) -> bytes:
                 top += _LINE
                 parts.append(text(left, top, line, 11.5, ' font-weight="600"' if heads else f' fill="{FAINT}"'))
         y = max(top, y + 8 + drawing.height)
+    for chart in stack_charts(report):
+        y += 22
+        paragraph(chart.title, 18, ' font-weight="700"')
+        paragraph(chart.caption, 12, f' fill="{FAINT}"')
+        for panel in chart.panels:
+            parts.append(f'<svg y="{y + 8:.1f}" width="{width}" height="{panel.height}">{panel.body}</svg>')
+            y += panel.height + 8
     for line in summary.tag_lines():
         paragraph(line, 12, f' fill="{FAINT}"')
     size = width + 2 * _MARGIN, round(y) + 2 * _MARGIN
@@ -70,7 +79,9 @@ def to_svg(report: Report) -> bytes:
 
 
 def _captions(report: Report, layout: Layout) -> Iterator[tuple[str, bool]]:
-    """The lines beside or below a drawing, and whether each heads a strip."""
+    """The lines beside or below a drawing, and whether each stands out, as the head of a strip does."""
+    yield from ((str(remark), True) for remark in book_remarks(report, layout.number))
+    yield " ".join(map(str, order_remarks(report, layout.number))), False
     if trim_cut := report.trim_cut(layout):
         yield trim_cut, False
     for band in layout.bands:

@@ -1,15 +1,18 @@
 """A result as plain text, for a terminal or a printer at the saw."""
 
+import textwrap
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..labels import printable
 from .geometry import Cuts, Layout
 from .report import Report
 from .summary import Heading, Listing, Summary
+from .turns import book_remarks, order_remarks
 from .wording import figure, plural
 
 _WIDEST_COLUMN = 40
+_WIDEST_LINE = 100
 
 
 def result_text(report: Report) -> str:
@@ -49,6 +52,8 @@ def _listing(listing: Listing) -> list[str]:
 
 def _pattern(report: Report, layout: Layout) -> Iterator[str]:
     yield f"Pattern {layout.number}: cut {figure(layout.times)} x {report.stock_name(layout)}"
+    for remarks in (book_remarks(report, layout.number), order_remarks(report, layout.number)):
+        yield from _wrapped(map(str, remarks))
     if trim_cut := report.trim_cut(layout):
         yield f"  {trim_cut}"
     head = ("Pieces", "Item", "Size", "From", "Cut at")
@@ -67,10 +72,14 @@ def _pattern(report: Report, layout: Layout) -> Iterator[str]:
                 f" from {report.size(band.offset)}, cut at {report.rips(band)}" + ", each with" * (band.repeat > 1)
             )
             for block in own:
-                for remarks in [""] * bool(block[0].block) + [report.remarks(band, run) for run in block]:
-                    yield f"    {next(rows)}" + (f"  ({remarks})" if remarks else "")
+                for words in [""] * bool(block[0].block) + [report.remarks(band, run) for run in block]:
+                    yield f"    {next(rows)}" + (f"  ({words})" if words else "")
     word, _, rest = report.waste(layout).partition(" ")
     yield f"  {word.title()}: {rest}"
+
+
+def _wrapped(sentences: Iterable[str]) -> list[str]:
+    return textwrap.wrap(" ".join(sentences), _WIDEST_LINE, initial_indent="  ", subsequent_indent="    ")
 
 
 def _rows(report: Report, block: list[Cuts]) -> Iterator[tuple[str, ...]]:

@@ -86,9 +86,11 @@ def measure_name(order: Order, objective: Objective) -> str:
         return "piece area" if by_area else "value"
     if objective == "setups":
         return "setups"
-    priced = ["setups"] * bool(getattr(order, "setup_cost", 0)) + ["shortages"] * allows_shortage(order)
+    priced = ["setups"] * bool(getattr(order, "setup_cost", 0)) + ["cycles"] * bool(order.cycle_cost)
+    priced += ["shortages"] * allows_shortage(order)
     if priced:
-        return f"{'trim loss' if objective == 'trim' else 'cost'} with {' and '.join(priced)}"
+        extras = " and ".join(filter(None, [", ".join(priced[:-1]), priced[-1]]))
+        return f"{'trim loss' if objective == 'trim' else 'cost'} with {extras}"
     return "trim loss" if objective == "trim" else cost_name(order)
 
 

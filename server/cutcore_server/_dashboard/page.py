@@ -23,6 +23,7 @@ from cutcore._inside import (
     pattern_cards,
     pieces_of,
     plan_head,
+    stack_sections,
     stylesheet,
     unit_of,
 )
@@ -34,7 +35,7 @@ from .history import History
 from .saw import Saw
 from .upload import preview_upload, whole_number
 
-_SCRIPTS = "base wording chart outbox ticks machines downloads job list form reading submit replan main"
+_SCRIPTS = "base wording chart outbox books ticks machines downloads job list form reading submit replan main"
 """They are joined into one module, in this order."""
 _MOST_PATTERNS = 200
 """Patterns that are drawn for one request. The page asks for the next ones when they are wanted."""
@@ -102,6 +103,11 @@ def _outcome(report: Report) -> dict[str, str]:
     return {"outcome": report.outcome(), "uncut": report.uncut(), "tone": report.tone()}
 
 
+def _books(report: Report, number: int) -> list[dict[str, Any]]:
+    """Return the books that hold a pattern's stocks, or none if those are cut one by one."""
+    return [books._asdict() for books in report.schedule.turns[number].books] if report.book_of(number) > 1 else []
+
+
 def _view(order: Order, result: Result, origin: Origin, *, skipped: int) -> Response:
     """A job's verdict and its plan. If patterns are `skipped`, the plan is only the cards of the next ones."""
     report = Report(order, result, origin)
@@ -127,6 +133,10 @@ def _view(order: Order, result: Result, origin: Origin, *, skipped: int) -> Resp
         "patterns": len(report.patterns),
         "counts": [pattern.count for pattern in drawn],
         "items": [list(dict(pieces_of(pattern))) for pattern in drawn],
+        "books": [_books(report, number) for number in range(skipped + 1, skipped + len(drawn) + 1)],
+        "book_noun": report.book_noun,
+        "stacks": "" if skipped else stack_sections(report),
+        "stacks_first": report.speaks_of_stacks,
         "notes": notes,
         "headline": report.headline(),
         "proof": report.proof(),

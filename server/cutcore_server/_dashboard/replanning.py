@@ -67,7 +67,7 @@ def _change(ledger: Ledger, body: bytes, query: Query, adds: bool) -> tuple[Chan
     if body and not adds and not ledger.complete:
         cause = "what was cut before this job is not known, so a whole list cannot be set against it"
         raise BadRequest(f"{cause}; a list of further pieces can be added", "the list")
-    whole, finished = ledger.order, []
+    whole, finished = _without(ledger.order, {"started"}), []  # the ledger keeps it, under the ids of the new list
     if adds or not body:
         open_ids = {item["id"] for item in ledger.remaining()["items"]}
         finished = [item for item in whole["items"] if item["id"] not in open_ids]

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
-from ...._entries import is_barcode_tag
+from ...._entries import BaseItem, is_barcode_tag
 from ...._errors import OrderError
 from ...._fields import brief
 from ...._order import LinearItem, LinearStock, SheetItem, SheetStock, least, sides_of
@@ -12,7 +13,7 @@ from ...labels import printable
 from ..geometry import Layout
 from ..offcuts import last_offcut, strip_offcut
 from ..report import Report
-from ..tags import tags_in_words
+from ..tags import other_tags, tags_in_words
 
 MAX_LABELS = 20_000
 """Unlike a plan, labels grow with the quantities. This many make a page of about 10 MB."""
@@ -37,6 +38,8 @@ class Label(NamedTuple):
     stock: str
     stock_number: int
     """Which of its pattern's stocks it is cut from, from 1."""
+    book: int
+    """This is the number of the cycle that cuts it, counted through the whole plan."""
 
     @property
     def is_offcut(self) -> bool:
@@ -49,6 +52,7 @@ class Wording(NamedTuple):
     title: str
     size: str
     tags: str
+    """These begin with the label of the piece's stack, if it has one."""
     place: str
 
 
@@ -69,37 +73,56 @@ def wording(report: Report, label: Label) -> Wording:
     subject = label.subject
     length, width = sides_of(subject)
     size = report.sides(length, width if report.sheets else 0, unit=True)
-    other_tags = {name: text for name, text in subject.tags.items() if not is_barcode_tag(name)}
+    tags = other_tags(subject) if isinstance(subject, BaseItem) else subject.tags
+    stack = f"Stack {printable(subject.stack)}" if isinstance(subject, BaseItem) and subject.stack else ""
     place = f"{label.copy} of {label.copies}, pattern {label.pattern}, {report.noun} {label.stock_number}"
+    if report.book_of(label.pattern) > 1:
+        place += f", {report.book_noun} {label.book}"
     return Wording(
         title=printable(subject.id),
         size=", ".join(filter(None, [size, printable(subject.material)])),
-        tags=tags_in_words(other_tags),
+        tags="; ".join(filter(None, [stack, tags_in_words({n: t for n, t in tags.items() if not is_barcode_tag(n)})])),
         place=", ".join(filter(None, [place, printable(label.machine), printable(report.order.name)])),
     )
 
 
 def labels_of(report: Report) -> list[Label]:
-    """Return the labels in cutting order: stock by stock, and strip by strip.
+    """Return the labels in cutting order: book by book, and strip by strip.
 
+    A cut frees a piece from each stock of its book, so those follow each other.
     Raises `OrderError` if a limit is passed.
     """
     report.refuse_if_superseded()
     _check_limits(report)
-    items, cut = {item.id: item for item in report.order.items}, list[tuple[Subject, Layout, int]]()
-    for layout in report.layouts():
-        subjects = [
-            items[content] if isinstance(content, str) else report.offcut_stock(layout, content)
-            for content in _contents(layout)
-        ]
-        cut += [(subject, layout, k) for k in range(1, layout.times + 1) for subject in subjects]
-    copies, seen, labels = Counter(id(subject) for subject, _, _ in cut), Counter[int](), []
-    for number, (subject, layout, stock_number) in enumerate(cut, 1):
+    cut = list(_coming_off(report))
+    copies, seen, labels = Counter(id(subject) for subject, *_ in cut), Counter[int](), []
+    for number, (subject, layout, stock_number, book) in enumerate(cut, 1):
         seen[key := id(subject)] += 1
-        labels.append(
-            Label(number, subject, seen[key], copies[key], layout.number, layout.machine, layout.stock, stock_number)
-        )
+        origin = layout.number, layout.machine, layout.stock, stock_number, book
+        labels.append(Label(number, subject, seen[key], copies[key], *origin))
     return labels
+
+
+def _coming_off(report: Report) -> Iterator[tuple[Subject, Layout, int, int]]:
+    """Yield each piece and offcut as it comes free, with its pattern and the numbers of its stock and its book."""
+    items = {item.id: item for item in report.order.items}
+    layouts = {layout.number: layout for layout in report.layouts()}
+    subjects: dict[int, list[Subject]] = {
+        number: [items[one] if isinstance(one, str) else report.offcut_stock(layout, one) for one in _contents(layout)]
+        for number, layout in layouts.items()
+    }
+    for number in layouts:
+        begun = [books for books in report.schedule.turns[number].books if books.shares[0].pattern == number]
+        for books, repeat in [(equal, repeat) for equal in begun for repeat in range(equal.repeat)]:
+            pile = [
+                (share.pattern, share.before + repeat * share.stocks + layer)
+                for share in books.shares
+                for layer in range(1, share.stocks + 1)
+            ]
+            for freed in zip_longest(*(subjects[pattern] for pattern, _ in pile)):
+                for subject, (pattern, stock_number) in zip(freed, pile, strict=True):
+                    if subject is not None:
+                        yield subject, layouts[pattern], stock_number, books.number + repeat
 
 
 def _contents(layout: Layout) -> Iterator[str | tuple[int, int]]:

@@ -6,8 +6,9 @@ from ...._entries import is_barcode_tag, tag_names
 from ...._order import sides_of
 from ...labels import printable
 from ..report import Report
+from ..schedule import has_books
 from ..spreadsheet import Value, as_csv, sizes
-from ..tags import tag_headers
+from ..tags import free_header, tag_headers
 from .content import barcode_of, labels_of
 
 _COLUMNS = "label kind id barcode length width unit material copy copies pattern stock stock_number"
@@ -22,7 +23,9 @@ def _rows(report: Report) -> Iterator[list[Value]]:
     names = [name for name in _COLUMNS.split() if name != "width" or report.sheets]
     names += ["machine"] * bool(report.machines)
     tags = [name for name in tag_names(label.subject for label in labels) if not is_barcode_tag(name)]
-    yield [*names, *tag_headers(tags, lambda name: name.strip().lower() in names).values()]
+    headers = tag_headers(tags, lambda name: name.strip().lower() in names).values()
+    running = ["stack"] * report.speaks_of_stacks + ["book"] * has_books(report.order)
+    yield [*names, *headers, *(free_header(name, headers) for name in running)]
     for label in labels:
         subject, (length, width) = label.subject, sides_of(label.subject)
         row: dict[str, Value] = {
@@ -39,5 +42,8 @@ def _rows(report: Report) -> Iterator[list[Value]]:
             "machine": printable(label.machine),
             "stock": printable(label.stock),
             "stock_number": label.stock_number,
+            "stack": "" if label.is_offcut else report.schedule.stack_name(subject.id),
+            "book": label.book,
         }
-        yield [*(row[name] for name in names), *(printable(subject.tags.get(name, "")) for name in tags)]
+        texts = [printable(subject.tags.get(name, "")) for name in tags]
+        yield [*(row[name] for name in names), *texts, *(row[name] for name in running)]

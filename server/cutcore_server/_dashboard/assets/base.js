@@ -36,10 +36,10 @@ function say(id, text) {
 }
 
 class Refusal extends Error {
-  /** `reason` is the server's fixed word for the cause. A proxy's answer has none. */
-  constructor(status, message, reason = "") {
+  /** `reason` is the server's fixed word for the cause, and `field` what it blames. A proxy's answer has neither. */
+  constructor(status, message, reason = "", field = "") {
     super(message);
-    Object.assign(this, { status, reason });
+    Object.assign(this, { status, reason, field });
   }
 }
 
@@ -71,7 +71,7 @@ async function request(path, { form, ...options } = {}) {
     const response = await fetch(path, { ...options, headers });
     if (response.ok) return response;
     const { message, reason } = await response.json().catch(() => ({ message: response.statusText }));
-    if (response.status !== 401) throw new Refusal(response.status, inOwnWords(message, form), reason);
+    if (response.status !== 401) throw new Refusal(response.status, inOwnWords(message, form), reason, message.split(":")[0]);
     if (token === sessionStorage.token) await signIn();
   }
 }

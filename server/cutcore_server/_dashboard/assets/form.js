@@ -1,9 +1,9 @@
 // The settings under Stock and options, and the rack. Settings outlast a reload, except those that belong to one file.
 
 const SETTINGS = "cutcore settings";
-const REPEATED = ["stock", "skip_row", "column", "priority"];
+const REPEATED = ["stock", "skip_row", "column", "priority", "started"];
 /** These say how to read one file. For the next they would drop or misread its pieces. */
-const OF_ONE_FILE = ["skip_row", "column", "worksheet", "decimal", "encoding", "priority", "name", "request_id"];
+const OF_ONE_FILE = ["skip_row", "column", "worksheet", "decimal", "encoding", "priority", "started", "stack", "name", "request_id"];
 
 /** More options are written as `name=value; …`, or as the command's flags. Returns each as [name, value, its text]. */
 function moreOptions(text) {

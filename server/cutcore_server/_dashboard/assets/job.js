@@ -29,7 +29,7 @@ class JobView {
     this.points = history.map(([seconds, objective, value, bound]) => ({ seconds, objective, value, bound }));
     $("empty").hidden = $("plan").hidden = $("downloads").hidden = $("progress").hidden = true;
     $("job").hidden = false;
-    $("more").hidden = $("listings").hidden = $("machine-choice").hidden = true;
+    $("more").hidden = $("stacks").hidden = $("listings").hidden = $("machine-choice").hidden = true;
     reading.summarise();
     say("trouble", "");
     $("name").textContent = document.title = job.name || `Job ${job.id.slice(0, 8)}`;
@@ -83,6 +83,8 @@ class JobView {
       try {
         const view = await this.get(`page/jobs/${this.id}/view`);
         if (view.plan !== this.view?.plan) $("plan").innerHTML = view.plan; // the server escapes labels
+        if (view.stacks !== this.view?.stacks) $("stacks").innerHTML = view.stacks;
+        $(view.stacks_first ? "plan" : "listings").before($("stacks"));
         if (final) this.ticks.attach(view);
         $("foot").textContent = view.foot;
         $("plan").hidden = $("downloads").hidden = !view.plan;

@@ -14,7 +14,7 @@ const machines = {
   /** The machine's name, or null for all. */
   chosen: () => JSON.parse($("machine").value || "null"),
 
-  /** Hide the other machines' patterns with their headings, and say whether any is left. `names` has each one's machine. */
+  /** Hide the other machines' patterns, headings and stacks, and say whether any pattern is left. `names` has each one's machine. */
   filter(names) {
     const chosen = this.chosen();
     let [left, hidden] = [names.length, false];
@@ -22,6 +22,9 @@ const machines = {
       if (node.matches(".pattern")) hidden = chosen !== null && names[--left] !== chosen;
       node.hidden = hidden;
     }
+    const charts = [...$("stacks").children];
+    for (const chart of charts) chart.hidden = chosen !== null && JSON.parse(chart.dataset.machine) !== chosen;
+    $("stacks").hidden = charts.every((chart) => chart.hidden);
     return chosen === null || names.includes(chosen);
   },
 };

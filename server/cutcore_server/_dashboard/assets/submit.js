@@ -1,18 +1,20 @@
 // The drop zone: a file and the form's settings become a job.
 
 /** A JSON order brings these itself, so the form's are not used for one. */
-const LISTS_ONLY = /^(stock|kerf|trim.*|min_used|machine|rotate|stages|unit|decimal|skip_row|column|worksheet|encoding)$/;
+const LISTS_ONLY = /^(stock|kerf|trim.*|min_used|machine|book|min_run|run_multiple|rotate|stages|unit|decimal|skip_row|column|worksheet|encoding)$/;
 /** These change the search, and not the order. */
 const OF_THE_SEARCH = ["time_limit", "flags"];
 
 const order = {
   /** The file that the drop zone names, and that Solve sends. */
   file: null,
+  /** The file has turned out to be an order for sheets, while the form still asks for the fewest knife moves. */
+  hasNoKnives: false,
 
   async choose(file) {
     settings.forgetLastFile();
     reading.forget();
-    this.file = file;
+    [this.file, this.hasNoKnives] = [file, false];
     $("file-name").textContent = file.name;
     if (!rack.plannedInto) return this.submit();
     const ways = "Press “Use what it leaves” first, or plan this list on the same rack if that job will not be cut.";
@@ -21,13 +23,16 @@ const order = {
 
   /** The form as a query. For a JSON order, notes say which settings are passed over, and which change it. */
   async query() {
-    const fields = settings.filled();
-    if (!/^\s*\{/.test(await this.file.slice(0, 1000).text())) return queryOf(fields);
-    const used = fields.filter(([name]) => !LISTS_ONLY.test(name));
+    const isJson = /^\s*\{/.test(await this.file.slice(0, 1000).text());
+    const ofKnives = ([name, text]) => this.hasNoKnives && name === "running_order" && text === "knives";
+    const fields = settings.filled().filter((one) => !ofKnives(one));
+    const used = fields.filter(([name]) => !(isJson && LISTS_ONLY.test(name)));
     const query = queryOf(used);
     const note = (words, some) => {
       if (some.length) query.append("note", `${words}: ${some.map(([name]) => labelOf($("submit"), name)).join(", ")}`);
     };
+    note("sheets have no knives to move, so this setting of the form was not used", settings.filled().filter(ofKnives));
+    if (!isJson) return query;
     note("a JSON order brings its own settings, so these of the form were not used", fields.filter((one) => !used.includes(one)));
     note("these settings of the form were laid over the JSON order", used.filter(([name]) => !OF_THE_SEARCH.includes(name)));
     return query;
@@ -43,11 +48,23 @@ const order = {
     return requestJson(`${path}?${query}`, { method: "POST", body });
   },
 
+  /** Only the server can tell a list's kind. The running order changes no pattern, so it need not stop the job. */
+  async createJob() {
+    try {
+      return await this.send("api/v1/jobs");
+    } catch (error) {
+      if (error.field !== "running_order" || this.hasNoKnives) throw error;
+      this.hasNoKnives = true;
+      return this.createJob();
+    }
+  },
+
   async submit() {
     $("solve").disabled = $("plan-list").disabled = true;
     say("problem", "");
+    this.hasNoKnives = false;
     try {
-      location.hash = reading.job = (await this.send("api/v1/jobs")).id;
+      location.hash = reading.job = (await this.createJob()).id;
       if (rack.file || rack.job) rack.plannedInto = reading.job;
       rack.draw();
       reading.close();

@@ -3,13 +3,15 @@
 class Ticks {
   /** As the server last told it. */
   state = null;
-  /** For each pattern that is drawn: {card, count, items, undo}. `undo` is the report that undoes "All". */
+  /** For each pattern that is drawn: {card, count, items, books, undo}. `undo` is the report that undoes "All". */
   patterns = [];
   /** A superseded plan takes ticks only after the operator has asked for that. */
   unlocked = false;
   superseded = false;
   /** The ids of the items in the dialog for spoilt pieces. */
   spoiling = [];
+  /** "book" for sheets, and "bundle" for bars. */
+  bookNoun = "";
 
   constructor(id, signal) {
     [this.id, this.signal] = [id, signal];
@@ -19,7 +21,7 @@ class Ticks {
   attach(view) {
     const cards = [...document.querySelectorAll("#plan .pattern")].slice(this.patterns.length);
     cards.forEach((card, k) => {
-      const pattern = { card, count: view.counts[k], items: view.items[k], undo: null };
+      const pattern = { card, count: view.counts[k], items: view.items[k], books: view.books[k], undo: null };
       const number = this.patterns.push(pattern);
       const button = (name, text, label, onclick) =>
         element("button", { name, ariaLabel: `${label}, pattern ${number}`, onclick }, text);
@@ -33,6 +35,13 @@ class Ticks {
         element("span", { className: "unsent", hidden: true }, "unsent"),
       ];
       card.append(element("div", { className: "tally" }, ...parts));
+      if (!pattern.books.length) return;
+      this.bookNoun = view.book_noun;
+      const ofBooks = [
+        button("book", "", `Next ${view.book_noun} cut`, () => this.tickBook(number)),
+        button("unbook", "", `Take back the last ${view.book_noun}`, () => this.takeBookBack(number)),
+      ];
+      card.lastChild.before(element("div", { className: "by-the-book" }, ...ofBooks));
     });
     this.draw();
   }
@@ -42,6 +51,28 @@ class Ticks {
     const before = this.counts().ticks[number] ?? 0;
     const id = outbox.add(this.id, { pattern: number, ...report }, `A tick on pattern ${number}`);
     pattern.undo = report.counting ? { undoes: id, count: before - pattern.count } : null;
+    this.draw();
+  }
+
+  /** The button names its book, so that book counts once even if two screens tick it off. */
+  tickBook(number) {
+    const book = nextBook(this.patterns[number - 1].books, number, this.counts().ticks);
+    this.reportBook(book, ({ to }) => ({ count: to, counting: "at least" }));
+  }
+
+  takeBookBack(number) {
+    const { ticks } = this.counts();
+    const book = lastBook(this.patterns[number - 1].books, number, ticks);
+    this.reportBook(book, ({ pattern, from }) => ({ count: Math.min(0, from - (ticks[pattern] ?? 0)) }));
+  }
+
+  /** Send a report for each of a book's patterns, which may be beyond those that are drawn. */
+  reportBook(book, reportOf) {
+    for (const share of book?.shares ?? []) {
+      const report = { pattern: share.pattern, ...reportOf(share) };
+      if (report.count) outbox.add(this.id, report, `A tick on ${this.bookNoun} ${book.number}, pattern ${share.pattern},`);
+      if (this.patterns[share.pattern - 1]) this.patterns[share.pattern - 1].undo = null;
+    }
     this.draw();
   }
 
@@ -123,9 +154,10 @@ class Ticks {
     if (this.signal.aborted) return;
     const { ticks, spoilt, unsent } = this.counts();
     const locked = !this.state || (this.superseded && !this.unlocked);
-    this.patterns.forEach(({ card, count, undo }, k) => {
+    this.patterns.forEach(({ card, count, books, undo }, k) => {
       const cut = ticks[k + 1] ?? 0;
-      const look = [cut, locked, this.superseded, !undo, unsent.has(k + 1)].join();
+      const [next, last] = [nextBook(books, k + 1, ticks), lastBook(books, k + 1, ticks)];
+      const look = [cut, locked, this.superseded, !undo, unsent.has(k + 1), next?.number, last?.number].join();
       if (card.dataset.look === look) return;
       card.dataset.look = look;
       const [fewer, output, more, all, undoAll, spoil, mark] = card.querySelector(".tally").children;
@@ -138,6 +170,7 @@ class Ticks {
       spoil.disabled = locked || cut <= 0;
       [all.hidden, undoAll.hidden] = [Boolean(undo), !undo];
       mark.hidden = !unsent.has(k + 1);
+      if (books.length) this.drawBookButtons(card, locked ? [] : [next, last]);
     });
     this.spoiling.forEach((item, k) => {
       const [, fewer, output] = $("spoilt-items").children[k].children;
@@ -147,6 +180,13 @@ class Ticks {
     $("unlock").hidden = this.unlocked;
     $("job").classList.toggle("old", this.superseded && !this.unlocked);
     $("out-of-date").hidden = !(this.state?.out_of_date && !this.superseded);
+  }
+
+  drawBookButtons(card, [next, last]) {
+    const [tick, takeBack] = card.querySelector(".by-the-book").children;
+    const name = (book) => this.bookNoun + (book ? ` ${book.number}` : "");
+    [tick.textContent, takeBack.textContent] = [`Tick off ${name(next)}`, `Take back ${name(last)}`];
+    [tick.disabled, takeBack.disabled] = [!next, !last];
   }
 }
 

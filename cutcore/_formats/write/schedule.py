@@ -1,0 +1,201 @@
+"""What the running order means for each pattern: its books, the stacks that it opens and ends, and the knives it moves.
+
+All of it is worked out from the patterns, since the totals that an earlier release stored do not have it.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ..._order import Order
+from ..._plan import Pattern
+from ..._running import Run, Stack, Step, open_counts, runs_in, stack_of, stack_spans, started_stacks
+from ..._verify import Verifier
+from ..labels import printable
+
+
+class Share(NamedTuple):
+    """The stocks of one pattern that lie in a book."""
+
+    pattern: int
+    before: int
+    """So many of the pattern's stocks are cut in earlier books."""
+    stocks: int
+
+
+class Books(NamedTuple):
+    """Equal books in a row. Each is cut in one cycle, and they are numbered through the whole plan."""
+
+    number: int
+    """This is the number of the first."""
+    repeat: int
+    shares: tuple[Share, ...]
+    """These are the first one's. Only a single book can hold stocks of several patterns, which are then of one run."""
+
+
+class StackSpan(NamedTuple):
+    """One stack on one machine."""
+
+    name: str
+    """This is printable, and tells it from all other stacks of the order."""
+    material: str
+    first_item: int
+    """The place of its first item in the order gives it a colour."""
+    fed_by: Sequence[int]
+    """These are the places, among the machine's patterns, of those that add pieces to it."""
+    started: bool
+    """It stands open before the plan begins."""
+    reservation: str
+    """These words say why it is not complete when the machine is done with it, if it is not."""
+
+
+class Turn(NamedTuple):
+    """One pattern, as its machine comes to it."""
+
+    opens: list[StackSpan]
+    completes: list[StackSpan]
+    open_stacks: int
+    moved_knives: list[int] | None
+    """Pieces end at these offsets, where none did in the pattern before. None for sheets, and for a machine's first."""
+    run: range
+    """This spans the numbers of the patterns of its run."""
+    run_length: int
+    books: list[Books]
+    """These are all that hold any of its stocks. The first may have been begun by an earlier pattern."""
+    cycles: int
+    """So many books begin with it."""
+
+
+class MachineSchedule(NamedTuple):
+    """The patterns of one machine, in their running order."""
+
+    numbers: list[int]
+    turns: list[Turn]
+    stacks: list[StackSpan]
+    """They are in the order in which they open."""
+
+
+class RunningFigures(NamedTuple):
+    cycles: int
+    open_stacks: int
+    knife_moves: int
+
+
+def speaks_of_stacks(order: Order) -> bool:
+    """Tell whether an order names, caps or puts first its stacks, so that they are of interest to its planner."""
+    puts_first = order.kind == "linear" and order.running_order == "stacks"
+    return puts_first or order.max_open is not None or bool(order.started) or any(item.stack for item in order.items)
+
+
+def has_books(order: Order) -> bool:
+    return any(stock.book > 1 for stock in order.stocks)
+
+
+class Schedule:
+    """A plan's patterns, machine by machine."""
+
+    def __init__(self, order: Order, patterns: Sequence[Pattern]) -> None:
+        verifier = Verifier(order)
+        tally = verifier.tally(patterns)
+        by_machine = verifier.by_machine(tally.steps)
+        self._books = {stock.id: stock.book for stock in order.stocks}
+        self._started = started_stacks(order)
+        self._stacks = {item.id: stack_of(item) for item in order.items}
+        self._names = _names_of([stack for stack in dict.fromkeys(self._stacks.values()) if stack])
+        self._first_items = {stack: place for place, stack in reversed([*enumerate(self._stacks.values())])}
+        self._short = {stack_of(item) for item in order.items if tally.made[item.id] < item.quantity}
+        if order.objective == "value":  # whose quantities are only limits
+            self._short.clear()
+        self._machines_of = Counter(
+            stack for steps in by_machine.values() for stack in set[Stack]().union(*(step.stacks for step in steps))
+        )
+        self._has_knives, self._cycles = order.kind == "linear", 0
+        self.machines = {machine: self._schedule(steps) for machine, steps in by_machine.items()}
+        self.turns = {n: turn for own in self.machines.values() for n, turn in zip(own.numbers, own.turns, strict=True)}
+        """By the pattern's number."""
+
+    def figures(self, machine: str | None = None) -> RunningFigures:
+        """Return the totals of one machine, or of all."""
+        turns = [*self.turns.values()] if machine is None else self.machines[machine].turns
+        return RunningFigures(
+            cycles=sum(turn.cycles for turn in turns),
+            open_stacks=max((turn.open_stacks for turn in turns), default=0),
+            knife_moves=sum(len(turn.moved_knives or ()) for turn in turns),
+        )
+
+    def stack_name(self, item: str) -> str:
+        """Return the printable name of an item's stack, or "" for an item that only fills patterns."""
+        stack = self._stacks[item]
+        return self._names[stack] if stack else ""
+
+    def _schedule(self, steps: Sequence[Step]) -> MachineSchedule:
+        stacks = self._spans(steps)
+        opening, ending = defaultdict[int, list[StackSpan]](list), defaultdict[int, list[StackSpan]](list)
+        for stack in stacks:
+            opening[stack.fed_by[0]] += [stack] * (not stack.started)
+            ending[stack.fed_by[-1]].append(stack)
+        counts = open_counts(stack_spans([step.stacks for step in steps]).values(), len(steps))
+        turns: list[Turn] = []
+        for run in runs_in(steps):
+            numbers, length = range(run.steps[0].place + 1, run.steps[-1].place + 2), run.length
+            books_of = self._books_by_pattern(run)
+            for step in run.steps:
+                place, books = len(turns), books_of[step.place + 1]
+                moved = sorted(step.knives - steps[place - 1].knives) if place and self._has_knives else None
+                cycles = sum(one.repeat for one in books if one.shares[0].pattern == step.place + 1)
+                turns.append(Turn(opening[place], ending[place], counts[place], moved, numbers, length, books, cycles))
+        return MachineSchedule([step.place + 1 for step in steps], turns, stacks)
+
+    def _spans(self, steps: Sequence[Step]) -> list[StackSpan]:
+        fed_by = defaultdict[Stack, list[int]](list)
+        for place, step in enumerate(steps):
+            for stack in step.stacks:
+                fed_by[stack].append(place)
+        spans = []
+        for stack, places in fed_by.items():
+            reservation = "short" if stack in self._short else "on this machine" * (self._machines_of[stack] > 1)
+            name, is_started = self._names[stack], stack in self._started
+            spans.append(StackSpan(name, stack.material, self._first_items[stack], places, is_started, reservation))
+        return sorted(spans, key=lambda span: (not span.started, span.fed_by[0], span.fed_by[-1], span.first_item))
+
+    def _books_by_pattern(self, run: Run) -> Mapping[int, list[Books]]:
+        books_of = defaultdict[int, list[Books]](list)
+        for repeat, shares in _pile_up(run, self._books[run.stock]):
+            books = Books(self._cycles + 1, repeat, shares)
+            self._cycles += repeat
+            for share in shares:
+                books_of[share.pattern].append(books)
+        return books_of
+
+
+def _pile_up(run: Run, height: int) -> Iterator[tuple[int, tuple[Share, ...]]]:
+    """Put a run's stocks into books in their order, so that only its last is not full. Yields repeats and shares."""
+    pile: list[Share] = []
+    room = height
+    for step in run.steps:
+        number, piled = step.place + 1, 0
+        while piled < step.times:
+            if not pile and (full := (step.times - piled) // height):
+                yield full, (Share(number, piled, height),)
+                piled += full * height
+                continue
+            pile.append(Share(number, piled, taken := min(room, step.times - piled)))
+            piled, room = piled + taken, room - taken
+            if not room:
+                yield 1, tuple(pile)
+                pile, room = [], height
+    if pile:
+        yield 1, tuple(pile)
+
+
+def _names_of(stacks: Sequence[Stack]) -> dict[Stack, str]:
+    """Name each stack by its label or its item, and where that is not enough by its material or its kind too."""
+    namesakes = Counter(stack.name for stack in stacks)
+    of_material = Counter((stack.name, stack.material) for stack in stacks)
+    names = {}
+    for stack in stacks:
+        alike = of_material[stack.name, stack.material]
+        details = [stack.material] * (namesakes[stack.name] > alike) + ["item"] * (alike > 1 and not stack.labelled)
+        detail = ", ".join(filter(None, details))
+        names[stack] = printable(f"{stack.name} ({detail})" if detail else stack.name)
+    return names
