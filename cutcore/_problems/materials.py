@@ -15,7 +15,7 @@ from .._fields import brief
 from .._order import LinearOrder, Order, ties_materials
 from .._plan import Pattern, Plan
 from .._search.clock import Clock, Halt
-from .._search.lanes import Lane, Lanes, lag_after
+from .._search.lanes import Lane, Lanes, is_mostly_in_kernels, lag_after
 from .._search.suspend import Suspendable
 from .model import Model, Outcome
 
@@ -106,7 +106,14 @@ class _Standing(NamedTuple):
     infeasible: bool
     message: str
     work: float
+    checks: int
     ended: bool
+
+
+def _charge(whole: Clock, before: _Standing, after: _Standing) -> None:
+    """Count a material's turn for the whole order."""
+    whole.work += after.work - before.work
+    whole.checks += after.checks - before.checks
 
 
 class _Part:
@@ -129,7 +136,14 @@ class _Part:
         """Return the search's present state. No turn may be running in another thread."""
         own = self.model.incumbent
         return _Standing(
-            own.shown, own.solution, own.bound, own.infeasible, own.message, self._clock.work, self.stack.ended
+            own.shown,
+            own.solution,
+            own.bound,
+            own.infeasible,
+            own.message,
+            self._clock.work,
+            self._clock.checks,
+            self.stack.ended,
         )
 
     def move_to(self, lane: Lane) -> None:
@@ -141,10 +155,10 @@ class _Part:
         """Have a turn with so many threads, or hand it out. Its work is added to the `whole` order's."""
         self.started = True
         if self.lane is None:
-            began = self._clock.work
-            self._search(began + _TURN, threads)
-            whole.work += self._clock.work - began
-            lanes.count(self._clock.work - began)
+            before = self.look()
+            after = self._search(before.work + _TURN, threads)
+            _charge(whole, before, after)
+            lanes.count(after.work - before.work)
         else:
             self._granted += _TURN  # a turn that overruns shortens the next
             lanes.post(self.lane, partial(self._search, self._granted, threads), partial(self._take_in, whole))
@@ -160,7 +174,7 @@ class _Part:
         return self.look()
 
     def _take_in(self, whole: Clock, standing: _Standing) -> None:
-        whole.work += standing.work - self.standing.work
+        _charge(whole, self.standing, standing)
         self.reported = standing
 
 
@@ -213,7 +227,7 @@ class Materials(Model[MaterialPlans]):
             if is_new and clock.threads > 1 and (lane := self._lane_for_another(loads)) is not None:
                 part.move_to(lane)
             part.take_turn(lanes, threads_each, clock)
-            lanes.take_in(lag_after(clock.work - began, clock.threads))
+            lanes.take_in(lag_after(clock.work - began, clock.threads) if is_mostly_in_kernels(clock) else 0)
             loads[part.lane] += is_new and not part.standing.ended
             if clock.work >= self._news_due:
                 self.catch_up()

@@ -210,6 +210,8 @@ class Clock:
     def __init__(self, session: Session, threads: int = 1) -> None:
         self.session, self.flag, self.seed, self.settings = session, session.flag, session.seed, session.settings
         self.work = 0.0
+        self.checks = 0
+        """It has passed so many checkpoints. Like the work, this includes those of the searches that it schedules."""
         self.threads = threads
         """The search may spread over so many threads. Only its scheduler changes this, between two turns."""
         self.checkpoint: Callable[[], None] = lambda: None

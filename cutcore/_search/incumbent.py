@@ -56,6 +56,7 @@ class Bounds:
 
     def check(self) -> None:
         """Let other searches have their turn, and raise `Halt` if this one should end."""
+        self.clock.checks += 1
         if not self.proved:
             self.clock.session.share_core()
             self.clock.checkpoint()

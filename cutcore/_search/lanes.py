@@ -23,7 +23,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from greenlet import GreenletExit
 
 from .._host import try_thread
-from .clock import Halt, Session
+from .clock import Clock, Halt, Session
 from .suspend import Suspendable
 
 T = TypeVar("T")
@@ -33,7 +33,7 @@ T = TypeVar("T")
 class LagTuning:
     """How much work is under way at a time. More keeps the cores busier, and delays each plan and bound."""
 
-    first_work: int = 100_000
+    first_work: int = 150_000
     """There is no lag for so much work. Until then searches are mostly Python, which only one thread runs at a time."""
     share: float = 0.3
     """The lag is this share of the work since then."""
@@ -41,6 +41,8 @@ class LagTuning:
     """It grows to so much work for each thread."""
     turns: int = 4
     """It spans so many turns for each thread. More even out the load, and cost more switches."""
+    kernel_work: int = 400
+    """A search is mostly in kernels from this work for each checkpoint on. The Python between two takes about 300."""
 
 
 TUNING = LagTuning()
@@ -51,6 +53,15 @@ _SERIAL = itertools.count()
 def lag_after(work: float, threads: int) -> float:
     """Return the lag of a search that has had so much work."""
     return min(TUNING.longest * threads, TUNING.share * max(0, work - TUNING.first_work)) if threads > 1 else 0
+
+
+def is_mostly_in_kernels(clock: Clock) -> bool:
+    """Return whether a search would gain from running beside its like.
+
+    Kernels release the interpreter's lock. Two searches that are mostly Python hand that lock back and forth at each
+    call, and are then slower than one after the other.
+    """
+    return clock.work >= TUNING.kernel_work * clock.checks
 
 
 class _Job(NamedTuple):

@@ -41,12 +41,13 @@ class Runner(Generic[S]):
             own.solution, own.bound = shared.solution, shared.bound
         elif own.value is not None and own.bound is not None:
             own.bound = min(own.bound, own.value)
-        before = own.clock.work
+        before, checks = own.clock.work, own.clock.checks
         self._stack.advance(lambda: own.clock.work >= before + length or shared.proved)
         if own.infeasible and whole:
             shared.exhaust(own.message)
         work = own.clock.work - before
         shared.clock.work += work
+        shared.clock.checks += own.clock.checks - checks
         self._lanes.count(work)
         return work
 
@@ -77,6 +78,7 @@ class _News(NamedTuple, Generic[S]):
     infeasible: bool
     message: str
     work: float
+    checks: int
     ended: bool
 
 
@@ -117,12 +119,13 @@ class LaneRunner(Generic[S]):
     def _search(self, briefing: _Briefing[S], until: float) -> _News[S]:
         """Have a turn. This runs in the lane."""
         own, lane, stack = self._own, self._lane, self._stack
-        before, shown = own.clock.work, own.shown
+        before, checks, shown = own.clock.work, own.clock.checks, own.shown
         if before < until and not stack.ended and not lane.closing:
             self._learn(briefing)
             stack.advance(lambda: own.clock.work >= until or lane.closing)
         found = None if own.shown is shown else own.shown
-        return _News(found, own.bound, own.infeasible, own.message, own.clock.work - before, stack.ended)
+        effort = own.clock.work - before, own.clock.checks - checks
+        return _News(found, own.bound, own.infeasible, own.message, *effort, stack.ended)
 
     def _learn(self, briefing: _Briefing[S]) -> None:
         """Take over what is better than the search's own state, which may well be ahead of the briefing."""
@@ -141,6 +144,7 @@ class LaneRunner(Generic[S]):
     def _take_in(self, news: _News[S]) -> None:
         shared = self._shared
         shared.clock.work += news.work
+        shared.clock.checks += news.checks
         self.ended = news.ended
         if news.found is not None and self._offer is not None:
             self._offer(shared, news.found[0])

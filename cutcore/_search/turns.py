@@ -14,7 +14,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from .incumbent import Incumbent
 from .lanes import TUNING as LAG
-from .lanes import Lanes, lag_after
+from .lanes import Lanes, is_mostly_in_kernels, lag_after
 from .runners import LaneRunner, Offer, Runner, Search
 
 S = TypeVar("S")
@@ -86,7 +86,7 @@ class ScheduledSearch(Generic[S]):
     beside: Beside[S] | None = None
     """Without this, it runs in the caller's thread, and never at the same time as another search without."""
     spare: bool = False
-    """Such a search runs only in threads that would else be idle, and ends with the others. It must be `seeded`."""
+    """Such a search repeats another, and is `seeded`. It runs only in idle threads, and ends with the others."""
 
 
 class _Entrant(Generic[S]):
@@ -155,7 +155,12 @@ class _Schedule(Generic[S]):
 
     def _deal_to_copies(self, shares: dict[_Entrant[S], float], so_far: float, threads: int) -> None:
         """Raise the shares of the seeded searches if threads would be idle, and spread them over their copies."""
-        claims = {scheduled: copies[0].share(so_far) for scheduled, copies in self._copies.items()}
+        spare_gains = is_mostly_in_kernels(self._incumbent.clock)
+        claims = {
+            scheduled: copies[0].share(so_far)
+            for scheduled, copies in self._copies.items()
+            if spare_gains or not scheduled.spare
+        }
         if not any(claims.values()):
             return
         movable = {one.scheduled: one for one in shares if one.scheduled in claims and not one.at_home}
