@@ -41,7 +41,7 @@ class LagTuning:
     """It grows to so much work for each thread."""
     turns: int = 4
     """It spans so many turns for each thread. More even out the load, and cost more switches."""
-    kernel_work: int = 400
+    kernel_work: int = 500
     """A search is mostly in kernels from this work for each checkpoint on. The Python between two takes about 300."""
 
 

@@ -33,8 +33,8 @@ class Runner(Generic[S]):
     def ended(self) -> bool:
         return self._stack.ended
 
-    def take_turn(self, length: float) -> float:
-        """Search for about so much work, and return how much it was."""
+    def take_turn(self, length: float, lag: float) -> float:
+        """Search for about so much work, and return how much it was. Its news never lags."""
         own, shared, whole = self._own, self._shared, self._whole
         own.value, own.gap = shared.value, shared.gap * whole
         if whole:
@@ -95,23 +95,27 @@ class LaneRunner(Generic[S]):
         self._shares_bounds = whole and offer is None
         self._granted = 0.0
         """All its turns so far add up to this work. So one that overruns shortens the next."""
+        self._reported_work = 0.0
         self.ended = False
 
-        # From here on, only the lane's thread touches these.
+        # Once a turn has been handed out, only the lane's thread touches these.
         self._own = own = Incumbent[S](Clock(shared.clock.session))
         own.clock.seed = seed
         self._stack = Suspendable(own.clock, lambda: search(own))
         self._lane = lanes.open()
         self._lane.stacks.append(self._stack)
 
-    def take_turn(self, length: float) -> float:
-        """Hand out a turn of so much work, and return that. Its news comes when the scheduler takes it in."""
-        shared = self._shared
+    def take_turn(self, length: float, lag: float) -> float:
+        """Hand out a turn of so much work, and return the work that it is charged. Without a lag, wait for its news."""
+        shared, before = self._shared, self._granted
         self._granted += length
         briefing = _Briefing(shared.solution, shared.value, shared.bound, shared.gap)
         self._lanes.post(self._lane, partial(self._search, briefing, self._granted), self._take_in)
         self._lanes.count(length)
-        return length
+        if not lag:  # its true work keeps the order of turns what it is in one thread
+            self._lanes.take_in(lag)
+            self._granted = self._reported_work
+        return self._granted - before
 
     def close(self) -> None:
         """Do nothing, since the search ends with its lane."""
@@ -143,6 +147,7 @@ class LaneRunner(Generic[S]):
 
     def _take_in(self, news: _News[S]) -> None:
         shared = self._shared
+        self._reported_work += news.work
         shared.clock.work += news.work
         shared.clock.checks += news.checks
         self.ended = news.ended

@@ -141,7 +141,7 @@ class _Schedule(Generic[S]):
             self._deal_to_copies(shares, so_far, threads)
         chosen = min(shares, key=lambda one: (not shares[one], one.debt))
         chosen.runner = chosen.runner or chosen.start(incumbent, self._lanes, threads)
-        chosen.debt += chosen.runner.take_turn(length) / (shares[chosen] or 1)
+        chosen.debt += chosen.runner.take_turn(length, lag) / (shares[chosen] or 1)
         for one in self._everyone:
             if not shares.get(one):  # a search that waits saves up no claim
                 one.debt = chosen.debt
