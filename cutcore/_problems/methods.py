@@ -177,6 +177,19 @@ RUN_LAYERS = _method("run_layers", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | 
 RUN_NEIGHBOURHOODS = _method("run_neighbourhoods", RUN_LAYERS.rules, share=1.0)
 """A few runs of the best plan are solved again, with what the others leave of the quantities and stocks."""
 
+# A cap on open stacks, for bars and sheets. The methods above see such an order only without its cap.
+
+_UNDER_CAP = _BARS | _EDGES | _SHARED | _SHEETS | _STRIP_SIZES | _RUNS
+
+UNCAPPED = _method("uncapped", _EVERY_RULE, share=0.4)
+"""The order without its cap gives the bound, and those of its plans that can be put in order."""
+
+REBUILDING = _method("rebuilding", _UNDER_CAP, "capped.beam", "capped.strips", "lp.simplex", share=1.0)
+"""A beam search builds stretches of the plan anew, a strip at a time, and never opens too many stacks."""
+
+ALL_SEQUENCES = _method("all_sequences", _UNDER_CAP, share=1.5)
+"""Every running order of every pattern is tried. It knows each limit on sums and on runs by name."""
+
 # Few knife settings.
 
 SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=1.6)

@@ -1,13 +1,14 @@
 """What the solver needs of a problem."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Generic, NamedTuple, TypeVar
 
 from .._plan import Pattern, Plan
 from .._search.clock import Clock, Halt
 from .._search.incumbent import Bounds, Incumbent
+from .._search.suspend import Suspendable
 
 S = TypeVar("S")
 
@@ -61,6 +62,22 @@ class Model(ABC, Generic[S]):
     def run(self) -> None:
         self.incumbent.check()
         self.search()
+
+    def run_for(self, parent: Bounds, take_results: Callable[[], None]) -> None:
+        """Run on behalf of another search, which is charged the work and takes the results at each checkpoint."""
+        clock = self.incumbent.clock
+        running = Suspendable(clock, self.run)
+        try:
+            while not running.ended:
+                before = clock.work
+                running.advance(lambda before=before: clock.work > before)  # type: ignore[misc]
+                parent.clock.work += clock.work - before
+                if running.ended:
+                    self.catch_up()
+                take_results()
+                parent.check()
+        finally:
+            running.close()
 
     def catch_up(self) -> None:
         """Report whatever a search that is suspended, or out of time, has held back."""

@@ -21,7 +21,7 @@ PLAIN = frozenset().union(
     {"length", "width", "quantity", "kerf", "trim", "cost", "value"},
     {"material", "min_offcut", "min_offcut_width", "priority"},
     {"trim_start", "trim_end", "trim_width_start", "trim_width_end", "grip", "machine"},
-    {"stack", "started", "running_order"},
+    {"stack", "max_open", "started", "running_order"},
 )
 """These fields only label, or are folded into sizes and prices, or are seen to by other steps. No method need know."""
 

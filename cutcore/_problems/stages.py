@@ -10,6 +10,7 @@ from .._plan import Plan
 from .._search.clock import Clock
 from .._search.incumbent import Bounds
 from . import methods
+from .capped.entry import cap_ties_materials, under_cap
 from .finishing import Finishing
 from .linear.entry import linear_model
 from .linear.model import Bars
@@ -81,13 +82,27 @@ def stages_of(order: Order) -> list[Stage]:
         stages = [cost, Stage("setups", settings_model)]
     if _has_choices(order) or (has_idle_books(order) and order.objective != "value"):
         stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
-    if len(materials_of(order)) > 1:
-        together = ties_materials(order)  # the last stage keeps each material to its stock, so it is always apart
-        stages = [
-            stage if together and stage.objective else stage._replace(model=partial(Materials, stage.model))
-            for stage in stages
-        ]
-    return stages
+    return [stage._replace(model=partial(_with_ties, stage)) for stage in stages]
+
+
+def _with_ties(stage: Stage, order: Order, clock: Clock, before: Outcome | None) -> Model[Any]:
+    """Return a stage's model for the whole order: with its materials apart as far as may be, and under its cap."""
+    by_material = partial(_by_material, stage.model, stage.objective)
+    if order.max_open is None:
+        return by_material(order, clock, before)
+    capped = partial(under_cap, by_material, stage.objective)
+    if cap_ties_materials(order):
+        return capped(order, clock, before)
+    return _by_material(capped, stage.objective, order, clock, before)
+
+
+def _by_material(
+    make: Maker, objective: Objective | None, order: Order, clock: Clock, before: Outcome | None
+) -> Model[Any]:
+    """A stage without an objective keeps each material to its stock, so shared stock does not tie it."""
+    if len(materials_of(order)) < 2 or (objective and ties_materials(order)):
+        return make(order, clock, before)
+    return Materials(make, order, clock, before)
 
 
 def solve_aside(order: Order, parent: Bounds, work: float) -> tuple[Plan | None, bool]:

@@ -14,6 +14,7 @@ from cutcore._kernels.jit import Kernel
 from cutcore._problems.methods import all_kernel_modules
 from cutcore._search.settings import Settings
 from tests import oracle
+from tests.properties.test_capped import larger_order
 
 from .test_suspension import last_attempt
 
@@ -30,6 +31,7 @@ def orders():
     larger += [generated.mill(30, "trim", 0), generated.panels_and_rack(15, 10, 0)]
     larger += [generated.film(sizes, 0, objective="setups") for sizes in (8, 30)]
     yield from (order.to_dict() for order in larger)
+    yield from map(larger_order, range(0, 20, 2))
 
 
 def count_calls():

@@ -1,0 +1,1 @@
+"""The kernels that plan under a cap on open stacks."""

@@ -1,0 +1,1 @@
+"""Plans under a cap on open stacks, for bars and sheets."""
