@@ -60,7 +60,8 @@ def extremes() -> Iterator[tuple[str, dict[str, Any]]]:
 @click.command()
 @click.option("--limit", "limits", type=float, multiple=True, default=(1, 1.7, 3), help="Seconds; repeatable.")
 @click.option("--only", default="", help="A regular expression on the orders' names.")
-def main(limits: tuple[float, ...], only: str) -> None:
+@click.option("--threads", type=click.IntRange(1), default=1, help="Threads of each solve (1).")
+def main(limits: tuple[float, ...], only: str, threads: int) -> None:
     """Run each order under each limit, and print the worst times."""
     cutcore.warm_up()
     rows = []
@@ -70,7 +71,7 @@ def main(limits: tuple[float, ...], only: str) -> None:
             for limit in limits:
                 events: list[cutcore.Event] = []
                 began = time.perf_counter()
-                result = Solver(order, Options(time_limit=limit), events.append).run()
+                result = Solver(order, Options(time_limit=limit, threads=threads), events.append).run()
                 overruns.append(time.perf_counter() - began - limit)
                 firsts.append(events[0].seconds)
             patterns = len(result.plan.patterns) if result.plan else 0

@@ -12,7 +12,7 @@ import tempfile
 import time
 from collections.abc import Awaitable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
@@ -39,13 +39,14 @@ async def _watched(work: Awaitable[T]) -> tuple[T, float]:
     return task.result(), stall
 
 
-async def _first_plan(order: cutcore.Order, began: float) -> float:
-    async with cutcore.stream(order, time_limit=_CROWD_LIMIT) as run:
+async def _first_plan(order: cutcore.Order, began: float, threads: int) -> float:
+    options: dict[str, Any] = {"threads": threads} if threads > 1 else {}  # an earlier release has no such option
+    async with cutcore.stream(order, time_limit=_CROWD_LIMIT, **options) as run:
         times = [time.perf_counter() - began async for event in run if event.plan]
     return times[0]
 
 
-async def _probe(what: str, file: str) -> dict[str, float]:
+async def _probe(what: str, file: str, threads: str = "1") -> dict[str, float]:
     """Measure in this process, which imports whichever cutcore is first on its path."""
     order = cutcore.read_order(file)
     if what == "first":
@@ -54,12 +55,12 @@ async def _probe(what: str, file: str) -> dict[str, float]:
         return {"the event loop's longest stall meanwhile": stall}
     cutcore.warm_up()
     began = time.perf_counter()
-    firsts, stall = await _watched(asyncio.gather(*(_first_plan(order, began) for _ in range(_CROWD))))
+    firsts, stall = await _watched(asyncio.gather(*(_first_plan(order, began, int(threads)) for _ in range(_CROWD))))
     ended = time.perf_counter() - began
     return {"crowd: longest stall": stall, "crowd: latest first plan": max(firsts), "crowd: all done": ended}
 
 
-def measure(checkout: Path, crowd: Path) -> dict[str, float]:
+def measure(checkout: Path, crowd: Path, threads: int = 1) -> dict[str, float]:
     """Return each figure in seconds, for the cutcore of this checkout."""
     checkout, crowd = checkout.absolute(), crowd.absolute()
     packages = os.pathsep.join(str(checkout / folder) for folder in (".", "server", "clients/python"))
@@ -74,14 +75,15 @@ def measure(checkout: Path, crowd: Path) -> dict[str, float]:
         seconds, printed = run(one, __file__, "first", example)
         figures: dict[str, float] = {"a first proof of `paper-mill.json`": seconds, **json.loads(printed)}
         figures["the first `make demo`, once installed"] = run(other, str(checkout / "scripts/demo.py"), example)[0]
-        figures.update(json.loads(run(one, __file__, "crowd", str(crowd))[1]))
+        figures.update(json.loads(run(one, __file__, "crowd", str(crowd), str(threads))[1]))
         return figures
 
 
 @click.command()
 @click.option("--beside", type=click.Path(exists=True, file_okay=False, path_type=Path), help="Another checkout.")
 @click.option("--crowd", type=click.Path(exists=True, path_type=Path), help="An order that stays open (generated).")
-def main(beside: Path | None, crowd: Path | None) -> None:
+@click.option("--threads", type=click.IntRange(1), default=1, help="Threads of each solve in the crowd (1).")
+def main(beside: Path | None, crowd: Path | None, threads: int) -> None:
     """Print the figures. It needs an idle machine."""
     from .generated import panels_and_rack
     from .tables import duration, markdown
@@ -90,7 +92,7 @@ def main(beside: Path | None, crowd: Path | None) -> None:
         if crowd is None:
             crowd = Path(folder, "crowd.json")
             crowd.write_text(json.dumps(panels_and_rack(50, 2, 0, stages=3).to_dict()))
-        own, other = measure(_ROOT, crowd), measure(beside, crowd) if beside else {}
+        own, other = measure(_ROOT, crowd, threads), measure(beside, crowd) if beside else {}
     rows = [[name, duration(seconds), duration(other.get(name))] for name, seconds in own.items()]
     ratios = [f"{seconds / other[name]:.2f}" if other else "" for name, seconds in own.items()]
     click.echo(

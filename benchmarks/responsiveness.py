@@ -66,7 +66,7 @@ class Probe:
     stall: float
 
 
-async def probe(order: Order, seconds: float, *, stop: bool) -> Probe:
+async def probe(order: Order, seconds: float, threads: int, *, stop: bool) -> Probe:
     """End a solve after `seconds`, by a stop or its time limit, while a task watches the event loop."""
     stall, first_plan = 0.0, None
 
@@ -80,7 +80,7 @@ async def probe(order: Order, seconds: float, *, stop: bool) -> Probe:
     watcher = asyncio.create_task(watch())
     await asyncio.sleep(0)
     began = time.perf_counter()
-    async with cutcore.stream(order, time_limit=3600 if stop else seconds) as run:
+    async with cutcore.stream(order, time_limit=3600 if stop else seconds, threads=threads) as run:
         if stop:
             asyncio.get_running_loop().call_later(began + seconds - time.perf_counter(), run.stop)
         async for event in run:
@@ -101,16 +101,16 @@ def _row(orders: str, what: str, times: Sequence[float], target: float | None) -
     return [orders, what, str(len(times)), *figures, verdict]
 
 
-def _group_rows(name: str, limit: float) -> list[list[str]]:
+def _group_rows(name: str, limit: float, threads: int) -> list[list[str]]:
     cutcore.warm_up()
     group, probes, finished = _GROUPS[name], list[Probe](), 0
     orders = group.orders()
     for order in orders:
-        whole = asyncio.run(probe(order, limit, stop=False))
+        whole = asyncio.run(probe(order, limit, threads, stop=False))
         finished += whole.result.plan is not None and whole.result.bound is not None
         span = min(whole.result.seconds, limit, 2)  # so that the ends fall inside the search
         ends = [(0.03, True), (0.15, False), (0.3, True), (0.5, False), (0.7, True)]
-        probes += [whole, *(asyncio.run(probe(order, share * span, stop=stop)) for share, stop in ends)]
+        probes += [whole, *(asyncio.run(probe(order, share * span, threads, stop=stop)) for share, stop in ends)]
     firsts = [p.first_plan for p in probes if p.first_plan is not None]
     peak, most = peak_megabytes(), group.megabytes
     memory = [f"{most} MB", "met" if peak < most else "MISSED"] if most else ["", ""]
@@ -152,14 +152,15 @@ def _process_rows() -> Iterator[list[str]]:
 @click.command()
 @click.option("--limit", type=click.FloatRange(0, min_open=True), default=5.0, help="Seconds for a full run (5).")
 @click.option("--only", default="", help="A regular expression on the table's first column.")
-def main(limit: float, only: str) -> None:
+@click.option("--threads", type=click.IntRange(1), default=1, help="Threads of each solve (1).")
+def main(limit: float, only: str, threads: int) -> None:
     """Print each figure beside its target, which the worst run must meet. Needs an idle machine."""
     rows = list(_proof_rows()) if re.search(only, "bars, 20 sizes") else []
     for name in _GROUPS:
         if re.search(only, name):
             click.echo(name, err=True)
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-                rows += fresh.submit(_group_rows, name, limit).result()
+                rows += fresh.submit(_group_rows, name, limit, threads).result()
     rows += _process_rows() if re.search(only, "process") else []
     click.echo(markdown(["orders", "figure", "runs", "median", "worst", "target", "verdict"], rows))
 

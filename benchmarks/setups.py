@@ -18,7 +18,7 @@ from cutcore._search.settings import Settings
 from cutcore._search.tree import Tree
 from cutcore._solver import Solver
 
-from .suites import load
+from .suites import instances_option, load
 from .tables import markdown
 
 _MOST_CUT_ROUNDS = 50
@@ -46,7 +46,7 @@ def root_bounds(order: cutcore.LinearOrder, plan: cutcore.Plan) -> tuple[float, 
 
 @click.command()
 @click.argument("suites", nargs=-1)
-@click.option("--instances", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@instances_option
 @click.option("--limit", type=click.FloatRange(1), default=60.0, help="Seconds an order (60).")
 def main(suites: tuple[str, ...], instances: Path | None, limit: float) -> None:
     """Run each of SUITES, by default the generated `setups`."""
