@@ -21,14 +21,14 @@ from ..._plan import Pattern, Plan, Totals
 from ..._running import stack_of
 from ..._search.clock import Clock
 from ..._search.incumbent import Bounds, Incumbent
-from ..._verify import Audit, Verifier
+from ..._verify import Audit, Verifier, pieces_of
 from ..materials import Maker
 from ..model import Model, Outcome
 from ..runs.lengths import has_idle_books
 from ..sequencing.search import within_cap
 from .bounds import bound_by_stacks
 from .groups import in_groups
-from .model import CappedOrder, PlannedRun, Purpose, Sequenced
+from .model import NO_STACK, CappedOrder, PlannedRun, Purpose, Sequenced
 
 if TYPE_CHECKING:
     from . import search
@@ -126,6 +126,10 @@ class _Capped(Model[Sequenced], ABC):
         self._last_tried = shown[0], work
         patterns = [*self._uncapped.lay_out(shown[0])]
         incumbent.clock.work += _PATTERN_WORK * len(patterns)
+        stacks, numbers = self._capped.stacks, self._capped.item_numbers
+        held = ({stacks[numbers[name]] for name, _ in pieces_of(pattern)} - {NO_STACK} for pattern in patterns)
+        if any(len(own) > self._capped.cap for own in held):
+            return None
         return within_cap(self._order, self._verifier, patterns, incumbent.clock, work)
 
     def _audited(self, incumbent: Bounds, patterns: Sequence[Pattern]) -> tuple[Sequenced, Audit] | None:

@@ -5,6 +5,7 @@ lacks as few and costs no more. At equal cost the waste should gather on few sto
 plan keeps its cap when it is run backwards, so half of the passes rebuild it from its end.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -36,6 +37,8 @@ class RebuildingTuning:
     """A larger order that has a plan gets only those stretches, since a pass takes the square of its items."""
     lengths: Range = (4, 60)
     """Such a stretch has so many runs."""
+    long_plan: int = 150
+    """In a plan of more runs than this, stretches grow in proportion, up to half of `most_items`."""
     at_the_end: float = 0.4
     """So many of them reach the end of their material, where the beam leaves most waste."""
     own_lp: float = 0.25
@@ -50,7 +53,7 @@ class RebuildingTuning:
     """It never gets more, since each takes about 500 bytes."""
     nodes_per_run: Range = (4, 60)
     """A stretch gets so many nodes for each of its runs."""
-    offer_work: int = 1000
+    offer_work: int = 500
     """Between two offers lies this work for each run of the plan. Less spends more of the time on verifying."""
     correction: float = 0.3
     """An item's worth rises by this multiple of its share of the losses in a pass. More learn faster, and overshoot."""
@@ -192,7 +195,8 @@ class Rebuilder:
             end += 1
         if scope is _Scope.MATERIAL:
             return first, end
-        length = round(between(self._random, TUNING.lengths))
+        longest = TUNING.most_items * len(runs) / len(self._capped.stacks) / 2
+        length = math.ceil(min(between(self._random, TUNING.lengths) * max(1, len(runs) / TUNING.long_plan), longest))
         if self._random.random() < TUNING.at_the_end:
             return max(first, end - length), end
         return max(first, at - length // 2), min(end, at + (length + 1) // 2)
