@@ -34,6 +34,8 @@ class TurnTuning:
     """Copies fill this part of the idle threads. More slow the busiest search, since work is only roughly time."""
     fullest: float = 0.75
     """A copy gets at most this part of one thread's work. Less even out the load, and split the search further."""
+    emptiest: float = 0.2
+    """A copy runs only if it gets this part of the most. With less, it would hardly get past its start."""
 
 
 TUNING = TurnTuning()
@@ -116,6 +118,12 @@ class _Entrant(Generic[S]):
         return LaneRunner(search, shared, lanes, whole=scheduled.whole, seed=seed, offer=beside.offer)
 
 
+def _portions(share: float, most: float, count: int) -> list[float]:
+    """Split a share into at most so many portions. All but the last are the `most`, and that one is not tiny."""
+    full = min(count - 1, max(0, math.ceil(share / most - TUNING.emptiest) - 1)) if share else 0
+    return [*[most] * full, share - full * most]
+
+
 class _Schedule(Generic[S]):
     """The searches that have not ended, with their copies."""
 
@@ -164,21 +172,16 @@ class _Schedule(Generic[S]):
         if not any(claims.values()):
             return
         movable = {one.scheduled: one for one in shares if one.scheduled in claims and not one.at_home}
-        fixed_loads = [
-            sum(share for one, share in shares.items() if one.at_home),
-            *(share for one, share in shares.items() if not one.at_home and one.scheduled not in movable),
-        ]
-        idle = threads * max(fixed_loads) - sum(fixed_loads)
-        due = {scheduled: shares[one] for scheduled, one in movable.items()}
-        extra = max(0, TUNING.filling * idle - sum(due.values()))
+        fixed = {one: share for one, share in shares.items() if one not in movable.values()}
+        at_home = sum(share for one, share in fixed.items() if one.at_home)
+        idle = threads * max([at_home, *fixed.values()]) - sum(fixed.values())  # the busiest thread sets the pace
+        extra = max(0, TUNING.filling * idle - sum(shares[one] for one in movable.values()))
         most = TUNING.fullest * (sum(shares.values()) + extra) / threads
         for scheduled, claim in claims.items():
-            left = due.get(scheduled, 0) + extra * claim / sum(claims.values())
-            takers = [*([movable[scheduled]] if scheduled in movable else []), *self._copies[scheduled]][:threads]
-            for one in takers:
-                if left > 0:
-                    shares[one] = left if one is takers[-1] else min(left, most)
-                    left -= shares[one]
+            original = [movable[scheduled]] if scheduled in movable else []
+            due = sum(shares[one] for one in original) + extra * claim / sum(claims.values())
+            if original or due >= TUNING.emptiest * most:
+                shares.update(zip([*original, *self._copies[scheduled]], _portions(due, most, threads), strict=False))
 
     def _drop_ended(self) -> None:
         """Forget the searches that have ended. One that has nothing left to try has no use for copies either."""
