@@ -20,6 +20,7 @@ from ._pieces import Piece
 from ._plan import LinearPattern, MachineTotals, Offcut, Pattern, Plan, SheetPattern, Strip, Totals, parse_plan
 from ._remaining import remaining
 from ._restock import restock
+from ._sequence import sequence
 from ._stream import Run, solve, solve_sync, stream
 from ._verify import verify
 from ._warm import warm_up
@@ -53,6 +54,7 @@ __all__ = [
     "read_order",
     "remaining",
     "restock",
+    "sequence",
     "solve",
     "solve_sync",
     "stream",

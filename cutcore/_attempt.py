@@ -21,6 +21,8 @@ class Verified(NamedTuple):
 
     plan: Plan
     values: dict[str, int]
+    tally: Tally
+    """Its steps are in the order of the plan's patterns, whatever their places say."""
 
     @classmethod
     def of(cls, plan: Plan, verifier: Verifier) -> Self:
@@ -31,7 +33,7 @@ class Verified(NamedTuple):
         """Sort the patterns behind this tally by machine and priority, and check them in that order."""
         steps = verifier.by_priority(tally.steps)
         totals, values = verifier.add_up(tally, steps)
-        return cls(Plan([patterns[step.place] for step in steps], totals), values)
+        return cls(Plan([patterns[step.place] for step in steps], totals), values, tally._replace(steps=steps))
 
 
 class Attempt:
@@ -41,7 +43,7 @@ class Attempt:
         self, stage: Stage, order: Order, verifier: Verifier, session: Session, before: Outcome | None, final: bool
     ) -> None:
         self.stage, self.before, self.final = stage, before, final
-        self.clock, self._verifier = Clock(session), verifier
+        self.clock, self._verifier = Clock(session, session.threads), verifier
         self.model = stage.model(order, self.clock, before)
         self.incumbent = self.model.incumbent
         self.incumbent.on_solution = self._keep
@@ -72,10 +74,14 @@ class Attempt:
         late = session.seconds - session.waited >= stage.share * session.limit
         return self.best is not None and (late or self.clock.work >= stage.work)
 
+    @property
+    def work(self) -> float:
+        """The work of this stage and of those before."""
+        return self.clock.work + (self.before.work if self.before else 0)
+
     def outcome(self) -> Outcome:
         assert self.best is not None and self.value is not None and self.incumbent.bound is not None
-        work = self.clock.work + (self.before.work if self.before else 0)
-        return Outcome(self.best.plan, self.value - self.incumbent.bound, work)
+        return Outcome(self.best.plan, self.value - self.incumbent.bound, self.work)
 
     def adopt(self, other: Verified | None) -> None:
         """Offer a plan from elsewhere. It stays as it is, unless something strictly better is found."""

@@ -23,6 +23,7 @@ def remaining(
 
     Finished items are left out; one that has reached `quantity` but not `max_quantity` stays with
     a quantity of 0. Used-up stocks stay with `available` 0, so that default costs keep their meaning.
+    If the order speaks of stacks, its `started` lists the items whose stacks now stand open.
     Raises `PlanError` if a pattern or an id does not belong to the order, or the patterns cut more than it allows.
     """
     tally = Verifier(order).tally(parse_plan(cut).patterns)
@@ -34,7 +35,30 @@ def remaining(
             raise PlanError(f"{count} {what} are cut, but the order allows {limit}")
     pieces = counts_of(made, "made", {item.id for item in order.items})
     stocks = counts_of(used, "used", {stock.id for stock in order.stocks})
-    return cast(_O, parse_order(less(with_notes(order), tally.made + pieces, tally.used + stocks)))
+    whole_order, pieces = with_notes(order), tally.made + pieces
+    rest = less(whole_order, pieces, tally.used + stocks)
+    if speaks_of_stacks(whole_order):
+        rest["started"] = started_after(whole_order, pieces)
+    return cast(_O, parse_order(rest))
+
+
+def speaks_of_stacks(order: Mapping[str, Any]) -> bool:
+    """Tell whether an order's JSON form has a field on stacks. A program that sets none may not know `started`."""
+    seeks_few = order["kind"] == "linear" and order.get("running_order") == "stacks"
+    return seeks_few or any(
+        [order.get("max_open"), order.get("started"), *(one.get("stack") for one in order["items"])]
+    )
+
+
+def started_after(order: Mapping[str, Any], made: Mapping[str, int]) -> list[str]:
+    """Return the items that are still to be cut, and whose stacks have been started, once these pieces are made."""
+
+    def stack_of(item: Mapping[str, Any]) -> tuple[str, bool, str]:
+        return item.get("material", ""), bool(item.get("stack")), item.get("stack") or item["id"]
+
+    before, items = set(order.get("started", ())), [item for item in order["items"] if item["quantity"]]
+    begun = {stack_of(item) for item in items if item["id"] in before or made.get(item["id"], 0) > 0}
+    return [item["id"] for item in items if stack_of(item) in begun and made.get(item["id"], 0) < item["quantity"]]
 
 
 def counts_of(given: object, field: str, ids: Collection[str] | None = None) -> Counter[str]:

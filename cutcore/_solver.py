@@ -2,7 +2,7 @@
 
 A stage seeks its objective among the best plans of the one before. If that one is not settled within its share of the
 time, the later ones make a trial run on its best plan, unseen, and it then goes on. So a better plan from an earlier
-stage always wins, and events never run back.
+stage always wins, and events never run back. Last of all, the best plan is put into its running order.
 """
 
 from collections.abc import Callable
@@ -21,6 +21,7 @@ from ._problems.restart import Restart
 from ._problems.stages import stages_of
 from ._search.clock import Halt, Session
 from ._search.settings import Settings
+from ._sequence import LastStage
 from ._verify import Verifier
 
 _RESTART_WORK = 200_000
@@ -40,7 +41,7 @@ class Solver:
         settings: Settings | None = None,
     ) -> None:
         self._order, self._options, self._emit = order, options, emit
-        self._session = Session(options.time_limit, int(options.seed), settings or Settings())
+        self._session = Session(options.time_limit, int(options.seed), settings or Settings(), int(options.threads))
         self._stages = stages_of(order)
         self._attempts: list[Attempt] = []
         self._seen = 0
@@ -50,14 +51,19 @@ class Solver:
         )
         self._sent: tuple[Objective, Plan] | None = None
         self._start: Verified | None = None
+        self._given_order: Plan | None = None
+        """A start plan that meets the order as it is keeps this running order, if nothing better is found."""
+        self._last_stage: LastStage | None = None
 
     def stop(self) -> None:
         self._session.stop()
+        if self._last_stage is not None:
+            self._last_stage.session.stop()
 
     def progress(self) -> Event:
         """Return the state as it was last emitted. Any thread may call this."""
-        now = self._session
-        return replace(self._latest, kind="progress", plan=None, seconds=now.seconds, phase=now.phase)
+        phase = (self._last_stage.session if self._last_stage else self._session).phase
+        return replace(self._latest, kind="progress", plan=None, seconds=self._session.seconds, phase=phase)
 
     def run(self) -> Result:
         with self._session.running():
@@ -72,7 +78,7 @@ class Solver:
             finally:
                 for attempt in self._attempts:
                     attempt.close()
-            return self._finish()
+        return self._finish()
 
     def _begin(self) -> None:
         """Make the first plan. A start plan is offered before it, so that only a strictly better one replaces that."""
@@ -83,6 +89,7 @@ class Solver:
             restart = Restart(self._order, start, self._verifier)
             if (plan := restart.plan(first.incumbent, 0)) is not None:
                 self._start = Verified.of(plan, self._verifier)
+                self._given_order = None if restart.partial else self._start.plan
                 first.adopt(self._start)
             if restart.partial and not first.proved and not self._session.expired:
                 if plan is None:  # the first plan does not wait for the search on the rest
@@ -192,6 +199,18 @@ class Solver:
                 self._seen = k
                 self._report(k, "plan")
 
+    def _put_in_order(self) -> Plan | None:
+        """Return the best plan in its running order, and report it if that is a new one."""
+        last = self._attempts[-1]
+        if last.best is None or last.best.plan == self._given_order:
+            return last.best.plan if last.best else None
+        must_repeat = self._verdict()[1] == "proved"
+        self._last_stage = LastStage(self._order, self._verifier, self._session, must_repeat)
+        if (ordered := self._last_stage.improve(last.best, last.work)) is not last.best:
+            self._latest = replace(self.progress(), kind="plan", plan=ordered.plan)
+            self._emit(self._latest)
+        return ordered.plan
+
     def _streamed(self, k: int) -> int:
         """Return the stage whose value and bound go with stage k's plans."""
         return k if self._stages[k].objective else k - 1
@@ -199,6 +218,7 @@ class Solver:
     def _report(self, k: int, kind: Kind) -> None:
         attempt, best = self._attempts[self._streamed(k)], self._attempts[k].best
         objective = attempt.stage.objective
+        LastStage.prepare(attempt.work)
         if k != self._seen or objective is None:
             return
         sign = -1 if objective == "value" else 1
@@ -236,8 +256,9 @@ class Solver:
         return "feasible", stop, " ".join(doubts)
 
     def _finish(self) -> Result:
+        plan = self._put_in_order()
         status, stop, message = self._verdict()
-        best = self._attempts[-1].best
+        waited = self._session.waited + (self._last_stage.session.waited if self._last_stage else 0)
         known = self._latest.objective == self._order.objective and status != "infeasible"
         result = Result(
             status=status,
@@ -245,8 +266,8 @@ class Solver:
             objective=self._order.objective,
             value=self._latest.value if known else None,
             bound=self._latest.bound if known else None,
-            seconds=self._session.seconds - self._session.waited,
-            plan=best.plan if best else None,
+            seconds=self._session.seconds - waited,
+            plan=plan,
             message=" ".join(filter(None, [message, *cautions_of(self._order)])),
         )
         self._emit(

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +12,23 @@ import click
 from .. import __version__
 from .._errors import OrderError, PlanError
 from .._events import Result
+from .._exact import MICRO
 from .._formats.labels import printable
 from .._formats.schema import order_schema
 from .._formats.write.report import Report
 from .._formats.write.text import totals_lines
-from .._order import cautions_of
+from .._order import Order, cautions_of
 from .._plan import Plan
+from .._sequence import sequence
+from .._solver import first_result
 from .._stream import stream
-from .._verify import verify
+from .._verify import Verifier, verify
 from .._warm import cache_lasts, warm_up
 from .deliver import Delivery, output_flags
-from .flags import FILE, load_order, load_plan, order_flags, search_flags
+from .flags import FILE, load_order, load_plan, order_flags, search_flags, threads_flag
 from .live import LiveLine
 from .search import follow
-from .terminal import NO_PLAN, BadInput, emit
+from .terminal import NO_PLAN, BadInput, emit, remark
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -36,6 +40,7 @@ def main() -> None:
 @main.command()
 @click.argument("file", type=FILE)
 @search_flags
+@threads_flag
 @output_flags
 @order_flags
 def solve(
@@ -44,6 +49,7 @@ def solve(
     gap: float,
     seed: int,
     start: Path | None,
+    threads: int,
     **flags: Any,
 ) -> None:
     """Solve the order or cut list in FILE.
@@ -63,7 +69,7 @@ def solve(
     plan = load_plan(start, order) if start else None
     delivery.check(file, flags["stocks"], order)
     try:
-        search = stream(order, time_limit=time_limit, gap=gap, seed=seed, start=plan)
+        search = stream(order, time_limit=time_limit, gap=gap, seed=seed, start=plan, threads=threads)
         with LiveLine(order, quiet=delivery.quiet) as live:
             result = asyncio.run(follow(search, live))
     except (OrderError, PlanError) as error:
@@ -98,6 +104,57 @@ def check(order_file: Path, plan_file: Path, as_json: bool, **flags: Any) -> Non
         report = Report(order, Result(status="feasible", stop="stopped", objective=order.objective, plan=plan))
         verdict_line = " ".join(["The plan is valid: it can be cut, and meets the order.", *report.cautions])
         emit("\n".join([verdict_line, *totals_lines(report), ""]))
+
+
+@main.command("sequence")
+@click.argument("order_file", metavar="ORDER", type=FILE)
+@click.argument("plan_file", metavar="PLAN", type=FILE)
+@click.option("--time-limit", type=float, default=1, show_default=True, metavar="SECONDS")
+@output_flags
+@order_flags
+def sequence_command(order_file: Path, plan_file: Path, time_limit: float, **flags: Any) -> None:
+    """Put the patterns of PLAN, whoever made it, into their best running order.
+
+    Priorities come first, then --max-open, then knife moves and open stacks as --running-order says. Pieces may move
+    within a bar. PLAN is a plan or result in JSON, or a CSV or xlsx table with the columns that -o writes.
+    Exit status: 0 a plan, 1 no order was found within --max-open, 2 bad input.
+
+    \b
+      cutcore sequence order.json plan.json --running-order stacks -o plan.html
+    """
+    delivery = Delivery.take(flags)
+    order = load_order(order_file, flags)
+    plan = load_plan(plan_file, order)
+    delivery.check(order_file, flags["stocks"], order)
+    began = time.perf_counter()
+    try:
+        plan = sequence(order, plan, time_limit)
+    except (OrderError, PlanError) as error:
+        if error.field != "max_open":
+            raise BadInput(error) from None
+        remark(f"No plan: {error}")
+        sys.exit(NO_PLAN)
+    sys.exit(delivery.deliver(order, _result_for(order, plan, time.perf_counter() - began)))
+
+
+def _result_for(order: Order, plan: Plan, seconds: float) -> Result:
+    """Return a result for a plan that no search has made. Its bound is the one that a solve begins with."""
+    value = abs(Verifier(order).audit(plan.patterns).values[order.objective]) / MICRO
+    if order.objective == "setups":  # whose bounds hold only for plans of a given cost
+        bound, proved = min(value, 1), False
+    else:
+        bound = first_result(order).bound or 0
+        proved = bound == value
+    return Result(
+        status="optimal" if proved else "feasible",
+        stop="proved" if proved else "stopped",
+        objective=order.objective,
+        value=value,
+        bound=bound,
+        seconds=seconds,
+        plan=plan,
+        message=" ".join(["Only the running order was sought.", *cautions_of(order)]),
+    )
 
 
 @main.command("warm-up")

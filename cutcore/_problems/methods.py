@@ -157,8 +157,11 @@ FINISHING = _method("finishing", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | _S
 
 # The running order, for bars and sheets. It changes no pattern's pieces, and `verify` has the last word on it.
 
-CLOSING_ORDER = _method("closing_order", _EVERY_RULE, "sequencing.closing")
-"""A beam search over the order in which stacks close keeps few of them open."""
+CLOSING_ORDER = _method("closing_order", _EVERY_RULE, "sequencing.beam")
+"""A beam search over the order of runs, or over that in which stacks close, keeps few stacks open."""
+
+ORDER_ANNEALING = _method("order_annealing", _EVERY_RULE, "sequencing.annealing")
+"""Simulated annealing moves runs, and the pieces within bars, for few knife moves and open stacks."""
 
 # Books, cycles and limits on runs, for bars and sheets.
 

@@ -7,40 +7,82 @@ from dataclasses import replace
 
 from .._errors import PlanError
 from .._exact import MICRO, micro
-from .._order import LinearOrder, Order, SheetOrder, most, sides_of, usable_span
+from .._order import LinearOrder, Order, SheetOrder, most, sides_of, usable_span, weighs_runs
 from .._pieces import BlockRun, Piece, Pieces, blocks_of, from_blocks, runs_of
 from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
 from .._search.incumbent import Bounds
 from .._verify import Verifier, pieces_of
+from .sequencing.effort import INTERPRETED_WORK, Effort
+from .sequencing.line import allowed_length, broken_settings, gathered
+from .sequencing.search import running_order
 from .stages import solve_aside
+
+_REORDERING_SHARE = 0.1
+"""Bringing a plan within `max_open` gets this share of the work that cutting its rest does."""
 
 
 class Restart:
-    """Sorts out a start plan. It is `partial` if the patterns that are kept do not meet the order."""
+    """Sorts out a start plan. It is `partial` if the patterns that are kept do not meet the order as they stand."""
 
     def __init__(self, order: Order, start: Plan, verifier: Verifier) -> None:
         self._order, self._verifier = order, verifier
         self._items = {item.id: item for item in order.items}
         self._stocks = {stock.id: stock for stock in order.stocks}
         self._kept = self._within_limits(filter(None, map(self._mend, start.patterns)))
-        try:
-            verifier.audit(self._kept)
-            self.partial = False
-        except PlanError:
-            self.partial = True
+        self.partial = not self._meets_order(self._kept)
 
     def plan(self, incumbent: Bounds, work: float) -> Plan | None:
-        """Return the kept patterns, in their order, and new ones for the rest. The last give way if they must."""
+        """Return the kept patterns, in their order, and new ones for the rest. The last give way if they must.
+
+        The plan keeps every rule once it is sorted by priority. It is reordered only where a rule asks for that.
+        """
         kept = self._kept
         if not self.partial:
             return Plan(kept)
         for size in sorted({len(kept), len(kept) - 1, len(kept) * 3 // 4, len(kept) // 2}, reverse=True):
-            if size > 0 and self._order.objective != "value":
-                rest, _ = solve_aside(remaining(self._order, kept[:size]), incumbent, work)
-                if rest is not None:
-                    return Plan(_joined([*kept[:size], *rest.patterns]))
+            if self._order.objective == "value" or not (begun := self._in_whole_runs(kept[: max(size, 0)])):
+                continue
+            rest, _ = solve_aside(remaining(self._order, begun), incumbent, work)
+            effort = Effort(incumbent.clock, max(_REORDERING_SHARE * work, INTERPRETED_WORK))
+            if rest is not None and (plan := self._within_rules([*begun, *rest.patterns], effort)) is not None:
+                return plan
         return None
+
+    def _meets_order(self, patterns: Sequence[Pattern]) -> bool:
+        """Tell whether sound patterns meet the order and all its rules, once they are sorted by priority."""
+        tally = self._verifier.tally(patterns)
+        try:
+            self._verifier.add_up(tally, self._verifier.by_priority(tally.steps))
+        except PlanError:
+            return False
+        return True
+
+    def _within_rules(self, patterns: list[Pattern], effort: Effort) -> Plan | None:
+        """Return a plan of patterns that meet the quantities, in an order that keeps the rules; or None."""
+        joined = _joined(patterns)
+        if self._order.max_open is None and not weighs_runs(self._order):
+            return Plan(joined)
+        for candidate in (joined, patterns):
+            if self._meets_order(candidate):
+                return Plan(candidate)
+        steps = running_order(self._order, self._verifier, self._verifier.tally(patterns).steps, effort).steps
+        reordered = [patterns[step.place] for step in steps]
+        return Plan(reordered) if self._meets_order(reordered) else None
+
+    def _in_whole_runs(self, patterns: list[Pattern]) -> list[Pattern]:
+        """Shorten the runs that break `min_run` or `run_multiple`, unless joining those of one setting mends them."""
+        if not weighs_runs(self._order):
+            return patterns
+        counts = [pattern.count for pattern in patterns]
+        for steps in self._verifier.by_machine(self._verifier.tally(patterns).steps).values():
+            broken = broken_settings(self._order, steps)
+            for run in gathered([step for step in steps if step.setting in broken], lambda step: step.setting):
+                allowed = allowed_length(self._stocks[run.stock], run.length)
+                for step in run.steps:
+                    counts[step.place] = min(step.times, allowed)
+                    allowed -= counts[step.place]
+        return [replace(pattern, count=count) for pattern, count in zip(patterns, counts, strict=True) if count]
 
     def _mend(self, pattern: Pattern) -> Pattern | None:
         """Return the pattern, or its pieces laid out for today's sizes and rules; or None if neither is sound."""

@@ -46,6 +46,10 @@ def count_calls():
         by_settings = order.get("objective") == "setups" or "setup_cost" in order
         for without in ALONE if by_settings else ALONE[:1]:
             last_attempt(order, 50_000, most_work=250_000, settings=Settings(without=without))
+    for order in (generated.mill(20, "cost", 0), generated.winders(18, "cost", 0), generated.panels(30, "cost", 0)):
+        started = order.model_copy(update={"running_order": "stacks", "started": (order.items[0].id,)})
+        for variant in (order, started):
+            cutcore.sequence(variant, cutcore.solve_sync(order, gap=0.2).plan, 0.1)
     return calls
 
 

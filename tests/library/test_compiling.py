@@ -133,7 +133,7 @@ cutcore.solve_sync(cutcore.read_order("examples/paper-mill.json"))
 gc.unfreeze()
 print(*{one.name.split(".")[0] for one in gc.get_objects() if isinstance(one, Kernel) and one.compiled})
 """
-    assert sorted(python(code, ROOT)) == ["lp", "pricing"]
+    assert sorted(python(code, ROOT)) == ["lp", "pricing", "sequencing"]
 
 
 def test_the_first_plan_and_a_stop_do_not_wait_for_the_compiler(tmp_path):

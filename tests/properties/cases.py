@@ -1,6 +1,7 @@
 """The seeded cases of the property tests. CUTCORE_SEEDS=10 runs ten times as many."""
 
 import os
+from collections import Counter
 from functools import lru_cache
 from itertools import count, islice
 
@@ -36,6 +37,17 @@ def solved(order, **options):
 def assert_proved(order, result, best):
     oracle.check_result(order, result, best)
     assert result["status"] == ("infeasible" if best is None else "optimal")
+
+
+def contents(plan):
+    """What a plan cuts, in whatever order."""
+    found = Counter()
+    for pattern in plan.patterns:
+        is_bar = isinstance(pattern, cutcore.LinearPattern)
+        found[pattern.stock, (*sorted(piece.item for piece in pattern.pieces),) if is_bar else pattern.strips] += (
+            pattern.count
+        )
+    return found
 
 
 def linear(stocks, items, **rules):

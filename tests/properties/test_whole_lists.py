@@ -10,7 +10,7 @@ from cutcore._solver import Solver, first_result
 from tests import oracle
 from tests.hook.sitecustomize import HELD
 
-from .cases import cases, known_optimum, linear, sheets, solved
+from .cases import cases, contents, known_optimum, linear, sheets, solved
 
 
 def without_offcuts(order):
@@ -76,7 +76,8 @@ def test_each_material_is_solved_as_it_would_be_alone(family, seed):
     whole = solved(order)
     if whole["plan"] and order["objective"] != "setups":
         parts = [solved({**order, "items": part["items"]}) for part in oracle.by_material(order)]
-        assert whole["plan"]["patterns"] == [pattern for part in parts for pattern in part["plan"]["patterns"]]
+        together = [pattern for part in parts for pattern in part["plan"]["patterns"]]
+        assert contents(cutcore.parse_plan(whole)) == contents(cutcore.parse_plan(together))
 
 
 def test_a_hard_material_does_not_hold_up_the_easy_ones():

@@ -1,9 +1,13 @@
 """How much work a search for a running order may take, and whether its kernels run compiled or interpreted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, cast
 
 from ..._kernels.jit import Kernel
+from ..._kernels.runtime.loader import LOADER
+from ..._kernels.sequencing.annealing import anneal
+from ..._kernels.sequencing.beam import extend
 from ..._late import late
 from ..._search.clock import Clock
 
@@ -16,6 +20,21 @@ INTERPRETED_WORK = 150
 """So much work takes the interpreter about 15 ms. A search with no more never waits for numpy or for a kernel."""
 SLICE = 3_000
 """A kernel is called for about so much work at a time. Less heeds a stop sooner, and loses more to the calls."""
+KERNELS = cast(tuple[Kernel, ...], (anneal, extend))
+
+
+def request_kernels() -> None:
+    """Have the kernels loaded or compiled in the background."""
+    LOADER.request(kernel.function.__module__ for kernel in KERNELS)
+
+
+def kernels_loaded() -> bool:
+    return all(kernel.compiled is not None for kernel in KERNELS)
+
+
+def starts_of(rows: Iterable[Sized]) -> list[int]:
+    """Return where each of these rows begins if they are joined, and where the last ends."""
+    return [*accumulate(map(len, rows), initial=0)]
 
 
 class Effort:
@@ -32,7 +51,10 @@ class Effort:
 
     def part(self, share: float) -> "Effort":
         """Return an effort with a share of what is left. What it does not spend stays here."""
-        return Effort(self.clock, share * self.left, self.may_wait)
+        return self.at_most(share * self.left)
+
+    def at_most(self, work: float) -> "Effort":
+        return Effort(self.clock, min(work, self.left), self.may_wait)
 
     def spend(self, work: float) -> None:
         self.clock.work += work

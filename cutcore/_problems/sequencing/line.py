@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import cast
 
+from ..._entries import BaseStock
 from ..._order import Order
 from ..._running import Run, Stack, Step, places_needed, runs_in
 
@@ -17,13 +19,24 @@ class Line:
 
     def __init__(self, order: Order, steps: Sequence[Step], started: Mapping[Stack, int]) -> None:
         self.order, self.steps = order, steps
-        numbers = {stack: k for k, stack in enumerate(sorted(frozenset().union(*[step.stacks for step in steps])))}
+        self.size = size_of(steps)
+        self._numbers = numbers = {
+            stack: k for k, stack in enumerate(sorted(frozenset().union(*[step.stacks for step in steps])))
+        }
         self.stack_count = len(numbers)
-        self.stacks = {step.place: sorted([numbers[stack] for stack in step.stacks]) for step in steps}
-        """These are the stacks of each step, by its place."""
         self._started = {stack: urgency for stack, urgency in started.items() if stack in numbers}
         self.urgency = {numbers[stack]: urgency for stack, urgency in self._started.items()}
         """Each started stack waits on its place during runs of at most this priority."""
+
+    @cached_property
+    def stacks(self) -> dict[int, list[int]]:
+        """The stacks of each step, by its place."""
+        return {step.place: sorted([self._numbers[stack] for stack in step.stacks]) for step in self.steps}
+
+    @property
+    def fewest_places(self) -> int:
+        """No order needs fewer places than one step has stacks."""
+        return max([len(step.stacks) for step in self.steps], default=0)
 
     def stacks_of(self, runs: Iterable[Run]) -> set[int]:
         return {stack for run in runs for step in run.steps for stack in self.stacks[step.place]}
@@ -53,8 +66,32 @@ class Line:
             current = materials[-1]
         return blocks
 
+    def begins_late(self, steps: Sequence[Step]) -> bool:
+        """Tell whether stacks are waiting when these steps begin, and the first serves none."""
+        waiting = self._started and max(self._started.values()) >= runs_in(steps)[0].priority
+        return bool(waiting) and steps[0].stacks.isdisjoint(self._started)
+
     def holds_started(self, runs: Iterable[Run]) -> bool:
         return bool(self.urgency) and not self.stacks_of(runs).isdisjoint(self.urgency)
+
+
+def size_of(steps: Iterable[Step]) -> int:
+    """Count the knives of bars, or the stacks of sheets. The work for a running order grows with that."""
+    return sum([len(step.knives or step.stacks) for step in steps])
+
+
+def broken_settings(order: Order, steps: Iterable[Step]) -> set[Hashable]:
+    """Return the settings of which a run on this machine breaks `min_run` or `run_multiple`."""
+    stocks = {stock.id: stock for stock in order.stocks}
+    return {
+        run.steps[0].setting for run in runs_in(steps) if allowed_length(stocks[run.stock], run.length) < run.length
+    }
+
+
+def allowed_length(stock: BaseStock, length: int) -> int:
+    """Return the longest run on a stock that is no longer than this one, or 0 if there is none."""
+    whole = length - length % stock.run_multiple
+    return whole if whole >= stock.min_run else 0
 
 
 def material_of(step: Step) -> str:

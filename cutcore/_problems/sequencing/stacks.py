@@ -1,40 +1,46 @@
-"""Few open stacks, by a search over the order in which they close (Chu and Stuckey).
+"""Few open stacks, by a search over the order of runs, or over that in which the stacks close (Chu and Stuckey).
 
 Once the blocks are in order, each is a problem of its own: some stacks are open when it begins, and some last beyond
 it. A greedy rule orders each block. Then ever wider beam searches take the block that needs most places, until one
-proves that it cannot do with fewer. Here a run counts as one pattern with the stacks of all its steps.
+proves that it cannot do with fewer. They order the runs or the stacks, whichever are fewer. Here a run counts as one
+pattern with the stacks of all its steps.
 """
 
 import heapq
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain
-from random import Random
+from itertools import chain
 
-from ..._kernels.sequencing.closing import CLOSED, Beam, Graph, extend
-from .effort import SLICE, Effort, Runner
+from .. import methods
+from .beam import BeamSearch
+from .effort import Effort
 from .line import Block, Line
 
 
 @dataclass(frozen=True)
 class StackTuning:
-    """The widths of the beam search."""
+    """The credits of tasks, in open stacks, and the limits on crowded runs.
 
-    growth: int = 3
-    """A search that fails is followed by one so many times as wide. More repeat less work, and overshoot further."""
-    most_marks: int = 2_000_000
-    """The width times the stacks stays below this. Each takes 32 bytes, and more find a little more."""
-    mark_work: float = 0.004
-    """A state takes so much work for each stack of its block."""
-    call_work: float = 30
-    """Setting up a search takes so much work."""
+    Without credits, the beam fills with states that have put the hard tasks off.
+    """
+
+    run_credit: float = 0.25
+    """A run gets so much for each of its stacks."""
+    stack_credit: float = 1.0
+    """Closing a stack gets so much if it has the mean number of neighbours, and otherwise in proportion."""
+    pair_work: float = 0.1
+    """Listing the neighbours of all stacks takes so much work for each pair of stacks in a run."""
+    least_listing: float = 10_000
+    """It may take so much work whatever the effort is."""
+    listing_per_run: float = 25
+    """It may take so much more for each run. Beyond that and the effort, a block keeps the order that it has."""
 
 
 TUNING = StackTuning()
 
 
-class Closing:
+class BlockOrder:
     """One block, with the best order of its runs that is known."""
 
     def __init__(self, line: Line, block: Block, before: Collection[int], lasting: Collection[int]) -> None:
@@ -51,7 +57,7 @@ class Closing:
         self._closable = [k for stack, k in numbers.items() if stack not in lasting]
         self._order = list(range(len(block)))
         self.places = self._places_for(self._order)
-        self._width, self._state_work = 1, TUNING.mark_work * len(numbers)
+        self._by_runs = len(block) < len(self._closable)
         self.proved = len(block) < 2 or not self._closable
         """Whether no order needs fewer places."""
 
@@ -62,11 +68,6 @@ class Closing:
     @cached_property
     def _neighbours(self) -> list[list[int]]:
         return [sorted(set().union(*[self._stacks[run] for run in runs])) for runs in self._runs]
-
-    @cached_property
-    def _opens(self) -> list[int]:
-        """How many stacks each would open, if it were the first to close."""
-        return [len(own) - len(self._carried.intersection(own)) for own in self._neighbours]
 
     def _places_for(self, order: Sequence[int]) -> int:
         """Return the most stacks that are open during a run that opens one."""
@@ -82,15 +83,24 @@ class Closing:
                 now -= not to_come[stack] and stack in closable
         return most
 
-    def _offer(self, closing: Sequence[int]) -> None:
-        """Keep the order of runs that closes the stacks in this order, if it is better."""
-        order = [*dict.fromkeys(chain(*[self._runs[stack] for stack in closing], range(len(self._block))))]
+    def _runs_to_close(self, stacks: Sequence[int]) -> list[int]:
+        """Return the order of runs that closes the stacks in this order."""
+        return [*dict.fromkeys(chain(*[self._runs[stack] for stack in stacks], range(len(self._block))))]
+
+    def _offer(self, order: list[int]) -> None:
         if (places := self._places_for(order)) < self.places:
             self._order, self.places = order, places
 
-    def close_greedily(self) -> None:
+    def _can_list_neighbours(self, effort: Effort) -> bool:
+        allowed = effort.left + TUNING.least_listing + TUNING.listing_per_run * len(self._block)
+        return "_neighbours" in vars(self) or TUNING.pair_work * sum([len(own) ** 2 for own in self._stacks]) <= allowed
+
+    def close_greedily(self, effort: Effort) -> None:
         """Always close the stack that opens fewest. One that is open already wins a tie."""
-        opens, opened, waiting, closing = [*self._opens], set(self._carried), set(self._closable), []
+        if not self._can_list_neighbours(effort):
+            return
+        opens = [len(own) - len(self._carried.intersection(own)) for own in self._neighbours]
+        opened, waiting, closing = set(self._carried), set(self._closable), []
         queue = sorted((opens[stack], stack not in opened, stack) for stack in waiting)
         while waiting:
             if (stack := heapq.heappop(queue)[2]) in waiting:
@@ -103,68 +113,36 @@ class Closing:
                     opens[other] -= 1
                 for other in waiting.intersection(touched):
                     heapq.heappush(queue, (opens[other], other not in opened, other))
-        self._offer(closing)
+        self._offer(self._runs_to_close(closing))
 
     def search(self, effort: Effort) -> bool:
         """Seek an order with a place less, by one beam search. Returns False if no further one can be afforded."""
-        layers, stacks = len(self._closable), len(self._runs)
-        affordable = int((effort.left - TUNING.call_work) / (layers * self._state_work))
-        width = min(self._width, affordable, TUNING.most_marks // stacks)
-        if width <= self._width // TUNING.growth:
+        if methods.CLOSING_ORDER.name in effort.clock.settings.without or not effort.left:
             return False
-        runner, states = Runner(extend, effort), 1
-        graph, beam = self._graph(runner), self._beam(runner, width)
-        effort.spend(TUNING.call_work)
-        at_once = max(1, int(SLICE / (width * self._state_work)))
-        for first in range(0, layers, at_once):
-            if not effort.left:
-                return False
-            last, before = min(first + at_once, layers), states
-            states = runner.call(graph, beam, first, last, states, self.places - 1)
-            effort.spend((last - first) * self._state_work * (max(before, states) if at_once < layers else width))
-            if not states:
-                self.proved, self._width = not beam.dropped[0], width * TUNING.growth
-                return True
-        closing, place, known = [], 0, self.places
-        for layer in reversed(range(layers)):
-            place, stack = divmod(int(beam.moves[layer * width + place]), stacks)
-            closing.append(stack)
-        self._offer(closing[::-1])
-        self.proved = self.places == known  # the stacks that last beyond the block need these places at its end
+        if not (self._by_runs or self._can_list_neighbours(effort)) or not (width := self._beam.affordable(effort)):
+            return False
+        known, tasks = self.places, self._beam.order_within(self.places - 1, self._open_at_first, width, effort)
+        if tasks is None:
+            self.proved = self._beam.exhausted
+        else:
+            self._offer(tasks if self._by_runs else self._runs_to_close([self._closable[task] for task in tasks]))
+            self.proved = self.places == known  # the stacks that last beyond the block need these places at its end
         return True
 
-    def _graph(self, runner: Runner) -> Graph:
-        return Graph(*map(runner.vector, self._graph_lists))
-
     @cached_property
-    def _graph_lists(self) -> tuple[list[int], list[int], list[int]]:
-        random = Random(0)
-        keys = [random.getrandbits(62) for _ in self._runs]
-        return [*accumulate(map(len, self._neighbours), initial=0)], [*chain(*self._neighbours)], keys
-
-    def _beam(self, runner: Runner, width: int) -> Beam:
-        stacks, closable = len(self._runs), set(self._closable)
-        counts = self._open_at_first + stacks + 1
-        beam = Beam(
-            marks=runner.zeros(2 * width * stacks),
-            open=runner.zeros(2 * width),
-            key=runner.zeros(2 * width),
-            moves=runner.zeros(len(closable) * width),
-            first=runner.zeros(counts),
-            last=runner.zeros(counts),
-            after=runner.zeros(width * stacks),
-            seen=runner.zeros(2 << width.bit_length()),
-            dropped=runner.zeros(1),
-        )
-        beam.marks[:stacks] = [
-            2 * opens + (stack not in self._carried) + CLOSED * (stack not in closable)
-            for stack, opens in enumerate(self._opens)
-        ]
-        beam.open[0] = self._open_at_first
-        return beam
+    def _beam(self) -> BeamSearch:
+        if self._by_runs:
+            needs, closable = [sorted(own) for own in self._stacks], set(self._closable)
+            parts = [[stack for stack in own if stack in closable] for own in needs]
+            credits = [TUNING.run_credit * len(own) for own in needs]
+        else:
+            needs, parts = [self._neighbours[stack] for stack in self._closable], [[one] for one in self._closable]
+            each = TUNING.stack_credit * len(needs) / sum(map(len, needs))
+            credits = [each * len(own) for own in needs]
+        return BeamSearch(needs, parts, credits, len(self._runs), self._carried)
 
 
-def _closings(line: Line, blocks: Sequence[Block]) -> Iterator[Closing]:
+def _block_orders(line: Line, blocks: Sequence[Block]) -> Iterator[BlockOrder]:
     stacks = [line.stacks_of(block) for block in blocks]
     last_block = {stack: k for k, own in enumerate(stacks) for stack in own}
     waiting = sorted(line.urgency, key=line.urgency.__getitem__)
@@ -174,20 +152,20 @@ def _closings(line: Line, blocks: Sequence[Block]) -> Iterator[Closing]:
             if last_block[stack := waiting.pop()] >= k:
                 now.add(stack)
         lasting = {stack for stack in stacks[k] if last_block[stack] > k}
-        yield Closing(line, block, now, lasting)
+        yield BlockOrder(line, block, now, lasting)
         now -= stacks[k]
         now |= lasting
 
 
 def with_few_stacks(line: Line, blocks: Sequence[Block], effort: Effort, enough: int = 0) -> tuple[list[Block], bool]:
     """Reorder each block for few open stacks, until `enough` places suffice. Also tell whether no fewer can."""
-    enough = max([enough, *map(len, line.stacks.values())])
-    closings = [*_closings(line, blocks)]
-    for closing in closings:
-        if closing.places > enough and not closing.proved:
-            closing.close_greedily()
+    enough = max(enough, line.fewest_places)
+    orders = [*_block_orders(line, blocks)]
+    for one in orders:
+        if one.places > enough and not one.proved:
+            one.close_greedily(effort)
     while True:
-        worst = max(closings, key=lambda closing: (closing.places, closing.proved))
+        worst = max(orders, key=lambda one: (one.places, one.proved))
         if worst.places <= enough or worst.proved or not worst.search(effort):
             proved = (worst.places <= enough or worst.proved) and len(line.steps) == sum(map(len, blocks))
-            return [closing.runs for closing in closings], proved
+            return [one.runs for one in orders], proved
