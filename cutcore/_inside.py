@@ -25,7 +25,7 @@ from ._host import usable_cores
 from ._options import Options
 from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, cautions_of, with_notes
 from ._plan import PlanLike
-from ._remaining import counts_of, less
+from ._remaining import counts_of, less, speaks_of_stacks, started_after
 from ._solver import first_result
 from ._stream import checked_options
 from ._values import growable
@@ -106,7 +106,9 @@ __all__ = [
     "search_flags",
     "settings_of",
     "sides_text",
+    "speaks_of_stacks",
     "stack_sections",
+    "started_after",
     "stylesheet",
     "table",
     "tags_in_words",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cutcore import Order, Plan, PlanError, parse_order
-from cutcore._inside import Verifier, brief, counts_of, less, with_notes
+from cutcore._inside import Verifier, brief, counts_of, less, speaks_of_stacks, with_notes
 
 from .._errors import BadRequest, UncertainMatch
 from .._ledger import SIDES, Changes, Entry, Ledger, Question, Side, changes_between, predecessors_of, revise
@@ -14,7 +14,7 @@ from .._limits import Limits
 from .job import Job
 from .past import Past
 from .requests import Asked, encoded, fingerprint, new_job
-from .start import piece_counts, renamed, reported_patterns, within, without
+from .start import broken_run_warning, limits_runs, piece_counts, renamed, reported_patterns, within, without
 from .store import Inputs
 
 _COUNT_FIELDS: dict[Side, str] = {"items": "made", "stocks": "used"}
@@ -67,8 +67,12 @@ def fingerprint_of(past: Past, change: Change, asked: Asked) -> str:
 
 def preview_of(past: Past, change: Change, asked: Asked, limits: Limits) -> Changes:
     ledger, questions = _revised(past, change)
-    new_job(parse_order(ledger.remaining()), None, _filled(past.job, asked, limits), limits)  # raises as a replan would
-    return changes_between(past.ledger, ledger, questions)
+    rest, _ = _rest_of(ledger)
+    new_job(rest, None, _filled(past.job, asked, limits), limits)  # raises as a replan would
+    changes = changes_between(past.ledger, ledger, questions)
+    if limits_runs(rest) and (warning := broken_run_warning(_start(past, change, ledger, rest), rest)):
+        changes["notes"].append(warning)
+    return changes
 
 
 def successor_of(past: Past, change: Change, asked: Asked, limits: Limits) -> tuple[Job, Inputs, Ledger]:
@@ -78,10 +82,24 @@ def successor_of(past: Past, change: Change, asked: Asked, limits: Limits) -> tu
         if question["answer"] is None:
             candidates = ", ".join(map(brief, question["candidates"]))
             raise UncertainMatch(f'{question["text"]} Answer in same_{question["about"]}s: {candidates}, or "" for no')
-    rest = parse_order(ledger.remaining())
-    job, inputs = new_job(rest, _start(past, change, ledger, rest), _filled(past.job, asked, limits), limits)
+    rest, unshown = _rest_of(ledger)
+    start = _start(past, change, ledger, rest)
+    job, inputs = new_job(rest, start, _filled(past.job, asked, limits), limits, unshown)
     ledger.begin_job(job.id)
-    return replace(job, predecessor=past.job.id, line=past.job.line), inputs, ledger
+    message = " ".join(filter(None, [job.message, broken_run_warning(start, rest)]))
+    return replace(job, predecessor=past.job.id, line=past.job.line, message=message), inputs, ledger
+
+
+def _rest_of(ledger: Ledger) -> tuple[Order, dict[str, object]]:
+    """The order that remains, and the fields that only its solver is to see.
+
+    Every replan begins with the open stacks. But an older client refuses a field that it does not know, so they are
+    shown only in an order that speaks of stacks already.
+    """
+    started = {"started": items} if (items := ledger.started()) else {}
+    if speaks_of_stacks(ledger.order):
+        return parse_order(ledger.remaining() | started), {}
+    return parse_order(ledger.remaining()), {**started}
 
 
 def _options(old: Job, asked: Asked) -> tuple[float, float, int]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import time
 import uuid
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cutcore import Order, OrderError, Plan, parse_order
@@ -11,6 +12,7 @@ from cutcore._inside import Options, cautions_of, plain, plans, with_notes
 
 from .._errors import BadRequest
 from .._limits import Limits
+from .._workers.interface import UNSHOWN
 from .job import Job
 from .store import Inputs
 
@@ -28,7 +30,10 @@ class Asked:
     request_id: str = ""
 
 
-def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> tuple[Job, Inputs]:
+def new_job(
+    order: Order, start: Plan | None, asked: Asked, limits: Limits, unshown: Mapping[str, object] | None = None
+) -> tuple[Job, Inputs]:
+    """Make a job. The `unshown` fields of its order are for the solver alone."""
     default = min(_DEFAULT_TIME_LIMIT, limits.max_time_limit)
     time_limit = default if asked.time_limit is None else asked.time_limit
     options = Options(time_limit, asked.gap or 0.0, asked.seed or 0)
@@ -38,7 +43,8 @@ def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> t
         raise OrderError("must fit in 64 bits", "seed")
     if len(asked.request_id) > _MAX_REQUEST_ID:
         raise BadRequest(f"must be at most {_MAX_REQUEST_ID} characters long", "request_id")
-    inputs = Inputs(json.dumps(with_notes(order), separators=(",", ":")), encoded(start))
+    stored = {**with_notes(order), UNSHOWN: unshown} if unshown else with_notes(order)
+    inputs = Inputs(json.dumps(stored, separators=(",", ":")), encoded(start))
     stated = (_DEFAULT_TIME_LIMIT if asked.time_limit is None else time_limit, options.gap, options.seed)
     job_id = uuid.uuid4().hex
     job = Job(
@@ -59,7 +65,8 @@ def new_job(order: Order, start: Plan | None, asked: Asked, limits: Limits) -> t
 
 
 def read_order(inputs: Inputs) -> Order:
-    return parse_order(json.loads(inputs.order))
+    """Return a job's order as its callers see it."""
+    return parse_order({name: value for name, value in json.loads(inputs.order).items() if name != UNSHOWN})
 
 
 def encoded(plan: Plan | None) -> bytes | None:

@@ -1,11 +1,13 @@
 """What is left of a job's plan, for its successor to start from. The solver keeps of it what fits the new order."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
-from cutcore import Order, Pattern, Plan
-from cutcore._inside import pieces_of, plans
+from cutcore import Order, Pattern, Plan, PlanError
+from cutcore._inside import Verifier, brief, pieces_of, plans
 
 from .._ledger import Keys, Ledger
 
@@ -51,6 +53,36 @@ def within(plan: Plan, rest: Order) -> Plan:
         if taken < pattern.count:
             kept.append(replace(pattern, count=pattern.count - taken))
     return Plan(kept)
+
+
+def limits_runs(order: Order) -> bool:
+    return any(stock.min_run > 1 or stock.run_multiple > 1 for stock in order.stocks)
+
+
+def broken_run_warning(start: Plan | None, rest: Order) -> str:
+    """Warn if what is left of a plan has a run that the rest of the order does not allow, as in mid-run.
+
+    The successor's runs all keep the rules, since nothing says that the knives still stand as they did.
+    """
+    if start is None or not limits_runs(rest):
+        return ""
+    verifier, stocks = Verifier(rest), {stock.id: stock for stock in rest.stocks}
+    machines: dict[str, list[tuple[str, Hashable, int]]] = defaultdict(list)
+    for pattern in start.patterns:
+        with suppress(PlanError):
+            setting = verifier.check(pattern)[:2]
+            machines[stocks[pattern.stock].machine].append((pattern.stock, setting, pattern.count))
+    for patterns in machines.values():
+        for (name, _), run in groupby(patterns, lambda pattern: pattern[:2]):
+            stock, left = stocks[name], sum(count for _, _, count in run)
+            if left < stock.min_run or left % stock.run_multiple:
+                rule = f"min_run {stock.min_run}" if left < stock.min_run else f"run_multiple {stock.run_multiple}"
+                return (
+                    f"The earlier plan has a run with {left:,} of {brief(name)} left, which {rule} does not allow in a"
+                    " new plan. The rest may so take more stock, or have no plan. If that run is under way, finish it"
+                    " and replan after it."
+                )
+    return ""
 
 
 def piece_counts(pattern: Pattern) -> Counter[str]:

@@ -12,7 +12,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Self, TypedDict
 
-from cutcore._inside import less
+from cutcore._inside import less, started_after
 
 Side = Literal["items", "stocks"]
 SIDES: tuple[Side, Side] = ("items", "stocks")
@@ -176,6 +176,10 @@ class Ledger:
     def remaining(self) -> dict[str, Any]:
         """The whole order less the ledger."""
         return less(self.order, self.totals("items"), self.totals("stocks"))
+
+    def started(self) -> list[str]:
+        """The items that remain, and whose stacks stand open."""
+        return started_after(self.order, self.totals("items"))
 
     def newest_order(self) -> dict[str, Any]:
         """What remained when the newest job began."""

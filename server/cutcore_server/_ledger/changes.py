@@ -64,7 +64,7 @@ def changes_between(before: Ledger, after: Ledger, questions: list[Question]) ->
     items, stocks = (_differences(before, after, side) for side in SIDES)
     settings = [
         Difference(id=name, before=_shown(before.order.get(name)), after=_shown(after.order.get(name)), count=0)
-        for name in _differing(before.order, after.order, (*SIDES, "notes"))
+        for name in _differing(before.order, after.order, (*SIDES, "notes", "started"))
     ]
     return Changes(
         added=items["added"],

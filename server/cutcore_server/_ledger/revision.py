@@ -49,8 +49,17 @@ def revise(
         if not whole:
             new_order[side] = revision.whole_entries(keep_finished=order["kind"] == earlier["kind"])
         revision.rename(new_order[side])
+    if "started" not in order and (started := _still_started(ledger, after)):
+        new_order["started"] = started
     after.order = new_order
     return after, questions
+
+
+def _still_started(before: Ledger, after: Ledger) -> list[str]:
+    """The items that the old whole order gave as started, under their new ids."""
+    keys = before.keys()["items"]
+    accounts = [after.account(keys[name]) for name in before.order.get("started", ())]
+    return [*dict.fromkeys(account.name for account in accounts if account.listed)]
 
 
 class _Revision:
