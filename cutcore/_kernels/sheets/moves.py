@@ -110,7 +110,7 @@ class RepackWalk(NamedTuple):
 
 
 @inlined
-def _touch(packing: Packing, touched: Ints, s: int) -> None:
+def touch(packing: Packing, touched: Ints, s: int) -> None:
     """Save a sheet before this step first changes it."""
     if not touched[s]:
         touched[s] = 1
@@ -120,7 +120,7 @@ def _touch(packing: Packing, touched: Ints, s: int) -> None:
 @helper
 def take(order: PackingOrder, walk: RepackWalk, s: int, extent: int, held: int) -> int:
     """Take a random piece of a sheet into the hand, with its block, strip or sheet. Returns the hand's new size."""
-    _touch(walk.packing, walk.touched, s)
+    touch(walk.packing, walk.touched, s)
     count, pieces, blocks = walk.packing.sheets[s].pieces, walk.packing.pieces[s], walk.packing.blocks[s]
     chosen = draw(walk.random, count)
     block = pieces[chosen].block
@@ -155,7 +155,7 @@ def ruin(order: PackingOrder, tuning: RepackTuning, walk: RepackWalk, held: int)
 
 
 @helper
-def _sort_hand(kinds: Records, hand: Ints, keys: Floats, random: Ints) -> None:
+def sort_hand(kinds: Records, hand: Ints, keys: Floats, random: Ints) -> None:
     """Sort by falling size, with noise. Pieces that may stay uncut come last, and mostly go by their price."""
     sorting, noise = draw(random, _SORTINGS), chance(random)
     for k in range(len(hand)):
@@ -224,7 +224,7 @@ def _open_sheet(order: PackingOrder, walk: RepackWalk, k: int, budget: float) ->
     axis, turned = _orient(order, k, stock, axis, turned)
     if axis < 0:
         return Placement(-1, NEW, NEW, 0)
-    _touch(walk.packing, walk.touched, s)
+    touch(walk.packing, walk.touched, s)
     sheet = walk.packing.sheets[s]
     sheet.stock, sheet.axis = stock, axis
     sheet.free = sides(order.stocks[stock], sheet.axis)[1]
@@ -237,7 +237,7 @@ def _open_sheet(order: PackingOrder, walk: RepackWalk, k: int, budget: float) ->
 def recreate(order: PackingOrder, tuning: RepackTuning, walk: RepackWalk, held: int, budget: float) -> int:
     """Place the hand's pieces, on new sheets for at most `budget`. Returns how many stay in the hand."""
     packing, random, left = walk.packing, walk.random, 0
-    _sort_hand(order.kinds, walk.hand[:held], walk.keys, random)
+    sort_hand(order.kinds, walk.hand[:held], walk.keys, random)
     spreads = chance(random) < tuning.wildness
     blink = _WILD_BLINK if chance(random) < tuning.wildness else tuning.blink
     for turn in range(held):
@@ -256,7 +256,7 @@ def recreate(order: PackingOrder, tuning: RepackTuning, walk: RepackWalk, held: 
             walk.hand[left] = k
             left += 1
             continue
-        _touch(packing, walk.touched, place.sheet)
+        touch(packing, walk.touched, place.sheet)
         insert(order, packing, k, place)
         sheet = packing.sheets[place.sheet]
         walk.spare[place.sheet] = order.stocks[sheet.stock].area - sheet.filled + SAME_AREA

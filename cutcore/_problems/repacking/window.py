@@ -5,6 +5,7 @@ Everywhere else a plan is held as counts. Only a window lists single pieces, and
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -58,9 +59,11 @@ _PIECE_WORK = 2.5
 """Loading a piece takes so much work, and reading it back twice as much."""
 _LAYOUT_WORK = 12
 """Each layout outside the window takes so much."""
+_BLOCKS_FACTOR = 3
+"""Placing a piece in a tight plan takes so many times as long in three stages, where it tries the top of each block."""
 
 
-def _walking_work(steps: int, moved: int, sheets: int, pieces: int) -> float:
+def _walking_work(steps: int, moved: float, sheets: int, pieces: int) -> float:
     """Count a call of the kernel. Each step adds the sheets up, and each moved piece looks at those with space."""
     return 20 + steps * (0.45 + sheets / 60) + moved * (0.11 + sheets / 250 + pieces / sheets / 200)
 
@@ -159,55 +162,19 @@ class Window:
         order, on_hand = self._order, list(self._order.available)
         for layout, times in self._rest.items():
             on_hand[layout.stock] -= times
-        stocks = [
-            StockKind(length, width, self._area_unit * length * width, price // order.step, available)
-            for (length, width), price, available in zip(order.capacities, order.prices, on_hand, strict=True)
-        ]
-        return PackingOrder(
-            kinds=records(PieceKind, self._kinds),
-            stocks=records(StockKind, stocks),
-            bar_rules=records(PatternRules, order.bar_rules),
-            strip_rules=order.strip_rules,
-            first_axis=order.axes[0],
-            last_axis=order.axes[-1],
-            kerf=order.kerf,
-            kerf_across=order.kerf_across,
-            offcut_length=order.offcut[0],
-            offcut_width=order.offcut[1],
-            area_unit=self._area_unit,
-        )
+        return packing_order(order, self._kinds, on_hand)
 
     def _begin_walk(self, counts: list[int], random: np.random.Generator) -> RepackWalk:
         """Load the chosen sheets, each with the most wanted pieces that are left, and put the others into the pool."""
         unplaced = defaultdict[int, list[int]](list)
         for k, (kind, count) in enumerate(zip(self._kinds, counts, strict=True)):
             unplaced[kind.item][:0] = [k] * count
-        smallest_first = np.sort(self._packing_order.kinds["area"].repeat(counts))
-        most_in_a_sheet = 1 + int(smallest_first.cumsum().searchsorted(1 + _AREA_TOLERANCE))
-        table = _COPIES_OF_SHEETS * self._sheets, most_in_a_sheet
-        packing = Packing(
-            zeroed(PackedSheet, table[0]),
-            zeroed(PackedPiece, table),
-            zeroed(PackedBlock, table),
-            zeroed(PackedStrip, table),
-        )
+        walk = empty_walk(self._packing_order, counts, self._sheets, len(self._order.sides), random)
         for s, layout in enumerate(layout for layout, times in self._chosen.items() for _ in range(times)):
-            _load_sheet(packing, s, layout, unplaced)
-
-        pool, waiting = np.zeros(self.pieces + 1, np.int64), [k for kinds in unplaced.values() for k in kinds]
-        pool[: len(waiting)] = waiting
-        return RepackWalk(
-            packing=packing,
-            pool=pool,
-            state=records(WalkState, [WalkState(len(waiting), math.inf)]),
-            random=np.array([random.integers(2**62)], np.int64),
-            hand=np.empty_like(pool),
-            keys=np.empty(len(pool)),
-            touched=np.zeros(self._sheets, np.int64),
-            spare=np.empty(self._sheets),
-            scratch=np.empty((_SCRATCH_ROWS, most_in_a_sheet), np.int64),
-            seen=np.zeros(len(self._order.sides) + 1, np.int64),
-        )
+            load_sheet(walk.packing, s, layout, unplaced)
+        waiting = [k for kinds in unplaced.values() for k in kinds]
+        walk.pool[: len(waiting)], walk.state["unplaced"] = waiting, len(waiting)
+        return walk
 
     def goal(self, *, gathers: bool) -> RepackGoal:
         """Return the goal of a walk that gathers offcuts, or else of one that lowers the cost."""
@@ -231,27 +198,83 @@ class Window:
         if not self.pieces:
             return None
         improvements, moved = repack(self._packing_order, goal, tuning, self._walk, hot, cold, steps, self._clock.flag)
-        self._clock.work += _walking_work(steps, moved, self._sheets, self.pieces)
+        tries_blocks = self._order.strip_rules.stages > 2 and not goal.gathers
+        self._clock.work += _walking_work(
+            steps, moved * (_BLOCKS_FACTOR if tries_blocks else 1), self._sheets, self.pieces
+        )
         return self._best_layouts() if improvements else None
 
     def _best_layouts(self) -> Layouts:
         found, packing, first = Counter[StripLayout](), self._walk.packing, (_COPIES_OF_SHEETS - 1) * self._sheets
-        for s, sheet in enumerate(map(PackedSheet._make, packing.sheets[first:].tolist()), first):
-            if not sheet.pieces:
-                continue
-            blocks = [Counter[PieceShape]() for _ in range(sheet.blocks)]
-            for k, turned, block in packing.pieces[s, : sheet.pieces].tolist():
-                item = self._kinds[k].item
-                blocks[block][shape_of(self._order.sides[item], item, sheet.axis, bool(turned))] += 1
-            strips = defaultdict[int, Counter[Block]](Counter)
-            for (strip, _, _), shapes in zip(packing.blocks[s, : sheet.blocks].tolist(), blocks, strict=True):
-                strips[strip][stacked(shapes)] += 1
-            found[StripLayout(sheet.stock, sheet.axis, ranked(Counter[Strip](map(ranked, strips.values()))))] += 1
+        for s in np.flatnonzero(packing.sheets["pieces"][first:]).tolist():
+            found[read_sheet(self._order, self._kinds, packing, first + s)] += 1
         self._clock.work += _CONVERSION_WORK + 2 * _PIECE_WORK * self.pieces
         return dict(found)
 
 
-def _load_sheet(packing: Packing, s: int, layout: StripLayout, unplaced: dict[int, list[int]]) -> None:
+def packing_order(order: RepackOrder, kinds: Sequence[PieceKind], on_hand: Sequence[int]) -> PackingOrder:
+    """Describe an order for the kernels, with these kinds of pieces and so many of each stock."""
+    area_unit = 1 / max(map(math.prod, order.capacities))
+    stocks = [
+        StockKind(length, width, area_unit * length * width, price // order.step, available)
+        for (length, width), price, available in zip(order.capacities, order.prices, on_hand, strict=True)
+    ]
+    return PackingOrder(
+        kinds=records(PieceKind, kinds),
+        stocks=records(StockKind, stocks),
+        bar_rules=records(PatternRules, order.bar_rules),
+        strip_rules=order.strip_rules,
+        first_axis=order.axes[0],
+        last_axis=order.axes[-1],
+        kerf=order.kerf,
+        kerf_across=order.kerf_across,
+        offcut_length=order.offcut[0],
+        offcut_width=order.offcut[1],
+        area_unit=area_unit,
+    )
+
+
+def empty_walk(
+    order: PackingOrder, counts: list[int], sheets: int, items: int, random: np.random.Generator
+) -> RepackWalk:
+    """Return a walk with an empty pool and closed sheets, which has memory for so many pieces of each kind."""
+    smallest_first = np.sort(order.kinds["area"].repeat(counts))
+    most_in_a_sheet = 1 + int(smallest_first.cumsum().searchsorted(1 + _AREA_TOLERANCE))
+    table, pool = (_COPIES_OF_SHEETS * sheets, most_in_a_sheet), np.zeros(sum(counts) + 1, np.int64)
+    packing = Packing(
+        zeroed(PackedSheet, table[0]),
+        zeroed(PackedPiece, table),
+        zeroed(PackedBlock, table),
+        zeroed(PackedStrip, table),
+    )
+    return RepackWalk(
+        packing=packing,
+        pool=pool,
+        state=records(WalkState, [WalkState(0, math.inf)]),
+        random=np.array([random.integers(2**62)], np.int64),
+        hand=np.empty_like(pool),
+        keys=np.empty(len(pool)),
+        touched=np.zeros(sheets, np.int64),
+        spare=np.empty(sheets),
+        scratch=np.empty((_SCRATCH_ROWS, most_in_a_sheet), np.int64),
+        seen=np.zeros(items + 1, np.int64),
+    )
+
+
+def read_sheet(order: RepackOrder, kinds: Sequence[PieceKind], packing: Packing, s: int) -> StripLayout:
+    """Return the layout of a sheet that has pieces."""
+    sheet = PackedSheet._make(packing.sheets[s].tolist())
+    blocks = [Counter[PieceShape]() for _ in range(sheet.blocks)]
+    for k, turned, block in packing.pieces[s, : sheet.pieces].tolist():
+        item = kinds[k].item
+        blocks[block][shape_of(order.sides[item], item, sheet.axis, bool(turned))] += 1
+    strips = defaultdict[int, Counter[Block]](Counter)
+    for (strip, _, _), shapes in zip(packing.blocks[s, : sheet.blocks].tolist(), blocks, strict=True):
+        strips[strip][stacked(shapes)] += 1
+    return StripLayout(sheet.stock, sheet.axis, ranked(Counter[Strip](map(ranked, strips.values()))))
+
+
+def load_sheet(packing: Packing, s: int, layout: StripLayout, unplaced: dict[int, list[int]]) -> None:
     """Write a layout into a sheet. Each piece takes the last kind from its item's list, or is left out without one."""
     pieces, blocks, strip_count = list[tuple[int, int, int]](), list[tuple[int, int, int]](), 0
     for strip in (strip for strip, copies in layout.strips for _ in range(copies)):
