@@ -10,8 +10,9 @@ from functools import partial
 
 from ..._search.incumbent import Incumbent
 from ..._search.mixes import LARGEST
+from ..._search.runners import Search
 from ..._search.tree import Tree
-from ..._search.turns import ScheduledSearch, Share, take_turns
+from ..._search.turns import Beside, ScheduledSearch, Share, take_turns
 from .. import methods
 from ..materials import Maker
 from .approximate.search import ApproximateSearch
@@ -61,14 +62,22 @@ def solve(bars: Bars, incumbent: Incumbent[Solution], make: Maker) -> None:
         take_turns(incumbent, _tree_and_approximate_lp(bars))
         return
     methods.BAR_TREE.prepare(clock)
+    tree = ScheduledSearch(partial(_tree, bars), Share(methods.BAR_TREE.share))
     if by_material := MaterialSearches(bars, make, partial(offer_lean, bars)).scheduled(clock):
-        take_turns(incumbent, [ScheduledSearch(partial(_tree, bars), Share(methods.BAR_TREE.share)), *by_material])
+        take_turns(incumbent, [tree, *by_material])
+    elif clock.threads > 1:
+        take_turns(incumbent, [tree, _in_idle_threads(tree.search)])
     else:
         _tree(bars, incumbent)
 
 
 def _tree(bars: Bars, incumbent: Incumbent[Solution]) -> None:
     Tree(LinearProblem(bars, incumbent)).run()
+
+
+def _in_idle_threads(search: Search[Solution]) -> ScheduledSearch[Solution]:
+    """Repeat a search with other seeds where threads are idle. The time to a plan varies widely with the seed."""
+    return ScheduledSearch(search, Share(1.0), beside=Beside(seeded=True), spare=True)
 
 
 def _tree_and_approximate_lp(bars: Bars) -> list[ScheduledSearch[Solution]]:
@@ -95,6 +104,7 @@ def _tree_and_approximate_lp(bars: Bars) -> list[ScheduledSearch[Solution]]:
     return [
         ScheduledSearch(run_tree, Share(methods.BAR_TREE.share), promise=tree_promise),
         ScheduledSearch(approximate.run, approximate_share, promise=approximate_promise),
+        _in_idle_threads(lambda incumbent: ApproximateSearch(bars).run(incumbent)),
     ]
 
 
