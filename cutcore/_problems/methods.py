@@ -135,6 +135,11 @@ WHOLE_SHEETS = _method(
 BOUNDED_SHEETS = _method("bounded_sheets", _RUNS | _SHEETS | _STRIP_SIZES, "sheets.nested", "sheets.bounded")
 """A beam search seeks whole sheets that hold no more of an item than is wanted."""
 
+REFILLING = _method(
+    "refilling", _SHEETS - {"value objective"} | _STRIP_SIZES, "sheets.nested", "sheets.bounded", share=2.0
+)
+"""Some sheets of a plan are filled anew, one after another, under sequential value correction."""
+
 STRIP_COUNTS = _method("strip_counts", _SHEETS - {"stages", "value objective"} | _STRIP_SIZES)
 """Cuts ask for enough high strips. No two pieces may lie above each other in a strip."""
 

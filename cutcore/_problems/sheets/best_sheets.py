@@ -77,6 +77,11 @@ def _cell_size(sizes: list[int], capacity: int, most_cells: int) -> int:
     return granularity * min(multiple for multiple in multiples if multiple >= needed)
 
 
+def useful_axes(panels: Panels) -> list[int]:
+    """Return the directions of the first cut in which some stock holds some piece."""
+    return [axis for axis in panels.axes if any(panels.holds(axis, block.lead) for block in panels.singles(axis))]
+
+
 class FoundSheet(NamedTuple):
     """A stock and its pieces, as records of `nested.TracedPiece`."""
 

@@ -46,8 +46,13 @@ def first_fit(
     solution = _complete(panels, partial, wanted, check)
     if solution is None and (required := _complete(panels, partial, panels.required, check)) is not None:
         solution = _complete(panels, required, wanted, check)
-    if solution is None:
-        return None
+    return None if solution is None else drop_losses(panels, solution)
+
+
+def drop_losses(panels: Panels, solution: Layouts) -> Layouts:
+    """Return the solution less the sheets that cost more than leaving their pieces uncut."""
+    if not panels.shortage.tiers:
+        return solution
     return panels.shortage.drop_losses(
         solution, lambda layout: pieces_in(layout.strips).items(), lambda layout: panels.stocks[layout.stock].price
     )

@@ -1,8 +1,9 @@
 """Which methods search a sheet order, and their shares of the work.
 
-The tree of strips is exact, and supports every rule. Repacking finds plans, and the tree of whole sheets gives bounds
-and plans where strips would need too many rows. A three-stage order is also searched by strips in two stages, since
-those plans are its own too. No method is best on all orders, so they take turns.
+The tree of strips is exact, and supports every rule. Repacking finds plans, and so does refilling where sheets hold
+many pieces of many items. The tree of whole sheets gives bounds and plans where strips would need too many rows. A
+three-stage order is also searched by strips in two stages, since those plans are its own too. No method is best on all
+orders, so they take turns.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,9 +12,10 @@ from functools import partial
 from typing import NamedTuple
 
 from ..._kernels.sheets.strips import strip_height
+from ..._search.clock import Clock
 from ..._search.incumbent import Incumbent
 from ..._search.tree import Tree
-from ..._search.turns import ScheduledSearch, Share, take_turns
+from ..._search.turns import Beside, ScheduledSearch, Share, take_turns
 from .. import methods
 from ..layouts import Block, Layouts
 from ..repacking.cost import CostRepacker
@@ -22,6 +24,7 @@ from .many_sheets import ManySheets
 from .model import Panels
 from .offers import offer
 from .one_sheet import OneSheet
+from .refilling import Refiller
 from .repack_order import sheets_to_repack
 from .strips import strip_groups
 from .whole_sheets import WholeSheets
@@ -41,6 +44,20 @@ class SheetSearchTuning:
     """Three stages are searched by strips up to so many blocks in a direction. More prove more, and slow pricing."""
     most_items: int = 1100
     """Whole sheets are used up to so many items. With more, their LP takes longer than anyone waits."""
+    refilled_pieces: float = 6
+    """Refilling runs from so many pieces to a sheet on. With fewer, the trees and repacking find the plans sooner."""
+    refilled_sheets: float = 2
+    """It runs up to so many sheets for each item. With more, the runs are long, and rounding the LP does better."""
+    refilling_after: int = 10_000
+    """It waits for so much work of the others. More spares the easiest orders its tables, and delays the rest."""
+    refilling_ramp: int = 500_000
+    """Its share then grows to the full one over so much work. More leaves the trees longer to prove easy orders."""
+    first_refilling: float = 0.25
+    """It begins with this part of its share."""
+    repacking_beside_refilling: float = 0.3
+    """Beside it, repacking keeps this part of its share, for the small gains on a rack."""
+    pool_beside_refilling: float = 0.2
+    """This is then the pool share of whole sheets, most of which hold pieces too often to be of use in a plan."""
 
 
 TUNING = SheetSearchTuning()
@@ -91,6 +108,8 @@ _ONE_SHEET = SheetShares(
 )
 """The others help only where the tree of strips is slow to prove."""
 
+_SEEDED = Beside[Layouts](seeded=True)
+
 
 def solve(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
     """Let the methods that apply take turns. If all of them end, a tree of strips that was too large runs after all."""
@@ -102,7 +121,7 @@ def solve(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
     too_large = _is_too_large(panels, {axis: panels.singles(axis) for axis in panels.axes})
     if three_stages and not too_large:
         searches.append(ScheduledSearch(strips_in_two_stages, shares.two_stages, whole=False))
-        searches.append(ScheduledSearch(partial(_by_strips_of_blocks, panels), shares.strips))
+        searches.append(ScheduledSearch(partial(_by_strips_of_blocks, panels), shares.strips, beside=Beside()))
     elif not too_large:
         searches.append(ScheduledSearch(strips_in_two_stages, shares.strips))
 
@@ -111,12 +130,23 @@ def solve(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
     def can_repack() -> bool:
         return CostRepacker.can_start(incumbent.solution, required_pieces)
 
+    def refilling_promise() -> float:
+        ramp = min(1.0, TUNING.first_refilling + clock.work / TUNING.refilling_ramp)
+        return ramp * Refiller.can_start(incumbent.solution, required_pieces)
+
+    if _refills(panels, clock):
+        share = Share(methods.REFILLING.share, TUNING.refilling_after)
+        searches.append(ScheduledSearch(partial(_refill, panels), share, promise=refilling_promise, beside=_SEEDED))
+        repacking = shares.repacking._replace(weight=shares.repacking.weight * TUNING.repacking_beside_refilling)
+        shares = shares._replace(repacking=repacking, pool=TUNING.pool_beside_refilling)
+
     if methods.REPACKING.applies(panels.rules, clock):
-        searches.append(ScheduledSearch(partial(_repack, panels), shares.repacking, promise=can_repack))
+        searches.append(ScheduledSearch(partial(_repack, panels), shares.repacking, promise=can_repack, beside=_SEEDED))
 
     if methods.WHOLE_SHEETS.applies(panels.rules, clock) and len(panels.members) <= TUNING.most_items:
         share = shares.whole_sheets if can_repack() else Share(shares.whole_sheets.weight)  # a first plan cannot wait
-        searches.append(ScheduledSearch(partial(_by_whole_sheets, panels, pool_share=shares.pool), share))
+        by_whole_sheets = partial(_by_whole_sheets, panels, pool_share=shares.pool)
+        searches.append(ScheduledSearch(by_whole_sheets, share, beside=Beside()))
 
     take_turns(incumbent, searches)
     if too_large:
@@ -133,6 +163,16 @@ def _shares(panels: Panels) -> SheetShares:
     if panels.strip_rules.stages > 2:
         return _THREE_STAGES
     return _FEW_STOCKS if len(panels.stocks) > 1 else _ONE_STOCK
+
+
+def _refills(panels: Panels, clock: Clock) -> bool:
+    """Return whether refilling runs, which it does where a sheet holds many pieces and a layout is seldom repeated."""
+    if not methods.REFILLING.applies(panels.rules, clock) or not panels.members or not panels.stocks:
+        return False
+    area = sum(map(int.__mul__, panels.areas, panels.quantities))
+    sheets = area / max(stock.area for stock in panels.stocks)
+    has_many_pieces = sum(panels.quantities) >= TUNING.refilled_pieces * sheets
+    return has_many_pieces and sheets <= TUNING.refilled_sheets * len(panels.members)
 
 
 def _height_rows(panels: Panels, blocks: Mapping[int, Sequence[Block]]) -> int:
@@ -178,10 +218,21 @@ def _repack(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
     _repacker(panels, incumbent).run()
 
 
+def _refill(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
+    methods.REFILLING.prepare(incumbent.clock)
+    Refiller(panels, incumbent).run()
+
+
 def _by_whole_sheets(panels: Panels, incumbent: Incumbent[Layouts], pool_share: float = _MANY_STOCKS.pool) -> None:
-    repacks = methods.REPACKING.applies(panels.rules, incumbent.clock)
-    problem = WholeSheets(panels, incumbent, _repacker(panels, incumbent) if repacks else None)
+    mender: CostRepacker | Refiller | None = None
+    if _refills(panels, incumbent.clock):
+        mender = Refiller(panels, incumbent)
+    elif methods.REPACKING.applies(panels.rules, incumbent.clock):
+        mender = _repacker(panels, incumbent)
+    problem = WholeSheets(panels, incumbent, mender)
     if problem.usable:
         methods.WHOLE_SHEETS.prepare(incumbent.clock)
         problem.pool_share = pool_share
-        Tree(problem).run()
+        tree = Tree(problem)
+        problem.round_up_new_sheets(tree)
+        tree.run()

@@ -31,6 +31,8 @@ class SheetPricer:
         self.sizes[self._stock_features] = limits.sizes
         self._best_sheets = BestSheets(panels, axis, clock)
         self.usable = self._best_sheets.usable
+        self.worth: Floats = np.zeros(len(panels.quantities))
+        """This has what a piece of each item was worth in the last round."""
         self._traced: dict[int, FoundSheet] = {}
         """This has the sheet of each column so far, by its key."""
 
@@ -40,6 +42,7 @@ class SheetPricer:
         gains = duals.y[terms["row"]] * terms["weight"]
         profits: Floats = np.bincount(terms["feature"], gains, len(duals.cost)) - duals.cost
         costs = np.where(open_columns.limit[on_stocks] >= 1, -profits[on_stocks], np.inf)
+        self.worth = profits[: on_stocks.start]
         sheets, best = self._best_sheets.fill_tables(profits, self._quantities, costs, duals.tolerance, for_beam=False)
         if best is None:
             return Priced(self._columns([], open_columns), _UNKNOWN_RATE, True)

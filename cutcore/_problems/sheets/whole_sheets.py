@@ -10,6 +10,7 @@ hundreds of stocks. The tables cannot pass over a column that a branch forbids. 
 never close, so only the branches on counts are sure to lead to a proof.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,14 +21,17 @@ from ..._kernels.fits import NO_LIMIT
 from ..._search import rows
 from ..._search.columns import Batch, Entries, hashes
 from ..._search.incumbent import Incumbent
-from ..._search.node import Point
+from ..._search.node import Decision, Point, is_fractional
 from ..._search.problem import Candidate, Problem
+from ..._search.tree import Tree
 from ..counts import own_rows, running_counts
 from ..layouts import Layouts, StripLayout, pieces_in
 from ..repacking.cost import CostRepacker
 from ..short_columns import ShortColumns
+from .best_sheets import useful_axes
 from .model import Panels
-from .offers import offer
+from .offers import drop_surplus, offer
+from .refilling import Refiller
 from .rounding import round_off
 from .sheet_pricer import SheetPricer
 from .stock_limits import StockLimits
@@ -49,7 +53,7 @@ TUNING = WholeSheetsTuning()
 class WholeSheets(Problem):
     """The master problem over whole sheets. Its features are the items, the stocks, and then the shortages.
 
-    The `repacker`, if there is one, repairs its rounded LP solutions.
+    The `mender`, if there is one, repairs its rounded LP solutions.
     """
 
     incumbent: Incumbent[Layouts]
@@ -57,14 +61,14 @@ class WholeSheets(Problem):
     heuristic_share = TUNING.heuristic_share
     probes = TUNING.probes
 
-    def __init__(self, panels: Panels, incumbent: Incumbent[Layouts], repacker: CostRepacker | None) -> None:
-        self._panels, self.incumbent, self._repacker = panels, incumbent, repacker
+    def __init__(self, panels: Panels, incumbent: Incumbent[Layouts], mender: CostRepacker | Refiller | None) -> None:
+        self._panels, self.incumbent, self._mender = panels, incumbent, mender
         self.step, self.offset = panels.step, panels.offset
         items, stocks = len(panels.quantities), panels.stocks
         self._short = short = ShortColumns(panels.shortage, items + len(stocks), panels.step)
         limits = StockLimits(panels, short)
         self.features, self.cases, self.ceiling = short.features, short.cases(), limits.ceiling
-        axes = [axis for axis in panels.axes if any(panels.holds(axis, block.lead) for block in panels.singles(axis))]
+        axes = useful_axes(panels)
         self.pricers = [SheetPricer(panels, axis, incumbent.clock, self.features, limits) for axis in axes]
 
         item_rows = [rows.count(("item", i), [i, *short.of(i)], n) for i, n in enumerate(panels.quantities)]
@@ -73,6 +77,7 @@ class WholeSheets(Problem):
 
         unlimited = [k for k, stock in enumerate(stocks) if stock.available >= NO_LIMIT] or range(len(stocks))
         self._new_sheets = rows.count("boards", [items + k for k in unlimited])
+        self._has_rack = len(unlimited) < len(stocks)
         self._sheets_by_price = [items + k for k in sorted(range(len(stocks)), key=lambda k: -limits.prices[k])]
 
         rate = min(limits.prices[k] / stocks[k].area for k in unlimited)
@@ -110,8 +115,25 @@ class WholeSheets(Problem):
         return offer(self._panels, self.incumbent, self._assemble(cutting))
 
     def round(self, point: Point, effort: int) -> None:
-        repacker = self._repacker if effort else None
-        self._rounded = round_off(self._panels, self.incumbent, point, self._short, self._assemble, repacker)
+        panels, mender = self._panels, self._mender if effort else None
+        if isinstance(mender, Refiller):
+            cutting, _ = self._short.apart(point.whole_part())
+            mender.mend(drop_surplus(panels, self._assemble(cutting)), self.pricers[0].worth)
+        else:
+            self._rounded = round_off(panels, self.incumbent, point, self._short, self._assemble, mender)
+
+    def round_up_new_sheets(self, tree: Tree) -> None:
+        """Beside a rack, the LP takes a fraction of a new sheet. Demand a whole one, if the root cannot do without.
+
+        That is most of the root's gap, so it comes before any dive. As a row, it lets the tree still list mixes.
+        """
+        (root,), features = tree.roots, [term.feature for term in self._new_sheets.terms]
+        if not self._has_rack or (point := tree.bound_root(root)) is None:
+            return
+        if is_fractional(sheets := point.totals[features].sum()):
+            fewer = root.child(Decision(self._new_sheets, 0, math.floor(sheets)))
+            if tree.relaxation.solve(fewer) is None:
+                tree.relaxation.master.add_rows([rows.count("enough boards", features, math.ceil(sheets))])
 
     def branches(self, point: Point) -> Iterator[Sequence[Candidate]]:
         if self.incumbent.clock.settings.count_branching:
