@@ -6,6 +6,7 @@ import pytest
 import cutcore
 from cutcore._cli import commands
 from cutcore._cli.live import LiveLine
+from cutcore._host import usable_cores
 from tests.held import held_order
 
 from .conftest import ORDER
@@ -126,3 +127,17 @@ def test_an_output_file_gets_the_rights_of_its_folder(run, folder, monkeypatch):
     assert run("solve order.json -o plan.csv").exit_code == 0
     assert made == [folder]
     assert not [*folder.glob(".cutcore*")]
+
+
+@pytest.mark.parametrize(("flag", "threads"), [("", usable_cores()), ("--threads 3", 3)])
+def test_it_searches_on_every_core_unless_told_otherwise(run, flag, threads, monkeypatch):
+    given = {}
+    monkeypatch.setattr(commands, "stream", lambda order, **options: given.update(options) or cutcore.stream(order))
+    assert run(f"solve order.json {flag}").exit_code == 0
+    assert given["threads"] == threads
+
+
+@pytest.mark.parametrize("threads", ["0", "-2", "1.5", "many"])
+def test_a_bad_number_of_threads_is_refused(run, threads):
+    outcome = run(f"solve order.json --threads {threads}")
+    assert outcome.exit_code == 2 and "threads" in outcome.stderr
