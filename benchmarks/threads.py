@@ -20,12 +20,12 @@ _OPEN_ORDERS = {
     "kitchens": "c25-r30-0",
     "kitchens-3": "c25-r30-1",
     "racks": "100-40",
-    "glass": "N3W.*I100",
+    "glass": "N[13]W.*I100",
     "film": "30-0|60-0",
     "slitter-priced": "n30-cost-0",
     "cutgen-large": "type18_TEST1",
 }
-"""These orders of each suite stay open for ten seconds."""
+"""These orders of each suite stay open for ten seconds or, of glass, take the longest to prove."""
 _PUBLIC = ("glass", "cutgen-large")
 _EASY_SUITES = ("mill", "belov", "panels", "windows")
 _EASY_SECONDS = 0.5
@@ -44,6 +44,8 @@ class Outcome(NamedTuple):
     """It has kept so many cores busy on average."""
 
     def __str__(self) -> str:
+        if self.result.stop == "proved":
+            return f"{self.result.value:,.10g}, proved in {duration(self.result.seconds)}"
         return f"{self.result.value:,.10g} / {self.result.bound:,.10g}"
 
     @property
