@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.arrays import Columns, Floats, Ints, records, zeroed
-from .._kernels.fits import NO_LIMIT, PatternRules
+from .._kernels.fits import PatternRules
 from .._kernels.lp.rows import Rows
 from .._kernels.pricing.pricing import Duals, Families, FamilyRecord, price
 from .._kernels.pricing.table import Sack, Slot, TableShape
@@ -32,6 +32,10 @@ class PricingTuning:
     """From this resolution on, a table is made exact at up to four times the size, and gets its second plane sooner."""
     buckets_per_layer: int = 32
     """A limit on pieces enters the table only if that leaves it so many buckets."""
+    counted_sizes: int = 4
+    """A limit on sizes enters it instead, up to so many. A higher one leaves the search enough patterns anyway."""
+    counted_copies: int = 16
+    """It does so only if a pattern can hold at most so many pieces of a mean slot, since each takes a pass."""
     cells_per_step: int = 25
     """A step of the search costs as much as so many cells. More lead to finer tables."""
     steps: int = 3000
@@ -100,8 +104,12 @@ class Knapsack:
         twins: Sequence[int] | int = -1,
         ends: Sequence[int] | None = None,
         most: Sequence[int] | None = None,
+        may_count_sizes: bool = False,
     ) -> None:
-        """`Sack` explains `droppable`, and `Slot` explains `twins` and `ends`. `most` limits each slot's pieces."""
+        """`Sack` explains `droppable`, and `Slot` explains `twins` and `ends`. `most` limits each slot's pieces.
+
+        The table `may_count_sizes` only if no kernel but `price` gets the `sack`.
+        """
         self.clock, self.base, self.allowance, self._droppable = clock, base, allowance, droppable
         n = len(weights)
         self.slot_features = slice(base, base + n)
@@ -123,11 +131,20 @@ class Knapsack:
         self.most[self.family_features] = 1
 
         max_pieces = max(family.rules.max_pieces for family in families)
-        layered = max_pieces < NO_LIMIT and (max_pieces + 1) * (n + 2) * TUNING.buckets_per_layer <= TUNING.most_cells
-        self._layers = max_pieces + 1 if layered else 1
+        max_sizes, most_layers = (
+            int(rules["max_sizes"].max()),
+            TUNING.most_cells // ((n + 2) * TUNING.buckets_per_layer),
+        )
+        counts_sizes = (
+            may_count_sizes
+            and max_sizes < min(max_pieces, most_layers, TUNING.counted_sizes + 1)
+            and self.most[self.slot_features].clip(0, max_pieces).mean() <= TUNING.counted_copies
+        )
+        self._layers = max_sizes + 1 if counts_sizes else max_pieces + 1 if max_pieces < most_layers else 1
         self._shapes = zeroed(TableShape, 1)
         self._shape = self._shapes[0]
         self._shape["layers"], self._shape["max_pieces"] = self._layers, max_pieces
+        self._shape["counts_sizes"] = counts_sizes
         self._may_be_exact = (n + 2) * self._layers * (self.capacity + 1) <= TUNING.most_cells
         self._most_buckets = max(1, TUNING.most_cells // (2 * (n + 2) * self._layers))
         self.buckets = min(TUNING.first_buckets, self._most_buckets)

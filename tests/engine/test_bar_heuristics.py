@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -11,10 +12,12 @@ from cutcore._kernels.fits import fits
 from cutcore._problems.linear import first_fit, model, rebalance
 from cutcore._problems.linear.approximate.lp import ApproximateLp
 from cutcore._problems.linear.approximate.swapping import finish_by_swapping
+from cutcore._problems.linear.problem import LinearProblem
 from cutcore._problems.linear.surplus import drop_surplus, offer_lean
-from cutcore._search.clock import Clock, Session
+from cutcore._search.clock import Clock, Halt, Session
 from cutcore._search.incumbent import Incumbent
 from cutcore._search.settings import Settings
+from cutcore._search.tree import Tree
 from tests.properties.cases import linear
 
 
@@ -92,3 +95,23 @@ def test_swapping_keeps_rules_that_it_does_not_name():
             assert bars.made(solution) == bars.least
             found += 1
     assert found
+
+
+def test_first_fit_ends_a_pattern_of_few_sizes_with_the_size_that_fills_it_best():
+    bars = bars_of([100], {40: 1, 35: 1, 20: 3, 13: 5}, max_sizes=2)
+    patterns = sorted(lengths_of(bars, counts) for _, counts in first_fit.complete(bars, {}))
+    assert patterns == [[35, 13, 13, 13, 13, 13], [40, 20, 20, 20]]
+
+
+def test_the_tree_soon_finds_the_few_exact_fits_of_three_sizes():
+    """A table that ignores the limit on sizes sees a fit nearly everywhere, and so does not guide the search."""
+    draw, width, quantities = random.Random(0), 2_000_003, Counter()
+    for _ in range(40):
+        first, second, runs = draw.randrange(70_000, 400_000), draw.randrange(70_000, 500_000), draw.randint(1, 50)
+        quantities.update({first: 2 * runs, second: runs, width - 2 * first - second: runs})
+    bars = bars_of([{"length": width, "min_used": width}], quantities, max_sizes=3)
+    incumbent = new_incumbent()
+    incumbent.work_limit = 350_000
+    with suppress(Halt):
+        Tree(LinearProblem(bars, incumbent)).run()
+    assert incumbent.proved and bars.made(incumbent.solution) == bars.least

@@ -51,6 +51,7 @@ def check_pricer(pricer, master, y, cost, columns):
     ("family", "gomory"),
     [
         ("setups", "off"),
+        ("few-sizes", "off"),
         *product(["graph", "cost", "trim", "remnants", "sheets", "value"], ["off", "chvatal", "mixed"]),
     ],
 )

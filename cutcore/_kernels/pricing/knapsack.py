@@ -148,12 +148,14 @@ def best_pattern(
     flat_offset = 0.0 if flat else np.inf
     listed, late = len(gains) > 0, len(tracked.late)
     skips_useless = sack.droppable and late == 0 and len(banned) == 0 and max_waste >= capacity
-    counts_pieces = layer_cells == 0 and not listed and max_pieces <= _COUNTED_PIECES
+    by_sizes = shape.counts_sizes > 0
+    counts_pieces = (layer_cells == 0 or by_sizes) and not listed and max_pieces <= _COUNTED_PIECES
     load, depth, j, count, end = empty_load(), 0, lead_from - 1, 0, lead_to
     best_profit, best_depth, best_key, steps = to_beat, 0, 0, 0
     while True:
         steps += 1
         free, pieces_left = capacity - load.weight, max_pieces - load.pieces
+        layer = rules.max_sizes - load.sizes if by_sizes else pieces_left
         if count <= 0:  # go on to the next slot that fits, or else back up
             j = max(j + 1, int(table[free >> shift]))
             while j < end and (slots[j].weight > free or slots[j].limit <= 0):
@@ -161,7 +163,7 @@ def best_pattern(
             if steps > budget or flag[0]:
                 steps, j = max(steps, budget + 1), end
             slot = slots[min(j, n - 1)]
-            at = slot.row_with + pieces_left * layer_cells + (free >> shift)
+            at = slot.row_with + layer * layer_cells + (free >> shift)
             ahead = min(table[at] + slope * free, table[at + flat] + flat_offset)
             if j < end and (depth == 0 or profit + ahead > to_beat):
                 if skips_useless and slot.row_with == slot.row_after and depth:
@@ -188,7 +190,7 @@ def best_pattern(
         slot = slots[j]  # try so many pieces of it
         rest = free - count * slot.weight
         reached = profit + (gains[j, count] if listed else count * each[j])
-        at = slot.row_after + (pieces_left - count) * layer_cells + (rest >> shift)
+        at = slot.row_after + (layer - (1 if by_sizes else count)) * layer_cells + (rest >> shift)
         ahead = min(table[at] + slope * rest, table[at + flat] + flat_offset)
         if counts_pieces:
             ahead = min(ahead, (pieces_left - count) * each[n])

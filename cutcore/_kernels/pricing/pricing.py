@@ -11,7 +11,7 @@ from ..arrays import Columns, Floats, Ints, Records, RulesTable, record_type
 from ..jit import helper, kernel
 from ..lp.rows import COLUMN, LINEAR, Rows
 from .knapsack import AT_ONCE, UNTRACKED, Aim, PathStep, Patterns, Tracked, TrackedRow, TrackedTerm, best_pattern, track
-from .table import Profits, Sack, build_table, most_profit
+from .table import Profits, Sack, build_table, most_profit, top_layer
 
 _SLOPE_RULES = 4
 """`_guess_slope` has so many ways to guess."""
@@ -155,10 +155,25 @@ def _build_tightest(
         for f in range(len(family_profit) if trial else 0):
             if families.records[f].is_open:
                 row, rules = sack.slots[families.records[f].lead_from].row_with, families.rules[f]
-                bound = max(bound, family_profit[f] + most_profit(sack, slope, row, rules.capacity, rules.max_pieces))
+                most = most_profit(sack, slope, row, rules.capacity, top_layer(sack, rules))
+                bound = max(bound, family_profit[f] + most)
         if trial and bound <= lowest:
             lowest, shape.slope_rule = bound, rule
     return slope, cells
+
+
+@helper
+def _most_with_lead(sack: Sack, profits: Profits, j: int, capacity: int, layer: int) -> float:
+    """Return a bound on the profit of a pattern's pieces, if slot j is its first."""
+    slot, each, slope = sack.slots[j], profits.each[j], profits.slope
+    if sack.shape[0].counts_sizes or slot.limit == 1:
+        most = -np.inf
+        for count in range(1, min(slot.limit, capacity // slot.weight) + 1):
+            rest = most_profit(sack, slope, slot.row_after, capacity - count * slot.weight, layer - 1)
+            most = max(most, count * each + rest)
+        return most
+    rest = most_profit(sack, slope, slot.row_with, capacity - slot.weight, layer - 1)
+    return float(min(each + rest, most_profit(sack, slope, slot.row_with, capacity, layer)))
 
 
 @helper
@@ -176,16 +191,12 @@ def _bound_searches(
     for k in range(len(hope)):
         hope[k] = -np.inf
     for f in range(count):
-        record, capacity, pieces = families.records[f], families.rules[f].capacity, families.rules[f].max_pieces
+        record, capacity, layer = families.records[f], families.rules[f].capacity, top_layer(sack, families.rules[f])
         family[f] = f
         for j in range(record.lead_from, record.lead_to if record.is_open else 0):
             slot = sack.slots[j]
             if slot.limit > 0 and slot.weight <= capacity:
-                row = slot.row_with if slot.limit > 1 else slot.row_after
-                rest = most_profit(sack, profits.slope, row, capacity - slot.weight, pieces - 1)
-                bound = family_profit[f] + profits.each[j] + rest
-                if slot.limit > 1:
-                    bound = min(bound, family_profit[f] + most_profit(sack, profits.slope, row, capacity, pieces))
+                bound = family_profit[f] + _most_with_lead(sack, profits, j, capacity, layer)
                 if bound > tolerance:
                     hope[f] = max(hope[f], bound / record.size)
                     if bound / record.size > hope[count + j]:

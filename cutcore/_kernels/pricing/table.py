@@ -3,8 +3,8 @@
 With c free, the slots from some j on can add at most `table[row of j, layer, c >> shift] + slope * c`. With a shift
 of 0 that is the exact dynamic program. With wider buckets it is a relaxation, so a capacity of 10^15 costs no more
 than one of 10^3. The slope keeps it tight where profit is in proportion to weight, and in hard cases a second plane,
-without a slope, does so where profit is level. The layer is the number of pieces still allowed, where that binds.
-The table ignores every other rule on patterns, which only makes it a weaker bound.
+without a slope, does so where profit is level. The layer is the number of pieces still allowed, where that binds,
+or else the number of sizes. The table ignores every other rule on patterns, which only makes it a weaker bound.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -46,6 +46,8 @@ class TableShape(NamedTuple):
     shift: int
     buckets: int
     layers: int
+    counts_sizes: int
+    """This is 1 if the layers count sizes, and 0 if they count pieces."""
     max_pieces: int
     """No family's pattern has more pieces."""
     max_waste: int
@@ -97,7 +99,7 @@ def _add_pieces(
     """Make a row the better of `other`, and of `source` with these pieces. If it is its own source, they repeat."""
     buckets, span = shape.buckets, count * weight >> shape.shift
     ragged = int(span << shape.shift < count * weight)  # the pieces may reach into one more bucket
-    used_layers = count if shape.layers > 1 else 0
+    used_layers = 1 if shape.counts_sizes else count if shape.layers > 1 else 0
     for layer in range(shape.layers):
         at, below, b = layer * buckets, source + (layer - used_layers) * buckets - span, 0
         while b < buckets:  # the pieces do not fit; they just fit; then come runs that do not overlap their source
@@ -132,7 +134,7 @@ def build_table(sack: Sack, profits: Profits) -> int:
     slots, table, shape = sack.slots, sack.table, sack.shape[0]
     profit, gains, slope = profits
     shift, buckets, n, listed = shape.shift, shape.buckets, len(slots), len(gains) > 0
-    planes = 2 if slope and shape.effort > 1 else 1
+    planes, by_count = 2 if slope and shape.effort > 1 else 1, listed or shape.counts_sizes > 0
     width, capacity = shape.layers * buckets, (buckets << shift) - 1
     shape.flat_plane = (planes - 1) * width
     for b in range(width):
@@ -150,18 +152,18 @@ def build_table(sack: Sack, profits: Profits) -> int:
         if limit <= 0 or useless or sack.flag[0]:
             continue
         slot.row_with = new_row
-        unlimited = not listed and limit > 1 and limit == capacity // slot.weight
+        unlimited = not by_count and limit > 1 and limit == capacity // slot.weight
         endless = unlimited and slot.weight >> shift >= _ENDLESS_BUCKETS
-        passes = limit if listed else 1
-        while not listed and not endless and limit >> passes:
+        passes = limit if by_count else 1
+        while not by_count and not endless and limit >> passes:
             passes += 1
         for plane in range(planes):
             done, last = 0, after
             for turn in range(passes):  # by count, or in lots of 1, 2, 4, ...; each pass writes the other row
-                count = turn + 1 if listed else min(done + 1, limit - done)
+                count = turn + 1 if by_count else min(done + 1, limit - done)
                 target = new_row if (passes - turn) & 1 else 0
                 gain = (gains[j, count] if listed else profit[j] * count) - (1 - plane) * slope * count * slot.weight
-                source = after if listed else target if endless else last
+                source = after if by_count else target if endless else last
                 _add_pieces(table, shape, target, last, source, count, slot.weight, gain)
                 done, last, cells = done + count, target, cells + width + _PASS_CELLS
             new_row, after = new_row + width, after + width
@@ -176,8 +178,14 @@ def build_table(sack: Sack, profits: Profits) -> int:
 
 
 @helper
-def most_profit(sack: Sack, slope: float, row: int, free: int, pieces_left: int) -> float:
-    """Return a bound on what the slots of a table row can add to a pattern with so much free."""
+def top_layer(sack: Sack, rules: Any) -> int:
+    """Return the layer of an empty pattern under these rules."""
+    return int(rules.max_sizes if sack.shape[0].counts_sizes else rules.max_pieces)
+
+
+@helper
+def most_profit(sack: Sack, slope: float, row: int, free: int, layer: int) -> float:
+    """Return a bound on what the slots of a table row can add to a pattern with so much free, in this layer."""
     shape, table = sack.shape[0], sack.table
-    at = row + (pieces_left * shape.buckets if shape.layers > 1 else 0) + (free >> shape.shift)
+    at = row + (layer * shape.buckets if shape.layers > 1 else 0) + (free >> shape.shift)
     return float(min(table[at] + slope * free, table[at + shape.flat_plane] if shape.flat_plane else np.inf))

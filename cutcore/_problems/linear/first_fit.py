@@ -1,8 +1,9 @@
 """First fit decreasing, in bulk and without kernels. It gives the first plan, and finishes rounded LP solutions.
 
 Each pattern starts with the longest size that is still needed, and takes as many of each shorter size as `can_add`
-allows. It is built on a few stocks, and the one with the least price for the length used is cut as often as it is
-needed. Patterns that do not pass `fits`, such as those below the minimum width, are left to `rebalance`.
+allows. Under a limit on sizes, its last is the one that fills it best. It is built on a few stocks, and the one with
+the least price for the length used is cut as often as it is needed. Patterns that do not pass `fits`, such as those
+below the minimum width, are left to `rebalance`.
 """
 
 from bisect import bisect_left, bisect_right
@@ -27,6 +28,10 @@ class BarFirstFitTuning:
     """So many sizes are tried as surplus that lowers the trim. More fill the patterns better, and slow large orders."""
     lead_counts: int = 4
     """So many counts of the longest size are tried until the pattern fits. More leave less to `rebalance`."""
+    last_copies: int = 8
+    """The last size that a pattern may have is sought for up to so many pieces of it. More fill it better, later."""
+    last_sizes: int = 10
+    """So many sizes are tried for each of those counts, until one is needed so often. More fill it better, later."""
 
 
 TUNING = BarFirstFitTuning()
@@ -181,6 +186,10 @@ class _BarFirstFit:
             pieces, load = [(lead, leads)], add(rules, _EMPTY, lead_weight, leads, True)
             at = bisect_left(keys, load.weight - capacity, 1)  # the capacity is a guide that skips the longer sizes
             while at < len(keys):
+                if load.sizes + 1 == rules.max_sizes and (last := self._best_last_size(rules, load, at)):
+                    pieces.append(last)
+                    load = add(rules, load, self._bars.weights[last[0]], last[1], True)
+                    break
                 if count := can_add(rules, load, -keys[at], need[sizes[at]], True):
                     pieces.append((sizes[at], count))
                     load = add(rules, load, -keys[at], count, True)
@@ -194,6 +203,23 @@ class _BarFirstFit:
             first_try = first_try or (tuple(pieces), load, False)
             leads -= 1
         return first_try
+
+    def _best_last_size(self, rules: PatternRules, load: Load, first: int) -> tuple[int, int] | None:
+        """Return the open size from place `first` on, and its count, that fill most of a pattern's last free length.
+
+        The longest that fits might leave much, which no further size may take.
+        """
+        sizes, keys, need = self._open_sizes, self._size_keys, self._rest.need
+        free, best, best_weight = rules.capacity - load.weight, None, 0
+        for copies in range(1, 1 + min(TUNING.last_copies, free // -keys[-1])):
+            begin = bisect_left(keys, -(free // copies), first)
+            for at in range(begin, min(len(keys), begin + TUNING.last_sizes)):
+                count = can_add(rules, load, -keys[at], need[sizes[at]], True)
+                if count * -keys[at] > best_weight:
+                    best, best_weight = (sizes[at], count), count * -keys[at]
+                if count >= copies:
+                    break
+        return best
 
     def _fill_between_edges(self, rules: PatternRules) -> tuple[Counts, Load, bool] | None:
         """Do as `_fill`, while pieces are open that are too short for an edge. None if the stock takes none of them.

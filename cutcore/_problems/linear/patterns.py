@@ -15,11 +15,18 @@ def rules_table(bars: Bars) -> RulesTable:
 
 
 def pattern_knapsack(
-    bars: Bars, clock: Clock, sizes: Sequence[float], allowance: tuple[float, float] = (0, 0), features: int = 0
+    bars: Bars,
+    clock: Clock,
+    sizes: Sequence[float],
+    allowance: tuple[float, float] = (0, 0),
+    features: int = 0,
+    *,
+    may_count_sizes: bool = False,
 ) -> Knapsack:
     """Return the pricer with one family of patterns for each stock.
 
-    `Pricer` explains `sizes` and `allowance`. The problem may have more `features` than the sizes and the stocks.
+    `Pricer` explains `sizes` and `allowance`, and `Knapsack` explains `may_count_sizes`. The problem may have more
+    `features` than the sizes and the stocks.
     """
     families, longest = [], max(bars.lengths)
     for stock, size in zip(bars.stocks, sizes, strict=True):
@@ -29,7 +36,16 @@ def pattern_knapsack(
     features = features or len(bars.weights) + len(families)
     ends = [bars.sizes_beside(size).stop for size in range(len(bars.weights))]
     return Knapsack(
-        clock, 0, features, bars.weights, families, allowance, ends=ends, most=bars.most, droppable=bars.droppable
+        clock,
+        0,
+        features,
+        bars.weights,
+        families,
+        allowance,
+        ends=ends,
+        most=bars.most,
+        droppable=bars.droppable,
+        may_count_sizes=may_count_sizes and "max_sizes" in bars.rules,
     )
 
 

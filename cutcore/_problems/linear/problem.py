@@ -123,7 +123,7 @@ class LinearProblem(Problem):
         limited = min(bars.max_stocks, max(stock.available for stock in bars.stocks)) < NO_LIMIT
         most_reward = sum(reward * bars.most[size] for size, reward in self._rewards.items())
         sizes, allowance = farley_sizes(self._prices, self._on_hand, most_reward, limited and bool(self._short.rows))
-        return pattern_knapsack(bars, self.incumbent.clock, sizes, allowance, self.features)
+        return pattern_knapsack(bars, self.incumbent.clock, sizes, allowance, self.features, may_count_sizes=True)
 
     def _first_duals(self, rate: Fraction) -> Floats:
         """Return the sizes' duals if no capacity were wasted: each weight at the best rate, less its reward."""

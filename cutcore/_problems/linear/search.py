@@ -30,6 +30,8 @@ class BarSharesTuning:
     """The approximate LP needs so many sizes. With fewer, the exact LP is as quick."""
     most_pieces: int = 20
     """It needs at most so many mean pieces to fill the longest stock. With more, random patterns are too poor."""
+    pieces_beyond_sizes: float = 1.0
+    """Those may be only so many more than a pattern may have sizes, or too few random patterns keep that limit."""
     even_sizes: int = 150
     """Its share grows with the sizes, and equals the tree's at so many. More favour the tree."""
     halving_failures: int = 2
@@ -111,10 +113,11 @@ def _tree_and_approximate_lp(bars: Bars) -> list[ScheduledSearch[Solution]]:
 def _suits_approximate_lp(bars: Bars) -> bool:
     """Return whether the order has many sizes, few pieces to a stock, and costs that floats hold exactly."""
     pieces, material = sum(bars.least), bars.material_over(0)
+    most_pieces = min(TUNING.most_pieces, bars.loosest.max_sizes + TUNING.pieces_beyond_sizes)
     dearest = max(stock.price for stock in bars.stocks) // bars.step
     return (
         len(bars.weights) >= TUNING.fewest_sizes
-        and pieces * bars.stocks[0].capacity <= TUNING.most_pieces * material
+        and pieces * bars.stocks[0].capacity <= most_pieces * material
         and 0 < dearest * pieces * len(bars.stocks) < LARGEST
     )
 
