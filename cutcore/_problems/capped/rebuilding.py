@@ -87,6 +87,10 @@ class _Standing(NamedTuple):
     scatter: float
     """This is minus the sum of the squares of each stock's wasted share."""
 
+    def beats(self, other: "_Standing") -> bool:
+        """Return whether it is better in more than its scatter."""
+        return self._replace(scatter=0) < other._replace(scatter=0)
+
 
 class Rebuilder:
     """Runs the search. `offer` takes a complete plan, and returns False if that breaks a rule."""
@@ -138,7 +142,7 @@ class Rebuilder:
         if (solution := self._incumbent.solution) is not None and solution is not self._known:
             runs = sorted(self._capped.read(solution), key=lambda run: -self._capped.priority(run))
             standing, self._known = self._judge(runs), solution
-            if standing[:3] < self._standing[:3] or (self._cost_limit and self._standing.cost > self._cost_limit()):
+            if standing.beats(self._standing) or (self._cost_limit and self._standing.cost > self._cost_limit()):
                 self._runs, self._standing = runs, standing
 
     def _judge(self, runs: Sequence[PlannedRun]) -> _Standing:
@@ -161,27 +165,26 @@ class Rebuilder:
         stretch = self._segments.stretch(runs, first, end, self._extra_items(runs, first, scope))
         clock.work += _STRETCH_WORK + _RUN_WORK * len(runs)
         if self._cost_limit:
-            limit = self._cost_limit() - self._cost_outside(runs, first, end, stretch.items)
-            goal = stretch.segment.goal._replace(
-                cost_limit=float(limit), counts_runs=True, counts_cycles=self._purpose.counts_cycles
-            )
-            stretch = stretch._replace(segment=stretch.segment._replace(goal=goal))
-
-        nodes = min(TUNING.first_nodes + clock.work / TUNING.work_per_node, TUNING.most_nodes)
-        nodes = between(random, (TUNING.first_nodes, nodes))
-        corrections = self._corrections[stretch.items]
+            stretch = self._within(stretch, self._cost_limit() - self._cost_outside(runs, first, end, stretch.items))
         if scope is _Scope.STRETCH:
-            nodes, corrections = (
-                (end - first) * between(random, TUNING.nodes_per_run) / self._tuning.level,
-                0 * corrections,
-            )
-        worths = self._worths_for(stretch, runs[first:end], scope)
+            nodes = (end - first) * between(random, TUNING.nodes_per_run) / self._tuning.level
+            corrections = np.zeros(len(stretch.items))
+        else:
+            most_nodes = min(TUNING.first_nodes + clock.work / TUNING.work_per_node, TUNING.most_nodes)
+            nodes, corrections = between(random, (TUNING.first_nodes, most_nodes)), self._corrections[stretch.items]
+        worths = self._worths_for(stretch, scope)
         how, levels = steering.steer(stretch.segment, worths, corrections, nodes, self._tuning, random)
         built = beam.build(self._capped, stretch, how, levels, random.getrandbits(62), self._incumbent)
         if built is not None:
             if scope is not _Scope.STRETCH:
                 self._correct(stretch, built)
             self._consider(joined([*runs[:first], *built, *runs[end:]]))
+
+    def _within(self, stretch: Stretch, cost: float) -> Stretch:
+        """Return the stretch with the goal of the fewest runs or cycles within this cost."""
+        goal = stretch.segment.goal._replace(cost_limit=float(cost), counts_runs=True)
+        goal = goal._replace(counts_cycles=self._purpose.counts_cycles)
+        return stretch._replace(segment=stretch.segment._replace(goal=goal))
 
     def _choose(self, runs: Sequence[PlannedRun], scope: _Scope) -> tuple[int, int]:
         """Return where the stretch that is to be rebuilt begins and ends."""
@@ -215,11 +218,10 @@ class Rebuilder:
         """Return the cost of the runs beside a stretch, and of the shortages of the items that are not `inside` it."""
         short = (self._segments.items["wanted"] - self._segments.add_up(runs).made).clip(0)
         short[inside] = 0
-        return self._capped.cost([*runs[:first], *runs[end:]]) + sum(
-            map(int.__mul__, short.tolist(), self._capped.shortages)
-        )
+        shortage: int = sum(map(int.__mul__, short.tolist(), self._capped.shortages))
+        return self._capped.cost([*runs[:first], *runs[end:]]) + shortage
 
-    def _worths_for(self, stretch: Stretch, replaced: Sequence[PlannedRun], scope: _Scope) -> Worths:
+    def _worths_for(self, stretch: Stretch, scope: _Scope) -> Worths:
         """Return the whole order's worths, or now and then those of the stretch's own LP."""
         if scope is not _Scope.WHOLE and self._random.random() < TUNING.own_lp:
             return lp_worths(stretch.segment, self._capped.cap, self._incumbent)
@@ -244,7 +246,7 @@ class Rebuilder:
         """Make this the current plan if it is no worse."""
         standing = self._judge(runs)
         if standing <= self._standing and not (self._cost_limit and standing.cost > self._cost_limit()):
-            gains = standing < self._standing if self._purpose.gathers_waste else standing[:3] < self._standing[:3]
+            gains = standing < self._standing if self._purpose.gathers_waste else standing.beats(self._standing)
             self._is_news |= gains and not standing.missing
             self._runs, self._standing = runs, standing
 

@@ -93,29 +93,14 @@ def steer(
     stocks["charge"] += worths.rents
     stocks["is_scarce"] = worths.scarce > 0
     charge, area = float(np.median(stocks["charge"])), float(np.median(stocks["area"]))
-    is_optional = items["required"] < items["wanted"]
-    items["forfeit"] = np.where(
-        is_optional, items["shortage"], items["worth"] + tuning.forfeit * stocks["charge"].max()
-    )
+    is_optional, stuck = items["required"] < items["wanted"], items["worth"] + tuning.forfeit * stocks["charge"].max()
+    items["forfeit"] = np.where(is_optional, items["shortage"], stuck)
 
-    wanted = items["size"] * items["wanted"]
-    supply = min(
-        segment.goal.max_stocks * stocks["area"].max(), (segment.available[stocks["supply"]] * stocks["area"]).sum()
-    )
-    total = max(wanted.sum(), 1.0)
-    to_cut = max(min(total, supply), segment.goal.min_stocks * stocks["area"].max())
-    is_bar = stocks["height"].max() == 1
-    steps_per_run = 1 if is_bar else 1 / tuning.level
-    level_area = max(tuning.level * area, to_cut / (tuning.levels_per_item * len(items) * steps_per_run))
-    levels = int(tuning.spare_levels * (to_cut + stocks["area"].max()) / level_area + len(items) * steps_per_run)
-
-    order = np.argsort(items["size"], kind="stable")
-    quantile = (wanted[order].cumsum() - wanted[order] / 2) / total
-    items["size_class"][order] = (quantile * (tuning.size_classes - 1) + random.random()).clip(
-        0, tuning.size_classes - 1
-    )
-    scarce_area = (worths.scarce * stocks["area"]).sum() / len(np.unique(stocks["axis"]))
-    shares = np.append(np.bincount(items["size_class"], wanted, tuning.size_classes), scarce_area) / total
+    total = max(float((items["size"] * items["wanted"]).sum()), 1.0)
+    to_cut, largest = _stock_to_cut(segment, total), stocks["area"].max()
+    strips_per_run = 1 if stocks["height"].max() == 1 else 1 / tuning.level
+    level_area = max(tuning.level * area, to_cut / (tuning.levels_per_item * len(items) * strips_per_run))
+    levels = int(tuning.spare_levels * (to_cut + largest) / level_area + len(items) * strips_per_run)
 
     penalty, of_open = charge * between(random, tuning.stack_penalty), random.random() / 2
     blocking = charge * between(random, tuning.blocking_penalty) * (len(np.unique(items["priority"])) > 1)
@@ -126,7 +111,7 @@ def steer(
         open_penalty=penalty * of_open + blocking,
         stack_penalty=penalty * (1 - of_open),
         imbalance_penalty=between(random, tuning.imbalance_penalty) * charge / area,
-        shares=shares,
+        shares=_classify(segment, worths, total, tuning.size_classes, random) / total,
         total=float(total * (1 + tuning.last_part)),
         run_charge=run_charge,
         sample=tuning.sample,
@@ -134,6 +119,23 @@ def steer(
         steps=tuning.steps,
     )
     return steering, levels
+
+
+def _stock_to_cut(segment: Segment, pieces: float) -> float:
+    """Estimate the length or area of stock that a segment takes, whose wanted pieces have so much."""
+    areas, goal = segment.stocks["area"], segment.goal
+    on_hand = min(goal.max_stocks * areas.max(), (segment.available[segment.stocks["supply"]] * areas).sum())
+    return float(max(min(pieces, on_hand), goal.min_stocks * areas.max()))
+
+
+def _classify(segment: Segment, worths: Worths, total: float, classes: int, random: Random) -> Floats:
+    """Sort the items into classes of size, at random limits. Returns the size of each, and that of scarce stock."""
+    items, stocks = segment.items, segment.stocks
+    wanted, order = items["size"] * items["wanted"], np.argsort(items["size"], kind="stable")
+    quantiles = (wanted[order].cumsum() - wanted[order] / 2) / total
+    items["size_class"][order] = (quantiles * (classes - 1) + random.random()).clip(0, classes - 1)
+    scarce = (worths.scarce * stocks["area"]).sum() / len(np.unique(stocks["axis"]))
+    return np.append(np.bincount(items["size_class"], wanted, classes), scarce)
 
 
 def _set_worths(segment: Segment, worths: Worths, corrections: Floats, tuning: SteeringTuning, random: Random) -> None:
