@@ -15,8 +15,9 @@ BUNDLES = {
     "kind": "linear",
     "max_open": 3,
     "running_order": "stacks",
+    "cycle_cost": 0.25,
     "started": ["c"],
-    "stocks": [{"id": "bar", "length": 100, "book": 4, "machine": "saw"}],
+    "stocks": [{"id": "bar", "length": 100, "book": 4, "min_run": 2, "run_multiple": 2, "machine": "saw"}],
     "items": [
         {"id": "a", "length": 90, "quantity": 9, "stack": 'hall "7"'},
         {"id": "b", "length": 90, "quantity": 3},
@@ -58,10 +59,8 @@ async def test_every_rule_arrives_and_its_consequences_are_printed(start, server
         plan = (await client.get(run.jobs[0])).plan
     assert piles_in(run.knives) == by_hand.books(order, plan)
     assert list(turns_in(run.knives)) == list(by_hand.turns(order, plan))
-    figures = (
-        f"cycles {plan.totals.cycles}, open stacks {plan.totals.open_stacks}, knife moves {plan.totals.knife_moves}\n"
-    )
-    assert f"totals: {figures}" in run.remarks and f"setups {plan.totals.setups}, {figures}" in run.knives
+    figures = f"cycles 4, open stacks {plan.totals.open_stacks}, knife moves {plan.totals.knife_moves}\n"
+    assert f"totals: {figures}" in run.remarks and f"setups 2, {figures}" in run.knives
 
 
 async def test_a_book_of_two_patterns_is_reported_once_and_can_be_taken_back(start, server):

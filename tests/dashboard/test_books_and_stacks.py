@@ -10,6 +10,7 @@ from .test_at_the_saw import REPORTS, sent
 
 FRONTS = {
     "kind": "sheets",
+    "cycle_cost": 0.5,
     "stocks": [{"id": "board", "length": 100, "width": 50, "book": 5}],
     "items": [{"id": name, "length": 90, "width": 40, "quantity": 7} for name in "ab"],
 }
@@ -20,6 +21,7 @@ NEXT, BACK = "Next book cut", "Take back the last book"
 def test_a_book_is_ticked_off_at_a_tap_and_taken_back(page, site):
     page.set_viewport_size(PHONE)
     show(page, site, job := submit(site, json.dumps(FRONTS), ""))
+    expect(page.locator("#phase")).to_contain_text("cost with cycles 15.5 (14 sheets + 3 cycles at 0.5)")
     expect(button(page, NEXT, 2)).to_be_disabled()
     button(page, "One more cut", 1).click()
     for number, words in ((1, "Tick off book 1"), (2, "Tick off book 2"), (2, "Tick off book 3")):
@@ -91,9 +93,10 @@ def test_the_last_job_s_settings_for_bars_do_not_stop_a_list_of_panels(page, sit
 
 def test_a_replan_with_a_changed_list_keeps_the_rules(page, site):
     pieces = "label,length,qty,stack\npost,2900,12,A\nrail,5900,2,B\n"
-    show(page, site, submit(site, pieces, "stock=6000&book=3&max_open=2&started=post&started=rail"))
+    show(page, site, submit(site, pieces, "stock=6000&book=3&max_open=2&cycle_cost=0.5&started=post&started=rail"))
     open_replan(page, "label,length,qty\npost,2900,12\nsill,5000,1\n")
     expect(page.locator("#changes .added")).to_contain_text("sill")
     order = site.order(plan_the_rest(page, site))
-    assert (order["max_open"], order["stocks"][0]["book"]) == (2, 3)
+    assert (order["max_open"], order["cycle_cost"], order["stocks"][0]["book"]) == (2, 0.5, 3)
+    assert order["started"] == ["post"]
     assert [item.get("stack") for item in order["items"]] == ["A", None]

@@ -18,14 +18,15 @@ MATERIALS,1,2,PLY,,6,5,4,4
 """
 
 
-def test_a_column_of_stacks_is_read_with_a_note_and_stays_a_tag(read):
+def test_a_column_of_stacks_is_read_with_a_note(read):
     text = "label,length,qty,Stack,room\na,900,2,red,hall\nb,800,1,red,hall\nc,700,1,,hall\nd,600,1,blue,hall\n"
     order = read(text.replace("red", "P").replace("blue", "Q"), stocks=6000)
     assert [item.stack for item in order.items] == ["P", "P", "", "Q"]
-    assert list(order.items[0].tags.items()) == [("Stack", "P"), ("room", "hall")]
+    assert order.items[0].tags == {"room": "hall"}
     assert not cautions(order) and any("--column stack=" in note for note in order.notes)
     assert {item.stack for item in read(text, stocks=6000, columns={"stack": None}).items} == {""}
-    assert {item.stack for item in read(text, stocks=6000, columns={"stack": "room"}).items} == {"hall"}
+    by_room = read(text, stocks=6000, columns={"stack": "room"})
+    assert {(item.stack, item.tags["room"]) for item in by_room.items} == {("hall", "hall")}
 
 
 def test_a_stack_that_is_a_material_or_an_answer_is_no_stack(read):

@@ -118,13 +118,13 @@ def test_a_plain_order_keeps_its_columns_and_a_single_pattern_has_no_running_ord
     assert capped[: capped.index("stack")] == list(rows_in(render(*two_winders(), "csv"))[0])
 
 
-def test_a_tag_keeps_its_header_beside_a_column_of_the_same_name():
+def test_a_tag_is_not_mistaken_for_the_stack():
     order, result = bars(max_open=2)
     data = order.to_dict()
     data["items"][0]["tags"] = {"stack": "bay 7"}
     order = cutcore.parse_order(data)
     for content in (render(order, result, "csv"), render_labels(order, result, "csv")):
-        assert (rows_in(content)[0]["stack"], rows_in(content)[0]["plan:stack"]) == ("bay 7", "post")
+        assert (rows_in(content)[0]["tag:stack"], rows_in(content)[0]["stack"]) == ("bay 7", "post")
 
 
 def test_totals_that_an_earlier_release_stored_are_worked_out_anew():

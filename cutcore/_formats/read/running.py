@@ -38,6 +38,10 @@ _MEANINGS = {
 }
 
 
+def names_stack(title: str) -> bool:
+    return words_of(title) in _STACK_HEADERS
+
+
 def run_field_of(title: str) -> str:
     """Return the field of a stock's book or runs that this header may name, or ""."""
     named = (name for name in RUN_FIELDS if words_of(title) in _LIKELY_HEADERS[name] or _is_sure(title, name))
@@ -73,7 +77,7 @@ def likely_stack(table: Table, reading: Reading) -> Column | None:
     if "stack" in reading.columns or len(table.rows) > MAX_ITEMS:
         return None
     for column in table.unused_columns():
-        if words_of(column.title) in _STACK_HEADERS:
+        if names_stack(column.title):
             cells = set(table.cells(column)) - {""}
             are_labels = all(not isinstance(cell, Unreadable) and len(str(cell)) <= MAX_TEXT for cell in cells)
             are_answers = all(_count_in(cell) is None and yes_or_no(cell) is not None for cell in cells)

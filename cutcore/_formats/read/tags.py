@@ -11,6 +11,7 @@ from .draft import Entry
 from .grid import Cell, Unreadable
 from .materials import qualifies_material
 from .reading import Reading
+from .running import names_stack
 
 _NAMED = 12
 """Columns in one note."""
@@ -35,7 +36,7 @@ def _choose_tags(table: Table, names: set[str], reading: Reading) -> None:
     unused, beyond_limit = table.unused_columns(), []
     reread = _for_the_rack(table) if table.of_stock else []
     stack = table.used.get("stack")
-    if stack and not table.of_records:  # which may be an order number or the like, and is wanted under that name too
+    if stack and not names_stack(stack.title):  # such as an order number, which is wanted under that name too
         unused = [column for column in table.every_column() if column in unused or column == stack]
     barcode = None if table.of_stock else table.columns.get("barcode")
     if barcode in unused:

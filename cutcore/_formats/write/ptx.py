@@ -142,7 +142,8 @@ class _Job:
 
     def _job(self) -> Record:
         report = self._report
-        description = "Caution: see the notes" if report.cautions else report.headline()
+        verdict_without_terms = report.headline().partition(" (")[0]  # which would be cut short; a note has them
+        description = "Caution: see the notes" if report.cautions else verdict_without_terms
         names = free_text(report.title, MAX_CODE), free_text(report.uncut() or description, MAX_CODE)
         dates_and_customer, optimised = ("", "", ""), int(report.plan is not None)
         return ["JOBS", _JOB, *names, *dates_and_customer, optimised]

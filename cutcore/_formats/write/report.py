@@ -11,11 +11,12 @@ from ..._events import Result
 from ..._exact import micro
 from ..._fields import brief
 from ..._order import CAUTION, Order, cautions_of, machines_of, materials_of, weighs_runs
+from ..._remaining import speaks_of_stacks
 from ..._restock import Stock, offcut_stocks
 from ..._verify import verify
 from ..labels import printable
 from .geometry import Band, Cuts, Geometry, Layout
-from .schedule import Schedule, speaks_of_stacks
+from .schedule import Schedule
 from .wording import (
     COUNTS,
     allows_shortage,
@@ -83,14 +84,21 @@ class Report:
         self.used: Counter[str] = Counter()
         for pattern in self.patterns:
             self.used[pattern.stock] += pattern.count
-        self.shows_runs, self.speaks_of_stacks = weighs_runs(order), speaks_of_stacks(order)
-        self.shows_stacks = len(self.patterns) > (0 if self.speaks_of_stacks else 1)
-        """A single pattern has no running order to speak of."""
+        self.shows_runs = weighs_runs(order)
         self._books = {stock.id: stock.book for stock in order.stocks}
 
     @cached_property
     def schedule(self) -> Schedule:
         return Schedule(self.order, self.patterns)
+
+    @cached_property
+    def speaks_of_stacks(self) -> bool:
+        return speaks_of_stacks(self.order.to_dict())
+
+    @property
+    def shows_stacks(self) -> bool:
+        """A single pattern has no running order to speak of, so it shows its stacks only if the order names any."""
+        return len(self.patterns) > 1 or (bool(self.patterns) and self.speaks_of_stacks)
 
     def book_of(self, number: int) -> int:
         """Return how many stocks of the pattern with this number can be cut in one cycle."""

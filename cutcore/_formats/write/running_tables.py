@@ -12,6 +12,7 @@ Cell = str | int
 _OF_RUNS = ("book", "cycles", "run", "run_length")
 _OF_STACKS = ("stack", "stack_opens", "stack_complete", "open_stacks")
 _OF_KNIVES = ("knife_moves", "moved_knives")
+RUNNING_COLUMNS = (*_OF_RUNS, *_OF_STACKS, *_OF_KNIVES)
 
 
 def running_columns(report: Report) -> list[str]:

@@ -81,12 +81,6 @@ class RunningFigures(NamedTuple):
     knife_moves: int
 
 
-def speaks_of_stacks(order: Order) -> bool:
-    """Tell whether an order names, caps or puts first its stacks, so that they are of interest to its planner."""
-    puts_first = order.kind == "linear" and order.running_order == "stacks"
-    return puts_first or order.max_open is not None or bool(order.started) or any(item.stack for item in order.items)
-
-
 def has_books(order: Order) -> bool:
     return any(stock.book > 1 for stock in order.stocks)
 

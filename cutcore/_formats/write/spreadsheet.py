@@ -13,9 +13,9 @@ from ..._exact import micro, show
 from ..._late import late
 from ..labels import CAUTION_ROW, SUPERSEDED, UNCUT, inert, printable
 from .report import Report
-from .running_tables import RunningCells, running_columns, running_order_rows, stack_rows
+from .running_tables import RUNNING_COLUMNS, RunningCells, running_columns, running_order_rows, stack_rows
 from .summary import Summary
-from .tags import free_header, tag_headers, tags_in_words
+from .tags import tag_headers, tags_in_words
 from .wording import cost_name, extent_unit
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ _SHEETS = (
 _BLOCKS = "block_end across across_cut_at"
 _MACHINES = "machine machine_stocks machine_pieces machine_setups machine_waste machine_cost"
 _OWN_COLUMNS = {*f"{_SHEETS} {_BLOCKS} {_MACHINES} material offcuts scrap priority kerf ordered cut".split()}
+_OWN_COLUMNS |= {*RUNNING_COLUMNS}
 """No tag's column has one of these headers, under which a reader would take it for a part of the plan."""
 _STOCK_TAG = "stock:"
 """Begins the header of a stock's tag."""
@@ -131,18 +132,15 @@ class _TagColumns:
 def _cuts(report: Report) -> Iterator[list[Value]]:
     """Yield the header and the rows.
 
-    Except for `kerf`, only the orders that need them have the columns after `waste`. Those of the running order come
-    last, so that all others keep their places.
+    Except for `kerf`, only the orders that need them have the columns after `waste`.
     """
     names = (_SHEETS if report.sheets else _BARS).split()
     names += _BLOCKS.split() * (getattr(report.order, "stages", 2) == 3)
     names += ["material"] * bool(report.materials) + ["offcuts", "scrap"] * bool(report.order.min_offcut)
     names += ["priority"] * any(item.priority for item in report.order.items)
-    names += ["kerf"] + _MACHINES.split() * bool(report.machines)
+    names += ["kerf"] + _MACHINES.split() * bool(report.machines) + running_columns(report)
     tags, of_machine = _TagColumns(report), _machine_totals(report)
     names += [*tags.item_headers.values(), *tags.stock_headers.values()]
-    running = {name: free_header(name, tags.item_headers.values()) for name in running_columns(report)}
-    names += running.values()
     yield list(names)
     warnings = [(SUPERSEDED, report.warning)] * bool(report.warning) + [(CAUTION_ROW, one) for one in report.cautions]
     for kind, warning in warnings:
@@ -162,7 +160,7 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
             **dict(zip(_MACHINES.split(), of_machine.get(layout.machine, ()), strict=False)),
             **tags.of_stock(layout.stock),
         }
-        cells = RunningCells(report, layout.number) if running else None
+        cells = RunningCells(report, layout.number) if running_columns(report) else None
         for band in layout.bands:
             for offset in (band.offset + k * band.pitch for k in range(band.repeat)):
                 row |= sizes(strip_offset=offset, strip_size=band.size)
@@ -172,8 +170,7 @@ def _cuts(report: Report) -> Iterator[list[Value]]:
                     row |= tags.of_item(run.item)
                     end = run.offset + (run.block or run.extent)
                     row |= sizes(block_end=end, across=run.across, across_cut_at=run.across + run.depth)
-                    if cells:
-                        row |= {running[name]: cell for name, cell in cells.of_row(run).items() if name in running}
+                    row |= cells.of_row(run) if cells else {}
                     yield [row[name] for name in names]
 
 
@@ -243,8 +240,8 @@ def _meaning_of_cost(report: Report) -> str:
 def _items(report: Report) -> Iterator[list[Value]]:
     names = ["item", "length", *["width"] * report.sheets, "ordered", "cut", *["material"] * bool(report.materials)]
     tags = _TagColumns(report)
-    stack = free_header("stack", tags.item_headers.values())
-    names += [*tags.item_headers.values(), *[stack] * any(item.stack for item in report.order.items)]
+    names += ["stack"] * any(item.stack for item in report.order.items)
+    names += tags.item_headers.values()
     yield list(names)
     for item in report.order.items:
         made = report.totals.made.get(item.id, 0) if report.totals else 0
@@ -253,7 +250,7 @@ def _items(report: Report) -> Iterator[list[Value]]:
             "ordered": item.quantity,
             "cut": made,
             "material": printable(item.material),
-            stack: printable(item.stack),
+            "stack": printable(item.stack),
         }
         yield [row[name] for name in names]
 

@@ -11,7 +11,7 @@ from ..._plan import Pattern
 from ..._verify import Verifier, pieces_of
 from ..labels import printable
 from .report import Report
-from .tags import other_tags, tags_in_words
+from .tags import tags_in_words
 from .wording import amount, cost_name, extent, figure, percent, plural
 
 Figure = tuple[str, str, str]
@@ -263,7 +263,7 @@ class Summary:
                 ordered += f" to {figure(most(item))}"
             made = report.totals.made.get(item.id, 0) if report.totals else 0
             cells = printable(item.id), report.sides(*report.item_sides(item.id)), ordered, figure(made)
-            rows.append(_Row(item.material, (*[printable(item.stack)] * has_labels, *cells), other_tags(item)))
+            rows.append(_Row(item.material, (*[printable(item.stack)] * has_labels, *cells), item.tags))
         return self._listing("Pieces", ["Stack"] * has_labels + ["Item"], ["Ordered", "Cut"], rows)
 
     def tag_lines(self) -> Iterator[str]:

@@ -13,7 +13,7 @@ from ...labels import printable
 from ..geometry import Layout
 from ..offcuts import last_offcut, strip_offcut
 from ..report import Report
-from ..tags import other_tags, tags_in_words
+from ..tags import tags_in_words
 
 MAX_LABELS = 20_000
 """Unlike a plan, labels grow with the quantities. This many make a page of about 10 MB."""
@@ -73,7 +73,7 @@ def wording(report: Report, label: Label) -> Wording:
     subject = label.subject
     length, width = sides_of(subject)
     size = report.sides(length, width if report.sheets else 0, unit=True)
-    tags = other_tags(subject) if isinstance(subject, BaseItem) else subject.tags
+    other_tags = {name: text for name, text in subject.tags.items() if not is_barcode_tag(name)}
     stack = f"Stack {printable(subject.stack)}" if isinstance(subject, BaseItem) and subject.stack else ""
     place = f"{label.copy} of {label.copies}, pattern {label.pattern}, {report.noun} {label.stock_number}"
     if report.book_of(label.pattern) > 1:
@@ -81,7 +81,7 @@ def wording(report: Report, label: Label) -> Wording:
     return Wording(
         title=printable(subject.id),
         size=", ".join(filter(None, [size, printable(subject.material)])),
-        tags="; ".join(filter(None, [stack, tags_in_words({n: t for n, t in tags.items() if not is_barcode_tag(n)})])),
+        tags="; ".join(filter(None, [stack, tags_in_words(other_tags)])),
         place=", ".join(filter(None, [place, printable(label.machine), printable(report.order.name)])),
     )
 

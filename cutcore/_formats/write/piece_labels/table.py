@@ -8,7 +8,7 @@ from ...labels import printable
 from ..report import Report
 from ..schedule import has_books
 from ..spreadsheet import Value, as_csv, sizes
-from ..tags import free_header, tag_headers
+from ..tags import tag_headers
 from .content import barcode_of, labels_of
 
 _COLUMNS = "label kind id barcode length width unit material copy copies pattern stock stock_number"
@@ -22,10 +22,9 @@ def _rows(report: Report) -> Iterator[list[Value]]:
     labels = labels_of(report)
     names = [name for name in _COLUMNS.split() if name != "width" or report.sheets]
     names += ["machine"] * bool(report.machines)
+    names += ["stack"] * report.speaks_of_stacks + ["book"] * has_books(report.order)
     tags = [name for name in tag_names(label.subject for label in labels) if not is_barcode_tag(name)]
-    headers = tag_headers(tags, lambda name: name.strip().lower() in names).values()
-    running = ["stack"] * report.speaks_of_stacks + ["book"] * has_books(report.order)
-    yield [*names, *headers, *(free_header(name, headers) for name in running)]
+    yield [*names, *tag_headers(tags, lambda name: name.strip().lower() in names).values()]
     for label in labels:
         subject, (length, width) = label.subject, sides_of(label.subject)
         row: dict[str, Value] = {
@@ -45,5 +44,4 @@ def _rows(report: Report) -> Iterator[list[Value]]:
             "stack": "" if label.is_offcut else report.schedule.stack_name(subject.id),
             "book": label.book,
         }
-        texts = [printable(subject.tags.get(name, "")) for name in tags]
-        yield [*(row[name] for name in names), *texts, *(row[name] for name in running)]
+        yield [*(row[name] for name in names), *(printable(subject.tags.get(name, "")) for name in tags)]
