@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import cutcore
-from benchmarks import ablation, compare, performance_profile, plants, suites
+from benchmarks import ablation, compare, curves, performance_profile, plants, suites
 from benchmarks.runs import Run, judge
 from benchmarks.solvers import arcflow
 from benchmarks.tables import shifted_mean
@@ -48,6 +48,14 @@ def test_the_table_and_the_profile():
     assert peer[2:6] == ["peer", "1/2", "1.91 s", f"{(math.sqrt(0.4 * 10.1) - 0.1) / 0.3:.2f}"]
     assert performance_profile.ratios(runs) == ({"cutcore": [1, 1], "peer": [pytest.approx(3)]}, 2)
     assert "2 orders" in "".join(ElementTree.fromstring(performance_profile.draw(runs, 10)).itertext())
+
+
+def test_a_curve_has_a_dot_for_each_different_plan():
+    points = [curves.Point(28, 51, "0"), curves.Point(13, 52, "0.1"), curves.Point(13, 52, "0.5")]
+    picture = ElementTree.fromstring(curves.draw({"books of 5": points}, "title", "cycles"))
+    fewer, thriftier = ((float(dot.get("cx")), float(dot.get("cy"))) for dot in picture.findall(".//{*}circle"))
+    assert fewer[0] < thriftier[0] and fewer[1] < thriftier[1]
+    assert "0.1" in picture.itertext() and "0.5" not in picture.itertext()
 
 
 @pytest.mark.parametrize("objective", ["cost", "value"])

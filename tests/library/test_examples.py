@@ -40,3 +40,13 @@ def test_the_code_in_the_manual(monkeypatch, capsys):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.DOTALL)
     exec("\n".join(blocks), {})
     assert re.search(r"\d+ stocks, \d+ setups", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("name", "rules"), [("wardrobes", {"max_open": 6}), ("office", {"book": 5, "cycle_cost": 0.5})]
+)
+def test_the_batches_for_stacks_and_books(name, rules):
+    order = cutcore.read_order(EXAMPLES / f"{name}.csv", stocks="2800x2070", kerf=4, trim=10, **rules)
+    assert any(item.stack or item.max_quantity for item in order.items)
+    result = cutcore.solve_sync(order, time_limit=0.3)
+    assert oracle.check_plan(order.to_dict(), result.plan.to_dict())["cost"] == result.value >= result.bound
