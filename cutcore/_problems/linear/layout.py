@@ -1,7 +1,8 @@
 """Turn a solution into a plan with ids and offsets, and a plan back into a solution.
 
 The patterns are put into a running order that moves few knives, by nearest neighbour. Within each pattern, the sizes
-whose knives can stay from the one before come first, unless a piece is too short for an edge.
+whose knives can stay from the one before come first, unless a piece is too short for an edge. That is the
+order of the plans that are streamed during a search, and the one from which `sequencing` begins.
 """
 
 from collections import defaultdict
