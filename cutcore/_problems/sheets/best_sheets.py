@@ -61,7 +61,7 @@ _ROUND_MULTIPLES = (1, 2, 5)
 
 def _table_work(cells: int, sheets: int) -> float:
     """Count numpy's overhead, the filling of the tables, and the tracing of the sheets."""
-    return 150 + cells / 1500 + 4 * sheets
+    return 60 + cells / 1500 + 4 * sheets
 
 
 def _beam_work(steps: int) -> float:

@@ -8,8 +8,9 @@ sheet, rise in value, so that later steps place them sooner and keep the easy pi
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -91,12 +92,14 @@ _RUN_WORK = 500
 _RUN_WORK_PER_ITEM = 15
 _STEP_WORK = 150
 """A step takes this work beside that for its sheets and items."""
-_SHEET_WORK = 120
-"""Choosing the items for a sheet, and making its layout, takes this work."""
+_SHEET_WORK = 30
+"""Choosing the items for a sheet, and counting its pieces, takes this work."""
 
 
 class _Sheet(NamedTuple):
-    layout: StripLayout
+    stock: int
+    layout: Callable[[], StripLayout]
+    """Most sheets never come into a plan, so their layouts are made only on demand."""
     pieces: Ints
     """This has its pieces of each item."""
     fill: float
@@ -208,10 +211,13 @@ class Refiller:
         pieces = np.zeros(len(self._areas), np.int64)
         for item, count in pieces_in(layout.strips).items():
             pieces[item] = count
-        return _Sheet(layout, pieces, float(pieces @ self._areas) / self._stock_areas[layout.stock])
+        return _Sheet(layout.stock, lambda: layout, pieces, self._fill_of(layout.stock, pieces))
+
+    def _fill_of(self, stock: int, pieces: Ints) -> float:
+        return float(pieces @ self._areas) / self._stock_areas[stock]
 
     def _price(self, sheets: Sequence[_Sheet]) -> int:
-        return sum([self._panels.stocks[sheet.layout.stock].price for sheet in sheets])
+        return sum([self._panels.stocks[sheet.stock].price for sheet in sheets])
 
     def _price_of(self, layouts: Layouts) -> int:
         return sum([self._panels.stocks[layout.stock].price * times for layout, times in layouts.items()])
@@ -239,7 +245,7 @@ class Refiller:
         optional, rates = np.minimum(pieces, self._optional), self._shortage_prices / self._areas
         if not len(dearest := np.argsort(-rates, kind="stable")[: np.count_nonzero(rates)]):
             return self._shortage_prices
-        space = sum(self._stock_areas[sheet.layout.stock] for sheet in draft.sheets) - (pieces - optional) @ self._areas
+        space = sum(self._stock_areas[sheet.stock] for sheet in draft.sheets) - (pieces - optional) @ self._areas
         fitting = int((optional * self._areas)[dearest].cumsum().searchsorted(space))
         marginal_rate = rates[dearest[min(fitting, len(dearest) - 1)]]
         caps: Floats = self._first_values * rates / (TUNING.shortage_margin * marginal_rate)
@@ -260,9 +266,9 @@ class Refiller:
             emptied.append(kept.pop(0))
         free = list(on_hand)
         for sheet in kept:
-            free[sheet.layout.stock] -= 1
+            free[sheet.stock] -= 1
         loose = draft.left + sum(sheet.pieces for sheet in emptied)
-        before = [sheet.layout.stock for sheet in emptied]
+        before = [sheet.stock for sheet in emptied]
         mix = self._buyer.buy(before, free, budget - self._price(kept), int(loose.sum()))
         values = self._values * (1 + TUNING.noise * self._random.standard_normal(len(loose)))
         left = loose.copy()
@@ -299,9 +305,11 @@ class Refiller:
             _, bounds = finder.fill_tables(worth, limits, costs, math.inf, for_beam=True)
             if bounds is not None and bounds[stock] > best_worth:
                 found, _ = finder.search(stock, best_worth, self._care.width, 1, TUNING.trust)
-                if found:
-                    best, best_worth = (finder, found[0]), float(finder.count_pieces(found)[0] @ worth)
-        return None if best is None else self._sheet_of(best[0].layout(best[1]))
+                for sheet in found:
+                    pieces = np.bincount(finder.items[sheet.pieces["shape"]], minlength=len(left))
+                    best = _Sheet(stock, partial(finder.layout, sheet), pieces, self._fill_of(stock, pieces))
+                    best_worth = float(pieces @ worth)
+        return best
 
     def _correct_values(self, filled: Sequence[_Sheet], left: Ints) -> None:
         """Move the values of a step's pieces towards their first ones, divided by how well their sheets are filled."""
@@ -322,6 +330,6 @@ class Refiller:
         return new <= old or (old[0] > 0 and new[0] <= old[0] + TUNING.temperature * self._random.exponential())
 
     def _offer(self, draft: _Draft, rest: Layouts) -> bool:
-        """Offer a complete draft, and return whether it is now the best plan or no better than that."""
-        plan = combined(rest, Counter(sheet.layout for sheet in draft.sheets))
+        """Offer a complete draft, and return whether it keeps every limit."""
+        plan = combined(rest, Counter(sheet.layout() for sheet in draft.sheets))
         return offer(self._panels, self._incumbent, drop_losses(self._panels, plan))

@@ -48,10 +48,8 @@ class SheetSearchTuning:
     """Refilling runs from so many pieces to a sheet on. With fewer, the trees and repacking find the plans sooner."""
     refilled_sheets: float = 2
     """It runs up to so many sheets for each item. With more, the runs are long, and rounding the LP does better."""
-    refilling_after: int = 10_000
-    """It waits for so much work of the others. More spares the easiest orders its tables, and delays the rest."""
     refilling_ramp: int = 500_000
-    """Its share then grows to the full one over so much work. More leaves the trees longer to prove easy orders."""
+    """Its share grows to the full one over so much work. More leaves the trees longer to prove easy orders."""
     first_refilling: float = 0.25
     """It begins with this part of its share."""
     repacking_beside_refilling: float = 0.3
@@ -69,6 +67,8 @@ class SheetShares(NamedTuple):
     strips: Share
     repacking: Share
     whole_sheets: Share
+    refilling: Share = Share(methods.REFILLING.share, after=10_000)
+    """This holds where refilling runs at all."""
     two_stages: Share = Share(1.0)
     """This is for the strips in two stages, where the order has three."""
     pool: float = 2.0
@@ -79,6 +79,7 @@ _ONE_STOCK = SheetShares(
     strips=Share(methods.STRIP_TREE.share),
     repacking=Share(methods.REPACKING.share, after=30_000),
     whole_sheets=Share(methods.WHOLE_SHEETS.share, after=300_000),
+    refilling=Share(methods.REFILLING.share, after=150_000),
 )
 """The tree of strips proves most such orders at once, so the others wait."""
 _FEW_STOCKS = SheetShares(
@@ -135,8 +136,8 @@ def solve(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
         return ramp * Refiller.can_start(incumbent.solution, required_pieces)
 
     if _refills(panels, clock):
-        share = Share(methods.REFILLING.share, TUNING.refilling_after)
-        searches.append(ScheduledSearch(partial(_refill, panels), share, promise=refilling_promise, beside=_SEEDED))
+        refill = partial(_refill, panels)
+        searches.append(ScheduledSearch(refill, shares.refilling, promise=refilling_promise, beside=_SEEDED))
         repacking = shares.repacking._replace(weight=shares.repacking.weight * TUNING.repacking_beside_refilling)
         shares = shares._replace(repacking=repacking, pool=TUNING.pool_beside_refilling)
 

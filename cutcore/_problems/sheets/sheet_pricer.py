@@ -19,13 +19,15 @@ RELATIVE_ERROR = 1e-9
 """A sheet's worth may be so much higher, through what the tables leave out and through floating-point error."""
 _UNKNOWN_RATE = 1e9
 """This rate, which leaves no useful bound, is reported if the tables were too small."""
+_ROUND_WORK = 90
+"""Turning duals into worths, and sheets into columns, takes this work."""
 
 
 class SheetPricer:
     """Prices the sheets of one direction of the first cut. It knows only linear rows, and no limit on a column."""
 
     def __init__(self, panels: Panels, axis: int, clock: Clock, features: int, limits: StockLimits) -> None:
-        self.allowance, self._quantities = limits.allowance, np.array(panels.quantities)
+        self._clock, self.allowance, self._quantities = clock, limits.allowance, np.array(panels.quantities)
         self._stock_features = slice(len(panels.quantities), len(panels.quantities) + len(panels.stocks))
         self.sizes, self.most = np.zeros(features), np.full(features, float(MAX_PIECES))
         self.sizes[self._stock_features] = limits.sizes
@@ -44,6 +46,7 @@ class SheetPricer:
         costs = np.where(open_columns.limit[on_stocks] >= 1, -profits[on_stocks], np.inf)
         self.worth = profits[: on_stocks.start]
         sheets, best = self._best_sheets.fill_tables(profits, self._quantities, costs, duals.tolerance, for_beam=False)
+        self._clock.work += _ROUND_WORK
         if best is None:
             return Priced(self._columns([], open_columns), _UNKNOWN_RATE, True)
         magnitudes = (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._kernels.arrays import Floats
+from ..._kernels.arrays import Floats, Ints
 from ..._search.clock import Clock
 from .best_sheets import BestSheets
 from .model import Panels
@@ -17,7 +17,7 @@ from .model import Panels
 class BuyingTuning:
     """How good and how varied the mixes of stock are."""
 
-    mixes: int = 16
+    mixes: int = 10
     """So many mixes are drawn, and the one that holds most is taken. More waste less money, and vary less."""
     noise: float = 0.02
     """What a stock holds is varied by about this share. More tries more stocks, and worse ones."""
@@ -55,31 +55,37 @@ class StockBuyer:
         """
         holds = self._holds * (1 + TUNING.noise * self._random.standard_normal(len(self._prices)))
         draws = TUNING.mixes if len(self._prices) > 1 else 1
-        mixes = [self._take(self._draw_wishes(before, holds, most), on_hand, budget) for _ in range(draws)]
+        useful = np.flatnonzero((holds > 0) & (np.array(on_hand) > 0))
+        dearness = np.array(self._prices, float)[useful] / holds[useful]
+        wishes = (self._draw_wishes(before, holds, useful, dearness, most) for _ in range(draws))
+        mixes = [self._take(own, on_hand, budget) for own in wishes]
         best = max(mixes, key=lambda mix: sum([holds[stock] * count for stock, count in mix.items()]))
         return sorted(best.items(), key=lambda entry: holds[entry[0]])
 
-    def _draw_wishes(self, before: list[int], holds: Floats, most: int) -> list[tuple[int, int]]:
+    def _draw_wishes(
+        self, before: list[int], holds: Floats, useful: Ints, dearness: Floats, most: int
+    ) -> list[tuple[int, int]]:
         """Return stocks with counts, in the order in which to buy them.
 
         First comes a large stock, with about one sheet more or less than before, since buying by price alone never
-        trades remnants for it. Then come some of the other stocks from before, and last all stocks, the best buy first.
+        trades remnants for it. Then come some of the other stocks from before, and last the `useful` ones, by
+        about their `dearness`.
         """
         random, keeping = self._random, self._random.random()
         large = int((holds * random.random(len(holds)) ** keeping).argmax())
         wishes = [(large, before.count(large) + int(random.integers(-1, 2)))]
         wishes += [(stock, 1) for stock in before if stock != large and random.random() < keeping]
-        useful = np.flatnonzero(holds > 0)
-        dearness = np.array(self._prices, float)[useful] / holds[useful] * (1 + keeping * random.random(len(useful)))
-        return wishes + [(stock, most) for stock in useful[np.argsort(dearness, kind="stable")].tolist()]
+        ranking = (dearness * (1 + keeping * random.random(len(useful)))).argsort(kind="stable")
+        return wishes + [(stock, most) for stock in useful[ranking].tolist()]
 
     def _take(self, wishes: list[tuple[int, int]], on_hand: Sequence[int], budget: float) -> Counter[int]:
         """Buy as much of each wish in turn as the stock on hand and the budget allow."""
         mix = Counter[int]()
         for stock, wanted in wishes:
-            price = self._prices[stock]
+            if (price := self._prices[stock]) > budget:
+                continue
             affordable = int(budget // price) if price and budget < math.inf else wanted
-            if (count := min(wanted, on_hand[stock] - mix[stock], affordable)) > 0:
+            if (count := min(wanted, on_hand[stock] - mix.get(stock, 0), affordable)) > 0:
                 mix[stock] += count
                 budget -= count * price
         self._clock.work += _MIX_WORK + len(wishes)
