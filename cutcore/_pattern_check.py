@@ -1,11 +1,12 @@
 """Check a single pattern against its order, in exact arithmetic. It shares nothing with the search."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence, Set
 from typing import NamedTuple
 
 from ._errors import PlanError
 from ._exact import micro, show
 from ._fields import brief
+from ._knives import knives_at
 from ._order import LinearOrder, LinearStock, Order, SheetOrder, cutting_end, piece_limit, sides_of, usable_span
 from ._pieces import Piece, runs_of
 from ._plan import LinearPattern, Pattern, SheetPattern, bands_of
@@ -36,7 +37,7 @@ class Checked(NamedTuple):
     setting: Hashable
     """For a bar this is its multiset of lengths, and for a sheet the sizes and places of all cuts."""
     offcuts: list[Leftover]
-    knives: frozenset[int]
+    knives: Set[int]
     """A bar's pieces end at these offsets."""
 
 
@@ -67,7 +68,7 @@ class PatternChecker:
             assert isinstance(stock, LinearStock)
             setting, rests, knives = self._bar(order, stock, pattern)
         elif isinstance(pattern, SheetPattern) and isinstance(order, SheetOrder):
-            (setting, rests), knives = self._sheet(order, pattern), frozenset()
+            (setting, rests), knives = self._sheet(order, pattern), knives_at(())
         else:
             raise PlanError(f"a pattern of a {order.kind} order has {'pieces' if order.kind == 'linear' else 'strips'}")
         material, *others = {self._materials[item] for item, _ in pieces_of(pattern)} if self._has_materials else [""]
@@ -86,9 +87,9 @@ class PatternChecker:
 
     def _bar(
         self, order: LinearOrder, stock: LinearStock, pattern: LinearPattern
-    ) -> tuple[Hashable, list[Leftover], frozenset[int]]:
+    ) -> tuple[Hashable, list[Leftover], Set[int]]:
         lengths: dict[int, int] = {}
-        knives: list[int] = []
+        knives: list[range] = []
         ((start, end),) = self._spans[stock.id]
         row, free = self._row(pattern.pieces, 0, start, end)
         if order.grip and (last_cut := free - self._kerf) > cutting_end(order, stock):
@@ -99,7 +100,9 @@ class PatternChecker:
                 raise PlanError(f"a piece of {show(shorter)} lies at an edge, under min_edge_piece {show(least_edge)}")
         for (length, _, _), offset, repeat, pitch in row:
             lengths[length] = lengths.get(length, 0) + repeat
-            knives += range(offset + length, offset + length + repeat * pitch, pitch) if pitch else [offset + length]
+            knives.append(
+                range(offset + length, offset + length + (repeat - 1) * pitch + 1, pitch if repeat > 1 else 1)
+            )
         if (limit := piece_limit(order, stock)) is not None and sum(lengths.values()) > limit:
             raise PlanError(f"it has {sum(lengths.values())} pieces, but max_pieces is {limit}")
         if order.max_sizes is not None and len(lengths) > order.max_sizes:
@@ -109,7 +112,7 @@ class PatternChecker:
             if filled < narrowest:
                 raise PlanError(f"its pieces add up to {show(filled)}, under min_used {show(narrowest)}")
         rests = [Leftover(free, 0, end - free, 0)] if order.min_offcut else []
-        return frozenset(lengths.items()), rests, frozenset(knives)
+        return frozenset(lengths.items()), rests, knives_at(knives)
 
     def _sheet(self, order: SheetOrder, pattern: SheetPattern) -> tuple[Hashable, list[Leftover]]:
         if pattern.first_cut not in ("length", "width") or order.first_cut not in ("any", pattern.first_cut):

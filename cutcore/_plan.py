@@ -232,12 +232,12 @@ class Totals:
     """The order allows shortages or keeps offcuts, so the JSON form has both even if they are empty."""
     machines: Sequence[MachineTotals] = ()
     """One for each machine, as the order's stocks first name them. Empty if none names a machine."""
-    cycles: int | None = None
+    cycles: int | None = field(default=None, compare=False)
     """Each run takes its length over the stock's `book`, rounded up. Totals that an earlier release stored have None
-    for this figure and the next two."""
-    open_stacks: int | None = None
+    for this figure and the next two, and still equal those of `verify`: the three are no part of `==`."""
+    open_stacks: int | None = field(default=None, compare=False)
     """The most stacks that are open at once on any machine."""
-    knife_moves: int | None = None
+    knife_moves: int | None = field(default=None, compare=False)
     """Places where a piece ends, and none did in the machine's pattern before. None for sheets."""
 
     def __post_init__(self) -> None:

@@ -1,11 +1,12 @@
 """What follows from the order in which a machine runs its patterns: runs, cycles, open stacks and knife moves."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from ._entries import BaseItem
+from ._knives import count_moved
 from ._order import Order
 
 
@@ -30,7 +31,7 @@ class Step(NamedTuple):
     priority: int
     """This is that of its most urgent piece."""
     stacks: frozenset[Stack]
-    knives: frozenset[int]
+    knives: Set[int]
     """A bar's pieces end at these offsets, in millionths. A sheet has none."""
 
 
@@ -120,4 +121,4 @@ def places_needed(runs: Sequence[Run], started: Mapping[Stack, int]) -> Iterator
 
 def knife_moves(steps: Iterable[Step]) -> int:
     """Count the places where a piece ends, and none did in the step before."""
-    return sum([len(step.knives - before.knives) for before, step in pairwise(steps)])
+    return sum([count_moved(step.knives, before.knives) for before, step in pairwise(steps)])
