@@ -32,7 +32,7 @@ TRIALS = {
     "winders": "materials_apart materials_in_turn",
     "value-large": "count_branching effective_width",
     "furniture": "diving stacking integer_bounding strip_counts arc_branching",
-    "racks": "repacking whole_sheets",
+    "racks": "refilling repacking whole_sheets",
     "cutgen": "superadditive_cuts packing_bound run_enumeration pattern_subsets",
     "film": "beam_search beam_learning beam_completion annealing stock_mixes",
 }

@@ -9,6 +9,7 @@ orders, so they take turns.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from ..._kernels.sheets.strips import strip_height
@@ -46,6 +47,8 @@ class SheetSearchTuning:
     """Whole sheets are used up to so many items. With more, their LP takes longer than anyone waits."""
     refilled_pieces: float = 6
     """Refilling runs from so many pieces to a sheet on. With fewer, the trees and repacking find the plans sooner."""
+    most_refilled_pieces: int = 400
+    """No sheet may have the area for more pieces, since the time to fill one grows with their square."""
     refilled_sheets: float = 2
     """It runs up to so many sheets for each item. With more, the runs are long, and rounding the LP does better."""
     refilling_ramp: int = 500_000
@@ -170,8 +173,12 @@ def _refills(panels: Panels, clock: Clock) -> bool:
     """Return whether refilling runs, which it does where a sheet holds many pieces and a layout is seldom repeated."""
     if not methods.REFILLING.applies(panels.rules, clock) or not panels.members or not panels.stocks:
         return False
-    area = sum(map(int.__mul__, panels.areas, panels.quantities))
-    sheets = area / max(stock.area for stock in panels.stocks)
+    largest = max(stock.area for stock in panels.stocks)
+    smallest_first = sorted(zip(panels.areas, panels.quantities, strict=True))
+    areas = list(islice((area for area, n in smallest_first for _ in range(n)), TUNING.most_refilled_pieces + 1))
+    if len(areas) > TUNING.most_refilled_pieces and sum(areas) <= largest:
+        return False
+    sheets = sum(area * n for area, n in smallest_first) / largest
     has_many_pieces = sum(panels.quantities) >= TUNING.refilled_pieces * sheets
     return has_many_pieces and sheets <= TUNING.refilled_sheets * len(panels.members)
 
