@@ -185,6 +185,15 @@ RUN_LAYERS = _method("run_layers", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | 
 RUN_NEIGHBOURHOODS = _method("run_neighbourhoods", RUN_LAYERS.rules, share=1.0)
 """A few runs of the best plan are solved again, with what the others leave of the quantities and stocks."""
 
+CYCLE_BOUND = _method("cycle_bound", RUN_LAYERS.rules, share=0.15)
+"""One stock of each cycle makes a plan for the quantities over the book. No rule may make fewer pieces harder."""
+
+RUN_REPACKING = _method("run_repacking", _RUNS | _SHEETS | _STRIP_SIZES, "setups.repack_runs", share=1.0)
+"""Ruin and recreate packs sheets that each stand for a run, under lengths that cost less than the best plan's."""
+
+TIGHT_BULK = _method("tight_bulk", RUN_REPACKING.rules, share=2.0)
+"""The full books of sheets are packed as tightly as the plain search can, and what they leave is repacked."""
+
 # A cap on open stacks, for bars and sheets. The methods above see such an order only without its cap.
 
 _UNDER_CAP = _BARS | _EDGES | _SHARED | _SHEETS | _STRIP_SIZES | _RUNS
@@ -223,7 +232,10 @@ PATTERN_SUBSETS = _method("pattern_subsets", _EDGES | _BARS - _SHORTAGE, "pricin
 BEAM_SEARCH = _method("beam_search", _RUNS | _EDGES | _BARS, "setups.beam", share=1.3)
 """A beam search builds plans a run at a time. It cedes most of its share to `ANNEALING` while only that one gains."""
 
-BEAM_LEARNING = _method("beam_learning", _EDGES | _BARS - _SHORTAGE, *_ENGINE)
+RUN_MENDING = _method("run_mending", _RUNS | _EDGES | _SHARED | _BARS, "setups.beam", "setups.annealing", share=4.0)
+"""Under limits on runs, `BEAM_SEARCH` and `ANNEALING` turn the plain order's plan into few runs that are allowed."""
+
+BEAM_LEARNING = _method("beam_learning", _RUNS | _EDGES | _BARS - _SHORTAGE, *_ENGINE)
 """The duals that refute a partial plan of the beam search steer its later searches."""
 
 BEAM_COMPLETION = _method("beam_completion", _EDGES | _BARS - _SHORTAGE, *_ENGINE)

@@ -21,7 +21,7 @@ from .rules import rules_of
 from .runs.entry import runs_model
 from .runs.last_stage import RunFinishing
 from .runs.lengths import has_idle_books, without_idle_books
-from .setups.entry import settings_model
+from .setups.entry import bar_runs_model, settings_model
 from .sheets.entry import SheetModel
 from .sheets.model import Panels
 from .sheets.repack_order import sheets_to_repack
@@ -53,7 +53,7 @@ def _least(order: Order, clock: Clock, before: Outcome | None = None) -> Model[A
     if isinstance(order, LinearOrder) and order.setup_cost:
         return settings_model(order, clock, before)
     if weighs_runs(order):
-        return runs_model(order, clock)
+        return (bar_runs_model if isinstance(order, LinearOrder) else runs_model)(order, clock, before)
     return linear_model(order, clock, before) if isinstance(order, LinearOrder) else SheetModel(order, clock)
 
 

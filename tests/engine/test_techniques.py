@@ -90,7 +90,7 @@ def test_the_tree_for_settings_proves_the_optimum_alone(family, seed):
 @cases(suits_enumeration, setups=25, setups_capped=25, priced=30, few_sizes=12)
 @pytest.mark.parametrize("method", ["run_enumeration", "pattern_subsets"])
 def test_each_enumeration_for_settings_proves_the_optimum_alone(family, seed, method, monkeypatch):
-    monkeypatch.setattr(setups_search, "_tree", lambda setups, incumbent: None)
+    monkeypatch.setattr(setups_search, "search_tree", lambda setups, incumbent: None)
     check(family, seed, without=FOR_SETTINGS - {method})
 
 
@@ -103,7 +103,7 @@ def test_each_heuristic_for_settings_is_sound_alone(family, seed, method, monkey
 
     solve = setups_search.solve
     monkeypatch.setattr(setups_search, "solve", briefly)
-    monkeypatch.setattr(setups_search, "_tree", lambda setups, incumbent: None)
+    monkeypatch.setattr(setups_search, "search_tree", lambda setups, incumbent: None)
     order = oracle.random_order(family, seed)
     result = Solver(
         cutcore.parse_order(order), Options(seed=seed), settings=Settings(without=FOR_SETTINGS - {method})

@@ -1,19 +1,20 @@
-"""Simulated annealing towards fewer patterns. Every plan on the way meets the order.
+"""Simulated annealing towards fewer patterns. Every plan on the way meets the order, but for its runs.
 
 The main move is an exchange: some stocks of two patterns swap pieces. Between runs of equal length that costs nothing,
 and otherwise it splits the longer run. It saves a setting where it makes a pattern that the plan has already. Such
 merges are looked up by the patterns' sizes, so most steps cost next to nothing. Where the order leaves quantities or
 stocks free, an exchange may also change a stock or open a new one, and an edit changes a single pattern or its run.
 
-A plan's energy is the sum of 1 + unevenness * log(run) over its patterns, plus its weighted cost. A move is accepted by
-Metropolis's rule, if it keeps all limits on quantities, stocks and cost.
+A plan's energy is the sum of 1 + unevenness * log(run) over its patterns, plus its weighted cost. Where runs matter, it
+also has a charge for each cycle, and for each run of a length that is not allowed. A move is accepted by Metropolis's
+rule, if it keeps all limits on quantities, stocks and cost.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flag, Ints, Records
+from ..arrays import Flag, Ints
 from ..chance import chance, draw
 from ..jit import helper, inlined, lean_kernel
 from .drafts import (
@@ -86,17 +87,33 @@ def _find(keys: Ints, count: int, key: int) -> int:
     return found
 
 
-@helper
-def _energy(run: int, unevenness: float) -> float:
-    return float(1.0 + unevenness * np.log(run)) if run > 0 else 0.0
+@inlined
+def run_charge(order: AnnealingInput, stock: int, run: int) -> float:
+    """Return what a run adds to the energy and the score, for its cycles and for a length that is not allowed."""
+    if not order.unfit_weight:
+        return 0.0
+    rules = order.stocks[stock]
+    is_unfit = run < rules["shortest"] or run % rules["multiple"] > 0
+    return float(order.unfit_weight * is_unfit + order.cycle_weight * ((run + rules["book"] - 1) // rules["book"]))
 
 
-@helper
-def _added_energy(heads: Records, keys: Ints, count: int, draft: int, times: int, unevenness: float) -> float:
+@inlined
+def _energy(order: AnnealingInput, stock: int, run: int, unevenness: float) -> float:
+    return float(1.0 + unevenness * np.log(run)) + run_charge(order, stock, run) if run > 0 else 0.0
+
+
+@inlined
+def _change(order: AnnealingInput, stock: int, run: int, more: int, unevenness: float) -> float:
+    """Return the energy that a run gains if it grows by so much."""
+    return _energy(order, stock, run + more, unevenness) - _energy(order, stock, run, unevenness)
+
+
+@inlined
+def _added_energy(order: AnnealingInput, plan: PatternList, count: int, draft: int, times: int, uneven: float) -> float:
     """Return the energy that so many more stocks of a draft add."""
-    line = _find(keys, count, keys[draft])
+    heads, line = plan.heads, _find(plan.keys, count, plan.keys[draft])
     run = heads[line].run if line >= 0 else 0
-    return _energy(run + times, unevenness) - _energy(run, unevenness) if heads[draft].pieces else 0.0
+    return _change(order, heads[draft].stock, run, times, uneven) if heads[draft].pieces else 0.0
 
 
 @inlined
@@ -140,9 +157,9 @@ def _propose_exchange(
             return move, np.inf
     totals.tries += 1
     if plan.keys[first] == plan.keys[second]:
-        return move, _added_energy(heads, plan.keys, count, first, 2 * times, acceptance.unevenness)
-    added = _added_energy(heads, plan.keys, count, first, times, acceptance.unevenness)
-    return move, added + _added_energy(heads, plan.keys, count, second, times, acceptance.unevenness)
+        return move, _added_energy(order, plan, count, first, 2 * times, acceptance.unevenness)
+    added = _added_energy(order, plan, count, first, times, acceptance.unevenness)
+    return move, added + _added_energy(order, plan, count, second, times, acceptance.unevenness)
 
 
 @inlined
@@ -169,9 +186,9 @@ def _propose_edit(order: AnnealingInput, state: AnnealingState, unevenness: floa
         added = np.inf
     elif plan.keys[first] == plan.keys[p]:
         less, more = heads[p].run, heads[p].run - less + more
-        added = _energy(more, unevenness)
+        added = _energy(order, stock, more, unevenness)
     else:
-        added = _added_energy(heads, plan.keys, totals.patterns, first, more, unevenness)
+        added = _added_energy(order, plan, totals.patterns, first, more, unevenness)
     return _AnnealingMove(p, p, less, 0, more, 0), added
 
 
@@ -252,8 +269,8 @@ def anneal(
 
         # Add the change in the energy of p and q. Count the move only if it may then still be accepted.
         same, p_run, q_run = move.p == move.q, heads[move.p].run, heads[move.q].run
-        rise += _energy(p_run - move.less_p - same * move.less_q, unevenness) - _energy(p_run, unevenness)
-        rise += 0.0 if same else _energy(q_run - move.less_q, unevenness) - _energy(q_run, unevenness)
+        rise += _change(order, heads[move.p].stock, p_run, -move.less_p - same * move.less_q, unevenness)
+        rise += 0.0 if same else _change(order, heads[move.q].stock, q_run, -move.less_q, unevenness)
         threshold, old_cost = _TIE - temperature * np.log(luck), totals.cost
         if rise > threshold and not (free_totals and order.cost_weight):
             continue
@@ -267,6 +284,8 @@ def anneal(
 
         totals.patterns = _apply(plan, totals.patterns, move)
         score = totals.patterns + order.cost_weight * totals.cost
+        for k in range(totals.patterns if order.unfit_weight else 0):
+            score += run_charge(order, heads[k].stock, heads[k].run)
         if score < totals.best_score - _SAME_SCORE:
             improved, totals.best_patterns, totals.best_score = True, totals.patterns, score
             for k in range(totals.patterns):

@@ -84,6 +84,10 @@ class BeamInput(NamedTuple):
     rules: RulesTable
     capacities: Ints
     stock_hashes: Ints
+    shortest_runs: Ints
+    run_multiples: Ints
+    shortest_run: int
+    """No stock allows a shorter run, so no size may be left with less than this to cut."""
     charges: Floats
     """Each stock is charged this weight. What its pieces do not use of that is waste."""
     surplus_pays: bool
@@ -168,7 +172,10 @@ def _draw_trial(order: BeamInput, level: BeamLevel, plan: int, random: Ints) -> 
         run += draw(random, allowed // pieces - run + 1)
     if chance(random) < _SHORTER:
         run = 1 + draw(random, run)
-    return _BeamTrial(plan, stock, min(run, level.on_hand[plan, stock]), size, pieces)
+    shortest, multiple = order.shortest_runs[stock], order.run_multiples[stock]
+    longest = min(allowed // pieces, level.on_hand[plan, stock])
+    run = min(max(shortest, run + -run % multiple), longest - longest % multiple)
+    return _BeamTrial(plan, stock, run if run >= shortest else 0, size, pieces)
 
 
 @inlined
@@ -180,7 +187,7 @@ def _list_options(order: BeamInput, level: BeamLevel, trial: _BeamTrial, space: 
         option = level.options[place]
         size, pieces = np.uint64(option.size), option.pieces  # an unsigned index needs no test for its sign
         left = need[size] - pieces * trial.run
-        if left + order.tolerances[size] < 0:
+        if left + order.tolerances[size] < (order.shortest_run if left > 0 else 0):
             continue
         surplus = 0 if order.surplus_pays else min(pieces * trial.run, max(0, -left))
         wasted = float(surplus) * option.piece_weight

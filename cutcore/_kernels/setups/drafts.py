@@ -47,6 +47,10 @@ class AnnealedStock(NamedTuple):
     on_hand: int
     hash: int
     price: float
+    shortest: int
+    multiple: int
+    book: int
+    """These three are the rules on its runs."""
 
 
 class AnnealingInput(NamedTuple):
@@ -59,6 +63,10 @@ class AnnealingInput(NamedTuple):
     max_stocks: int
     cost_weight: float
     """A step of cost counts as so many settings. This is 0 unless settings have a price."""
+    cycle_weight: float
+    """A cycle counts as so many settings."""
+    unfit_weight: float
+    """So does a run whose length is not allowed. This is 0 if runs do not matter at all."""
 
 
 class PatternHead(NamedTuple):

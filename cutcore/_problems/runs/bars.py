@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..._order import LinearOrder, Order
+from ..._order import LinearOrder, Order, materials_of, ties_materials
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from ..linear import layout
 from ..linear.bounds import fewest_stocks
-from ..linear.entry import LinearModel, linear_model
+from ..linear.entry import linear_model
 from ..linear.model import BarPattern, Bars, Solution
 from ..linear.surplus import drop_surplus, without_pieces
+from ..materials import Materials
+from ..model import Model
 from .goal import RunGoal, RunOrder, RunStock
 
 
@@ -53,7 +55,9 @@ class BarRuns(RunGoal):
         assert isinstance(order, LinearOrder)
         return BarRuns(Bars(order))
 
-    def plain_model(self, order: Order, clock: Clock) -> LinearModel:
+    def plain_model(self, order: Order, clock: Clock) -> Model[Any]:
+        if len(materials_of(order)) > 1 and not ties_materials(order):  # such as a part whose shared stock has run out
+            return Materials(linear_model, order, clock, None)
         return linear_model(order, clock, None)
 
     def cost(self, solution: Solution) -> int:

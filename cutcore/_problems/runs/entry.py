@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..._late import late
@@ -9,7 +10,7 @@ from ..._order import LinearOrder, Order
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from ..._search.incumbent import Incumbent
-from ..._search.suspend import Suspendable
+from ..._search.turns import ScheduledSearch, Share
 from .. import methods
 from ..linear.entry import LinearModel
 from ..linear.model import Bars, Solution
@@ -29,14 +30,18 @@ else:
 
 
 @dataclass(frozen=True)
-class FirstRunsTuning:
-    """What the first plan may take."""
+class RunModelTuning:
+    """What the first plan may take, and the relaxed order's share of the work."""
 
     layered_sizes: int = 400
     """With more sizes, layers wait for the search if the plain plan is allowed. More delay a result without search."""
+    bounding_share: float = 0.15
+    """The relaxed order has this share while it only gives a bound. More raise that sooner, and slow all else."""
+    winning_share: float = 4.0
+    """It has this share while its optimum could be the best plan."""
 
 
-TUNING = FirstRunsTuning()
+TUNING = RunModelTuning()
 
 
 class RunModel(Model[Solution]):
@@ -49,6 +54,10 @@ class RunModel(Model[Solution]):
         super().__init__(clock)
         self.goal, self._relaxed = goal, relaxed
         self._last_taken: object = None
+        self._relaxed_plan: Solution | None = None
+        """This is its latest plan, whose runs may not be allowed here."""
+        self._relaxed_charges: int | None = None
+        """That plan has cycles and settings of this price, or None if it is not allowed."""
 
     def begin(self) -> None:
         self._relaxed.begin()
@@ -69,7 +78,8 @@ class RunModel(Model[Solution]):
 
     def search(self) -> None:
         self._resume()
-        search.solve(self.goal, self.incumbent, runs_model, self._solve_relaxed)
+        plain = ScheduledSearch(self._solve_relaxed, Share(1.0), promise=self._relaxed_share)
+        search.solve(self.goal, self.incumbent, runs_model, [plain])
 
     def measure(self, solution: Solution) -> int:
         return self.goal.value(solution)
@@ -89,17 +99,13 @@ class RunModel(Model[Solution]):
 
     def _solve_relaxed(self, incumbent: Incumbent[Solution]) -> None:
         """Solve the relaxed order, and pass on its work and its results at each of its checkpoints."""
-        clock = self._relaxed.incumbent.clock
-        running = Suspendable(clock, self._relaxed.run)
-        try:
-            while not running.ended:
-                before = clock.work
-                running.advance(lambda before=before: clock.work > before)  # type: ignore[misc]
-                incumbent.clock.work += clock.work - before
-                self._take_relaxed_results(incumbent)
-                incumbent.check()
-        finally:
-            running.close()
+        self._relaxed.run_for(incumbent, partial(self._take_relaxed_results, incumbent))
+
+    def _relaxed_share(self) -> float:
+        """Return a high share while its optimum would beat the incumbent, even with the cycles of its latest plan."""
+        charges, value = self._relaxed_charges, self.incumbent.value
+        may_win = charges is not None and (value is None or self.goal.least_cost + charges < value)
+        return TUNING.winning_share if may_win else TUNING.bounding_share
 
     def _take_relaxed_results(self, incumbent: Incumbent[Solution], *, provisional: bool = False) -> None:
         """Take over the relaxed order's latest plan and bound. A `provisional` plan is only shown."""
@@ -110,8 +116,10 @@ class RunModel(Model[Solution]):
             self._last_taken = solution = relaxed.shown[0]
             if not self._shares_numbering():
                 solution = self.read(Plan([*model.lay_out(solution)]))
+            self._relaxed_plan, self._relaxed_charges = solution, None
             if goal.allows(solution):
-                (incumbent.preview if provisional else incumbent.offer)(solution, goal.value(solution))
+                self._relaxed_charges = (value := goal.value(solution)) - goal.cost(solution)
+                (incumbent.preview if provisional else incumbent.offer)(solution, value)
         if relaxed.bound is not None:
             goal.least_cost = model.goal.least_cost if isinstance(model, RunModel) else relaxed.bound
             settings = goal.fewest_settings

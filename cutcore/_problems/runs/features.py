@@ -21,8 +21,7 @@ class RunFeatures:
         self.cycles = range(self.stocks.stop, self.stocks.stop + bool(goal.cycle_price))
         self.short = ShortColumns(goal.terms.shortage, self.cycles.stop, goal.step)
         self.count = self.short.features + 1
-        self.runs = [rules if goal.cycle_price else rules._replace(book=1) for rules in goal.runs]
-        """These are each stock's rules, without a book that costs nothing."""
+        self.runs = goal.parts
         self._whole_runs, self._most = goal.counts_settings, max(goal.terms.most, default=0)
         self._books = np.array([rules.book for rules in self.runs])
 
@@ -31,15 +30,17 @@ class RunFeatures:
         longest = self._most if self._whole_runs else min(self._most, rules.longest_part)
         return range(rules.shortest, longest + 1, rules.multiple)
 
+    def _column(self, pattern: BarPattern, length: int) -> Entries:
+        stock, counts = pattern
+        output = [(size, length * count) for size, count in counts]
+        pieces = [(self.sizes + size, count) for size, count in counts]
+        cycles = [(feature, self.runs[stock].cycles(length)) for feature in self.cycles]
+        return *output, *pieces, (self.stocks[stock], length), *cycles, (self.count - 1, 1)
+
     def columns_of(self, pattern: BarPattern, length: int) -> list[tuple[Entries, int]]:
         """Return the columns that make up a run, and how many of each."""
-        (stock, counts), rules = pattern, self.runs[pattern[0]]
-        pieces, columns = [(self.sizes + size, count) for size, count in counts], list[tuple[Entries, int]]()
-        for part, times in ({length: 1} if self._whole_runs else rules.parts(length)).items():
-            output = [(size, part * count) for size, count in counts]
-            cycles = [(feature, rules.cycles(part)) for feature in self.cycles]
-            columns.append(((*output, *pieces, (self.stocks[stock], part), *cycles, (self.count - 1, 1)), times))
-        return columns
+        parts = {length: 1} if self._whole_runs else self.runs[pattern[0]].parts(length)
+        return [(self._column(pattern, part), times) for part, times in parts.items()]
 
     def run_of(self, column: Entries) -> tuple[BarPattern, int]:
         """Return a column's pattern and length."""

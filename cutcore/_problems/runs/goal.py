@@ -87,6 +87,8 @@ class RunGoal(ABC):
         by_id = {stock.id: stock for stock in order.stocks}
         self.runs = [RunRules.of(by_id[stock.id]) for stock in terms.stocks]
         """These are the rules on each stock's runs."""
+        self.parts = self.runs if self.cycle_price else [rules._replace(book=1) for rules in self.runs]
+        """Under these a run is taken apart at no cost. They have no book unless cycles have a price."""
         self.least_cost = 0
         """No plan costs less."""
         self.cost_limit: int | None = None
@@ -98,9 +100,10 @@ class RunGoal(ABC):
         self.fewest_settings = min(1, terms.min_stocks + sum(terms.required))
         """No plan has fewer settings."""
         self.highest_book = max([rules.book for rules in self.runs], default=1)
-        self._cycles_by_pieces = 0
+        self.least_cycles = 0
+        """No plan has fewer cycles. This is only kept up where they have a price."""
         if self.cycle_price and terms.stocks:  # a cycle cuts no more of a size than one stock does, times its book
-            self._cycles_by_pieces = self.fewest_stocks([-(-n // self.highest_book) for n in terms.required])
+            self.least_cycles = self.fewest_stocks([-(-n // self.highest_book) for n in terms.required])
 
     @abstractmethod
     def for_order(self, order: Order) -> "RunGoal":
@@ -148,11 +151,18 @@ class RunGoal(ABC):
         value = self.cost(solution) + self.price * len(solution)
         return value + self.cycle_price * self.cycles(solution) if self.cycle_price else value
 
+    def loss(self, pattern: BarPattern, length: int) -> float:
+        """Return the share of a run's price that pays for waste, and for books that are not full."""
+        stock, rules = self.terms.stocks[pattern[0]], self.runs[pattern[0]]
+        fill = sum(self.terms.weights[size] * count for size, count in pattern[1]) / stock.capacity
+        paid = stock.price * length + self.cycle_price * rules.cycles(length)
+        return 1 - fill * length * (stock.price + self.cycle_price / rules.book) / paid if paid else 0.0
+
     def fewest_cycles(self, settings: int = 0) -> int:
         """Return a bound on the cycles of plans with at least so many settings, or 0 if cycles have no price."""
         if not self.cycle_price or not self.terms.stocks:
             return 0
-        return max(settings, self._cycles_by_pieces, -(-self.stock_counts(None).start // self.highest_book))
+        return max(settings, self.least_cycles, -(-self.stock_counts(None).start // self.highest_book))
 
     def bound(self, settings: int) -> int:
         """Return a bound on the value of plans with at least so many settings."""

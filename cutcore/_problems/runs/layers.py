@@ -39,19 +39,24 @@ _LAYER_WORK = 500
 _SIZE_WORK = 40
 
 
-def in_layers(goal: RunGoal, parent: Bounds, work: float = 0) -> Solution | None:
-    """Return the best plan in layers, each of which is searched for so much work; or None if none keeps the limits."""
+def leading_rules(goal: RunGoal) -> list[RunRules]:
+    """Return the rules that layers may follow: those of the most plentiful stocks, and last one that keeps them all."""
     usable = [k for k, rules in enumerate(goal.runs) if goal.on_hand[k] >= rules.shortest]
     usable.sort(key=lambda k: -goal.on_hand[k])
-    leads = [*dict.fromkeys(goal.runs[k] for k in usable)][: TUNING.rule_sets]
+    leads = [*dict.fromkeys(goal.parts[k] for k in usable)][: TUNING.rule_sets]
     if len(leads) > 1:
         multiple = math.lcm(*[rules.multiple for rules in leads])
         shortest = RunRules(multiple, multiple).at_least(max(rules.shortest for rules in leads))
         leads.append(RunRules(shortest, multiple, leads[0].book))
+    return [*dict.fromkeys(leads)]
+
+
+def in_layers(goal: RunGoal, parent: Bounds, work: float = 0) -> Solution | None:
+    """Return the best plan in layers, each of which is searched for so much work; or None if none keeps the limits."""
     plans = [{}] if goal.allows({}) else list[Solution]()
-    for lead in dict.fromkeys(rules if goal.cycle_price else rules._replace(book=1) for rules in leads):
+    for lead in leading_rules(goal):
         for with_optional in (True, False) if goal.terms.shortage.tiers else (True,):
-            if (plan := _Layers(goal, lead, with_optional).cut(parent, work)) is not None and goal.allows(plan):
+            if (plan := Layers(goal, lead, with_optional).cut(parent, work)) is not None and goal.allows(plan):
                 plans.append(plan)
                 break
     return min(plans, key=goal.value, default=None)
@@ -76,11 +81,12 @@ def order_beside(goal: RunGoal, kept: Solution) -> Order:
         used[pattern.stock] += pattern.count
         for name, count in pieces_of(pattern):
             made[name] += count * pattern.count
-    limits = {member.id: member.most - made[member.id] for group in goal.terms.members for member in group}
+    open_sizes = [group for group in goal.terms.members if any(member.most > made[member.id] for member in group)]
+    limits = {member.id: member.most - made[member.id] for group in open_sizes for member in group}
     items = [
         item.model_copy(update={"quantity": max(0, item.quantity - made[item.id]), "max_quantity": limits[item.id]})
         for item in order.items
-        if limits.get(item.id, 0) > 0
+        if item.id in limits
     ]
     stocks = [
         stock if stock.available is None else stock.model_copy(update={"available": stock.available - used[stock.id]})
@@ -103,7 +109,7 @@ def _stock_counts(goal: RunGoal, used: int, length: int, is_last: bool) -> dict[
     }
 
 
-class _Layers:
+class Layers:
     """One pass through the layers, whose lengths follow the `lead` rules. A stock joins each layer that it allows."""
 
     def __init__(self, goal: RunGoal, lead: RunRules, with_optional: bool) -> None:
@@ -127,10 +133,10 @@ class _Layers:
         """Return the layers together, which may not meet the order; or None if a layer that must be cut cannot."""
         lengths = self._lengths()
         for length in lengths:
-            pieces, is_last = [self._pieces(need, length) for need in self._need], length == lengths[-1]
+            pieces, is_last = self.pieces_in(length), length == lengths[-1]
             if not any(pieces) and not (is_last and self._goal.terms.min_stocks):
                 continue
-            model = self._goal.plain_model(self._layer(pieces, length, is_last), parent.clock)
+            model = self._goal.plain_model(self.order_for(pieces, length, is_last), parent.clock)
             parent.clock.work += _LAYER_WORK + _SIZE_WORK * len(pieces)
             if (found := model.aside(parent, work)) is not None:
                 patterns = model.lay_out(found)
@@ -151,11 +157,14 @@ class _Layers:
             lengths.append(lead.at_most(min(lengths[-1] - 1, math.ceil(shrink * lengths[-1]))))
         return lengths
 
-    def _pieces(self, need: int, length: int) -> int:
-        """Return how many pieces of a size belong into the layer of this length."""
-        return need // length if self._hands_down or not need else self._lead.parts(need).get(length, 0)
+    def pieces_in(self, length: int) -> list[int]:
+        """Return how many pieces of each size belong into the layer of this length, if it comes next."""
+        if self._hands_down:
+            return [need // length for need in self._need]
+        return [need and self._lead.parts(need).get(length, 0) for need in self._need]
 
-    def _layer(self, pieces: list[int], length: int, is_last: bool) -> Order:
+    def order_for(self, pieces: list[int], length: int, is_last: bool) -> Order:
+        """Return the plain order for a layer with these pieces."""
         goal, shortage, items, stocks = self._goal, self._goal.terms.shortage, [], []
         for size, (item, quantity) in enumerate(zip(self._items, pieces, strict=True)):
             if most := quantity + self._spare[size] // length:

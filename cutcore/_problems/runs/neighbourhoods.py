@@ -61,7 +61,7 @@ class Neighbourhoods:
     def _draw(self, plan: Solution, count: int) -> set[BarPattern]:
         """Choose runs one by one. Wasteful ones, and those that share a size with a chosen one, are likelier."""
         goal, patterns = self._goal, [*plan]
-        losses = np.array([self._loss(pattern, plan[pattern]) for pattern in patterns])
+        losses = np.array([goal.loss(pattern, plan[pattern]) for pattern in patterns])
         weights = np.sqrt(losses - losses.min() + 1e-4)
         weights /= weights.sum()
         holders: list[list[int]] = [[] for _ in goal.terms.weights]
@@ -77,14 +77,6 @@ class Neighbourhoods:
                 kin[holders[size]] += 1 / len(holders[size])
         return {patterns[k] for k in chosen}
 
-    def _loss(self, pattern: BarPattern, length: int) -> float:
-        """Return the share of a run's value that pays for waste, and for books that are not full."""
-        goal, (k, counts) = self._goal, pattern
-        stock, rules = goal.terms.stocks[k], goal.runs[k]
-        fill = sum(goal.terms.weights[size] * count for size, count in counts) / stock.capacity
-        paid = stock.price * length + goal.cycle_price * rules.cycles(length)
-        return 1 - fill * length * (stock.price + goal.cycle_price / rules.book) / paid if paid else 0.0
-
     def _solve_again(self, plan: Solution, chosen: set[BarPattern]) -> bool:
         """Seek better runs in the place of the chosen ones. Returns whether it is proved that none are left."""
         goal, incumbent, clock = self._goal, self._incumbent, self._incumbent.clock
@@ -95,7 +87,8 @@ class Neighbourhoods:
         own = Incumbent[Solution](clock)
         own.work_limit = clock.work + TUNING.work
         known = rest.read(Plan([*goal.lay_out({pattern: plan[pattern] for pattern in plan if pattern in chosen})]))
-        own.offer(known, rest.value(known))
+        if rest.allows(known):
+            own.offer(known, rest.value(known))
         own.on_solution = lambda found, _: goal.offer(incumbent, joined(goal, kept, rest, found))
         with suppress(Halt):
             search_tree(rest, own)

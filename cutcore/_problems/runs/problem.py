@@ -217,7 +217,7 @@ class RunProblem(Problem):
         return [column for pattern, length in runs.items() for column, _ in self._layout.columns_of(pattern, length)]
 
     def _solution(self, columns: Sequence[tuple[Entries, int]]) -> Solution:
-        """Return the runs of these columns, in which those of the same pattern are joined."""
+        """Return the runs of these columns. Those of one pattern are joined, and those of sheets get their layouts."""
         solution = Counter[BarPattern]()
         for column, times in self._short.apart(columns)[0]:
             pattern, length = self._layout.run_of(column)

@@ -92,7 +92,8 @@ class SheetRuns(RunGoal):
     def layouts_of(self, solution: Solution) -> Layouts:
         return {layout_of(pattern): length for pattern, length in solution.items()}
 
-    def _places(self, solution: Solution) -> list[int]:
+    def places(self, solution: Solution) -> list[int]:
+        """Return how many places for each item a solution cuts."""
         places = [0] * len(self.panels.members)
         for (_, counts), length in solution.items():
             for item, count in counts:
@@ -102,10 +103,10 @@ class SheetRuns(RunGoal):
     def cost(self, solution: Solution) -> int:
         panels = self.panels
         cost = panels.offset + sum([panels.stocks[stock].price * length for (stock, _), length in solution.items()])
-        return cost + panels.shortage.cost(panels.pieces_for(self._places(solution))) if panels.shortage.tiers else cost
+        return cost + panels.shortage.cost(panels.pieces_for(self.places(solution))) if panels.shortage.tiers else cost
 
     def meets_totals(self, solution: Solution) -> bool:
-        panels, places = self.panels, self._places(solution)
+        panels, places = self.panels, self.places(solution)
         pieces = panels.pieces_for(places)
         return (
             sum(pieces) == sum(places)
@@ -115,7 +116,7 @@ class SheetRuns(RunGoal):
         )
 
     def surplus(self, solution: Solution) -> list[int]:
-        return [*map(int.__sub__, self.panels.pieces_for(self._places(solution)), self.panels.quantities)]
+        return [*map(int.__sub__, self.panels.pieces_for(self.places(solution)), self.panels.quantities)]
 
     def thinned(self, pattern: BarPattern, size: int, pieces: int) -> BarPattern | None:
         sheet = layout_of(pattern)

@@ -11,14 +11,18 @@ from .. import methods
 from ..linear.entry import linear_model
 from ..linear.model import Bars, Solution
 from ..model import Model, Outcome
+from ..runs.bars import BarRuns
 from ..runs.entry import RunModel, runs_model
-from ..runs.lengths import without_idle_books
+from ..runs.lengths import without_idle_books, without_runs
 from .model import Setups
 
 if TYPE_CHECKING:
-    from . import search
+    from ..runs import search as run_search
+    from . import mending, search
 else:
     search = late(f"{__package__}.search")
+    mending = late(f"{__package__}.mending")
+    run_search = late("cutcore._problems.runs.search")
 
 
 def _setups_of(order: LinearOrder, clock: Clock) -> Setups:
@@ -61,7 +65,7 @@ class PricedModel(RunModel):
 
     def __init__(self, order: LinearOrder, clock: Clock) -> None:
         self.setups = _setups_of(order, clock)
-        make = runs_model if weighs_runs(order) else linear_model
+        make = bar_runs_model if weighs_runs(order) else linear_model
         super().__init__(
             self.setups, make(order.model_copy(update={"setup_cost": 0}), Clock(clock.session), None), clock
         )
@@ -69,6 +73,28 @@ class PricedModel(RunModel):
     def search(self) -> None:
         self._resume()
         search.solve(self.setups, self.incumbent, settings_model, plain=self._solve_relaxed)
+
+
+class LongRunsModel(RunModel):
+    """The stage that seeks the least cost or trim of bars whose runs must be long, or a multiple of some length."""
+
+    def __init__(self, order: LinearOrder, clock: Clock) -> None:
+        self._bar_runs = goal = BarRuns(Bars(order))
+        super().__init__(goal, goal.plain_model(without_runs(order), Clock(clock.session)), clock)
+
+    def search(self) -> None:
+        self._resume()
+        searches = mending.with_plain_order(
+            self._bar_runs, self._solve_relaxed, lambda: self._relaxed_plan, self.incumbent.clock
+        )
+        run_search.solve(self.goal, self.incumbent, bar_runs_model, searches)
+
+
+def bar_runs_model(order: Order, clock: Clock, before: Outcome | None) -> RunModel:
+    """Return the model for an order of bars whose runs matter, without a price on its settings."""
+    assert isinstance(order, LinearOrder)
+    is_limited = any(stock.min_run > 1 or stock.run_multiple > 1 for stock in order.stocks)
+    return LongRunsModel(order, clock) if is_limited else runs_model(order, clock)
 
 
 def settings_model(order: Order, clock: Clock, before: Outcome | None) -> Model[Solution]:

@@ -9,6 +9,9 @@ from ..._search.incumbent import Bounds
 from ..linear.model import Bars
 from ..runs.bars import BarRuns
 
+UNFIT_RUN = 2
+"""To the heuristics, a run of a length that is not allowed counts as so many more settings. More trap them sooner."""
+
 
 class Setups(BarRuns):
     """What all methods for few settings share: the values of plans, and what is known of those that beat a value."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...._kernels.arrays import records, zeroed
 from ...._kernels.fits import PatternRules
-from ...._kernels.setups.annealing import Acceptance, anneal
+from ...._kernels.setups.annealing import Acceptance, anneal, run_charge
 from ...._kernels.setups.drafts import (
     SIZE_BITS,
     SPARE_LINES,
@@ -29,7 +29,7 @@ from ...._kernels.setups.drafts import (
 )
 from ...._search.incumbent import Incumbent
 from ...linear.model import BarPattern, Solution
-from ..model import Setups
+from ..model import UNFIT_RUN, Setups
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ class Annealer:
         rest = Counter({pattern: run for pattern, run in solution.items() if pattern not in window})
         order, state = self._input_for(solution), self._state_of(window, sum(solution.values()))
         best, totals = _pattern_list(*state.plan.pieces.shape), state.totals[0]
+        charges = sum(run_charge(order, stock, run) for (stock, _), run in window.items())
+        totals["best_score"] = first_score = len(window) + charges
         acceptance = self._draw_acceptance(solution, most_cost)
         steps = int(min(TUNING.most_steps, max(TUNING.fewest_steps, work / TUNING.work_per_step)))
         clock.work += _PATTERN_WORK * len(solution)
@@ -108,7 +110,7 @@ class Annealer:
             totals["tries"] = totals["looks"] = 0
             improved = anneal(order, state, best, acceptance._replace(temperature=temperature), steps, clock.flag)
             clock.work += _annealing_work(steps, totals["tries"], totals["looks"])
-            if improved and totals["best_score"] < len(window):
+            if improved and totals["best_score"] < first_score:
                 offer(dict(rest + _solution_of(best, totals["best_patterns"])))
                 clock.work += _PATTERN_WORK * len(solution)
             has_best, most_patterns = has_best or improved, max(most_patterns, totals["patterns"])
@@ -149,8 +151,12 @@ class Annealer:
             sizes["shortage_cost"][size] = price // bars.step
         stocks["on_hand"] = [stock.available - cut for stock, cut in zip(bars.stocks, bars.mix(solution), strict=True)]
         stocks["hash"], stocks["price"] = hashes[n:], [stock.price // bars.step for stock in bars.stocks]
-        cost_weight = bars.step / self._setups.price if self._setups.price else 0.0
-        return AnnealingInput(sizes, stocks, self._rules, bars.min_stocks, bars.max_stocks, cost_weight)
+        stocks["shortest"], stocks["multiple"], stocks["book"] = zip(*self._setups.runs, strict=True)
+        price, unfit_weight = self._setups.price, float(UNFIT_RUN * bars.weighs_runs)
+        by_cost, by_cycle = [amount / price if price else 0.0 for amount in (bars.step, self._setups.cycle_price)]
+        return AnnealingInput(
+            sizes, stocks, self._rules, bars.min_stocks, bars.max_stocks, by_cost, by_cycle, unfit_weight
+        )
 
     def _state_of(self, window: Solution, stocks_cut: int) -> AnnealingState:
         most_pieces = min(TUNING.most_pieces, max(1, self._bars.most_pieces()))
@@ -160,7 +166,7 @@ class Annealer:
             head["run"], head["stock"], head["pieces"] = run, stock, len(pieces)
             plan.pieces[line, : len(pieces)] = pieces
         totals = zeroed(AnnealingTotals, 1)
-        totals["patterns"], totals["stocks"], totals["best_score"] = len(window), stocks_cut, len(window)
+        totals["patterns"], totals["stocks"] = len(window), stocks_cut
         subset_weights, subset_keys = np.empty((2, 2, 2**SWAP_PIECES), np.int64)
         random, counts_by_size = self._random.integers(2**62, size=1), np.zeros(len(self._bars.weights), np.int64)
         return AnnealingState(plan, totals, random, subset_weights, subset_keys, counts_by_size)

@@ -9,6 +9,7 @@ The penalty stands for the settings that a plan will still need. With x(i) the o
 slopes, and they are ranked here by the penalty itself.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ from ...._kernels.setups.beam import (
 )
 from ...._search.incumbent import Bounds
 from ...linear.model import BarPattern, Bars
+from ...runs.lengths import RunRules
 
 PartialPlan = list[tuple[BarPattern, int]]
 """These are patterns and their runs, in the order in which they were chosen."""
@@ -120,7 +122,8 @@ class _LastRuns(NamedTuple):
 class Beam:
     """Holds the options and the memory that all searches on one order use."""
 
-    def __init__(self, bars: Bars, incumbent: Bounds, random: np.random.Generator) -> None:
+    def __init__(self, bars: Bars, runs: Sequence[RunRules], incumbent: Bounds, random: np.random.Generator) -> None:
+        self._runs = runs
         self._bars, self._incumbent, self._random = bars, incumbent, random
         self._weights, self._options = np.array(bars.weights, float), _all_options(bars)
         self._rules = records(PatternRules, [stock.rules for stock in bars.stocks])
@@ -159,6 +162,9 @@ class Beam:
             rules=self._rules,
             capacities=self._rules["capacity"].copy(),
             stock_hashes=self._hashes[n:],
+            shortest_runs=np.array([rules.shortest for rules in self._runs]),
+            run_multiples=np.array([rules.multiple for rules in self._runs]),
+            shortest_run=min(rules.shortest for rules in self._runs),
             charges=np.array(target.charges, float),
             surplus_pays=self._bars.by_trim,
         )

@@ -71,7 +71,10 @@ class BeamSearch:
 
     def __init__(self, setups: Setups, incumbent: Incumbent[Solution], random: np.random.Generator) -> None:
         self._setups, self._bars, self._incumbent, self._random = setups, setups.bars, incumbent, random
-        self._beam, self._learner = Beam(setups.bars, incumbent, random), BudgetLearner(setups.bars, incumbent)
+        self._beam, self._learner = (
+            Beam(setups.bars, setups.runs, incumbent, random),
+            BudgetLearner(setups.bars, incumbent),
+        )
         self._width_limit, self._run_work = float(TUNING.narrowest), TUNING.first_run_work
         self._is_first, self._stuck_in_a_row = True, 0
 

@@ -1,0 +1,145 @@
+"""Plans of sheets whose full books are planned as a plain order, and packed as tightly as its search can.
+
+That search packs much tighter than ruin and recreate, but it counts only whole sheets. So it spreads up to a sheet of
+slack over a layer, and a book multiplies that. Here the layer loses its emptiest sheet, and then gets back ever more of
+its pieces, for as long as the search can fit them. What is left makes a small order of short runs, which is repacked.
+"""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from random import Random
+
+from ..._plan import Plan
+from ..._search.clock import Halt
+from ..._search.incumbent import Incumbent
+from ..linear.model import BarPattern, Solution
+from .layers import Layers, in_layers, joined, leading_rules, order_beside
+from .repacking import RunRepacker
+from .sheets import SheetRuns
+
+
+@dataclass(frozen=True)
+class BulkTuning:
+    """How the slack is lowered, and the work for each part."""
+
+    first_work: float = 500_000
+    """The whole layer is first searched for up to this work. More suit larger orders, and delay the first round."""
+    work: float = 100_000
+    """In that round each search gets at least this work. More pack the layer tighter, and try fewer times."""
+    margin: float = 1.3
+    """It also gets at least this multiple of the work that the first search needed."""
+    growth: float = 1.2
+    """Each round has this multiple of the work of the one before."""
+    first_stride: float = 0.4
+    """The first search tries to lose this share of the slack."""
+    boldness: float = 1.4
+    """A success multiplies that share by this, and a failure divides it. More adapt sooner, and overshoot."""
+    least_stride: float = 0.06
+    """It never falls below this."""
+    tightening: float = 4
+    """A round spends this multiple of a search's work on the layer. More pack it tighter, and leave fewer rounds."""
+    repacking: float = 4
+    """The short runs get this multiple of a search's work."""
+
+
+TUNING = BulkTuning()
+
+_STATING_WORK = 3000
+"""Stating a layer as an order, and reading its plan, takes this work."""
+
+
+class TightBulk:
+    """Offers a plan after each round, until the incumbent halts it. It ends at once if no layer can be cut."""
+
+    def __init__(self, goal: SheetRuns, incumbent: Incumbent[Solution]) -> None:
+        self._goal, self._incumbent, self._random = goal, incumbent, Random(incumbent.clock.seed)
+        self._stride = TUNING.first_stride
+        self._work_to_best = 0.0
+        """The last search took this work to find its best plan."""
+
+    def run(self) -> None:
+        goal = self._goal
+        for lead in leading_rules(goal)[:1]:
+            layers, length = Layers(goal, lead, with_optional=True), lead.period
+            pieces = layers.pieces_in(length)
+            if not any(pieces) or not (whole := self._solve(layers, pieces, length, None, TUNING.first_work)):
+                return
+            work = max(TUNING.work, TUNING.margin * self._work_to_best)
+            layer = self._without_emptiest(whole)
+            while layer:
+                tight = self._tighten(layers, pieces, length, layer, work)
+                self._finish({pattern: times * length for pattern, times in tight.items()}, TUNING.repacking * work)
+                layer, work = self._random.choice([tight, self._without_emptiest(tight) or tight]), work * TUNING.growth
+
+    def _slack(self, layer: Solution) -> int:
+        return sum(self._waste(pattern) * times for pattern, times in layer.items())
+
+    def _waste(self, pattern: BarPattern) -> int:
+        terms, (stock, counts) = self._goal.terms, pattern
+        return terms.stocks[stock].capacity - sum(terms.weights[item] * count for item, count in counts)
+
+    def _without_emptiest(self, layer: Solution) -> Solution:
+        return dict(Counter(layer) - Counter([max(layer, key=self._waste)]))
+
+    def _tighten(self, layers: Layers, pieces: list[int], length: int, layer: Solution, work: float) -> Solution:
+        """Return the fullest packing of the layer's own sheets that is found, with at most these pieces."""
+        stocks, mix, clock = self._goal.terms.stocks, Counter[str](), self._incumbent.clock
+        for (stock, _), times in layer.items():
+            mix[stocks[stock].id] += times
+        capacity = sum(stock.capacity * mix[stock.id] for stock in stocks)
+        end = clock.work + TUNING.tightening * work
+        while clock.work < end:
+            chosen = self._choose_pieces(pieces, capacity - int(self._slack(layer) * (1 - self._stride)))
+            found = self._solve(layers, chosen, length, mix, work)
+            if found and self._slack(found) < self._slack(layer):
+                layer, self._stride = found, min(TUNING.first_stride, self._stride * TUNING.boldness)
+            else:
+                self._stride = max(TUNING.least_stride, self._stride / TUNING.boldness)
+        return layer
+
+    def _choose_pieces(self, pieces: list[int], area: int) -> list[int]:
+        """Leave out random pieces until the others have at most this area, and put back those that then still fit."""
+        weights, chosen, left_out = self._goal.terms.weights, [*pieces], list[int]()
+        excess = sum(map(int.__mul__, weights, pieces)) - area
+        while excess > 0:
+            [item] = self._random.choices(range(len(chosen)), chosen)
+            chosen[item] -= 1
+            excess -= weights[item]
+            left_out.append(item)
+        for item in left_out:
+            if excess + weights[item] <= 0:
+                chosen[item] += 1
+                excess += weights[item]
+        return chosen
+
+    def _solve(
+        self, layers: Layers, pieces: list[int], length: int, mix: Counter[str] | None, work: float
+    ) -> Solution | None:
+        """Return the best plan for a layer with these pieces, from this mix of stock or else from what is on hand."""
+        goal, incumbent, order = self._goal, self._incumbent, layers.order_for(pieces, length, is_last=False)
+        if mix is not None:
+            stocks = [stock.model_copy(update={"available": mix[stock.id]}) for stock in order.stocks]
+            order = order.model_copy(update={"stocks": (*stocks,)})
+        model = goal.plain_model(order, incumbent.clock)
+        began = incumbent.clock.work
+
+        def note_work(solution: object, value: int) -> None:
+            self._work_to_best = incumbent.clock.work - began
+
+        model.incumbent.on_solution = note_work
+        found = model.aside(incumbent, work)
+        incumbent.clock.work += _STATING_WORK
+        incumbent.check()
+        return None if found is None else goal.read(Plan([*model.lay_out(found)]))
+
+    def _finish(self, bulk: Solution, work: float) -> None:
+        """Cut the rest in layers, repack that, and offer the whole."""
+        goal, incumbent = self._goal, self._incumbent
+        rest, own = goal.for_order(order_beside(goal, bulk)), Incumbent[Solution](incumbent.clock)
+        own.on_solution = lambda found, _: goal.offer(incumbent, joined(goal, bulk, rest, found))
+        own.work_limit = incumbent.clock.work + work
+        if (first := in_layers(rest, own)) is not None and own.offer(first, rest.value(first)):
+            with suppress(Halt):
+                RunRepacker(rest, own).run()
+        incumbent.check()
