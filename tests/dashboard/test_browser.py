@@ -90,7 +90,8 @@ def test_sign_in_and_outlast_a_restart(page, tmp_path):
 
 
 def test_an_operator_ticks_and_a_planner_replans(page, site):
-    path = site.submit(b"label,length,qty\npost,2900,6\nrail,1900,3\n", "stock=6000&trim=10&unit=mm&request_id=saw-17")
+    posts_first = b"label,length,qty,priority\npost,2900,6,1\nrail,1900,3,0\n"
+    path = site.submit(posts_first, "stock=6000&trim=10&unit=mm&request_id=saw-17")
     page.set_viewport_size({"width": 768, "height": 1024})
     page.goto(f"{site.url}#{path.rpartition('/')[2]}")
     first = page.locator(".pattern").first

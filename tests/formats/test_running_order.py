@@ -102,6 +102,16 @@ def test_knives_and_stacks_belong_to_their_machine():
     assert "Knives: 2 move, to 1660, 3310." in text[3] and "Knives:" not in text[4]
 
 
+def test_thousands_of_knives_are_counted_and_only_the_first_are_named():
+    items = [{"id": f"i{size}", "length": size, "quantity": 3000} for size in (2, 3)]
+    order = cutcore.LinearOrder(stocks=[{"id": "s", "length": 9000}], items=items, max_open=1)
+    rows = [[{"item": item["id"], "offset": k * item["length"]} for k in range(3000)] for item in items]
+    sample = order, result_for(order, [{"stock": "s", "count": 1, "pieces": row} for row in rows])
+    places = ", ".join(map(str, range(3, 144, 6))) + " and 1,976 more"
+    assert f"Knives: 2,000 move, to {places}." in " ".join(render(*sample, "txt").decode().split())
+    assert rows_in(render(*sample, "csv"))[1]["moved_knives"] == places
+
+
 def test_a_started_stack_does_not_open_and_a_short_one_is_not_complete():
     order, result = bars(started=["post"])
     data = order.to_dict()

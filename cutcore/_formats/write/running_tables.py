@@ -1,8 +1,8 @@
 """The running order in tables: further columns for the table of cuts, and worksheets of its own."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
+from ..._knives import knives_at
 from ..labels import printable
 from .geometry import Cuts
 from .report import Report
@@ -32,13 +32,15 @@ class RunningCells:
         self._of_pattern = _of_pattern(report, number)
 
     def of_row(self, pieces: Cuts) -> dict[str, Cell]:
-        stack, moved = self._report.schedule.stack_name(pieces.item), self._turn.moved_knives or []
-        own_knives = moved[bisect_left(moved, pieces.offset + pieces.extent) : bisect_right(moved, pieces.end)]
+        stack, change = self._report.schedule.stack_name(pieces.item), self._turn.change
+        if change is not None:
+            ends = range(pieces.offset + pieces.extent, pieces.end + 1, pieces.pitch or 1)
+            change = change._replace(knives=knives_at([ends]))
         return self._of_pattern | {
             "stack": stack,
             "stack_opens": "yes" if stack in self._opens else "no",
             "stack_complete": self._completes.get(stack, "no"),
-            "moved_knives": knife_places(self._report, own_knives),
+            "moved_knives": knife_places(self._report, change),
         }
 
 
@@ -50,7 +52,7 @@ def _of_pattern(report: Report, number: int) -> dict[str, Cell]:
         "run": turn.run[0],
         "run_length": turn.run_length,
         "open_stacks": turn.open_stacks,
-        "knife_moves": len(turn.moved_knives or ()),
+        "knife_moves": turn.knife_moves,
     }
 
 
@@ -69,7 +71,7 @@ def running_order_rows(report: Report) -> Iterator[list[Cell]]:
                 "books": " ".join(map(str, book_remarks(report, number))),
                 "opens": listed([stack.name for stack in turn.opens]),
                 "completes": completed(turn.completes),
-                "moved_knives": knife_places(report, turn.moved_knives or ()),
+                "moved_knives": knife_places(report, turn.change),
             }
             yield [row[name] for name in names]
 

@@ -4,9 +4,10 @@ All of it is worked out from the patterns, since the totals that an earlier rele
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
+from ..._knives import count_moved
 from ..._order import Order
 from ..._plan import Pattern
 from ..._running import Run, Stack, Step, open_counts, runs_in, stack_of, stack_spans, started_stacks
@@ -49,14 +50,30 @@ class StackSpan(NamedTuple):
     """These words say why it is not complete when the machine is done with it, if it is not."""
 
 
+class KnifeChange(NamedTuple):
+    """Where pieces end in a pattern, and where they did in the one before. A bar may have thousands of them."""
+
+    knives: Set[int]
+    before: Set[int]
+
+    def moves(self) -> int:
+        return count_moved(self.knives, self.before)
+
+    def places(self) -> Iterator[int]:
+        """Yield the offsets that knives move to, from the least on. A long bar's come in that order already."""
+        rising = sorted(self.knives) if isinstance(self.knives, frozenset) else self.knives
+        return (place for place in rising if place not in self.before)
+
+
 class Turn(NamedTuple):
     """One pattern, as its machine comes to it."""
 
     opens: list[StackSpan]
     completes: list[StackSpan]
     open_stacks: int
-    moved_knives: list[int] | None
-    """Pieces end at these offsets, where none did in the pattern before. None for sheets, and for a machine's first."""
+    change: KnifeChange | None
+    """Sheets have none, and neither has a machine's first pattern."""
+    knife_moves: int
     run: range
     """This spans the numbers of the patterns of its run."""
     run_length: int
@@ -114,7 +131,7 @@ class Schedule:
         return RunningFigures(
             cycles=sum(turn.cycles for turn in turns),
             open_stacks=max((turn.open_stacks for turn in turns), default=0),
-            knife_moves=sum(len(turn.moved_knives or ()) for turn in turns),
+            knife_moves=sum(turn.knife_moves for turn in turns),
         )
 
     def stack_name(self, item: str) -> str:
@@ -135,9 +152,10 @@ class Schedule:
             books_of = self._books_by_pattern(run)
             for step in run.steps:
                 place, books = len(turns), books_of[step.place + 1]
-                moved = sorted(step.knives - steps[place - 1].knives) if place and self._has_knives else None
+                change = KnifeChange(step.knives, steps[place - 1].knives) if place and self._has_knives else None
                 cycles = sum(one.repeat for one in books if one.shares[0].pattern == step.place + 1)
-                turns.append(Turn(opening[place], ending[place], counts[place], moved, numbers, length, books, cycles))
+                of_stacks, moves = (opening[place], ending[place], counts[place]), change.moves() if change else 0
+                turns.append(Turn(*of_stacks, change, moves, numbers, length, books, cycles))
         return MachineSchedule([step.place + 1 for step in steps], turns, stacks)
 
     def _spans(self, steps: Sequence[Step]) -> list[StackSpan]:

@@ -1,10 +1,11 @@
 """What a pattern's place in the running order asks of the operator, in words."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from .report import Report
-from .schedule import Books, StackSpan, Turn
+from .schedule import Books, KnifeChange, StackSpan, Turn
 from .wording import figure, plural
 
 MOST_LISTED = 24
@@ -57,18 +58,21 @@ def _of_turn(report: Report, turn: Turn) -> Iterator[Remark]:
         yield Remark("Completes", completed(completes))
     if passing:
         yield Remark("Opens and completes", completed([stack for stack in turn.completes if stack.name in passing]))
-    if turn.moved_knives is not None:
-        yield Remark("Knives", _of_knives(report, turn.moved_knives))
+    if turn.change is not None:
+        yield Remark("Knives", _of_knives(report, turn))
 
 
-def _of_knives(report: Report, moved: Sequence[int]) -> str:
-    if not moved:
+def _of_knives(report: Report, turn: Turn) -> str:
+    if not (moves := turn.knife_moves):
         return "none moves"
-    return f"{figure(len(moved))} {'moves' if len(moved) == 1 else 'move'}, to {knife_places(report, moved)}"
+    return f"{figure(moves)} {'moves' if moves == 1 else 'move'}, to {knife_places(report, turn.change)}"
 
 
-def knife_places(report: Report, offsets: Sequence[int]) -> str:
-    return listed([report.size(offset) for offset in offsets[:MOST_LISTED]], len(offsets))
+def knife_places(report: Report, change: KnifeChange | None) -> str:
+    if change is None:
+        return ""
+    moves = change.moves()
+    return listed([report.size(place) for place in islice(change.places(), min(moves, MOST_LISTED))], moves)
 
 
 def completed(stacks: Sequence[StackSpan]) -> str:
