@@ -98,8 +98,8 @@ def test_each_pattern_says_its_books_and_stacks():
 def test_knives_and_stacks_belong_to_their_machine():
     text = " ".join(render(*two_winders(), "txt").decode().split()).split("Pattern ")
     assert "Opens: a. Opens and completes: b (on this machine). Trim" in text[1]
-    assert "Completes: a (on this machine). Knives: none moves." in text[2]
-    assert "Knives: 2 move, to 1660, 3310." in text[3] and "Knives:" not in text[4]
+    assert "Completes: a (on this machine). Knives: no move." in text[2]
+    assert "Knives: 2 moves, to 1660, 3310." in text[3] and "Knives:" not in text[4]
 
 
 def test_thousands_of_knives_are_counted_and_only_the_first_are_named():
@@ -108,7 +108,7 @@ def test_thousands_of_knives_are_counted_and_only_the_first_are_named():
     rows = [[{"item": item["id"], "offset": k * item["length"]} for k in range(3000)] for item in items]
     sample = order, result_for(order, [{"stock": "s", "count": 1, "pieces": row} for row in rows])
     places = ", ".join(map(str, range(3, 144, 6))) + " and 1,976 more"
-    assert f"Knives: 2,000 move, to {places}." in " ".join(render(*sample, "txt").decode().split())
+    assert f"Knives: 2,000 moves, to {places}." in " ".join(render(*sample, "txt").decode().split())
     assert rows_in(render(*sample, "csv"))[1]["moved_knives"] == places
 
 

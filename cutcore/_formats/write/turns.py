@@ -64,8 +64,8 @@ def _of_turn(report: Report, turn: Turn) -> Iterator[Remark]:
 
 def _of_knives(report: Report, turn: Turn) -> str:
     if not (moves := turn.knife_moves):
-        return "none moves"
-    return f"{figure(moves)} {'moves' if moves == 1 else 'move'}, to {knife_places(report, turn.change)}"
+        return "no move"
+    return f"{plural(moves, 'move')}, to {knife_places(report, turn.change)}"
 
 
 def knife_places(report: Report, change: KnifeChange | None) -> str:
