@@ -35,6 +35,9 @@ TRIALS = {
     "racks": "refilling repacking whole_sheets",
     "cutgen": "superadditive_cuts packing_bound run_enumeration pattern_subsets",
     "film": "beam_search beam_learning beam_completion annealing stock_mixes",
+    "factory-books": "run_repacking tight_bulk cycle_bound",
+    "bundles": "runs_by_length run_neighbourhoods run_layers",
+    "mill-week-runs": "run_mending",
 }
 """Each suite is run once for each of its words. A word names methods of the table or fields of `Settings`."""
 

@@ -34,6 +34,8 @@ class ExplanationTuning:
 
     work: int = 150_000
     """Each guess gets this work. More explains harder orders, and lengthens the wait."""
+    work_in_runs: int = 600_000
+    """Where runs are limited it gets this, since a first plan takes longer."""
     bought_stocks: int = 20
     """Of so many of the limited stocks, the longest, more may be bought."""
     named: int = 5
@@ -121,7 +123,7 @@ def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | No
         data = {**order.to_dict(), "objective": "cost", **changes}
         data = {name: value for name, value in data.items() if name not in ("setup_cost", "cycle_cost")}
         data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
-        return solve_aside(parse_order(data), incumbent, TUNING.work)
+        return solve_aside(parse_order(data), incumbent, TUNING.work_in_runs if _limits_runs(order) else TUNING.work)
     except OrderError:  # the variant passes a limit
         return None, False
 
@@ -177,7 +179,9 @@ def _raised_quantities(order: Order, incumbent: Bounds, extra: Mapping[str, int]
         return ""
     made = Verifier(order).tally(plan.patterns).made
     raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
-    return _names(raised, False)
+    if len(raised) <= TUNING.named:
+        return _names(raised, False)
+    return f"{_names(raised, False)} (none by more than {max(made[item.id] - most(item) for item in order.items)})"
 
 
 def _tolerance_for_runs(order: Order, incumbent: Bounds) -> str:

@@ -271,13 +271,11 @@ class Materials(Model[MaterialPlans]):
         self._lanes.take_in(lag=0)  # no material may be searching meanwhile
         shares = self.read(plan)
         self.incumbent.offer(shares, self.measure(shares) if value is None else value)
+        is_as_read = value in (None, self.measure(shares))  # else its runs are split, and it gains by a new layout
         for (material, part), share in zip(self._parts.items(), shares, strict=True):
             incumbent = share.model.incumbent
-            if (
-                incumbent.offer(share.solution, share.value)
-                and incumbent.shown
-                and incumbent.shown[0] is share.solution
-            ):
+            is_kept = incumbent.offer(share.solution, share.value)
+            if is_kept and is_as_read and incumbent.shown and incumbent.shown[0] is share.solution:
                 self._shares[material] = share
             part.reported = part.reported and part.look()
 

@@ -185,10 +185,10 @@ RUN_LAYERS = _method("run_layers", _RUNS | _EDGES | _SHARED | _BARS | _SHEETS | 
 RUN_NEIGHBOURHOODS = _method("run_neighbourhoods", RUN_LAYERS.rules, share=1.0)
 """A few runs of the best plan are solved again, with what the others leave of the quantities and stocks."""
 
-CYCLE_BOUND = _method("cycle_bound", RUN_LAYERS.rules, share=0.15)
+CYCLE_BOUND = _method("cycle_bound", RUN_LAYERS.rules, share=0.1)
 """One stock of each cycle makes a plan for the quantities over the book. No rule may make fewer pieces harder."""
 
-RUN_REPACKING = _method("run_repacking", _RUNS | _SHEETS | _STRIP_SIZES, "setups.repack_runs", share=1.0)
+RUN_REPACKING = _method("run_repacking", _RUNS | _SHEETS | _STRIP_SIZES, "setups.repack_runs", share=0.7)
 """Ruin and recreate packs sheets that each stand for a run, under lengths that cost less than the best plan's."""
 
 TIGHT_BULK = _method("tight_bulk", RUN_REPACKING.rules, share=2.0)

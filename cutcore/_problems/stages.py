@@ -30,6 +30,8 @@ _COST_SHARE = 0.4
 """A `setups` run seeks the least cost for this share of its time, before it turns to the settings."""
 _VALUE_SHARE = 0.85
 """The order's objective gets this share of the time before the last stage has its turn."""
+_VALUE_SHARE_IN_BOOKS = 0.7
+"""It gets this share if that stage also seeks fewer cycles, which takes longer."""
 _PREPARING_WORK = 200_000
 """Under `max_stocks` the least cost gets only this work, since it just gives the settings a plan to start from."""
 
@@ -80,8 +82,10 @@ def stages_of(order: Order) -> list[Stage]:
         capped = order.max_stocks is not None
         cost = Stage("cost", _least, _COST_SHARE, _PREPARING_WORK if capped else math.inf, binding=not capped)
         stages = [cost, Stage("setups", settings_model)]
-    if _has_choices(order) or (has_idle_books(order) and order.objective != "value"):
-        stages = [*stages[:-1], stages[-1]._replace(share=_VALUE_SHARE), Stage(None, _finishing)]
+    saves_cycles = has_idle_books(order) and order.objective != "value"
+    if saves_cycles or _has_choices(order):
+        share = _VALUE_SHARE_IN_BOOKS if saves_cycles else _VALUE_SHARE
+        stages = [*stages[:-1], stages[-1]._replace(share=share), Stage(None, _finishing)]
     return [stage._replace(model=partial(_with_ties, stage)) for stage in stages]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import cutcore
-from benchmarks import generated
+from benchmarks import generated, plants
 from cutcore._kernels.jit import Kernel
 from cutcore._problems.methods import all_kernel_modules
 from cutcore._search.settings import Settings
@@ -19,7 +19,7 @@ from tests.properties.test_capped import larger_order
 from .test_suspension import last_attempt
 
 FAMILIES = "graph cost trim remnants short offcuts few-sizes edges shared setups setups-capped priced"
-FAMILIES += " sheets value three-stages edges-sheets edges-stages"
+FAMILIES += " sheets value three-stages edges-sheets edges-stages runs runs-mixed runs-sheets"
 ALONE = [set(), {"beam_search", "annealing"}, {"run_enumeration", "pattern_subsets"}]
 
 
@@ -30,6 +30,7 @@ def orders():
     larger = [generated.frames(40, 20, 0), generated.beams(25, 0), generated.uniform(60, 0.15, 0.4, 0)]
     larger += [generated.mill(30, "trim", 0), generated.panels_and_rack(15, 10, 0)]
     larger += [generated.film(sizes, 0, objective="setups") for sizes in (8, 30)]
+    larger += [next(plants.orders(suite))[1] for suite in ("factory-books", "mill-week-runs")]
     yield from (order.to_dict() for order in larger)
     yield from map(larger_order, range(0, 20, 2))
 

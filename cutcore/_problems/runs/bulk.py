@@ -10,11 +10,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 
+from ..._order import Order
 from ..._plan import Plan
 from ..._search.clock import Halt
 from ..._search.incumbent import Incumbent
 from ..linear.model import BarPattern, Solution
 from .layers import Layers, in_layers, joined, leading_rules, order_beside
+from .lengths import without_runs
 from .repacking import RunRepacker
 from .sheets import SheetRuns
 
@@ -38,9 +40,11 @@ class BulkTuning:
     least_stride: float = 0.06
     """It never falls below this."""
     tightening: float = 4
-    """A round spends this multiple of a search's work on the layer. More pack it tighter, and leave fewer rounds."""
-    repacking: float = 4
-    """The short runs get this multiple of a search's work."""
+    """A round spends this multiple of a search's work on the layer, and less as the stride falls. More pack tighter."""
+    patience: tuple[float, float] = (4, 1.5)
+    """Repacking ends after this multiple of a search's work without a gain: from a plain plan, and from layers."""
+    most_cycles: float = 2.2
+    """A plain plan is repacked if it has at most this multiple of the other's cycles. More seldom catch up."""
 
 
 TUNING = BulkTuning()
@@ -63,13 +67,13 @@ class TightBulk:
         for lead in leading_rules(goal)[:1]:
             layers, length = Layers(goal, lead, with_optional=True), lead.period
             pieces = layers.pieces_in(length)
-            if not any(pieces) or not (whole := self._solve(layers, pieces, length, None, TUNING.first_work)):
+            if not (whole := self._solve(layers.order_for(pieces, length, False), goal, TUNING.first_work)):
                 return
             work = max(TUNING.work, TUNING.margin * self._work_to_best)
             layer = self._without_emptiest(whole)
             while layer:
                 tight = self._tighten(layers, pieces, length, layer, work)
-                self._finish({pattern: times * length for pattern, times in tight.items()}, TUNING.repacking * work)
+                self._finish({pattern: times * length for pattern, times in tight.items()}, work)
                 layer, work = self._random.choice([tight, self._without_emptiest(tight) or tight]), work * TUNING.growth
 
     def _slack(self, layer: Solution) -> int:
@@ -88,10 +92,12 @@ class TightBulk:
         for (stock, _), times in layer.items():
             mix[stocks[stock].id] += times
         capacity = sum(stock.capacity * mix[stock.id] for stock in stocks)
-        end = clock.work + TUNING.tightening * work
+        end = clock.work + TUNING.tightening * work * self._stride / TUNING.first_stride
         while clock.work < end:
             chosen = self._choose_pieces(pieces, capacity - int(self._slack(layer) * (1 - self._stride)))
-            found = self._solve(layers, chosen, length, mix, work)
+            order = layers.order_for(chosen, length, False)
+            own_sheets = [stock.model_copy(update={"available": mix[stock.id]}) for stock in order.stocks]
+            found = self._solve(order.model_copy(update={"stocks": (*own_sheets,)}), self._goal, work)
             if found and self._slack(found) < self._slack(layer):
                 layer, self._stride = found, min(TUNING.first_stride, self._stride * TUNING.boldness)
             else:
@@ -113,15 +119,9 @@ class TightBulk:
                 excess += weights[item]
         return chosen
 
-    def _solve(
-        self, layers: Layers, pieces: list[int], length: int, mix: Counter[str] | None, work: float
-    ) -> Solution | None:
-        """Return the best plan for a layer with these pieces, from this mix of stock or else from what is on hand."""
-        goal, incumbent, order = self._goal, self._incumbent, layers.order_for(pieces, length, is_last=False)
-        if mix is not None:
-            stocks = [stock.model_copy(update={"available": mix[stock.id]}) for stock in order.stocks]
-            order = order.model_copy(update={"stocks": (*stocks,)})
-        model = goal.plain_model(order, incumbent.clock)
+    def _solve(self, order: Order, goal: SheetRuns, work: float) -> Solution | None:
+        """Return the best plan for a plain order within this work, as this goal reads it."""
+        incumbent, model = self._incumbent, goal.plain_model(order, self._incumbent.clock)
         began = incumbent.clock.work
 
         def note_work(solution: object, value: int) -> None:
@@ -134,12 +134,35 @@ class TightBulk:
         return None if found is None else goal.read(Plan([*model.lay_out(found)]))
 
     def _finish(self, bulk: Solution, work: float) -> None:
-        """Cut the rest in layers, repack that, and offer the whole."""
+        """Repack the rest, starting from layers. If a plain plan needs less stock, also join that one's runs.
+
+        Repacking seldom saves a sheet where they are all nearly full, but it readily saves one cycle after another.
+        """
         goal, incumbent = self._goal, self._incumbent
-        rest, own = goal.for_order(order_beside(goal, bulk)), Incumbent[Solution](incumbent.clock)
-        own.on_solution = lambda found, _: goal.offer(incumbent, joined(goal, bulk, rest, found))
-        own.work_limit = incumbent.clock.work + work
-        if (first := in_layers(rest, own)) is not None and own.offer(first, rest.value(first)):
+        rest = goal.for_order(order_beside(goal, bulk))
+        if (repacked := self._repack(bulk, rest, in_layers(rest, incumbent), work, may_grow=True)) is None:
+            return
+        plain = self._solve(without_runs(rest.terms.order), rest, work)
+        if plain is None or not rest.allows(plain) or rest.cost(plain) >= rest.cost(repacked):
+            return
+        if rest.cycles(plain) <= TUNING.most_cycles * rest.cycles(repacked):
+            self._repack(bulk, rest, plain, work, may_grow=False)
+
+    def _repack(
+        self, bulk: Solution, rest: SheetRuns, first: Solution | None, work: float, *, may_grow: bool
+    ) -> Solution | None:
+        """Improve a plan for the rest, and offer each gain together with the bulk. Returns the best."""
+        goal, incumbent, own = self._goal, self._incumbent, Incumbent[Solution](self._incumbent.clock)
+
+        def take(found: Solution, _: int) -> None:
+            goal.offer(incumbent, joined(goal, bulk, rest, found))
+            own.work_limit = incumbent.clock.work + TUNING.patience[may_grow] * work
+
+        if first is not None:
+            own.on_solution = take
+            own.offer(first, rest.value(first))
+            own.raise_bound(rest.bound(0))
             with suppress(Halt):
-                RunRepacker(rest, own).run()
+                RunRepacker(rest, own, self._random.getrandbits(63), may_grow=may_grow).run()
         incumbent.check()
+        return own.solution

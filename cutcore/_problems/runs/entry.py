@@ -53,6 +53,8 @@ class RunModel(Model[Solution]):
     def __init__(self, goal: RunGoal, relaxed: Model[Any], clock: Clock) -> None:
         super().__init__(clock)
         self.goal, self._relaxed = goal, relaxed
+        self.trusts_start = False
+        """This says that the relaxed order has been searched already, and has no cheaper plan to offer soon."""
         self._last_taken: object = None
         self._relaxed_plan: Solution | None = None
         """This is its latest plan, whose runs may not be allowed here."""
@@ -105,7 +107,7 @@ class RunModel(Model[Solution]):
         """Return a high share while its optimum would beat the incumbent, even with the cycles of its latest plan."""
         charges, value = self._relaxed_charges, self.incumbent.value
         may_win = charges is not None and (value is None or self.goal.least_cost + charges < value)
-        return TUNING.winning_share if may_win else TUNING.bounding_share
+        return TUNING.winning_share if may_win and not self.trusts_start else TUNING.bounding_share
 
     def _take_relaxed_results(self, incumbent: Incumbent[Solution], *, provisional: bool = False) -> None:
         """Take over the relaxed order's latest plan and bound. A `provisional` plan is only shown."""

@@ -24,7 +24,7 @@ from ..materials import Maker
 from ..model import Model, Outcome
 from ..repacking.order import RepackOrder, Tiers
 from .bars import BarRuns
-from .entry import goal_of
+from .entry import RunModel, goal_of
 from .lengths import has_idle_books
 
 if TYPE_CHECKING:
@@ -101,6 +101,8 @@ class RunFinishing(Model[Solution]):
         incumbent, best = self.incumbent, self.incumbent.solution or {}
         model = self._make(self._with_tiny_prices(best), incumbent.clock, None)
         model.incumbent.on_solution = lambda found, _: self._offer(self.read(Plan([*model.lay_out(found)])))
+        if isinstance(model, RunModel):
+            model.trusts_start = True
         model.adopt(Plan([*self.lay_out(best)]))
         model.aside(incumbent, work)
         incumbent.check()

@@ -47,22 +47,23 @@ class RunPart(NamedTuple):
 class Outlines:
     """Draws outlines for the parts of one goal's plans."""
 
-    def __init__(self, goal: RunGoal, clock: Clock) -> None:
-        self._goal, self._clock, self._random = goal, clock, Random(clock.seed)
+    def __init__(self, goal: RunGoal, clock: Clock, seed: int, may_grow: bool) -> None:
+        self._goal, self._clock, self._may_grow, self._random = goal, clock, may_grow, Random(seed)
 
     def draw(
         self, parts: list[RunPart], on_hand: Sequence[int], need: int, shrinks: bool, wanted: int
     ) -> list[list[RunPart]]:
         """Return different outlines that cost less than these parts, are on hand, and have the capacity in `need`.
 
-        If it `shrinks`, each has less capacity than the parts, and else as much or more.
+        If it `shrinks`, each has less capacity than the parts, and else as much or, if outlines may grow, more.
         """
         outlines, capacity = dict[tuple[RunPart, ...], list[RunPart]](), self._capacity(parts)
         usable = [stock for stock, left in enumerate(on_hand) if left >= self._goal.runs[stock].shortest]
         for _ in range(TUNING.draws * wanted):
             self._clock.work += _DRAW_WORK
             outline, used = self._changed(parts, usable, on_hand), Counter[int]()
-            if outline and need <= (own := self._capacity(outline)) and (own < capacity) == shrinks:
+            own = self._capacity(outline)
+            if outline and need <= own and (own < capacity) == shrinks and (self._may_grow or own <= capacity):
                 for stock, length in outline:
                     used[stock] += length
                 if all(count <= on_hand[stock] for stock, count in used.items()):

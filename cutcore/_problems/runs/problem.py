@@ -57,8 +57,8 @@ class RunTreeTuning:
     """Every other node gets so many. More give a smaller tree, with slower nodes."""
     probes: int = 4
     """Strong branching tries so many candidates. More give a smaller tree, with slower nodes."""
-    cut_sizes: int = 0
-    """Where settings do not count, cuts serve up to so many sizes. They raise the bound, and slow the pricing."""
+    cut_sizes: int = 10
+    """Where settings do not count, cuts and Vanderbeck's branches serve up to so many sizes. They slow the pricing."""
     pool_share: float = 0.5
     """The pool then gets this multiple of all other work. More find plans sooner, and raise the bound later."""
 
@@ -84,6 +84,8 @@ class RunProblem(Problem):
         self._layout = layout = RunFeatures(goal)
         self.features, self._short, value = layout.count, layout.short, incumbent.value
         self._most_cost = None if value is None else goal.most_cost(value, goal.fewest_settings)
+        self._takes_any_row = goal.counts_settings or (isinstance(goal, BarRuns) and layout.sizes <= TUNING.cut_sizes)
+        """Whether the tree may cut and branch with rows that are not linear, which only the kernel for bars prices."""
         self._least_cost = goal.least_cost
         self._stock_counts = goal.stock_counts(self._most_cost)
         self._most_stocks = self._stock_counts.stop - 1
@@ -126,7 +128,6 @@ class RunProblem(Problem):
         self._count_tiers = [[all_stocks], settings if goal.price else [], cycles, each_stock, short.rows]
         if not goal.counts_settings:
             self.stock_rows = each_stock
-            self._count_tiers.append([row for row in limits if row.price < 0])
 
     def _size_rows(self) -> Iterator[Row]:
         terms, short = self.goal.terms, self._short
@@ -243,8 +244,7 @@ class RunProblem(Problem):
             fewest = goal.stock_counts(None).start
             if point.totals[self._layout.stocks].sum() < fewest - WHOLE:
                 return [rows.count(("fewest stocks", fewest), self._layout.stocks, fewest)]
-        is_worth_it = goal.counts_settings or (isinstance(goal, BarRuns) and self._layout.sizes <= TUNING.cut_sizes)
-        if not is_worth_it or not methods.SUPERADDITIVE_CUTS.applies(goal.terms.rules, clock):
+        if not self._takes_any_row or not methods.SUPERADDITIVE_CUTS.applies(goal.terms.rules, clock):
             return ()
         clock.work += self._cuts.work
         return self._cuts.broken_by(point)
@@ -254,11 +254,12 @@ class RunProblem(Problem):
         goal, stocks, on_counts = self.goal, self._layout.stocks, self.incumbent.clock.settings.count_branching
         if on_counts and (goal.by_cost or len(stocks) > 1):
             yield from (own_rows(point, tier) for tier in self._count_tiers)
-        if goal.counts_settings:
-            yield from run_branches(point, goal.terms.weights, stocks, on_counts)
-        elif on_counts:
+        if on_counts and not goal.counts_settings:
             n = self._layout.sizes
-            yield own_rows(point, [rows.count(("pieces of", i), [n + i]) for i in range(n)])
+            for first in (0, n):
+                yield own_rows(point, [rows.count(("feature", k), [k]) for k in range(first, first + n)])
+        if self._takes_any_row:
+            yield from run_branches(point, goal.terms.weights, stocks, on_counts)
 
 
 def search_tree(goal: RunGoal, incumbent: Incumbent[Solution]) -> None:

@@ -107,10 +107,11 @@ class _Race:
 class RunRepacker:
     """Improves the incumbent, which must have a plan, until it halts the search."""
 
-    def __init__(self, goal: SheetRuns, incumbent: Incumbent[Solution]) -> None:
+    def __init__(self, goal: SheetRuns, incumbent: Incumbent[Solution], seed: int, *, may_grow: bool = True) -> None:
+        """Unless it `may_grow`, no plan takes more stock, by its area, to save cycles."""
         self._goal, self._incumbent, self._order = goal, incumbent, sheets_to_repack(goal.panels)
-        self._random = np.random.default_rng(incumbent.clock.seed)
-        self._outlines = Outlines(goal, incumbent.clock)
+        self._random = np.random.default_rng(seed)
+        self._outlines = Outlines(goal, incumbent.clock, seed, may_grow)
 
     def run(self) -> None:
         incumbent, races = self._incumbent, (_Race(shrinks=True), _Race(shrinks=False))

@@ -50,6 +50,10 @@ class RunSearchTuning:
 
     many_pieces: int = 10
     """Sheets hold many pieces from this mean on. More give the tree larger orders, whose LP it may never solve."""
+    many_sizes: int = 300
+    """With more sizes, layers give the plans for a long time. More leave larger orders to the slower methods."""
+    large_layers: float = 20
+    """This is then the factor on their share."""
     plain_first: int = 100_000
     """The plain order has so much work to itself, in which most get their bound. More delay the plans with runs."""
     tree_first: int = 200_000
@@ -84,7 +88,8 @@ def solve(goal: RunGoal, incumbent: Incumbent[Solution], make: Maker, given: lis
     add(CYCLE_BOUND, partial(bound_cycles, goal), bool(goal.cycle_price and goal.highest_book > 1), first, None)
     # The heuristics change nothing in the goal, and read nothing of it that the others change.
     seeded = Beside[Solution](seeded=True)
-    add(RUN_LAYERS, partial(_layers, goal), shares.layers, later, Beside())
+    layers = TUNING.large_layers if len(goal.terms.weights) > TUNING.many_sizes else shares.layers
+    add(RUN_LAYERS, partial(_layers, goal), layers, later, Beside())
     add(RUN_NEIGHBOURHOODS, partial(once_planned, partial(neighbourhoods, goal)), shares.neighbourhoods, later, seeded)
     if isinstance(goal, SheetRuns):
         add(RUN_REPACKING, partial(once_planned, partial(_repack, goal)), 1, first, seeded)
@@ -115,7 +120,7 @@ def neighbourhoods(goal: RunGoal, incumbent: Incumbent[Solution]) -> None:
 
 
 def _repack(goal: SheetRuns, incumbent: Incumbent[Solution]) -> None:
-    RunRepacker(goal, incumbent).run()
+    RunRepacker(goal, incumbent, incumbent.clock.seed).run()
 
 
 def _bulk(goal: SheetRuns, incumbent: Incumbent[Solution]) -> None:
