@@ -45,7 +45,13 @@ class RefillTuning:
 
     first_care: Care = Care(width=30, side_cells=750, items=100)  # noqa: RUF009
     """The first run of steps fills its sheets so. It picks up the easy gains."""
-    cares: tuple[Care, ...] = (Care(100, 1500, 200), Care(100, 3000, 400), Care(30, 3000, 400), Care(300, 3000, 400))
+    cares: tuple[Care, ...] = (
+        Care(100, 1500, 200),
+        Care(100, 3000, 400),
+        Care(30, 3000, 400),
+        Care(300, 3000, 400),
+        Care(1200, 3000, 400),
+    )
     """The later runs take these in turn."""
     offer_noise: float = 0.1
     """The items of most value for their area are offered, with noise up to this share. More offers worse ones too."""
