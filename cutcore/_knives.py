@@ -42,13 +42,11 @@ def knives_at(series: Sequence[range]) -> Set[int]:
 
 def count_moved(knives: Set[int], before: Set[int]) -> int:
     """Count the knives that stand where none did before."""
-    if isinstance(knives, _KnifeSeries) and isinstance(before, _KnifeSeries):
+    if type(knives) is not _KnifeSeries:  # `isinstance` is slow on an abstract base
+        return len(knives - before) if type(before) is frozenset else sum(place not in before for place in knives)
+    if type(before) is _KnifeSeries:
         return len(knives) - _count_shared(knives.series, before.series)
-    return (
-        len(knives) - sum(map(knives.__contains__, before))
-        if isinstance(knives, _KnifeSeries)
-        else len(knives - before)
-    )
+    return len(knives) - sum(place in knives for place in before)
 
 
 def _count_shared(first: Sequence[range], second: Sequence[range]) -> int:

@@ -24,7 +24,6 @@ from ._pattern_check import PatternChecker
 from ._pattern_check import pieces_of as pieces_of
 from ._plan import MachineTotals, Offcut, Pattern, PlanLike, SheetPattern, Totals, parse_plan
 from ._running import (
-    Run,
     Step,
     cycles_of,
     knife_moves,
@@ -136,13 +135,16 @@ class Verifier(PatternChecker):
         """
         ordered = []
         for own in self.by_machine(steps).values():
-            parts = runs_in(own) if self._keeps_runs else [Run([step]) for step in own]
-            ordered += [step for run in sorted(parts, key=lambda run: -run.priority) for step in run.steps]
+            if self._keeps_runs:
+                ordered += [step for run in sorted(runs_in(own), key=lambda run: -run.priority) for step in run.steps]
+            else:
+                ordered += sorted(own, key=lambda step: -step.priority)
         return ordered
 
     def _run_through(self, steps: Sequence[Step]) -> _RunningTotals:
         """Check one machine's runs and stacks."""
-        order, runs, cycles = self._order, runs_in(steps), 0
+        order, cycles = self._order, 0
+        runs = runs_in(steps) if self._keeps_runs else []
         for run in runs:
             stock, length, where = self._stocks[run.stock], run.length, f"patterns[{run.steps[0].place}]"
             if length < stock.min_run:
@@ -154,6 +156,7 @@ class Verifier(PatternChecker):
             if places > (order.max_open or 0):
                 reason = f"{places} stacks are open during it, but max_open is {order.max_open}"
                 raise PlanError(reason, f"patterns[{step.place}]")
+        cycles = cycles if self._keeps_runs else sum([step.times for step in steps])
         counts = open_counts(stack_spans([step.stacks for step in steps]).values(), len(steps))
         return _RunningTotals(len({step.setting for step in steps}), cycles, max(counts, default=0), knife_moves(steps))
 
