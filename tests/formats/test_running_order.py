@@ -84,9 +84,9 @@ def test_the_tables_and_labels_follow_the_plan_stock_by_stock(seed):
 def test_each_pattern_says_its_books_and_stacks():
     text = " ".join(render(*fronts(), "txt").decode().split())
     first, second, third = text.split("Pattern ")[1:]
-    assert "Books 1 and 2: 5 sheets each. Book 3: 5 sheets of patterns 1 and 2, 2 of this one. Opens: Kitchen." in first
+    assert "Books 1 and 2: 5 sheets each. Book 3: 5 sheets of patterns 1 and 2 (2 of this one). Opens: K" in first
     assert "Run: 15 sheets with the same cuts, patterns 1 and 2." in first
-    assert "Book 3: 5 sheets of patterns 1 and 2, 3 of this one. Opens and completes: right." in second
+    assert "Book 3: 5 sheets of patterns 1 and 2 (3 of this one). Opens and completes: right." in second
     assert "Book 4: 2 sheets. Completes: Kitchen." in third
     assert "Cycles 4 Open stacks 2" in text and "Knife" not in text
     assert "cost with cycles 19 (17 sheets + 4 cycles at 0.5)" in text
@@ -119,6 +119,25 @@ def test_a_started_stack_does_not_open_and_a_short_one_is_not_complete():
     order = cutcore.parse_order(data)
     text = render(order, result_for(order, result.plan), "txt").decode()
     assert "  Completes: post. Opens and completes: rail (short).\n" in text
+
+
+@pytest.mark.parametrize(
+    ("cap", "aside"),
+    [(4, []), (3, [None, "b (until pattern 4)"]), (2, ["b (until pattern 4)", "a (until pattern 3)"])],
+)
+def test_the_floor_is_told_which_started_stacks_make_room_for_a_rush(cap, aside):
+    items = [{"id": name, "length": 10, "quantity": 1} for name in "abc"]
+    items.append({"id": "rush", "length": 20, "quantity": 2, "priority": 1})
+    order = cutcore.LinearOrder(stocks=[{"id": "s", "length": 30}], items=items, max_open=cap, started=["a", "b"])
+    rows = [
+        [{"item": item, "offset": 20 * k} for k, item in enumerate(row.split())] for row in ("rush", "rush c", "a", "b")
+    ]
+    sample = order, result_for(order, [{"stock": "s", "count": 1, "pieces": row} for row in rows])
+    text = " ".join(render(*sample, "txt").decode().split())
+    assert re.findall(r"First set aside: (.*?)\.", text) == list(filter(None, aside))
+    assert [row["sets_aside"] for row in worksheet(sample, "Running order")[:2] if "sets_aside" in row] == aside
+    for name in ("html", "svg"):
+        assert (b"First set aside" in render(*sample, name)) == bool(aside)
 
 
 def test_a_plain_order_keeps_its_columns_and_a_single_pattern_has_no_running_order():

@@ -6,7 +6,7 @@ from ..._knives import knives_at
 from ..labels import printable
 from .geometry import Cuts
 from .report import Report
-from .turns import book_remarks, completed, knife_places, listed
+from .turns import book_remarks, completed, knife_places, listed, set_aside
 
 Cell = str | int
 _OF_RUNS = ("book", "cycles", "run", "run_length")
@@ -59,6 +59,7 @@ def _of_pattern(report: Report, number: int) -> dict[str, Cell]:
 def running_order_rows(report: Report) -> Iterator[list[Cell]]:
     """Yield a header, and a row for each pattern."""
     names = ["pattern", *["machine"] * bool(report.machines), "count", *[*_OF_RUNS, "books"] * report.shows_runs]
+    names += ["sets_aside"] * any(turn.sets_aside for turn in report.schedule.turns.values())
     names += ["opens", "completes", "open_stacks", *_OF_KNIVES * (not report.sheets)]
     yield list(names)
     for machine, own in report.schedule.machines.items():
@@ -69,6 +70,7 @@ def running_order_rows(report: Report) -> Iterator[list[Cell]]:
                 "machine": printable(machine),
                 "count": report.patterns[number - 1].count,
                 "books": " ".join(map(str, book_remarks(report, number))),
+                "sets_aside": set_aside(turn.sets_aside),
                 "opens": listed([stack.name for stack in turn.opens]),
                 "completes": completed(turn.completes),
                 "moved_knives": knife_places(report, turn.change),
@@ -87,7 +89,7 @@ def stack_rows(report: Report) -> Iterator[list[Cell]]:
                 "stack": stack.name,
                 "machine": printable(machine),
                 "material": printable(stack.material),
-                "first_pattern": own.numbers[stack.fed_by[0]],
+                "first_pattern": stack.first_pattern,
                 "last_pattern": own.numbers[stack.fed_by[-1]],
                 "started": "yes" if stack.started else "no",
                 "complete": stack.reservation or "yes",

@@ -44,6 +44,8 @@ class StackSpan(NamedTuple):
     """The place of its first item in the order gives it a colour."""
     fed_by: Sequence[int]
     """These are the places, among the machine's patterns, of those that add pieces to it."""
+    first_pattern: int
+    """This is the number of the first of those."""
     started: bool
     """It stands open before the plan begins."""
     reservation: str
@@ -68,6 +70,8 @@ class KnifeChange(NamedTuple):
 class Turn(NamedTuple):
     """One pattern, as its machine comes to it."""
 
+    sets_aside: list[StackSpan]
+    """These started stacks must give up their places first, since this pattern is more urgent."""
     opens: list[StackSpan]
     completes: list[StackSpan]
     open_stacks: int
@@ -110,7 +114,7 @@ class Schedule:
         tally = verifier.tally(patterns)
         by_machine = verifier.by_machine(tally.steps)
         self._books = {stock.id: stock.book for stock in order.stocks}
-        self._started = started_stacks(order)
+        self._started, self._cap = started_stacks(order), order.max_open
         self._stacks = {item.id: stack_of(item) for item in order.items}
         self._names = _names_of([stack for stack in dict.fromkeys(self._stacks.values()) if stack])
         self._first_items = {stack: place for place, stack in reversed([*enumerate(self._stacks.values())])}
@@ -140,12 +144,16 @@ class Schedule:
         return self._names[stack] if stack else ""
 
     def _schedule(self, steps: Sequence[Step]) -> MachineSchedule:
-        stacks = self._spans(steps)
+        spans = self._spans(steps)
+        stacks = sorted(
+            spans.values(), key=lambda one: (not one.started, one.fed_by[0], one.fed_by[-1], one.first_item)
+        )
         opening, ending = defaultdict[int, list[StackSpan]](list), defaultdict[int, list[StackSpan]](list)
         for stack in stacks:
             opening[stack.fed_by[0]] += [stack] * (not stack.started)
             ending[stack.fed_by[-1]].append(stack)
         counts = open_counts(stack_spans([step.stacks for step in steps]).values(), len(steps))
+        aside = self._set_aside(steps, spans, counts)
         turns: list[Turn] = []
         for run in runs_in(steps):
             numbers, length = range(run.steps[0].place + 1, run.steps[-1].place + 2), run.length
@@ -155,20 +163,45 @@ class Schedule:
                 change = KnifeChange(step.knives, steps[place - 1].knives) if place and self._has_knives else None
                 cycles = sum(one.repeat for one in books if one.shares[0].pattern == step.place + 1)
                 of_stacks, moves = (opening[place], ending[place], counts[place]), change.moves() if change else 0
-                turns.append(Turn(*of_stacks, change, moves, numbers, length, books, cycles))
+                turns.append(Turn(aside.get(place, []), *of_stacks, change, moves, numbers, length, books, cycles))
         return MachineSchedule([step.place + 1 for step in steps], turns, stacks)
 
-    def _spans(self, steps: Sequence[Step]) -> list[StackSpan]:
+    def _set_aside(
+        self, steps: Sequence[Step], spans: Mapping[Stack, StackSpan], counts: Sequence[int]
+    ) -> dict[int, list[StackSpan]]:
+        """Return, by a step's place, the started stacks that make room for it. Those go first that are needed last."""
+        aside: dict[int, list[StackSpan]] = {}
+        if self._cap is None or not self._started:
+            return aside
+        waiting = sorted(spans.keys() & self._started.keys(), key=lambda stack: (-spans[stack].fed_by[0], stack))
+        opening = {span.fed_by[0] for span in spans.values() if not span.started}
+        priorities = [priority for run in runs_in(steps) for priority in [run.priority] * len(run.steps)]
+        for place in sorted(opening):
+            waiting = [stack for stack in waiting if spans[stack].fed_by[0] > place]
+            lacking = max(0, counts[place] + len(waiting) - self._cap)
+            moved = [stack for stack in waiting if self._started[stack] < priorities[place]][:lacking]
+            aside[place] = [spans[stack] for stack in reversed(moved)]
+            waiting = [stack for stack in waiting if stack not in moved]
+        return aside
+
+    def _spans(self, steps: Sequence[Step]) -> dict[Stack, StackSpan]:
         fed_by = defaultdict[Stack, list[int]](list)
         for place, step in enumerate(steps):
             for stack in step.stacks:
                 fed_by[stack].append(place)
-        spans = []
+        spans = {}
         for stack, places in fed_by.items():
             reservation = "short" if stack in self._short else "on this machine" * (self._machines_of[stack] > 1)
-            name, is_started = self._names[stack], stack in self._started
-            spans.append(StackSpan(name, stack.material, self._first_items[stack], places, is_started, reservation))
-        return sorted(spans, key=lambda span: (not span.started, span.fed_by[0], span.fed_by[-1], span.first_item))
+            spans[stack] = StackSpan(
+                name=self._names[stack],
+                material=stack.material,
+                first_item=self._first_items[stack],
+                fed_by=places,
+                first_pattern=steps[places[0]].place + 1,
+                started=stack in self._started,
+                reservation=reservation,
+            )
+        return spans
 
     def _books_by_pattern(self, run: Run) -> Mapping[int, list[Books]]:
         books_of = defaultdict[int, list[Books]](list)

@@ -46,11 +46,13 @@ def _of_books(report: Report, number: int, books: Books) -> Remark:
     if len(books.shares) > 1:
         own = next(share.stocks for share in books.shares if share.pattern == number)
         patterns = _numbers("pattern", books.shares[0].pattern, books.shares[-1].pattern)
-        words += f" of {patterns}, {figure(own)} of this one"
+        words += f" of {patterns} ({figure(own)} of this one)"
     return Remark(name, words)
 
 
 def _of_turn(report: Report, turn: Turn) -> Iterator[Remark]:
+    if turn.sets_aside:
+        yield Remark("First set aside", set_aside(turn.sets_aside))
     passing = {stack.name for stack in turn.opens} & {stack.name for stack in turn.completes}
     if opens := [stack.name for stack in turn.opens if stack.name not in passing]:
         yield Remark("Opens", listed(opens))
@@ -73,6 +75,10 @@ def knife_places(report: Report, change: KnifeChange | None) -> str:
         return ""
     moves = change.moves()
     return listed([report.size(place) for place in islice(change.places(), min(moves, MOST_LISTED))], moves)
+
+
+def set_aside(stacks: Sequence[StackSpan]) -> str:
+    return listed([f"{stack.name} (until pattern {stack.first_pattern})" for stack in stacks])
 
 
 def completed(stacks: Sequence[StackSpan]) -> str:
