@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -171,6 +171,7 @@ Tags = Annotated[
     Mapping[str, str], PlainValidator(_tags), PlainSerializer(lambda tags: dict(tags)), WithJsonSchema(_TAGS_SCHEMA)
 ]
 NO_TAGS: Mapping[str, str] = FrozenMap()
+_UNKNOWN = "unknown field"
 
 
 class Model(BaseModel):
@@ -214,6 +215,15 @@ def _dump(value: Any) -> Any:
     return plain(value) if isinstance(value, float) else value
 
 
+def _misplaced(model: type[Model], name: str) -> str:
+    """Say where a field belongs, if an order or the entries of one of its lists have it. Else return nothing."""
+    homes = ["the order"] * (name in model.model_fields)
+    for key, field in model.model_fields.items():
+        if any(name in getattr(entry, "model_fields", ()) for entry in get_args(field.annotation)):
+            homes.append(f"each of the {key}")
+    return f"{_UNKNOWN}; it belongs to {' or to '.join(homes)}" if homes else ""
+
+
 def _explain(model: type[Model], error: ValidationError, data: Mapping[str, Any]) -> OrderError:
     """One error, naming its field. A misspelt field explains a missing one, so it goes first."""
     fault = min(error.errors(include_url=False), key=lambda fault: fault["type"] != "extra_forbidden")
@@ -222,10 +232,12 @@ def _explain(model: type[Model], error: ValidationError, data: Mapping[str, Any]
     cause = context.get("error")
     if isinstance(cause, OrderError):
         reason, path = cause.reason, ".".join(filter(None, [path, cause.field]))
+        if reason.startswith(_UNKNOWN):
+            reason = _misplaced(model, cause.field or "") or reason
     elif fault["type"] == "extra_forbidden":
         near = difflib.get_close_matches(path, model.model_fields, 1)
         hint = f"did you mean {near[0]!r}?" if near else "the fields here are " + ", ".join(model.model_fields)
-        reason, path = f"unknown field; {hint}", path if path.isprintable() else ascii(path)
+        reason, path = _misplaced(model, path) or f"{_UNKNOWN}; {hint}", path if path.isprintable() else ascii(path)
     else:
         given = brief(fault["input"])
         reason = {

@@ -206,3 +206,19 @@ def test_a_pickle_may_lack_any_field_that_has_a_default(make):
         stated = {name: value for name, value in model if name in model.model_fields_set}
         restored.__setstate__({**state, "__dict__": stated})
         assert (restored, hash(restored), restored.to_dict()) == (model, hash(model), model.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("where", "field", "home"),
+    [
+        ("", "book", "each of the stocks"),
+        ("", "material", "each of the stocks or to each of the items"),
+        ("items", "min_run", "each of the stocks"),
+        ("stocks", "max_open", "the order"),
+    ],
+)
+def test_a_misplaced_field_is_told_its_place(where, field, home):
+    data = {"kind": "linear", "stocks": [{"length": 100}], "items": [{"length": 30, "quantity": 4}]}
+    (data[where][0] if where else data)[field] = 2
+    with pytest.raises(cutcore.OrderError, match=f"{field}: unknown field; it belongs to {home}$"):
+        cutcore.parse_order(data)
