@@ -58,6 +58,9 @@ def test_a_replan_of_a_plain_order_begins_with_the_open_stack_and_shows_no_new_f
         new = by_page(site, job, json.dumps(changed).encode())["id"]
     assert item_of(site.patterns(new)[0]) == "i4"
     assert site.order(new) == cutcore.remaining(cutcore.parse_order(changed), made={"i4": 2}).to_dict()
+    text, table = (site.fetch(f"api/v1/jobs/{new}/plan.{name}")[1].decode() for name in ("txt", "csv"))
+    assert "  Completes: i4.\n" in text and "Opens and completes: more." in text
+    assert "stack" not in table
 
 
 async def test_the_open_stacks_of_a_queued_replan_outlast_a_restart(tmp_path):

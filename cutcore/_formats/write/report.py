@@ -44,6 +44,8 @@ class Origin(NamedTuple):
 
     job: str = ""
     successor: str = ""
+    started: tuple[str, ...] = ()
+    """The stacks of these items stand open from earlier jobs, though the order does not say so."""
 
 
 NO_JOB = Origin()
@@ -89,7 +91,8 @@ class Report:
 
     @cached_property
     def schedule(self) -> Schedule:
-        return Schedule(self.order, self.patterns)
+        started = self.order.started or self.origin.started
+        return Schedule(self.order.model_copy(update={"started": started}), self.patterns)
 
     @cached_property
     def speaks_of_stacks(self) -> bool:

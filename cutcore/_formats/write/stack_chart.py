@@ -60,11 +60,12 @@ def stack_charts(report: Report) -> list[Chart]:
 def _chart(report: Report, machine: str, own: MachineSchedule, most_stacks: int) -> Chart:
     drawn, cap = own.stacks[:most_stacks], report.order.max_open
     peak = report.schedule.figures(machine).open_stacks
+    has_started = any(stack.started for stack in drawn)
     caption = [
         f"At most {figure(peak)} of {plural(len(own.stacks), 'stack')} open at once"
         + (f"; the cap is {figure(cap)}." if cap else "."),
         "Patterns run from left to right. A stack's bar is underlined where a pattern adds to it.",
-        "A dashed line leads to one that is open already." * any(stack.started for stack in drawn),
+        "A dashed line leads to one that is open already, and is not counted until then." * has_started,
         f"The first {len(drawn)} are drawn, and the workbook lists all." * (len(drawn) < len(own.stacks)),
     ]
     groups = [drawn[first : first + _STACKS_IN_A_PANEL] for first in range(0, len(drawn), _STACKS_IN_A_PANEL)]

@@ -82,7 +82,8 @@ class Api:
 
     async def with_result(self, job: Job, work: Callable[[Order, Result, Origin], _T], *, slow: bool = False) -> _T:
         """Run `work` in a thread, on a job's order and its result so far. It is `slow` if even a small plan may be."""
-        order, origin = await self.jobs.order(job.id), Origin(job.id, job.successor or "")
+        order = await self.jobs.order(job.id)
+        origin = Origin(job.id, job.successor or "", await self.jobs.unshown_started(job))
         size = LARGE if slow else len(job.packed_plan or b"")
         return await in_lane("write", size, lambda: work(order, _result_so_far(job), origin))
 

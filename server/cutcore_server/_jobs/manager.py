@@ -33,7 +33,7 @@ from .ledger_tables import write_ledger
 from .lines import Line, Lines, with_progress
 from .live import LEAP, Live, last_updates
 from .overview import Counters, read_page
-from .past import read_past, stored_order
+from .past import read_past, stored_order, unshown_started
 from .replan import Change, fingerprint_of, preview_of, successor_of
 from .requests import Asked, is_same_request, new_job
 from .runner import Runner
@@ -210,6 +210,9 @@ class Jobs:
 
     async def order(self, job_id: str) -> Order:
         return await stored_order(self._store, job_id)
+
+    async def unshown_started(self, job: Job) -> tuple[str, ...]:
+        return await unshown_started(self._store, job)
 
     async def page(self, *, size: int = 0, token: str = "", only: Filter) -> tuple[list[Job], str]:
         """Jobs without their plans, newest first, and the token of the next page or ""."""

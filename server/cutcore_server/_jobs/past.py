@@ -12,7 +12,7 @@ from .._ledger import Keys, Ledger
 from .job import Job
 from .ledger_tables import History, read_history
 from .lines import Line
-from .requests import read_order
+from .requests import read_order, read_unshown_started
 from .store import Store
 
 _LONGEST_PAST = 200
@@ -49,3 +49,10 @@ async def stored_order(store: Store, job_id: str) -> Order:
     if (inputs := await store.inputs(job_id)) is None:
         raise JobNotFound(job_id)
     return await in_lane("write", len(inputs.order), lambda: read_order(inputs))
+
+
+async def unshown_started(store: Store, job: Job) -> tuple[str, ...]:
+    """Return the items whose stacks earlier jobs left open, if the job's order does not show them."""
+    if job.predecessor is None or (inputs := await store.inputs(job.id)) is None:
+        return ()
+    return await in_lane("write", len(inputs.order), lambda: read_unshown_started(inputs))

@@ -69,6 +69,11 @@ def read_order(inputs: Inputs) -> Order:
     return parse_order({name: value for name, value in json.loads(inputs.order).items() if name != UNSHOWN})
 
 
+def read_unshown_started(inputs: Inputs) -> tuple[str, ...]:
+    """Return the items whose stacks the job's solver was told are open, if its order does not show them."""
+    return tuple(json.loads(inputs.order).get(UNSHOWN, {}).get("started", ()))
+
+
 def encoded(plan: Plan | None) -> bytes | None:
     return plans.encode(Plan(plan.patterns)) if plan and plan.patterns else None
 
