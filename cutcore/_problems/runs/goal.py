@@ -151,6 +151,14 @@ class RunGoal(ABC):
         value = self.cost(solution) + self.price * len(solution)
         return value + self.cycle_price * self.cycles(solution) if self.cycle_price else value
 
+    def layers(self, solution: Solution) -> dict[int, Solution]:
+        """Return the number of parts of each pattern, by their length. Where settings count, runs stay whole."""
+        layers: dict[int, Solution] = {}
+        for pattern, length in solution.items():
+            for part, times in ({length: 1} if self.counts_settings else self.runs[pattern[0]].parts(length)).items():
+                layers.setdefault(part, {})[pattern] = times
+        return layers
+
     def loss(self, pattern: BarPattern, length: int) -> float:
         """Return the share of a run's price that pays for waste, and for books that are not full."""
         stock, rules = self.terms.stocks[pattern[0]], self.runs[pattern[0]]

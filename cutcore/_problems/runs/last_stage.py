@@ -5,7 +5,7 @@ order is searched again from its best plan. Offcuts are then gathered among the 
 keeps every rule on runs and adds no cycle.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -119,19 +119,11 @@ class RunFinishing(Model[Solution]):
 
     def _gather(self, to_repack: RepackOrder, work: float) -> None:
         """Repack each layer in turn, with a share of the work by its runs. The shortest, and least filled, go first."""
-        layers = self._layers()
+        layers = self._goal.layers(self.incumbent.solution or {})
         for length in sorted(layers):
-            if layer := self._layers().get(length):
+            if layer := self._goal.layers(self.incumbent.solution or {}).get(length):
                 self._gather_layer(to_repack, layer, length, work * len(layer) / sum(map(len, layers.values())))
                 self.incumbent.check()
-
-    def _layers(self) -> dict[int, Solution]:
-        """Return the best plan's parts of runs, by their length. Where settings count, each run stays whole."""
-        goal, layers = self._goal, defaultdict[int, Solution](dict)
-        for pattern, length in (self.incumbent.solution or {}).items():
-            for part, times in ({length: 1} if goal.counts_settings else goal.runs[pattern[0]].parts(length)).items():
-                layers[part][pattern] = times
-        return layers
 
     def _gather_layer(self, to_repack: RepackOrder, layer: Solution, length: int, work: float) -> None:
         """Repack the layer's pieces on its own stocks, and multiply the result by its length."""

@@ -69,6 +69,16 @@ def completed(goal: RunGoal, kept: Solution, parent: Bounds, work: float = 0) ->
     return None if found is None else joined(goal, kept, rest, found)
 
 
+def with_layer_again(goal: RunGoal, plan: Solution, length: int, parent: Bounds, work: float) -> Solution | None:
+    """Return a plan whose parts of this length have been searched again as one layer, or None if that finds none."""
+    layer = goal.layers(plan)[length]
+    kept = {pattern: run - length * layer.get(pattern, 0) for pattern, run in plan.items()}
+    kept = {pattern: run for pattern, run in kept.items() if run}
+    rest = goal.for_order(order_beside(goal, kept))
+    found = Layers(rest, RunRules(length, length), with_optional=True).cut(parent, work)
+    return None if found is None else joined(goal, kept, rest, found)
+
+
 def joined(goal: RunGoal, kept: Solution, rest: RunGoal, found: Solution) -> Solution:
     """Return a partial plan together with a solution for the `rest` of the order."""
     return dict(Counter(kept) + Counter(goal.read(Plan([*rest.lay_out(found)]))))
@@ -175,9 +185,16 @@ class Layers:
         for stock in self._plain.stocks:
             allowed = stock.id in self._stock_of and goal.runs[self._stock_of[stock.id]].allows(length)
             left = None if stock.available is None else (stock.available - self._used[stock.id]) // length
-            stocks.append(stock.model_copy(update={"available": left if allowed else 0}))
+            cost = self._cost_with_cycles(stock.id, length) if allowed and goal.cycle_price else stock.cost
+            stocks.append(stock.model_copy(update={"available": left if allowed else 0, "cost": cost}))
         counts = _stock_counts(goal, self._used.total(), length, is_last)
         return self._plain.model_copy(update={"items": (*items,), "stocks": (*stocks,), **counts})
+
+    def _cost_with_cycles(self, name: str, length: int) -> float:
+        """Return a stock's cost with its share of a run's cycles, in the cost's own steps so that those stay coarse."""
+        goal, stock, step = self._goal, self._stock_of[name], self._goal.terms.step
+        share = goal.cycle_price * goal.runs[stock].cycles(length) // (length * step) * step
+        return (goal.terms.stocks[stock].price + share) / MICRO
 
     def _pays(self, pattern: Pattern, length: int) -> bool:
         """Return whether a pattern is well filled, or costs less than its pieces would in the shortest full runs."""

@@ -2,6 +2,7 @@
 
 The tree is much stronger on such a small order than on the whole: its LP is quick, its cuts know the smaller
 quantities, and it often ends with a proof. A neighbourhood grows while its trees end, and shrinks while they do not.
+The runs of one length are a neighbourhood too, and a plain order, whose search is far better at mixing stocks.
 """
 
 from contextlib import suppress
@@ -14,7 +15,7 @@ from ..._search.clock import Halt
 from ..._search.incumbent import Incumbent
 from ..linear.model import BarPattern, Solution
 from .goal import RunGoal
-from .layers import joined, order_beside
+from .layers import joined, order_beside, with_layer_again
 from .problem import search_tree
 
 
@@ -30,6 +31,10 @@ class NeighbourhoodTuning:
     """It grows by this factor after a proof, and shrinks by it otherwise. More adapt sooner, and overshoot."""
     work: float = 60_000
     """Each gets this work. More allow larger ones, and fewer."""
+    layer_chance: float = 0.5
+    """With this chance a whole layer is searched instead, if one has changed. More suit orders with several prices."""
+    layer_work: float = 100_000
+    """It gets this work."""
     kinship: float = 0.5
     """A run that shares a size with a chosen one is drawn with so much more weight."""
 
@@ -47,16 +52,31 @@ class Neighbourhoods:
     def __init__(self, goal: RunGoal, incumbent: Incumbent[Solution]) -> None:
         self._goal, self._incumbent = goal, incumbent
         self._random = np.random.default_rng(incumbent.clock.seed)
+        self._searched: dict[int, Solution] = {}
+        """This has each layer as its last search left it, by its length."""
 
     def run(self) -> None:
         incumbent, runs = self._incumbent, TUNING.first_runs
         while (plan := incumbent.solution) is not None:
             incumbent.clock.work += _STATING_WORK + _RUN_WORK * len(plan)
             incumbent.check()
+            if self._random.random() < TUNING.layer_chance and self._solve_a_layer(plan):
+                continue
             if runs >= len(plan) and len(plan) <= TUNING.fewest_runs:
                 continue
             proved = self._solve_again(plan, self._draw(plan, round(runs)))
             runs = max(TUNING.fewest_runs, min(len(plan), runs * TUNING.growth ** (1 if proved else -1)))
+
+    def _solve_a_layer(self, plan: Solution) -> bool:
+        """Search a layer again that has changed since its last search. Returns False if there is none."""
+        goal, incumbent = self._goal, self._incumbent
+        for length, layer in sorted(goal.layers(plan).items()):
+            if len(layer) > 1 and layer != self._searched.get(length):
+                if (found := with_layer_again(goal, plan, length, incumbent, TUNING.layer_work)) is not None:
+                    goal.offer(incumbent, found)
+                self._searched[length] = goal.layers(incumbent.solution or plan).get(length, layer)
+                return True
+        return False
 
     def _draw(self, plan: Solution, count: int) -> set[BarPattern]:
         """Choose runs one by one. Wasteful ones, and those that share a size with a chosen one, are likelier."""
