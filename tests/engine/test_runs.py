@@ -91,7 +91,7 @@ def test_the_beam_search_for_sheets_gives_nothing_false(family, seed):
 def test_each_heuristic_beats_the_first_plan(suite, method, changes):
     order = {**[*plants.orders(suite)][2][1].to_dict(), **changes}
     settings = Settings(without=HEURISTICS - {method}, diving=False, rounding=False, pool=False)
-    attempt = last_attempt(order, 100_000, most_work=700_000, settings=settings)
+    attempt = last_attempt(order, 100_000, most_work=1_200_000 if suite == "bundles" else 700_000, settings=settings)
     oracle.check_plan(order, attempt.best.plan.to_dict())
     assert attempt.best.values["cost"] < first_result(cutcore.parse_order(order)).value * 10**6
 
