@@ -40,16 +40,18 @@ class ExplanationTuning:
     """Of so many of the limited stocks, the longest, more may be bought."""
     named: int = 5
     """One message names so many ids."""
+    more_places: int = 3
+    """A cap on stacks is tried with up to so many more places. More tries name the least cap more often."""
 
 
 TUNING = ExplanationTuning()
 
 _EXTRA_PIECES = (1, 3, 20)
 """Tolerances of so many more pieces are tried in turn, and also as many times the longest run that a stock demands."""
-_MACHINE_RULES = ("min_edge_piece", "min_strip", "max_strip", "grip", "max_pieces", "max_sizes", "max_open")
+_MACHINE_RULES = ("min_edge_piece", "min_strip", "max_strip", "grip", "max_pieces", "max_sizes")
 """These fields state what a machine can cut. The order is tried without each of them."""
 _RUN_RULES = ("min_run", "run_multiple")
-_OTHER_LIMITS = ("min_stocks", "max_stocks", "min_used", "available", *_RUN_RULES)
+_OTHER_LIMITS = ("max_open", "min_stocks", "max_stocks", "min_used", "available", *_RUN_RULES)
 
 
 def explain(order: Order, incumbent: Bounds) -> str:
@@ -67,7 +69,8 @@ def explain(order: Order, incumbent: Bounds) -> str:
     lacks_stock = {"available", "max_stocks"} & {*limits} and not other_cause
     under = "" if order.objective == "cost" else " under the cost objective"
     way_out = f"To cut what the stock allows, give the items a shortage_cost{under}, as --partial does."
-    return " ".join(filter(None, [reason, advice, _one_rule_less(order, incumbent), way_out if lacks_stock else ""]))
+    other_ways = _looser_cap(order, incumbent), _one_rule_less(order, incumbent), way_out if lacks_stock else ""
+    return " ".join(filter(None, [reason, advice, *other_ways]))
 
 
 def _sets(order: Order, field: str) -> bool:
@@ -207,6 +210,18 @@ def _more_tolerance(order: Order, incumbent: Bounds) -> str:
                 return f"To reach the minimum width, raise max_quantity of {raised}, or lower min_used."
             return f"It can be cut if you raise max_quantity of {raised}."
     return "It can be cut with a lower min_used." if width_binds else ""
+
+
+def _looser_cap(order: Order, incumbent: Bounds) -> str:
+    """Name a cap on stacks with which the order can be cut, if it can be without any."""
+    if order.max_open is None or incumbent.clock.session.expired:
+        return ""
+    if _variant(order, incumbent, max_open=None)[0] is None:
+        return ""
+    for cap in range(order.max_open + 1, order.max_open + TUNING.more_places + 1):
+        if not incumbent.clock.session.expired and _variant(order, incumbent, max_open=cap)[0] is not None:
+            return f"It can be cut without max_open, or if you raise it to {cap}."
+    return "It can be cut without max_open."
 
 
 def _one_rule_less(order: Order, incumbent: Bounds) -> str:

@@ -97,3 +97,25 @@ def test_the_message_names_the_cause(name):
     assert_proved(order, result, None)
     for mention in mentions:
         assert re.search(mention, result.get("message", ""))
+
+
+def test_the_tolerances_for_a_long_list_can_be_followed():
+    items = [(f"part {k}", 100 + k, 1 + k % 4) for k in range(30)]
+    order = linear([{"length": 1000, "run_multiple": 5}], items)
+    message = solved(order)["message"]
+    named, (others,) = dict(re.findall(r"'(part \d+)' to (\d+)", message)), re.findall(r"by more than (\d+)", message)
+    for item in order["items"]:
+        item["max_quantity"] = int(named.get(item["id"], item["quantity"] + int(others)))
+    assert solved(order, gap=1)["plan"]
+
+
+@pytest.mark.parametrize("cap", [1, 2])
+def test_the_cap_that_would_help_is_named(cap):
+    order = linear([{"length": 100, "min_used": 100}], [("a", 51, 1), ("b", 30, 1), ("c", 19, 1)], max_open=cap)
+    assert "without max_open, or if you raise it to 3." in solved(order)["message"]
+
+
+def test_the_cap_is_named_beside_another_rule_and_only_where_it_is_a_cause():
+    order = linear([1000], [("wide", 300, 2), ("narrow", 100, 1)], min_edge_piece=200, max_open=1)
+    assert "raise it to 2. It can be cut without min_edge_piece." in solved(order)["message"]
+    assert "max_open" not in solved(linear([_WEB], [("awkward", 300, 2)], max_open=1))["message"]
