@@ -42,7 +42,7 @@ def planted(draw, settings, tolerant):
 
 @cases(exact=20, tolerant=20)
 def test_a_planted_plan_is_matched(family, seed, monkeypatch):
-    monkeypatch.setattr(search, "_tree", lambda setups, incumbent: None)
+    monkeypatch.setattr(search, "search_tree", lambda setups, incumbent: None)
     settings = 3 + seed % 3
     order = planted(random.Random(seed), settings, family == "tolerant")
     result = Solver(cutcore.parse_order(order), Options(), settings=ALONE).run()

@@ -170,7 +170,7 @@ def test_tabulating_run_lengths_ends_with_the_time():
     problem = problem_of(linear([390], [("a", 0.401, 499), ("b", 0.613, 493), ("c", 0.797, 487)], objective="setups"))
     problem.incumbent.clock.session.expire()
     with pytest.raises(Halt):
-        RunEnumeration(problem.setups).run(problem.incumbent)
+        RunEnumeration(problem.goal).run(problem.incumbent)
     assert problem.incumbent.clock.work == 0
 
 

@@ -41,6 +41,8 @@ class FewerCyclesTuning:
     """The search gets this share of the earlier stages' work. More save cycles, and delay the result."""
     least_work: float = 2_000_000
     """It gets at least so much, however easy the order was."""
+    work_a_second: float = 300_000
+    """That is less under a short time limit, so that counted work and not the clock ends it, and a proof repeats."""
 
 
 TUNING = FewerCyclesTuning()
@@ -73,7 +75,8 @@ class RunFinishing(Model[Solution]):
     def search(self) -> None:
         work, part = self._before.work, self._before.part
         if has_idle_books(self._order) and self.incumbent.solution:
-            self._seek_fewer_cycles(part * max(TUNING.share * work, TUNING.least_work))
+            least = min(TUNING.least_work, TUNING.work_a_second * self.incumbent.clock.session.limit)
+            self._seek_fewer_cycles(part * max(TUNING.share * work, least))
         if self._to_repack is not None:
             methods.FINISHING.prepare(self.incumbent.clock)
             tuning = finishing.TUNING
