@@ -7,6 +7,7 @@ import pytest
 
 import cutcore
 from benchmarks import plants
+from cutcore._problems.runs import last_stage
 from cutcore._solver import first_result
 from tests import oracle
 
@@ -115,3 +116,13 @@ def test_the_first_plan_takes_fewer_cycles_than_a_plain_one(suite):
     _, order = [*plants.orders(suite)][2]
     plain = first_result(cutcore.parse_order(without(order.to_dict(), "book", "cycle_cost"))).plan
     assert first_result(order).plan.totals.cycles < cutcore.verify(order, plain).cycles
+
+
+def test_the_work_for_fewer_cycles_follows_the_time_limit_so_that_a_proof_repeats(monkeypatch):
+    given = []
+    monkeypatch.setattr(last_stage, "TUNING", last_stage.FewerCyclesTuning(share=0, work_a_second=1))
+    monkeypatch.setattr(last_stage.RunFinishing, "_seek_fewer_cycles", lambda _, work: given.append(work))
+    order = cutcore.parse_order(linear([{"length": 10, "book": 2}], [("a", 10, 3)]))
+    for limit in (1000, float("inf")):
+        assert cutcore.solve_sync(order, time_limit=limit).stop == "proved"
+    assert given == [1000, last_stage.TUNING.least_work]
