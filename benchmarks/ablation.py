@@ -38,6 +38,7 @@ TRIALS = {
     "factory-books": "run_repacking tight_bulk cycle_bound",
     "bundles": "runs_by_length run_neighbourhoods run_layers",
     "mill-week-runs": "run_mending",
+    "factory-open": "rebuilding",
 }
 """Each suite is run once for each of its words. A word names methods of the table or fields of `Settings`."""
 

@@ -47,6 +47,8 @@ def count_calls():
         by_settings = order.get("objective") == "setups" or "setup_cost" in order
         for without in ALONE if by_settings else ALONE[:1]:
             last_attempt(order, 50_000, most_work=250_000, settings=Settings(without=without))
+    by_pool = Settings(diving=False, rounding=False)
+    last_attempt(generated.mill(30, "trim", 0).to_dict(), 50_000, most_work=500_000, settings=by_pool)
     for order in (generated.mill(20, "cost", 0), generated.winders(18, "cost", 0), generated.panels(30, "cost", 0)):
         started = order.model_copy(update={"running_order": "stacks", "started": (order.items[0].id,)})
         for variant in (order, started):

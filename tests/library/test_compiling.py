@@ -12,6 +12,8 @@ from cutcore._kernels.runtime import cache
 from .test_install import PACKAGE, python
 
 ROOT = PACKAGE.parent
+OWN_FOLDERS = cache.Cache()._folders
+"""This process takes its kernels from these, whatever a test makes of the environment."""
 SPY = """
 import sys
 from cutcore._kernels.runtime import child, loader
@@ -43,7 +45,7 @@ def install(tmp_path, monkeypatch):
 def copy_compiled(folder, pattern="*"):
     """Fill a folder with kernels that this process has loaded."""
     folder.mkdir(parents=True, exist_ok=True)
-    for known in cache.Cache()._folders:
+    for known in OWN_FOLDERS:
         for file in known.glob(pattern + cache.SUFFIX):
             shutil.copy(file, folder)
 
