@@ -136,7 +136,12 @@ BOUNDED_SHEETS = _method("bounded_sheets", _RUNS | _SHEETS | _STRIP_SIZES, "shee
 """A beam search seeks whole sheets that hold no more of an item than is wanted."""
 
 REFILLING = _method(
-    "refilling", _SHEETS - {"value objective"} | _STRIP_SIZES, "sheets.nested", "sheets.bounded", share=2.0
+    "refilling",
+    _SHEETS - {"value objective"} | _STRIP_SIZES,
+    "sheets.filling",
+    "sheets.nested",
+    "sheets.buying",
+    share=2.0,
 )
 """Some sheets of a plan are filled anew, one after another, under sequential value correction."""
 

@@ -1,13 +1,19 @@
 """Refilling sheets, on small orders beside enumeration and on the kinds of order that it is for."""
 
+import math
 import random
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
 import cutcore
-from cutcore._problems.sheets import search
+from cutcore._kernels.sheets.filling import LoosePieces
+from cutcore._problems.layouts import made_by
+from cutcore._problems.sheets import search, sheet_filler
+from cutcore._problems.sheets.best_sheets import BestSheets
 from cutcore._problems.sheets.entry import SheetModel
+from cutcore._problems.sheets.stock_buyer import StockBuyer
 from cutcore._search.clock import Clock, Halt, Session
 from cutcore._search.settings import Settings
 from tests import oracle
@@ -80,6 +86,57 @@ def test_too_few_sheets_go_to_the_most_valuable_pieces():
     cheap = [item | {"id": f"c{item['id']}", "shortage_cost": 100} for item in cut_up(2, seed=3)]
     order = {"kind": "sheets", "stages": 3, "stocks": [BOARD | {"cost": 1, "available": 4}], "items": dear + cheap}
     assert checked_cost(order, searched(order, 300_000)) <= 4 + 100 * len(cheap)
+
+
+def filled_boards(most_items):
+    """Return the layouts of eight boards that are filled in turn, after checking their counts of pieces."""
+    items = [item | {"quantity": 1 + k % 3} for k, item in enumerate(cut_up(2, seed=4))]
+    order = {"kind": "sheets", "stages": 3, "first_cut": "any", "stocks": [BOARD], "items": items}
+    model = searched(order, 0, lambda *_: None)
+    panels, incumbent = model.panels, model.incumbent
+    incumbent.work_limit = math.inf
+    finders, care = [BestSheets(panels, axis, incumbent.clock) for axis in (0, 1)], sheet_filler.Care(10, 0, most_items)
+    filler = sheet_filler.SheetFiller(finders, care, incumbent, np.random.default_rng(0))
+    areas, left = np.array(panels.areas, float), np.array(panels.quantities)
+    loose = LoosePieces(left, np.zeros_like(left), areas, areas, areas)
+    sheets = list(filler.fill(np.array([0]), np.array([8]), loose, [panels.stocks[0].area]))
+    assert sum(sheet.pieces for sheet in sheets).tolist() == panels.quantities
+    assert not left.any()
+    for sheet in sheets:
+        assert made_by({sheet.layout(): 1}, len(left)) == sheet.pieces.tolist()
+        assert np.count_nonzero(sheet.pieces) <= most_items
+    return [sheet.layout() for sheet in sheets]
+
+
+@pytest.mark.parametrize("pause", [{"call_layouts": 1}, {"call_effort": 1}])
+def test_filling_goes_on_where_a_call_has_ended(pause, monkeypatch):
+    at_once = filled_boards(most_items=100)
+    monkeypatch.setattr(sheet_filler, "TUNING", sheet_filler.FillingTuning(**pause))
+    assert filled_boards(most_items=100) == at_once
+
+
+def test_a_sheet_is_offered_only_so_many_items():
+    assert filled_boards(most_items=8) != filled_boards(most_items=100)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_mix_keeps_to_the_budget_and_the_rack_and_leaves_no_money_for_another_sheet(seed):
+    draw = random.Random(seed)
+    stocks = [
+        {"id": f"s{k}", "length": 20 + k, "width": draw.randint(10, 40), "cost": draw.randint(0, 90) / 10}
+        for k in range(draw.randint(1, 12))
+    ]
+    order = {"kind": "sheets", "stocks": stocks, "items": [{"id": "tile", "length": 10, "width": 10, "quantity": 9}]}
+    model = searched(order, 0, lambda *_: None)
+    buyer = StockBuyer(model.panels, model.incumbent.clock, np.random.default_rng(seed))
+    prices = np.array([stock.price for stock in model.panels.stocks])
+    for budget in (0, prices.max(), 3 * prices.max() - 1, prices.sum(), math.inf):
+        on_hand = np.array([draw.randint(0, 3) for _ in stocks])
+        bought, counts = buyer.buy(draw.choices(range(len(stocks)), k=4), on_hand.tolist(), budget, most=9)
+        on_hand[bought] -= counts
+        money_left = budget - prices[bought] @ counts
+        assert min(money_left, *on_hand) >= 0
+        assert all(prices[on_hand > 0] > money_left)
 
 
 def rack_order(remnant, count):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.arrays import Floats, Ints, Records, records, zeroed
-from ..._kernels.sheets import bounded, nested
+from ..._kernels.sheets import bounded, filling, nested
 from ..._kernels.sheets.strips import may_share_block, needs_equal_heights, strip_fits, strip_height
 from ..._order import MAX_PIECES
 from ..._search.clock import Clock
@@ -57,16 +57,20 @@ TUNING = BestSheetsTuning()
 
 _ROUND_MULTIPLES = (1, 2, 5)
 """A cell is the granularity times one of these and a power of ten, so that round sizes stay exact."""
+CELLS_PER_WORK = 1500
+"""Filling so many cells of the tables takes one unit of work."""
+STEPS_PER_WORK = 250
+"""So many steps of the beam take one unit of work."""
 
 
 def _table_work(cells: int, sheets: int) -> float:
     """Count numpy's overhead, the filling of the tables, and the tracing of the sheets."""
-    return 60 + cells / 1500 + 4 * sheets
+    return 60 + cells / CELLS_PER_WORK + 4 * sheets
 
 
 def _beam_work(steps: int) -> float:
     """Count numpy's overhead, and the shapes that the beam has tried."""
-    return 40 + steps / 250
+    return 40 + steps / STEPS_PER_WORK
 
 
 def _cell_size(sizes: list[int], capacity: int, most_cells: int) -> int:
@@ -189,14 +193,7 @@ class BestSheets:
         to_fill = bounded.BeamSheet(
             sheet.length, sheet.capacity, self._rules, *self._cell, float(least_worth), level_heights, level_values
         )
-        beam = self._beam._replace(
-            shapes=shapes,
-            left=self._limits.copy(),
-            trust=float(trust),
-            ranks=np.empty(width),
-            places=np.empty(width, np.int64),
-            seen=np.zeros(1 << (TUNING.seen_per_width * width).bit_length(), np.int64),
-        )
+        beam = self._beam_of(shapes, width, trust)
         out = self._found._replace(stocks=self._found.stocks[:most])
         count, bound, steps = bounded.bounded_sheets(to_fill, beam, self._clock.flag, out)
         self._clock.check()
@@ -205,6 +202,34 @@ class BestSheets:
         traced = out.pieces["shape"][: out.starts[count]]
         traced[:] = numbers[traced]
         return self._copy_found(count), min(bound, float(self._knapsack.stocks["best_worth"][stock]))
+
+    def direction(self, width: int, trust: float) -> filling.Direction:
+        """Return the tables and a beam of this width, for the kernel that fills one sheet after another."""
+        along, across = self._cell
+        return filling.Direction(
+            knapsack=self._knapsack,
+            tables=self._tables,
+            beam=self._beam_of(self._beam.shapes.copy(), width, trust),
+            shapes=self._beam.shapes,
+            strip_lengths=np.array([sheet.length for sheet in self._sheets]),
+            capacities=np.array([sheet.capacity for sheet in self._sheets]),
+            rules=self._rules,
+            along=along,
+            across=across,
+            numbers=np.empty(len(self._shapes), np.int64),
+            level_heights=np.empty(self._heights, np.int64),
+            found=self._found._replace(stocks=self._found.stocks[:1]),
+        )
+
+    def _beam_of(self, shapes: Records, width: int, trust: float) -> bounded.Beam:
+        return self._beam._replace(
+            shapes=shapes,
+            left=self._limits.copy(),
+            trust=float(trust),
+            ranks=np.empty(width),
+            places=np.empty(width, np.int64),
+            seen=np.zeros(1 << (TUNING.seen_per_width * width).bit_length(), np.int64),
+        )
 
     def _make_guide(self) -> tuple[Records, Ints, Ints]:
         """Return the shapes that are worth something, their numbers among all, and the heights of the levels."""

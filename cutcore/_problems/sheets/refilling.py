@@ -8,14 +8,14 @@ sheet, rise in value, so that later steps place them sooner and keep the easy pi
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._kernels.arrays import Floats, Ints
+from ..._kernels.sheets.filling import LoosePieces
 from ..._search.incumbent import Incumbent
 from ..layouts import Layouts, StripLayout, combined, made_by, pieces_in, without
 from ..repacking.window import Picker
@@ -25,18 +25,8 @@ from .first_fit import drop_losses
 from .model import Panels
 from .offers import offer
 from .repack_order import sheets_to_repack
+from .sheet_filler import Care, Sheet, SheetFiller
 from .stock_buyer import StockBuyer
-
-
-class Care(NamedTuple):
-    """How well a sheet is filled. More of any fill it better, and leave time for fewer steps."""
-
-    width: int
-    """The beam that fills it is so wide."""
-    side_cells: int
-    """The tables that guide the beam have so many cells a side."""
-    items: int
-    """At most so many items are offered."""
 
 
 @dataclass(frozen=True)
@@ -53,10 +43,6 @@ class RefillTuning:
         Care(1200, 3000, 400),
     )
     """The later runs take these in turn."""
-    offer_noise: float = 0.1
-    """The items of most value for their area are offered, with noise up to this share. More offers worse ones too."""
-    trust: float = 0.97
-    """See `bounded.Beam.trust`."""
     size_power: float = 1.03
     """A piece's first value is its area to this power. More places large pieces sooner, at the price of more waste."""
     correction: float = 0.1
@@ -98,24 +84,12 @@ _RUN_WORK = 500
 _RUN_WORK_PER_ITEM = 15
 _STEP_WORK = 150
 """A step takes this work beside that for its sheets and items."""
-_SHEET_WORK = 30
-"""Choosing the items for a sheet, and counting its pieces, takes this work."""
-
-
-class _Sheet(NamedTuple):
-    stock: int
-    layout: Callable[[], StripLayout]
-    """Most sheets never come into a plan, so their layouts are made only on demand."""
-    pieces: Ints
-    """This has its pieces of each item."""
-    fill: float
-    """They cover this share of it."""
 
 
 class _Draft(NamedTuple):
     """The sheets of a window, and the pieces of each item that they and the rest of the plan leave over."""
 
-    sheets: list[_Sheet]
+    sheets: list[Sheet]
     left: Ints
 
 
@@ -137,8 +111,6 @@ class Refiller:
             self._shortage_prices[tier.size] = tier.price
         self._start_values(self._areas)
         self._buyer = StockBuyer(panels, self._clock, self._random)
-        self._finders: list[BestSheets] = []
-        self._care = TUNING.first_care
         self._runs = self._steps = 0
 
     def _start_values(self, worth: Floats) -> None:
@@ -147,17 +119,17 @@ class Refiller:
         self._first_values = values * (self._areas @ self._quantities) / (values @ self._quantities)
         self._values = self._first_values.copy()
 
-    def _begin_run(self) -> bool:
-        """Set the care of the next run of steps. Returns False if the order is too fine for any tables."""
+    def _begin_run(self) -> SheetFiller | None:
+        """Return a filler with the care of the next run of steps, or None if the order is too fine for any tables."""
         self._incumbent.check()
         self._clock.work += _RUN_WORK + _RUN_WORK_PER_ITEM * len(self._areas)
         care = TUNING.cares[(self._runs - 1) % len(TUNING.cares)] if self._runs else TUNING.first_care
-        self._runs, self._care = self._runs + 1, care
+        self._runs += 1
         for cells in (care.side_cells, best_sheets.TUNING.side_cells):
-            self._finders = [BestSheets(self._panels, axis, self._clock, cells) for axis in useful_axes(self._panels)]
-            if all(finder.usable for finder in self._finders):
-                return True
-        return False
+            finders = [BestSheets(self._panels, axis, self._clock, cells) for axis in useful_axes(self._panels)]
+            if finders and all(finder.usable for finder in finders):
+                return SheetFiller(finders, care, self._incumbent, self._random)
+        return None
 
     @staticmethod
     def can_start(plan: Layouts | None, required_pieces: int) -> bool:
@@ -167,24 +139,24 @@ class Refiller:
     def run(self) -> None:
         """Start from the best plan again and again. This returns only if it cannot start."""
         incumbent = self._incumbent
-        while self.can_start(incumbent.solution, sum(self._panels.required)) and self._begin_run():
+        while self.can_start(incumbent.solution, sum(self._panels.required)) and (filler := self._begin_run()):
             self._clock.enter("refilling sheets")
             chosen = plan = incumbent.solution or {}
             if sum(plan.values()) > TUNING.window_sheets or self._picker.pieces(plan) > TUNING.window_pieces:
                 chosen = self._picker.pick(plan, TUNING.window_sheets, TUNING.window_pieces, TUNING.window_copies)
                 if not chosen:
                     return
-            self._improve(chosen, without(plan, chosen), afresh=True)
+            self._improve(filler, chosen, without(plan, chosen), afresh=True)
 
     def mend(self, whole: Layouts, duals: Floats) -> None:
         """Cut what the `whole` part of an LP solution leaves, with a few of its sheets, and its duals for values."""
-        if (area := float(self._areas @ self._quantities)) and duals.max() > 0 and self._begin_run():
+        if (area := float(self._areas @ self._quantities)) and duals.max() > 0 and (filler := self._begin_run()):
             worth = duals.clip(0) * area / (duals.clip(0) @ self._quantities)
             self._start_values(TUNING.dual_weight * worth + (1 - TUNING.dual_weight) * self._areas)
             chosen = self._picker.pick(whole, TUNING.mending_sheets, TUNING.window_pieces, TUNING.window_copies)
-            self._improve(chosen, without(whole, chosen), afresh=False)
+            self._improve(filler, chosen, without(whole, chosen), afresh=False)
 
-    def _improve(self, chosen: Layouts, rest: Layouts, *, afresh: bool) -> None:
+    def _improve(self, filler: SheetFiller, chosen: Layouts, rest: Layouts, *, afresh: bool) -> None:
         """Make steps on the `chosen` sheets of a plan until they stall. The first refills all of them if `afresh`.
 
         The sheets must cost less than the best plan's. Where pieces may stay uncut, only every second run saves stock
@@ -195,7 +167,7 @@ class Refiller:
         sheets = [self._sheet_of(layout) for layout, times in chosen.items() for _ in range(times)]
         draft = _Draft(sheets, self._quantities - made_by(combined(chosen, rest), items))
         on_hand, price_outside = panels.on_hand(rest), self._price_of(rest)
-        self._buyer.appraise(self._finders)
+        self._buyer.appraise(filler.finders)
         budget = self._budget(saves_stock) - price_outside
         caps = self._value_caps(draft)
         least, idle = (math.inf, math.inf), 0
@@ -203,7 +175,7 @@ class Refiller:
             self._incumbent.check()
             count = len(draft.sheets) if afresh else self._draw_count(len(draft.sheets))
             discount = TUNING.fillers_discount ** max(0.0, self._random.uniform(-1, 1)) if self._steps else 1.0
-            new = self._step(draft, count, budget, on_hand, caps / discount)
+            new = self._step(filler, draft, count, budget, on_hand, caps / discount)
             afresh, idle = False, idle + max(1, count)
             loss = self._loss(new)
             if not draft.sheets or self._price(draft.sheets) > budget or self._accepts(loss, self._loss(draft)):
@@ -213,16 +185,14 @@ class Refiller:
                 if not loss[0] and self._offer(new, rest) and saves_stock:
                     budget, least = self._budget(saves_stock) - price_outside, (math.inf, math.inf)
 
-    def _sheet_of(self, layout: StripLayout) -> _Sheet:
+    def _sheet_of(self, layout: StripLayout) -> Sheet:
         pieces = np.zeros(len(self._areas), np.int64)
         for item, count in pieces_in(layout.strips).items():
             pieces[item] = count
-        return _Sheet(layout.stock, lambda: layout, pieces, self._fill_of(layout.stock, pieces))
+        fill = float(pieces @ self._areas) / self._stock_areas[layout.stock]
+        return Sheet(layout.stock, lambda: layout, pieces, fill)
 
-    def _fill_of(self, stock: int, pieces: Ints) -> float:
-        return float(pieces @ self._areas) / self._stock_areas[stock]
-
-    def _price(self, sheets: Sequence[_Sheet]) -> int:
+    def _price(self, sheets: Sequence[Sheet]) -> int:
         return sum([self._panels.stocks[sheet.stock].price for sheet in sheets])
 
     def _price_of(self, layouts: Layouts) -> int:
@@ -263,7 +233,9 @@ class Refiller:
             return sheets
         return min(sheets, int(1 / self._random.uniform(1 / (2 * sheets), 1 / 2)))
 
-    def _step(self, draft: _Draft, count: int, budget: float, on_hand: Sequence[int], caps: Floats) -> _Draft:
+    def _step(
+        self, filler: SheetFiller, draft: _Draft, count: int, budget: float, on_hand: Sequence[int], caps: Floats
+    ) -> _Draft:
         """Empty so many sheets, more often the wasteful ones, and fill others in their place."""
         keys = (1 - np.array([sheet.fill for sheet in draft.sheets])) * self._random.random(len(draft.sheets)) ** 2
         by_waste = [draft.sheets[k] for k in np.argsort(-keys, kind="stable").tolist()]
@@ -275,49 +247,17 @@ class Refiller:
             free[sheet.stock] -= 1
         loose = draft.left + sum(sheet.pieces for sheet in emptied)
         before = [sheet.stock for sheet in emptied]
-        mix = self._buyer.buy(before, free, budget - self._price(kept), int(loose.sum()))
+        stocks, counts = self._buyer.buy(before, free, budget - self._price(kept), int(loose.sum()))
         values = self._values * (1 + TUNING.noise * self._random.standard_normal(len(loose)))
         left = loose.copy()
-        filled = list(self._fill(mix, left, values, caps))
+        waiting = LoosePieces(left, self._optional, values, caps, self._areas)
+        filled = list(filler.fill(stocks, counts, waiting, self._stock_areas))
         self._correct_values(filled, left)
         self._steps += 1
         self._clock.work += _STEP_WORK + len(draft.sheets) + len(loose) * (1 + self._optional.any()) / 2
         return _Draft(kept + filled, left)
 
-    def _fill(self, mix: Sequence[tuple[int, int]], left: Ints, values: Floats, caps: Floats) -> Iterator[_Sheet]:
-        """Yield a sheet for each stock of the mix while it can hold a piece, and lower `left`."""
-        for stock, count in mix:
-            while count and left.any():
-                self._incumbent.check()
-                worth = np.where(left > self._optional, values, np.minimum(values, caps))
-                if (sheet := self._best_sheet(stock, worth, left)) is None:
-                    break
-                cut = np.flatnonzero(sheet.pieces)
-                copies = min(count, max(1, int((left[cut] // sheet.pieces[cut]).min()) // 2))
-                left -= copies * sheet.pieces
-                count -= copies
-                yield from [sheet] * copies
-
-    def _best_sheet(self, stock: int, worth: Floats, left: Ints) -> _Sheet | None:
-        """Return the most valuable sheet that the beam finds in any direction, or None if the stock holds nothing."""
-        self._clock.work += _SHEET_WORK
-        limits = left
-        if np.count_nonzero(left) > self._care.items:
-            keys = (left > 0) * worth / self._areas * (1 + TUNING.offer_noise * self._random.random(len(left)))
-            limits = left * (keys >= np.sort(keys)[-self._care.items])
-        costs = np.where(np.arange(len(self._stock_areas)) == stock, 0.0, np.inf)
-        best, best_worth = None, 0.0
-        for finder in self._finders:
-            _, bounds = finder.fill_tables(worth, limits, costs, math.inf, for_beam=True)
-            if bounds is not None and bounds[stock] > best_worth:
-                found, _ = finder.search(stock, best_worth, self._care.width, 1, TUNING.trust)
-                for sheet in found:
-                    pieces = np.bincount(finder.items[sheet.pieces["shape"]], minlength=len(left))
-                    best = _Sheet(stock, partial(finder.layout, sheet), pieces, self._fill_of(stock, pieces))
-                    best_worth = float(pieces @ worth)
-        return best
-
-    def _correct_values(self, filled: Sequence[_Sheet], left: Ints) -> None:
+    def _correct_values(self, filled: Sequence[Sheet], left: Ints) -> None:
         """Move the values of a step's pieces towards their first ones, divided by how well their sheets are filled."""
         if not filled or not left.any():
             return
