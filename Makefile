@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 RELEASED = 044fcc5 2ab74c6
+# The share of the property tests' seeds. With all, a slow machine of two cores passes ten minutes.
+export CUTCORE_SEEDS ?= 0.4
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 

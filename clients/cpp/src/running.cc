@@ -61,7 +61,8 @@ bool HasRunningRules(const v1::Order& order) {
 
 const v1::Stock& StockOf(const v1::Order& order, const v1::PackedPlan& plan, const v1::PackedPattern& pattern) {
   const auto is_its = [&](const v1::Stock& stock) { return stock.id() == plan.stocks(pattern.stock()); };
-  return *std::find_if(order.stocks().begin(), order.stocks().end(), is_its);
+  const auto found = std::find_if(order.stocks().begin(), order.stocks().end(), is_its);
+  return found == order.stocks().end() ? v1::Stock::default_instance() : *found;  // which has no book and no machine
 }
 
 std::vector<Books> BooksOf(const v1::Order& order, const v1::PackedPlan& plan) {

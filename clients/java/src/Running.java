@@ -45,9 +45,13 @@ final class Running {
     return ofStacks || ofRuns || stacksFirst || order.getCycleCost() > 0;
   }
 
+  /** A stock that the order does not list has no book and no machine. */
   static Stock stockOf(Order order, PackedPlan plan, PackedPattern pattern) {
     String id = plan.getStocks(pattern.getStock());
-    return order.getStocksList().stream().filter(stock -> stock.getId().equals(id)).findFirst().orElseThrow();
+    return order.getStocksList().stream()
+        .filter(stock -> stock.getId().equals(id))
+        .findFirst()
+        .orElse(Stock.getDefaultInstance());
   }
 
   /** Patterns that follow each other with the same cuts are one run, and fill each other's books. */

@@ -16,8 +16,9 @@ export function hasRunningRules(order: Order): boolean {
   return Boolean(ofStacks || ofRuns || stacksFirst || order.cycle_cost);
 }
 
-export function stockOf(order: Order, plan: PackedPlan, pattern: Pattern): Order["stocks"][number] {
-  return order.stocks.find(({ id }) => id === plan.stocks[pattern.stock])!;
+/** A stock that the order does not list has no book and no machine. */
+export function stockOf(order: Order, plan: PackedPlan, pattern: Pattern): Partial<Order["stocks"][number]> {
+  return order.stocks.find(({ id }) => id === plan.stocks[pattern.stock]) ?? {};
 }
 
 /** Patterns that follow each other with the same cuts are one run, and fill each other's books. */
@@ -58,7 +59,7 @@ export function turnsOf(order: Order, plan: PackedPlan): Turn[] {
   const knivesOf = new Map<string, Set<number>>();
   const turns = plan.patterns.map((pattern) => {
     const turn: Turn = { opens: [], completes: [], knives: [] };
-    const { machine } = stockOf(order, plan, pattern);
+    const { machine = "" } = stockOf(order, plan, pattern);
     for (const item of pattern.rows.flatMap((row) => row.items.map((index) => order.items[index]))) {
       if (!item.quantity) continue; // it only fills patterns, and has no stack
       const [key, name] = [stackOf(item) + machine, item.stack || item.id];
