@@ -256,6 +256,11 @@ def weighs_runs(order: Order) -> bool:
     return bool(order.cycle_cost) or any(getattr(stock, name) > 1 for stock in order.stocks for name in RUN_FIELDS)
 
 
+def has_idle_books(order: Order) -> bool:
+    """Tell whether the order has books, and no price on their cycles."""
+    return not order.cycle_cost and any(stock.book > 1 for stock in order.stocks)
+
+
 def machines_of(order: Order) -> list[str]:
     """Return the machines as the stocks first name them, with "" for stock without one; or none if no stock has one."""
     machines = list(dict.fromkeys(stock.machine for stock in order.stocks))

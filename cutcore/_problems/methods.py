@@ -209,6 +209,9 @@ UNCAPPED = _method("uncapped", _EVERY_RULE, share=0.4)
 REBUILDING = _method("rebuilding", _UNDER_CAP, "capped.beam", "capped.strips", "lp.simplex", share=1.0)
 """A beam search builds stretches of the plan anew, a strip at a time, and never opens too many stacks."""
 
+FIRST_RUNS = _method("first_runs", _UNDER_CAP, *REBUILDING.kernels, share=12.0)
+"""That beam search gives an order with limits on runs its first plan, where first fit finds none."""
+
 ALL_SEQUENCES = _method("all_sequences", _UNDER_CAP, share=1.5)
 """Every running order of every pattern is tried. It knows each limit on sums and on runs by name."""
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .._events import Objective
-from .._order import LinearOrder, Order, materials_of, ties_materials, weighs_runs
+from .._order import LinearOrder, Order, has_idle_books, materials_of, ties_materials, weighs_runs
 from .._plan import Plan
 from .._search.clock import Clock
 from .._search.incumbent import Bounds
@@ -20,7 +20,7 @@ from .model import Model, Outcome
 from .rules import rules_of
 from .runs.entry import runs_model
 from .runs.last_stage import RunFinishing
-from .runs.lengths import has_idle_books, without_idle_books
+from .runs.lengths import without_idle_books
 from .setups.entry import bar_runs_model, settings_model
 from .sheets.entry import SheetModel
 from .sheets.model import Panels

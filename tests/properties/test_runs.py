@@ -2,16 +2,21 @@
 
 import random
 import re
+from itertools import islice
 
 import pytest
 
 import cutcore
 from benchmarks import plants
 from cutcore._problems.runs import last_stage
+from cutcore._problems.stages import solve_aside
+from cutcore._search.clock import Clock, Session
+from cutcore._search.incumbent import Bounds
+from cutcore._search.settings import Settings
 from cutcore._solver import first_result
 from tests import oracle
 
-from .cases import assert_proved, cases, known_optimum, linear, sheets, solved
+from .cases import TIME_LIMIT, assert_proved, cases, known_optimum, linear, sheets, solved
 from .test_optimum import all_events, check_events
 
 
@@ -126,3 +131,10 @@ def test_the_work_for_fewer_cycles_follows_the_time_limit_so_that_a_proof_repeat
     for limit in (1000, float("inf")):
         assert cutcore.solve_sync(order, time_limit=limit).stop == "proved"
     assert given == [1000, last_stage.TUNING.least_work]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_mill_with_least_runs_gets_a_plan_for_little_work(seed):
+    for _, order in islice(plants.orders("mill-week-runs", seed), 2):
+        plan, _ = solve_aside(order, Bounds(Clock(Session(TIME_LIMIT, 0, Settings()))), 1_500_000)
+        assert plan is not None and cutcore.verify(order, plan).stocks_used

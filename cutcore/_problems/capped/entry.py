@@ -16,7 +16,7 @@ from ..._errors import PlanError
 from ..._events import Objective
 from ..._exact import micro
 from ..._late import late
-from ..._order import LinearOrder, Order, most, stock_cost
+from ..._order import LinearOrder, Order, has_idle_books, most, stock_cost
 from ..._plan import Pattern, Plan, Totals
 from ..._running import stack_of
 from ..._search.clock import Clock
@@ -24,7 +24,6 @@ from ..._search.incumbent import Bounds, Incumbent
 from ..._verify import Audit, Verifier, pieces_of
 from ..materials import Maker
 from ..model import Model, Outcome
-from ..runs.lengths import has_idle_books
 from ..sequencing.search import within_cap
 from .bounds import bound_by_stacks
 from .groups import in_groups

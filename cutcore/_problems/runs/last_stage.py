@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ..._exact import MICRO
 from ..._late import late
-from ..._order import LinearOrder, Order
+from ..._order import LinearOrder, Order, has_idle_books
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock, Halt
 from ..._search.incumbent import Incumbent
@@ -25,7 +25,6 @@ from ..model import Model, Outcome
 from ..repacking.order import RepackOrder, Tiers
 from .bars import BarRuns
 from .entry import RunModel, goal_of
-from .lengths import has_idle_books
 
 if TYPE_CHECKING:
     from ..repacking import gathering

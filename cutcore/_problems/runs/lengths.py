@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple, Self, TypeVar
 
 from ..._entries import RUN_FIELDS, BaseStock
-from ..._order import Order
+from ..._order import Order, has_idle_books
 from ..._running import cycles_of
 
 _O = TypeVar("_O", bound=Order)
@@ -59,11 +59,6 @@ class RunRules(NamedTuple):
 
 def _round_up(length: int, multiple: int) -> int:
     return length + -length % multiple
-
-
-def has_idle_books(order: Order) -> bool:
-    """Tell whether the order has books, and no price on their cycles."""
-    return not order.cycle_cost and any(stock.book > 1 for stock in order.stocks)
 
 
 def without_idle_books(order: _O) -> _O:

@@ -14,10 +14,20 @@ from ..._search.turns import Beside, ScheduledSearch, Share, take_turns
 from ..linear.model import Solution
 from ..linear.shared import MaterialSearches
 from ..materials import Maker
-from ..methods import CYCLE_BOUND, RUN_LAYERS, RUN_NEIGHBOURHOODS, RUN_REPACKING, RUN_TREE, TIGHT_BULK, Method
+from ..methods import (
+    CYCLE_BOUND,
+    FIRST_RUNS,
+    RUN_LAYERS,
+    RUN_NEIGHBOURHOODS,
+    RUN_REPACKING,
+    RUN_TREE,
+    TIGHT_BULK,
+    Method,
+)
 from .bars import BarRuns
 from .bulk import TightBulk
 from .cycle_bound import bound_cycles
+from .first_runs import seek_first_runs
 from .goal import RunGoal
 from .layers import in_layers
 from .neighbourhoods import Neighbourhoods
@@ -56,6 +66,8 @@ class RunSearchTuning:
     """This is then the factor on their share."""
     plain_first: int = 100_000
     """The plain order has so much work to itself, in which most get their bound. More delay the plans with runs."""
+    plain_before_beam: int = 20_000
+    """Without a first plan, the beam search joins in after this work, in which small orders get one."""
     tree_first: int = 200_000
     """Neighbourhoods and layers wait for so much more, in which the tree proves small orders."""
     layer_work: int = 30_000
@@ -91,6 +103,10 @@ def solve(goal: RunGoal, incumbent: Incumbent[Solution], make: Maker, given: lis
     layers = TUNING.large_layers if len(goal.terms.weights) > TUNING.many_sizes else shares.layers
     add(RUN_LAYERS, partial(_layers, goal), layers, later, Beside())
     add(RUN_NEIGHBOURHOODS, partial(once_planned, partial(neighbourhoods, goal)), shares.neighbourhoods, later, seeded)
+    if incumbent.solution is None and FIRST_RUNS.applies(goal.terms.rules, clock):
+        FIRST_RUNS.prepare(clock)
+        seek, share = partial(seek_first_runs, goal), Share(FIRST_RUNS.share, TUNING.plain_before_beam)
+        searches.append(ScheduledSearch(seek, share, promise=lambda: incumbent.solution is None))
     if isinstance(goal, SheetRuns):
         add(RUN_REPACKING, partial(once_planned, partial(_repack, goal)), 1, first, seeded)
         add(TIGHT_BULK, partial(_bulk, goal), 1, first, seeded)
