@@ -68,8 +68,10 @@ def measure(instances: Path | None, limit: float, suite: str, without: str, seed
     cases, settings = load(suite, instances), settings_without(without.split("+") if without else [])
     results = [Solver(case.order, Options(time_limit=limit, seed=seed), settings=settings).run() for case in cases]
     for case, result in zip(cases, results, strict=True):
-        if result.status == "optimal" and case.optimum not in (None, result.value):
-            raise click.ClickException(f"{case.name}: proved {result.value}, but {case.optimum} is published")
+        if result.bound is not None and case.optimum is not None:
+            excess = (result.bound - case.optimum) * (-1 if result.objective == "value" else 1)
+            if excess > 1e-6:
+                raise click.ClickException(f"{case.name}: the bound {result.bound} cuts off the known {case.optimum}")
     return Outcome(
         proofs=sum(result.stop == "proved" for result in results),
         seconds=shifted_mean(result.seconds if result.stop == "proved" else limit for result in results),
