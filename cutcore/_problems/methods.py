@@ -135,6 +135,9 @@ WHOLE_SHEETS = _method(
 BOUNDED_SHEETS = _method("bounded_sheets", _RUNS | _SHEETS | _STRIP_SIZES, "sheets.nested", "sheets.bounded")
 """A beam search seeks whole sheets that hold no more of an item than is wanted."""
 
+PROPER_SHEETS = _method("proper_sheets", WHOLE_SHEETS.rules, "sheets.bounded", *WHOLE_SHEETS.kernels, share=1.5)
+"""Branch and price over the sheets that this beam search finds, for orders of a few sheets."""
+
 REFILLING = _method(
     "refilling",
     _SHEETS - {"value objective"} | _STRIP_SIZES,

@@ -111,10 +111,14 @@ class Problem(ABC):
     """The integer problem over the known columns gets this multiple of all other work."""
     probes = 0
     """So many candidates are tried on the LP before a branch is chosen. More give fewer and dearer nodes."""
+    prices_lazily = False
+    """With this, pricing gets more effort only while the LP is above the cutoff, where that may close the node."""
     cut_rounds = (0, 0)
     """The problem's own cuts get so many rounds at the root, and so many at other nodes."""
     gomory = "off"
     """This kind of Gomory cuts is tried at the root: `chvatal`, `mixed` or `off`."""
+    prices_cuts = True
+    """This is False if its pricers know only linear rows. No setting then switches Gomory cuts on."""
     cutting = Cutting()
     patience = math.inf
     """After so many nodes the tree counts as stalled, and each further node gets Gomory cuts."""

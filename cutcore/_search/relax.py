@@ -9,7 +9,7 @@ import numpy as np
 from .._kernels.arrays import Floats
 from .incumbent import Steps
 from .master import Master
-from .node import Node, Point
+from .node import WHOLE, Node, Point
 from .problem import Problem
 
 
@@ -142,6 +142,8 @@ class Relaxation:
             added, complete = self._price(node, y, effort)
             if added or (complete and self._weight <= 0):
                 return added
+            if not complete and self.problem.prices_lazily and value <= self.cutoff + WHOLE:
+                return False
             if complete or effort:
                 self._weight -= TUNING.smoothing / 2
             effort += not complete

@@ -79,7 +79,7 @@ class Tree:
         self._heuristic_work, self._attempts = 0.0, 0
         self._pool_work, self._pool_turns = 0.0, 0
         self.nodes = 0
-        chosen = self._clock.settings.gomory
+        chosen = self._clock.settings.gomory if problem.prices_cuts else "off"
         self._gomory = problem.gomory if chosen == "auto" else chosen
         self._gomory_due = TUNING.gomory_nodes if chosen == "auto" and self._gomory != "off" else math.inf
         self._local_cuts_due = problem.patience if chosen == "auto" else 0

@@ -23,7 +23,7 @@ from tests.properties.test_deadlines import slats
 @cases(sheets=8, plant_sheets=4, three_stages=8, where=lambda order: order["objective"] == "cost")
 def test_the_tree_of_strips_runs_at_any_size_where_no_other_method_applies(family, seed, monkeypatch):
     monkeypatch.setattr(search, "TUNING", replace(search.TUNING, most_height_rows=0))
-    for name in ("sheet_first_fit", "repacking", "refilling", "whole_sheets"):
+    for name in ("sheet_first_fit", "repacking", "refilling", "whole_sheets", "proper_sheets"):
         monkeypatch.setattr(METHODS[name], "rules", frozenset())
     order = oracle.random_order(family, seed)
     result = solved(order)
@@ -76,7 +76,7 @@ def test_the_tree_of_strips_alone_proves_the_optimum_under_strip_sizes(family, s
 
 
 @cases(edges_sheets=10, edges_stages=10)
-@pytest.mark.parametrize("method", ["_repack", "_by_whole_sheets"])
+@pytest.mark.parametrize("method", ["_repack", "_by_whole_sheets", "_by_proper_sheets"])
 def test_each_fast_method_keeps_the_strip_sizes_alone(family, seed, method, monkeypatch):
     def alone(panels, incumbent):
         incumbent.work_limit = incumbent.clock.work + 40_000
@@ -101,7 +101,7 @@ def test_a_dear_item_that_fits_no_stock_on_hand_only_adds_its_price(family, seed
 
 @pytest.mark.parametrize("available", [None, 5])
 def test_a_large_order_that_no_other_method_supports_gets_a_plan_before_any_lp(available, monkeypatch):
-    for name in ("sheet_first_fit", "repacking", "refilling", "whole_sheets"):
+    for name in ("sheet_first_fit", "repacking", "refilling", "whole_sheets", "proper_sheets"):
         monkeypatch.setattr(METHODS[name], "rules", frozenset())
     monkeypatch.setattr(search.Tree, "run", lambda tree: None)
     order = slats(110, quantity=3)

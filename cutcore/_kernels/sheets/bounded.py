@@ -6,6 +6,10 @@ limits, say how much a partial sheet can gain at most. Of the partial sheets wit
 those of the highest rank, which is their worth and most of that gain. No sheet that it has dropped can be worth much
 more than the lowest rank that it kept, and that is the bound. If the beam is never full, the search is exact.
 
+The tables would fill all free space with the most valuable item, however few of its pieces there are. So a part of
+such an item's worth, its premium, may be kept from them. It counts once a piece is placed, and the bound allows for all
+that could still be earned. This is a Lagrangian relaxation of the limits, with the premiums as its multipliers.
+
 The search goes by true sizes, so its sheets always fit. Only the tables count in cells.
 """
 
@@ -40,6 +44,8 @@ class BeamShape(NamedTuple):
     item: int
     worth: float
     block_row: int
+    premium: float = 0.0
+    """The tables do not know of this part of its worth, which is less than all."""
 
 
 class BeamSheet(NamedTuple):
@@ -56,6 +62,8 @@ class BeamSheet(NamedTuple):
     level_heights: Ints
     level_values: Floats
     """These are the tables' best strips on this stock, by rising height in cells."""
+    premiums: float
+    """The premiums of all pieces within the limits add up to this."""
 
 
 class PartialSheet(NamedTuple):
@@ -88,6 +96,8 @@ class BeamState(NamedTuple):
     """Once the beam is full, this is its lowest rank."""
     best: float
     """A partial sheet must be able to pass this worth."""
+    needed: float
+    """So the one that is growing must reach this by the tables, if it earns all the premiums that it lacks."""
     steps: int
 
 
@@ -171,7 +181,7 @@ def _make_room(ranks: Floats, places: Ints, states: Records, rank: float) -> int
 
 @inlined
 def _is_promising(beam: Beam, worth: float, gain: float) -> bool:
-    return bool(worth + beam.trust * gain > beam.state[0].cutoff and worth + gain > beam.state[0].best)
+    return bool(worth + beam.trust * gain > beam.state[0].cutoff and worth + gain > beam.state[0].needed)
 
 
 @inlined
@@ -199,7 +209,7 @@ def _list_open_rows(sheet: BeamSheet, beam: Beam, start: PartialSheet) -> int:
     strips, across, count = beam.strips, sheet.across, 0
     height, ceiling, gap = start.block_height // across, start.ceiling // across, start.gap // sheet.along
     free, least_height = start.free // across, sheet.rules.min_height // across
-    needed = max(beam.state[0].cutoff, beam.state[0].best) - start.worth
+    needed = max(beam.state[0].cutoff, beam.state[0].needed) - start.worth
     for row in range(strips.rows[height], strips.rows[ceiling] + 1):
         low, top = max(strips.first_heights[row], height, least_height), _row_top(strips, row, ceiling)
         above = beam.stack_values[max(top, least_height) // beam.stack_spacing, free - low]
@@ -236,7 +246,7 @@ def _add_pieces(sheet: BeamSheet, beam: Beam, start: PartialSheet) -> None:
         above = _stack_gain(sheet, beam, start.highest_block, start.free)
         in_block = 0.0 if opens else beam.block_values[shapes[start.shape].block_row, ceiling - height]
         potential = start.worth + in_block + strips.values[strips.rows[ceiling], gap] + above
-        if potential <= max(beam.state[0].cutoff, beam.state[0].best):
+        if potential <= max(beam.state[0].cutoff, beam.state[0].needed):
             return
     elif has_blocks:
         rows = _list_open_rows(sheet, beam, start)
@@ -297,12 +307,16 @@ def _start_of(sheet: BeamSheet, old: Any, place: int, move: int) -> PartialSheet
 
 
 @inlined
-def _take_pieces(beam: Beam, place: int, times: int) -> None:
-    """Count a partial sheet's pieces against the limits, or give them back if `times` is -1."""
+def _take_pieces(beam: Beam, place: int, times: int) -> float:
+    """Count a partial sheet's pieces against the limits, or give them back if `times` is -1. Returns their premiums."""
+    premiums = 0.0
     while place:
-        beam.left[beam.shapes[beam.partials[place].shape].item] -= times
+        shape = beam.shapes[beam.partials[place].shape]
+        beam.left[shape.item] -= times
+        premiums += shape.premium
         place = beam.partials[place].parent
         beam.state[0].steps += 1
+    return premiums
 
 
 @helper
@@ -351,7 +365,7 @@ def bounded_sheets(sheet: BeamSheet, beam: Beam, flag: Flag, out: TracedSheets) 
         for place in range(first, end):
             state.best = max(state.best, partials[place].worth)
         for place in range(first, end):
-            _take_pieces(beam, place, 1)
+            state.needed = state.best - sheet.premiums + _take_pieces(beam, place, 1)
             first_move = _NEW_STRIP if not place else _ON_BLOCK if sheet.rules.stages > 2 else _NEW_BLOCK
             for move in range(first_move, _NEW_STRIP + 1):
                 start = _start_of(sheet, partials[place], place, move)
@@ -361,4 +375,4 @@ def bounded_sheets(sheet: BeamSheet, beam: Beam, flag: Flag, out: TracedSheets) 
             state.steps += _PARTIAL_STEPS
         highest_cutoff = max(highest_cutoff, state.cutoff)
     found = _trace_best(partials[: state.begin], sheet.least_worth, out)
-    return found, max(state.best, highest_cutoff / beam.trust), state.steps + found * state.begin
+    return found, max(state.best, highest_cutoff / beam.trust + sheet.premiums), state.steps + found * state.begin

@@ -218,6 +218,7 @@ def fill_sheets(
                     best_worth,
                     way.level_heights[:levels],
                     way.tables.level_values[stock, :levels],
+                    0.0,
                 )
                 beam = Beam(way.beam.shapes[:shapes], *way.beam[1:])
                 found, _, new_steps = bounded_sheets(to_fill, beam, flag, way.found)

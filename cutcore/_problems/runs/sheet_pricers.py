@@ -15,7 +15,7 @@ from ..._search.problem import OpenColumns, Priced, Pricer
 from .. import methods
 from ..layouts import StripLayout
 from ..linear.model import BarPattern
-from ..sheets.best_sheets import BestSheets, FoundSheet
+from ..sheets.best_sheets import BeamSetting, BestSheets, FoundSheet
 from ..sheets.listing import list_sheets
 from ..sheets.sheet_pricer import RELATIVE_ERROR
 from .by_length import UNKNOWN_RATE
@@ -87,23 +87,19 @@ class SearchedSheets:
 
     def price(self, duals: Duals, open_columns: OpenColumns, effort: int) -> Priced:
         """See `Pricer.price`. There must be no rows, so that the costs are the reduced costs."""
-        n, best_sheets, limit = self._items, self._best_sheets, open_columns.limit
+        n, limit = self._items, open_columns.limit
         worth, costs = -duals.cost[:n], np.where(limit[n:] >= 1, duals.cost[n:], np.inf)
         limits = np.minimum(limit[:n], MAX_PIECES).astype(np.int64)
-        _, bounds = best_sheets.fill_tables(worth, limits, costs, duals.tolerance, for_beam=True)
+        width = min(TUNING.widest, TUNING.width * TUNING.widening ** min(effort, TUNING.widest.bit_length()))
+        setting = BeamSetting(width, TUNING.columns, TUNING.trust)
+        sheets, bounds = self._best_sheets.within_limits(worth, limits, costs, duals.tolerance, setting)
         if bounds is None:
             return Priced(self._columns([]), UNKNOWN_RATE, True)
-        width = min(TUNING.widest, TUNING.width * TUNING.widening ** min(effort, TUNING.widest.bit_length()))
-        sheets, rate, complete = list[FoundSheet](), 0.0, True
-        for stock in np.flatnonzero(costs < np.inf).tolist():
-            bound, least_worth = float(bounds[stock]), costs[stock] + duals.tolerance
-            if bound > least_worth:
-                found, bound = best_sheets.search(stock, least_worth, width, TUNING.columns, TUNING.trust)
-                sheets += found
-                complete &= bound <= least_worth or width == TUNING.widest
-            profit = bound - costs[stock] + RELATIVE_ERROR * (abs(bound) + abs(costs[stock]))
-            rate = max(rate, profit / self.sizes[n + stock])
-        return Priced(self._columns(sheets), rate, complete)
+        is_open = costs < np.inf
+        bounds, costs = bounds[is_open], costs[is_open]
+        rates = (bounds - costs + RELATIVE_ERROR * (np.abs(bounds) + np.abs(costs))) / self.sizes[n:][is_open]
+        complete = width == TUNING.widest or bool((bounds <= costs + duals.tolerance).all())
+        return Priced(self._columns(sheets), float(rates.max(initial=0)), complete)
 
     def _columns(self, sheets: Sequence[FoundSheet]) -> Batch:
         """Count the features of these sheets, and remember their pieces."""

@@ -93,8 +93,21 @@ class FoundSheet(NamedTuple):
     pieces: Records
 
 
+class BeamSetting(NamedTuple):
+    """How the beam searches."""
+
+    width: int
+    """It keeps so many partial sheets. More find better sheets and a tighter bound, and take longer."""
+    sheets: int
+    """It brings so many sheets for each stock. More save rounds of pricing, and slow the LP."""
+    trust: float = 1.0
+    """See `bounded.Beam.trust`."""
+    plenty: float = 0.0
+    """The best pieces that cover a sheet so many times get premiums. More find better sheets, and loosen the bound."""
+
+
 class BestSheets:
-    """Finds valuable sheets whose strips run along one axis. `fill_tables` sets the worths for the other methods."""
+    """Finds valuable sheets whose strips run along one axis."""
 
     def __init__(self, panels: Panels, axis: int, clock: Clock, side_cells: int = TUNING.side_cells) -> None:
         self._axis, self._clock, self._rules = axis, clock, panels.strip_rules
@@ -132,8 +145,8 @@ class BestSheets:
             pieces=zeroed(nested.TracedPiece, 2 * MAX_PIECES + TUNING.usual_pieces * most_sheets),
         )
         self._random = np.random.default_rng(clock.seed)
-        self._limits: Ints = np.array(panels.quantities)
-        self._guide: tuple[Records, Ints, Ints] | None = None
+        self._quantities: Ints = np.array(panels.quantities)
+        self._areas: Floats = np.array(panels.areas, float) / float(max(stock.area for stock in panels.stocks))
 
     def _make_tables(self) -> nested.NestedTables:
         block_rows = len(self._shapes) if self._rules.stages > 2 else 1
@@ -157,20 +170,24 @@ class BestSheets:
             spacing=1 if has_few_heights else -(-self._heights // TUNING.strip_rows),
         )
 
-    def fill_tables(
-        self, worth: Floats, limits: Ints, costs: Floats, tolerance: float, *, for_beam: bool
+    def by_tables(
+        self, worth: Floats, limits: Ints, costs: Floats, tolerance: float
     ) -> tuple[list[FoundSheet], Floats | None]:
         """Return sheets that may pass the limits, and a bound on the worth of each stock's sheets within them.
 
         `worth` and `limits` go by item. Each sheet is worth more than its stock's cost and the tolerance, and a stock
         whose cost is infinite is passed over. There are no bounds if the tables were too small.
         """
-        knapsack, self._limits, self._guide = self._knapsack, limits, None
+        return self._fill_tables(worth, limits, costs, tolerance, self._kept._replace(spacing=0))
+
+    def _fill_tables(
+        self, worth: Floats, limits: Ints, costs: Floats, tolerance: float, kept: nested.KeptStrips
+    ) -> tuple[list[FoundSheet], Floats | None]:
+        knapsack = self._knapsack
         knapsack.shapes["quantity"] = quantities = limits[self.items]
         knapsack.shapes["worth"] = np.where(quantities > 0, worth[self.items], 0.0)
         knapsack.stocks["cost"] = costs
         varied = self._random.integers(len(self._shapes), size=self._varied)
-        kept = self._kept if for_beam else self._kept._replace(spacing=0)
         count, cells = nested.best_sheets(
             knapsack, self._tables, kept, varied, tolerance, self._clock.flag, self._found
         )
@@ -180,28 +197,48 @@ class BestSheets:
             return [], None
         return self._copy_found(count), knapsack.stocks["best_worth"].copy()
 
-    def search(
-        self, stock: int, least_worth: float, width: int, most: int, trust: float = 1.0
-    ) -> tuple[list[FoundSheet], float]:
-        """Return the `most` best sheets within the limits that a beam of this width finds, and a bound on them all.
+    def within_limits(
+        self, worth: Floats, limits: Ints, costs: Floats, tolerance: float, setting: BeamSetting
+    ) -> tuple[list[FoundSheet], Floats | None]:
+        """Do as `by_tables` does, but with the beam. Its sheets keep the limits, and its bounds are tighter.
 
-        Only sheets above `least_worth` are sought, so the bound is never below that unless the tables' is. The tables
-        must have been filled `for_beam`, with this stock open, and have given bounds. See `bounded.Beam` for `trust`.
+        It seeks only sheets that are worth more than their stock's cost, so it lowers no bound below that.
         """
-        shapes, numbers, level_heights = self._guide = self._guide or self._make_guide()
-        sheet, level_values = self._sheets[stock], self._tables.level_values[stock, : len(level_heights)]
-        to_fill = bounded.BeamSheet(
-            sheet.length, sheet.capacity, self._rules, *self._cell, float(least_worth), level_heights, level_values
-        )
-        beam = self._beam_of(shapes, width, trust)
-        out = self._found._replace(stocks=self._found.stocks[:most])
-        count, bound, steps = bounded.bounded_sheets(to_fill, beam, self._clock.flag, out)
-        self._clock.check()
-        self._clock.work += _beam_work(steps)
-        out.stocks[:] = stock
-        traced = out.pieces["shape"][: out.starts[count]]
-        traced[:] = numbers[traced]
-        return self._copy_found(count), min(bound, float(self._knapsack.stocks["best_worth"][stock]))
+        guide = self._capped(worth, limits, setting.plenty) if setting.plenty else worth
+        if (bounds := self._fill_tables(guide, limits, costs, math.inf, self._kept)[1]) is None:
+            return [], None
+        premiums, sheets = worth - guide, list[FoundSheet]()
+        all_premiums = float(premiums @ limits)
+        bounds += all_premiums
+        shapes, numbers = self._valuable_shapes(worth, premiums)
+        heights = self._tables.levels["height"]
+        heights = heights[: (heights == self._heights).argmax()].copy()
+        out = self._found._replace(stocks=self._found.stocks[: setting.sheets])
+        for stock in np.flatnonzero(bounds > costs + tolerance).tolist():
+            sheet, least_worth = self._sheets[stock], float(costs[stock] + tolerance)
+            levels = heights, self._tables.level_values[stock, : len(heights)]
+            to_fill = bounded.BeamSheet(
+                sheet.length, sheet.capacity, self._rules, *self._cell, least_worth, *levels, all_premiums
+            )
+            beam = self._beam_of(shapes, limits, setting.width, setting.trust)
+            count, bound, steps = bounded.bounded_sheets(to_fill, beam, self._clock.flag, out)
+            self._clock.check()
+            self._clock.work += _beam_work(steps)
+            out.stocks[:] = stock
+            traced = out.pieces["shape"][: out.starts[count]]
+            traced[:] = numbers[traced]
+            sheets += self._copy_found(count)
+            bounds[stock] = min(bound, bounds[stock])
+        return sheets, bounds
+
+    def _capped(self, worth: Floats, limits: Ints, plenty: float) -> Floats:
+        """Lower each worth to the rate for its area at which the best pieces cover the largest stock so many times."""
+        rates = np.where(limits > 0, worth / self._areas, 0.0)
+        if not len(best_first := np.argsort(-rates, kind="stable")[: np.count_nonzero(rates > 0)]):
+            return worth
+        covering = int((self._areas * limits)[best_first].cumsum().searchsorted(plenty))
+        capped: Floats = np.minimum(worth, rates[best_first[min(covering, len(best_first) - 1)]] * self._areas)
+        return capped
 
     def direction(self, width: int, trust: float) -> filling.Direction:
         """Return the tables and a beam of this width, for the kernel that fills one sheet after another."""
@@ -209,7 +246,7 @@ class BestSheets:
         return filling.Direction(
             knapsack=self._knapsack,
             tables=self._tables,
-            beam=self._beam_of(self._beam.shapes.copy(), width, trust),
+            beam=self._beam_of(self._beam.shapes.copy(), self._quantities, width, trust),
             shapes=self._beam.shapes,
             strip_lengths=np.array([sheet.length for sheet in self._sheets]),
             capacities=np.array([sheet.capacity for sheet in self._sheets]),
@@ -221,22 +258,24 @@ class BestSheets:
             found=self._found._replace(stocks=self._found.stocks[:1]),
         )
 
-    def _beam_of(self, shapes: Records, width: int, trust: float) -> bounded.Beam:
+    def _beam_of(self, shapes: Records, limits: Ints, width: int, trust: float) -> bounded.Beam:
         return self._beam._replace(
             shapes=shapes,
-            left=self._limits.copy(),
+            left=limits.copy(),
             trust=float(trust),
             ranks=np.empty(width),
             places=np.empty(width, np.int64),
             seen=np.zeros(1 << (TUNING.seen_per_width * width).bit_length(), np.int64),
         )
 
-    def _make_guide(self) -> tuple[Records, Ints, Ints]:
-        """Return the shapes that are worth something, their numbers among all, and the heights of the levels."""
-        priced, level_heights = self._knapsack.shapes, self._tables.levels["height"]
-        shapes, numbers = self._beam.shapes, np.flatnonzero(priced["worth"] > 0)
-        shapes["worth"], shapes["block_row"] = priced["worth"], priced["block_row"]
-        return shapes.take(numbers), numbers, level_heights[: (level_heights == self._heights).argmax()].copy()
+    def _valuable_shapes(self, worth: Floats, premiums: Floats) -> tuple[Records, Ints]:
+        """Return the beam's shapes that were worth something to the tables, and their numbers among all."""
+        priced, shapes = self._knapsack.shapes, self._beam.shapes
+        numbers = np.flatnonzero(priced["worth"] > 0)
+        chosen = shapes.take(numbers)
+        chosen["worth"], chosen["premium"] = worth[chosen["item"]], premiums[chosen["item"]]
+        chosen["block_row"] = priced["block_row"][numbers]
+        return chosen, numbers
 
     @cached_property
     def _beam(self) -> bounded.Beam:
@@ -248,8 +287,8 @@ class BestSheets:
         ]
         return bounded.Beam(
             shapes=records(bounded.BeamShape, shapes),
-            left=self._limits,
-            hashes=hashes(len(self._limits)),
+            left=self._quantities,
+            hashes=hashes(len(self._quantities)),
             trust=1.0,
             block_values=self._tables.block_values,
             strips=self._kept,
@@ -271,7 +310,7 @@ class BestSheets:
 
     def count_pieces(self, sheets: Sequence[FoundSheet]) -> Ints:
         """Return a table with a row for each of these sheets, which has its pieces of each item."""
-        items = len(self._limits)
+        items = len(self._quantities)
         if not sheets:
             return np.zeros((0, items), np.int64)
         rows = np.arange(len(sheets)).repeat([len(sheet.pieces) for sheet in sheets])

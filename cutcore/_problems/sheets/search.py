@@ -28,7 +28,7 @@ from .one_sheet import OneSheet
 from .refilling import Refiller
 from .repack_order import sheets_to_repack
 from .strips import strip_groups
-from .whole_sheets import WholeSheets
+from .whole_sheets import ProperSheets, WholeSheets
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class SheetSearchTuning:
     """Three stages are searched by strips up to so many blocks in a direction. More prove more, and slow pricing."""
     most_items: int = 1100
     """Whole sheets are used up to so many items. With more, their LP takes longer than anyone waits."""
+    proper_pieces: int = 160
+    """Proper sheets serve one stock and up to so many pieces. With more, they take time from refilling in vain."""
+    proper_after: int = 400_000
+    """They wait for this work, in which the other methods prove most such orders."""
     refilled_pieces: float = 6
     """Refilling runs from so many pieces to a sheet on. With fewer, the trees and repacking find the plans sooner."""
     most_refilled_pieces: int = 400
@@ -152,6 +156,11 @@ def solve(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
         by_whole_sheets = partial(_by_whole_sheets, panels, pool_share=shares.pool)
         searches.append(ScheduledSearch(by_whole_sheets, share, beside=Beside()))
 
+    is_small = len(panels.stocks) == 1 and sum(panels.quantities) <= TUNING.proper_pieces and not panels.by_value
+    if is_small and methods.PROPER_SHEETS.applies(panels.rules, clock):
+        share = Share(methods.PROPER_SHEETS.share, TUNING.proper_after)
+        searches.append(ScheduledSearch(partial(_by_proper_sheets, panels), share, beside=Beside()))
+
     take_turns(incumbent, searches)
     if too_large:
         take_turns(incumbent, [ScheduledSearch(strips_in_two_stages, shares.strips, whole=not three_stages)])
@@ -244,3 +253,10 @@ def _by_whole_sheets(panels: Panels, incumbent: Incumbent[Layouts], pool_share: 
         tree = Tree(problem)
         problem.round_up_new_sheets(tree)
         tree.run()
+
+
+def _by_proper_sheets(panels: Panels, incumbent: Incumbent[Layouts]) -> None:
+    problem = ProperSheets(panels, incumbent, None)
+    if problem.usable:
+        methods.PROPER_SHEETS.prepare(incumbent.clock)
+        Tree(problem).run()

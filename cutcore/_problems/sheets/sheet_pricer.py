@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._kernels.arrays import Floats
+from ..._kernels.arrays import Floats, Ints
 from ..._kernels.pricing.pricing import Duals
 from ..._order import MAX_PIECES
 from ..._search.clock import Clock
 from ..._search.columns import Batch
 from ..._search.problem import OpenColumns, Priced
 from ..layouts import StripLayout
-from .best_sheets import BestSheets, FoundSheet
+from .best_sheets import BeamSetting, BestSheets, FoundSheet
 from .model import Panels
 from .stock_limits import StockLimits
 
@@ -24,9 +24,16 @@ _ROUND_WORK = 90
 
 
 class SheetPricer:
-    """Prices the sheets of one direction of the first cut. It knows only linear rows, and no limit on a column."""
+    """Prices the sheets of one direction of the first cut. It knows only linear rows, and no limit on a column.
 
-    def __init__(self, panels: Panels, axis: int, clock: Clock, features: int, limits: StockLimits) -> None:
+    With `beams`, which has a setting for each effort, its sheets hold no more of an item than a node leaves open.
+    Without, it takes the tables' sheets as they come.
+    """
+
+    def __init__(
+        self, panels: Panels, axis: int, clock: Clock, features: int, limits: StockLimits, beams: Sequence[BeamSetting]
+    ) -> None:
+        self._beams = beams
         self._clock, self.allowance, self._quantities = clock, limits.allowance, np.array(panels.quantities)
         self._stock_features = slice(len(panels.quantities), len(panels.quantities) + len(panels.stocks))
         self.sizes, self.most = np.zeros(features), np.full(features, float(MAX_PIECES))
@@ -39,13 +46,13 @@ class SheetPricer:
         """This has the sheet of each column so far, by its key."""
 
     def price(self, duals: Duals, open_columns: OpenColumns, effort: int) -> Priced:
-        """See `Pricer.price`. The tables are complete at any effort."""
+        """See `Pricer.price`."""
         terms, on_stocks = duals.rows.terms, self._stock_features
         gains = duals.y[terms["row"]] * terms["weight"]
         profits: Floats = np.bincount(terms["feature"], gains, len(duals.cost)) - duals.cost
         costs = np.where(open_columns.limit[on_stocks] >= 1, -profits[on_stocks], np.inf)
         self.worth = profits[: on_stocks.start]
-        sheets, best = self._best_sheets.fill_tables(profits, self._quantities, costs, duals.tolerance, for_beam=False)
+        sheets, best = self._search(open_columns.limit[: on_stocks.start], costs, duals.tolerance, effort)
         self._clock.work += _ROUND_WORK
         if best is None:
             return Priced(self._columns([], open_columns), _UNKNOWN_RATE, True)
@@ -53,7 +60,17 @@ class SheetPricer:
             best + np.bincount(terms["feature"], np.abs(gains), len(profits))[on_stocks] + duals.cost[on_stocks]
         )
         rates = (np.maximum(best - costs, duals.tolerance) + RELATIVE_ERROR * magnitudes) / self.sizes[on_stocks]
-        return Priced(self._columns(sheets, open_columns), float(rates.max()), True)
+        complete = effort + 1 >= len(self._beams) or bool((best <= costs + duals.tolerance).all())
+        return Priced(self._columns(sheets, open_columns), float(rates.max()), complete)
+
+    def _search(
+        self, most: Floats, costs: Floats, tolerance: float, effort: int
+    ) -> tuple[list[FoundSheet], Floats | None]:
+        if not self._beams:
+            return self._best_sheets.by_tables(self.worth, self._quantities, costs, tolerance)
+        limits: Ints = np.minimum(most, self._quantities).astype(np.int64)
+        setting = self._beams[min(effort, len(self._beams) - 1)]
+        return self._best_sheets.within_limits(self.worth, limits, costs, tolerance, setting)
 
     def _columns(self, sheets: Sequence[FoundSheet], open_columns: OpenColumns) -> Batch:
         """Count the features of these sheets, and remember their pieces."""

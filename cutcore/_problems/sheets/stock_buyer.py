@@ -47,7 +47,7 @@ class StockBuyer:
         if not self._is_appraised:
             areas, quantities = np.array(self._panels.areas, float), np.array(self._panels.quantities)
             costs = np.zeros(len(self._prices))
-            bounds = [finder.fill_tables(areas, quantities, costs, math.inf, for_beam=False)[1] for finder in finders]
+            bounds = [finder.by_tables(areas, quantities, costs, math.inf)[1] for finder in finders]
             self._holds = np.max([self._holds if bound is None else bound for bound in bounds], axis=0)
             self._is_appraised = True
 

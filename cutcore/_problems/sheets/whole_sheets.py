@@ -8,6 +8,9 @@ A sheet's reduced cost is price(p) - v(s) - sum y(i) a(i, p). It may hold more o
 drops the surplus. That makes pricing a matter of tables, and the LP has no row for strips, so it stays small with
 hundreds of stocks. The tables cannot pass over a column that a branch forbids. Such a node keeps a valid bound, but may
 never close, so only the branches on counts are sure to lead to a proof.
+
+On a few sheets the surplus matters: the LP may need a sheet less through it, and a dive is misled by it. So a second
+problem has only proper sheets, which hold no more of an item than is still to be cut. A beam search prices those.
 """
 
 import math
@@ -23,12 +26,13 @@ from ..._search.columns import Batch, Entries, hashes
 from ..._search.incumbent import Incumbent
 from ..._search.node import Decision, Point, is_fractional
 from ..._search.problem import Candidate, Problem
+from ..._search.rows import Row
 from ..._search.tree import Tree
 from ..counts import own_rows, running_counts
 from ..layouts import Layouts, StripLayout, pieces_in
 from ..repacking.cost import CostRepacker
 from ..short_columns import ShortColumns
-from .best_sheets import useful_axes
+from .best_sheets import BeamSetting, useful_axes
 from .model import Panels
 from .offers import drop_surplus, offer
 from .refilling import Refiller
@@ -45,6 +49,17 @@ class WholeSheetsTuning:
     """Dives, rounding and its repair get this part of the work. More finds plans sooner, and raises the bound later."""
     probes: int = 4
     """So many branches are tried on the LP. More give a smaller tree, and dearer nodes."""
+    proper_beams: tuple[BeamSetting, ...] = (
+        BeamSetting(width=30, sheets=30, plenty=2.0),
+        BeamSetting(width=120, sheets=30, plenty=1.0),
+        BeamSetting(width=400, sheets=30),
+        BeamSetting(width=1600, sheets=30, plenty=0.5),
+        BeamSetting(width=6400, sheets=30),
+        BeamSetting(width=25_600, sheets=30),
+    )
+    """Proper sheets are priced so, by rising effort. The first find columns soon, and the last prove there are none."""
+    proper_heuristic_share: float = 2.0
+    """Their dives get this share, since branching on single sheets seldom closes a node."""
 
 
 TUNING = WholeSheetsTuning()
@@ -60,6 +75,9 @@ class WholeSheets(Problem):
     pricers: Sequence[SheetPricer]
     heuristic_share = TUNING.heuristic_share
     probes = TUNING.probes
+    prices_cuts = False
+    beams: Sequence[BeamSetting] = ()
+    """See `SheetPricer`."""
 
     def __init__(self, panels: Panels, incumbent: Incumbent[Layouts], mender: CostRepacker | Refiller | None) -> None:
         self._panels, self.incumbent, self._mender = panels, incumbent, mender
@@ -69,9 +87,9 @@ class WholeSheets(Problem):
         limits = StockLimits(panels, short)
         self.features, self.cases, self.ceiling = short.features, short.cases(), limits.ceiling
         axes = useful_axes(panels)
-        self.pricers = [SheetPricer(panels, axis, incumbent.clock, self.features, limits) for axis in axes]
+        self.pricers = [SheetPricer(panels, axis, incumbent.clock, self.features, limits, self.beams) for axis in axes]
 
-        item_rows = [rows.count(("item", i), [i, *short.of(i)], n) for i, n in enumerate(panels.quantities)]
+        item_rows = [self._item_row(i, [i, *short.of(i)], n) for i, n in enumerate(panels.quantities)]
         self.stock_rows = [limits.row(k, [items + k]) for k in range(len(stocks))]
         self.rows = [*item_rows, *self.stock_rows, *short.rows]
 
@@ -89,6 +107,9 @@ class WholeSheets(Problem):
         self._layouts: dict[int, StripLayout] = {}
         """A column only counts pieces. This has a layout for it, by its key."""
         self._rounded: Layouts = {}
+
+    def _item_row(self, item: int, features: Sequence[int], quantity: int) -> Row:
+        return rows.count(("item", item), features, quantity)
 
     @property
     def usable(self) -> bool:
@@ -141,3 +162,14 @@ class WholeSheets(Problem):
             dearest = running_counts(point, "dearest", self._sheets_by_price, [1.0] * len(self._sheets_by_price))
             yield dearest + own_rows(point, self.stock_rows)
             yield own_rows(point, self._short.rows)
+
+
+class ProperSheets(WholeSheets):
+    """The same master problem, over the sheets that hold no more of an item than a node leaves to be cut."""
+
+    beams = TUNING.proper_beams
+    heuristic_share = TUNING.proper_heuristic_share
+    prices_lazily = True
+
+    def _item_row(self, item: int, features: Sequence[int], quantity: int) -> Row:
+        return rows.linear(("item", item), [(feature, 1) for feature in features], quantity, quantity, soft=True)
