@@ -25,8 +25,10 @@ class BudgetTuning:
     """The kernels get this share of the search's work."""
     work_per_piece: float = 25
     """If it is more, they get so much for each piece of a pattern. Twice as much saves 2% of the knife moves."""
-    most_by_pieces: float = 6_000
+    most_by_pieces: float = 2_500
     """They get no more than this for the pieces, so that a quick proof of many patterns stays quick."""
+    piece_share: float = 0.05
+    """That limit grows by this share of the search's work."""
     most_after_stop: float = 3_000
     """After a stop they get no more than this."""
     most_interpreted_after_stop: float = 50
@@ -55,7 +57,7 @@ def work_after(searched: float, steps: Sequence[Step], search: Session) -> float
     After a solve that has not searched, it is so little that it waits for no kernel. A plan that is too large for the
     allowance gets none, and is only sorted greedily.
     """
-    work = min(TUNING.work_per_piece * size_of(steps), TUNING.most_by_pieces)
+    work = min(TUNING.work_per_piece * size_of(steps), TUNING.most_by_pieces + TUNING.piece_share * searched)
     if search.expired and len(steps) > TUNING.most_patterns_when_late:
         return None
     if search.stopped:
