@@ -77,7 +77,7 @@ class PatternChecker:
         for what, stated in (("its stock is", stock.material), ("it is marked as", pattern.material)):
             if stated not in ("", material):
                 raise PlanError(f"{what} {brief(stated)}, but its pieces are {brief(material) if material else 'not'}")
-        return Checked(material, setting, [rest for rest in rests if self._is_offcut(rest)], knives)
+        return Checked(material, setting, [*filter(self._is_offcut, rests)], knives)
 
     def _is_offcut(self, rest: Leftover) -> bool:
         order = self._order

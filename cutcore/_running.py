@@ -1,6 +1,5 @@
 """What follows from the order in which a machine runs its patterns: runs, cycles, open stacks and knife moves."""
 
-from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
@@ -85,22 +84,23 @@ def cycles_of(length: int, book: int) -> int:
 
 def stack_spans(stacks_by_step: Iterable[Collection[Stack]]) -> dict[Stack, range]:
     """Return, for each stack, the steps of one machine during which it is open."""
-    first: dict[Stack, int] = {}
-    last: dict[Stack, int] = {}
-    for place, stacks in enumerate(stacks_by_step):
-        for stack in stacks:
-            first.setdefault(stack, place)
-            last[stack] = place
-    return {stack: range(place, last[stack] + 1) for stack, place in first.items()}
+    uses = [(stack, place) for place, stacks in enumerate(stacks_by_step) for stack in stacks]
+    first, last = dict(reversed(uses)), dict(uses)
+    return {stack: range(first[stack], place + 1) for stack, place in last.items()}
 
 
 def open_counts(spans: Iterable[range], steps: int) -> list[int]:
     """Return how many stacks are open at each of so many steps."""
-    changes = Counter[int]()
+    changes = [0] * (steps + 1)
     for span in spans:
         changes[span.start] += 1
         changes[span.stop] -= 1
-    return [*accumulate(changes[place] for place in range(steps))]
+    return [*accumulate(changes[:steps])]
+
+
+def most_open(steps: Sequence[Step]) -> int:
+    """Return the most stacks that are open at once during one machine's steps."""
+    return max(open_counts(stack_spans([step.stacks for step in steps]).values(), len(steps)), default=0)
 
 
 def places_needed(runs: Sequence[Run], started: Mapping[Stack, int]) -> Iterator[tuple[Step, int]]:

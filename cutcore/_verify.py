@@ -27,11 +27,10 @@ from ._running import (
     Step,
     cycles_of,
     knife_moves,
-    open_counts,
+    most_open,
     places_needed,
     runs_in,
     stack_of,
-    stack_spans,
     started_stacks,
 )
 
@@ -157,8 +156,7 @@ class Verifier(PatternChecker):
                 reason = f"{places} stacks are open during it, but max_open is {order.max_open}"
                 raise PlanError(reason, f"patterns[{step.place}]")
         cycles = cycles if self._keeps_runs else sum([step.times for step in steps])
-        counts = open_counts(stack_spans([step.stacks for step in steps]).values(), len(steps))
-        return _RunningTotals(len({step.setting for step in steps}), cycles, max(counts, default=0), knife_moves(steps))
+        return _RunningTotals(len({step.setting for step in steps}), cycles, most_open(steps), knife_moves(steps))
 
     def _cost(self, used: Mapping[str, int]) -> int:
         return sum(count * stock_cost(self._order, self._stocks[name]) for name, count in used.items())
@@ -213,18 +211,18 @@ class Verifier(PatternChecker):
             except PlanError as error:
                 raise PlanError(error.reason, f"patterns[{place}]") from None
             pieces = pieces_of(pattern)
+            stock, times = pattern.stock, pattern.count
             stacks = frozenset([self._stacks[item] for item, _ in pieces if item in self._stacks])
-            setting = pattern.stock, material, setting
-            steps.append(Step(place, pattern.stock, setting, pattern.count, self.priority(pattern), stacks, knives))
-            used[pattern.stock] += pattern.count
+            steps.append(Step(place, stock, (stock, material, setting), times, self.priority(pattern), stacks, knives))
+            used[stock] += times
             for item, count in pieces:
-                made[item] += count * pattern.count
+                made[item] += count * times
                 if made_on:
-                    made_on[self._stocks[pattern.stock].machine][item] += count * pattern.count
+                    made_on[self._stocks[stock].machine][item] += count * times
             for rest in kept:
                 turned = isinstance(pattern, SheetPattern) and pattern.first_cut == "width"
                 length, width = (rest.depth, rest.extent) if turned else (rest.extent, rest.depth)
-                offcuts[material, pattern.stock, length, width] += rest.repeat * pattern.count
+                offcuts[material, stock, length, width] += rest.repeat * times
         return Tally(Counter(made), used, offcuts, made_on, steps)
 
 

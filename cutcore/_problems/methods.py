@@ -70,7 +70,8 @@ _STRIP_SIZES = frozenset({"min_strip", "max_strip"})
 
 _RUNS = frozenset({"book", "cycle_cost", "min_run", "run_multiple"})
 
-_ENGINE = ("pricing.pricing", "lp.simplex", "lp.rows")
+_MASTER = ("lp.simplex", "lp.rows", "lp.sums")
+_ENGINE = ("pricing.pricing", *_MASTER)
 _TREE_EXTRAS = ("lp.pool", "lp.mixes")
 
 # Bars and rolls, at least cost or trim.
@@ -127,9 +128,7 @@ SHEET_FIRST_FIT = _method("sheet_first_fit", _SHEETS | _STRIP_SIZES)
 REPACKING = _method("repacking", _SHEETS | _STRIP_SIZES, "sheets.repack", share=0.4)
 """Ruin and recreate seeks cheaper plans."""
 
-WHOLE_SHEETS = _method(
-    "whole_sheets", _SHEETS | _STRIP_SIZES, "sheets.nested", "lp.simplex", "lp.rows", *_TREE_EXTRAS, share=0.2
-)
+WHOLE_SHEETS = _method("whole_sheets", _SHEETS | _STRIP_SIZES, "sheets.nested", *_MASTER, *_TREE_EXTRAS, share=0.2)
 """Branch and price over whole sheets, whose tables know only the sizes of pieces."""
 
 BOUNDED_SHEETS = _method("bounded_sheets", _RUNS | _SHEETS | _STRIP_SIZES, "sheets.nested", "sheets.bounded")
@@ -220,7 +219,7 @@ ALL_SEQUENCES = _method("all_sequences", _UNDER_CAP, share=1.5)
 
 # Few knife settings.
 
-SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", "lp.simplex", "lp.rows", "lp.superadditive", share=1.6)
+SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", *_MASTER, "lp.superadditive", share=1.6)
 """Branch and price over patterns with their run lengths. See `runs.problem`."""
 
 PACKING_BOUND = _method("packing_bound", _RUNS | _BARS | _EDGES | _SHARED)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.arrays import Columns, Floats, Ints
+from .._kernels.lp.sums import take_columns
 
 Entries = Sequence[tuple[int, int]]
 
@@ -54,8 +55,7 @@ class Batch(NamedTuple):
 
     def take(self, chosen: Ints) -> "Batch":
         """Return the chosen columns, in that order."""
-        at, sizes = spans(self.ptr, chosen)
-        return Batch(np.concatenate([[0], sizes.cumsum()]), self.features[at], self.values[at], self.keys[chosen])
+        return Batch(*take_columns(self.for_kernel(), chosen))
 
     def join(self, other: "Batch") -> "Batch":
         """Return these columns, followed by the others."""

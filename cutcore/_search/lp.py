@@ -71,6 +71,11 @@ class Lp:
         """This is the part of `variables` for the rows' slacks, as a view."""
         return self.variables[:, : 3 * self.rows : 3]
 
+    @property
+    def matrix(self) -> Matrix:
+        """This has the rows' own variables too."""
+        return Matrix(self.start, self.index, self.entry)
+
     def add_columns(self, matrix: Matrix, cost: Floats) -> None:
         self.start = np.concatenate([self.start, matrix[0][1:] + self.start[-1]])
         self.index, self.entry = (
@@ -149,9 +154,7 @@ class Lp:
             stale = self.inverse is None
             if self.inverse is None:
                 self.inverse = np.empty((m, m))
-            tableau = Tableau(
-                Matrix(self.start, self.index, self.entry), self.variables, self.basis, self.inverse, self.y
-            )
+            tableau = Tableau(self.matrix, self.variables, self.basis, self.inverse, self.y)
             outcome, self.pivots = simplex(
                 tableau, tolerance, stale, TUNING.pivots + TUNING.pivots_per_row * m, self.clock.flag
             )

@@ -10,6 +10,7 @@ import numpy as np
 from .._kernels.arrays import Floats, Ints, Matrix
 from .._kernels.lp.rows import Limits, bound_columns, fill_matrix
 from .._kernels.lp.simplex import COST, LOWER, REDUCED, UPPER, VALUE
+from .._kernels.lp.sums import NodeSums, add_up_fixed, dual_objective
 from .._kernels.pricing.pricing import Duals
 from .columns import Batch, Column, hashes
 from .lp import Lp
@@ -87,6 +88,7 @@ class Master:
         most = sum(a + b * abs(problem.ceiling) for a, b in (pricer.allowance for pricer in problem.pricers))
         self.tolerance = float(np.clip(TUNING.bound_loss / self.unit / max(1.0, most), *_TOLERANCES))
         self._waste = np.zeros(problem.features) if problem.waste is None else problem.waste
+        self._pricer_sizes = np.array([pricer.sizes for pricer in problem.pricers]).reshape(-1, problem.features)
         self._column_waste = np.empty(0)
         self._limits = np.empty((0, 3))
         self.low: Floats = np.empty(0)
@@ -150,8 +152,8 @@ class Master:
         needed = [row for row, _, _ in by_row]
         jump = node.basis if node.basis is not self._basis else None
         if jump is not None:  # bring back the cuts that were tight
-            basic = set(jump.own.tolist())
-            needed += [row for r, row in enumerate(jump.rows) if r >= len(self.problem.rows) and 3 * r not in basic]
+            basic, lasting = set(jump.own.tolist()), len(self.problem.rows)
+            needed += [row for r, row in enumerate(jump.rows[lasting:], lasting) if 3 * r not in basic]
         self._drop_idle_rows(needed)
         self.add_rows(needed)
         if missing := [column.entries for column, _, _ in by_column if column.key not in self.place]:
@@ -182,6 +184,8 @@ class Master:
             r = self.table.index[row.key]
             self._soft[r] &= high >= self.high[r]
             self.low[r], self.high[r] = max(self.low[r], low), min(self.high[r], high)
+        self._signs = self.low > -math.inf, (self.high < math.inf) & ~self._soft
+        """These say which rows' duals may be positive, and which negative."""
         lower, upper = self.lp.columns[LOWER], self.lp.columns[UPPER]
         lower[:], upper[:] = 0, math.inf
         if by_column:
@@ -199,18 +203,20 @@ class Master:
     def _restore(self, saved: Basis) -> None:
         """Go back to a saved basis. Newer rows get their slacks, and the solver fills the gaps of what has gone."""
         m, index = self.lp.rows, self.table.index
-        now = np.array([index.get(row.key, -1) for row in saved.rows])
+        lasting = len(self.problem.rows)  # the problem's own rows never move
+        now = np.array([*range(lasting), *[index.get(row.key, -1) for row in saved.rows[lasting:]]])
         own = 3 * now[saved.own // 3] + saved.own % 3
-        new = np.setdiff1d(np.arange(m), now, assume_unique=True)
+        new = np.flatnonzero(np.bincount(now[now >= 0], minlength=m) == 0)
         columns = np.array([self.place[key] for key in saved.columns.tolist() if key in self.place], np.int64)
         self.lp.restart(np.concatenate([own[own >= 0], 3 * new, columns + 3 * m]))
 
     def _propagate(self, lower: Floats, upper: Floats, cutoff: int) -> bool:
         """Close the columns that do not fit beside the fixed ones. Returns False if those alone pass a limit."""
-        chosen, settings = np.flatnonzero(lower), self.clock.settings
-        self.fixed = self.lp.activity(chosen, lower[chosen]) / self.table.scale
-        """This is the rows' activity with every column at its lower limit."""
-        self.fixed_features = self.columns.take(chosen).totals(lower[chosen], self.problem.features)
+        self.fixed, self.fixed_features = np.zeros(self.lp.rows), np.zeros(self.problem.features)
+        """These are the rows' activity and the features' sums, with every column at its lower limit."""
+        self._sums = NodeSums(self.low, self.high, self.table.scale, self.fixed, self.fixed_features)
+        add_up_fixed(self.lp.matrix, self.columns.for_kernel(), lower, self._sums)
+        self._fixed_sizes = (self._pricer_sizes * self.fixed_features).sum(axis=1).tolist()
         slack = self.high - self.fixed
         slack += np.where(self.high > 2.0**52, self.high * 1e-12, 0)  # such sums are no longer exact
         if (slack[self.table.packing] < 0).any():
@@ -223,7 +229,7 @@ class Master:
             self.waste_left -= spent.sum()
             if self.waste_left < 0:
                 return False
-        slack = slack if self.narrows and settings.integer_bounding else self.high
+        slack = slack if self.narrows and self.clock.settings.integer_bounding else self.high
         limits = Limits(lower, upper, self.limit)
         bound_columns(self.table.arrays, slack, self.columns.for_kernel(), self._column_waste, self.waste_left, limits)
         return True
@@ -264,6 +270,11 @@ class Master:
         return pricer.price(duals, self.open_columns, effort)
 
     @property
+    def feature_costs(self) -> Floats:
+        """The features' costs in the LP, which has none while it only seeks feasibility."""
+        return self.cost if self.costed else np.zeros(len(self.cost))
+
+    @property
     def open_columns(self) -> OpenColumns:
         return OpenColumns(self.limit, self.problem.waste, self.waste_left, self.hashes)
 
@@ -282,7 +293,7 @@ class Master:
 
     def admissible(self, y: Floats) -> Floats:
         """Return these duals, with 0 for each whose sign its row's limits rule out."""
-        return np.where(np.where(y > 0, self.low > -math.inf, (self.high < math.inf) & ~self._soft), y, 0.0)
+        return np.where(np.where(y > 0, *self._signs), y, 0.0)
 
     def point(self, value: float) -> Point:
         columns = self.lp.columns
@@ -295,22 +306,10 @@ class Master:
         The objective is y * activity + reduced costs * x. Each pricer limits its part of the last sum by its rate times
         its allowance, and an allowance that grows with the objective gives Farley's bound.
         """
-        parts = [self.dual_terms(y), -y * self.fixed, self.cost * self.fixed_features * self.costed]
-        noise = 0.0
-        if len(self.banned):
-            lp, at = self.lp, np.array([self.place[key] for key in self.banned.tolist()])
-            gains = (y / self.table.scale)[lp.index] * lp.entry
-            ends, cost = lp.start[3 * lp.rows : -1], lp.columns[COST, at]
-            reduced, span = (
-                cost - np.add.reduceat(gains, ends)[at],
-                lp.columns[UPPER, at] - lp.columns[LOWER, at],
-            )
-            parts.append(np.minimum(0, reduced) * span)
-            noise = 10 * float(((np.abs(cost) + np.add.reduceat(np.abs(gains), ends)[at]) * span).sum())
-        terms, growth = np.concatenate(parts), 1.0
-        total = math.fsum(terms[terms != 0].tolist()) - _ROUNDING * (float(np.abs(terms).sum()) + noise)
-        for pricer, rate in zip(self.problem.pricers, rates, strict=True):
-            (a, b), fixed = pricer.allowance, float((pricer.sizes * self.fixed_features).sum())
+        total, magnitude = dual_objective(y, self.feature_costs, self._sums, self.lp.matrix, self.lp.variables)
+        total, growth = total - _ROUNDING * magnitude, 1.0
+        for pricer, rate, fixed in zip(self.problem.pricers, rates, self._fixed_sizes, strict=True):
+            a, b = pricer.allowance
             if not self.costed:
                 a, b = a + b * self.problem.ceiling, 0
             total -= rate * ((a - fixed) + 1e-13 * (abs(a) + fixed))

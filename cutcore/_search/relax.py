@@ -151,8 +151,7 @@ class Relaxation:
 
     def _price(self, node: Node, y: Floats, effort: int) -> tuple[bool, bool]:
         """Run one round under these duals. Returns whether a column was added, and whether the search was complete."""
-        master = self.master
-        cost = master.cost if master.costed else np.zeros(len(master.cost))
+        master, cost = self.master, self.master.feature_costs
         found = [master.price(pricer, y, cost, effort) for pricer in self.problem.pricers]
         rates = [priced.rate for priced in found]
         bound = master.bound(y, rates)

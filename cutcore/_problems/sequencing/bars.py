@@ -53,4 +53,7 @@ class Knives:
     def _items_of(self, step: Step) -> list[str]:
         pattern = self._patterns[step.place]
         assert isinstance(pattern, LinearPattern)
-        return [run.item for run in runs_of(pattern.pieces) for _ in range(run.repeat)]
+        items: list[str] = []
+        for run in runs_of(pattern.pieces):
+            items += [run.item] * run.repeat
+        return items

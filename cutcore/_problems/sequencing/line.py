@@ -8,7 +8,7 @@ from typing import cast
 
 from ..._entries import BaseStock
 from ..._order import Order
-from ..._running import Run, Stack, Step, places_needed, runs_in
+from ..._running import Run, Stack, Step, most_open, places_needed, runs_in
 
 Block = list[Run]
 """These runs follow each other in any order. They have one priority and, as a rule, one material."""
@@ -41,8 +41,10 @@ class Line:
     def stacks_of(self, runs: Iterable[Run]) -> set[int]:
         return {stack for run in runs for step in run.steps for stack in self.stacks[step.place]}
 
-    def places(self, steps: Iterable[Step]) -> int:
+    def places(self, steps: Sequence[Step]) -> int:
         """Return the most places for stacks that these steps need, in this order."""
+        if not self._started:
+            return most_open(steps)
         return max([places for _, places in places_needed(runs_in(steps), self._started)], default=0)
 
     def blocks(self, runs: Iterable[Run], *, by_material: bool = True) -> list[Block]:

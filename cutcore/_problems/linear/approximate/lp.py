@@ -256,8 +256,10 @@ class ApproximateLp:
         return line[: self._lengths[j]]
 
     def _pattern(self, entries: list[int]) -> BarPattern:
-        *pieces, stock = entries
-        return stock - self._sizes, tuple((size, pieces.count(size)) for size in dict.fromkeys(pieces))
+        counts: dict[int, int] = {}
+        for size in entries[:-1]:
+            counts[size] = counts.get(size, 0) + 1
+        return entries[-1] - self._sizes, tuple(counts.items())
 
 
 def _bag(first: int, repeats: Floats) -> Index:
