@@ -23,7 +23,7 @@ from ._formats.write.text import table
 from ._formats.write.wording import allows_shortage, figure, measure_name, sides_text, unit_of
 from ._host import usable_cores
 from ._options import Options
-from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, cautions_of, with_notes
+from ._order import MAX_ITEMS, MAX_NOTES, MAX_STOCKS, cautions_of, limits_runs, with_notes
 from ._plan import PlanLike
 from ._remaining import counts_of, less, speaks_of_stacks, started_after
 from ._solver import first_result
@@ -75,6 +75,7 @@ __all__ = [
     "first_result",
     "growable",
     "less",
+    "limits_runs",
     "load_order",
     "load_plan",
     "measure_name",

@@ -256,6 +256,11 @@ def weighs_runs(order: Order) -> bool:
     return bool(order.cycle_cost) or any(getattr(stock, name) > 1 for stock in order.stocks for name in RUN_FIELDS)
 
 
+def limits_runs(order: Order) -> bool:
+    """Tell whether some stock forbids runs of some lengths."""
+    return any(stock.min_run > 1 or stock.run_multiple > 1 for stock in order.stocks)
+
+
 def has_idle_books(order: Order) -> bool:
     """Tell whether the order has books, and no price on their cycles."""
     return not order.cycle_cost and any(stock.book > 1 for stock in order.stocks)

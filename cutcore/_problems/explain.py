@@ -12,13 +12,13 @@ from .._errors import OrderError
 from .._exact import plain
 from .._fields import MAX_NUMBER, brief
 from .._late import late
-from .._order import MAX_STOCKS, LinearOrder, Order, most, parse_order
+from .._order import MAX_STOCKS, LinearOrder, Order, limits_runs, most, parse_order
 from .._plan import Plan
 from .._search.incumbent import Bounds
 from .._verify import Verifier
 from .materials import split
+from .run_rules import RunRules
 from .runs.entry import goal_of
-from .runs.lengths import RunRules
 from .runs.quantities import missing_tolerance
 from .stages import solve_aside
 
@@ -126,7 +126,7 @@ def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | No
         data = {**order.to_dict(), "objective": "cost", **changes}
         data = {name: value for name, value in data.items() if name not in ("setup_cost", "cycle_cost")}
         data["items"] = [{**item, "shortage_cost": 0} if "shortage_cost" in item else item for item in data["items"]]
-        return solve_aside(parse_order(data), incumbent, TUNING.work_in_runs if _limits_runs(order) else TUNING.work)
+        return solve_aside(parse_order(data), incumbent, TUNING.work_in_runs if limits_runs(order) else TUNING.work)
     except OrderError:  # the variant passes a limit
         return None, False
 
@@ -171,10 +171,6 @@ def _other_count(order: Order, incumbent: Bounds) -> str:
     return ""
 
 
-def _limits_runs(order: Order) -> bool:
-    return any(_sets(order, field) for field in _RUN_RULES)
-
-
 def _raised_quantities(order: Order, incumbent: Bounds, extra: Mapping[str, int]) -> str:
     """Allow so many further pieces by id. If that gives a plan, name the items that it cuts more of, and how many."""
     items = [{**item.to_dict(), "max_quantity": min(most(item) + extra[item.id], MAX_NUMBER)} for item in order.items]
@@ -190,7 +186,7 @@ def _raised_quantities(order: Order, incumbent: Bounds, extra: Mapping[str, int]
 def _tolerance_for_runs(order: Order, incumbent: Bounds) -> str:
     """Raise each quantity that no runs add up to, just as far as the next that some do."""
     extra = Counter[str]()
-    for part in split(order).values() if _limits_runs(order) else ():
+    for part in split(order).values() if limits_runs(order) else ():
         goal = goal_of(part)
         extra.update({goal.terms.members[size][0].id: pieces for size, pieces in missing_tolerance(goal).items()})
     raised = _raised_quantities(order, incumbent, extra) if extra else ""
@@ -199,7 +195,7 @@ def _tolerance_for_runs(order: Order, incumbent: Bounds) -> str:
 
 def _more_tolerance(order: Order, incumbent: Bounds) -> str:
     """Allow further pieces, which can fill a pattern up to its minimum width, lie at its edges, or fill a run."""
-    if not (_sets(order, "min_edge_piece") or _sets(order, "min_used") or _limits_runs(order)):
+    if not (_sets(order, "min_edge_piece") or _sets(order, "min_used") or limits_runs(order)):
         return ""
     any_width = [{**stock.to_dict(), "min_used": 0} for stock in order.stocks]
     width_binds = _sets(order, "min_used") and _variant(order, incumbent, stocks=any_width)[0] is not None

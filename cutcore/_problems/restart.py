@@ -13,8 +13,9 @@ from .._plan import LinearPattern, Pattern, Plan, Strip
 from .._remaining import remaining
 from .._search.incumbent import Bounds
 from .._verify import Verifier, pieces_of
+from .run_rules import RunRules
 from .sequencing.effort import INTERPRETED_WORK, Effort
-from .sequencing.line import allowed_length, broken_settings, gathered
+from .sequencing.line import broken_settings, gathered
 from .sequencing.search import running_order
 from .stages import solve_aside
 
@@ -78,7 +79,7 @@ class Restart:
         for steps in self._verifier.by_machine(self._verifier.tally(patterns).steps).values():
             broken = broken_settings(self._order, steps)
             for run in gathered([step for step in steps if step.setting in broken], lambda step: step.setting):
-                allowed = allowed_length(self._stocks[run.stock], run.length)
+                allowed = RunRules.of(self._stocks[run.stock]).at_most(run.length)
                 for step in run.steps:
                     counts[step.place] = min(step.times, allowed)
                     allowed -= counts[step.place]

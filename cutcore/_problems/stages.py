@@ -20,7 +20,7 @@ from .model import Model, Outcome
 from .rules import rules_of
 from .runs.entry import runs_model
 from .runs.last_stage import RunFinishing
-from .runs.lengths import without_idle_books
+from .runs.variants import without_idle_books
 from .setups.entry import bar_runs_model, settings_model
 from .sheets.entry import SheetModel
 from .sheets.model import Panels

@@ -9,7 +9,7 @@ import cutcore
 from benchmarks import plants
 from cutcore._problems.layouts import pieces_in
 from cutcore._problems.methods import METHODS
-from cutcore._problems.runs.lengths import RunRules
+from cutcore._problems.run_rules import RunRules
 from cutcore._problems.sheets.layout import lay_out
 from cutcore._problems.sheets.listing import list_sheets
 from cutcore._problems.sheets.model import Panels

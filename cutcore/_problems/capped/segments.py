@@ -27,6 +27,7 @@ from ..._kernels.fits import NO_LIMIT, PatternRules
 from ..._order import materials_of, most
 from ..._search.columns import hashes
 from ..layouts import PieceShape
+from ..run_rules import RunRules
 from .model import NO_STACK, CappedOrder, PlannedRun
 
 _ANY_PRIORITY = -(2**62)
@@ -87,8 +88,7 @@ class Segments:
                 capped.machines[number],
                 materials[stock.material] if stock.material else NONE,
             )
-            record["book"], record["run_multiple"] = stock.book, stock.run_multiple
-            record["min_run"] = -(-stock.min_run // stock.run_multiple) * stock.run_multiple
+            record["min_run"], record["run_multiple"], record["book"] = RunRules.of(stock)
             record["hash"] = multipliers[len(items) + number] if stock.available else 0
             record["area"], record["price"] = float(rules.capacity * height), float(capped.prices[number])
         rate = (self.stocks["price"] / self.stocks["area"]).max(initial=0) or 1 / self.stocks["area"].max(initial=1)

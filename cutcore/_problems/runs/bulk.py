@@ -16,9 +16,9 @@ from ..._search.clock import Halt
 from ..._search.incumbent import Incumbent
 from ..linear.model import BarPattern, Solution
 from .layers import Layers, in_layers, joined, leading_rules, order_beside
-from .lengths import without_runs
 from .repacking import RunRepacker
 from .sheets import SheetRuns
+from .variants import without_runs
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ..._order import Order
 from ..._search.incumbent import Incumbent
 from ..linear.model import Solution
 from .goal import RunGoal
-from .lengths import without_runs
+from .variants import without_runs
 
 
 def bound_cycles(goal: RunGoal, incumbent: Incumbent[Solution]) -> None:

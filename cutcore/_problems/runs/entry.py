@@ -19,9 +19,9 @@ from ..sheets.model import Panels
 from .bars import BarRuns
 from .goal import RunGoal
 from .layers import in_layers
-from .lengths import without_runs
 from .quantities import why_no_runs
 from .sheets import SheetRuns
+from .variants import without_runs
 
 if TYPE_CHECKING:
     from . import search

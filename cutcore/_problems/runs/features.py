@@ -5,9 +5,9 @@ import numpy as np
 from ..._kernels.arrays import Floats, Ints, IntTable
 from ..._search.columns import Batch, Entries
 from ..linear.model import BarPattern
+from ..run_rules import RunRules
 from ..short_columns import ShortColumns
 from .goal import RunGoal
-from .lengths import RunRules
 
 
 class RunFeatures:

@@ -23,8 +23,8 @@ from ..allot import Member
 from ..linear.model import BarPattern, Solution
 from ..model import Model
 from ..rules import Rules
+from ..run_rules import RunRules
 from ..shortage import Shortage
-from .lengths import RunRules
 
 
 class RunStock(NamedTuple):

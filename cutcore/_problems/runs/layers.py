@@ -16,8 +16,9 @@ from ..._plan import Pattern, Plan
 from ..._search.incumbent import Bounds
 from ..._verify import pieces_of
 from ..linear.model import BarPattern, Solution
+from ..run_rules import RunRules
 from .goal import RunGoal
-from .lengths import RunRules, without_runs
+from .variants import without_runs
 
 
 @dataclass(frozen=True)

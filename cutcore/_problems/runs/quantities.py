@@ -3,8 +3,8 @@
 import math
 
 from ..._fields import brief
+from ..run_rules import RunRules
 from .goal import RunGoal
-from .lengths import RunRules
 
 _NAMED = 5
 """One message names so many items."""

@@ -6,9 +6,9 @@ from functools import cached_property
 from itertools import chain
 from typing import cast
 
-from ..._entries import BaseStock
 from ..._order import Order
 from ..._running import Run, Stack, Step, most_open, places_needed, runs_in
+from ..run_rules import RunRules
 
 Block = list[Run]
 """These runs follow each other in any order. They have one priority and, as a rule, one material."""
@@ -84,16 +84,8 @@ def size_of(steps: Iterable[Step]) -> int:
 
 def broken_settings(order: Order, steps: Iterable[Step]) -> set[Hashable]:
     """Return the settings of which a run on this machine breaks `min_run` or `run_multiple`."""
-    stocks = {stock.id: stock for stock in order.stocks}
-    return {
-        run.steps[0].setting for run in runs_in(steps) if allowed_length(stocks[run.stock], run.length) < run.length
-    }
-
-
-def allowed_length(stock: BaseStock, length: int) -> int:
-    """Return the longest run on a stock that is no longer than this one, or 0 if there is none."""
-    whole = length - length % stock.run_multiple
-    return whole if whole >= stock.min_run else 0
+    rules = {stock.id: RunRules.of(stock) for stock in order.stocks}
+    return {run.steps[0].setting for run in runs_in(steps) if not rules[run.stock].allows(run.length)}
 
 
 def material_of(step: Step) -> str:

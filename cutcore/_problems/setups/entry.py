@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..._late import late
-from ..._order import LinearOrder, Order, weighs_runs
+from ..._order import LinearOrder, Order, limits_runs, weighs_runs
 from ..._plan import Pattern, Plan
 from ..._search.clock import Clock
 from .. import methods
@@ -13,7 +13,7 @@ from ..linear.model import Bars, Solution
 from ..model import Model, Outcome
 from ..runs.bars import BarRuns
 from ..runs.entry import RunModel, runs_model
-from ..runs.lengths import without_idle_books, without_runs
+from ..runs.variants import without_idle_books, without_runs
 from .model import Setups
 
 if TYPE_CHECKING:
@@ -93,8 +93,7 @@ class LongRunsModel(RunModel):
 def bar_runs_model(order: Order, clock: Clock, before: Outcome | None) -> RunModel:
     """Return the model for an order of bars whose runs matter, without a price on its settings."""
     assert isinstance(order, LinearOrder)
-    is_limited = any(stock.min_run > 1 or stock.run_multiple > 1 for stock in order.stocks)
-    return LongRunsModel(order, clock) if is_limited else runs_model(order, clock)
+    return LongRunsModel(order, clock) if limits_runs(order) else runs_model(order, clock)
 
 
 def settings_model(order: Order, clock: Clock, before: Outcome | None) -> Model[Solution]:

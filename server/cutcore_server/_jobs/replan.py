@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cutcore import Order, Plan, PlanError, parse_order
-from cutcore._inside import Verifier, brief, counts_of, less, speaks_of_stacks, with_notes
+from cutcore._inside import Verifier, brief, counts_of, less, limits_runs, speaks_of_stacks, with_notes
 
 from .._errors import BadRequest, UncertainMatch
 from .._ledger import SIDES, Changes, Entry, Ledger, Question, Side, changes_between, predecessors_of, revise
@@ -14,7 +14,7 @@ from .._limits import Limits
 from .job import Job
 from .past import Past
 from .requests import Asked, encoded, fingerprint, new_job
-from .start import broken_run_warning, limits_runs, piece_counts, renamed, reported_patterns, within, without
+from .start import broken_run_warning, piece_counts, renamed, reported_patterns, within, without
 from .store import Inputs
 
 _COUNT_FIELDS: dict[Side, str] = {"items": "made", "stocks": "used"}

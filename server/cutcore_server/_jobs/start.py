@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from cutcore import Order, Pattern, Plan, PlanError
-from cutcore._inside import Verifier, brief, pieces_of, plans
+from cutcore._inside import Verifier, brief, limits_runs, pieces_of, plans
 
 from .._ledger import Keys, Ledger
 
@@ -53,10 +53,6 @@ def within(plan: Plan, rest: Order) -> Plan:
         if taken < pattern.count:
             kept.append(replace(pattern, count=pattern.count - taken))
     return Plan(kept)
-
-
-def limits_runs(order: Order) -> bool:
-    return any(stock.min_run > 1 or stock.run_multiple > 1 for stock in order.stocks)
 
 
 def broken_run_warning(start: Plan | None, rest: Order) -> str:

@@ -29,7 +29,7 @@ from ...._kernels.setups.beam import (
 )
 from ...._search.incumbent import Bounds
 from ...linear.model import BarPattern, Bars
-from ...runs.lengths import RunRules
+from ...run_rules import RunRules
 
 PartialPlan = list[tuple[BarPattern, int]]
 """These are patterns and their runs, in the order in which they were chosen."""

@@ -1,13 +1,10 @@
 """The lengths that a run may have on one stock, the cycles that it takes, and the few lengths that make up all."""
 
 import math
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, Self
 
-from ..._entries import RUN_FIELDS, BaseStock
-from ..._order import Order, has_idle_books
-from ..._running import cycles_of
-
-_O = TypeVar("_O", bound=Order)
+from .._entries import BaseStock
+from .._running import cycles_of
 
 
 class RunRules(NamedTuple):
@@ -59,18 +56,3 @@ class RunRules(NamedTuple):
 
 def _round_up(length: int, multiple: int) -> int:
     return length + -length % multiple
-
-
-def without_idle_books(order: _O) -> _O:
-    """Return an order with the same plans and values. Unless cycles have a price, it has no books."""
-    return _with_stocks(order, {"book": 1}) if has_idle_books(order) else order
-
-
-def without_runs(order: _O) -> _O:
-    """Return the plain order, which allows runs of any length and has no price on cycles."""
-    return _with_stocks(order, dict.fromkeys(RUN_FIELDS, 1), cycle_cost=0)
-
-
-def _with_stocks(order: _O, on_stocks: dict[str, int], **on_order: int) -> _O:
-    stocks = tuple(stock.model_copy(update=on_stocks) for stock in order.stocks)
-    return order.model_copy(update={"stocks": stocks, **on_order})  # type: ignore[return-value]
