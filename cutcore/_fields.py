@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
@@ -22,6 +22,8 @@ from pydantic_core import core_schema
 from ._errors import OrderError
 from ._exact import plain, six_places
 
+MOST_NAMED = 5
+"""One message names so many ids."""
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**18
 MAX_TEXT = 1000
@@ -74,6 +76,12 @@ def brief(value: object) -> str:
         return f"a {type(value).__name__}"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def first_few(names: Sequence[str]) -> str:
+    """Return a list for a message, which says how many it leaves out."""
+    rest = len(names) - MOST_NAMED
+    return ", ".join(names[:MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def number(value: Any, most: int = MAX_NUMBER) -> float:

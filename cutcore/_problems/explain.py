@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import OrderError
 from .._exact import plain
-from .._fields import MAX_NUMBER, brief
+from .._fields import MAX_NUMBER, MOST_NAMED, brief, first_few
 from .._late import late
 from .._order import MAX_STOCKS, LinearOrder, Order, limits_runs, most, parse_order
 from .._plan import Plan
@@ -38,8 +38,6 @@ class ExplanationTuning:
     """Where runs are limited it gets this, since a first plan takes longer."""
     bought_stocks: int = 20
     """Of so many of the limited stocks, the longest, more may be bought."""
-    named: int = 5
-    """One message names so many ids."""
     more_places: int = 3
     """A cap on stacks is tried with up to so many more places. More tries name the least cap more often."""
 
@@ -114,10 +112,7 @@ def _why_lonely(order: LinearOrder, lonely: list[str], incumbent: Bounds) -> str
 
 
 def _names(values: Iterable[object], quoted: bool = True) -> str:
-    names = [brief(value) if quoted else str(value) for value in values]
-    return ", ".join(names[: TUNING.named]) + (
-        f" and {len(names) - TUNING.named} more" if len(names) > TUNING.named else ""
-    )
+    return first_few([brief(value) if quoted else str(value) for value in values])
 
 
 def _variant(order: Order, incumbent: Bounds, **changes: Any) -> tuple[Plan | None, bool]:
@@ -178,7 +173,7 @@ def _raised_quantities(order: Order, incumbent: Bounds, extra: Mapping[str, int]
         return ""
     made = Verifier(order).tally(plan.patterns).made
     raised = [f"{brief(item.id)} to {made[item.id]}" for item in order.items if made[item.id] > most(item)]
-    if len(raised) <= TUNING.named:
+    if len(raised) <= MOST_NAMED:
         return _names(raised, False)
     return f"{_names(raised, False)} (none by more than {max(made[item.id] - most(item) for item in order.items)})"
 

@@ -2,12 +2,9 @@
 
 import math
 
-from ..._fields import brief
+from ..._fields import brief, first_few
 from ..run_rules import RunRules
 from .goal import RunGoal
-
-_NAMED = 5
-"""One message names so many items."""
 
 
 def loosest_runs(goal: RunGoal) -> RunRules | None:
@@ -32,7 +29,6 @@ def why_no_runs(goal: RunGoal) -> str:
     names = [brief(member.id) for size in missing_tolerance(goal) for member in goal.terms.members[size]]
     if not names:
         return ""
-    listed = ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
     limits = [f"at least {rules.shortest} stocks (min_run)"] if rules.shortest > rules.multiple else []
     limits += [f"a multiple of {rules.multiple} stocks (run_multiple)"] if rules.multiple > 1 else []
-    return f"No runs add up to the quantity of item {listed}, since each cuts {' and '.join(limits)}."
+    return f"No runs add up to the quantity of item {first_few(names)}, since each cuts {' and '.join(limits)}."
