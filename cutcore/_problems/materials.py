@@ -97,7 +97,7 @@ class _MaterialPlan:
 MaterialPlans = tuple[_MaterialPlan, ...]
 
 
-class _Standing(NamedTuple):
+class _PartState(NamedTuple):
     """The state of one material's search."""
 
     shown: tuple[Any, int] | None
@@ -110,7 +110,7 @@ class _Standing(NamedTuple):
     ended: bool
 
 
-def _charge(whole: Clock, before: _Standing, after: _Standing) -> None:
+def _charge(whole: Clock, before: _PartState, after: _PartState) -> None:
     """Count a material's turn for the whole order."""
     whole.work += after.work - before.work
     whole.checks += after.checks - before.checks
@@ -124,18 +124,18 @@ class _Part:
         self.stack = Suspendable(self._clock, model.run)
         self.lane: Lane | None = None
         self.started = False
-        self.reported: _Standing | None = None
+        self.reported: _PartState | None = None
         """In a lane, this is its state after the last turn whose news was taken in. The search itself may be ahead."""
         self._granted = 0.0
 
     @property
-    def standing(self) -> _Standing:
+    def standing(self) -> _PartState:
         return self.reported or self.look()
 
-    def look(self) -> _Standing:
+    def look(self) -> _PartState:
         """Return the search's present state. No turn may be running in another thread."""
         own = self.model.incumbent
-        return _Standing(
+        return _PartState(
             own.shown,
             own.solution,
             own.bound,
@@ -164,7 +164,7 @@ class _Part:
             lanes.post(self.lane, partial(self._search, self._granted, threads), partial(self._take_in, whole))
             lanes.count(_TURN)
 
-    def _search(self, until: float, threads: int) -> _Standing:
+    def _search(self, until: float, threads: int) -> _PartState:
         def due() -> bool:
             return self._clock.work >= until or (self.lane is not None and self.lane.closing)
 
@@ -173,7 +173,7 @@ class _Part:
             self.stack.advance(due)
         return self.look()
 
-    def _take_in(self, whole: Clock, standing: _Standing) -> None:
+    def _take_in(self, whole: Clock, standing: _PartState) -> None:
         _charge(whole, self.standing, standing)
         self.reported = standing
 

@@ -32,7 +32,7 @@ class Ticket:
         """This is when it was last let in."""
 
 
-class _Lane:
+class _Queue:
     def __init__(self) -> None:
         self.running: set[Ticket] = set()
         self.waiting: deque[Ticket] = deque()
@@ -59,7 +59,7 @@ class Cores:
     def reset(self) -> None:
         """Forget all solves, as a forked child must."""
         self.count = usable_cores()
-        self._lock, self._urgent, self._searches = threading.Lock(), _Lane(), _Lane()
+        self._lock, self._urgent, self._searches = threading.Lock(), _Queue(), _Queue()
         self.crowded = False
         """Whether a search may have to give way. Searches read this at every checkpoint, without the lock."""
 
@@ -102,12 +102,12 @@ class Cores:
     def _demand(self) -> int:
         return len(self._searches.running) + len(self._urgent.running) + len(self._urgent.waiting)
 
-    def _move(self, ticket: Ticket, lane: _Lane | None) -> None:
+    def _move(self, ticket: Ticket, queue: _Queue | None) -> None:
         with self._lock:
             self._urgent.drop(ticket)
             self._searches.drop(ticket)
-            if lane is not None:
-                lane.waiting.append(ticket)
+            if queue is not None:
+                queue.waiting.append(ticket)
             while self._urgent.waiting and len(self._urgent.running) < _URGENT_PLACES:
                 self._urgent.admit_next()
             while self._searches.waiting and self._demand < self.count:

@@ -95,8 +95,9 @@ def filled_boards(most_items):
     model = searched(order, 0, lambda *_: None)
     panels, incumbent = model.panels, model.incumbent
     incumbent.work_limit = math.inf
-    finders, care = [BestSheets(panels, axis, incumbent.clock) for axis in (0, 1)], sheet_filler.Care(10, 0, most_items)
-    filler = sheet_filler.SheetFiller(finders, care, incumbent, np.random.default_rng(0))
+    finders = [BestSheets(panels, axis, incumbent.clock) for axis in (0, 1)]
+    effort = sheet_filler.FillEffort(10, 0, most_items)
+    filler = sheet_filler.SheetFiller(finders, effort, incumbent, np.random.default_rng(0))
     areas, left = np.array(panels.areas, float), np.array(panels.quantities)
     loose = LoosePieces(left, np.zeros_like(left), areas, areas, areas)
     sheets = list(filler.fill(np.array([0]), np.array([8]), loose, [panels.stocks[0].area]))

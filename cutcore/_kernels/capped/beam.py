@@ -14,7 +14,7 @@ from .children import Successor, add_child
 from .levels import Levels, level_of, seen_place, worst_score
 from .replay import Replayed, hold, make_offers, next_work, replay
 from .segment import NONE, Segment
-from .strips import MOST_SHAPES, StripSearch, Wish, list_slots, search_lead, thin_offers
+from .strips import MOST_SHAPES, StripRequest, StripSearch, list_slots, search_lead, thin_offers
 
 _STOCKS_TRIED = 6
 """A node tries about so many stocks: half of them the first ones, and half at random. More slow each node."""
@@ -89,14 +89,14 @@ def _add_strips(
     thin_offers(segment, search, steering.sample)
     slots = list_slots(segment, search, place.stock, place.free)
     opening, finishing = steering.open_penalty / depth, (steering.open_penalty + steering.stack_penalty) / depth
-    wish = Wish(place.stock, places, parent.times > 0, opening, finishing, steering.keep, steering.steps)
+    request = StripRequest(place.stock, places, parent.times > 0, opening, finishing, steering.keep, steering.steps)
     lowest = max(segment.shapes[-1].height, segment.strip_rules.min_height)
     kept, floor, steps = 0, -1e300, len(segment.shapes)
     for lead in range(slots):
         height = search.slots[lead].height
         area = parent.area + depth * stock.area * strip_height(segment.strip_rules, height) / stock.height
         floor = max(floor, (parent.score - worst_score(beam, level_of(beam, area, place.level))) / depth)
-        kept, floor, taken = search_lead(segment, search, wish, lead, slots, kept, floor)
+        kept, floor, taken = search_lead(segment, search, request, lead, slots, kept, floor)
         steps += taken
         if lead + 1 == slots or search.slots[lead + 1].height < height:  # each height keeps its own best strips
             state.children[0] += kept

@@ -59,7 +59,7 @@ class Steering(NamedTuple):
     sample: int
     keep: int
     steps: int
-    """`thin_offers` and `Wish` explain these three."""
+    """`thin_offers` and `StripRequest` explain these three."""
 
 
 class Levels(NamedTuple):

@@ -79,7 +79,7 @@ class SegmentStock(NamedTuple):
     """The search is steered by this price, which includes a rent for scarce stock."""
 
 
-class Goal(NamedTuple):
+class SegmentGoal(NamedTuple):
     """What a finished segment must keep, and how it is judged."""
 
     min_stocks: int
@@ -111,4 +111,4 @@ class Segment(NamedTuple):
     """This has the priority of each stack's most urgent item."""
     places: Ints
     """So many of the segment's stacks may be open on each machine."""
-    goal: Goal
+    goal: SegmentGoal

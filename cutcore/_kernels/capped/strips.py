@@ -81,7 +81,7 @@ class StripSearch(NamedTuple):
     random: Ints
 
 
-class Wish(NamedTuple):
+class StripRequest(NamedTuple):
     """What is sought of the strips on one stock."""
 
     stock: int
@@ -175,25 +175,26 @@ def _keep(search: StripSearch, depth: int, height: int, gain: float, kept: int, 
 
 @helper
 def search_lead(
-    segment: Segment, search: StripSearch, wish: Wish, lead: int, slots: int, kept: int, floor: float
+    segment: Segment, search: StripSearch, request: StripRequest, lead: int, slots: int, kept: int, floor: float
 ) -> tuple[int, float, int]:
     """Add the strips that begin with this slot, and gain more than `floor`, to the `kept` ones.
 
     Returns how many are kept now, the gain that a further one must beat, and the steps taken.
     """
-    stock, rules, offers, frames = segment.stocks[wish.stock], segment.rules[wish.stock], search.offers, search.frames
+    stock, rules = segment.stocks[request.stock], segment.rules[request.stock]
+    offers, frames = search.offers, search.frames
     height = strip_height(segment.strip_rules, search.slots[lead].height)
     end, charge = _prepare(segment, search, lead, slots, height), stock.charge * height / stock.height
-    load, worth, places, urgent = empty_load(), -charge, wish.places, 0
+    load, worth, places, urgent = empty_load(), -charge, request.places, 0
     depth, k, fewer_than, steps = 0, lead, 2**62, 0
     while True:
         steps += 1
         if depth and not places and k < end:
             k = search.slots[k].next_open if fewer_than == 2**62 else k
-        goes_on = k < end and depth < MOST_SHAPES and steps < wish.steps and (depth > 0 or k == lead)
+        goes_on = k < end and depth < MOST_SHAPES and steps < request.steps and (depth > 0 or k == lead)
         if goes_on:
             slot, free = search.slots[k], rules.capacity - load.weight
-            promising = worth + free * slot.density + wish.finishing_bonus > floor
+            promising = worth + free * slot.density + request.finishing_bonus > floor
             goes_on = free >= slot.shortest and promising and may_follow(rules, load, slot.length)
         if goes_on:
             offer, item = offers[slot.item], segment.items[slot.item]
@@ -207,13 +208,13 @@ def search_lead(
                 frame.slot, frame.blocks, frame.pieces, frame.new_size, frame.worth = k, blocks, pieces, new_size, worth
                 need = max(0, offer.need - search.taken[slot.item])
                 worth += min(pieces, need) * item.worth + max(0, pieces - need) * item.surplus_worth
-                worth += wish.finishing_bonus * (0 < need <= pieces) - wish.opening_penalty * opens
+                worth += request.finishing_bonus * (0 < need <= pieces) - request.opening_penalty * opens
                 load = add(rules, load, slot.length, blocks, new_size)
                 search.taken[slot.item] += pieces
                 search.uses[item.stack] += offer.is_new
                 depth, places, urgent = depth + 1, places - opens, urgent + offer.is_urgent
-                if worth > floor and (urgent or not wish.needs_urgent) and fits(rules, load):
-                    kept, worst = _keep(search, depth, height, worth, kept, wish.keep)
+                if worth > floor and (urgent or not request.needs_urgent) and fits(rules, load):
+                    kept, worst = _keep(search, depth, height, worth, kept, request.keep)
                     floor = max(floor, worst)
             k, fewer_than = k + 1, 2**62
         elif depth:
@@ -232,14 +233,20 @@ def search_lead(
 
 @lean_kernel
 def price_strips(
-    segment: Segment, search: StripSearch, wish: Wish, materials: int, sample: int, least_gain: float, out: Matrix
+    segment: Segment,
+    search: StripSearch,
+    request: StripRequest,
+    materials: int,
+    sample: int,
+    least_gain: float,
+    out: Matrix,
 ) -> tuple[int, int]:
     """Write the best strips of each material on one stock into `out`, as columns of an LP over the whole segment.
 
     The rows are the items, then the supplies of stock, and last the number of all stocks. A strip counts as its part of
     a stock. Returns the number of columns, and the steps taken.
     """
-    stock, items, columns, steps = segment.stocks[wish.stock], segment.items, 0, 0
+    stock, items, columns, steps = segment.stocks[request.stock], segment.items, 0, 0
     for material in range(materials):
         if stock.material not in (NONE, material):
             continue
@@ -248,9 +255,9 @@ def price_strips(
             offer.limit = offer.need = items[k].most // stock.min_run if items[k].material == material else 0
             offer.is_new, offer.is_urgent = items[k].stack != NONE, 0
         thin_offers(segment, search, sample)
-        slots, kept, floor = list_slots(segment, search, wish.stock, stock.height), 0, least_gain
+        slots, kept, floor = list_slots(segment, search, request.stock, stock.height), 0, least_gain
         for lead in range(slots):
-            kept, floor, taken = search_lead(segment, search, wish, lead, slots, kept, floor)
+            kept, floor, taken = search_lead(segment, search, request, lead, slots, kept, floor)
             steps += taken
         for strip in range(kept):
             at, found = int(out.start[columns]), search.found[strip]

@@ -8,7 +8,7 @@ energy is a price for each knife move, and one for each place that a run needs b
 from typing import NamedTuple
 
 from ..jit import helper, inlined, lean_kernel
-from .knives import Rows, draw, refit, shared_knives
+from .knives import KnifeRows, draw, refit, shared_knives
 from .places import NOT_STARTED, Stacks, count_all, count_places
 from .vectors import Vector
 
@@ -60,7 +60,7 @@ class Sequence(NamedTuple):
     """These are evenly spaced quantiles of the exponential distribution."""
 
 
-class Goal(NamedTuple):
+class AnnealingGoal(NamedTuple):
     """What is sought. States are ranked by their places beyond `cap`, a late start, knife moves, and places."""
 
     cap: int
@@ -85,7 +85,7 @@ def _kept(start: Vector, ends: Vector, runs: Vector, position: int) -> int:
 
 
 @inlined
-def _kept_at_joints(rows: Rows, runs: Vector, low: int, middle: int, high: int) -> int:
+def _kept_at_joints(rows: KnifeRows, runs: Vector, low: int, middle: int, high: int) -> int:
     kept = 0
     for position in (low, middle, high):
         if position >= 0:
@@ -110,7 +110,7 @@ def _rearrange(runs: Vector, low: int, middle: int, high: int) -> int:
 
 
 @inlined
-def _refit_chain(rows: Rows, sequence: Sequence, position: int, onward: int, saved: int) -> tuple[int, int]:
+def _refit_chain(rows: KnifeRows, sequence: Sequence, position: int, onward: int, saved: int) -> tuple[int, int]:
     """Refit the row at a position, and those `onward` that lose by it. Returns the knives gained, and `saved` anew."""
     runs, gained = sequence.runs, 0
     for link in range(LONGEST_CHAIN):
@@ -133,7 +133,7 @@ def _refit_chain(rows: Rows, sequence: Sequence, position: int, onward: int, sav
 
 
 @inlined
-def _restore(rows: Rows, undo: Vector, saved: int) -> None:
+def _restore(rows: KnifeRows, undo: Vector, saved: int) -> None:
     while saved > 0:
         row = undo[saved - 1]
         saved -= 1 + rows.start[row + 1] - rows.start[row]
@@ -181,7 +181,7 @@ def _copy(source: Vector, copy: Vector) -> None:
 
 
 @inlined
-def _keep_if_best(rows: Rows, stacks: Stacks, sequence: Sequence, rank: tuple[int, int, int, int]) -> bool:
+def _keep_if_best(rows: KnifeRows, stacks: Stacks, sequence: Sequence, rank: tuple[int, int, int, int]) -> bool:
     best = sequence.best
     if rank >= (best[0], best[1], best[2], best[3]):
         return False
@@ -205,7 +205,7 @@ def _enter_places(stacks: Stacks, needing: Vector, low: int, high: int, peak: in
 
 
 @lean_kernel
-def anneal(rows: Rows, stacks: Stacks, sequence: Sequence, goal: Goal, moves: int) -> int:
+def anneal(rows: KnifeRows, stacks: Stacks, sequence: Sequence, goal: AnnealingGoal, moves: int) -> int:
     """Try so many moves at one temperature, and keep the best state. Returns how many pieces and runs it went over."""
     runs, random, steps = sequence.runs, rows.random, stacks.steps
     count_all(stacks, runs, sequence.block_end)

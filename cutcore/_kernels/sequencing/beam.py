@@ -40,7 +40,7 @@ class Tasks(NamedTuple):
     """A set of tasks is known by the exclusive or of these random numbers."""
 
 
-class Beam(NamedTuple):
+class OrderBeam(NamedTuple):
     """The states of two layers, which take turns in the two halves of the first four arrays, and workspace."""
 
     marks: Vector
@@ -66,7 +66,7 @@ class Beam(NamedTuple):
 
 
 @inlined
-def _closes(tasks: Tasks, beam: Beam, stack_row: int, task: int) -> int:
+def _closes(tasks: Tasks, beam: OrderBeam, stack_row: int, task: int) -> int:
     closes = 0
     for k in range(tasks.part_start[task], tasks.part_start[task + 1]):
         closes += beam.marks[stack_row + tasks.parts[k]] >> 1 == 1
@@ -75,7 +75,7 @@ def _closes(tasks: Tasks, beam: Beam, stack_row: int, task: int) -> int:
 
 
 @inlined
-def _list_moves(tasks: Tasks, beam: Beam, state: int, place: int, row_size: int, limit: int) -> tuple[int, int]:
+def _list_moves(tasks: Tasks, beam: OrderBeam, state: int, place: int, row_size: int, limit: int) -> tuple[int, int]:
     """Enter the moves from a state into their lists, and return the first and the last of those.
 
     A task that opens no stack may always be done, even if too many were open from the start.
@@ -115,7 +115,7 @@ def _is_new(seen: Vector, key: int) -> bool:
 
 
 @inlined
-def _do(tasks: Tasks, beam: Beam, parent: int, state: int, row_size: int, task: int) -> None:
+def _do(tasks: Tasks, beam: OrderBeam, parent: int, state: int, row_size: int, task: int) -> None:
     """Make a state of its parent, with one more task done."""
     marks, row, effort = beam.marks, state * row_size, 2 * row_size
     stack_row, source, copy = row + len(tasks.keys), marks[parent * row_size : (parent + 1) * row_size], row
@@ -139,7 +139,7 @@ def _do(tasks: Tasks, beam: Beam, parent: int, state: int, row_size: int, task: 
 
 
 @lean_kernel
-def extend(tasks: Tasks, beam: Beam, first_layer: int, last_layer: int, states: int, limit: int) -> int:
+def extend(tasks: Tasks, beam: OrderBeam, first_layer: int, last_layer: int, states: int, limit: int) -> int:
     """Go from one layer, which has so many states, to a later one. Returns the states there, which may be none."""
     count, width = len(tasks.keys), len(beam.open) // 2
     row_size = len(beam.marks) // len(beam.open)

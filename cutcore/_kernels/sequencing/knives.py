@@ -17,7 +17,7 @@ _BEHIND, _AHEAD, _SHARED_SIZE = 1, 2, 4
 """These bits of a mark stand for a knife of the row behind, one of the row ahead, and a pitch of the row ahead."""
 
 
-class Rows(NamedTuple):
+class KnifeRows(NamedTuple):
     """Row r has the ends from `start[r]` to `start[r + 1]`, in rising order."""
 
     start: Vector
@@ -55,7 +55,7 @@ def shared_knives(start: Vector, ends: Vector, one: int, other: int) -> int:
 
 
 @inlined
-def _mark(rows: Rows, row: int, knife: int, size: int, keep: int) -> None:
+def _mark(rows: KnifeRows, row: int, knife: int, size: int, keep: int) -> None:
     """Set these bits at a row's ends and at its pitches. With `keep` 0, whatever was there is cleared."""
     if row >= 0:
         before = rows.origin[row]
@@ -73,7 +73,7 @@ def _knives_at(marks: Vector, offset: int) -> int:
 
 
 @inlined
-def _next_piece(rows: Rows, first: int, pieces: int, offset: int) -> int:
+def _next_piece(rows: KnifeRows, first: int, pieces: int, offset: int) -> int:
     """Choose among the pitches from `first` on: one that ends at a knife, or else one after which another does.
 
     Ties go to a size that the row ahead has too, and then to the first.
@@ -95,7 +95,7 @@ def _next_piece(rows: Rows, first: int, pieces: int, offset: int) -> int:
 
 
 @helper
-def refit(rows: Rows, row: int, behind: int, ahead: int, heed_ahead: bool) -> None:
+def refit(rows: KnifeRows, row: int, behind: int, ahead: int, heed_ahead: bool) -> None:
     """Arrange a row anew, greedily and with some chance, for the knives of its neighbours.
 
     Unless it is to `heed_ahead`, it only brings forward the sizes that it shares with that row, which can then follow.

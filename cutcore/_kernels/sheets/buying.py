@@ -9,7 +9,7 @@ from ..chance import chance, draw
 from ..jit import helper, kernel
 
 
-class Market(NamedTuple):
+class SheetSupply(NamedTuple):
     """What there is to buy, by stock."""
 
     prices: Floats
@@ -21,9 +21,9 @@ class Market(NamedTuple):
 
 
 @helper
-def _take(market: Market, stock: int, wanted: int, budget: float, mix: Ints) -> float:
+def _take(supply: SheetSupply, stock: int, wanted: int, budget: float, mix: Ints) -> float:
     """Buy as many of the wanted sheets as the stock on hand and the budget allow, and return the money left."""
-    price, count = market.prices[stock], min(wanted, market.on_hand[stock] - mix[stock])
+    price, count = supply.prices[stock], min(wanted, supply.on_hand[stock] - mix[stock])
     if count * price > budget:
         count = int(budget / price) if budget > 0 else 0
     mix[stock] += max(0, count)
@@ -31,7 +31,7 @@ def _take(market: Market, stock: int, wanted: int, budget: float, mix: Ints) -> 
 
 
 @helper
-def _begin_mix(market: Market, budget: float, random: Ints, dearness: Floats, mix: Ints) -> float:
+def _begin_mix(supply: SheetSupply, budget: float, random: Ints, dearness: Floats, mix: Ints) -> float:
     """Begin a mix like the one before, draw about how dear each stock is for what it holds, and return the money left.
 
     First comes a large stock, with about one sheet more or less than before, since buying by price alone never trades
@@ -39,32 +39,32 @@ def _begin_mix(market: Market, budget: float, random: Ints, dearness: Floats, mi
     """
     stocks, keeping, large, large_key = len(mix), chance(random), 0, 0.0
     for stock in range(stocks):
-        holds, mix[stock] = market.holds[stock], 0
-        dearness[stock] = market.prices[stock] / holds * (1 + keeping * chance(random)) if holds > 0 else np.inf
+        holds, mix[stock] = supply.holds[stock], 0
+        dearness[stock] = supply.prices[stock] / holds * (1 + keeping * chance(random)) if holds > 0 else np.inf
         key = holds * chance(random) ** keeping
         if key > large_key:
             large, large_key = stock, key
-    budget = _take(market, large, market.before[large] + draw(random, 3) - 1, budget, mix)
+    budget = _take(supply, large, supply.before[large] + draw(random, 3) - 1, budget, mix)
     first = draw(random, stocks)
     for offset in range(stocks):
         stock = (first + offset) % stocks
-        for _ in range(0 if stock == large else market.before[stock]):
-            budget = _take(market, stock, int(chance(random) < keeping), budget, mix)
+        for _ in range(0 if stock == large else supply.before[stock]):
+            budget = _take(supply, stock, int(chance(random) < keeping), budget, mix)
     return budget
 
 
 @kernel
-def buy_stocks(market: Market, budget: float, most: int, draws: int, random: Ints, best: Ints) -> None:
+def buy_stocks(supply: SheetSupply, budget: float, most: int, draws: int, random: Ints, best: Ints) -> None:
     """Write the sheets of each stock in the best of so many mixes. Each ends with up to `most` of the cheap stocks."""
     stocks, most_held = len(best), -1.0
     mix, dearness = np.empty(stocks, np.int64), np.empty(stocks)
     for _ in range(draws):
-        money = _begin_mix(market, budget, random, dearness, mix)
+        money = _begin_mix(supply, budget, random, dearness, mix)
         for stock in np.argsort(dearness):
-            money = _take(market, stock, most if market.holds[stock] > 0 else 0, money, mix)
+            money = _take(supply, stock, most if supply.holds[stock] > 0 else 0, money, mix)
         held = 0.0
         for stock in range(stocks):
-            held += mix[stock] * market.holds[stock]
+            held += mix[stock] * supply.holds[stock]
         if held > most_held:
             most_held = held
             for stock in range(stocks):

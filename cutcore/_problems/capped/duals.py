@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._kernels.arrays import Floats, Matrix
 from ..._kernels.capped.segment import Segment
-from ..._kernels.capped.strips import MOST_SHAPES, Wish, price_strips
+from ..._kernels.capped.strips import MOST_SHAPES, StripRequest, price_strips
 from ..._kernels.lp.simplex import COST, VALUE
 from ..._search.clock import Clock
 from ..._search.incumbent import Bounds
@@ -136,9 +136,10 @@ class _StripPricer:
 
     def price(self, stock: int) -> Matrix:
         """Return the columns for one stock. The next call overwrites them."""
-        wish, (start, rows, entry) = Wish(stock, self._cap, False, 0.0, 0.0, TUNING.keep, TUNING.steps), self._out
+        request = StripRequest(stock, self._cap, False, 0.0, 0.0, TUNING.keep, TUNING.steps)
+        start, rows, entry = self._out
         found, steps = price_strips(
-            self._segment, self._search, wish, self._materials, TUNING.sample, self._least_gain, self._out
+            self._segment, self._search, request, self._materials, TUNING.sample, self._least_gain, self._out
         )
         self._clock.work += _PRICING_WORK + steps / STEPS_PER_WORK
         return Matrix(start[: found + 1], rows[: start[found]], entry[: start[found]])

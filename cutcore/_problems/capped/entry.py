@@ -27,7 +27,7 @@ from ..model import Model, Outcome
 from ..sequencing.search import within_cap
 from .bounds import bound_by_stacks
 from .groups import in_groups
-from .model import NO_STACK, CappedOrder, PlannedRun, Purpose, Sequenced
+from .model import NO_STACK, CappedOrder, Criteria, PlannedRun, Sequenced
 
 if TYPE_CHECKING:
     from . import search
@@ -106,7 +106,7 @@ class _Capped(Model[Sequenced], ABC):
     def _take_uncapped(self, incumbent: Incumbent[Sequenced], work: float) -> None:
         """Pass on the uncapped model's latest results. Its plan gets so much work to find a running order."""
 
-    def _solve(self, purpose: Purpose | None, *, exactly: bool) -> None:
+    def _solve(self, criteria: Criteria | None, *, exactly: bool) -> None:
         def run_uncapped(incumbent: Incumbent[Sequenced]) -> None:
             self._uncapped.run_for(incumbent, partial(self._take_uncapped, incumbent, TUNING.ordering_work))
             self._take_uncapped(incumbent, TUNING.last_ordering_work)
@@ -114,7 +114,7 @@ class _Capped(Model[Sequenced], ABC):
         def offer_runs(incumbent: Incumbent[Sequenced], runs: Sequence[PlannedRun]) -> bool:
             return self._offer(incumbent, [*map(self._capped.lay_out, runs)])
 
-        task = search.CappedTask(self._capped, self._uncapped.incumbent, run_uncapped, offer_runs, purpose, exactly)
+        task = search.CappedTask(self._capped, self._uncapped.incumbent, run_uncapped, offer_runs, criteria, exactly)
         search.solve(task, self.incumbent)
 
     def _ordered(self, incumbent: Incumbent[Sequenced], work: float) -> list[Pattern] | None:
@@ -180,7 +180,7 @@ class CappedModel(_Capped):
 
     def search(self) -> None:
         self.incumbent.release()
-        self._solve(Purpose((lambda: self._cost_limit) if self._objective == "setups" else None), exactly=True)
+        self._solve(Criteria((lambda: self._cost_limit) if self._objective == "setups" else None), exactly=True)
 
     def measure(self, solution: Sequenced) -> int:
         return self._verifier.audit(solution).values[self._objective]
@@ -223,7 +223,7 @@ class CappedFinish(_Capped):
         objective = self._order.objective
         limit = (lambda: self._limits[objective]) if self._has_books else None
         self._solve(
-            None if objective == "setups" else Purpose(limit, self._has_books, gathers_waste=True), exactly=False
+            None if objective == "setups" else Criteria(limit, self._has_books, gathers_waste=True), exactly=False
         )
 
     def measure(self, solution: Sequenced) -> int:

@@ -81,7 +81,7 @@ class _Choice(NamedTuple):
 
 
 class SequenceSearch:
-    """Searches every running order of the listed patterns. `Purpose` explains the `cost_limit`."""
+    """Searches every running order of the listed patterns. `Criteria` explains the `cost_limit`."""
 
     def __init__(
         self,

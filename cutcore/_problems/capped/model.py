@@ -55,7 +55,7 @@ class PlannedRun(NamedTuple):
     cuts: Pattern | StripDraft
 
 
-class Purpose(NamedTuple):
+class Criteria(NamedTuple):
     """What a search seeks. By default that is the order's least cost or trim, or its most value."""
 
     cost_limit: Callable[[], float] | None = None

@@ -18,7 +18,7 @@ from ..._kernels.arrays import Ints
 from ..._search.incumbent import Incumbent
 from . import beam, steering
 from .duals import Worths, lp_worths
-from .model import NO_STACK, CappedOrder, PlannedRun, Purpose, Sequenced, joined
+from .model import NO_STACK, CappedOrder, Criteria, PlannedRun, Sequenced, joined
 from .segments import Segments, Stretch
 from .steering import Range, between
 
@@ -100,10 +100,10 @@ class Rebuilder:
         capped: CappedOrder,
         incumbent: Incumbent[Sequenced],
         offer: Callable[[Sequence[PlannedRun]], bool],
-        purpose: Purpose,
+        criteria: Criteria,
     ) -> None:
-        self._capped, self._incumbent, self._offer, self._cost_limit = capped, incumbent, offer, purpose.cost_limit
-        self._purpose = purpose
+        self._capped, self._incumbent, self._offer, self._cost_limit = capped, incumbent, offer, criteria.cost_limit
+        self._criteria = criteria
         self._segments, self._random = Segments(capped), Random(incumbent.clock.seed)
         self._tuning = steering.BARS if capped.order.kind == "linear" else steering.SHEETS
         self._areas = dict(zip(self._segments.stocks["supply"].tolist(), self._segments.stocks["area"], strict=True))
@@ -152,7 +152,7 @@ class Rebuilder:
         too_few = max(0, (capped.min_stocks or 0) - sum(run.times for run in runs))
         return _Standing(
             missing=int((items["required"] - made).clip(0).sum()) + too_few,
-            runs=sum(map(capped.cycles, runs)) if self._purpose.counts_cycles else len(runs) * bool(self._cost_limit),
+            runs=sum(map(capped.cycles, runs)) if self._criteria.counts_cycles else len(runs) * bool(self._cost_limit),
             cost=capped.cost(runs) + sum(map(int.__mul__, short, capped.shortages)),
             scatter=-sum([run.times * (1 - fill) ** 2 for run, fill in zip(runs, fills, strict=True)]),
         )
@@ -183,7 +183,7 @@ class Rebuilder:
     def _within(self, stretch: Stretch, cost: float) -> Stretch:
         """Return the stretch with the goal of the fewest runs or cycles within this cost."""
         goal = stretch.segment.goal._replace(cost_limit=float(cost), counts_runs=True)
-        goal = goal._replace(counts_cycles=self._purpose.counts_cycles)
+        goal = goal._replace(counts_cycles=self._criteria.counts_cycles)
         return stretch._replace(segment=stretch.segment._replace(goal=goal))
 
     def _choose(self, runs: Sequence[PlannedRun], scope: _Scope) -> tuple[int, int]:
@@ -246,7 +246,7 @@ class Rebuilder:
         """Make this the current plan if it is no worse."""
         standing = self._judge(runs)
         if standing <= self._standing and not (self._cost_limit and standing.cost > self._cost_limit()):
-            gains = standing < self._standing if self._purpose.gathers_waste else standing.beats(self._standing)
+            gains = standing < self._standing if self._criteria.gathers_waste else standing.beats(self._standing)
             self._is_news |= gains and not standing.missing
             self._runs, self._standing = runs, standing
 

@@ -15,7 +15,7 @@ from .. import methods
 from ..rules import rules_of
 from . import exact
 from .listing import list_patterns
-from .model import CappedOrder, PlannedRun, Purpose, Sequenced
+from .model import CappedOrder, Criteria, PlannedRun, Sequenced
 from .rebuilding import Rebuilder
 
 
@@ -40,7 +40,7 @@ class CappedTask(NamedTuple):
     run_uncapped: Callable[[Incumbent[Sequenced]], None]
     offer: Callable[[Incumbent[Sequenced], Sequence[PlannedRun]], bool]
     """This returns False for runs that break a rule."""
-    purpose: Purpose | None
+    criteria: Criteria | None
     """Without one, only the uncapped model runs."""
     wants_proof: bool
 
@@ -50,17 +50,17 @@ def solve(task: CappedTask, incumbent: Incumbent[Sequenced]) -> None:
     clock, order = incumbent.clock, task.capped.order
     rules, promise = rules_of(order), partial(_promise, task.uncapped, incumbent) if task.wants_proof else lambda: 1.0
     searches = [ScheduledSearch(task.run_uncapped, Share(methods.UNCAPPED.share), promise=promise)]
-    if task.purpose and methods.REBUILDING.applies(rules, clock):
+    if task.criteria and methods.REBUILDING.applies(rules, clock):
         methods.REBUILDING.prepare(clock)
-        has_limit = task.purpose.cost_limit or not task.wants_proof  # each plan may move it
+        has_limit = task.criteria.cost_limit or not task.wants_proof  # each plan may move it
         beside = None if has_limit else Beside[Sequenced](seeded=True)
         searches.append(
-            ScheduledSearch(partial(_rebuild, task, task.purpose), Share(methods.REBUILDING.share), beside=beside)
+            ScheduledSearch(partial(_rebuild, task, task.criteria), Share(methods.REBUILDING.share), beside=beside)
         )
     is_small = len(order.items) <= exact.TUNING.most_items
-    if task.purpose and task.wants_proof and is_small and methods.ALL_SEQUENCES.applies(rules, clock):
+    if task.criteria and task.wants_proof and is_small and methods.ALL_SEQUENCES.applies(rules, clock):
         share = Share(methods.ALL_SEQUENCES.share, after=TUNING.exact_after)
-        searches.append(ScheduledSearch(partial(_search_all, task, task.purpose), share))
+        searches.append(ScheduledSearch(partial(_search_all, task, task.criteria), share))
     methods.CLOSING_ORDER.prepare(clock)
     take_turns(incumbent, searches)
 
@@ -72,11 +72,11 @@ def _promise(uncapped: Bounds, capped: Bounds) -> float:
     return max(TUNING.least_promise, (uncapped.value - uncapped.bound) / (capped.value - uncapped.bound))
 
 
-def _rebuild(task: CappedTask, purpose: Purpose, incumbent: Incumbent[Sequenced]) -> None:
-    Rebuilder(task.capped, incumbent, partial(task.offer, incumbent), purpose).run()
+def _rebuild(task: CappedTask, criteria: Criteria, incumbent: Incumbent[Sequenced]) -> None:
+    Rebuilder(task.capped, incumbent, partial(task.offer, incumbent), criteria).run()
 
 
-def _search_all(task: CappedTask, purpose: Purpose, incumbent: Incumbent[Sequenced]) -> None:
+def _search_all(task: CappedTask, criteria: Criteria, incumbent: Incumbent[Sequenced]) -> None:
     incumbent.clock.enter("trying all running orders")
     if (listed := list_patterns(task.capped, exact.TUNING.most_patterns, incumbent)) is not None:
-        exact.SequenceSearch(task.capped, listed, incumbent, partial(task.offer, incumbent), purpose.cost_limit).run()
+        exact.SequenceSearch(task.capped, listed, incumbent, partial(task.offer, incumbent), criteria.cost_limit).run()

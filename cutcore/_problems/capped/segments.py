@@ -17,8 +17,8 @@ from ..._kernels.capped.segment import (
     OPEN,
     STAYS,
     WAITING,
-    Goal,
     Segment,
+    SegmentGoal,
     SegmentItem,
     SegmentShape,
     SegmentStock,
@@ -139,7 +139,7 @@ class Segments:
         items["shape"][shapes["item"]] = np.arange(len(shapes))
 
         used = before.used + after.used
-        goal = Goal(
+        goal = SegmentGoal(
             min_stocks=(capped.min_stocks or 0) - int(used.sum()),
             max_stocks=NO_LIMIT if capped.max_stocks is None else capped.max_stocks - int(used.sum()),
             least_priority=lowest,

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from ..._plan import Plan
 from ..._search.clock import Halt
 from ..._search.incumbent import Incumbent
-from ..capped.model import CappedOrder, PlannedRun, Purpose, Sequenced
+from ..capped.model import CappedOrder, Criteria, PlannedRun, Sequenced
 from ..capped.rebuilding import Rebuilder
 from ..linear.model import Solution
 from .goal import RunGoal
@@ -44,4 +44,4 @@ def seek_first_runs(goal: RunGoal, incumbent: Incumbent[Solution]) -> None:
 
     own.work_limit = own.clock.work + TUNING.work
     with suppress(Halt):
-        Rebuilder(capped, own, offer, Purpose()).run()
+        Rebuilder(capped, own, offer, Criteria()).run()

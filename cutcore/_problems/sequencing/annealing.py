@@ -10,11 +10,11 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ..._kernels.sequencing import annealing as kernel
-from ..._kernels.sequencing.knives import MARKS, Rows
+from ..._kernels.sequencing.knives import MARKS, KnifeRows
 from ..._kernels.sequencing.places import NOT_STARTED, Stacks
 from ..._running import Run
 from .bars import Knives
-from .effort import SLICE, Effort, Runner, starts_of
+from .effort import SLICE, Effort, KernelCaller, starts_of
 from .line import Block, Line
 
 
@@ -28,7 +28,7 @@ class Round(NamedTuple):
 
 
 @dataclass(frozen=True)
-class AnnealingTuning:
+class OrderAnnealingTuning:
     """The rounds of the annealing, and how its work is counted. Hotter rounds leave more local optima, more slowly."""
 
     for_stacks: Round = Round(knife_price=0, place_price=100, hot=120, cold=25)  # noqa: RUF009
@@ -45,7 +45,7 @@ class AnnealingTuning:
     """A call of the kernel takes so much work."""
 
 
-TUNING = AnnealingTuning()
+TUNING = OrderAnnealingTuning()
 
 _NOISE = [round(-kernel.NOISE_UNIT * math.log((k + 0.5) / 256)) for k in range(256)]
 _UNRANKED = 1 << 62
@@ -58,12 +58,12 @@ class Annealing:
         """Places beyond the `cap` come before all else. Without `knives`, a change of setting counts as one move."""
         self._runs, self._bounds, self._cap = [*chain(*blocks)], starts_of(blocks), cap
         self._steps = [step for run in self._runs for step in run.steps]
-        self._runner, self._knives = Runner(kernel.anneal, effort), knives
+        self._caller, self._knives = KernelCaller(kernel.anneal, effort), knives
         self._rows = self._rows_of(effort.clock.seed)
         self._stacks = self._stacks_of(line, blocks)
         self._sequence = self._sequence_of(line, blocks)
         self._move_work = TUNING.unit_work * 2 * (1 + len(self._rows.ends) / len(self._runs))
-        self._try(kernel.Goal(cap, 0, 0, 0, 0), 0, effort)
+        self._try(kernel.AnnealingGoal(cap, 0, 0, 0, 0), 0, effort)
 
     @staticmethod
     def affordable(line: Line, effort: Effort) -> bool:
@@ -92,19 +92,17 @@ class Annealing:
         while (left := effort.left) > TUNING.call_work and not (until_met and self.places <= target):
             temperature = prices.cold + round((prices.hot - prices.cold) * left / work)
             moves = math.ceil(min(left, SLICE, work / TUNING.temperatures) / self._move_work)
-            spent = self._try(
-                kernel.Goal(self._cap, target, prices.place_price, prices.knife_price, temperature), moves, effort
-            )
-            self._move_work = spent / moves
+            goal = kernel.AnnealingGoal(self._cap, target, prices.place_price, prices.knife_price, temperature)
+            self._move_work = self._try(goal, moves, effort) / moves
 
-    def _try(self, goal: kernel.Goal, moves: int, effort: Effort) -> float:
-        work = TUNING.unit_work * self._runner.call(self._rows, self._stacks, self._sequence, goal, moves)
+    def _try(self, goal: kernel.AnnealingGoal, moves: int, effort: Effort) -> float:
+        work = TUNING.unit_work * self._caller.call(self._rows, self._stacks, self._sequence, goal, moves)
         effort.spend(work + TUNING.call_work)
         return work
 
     def best_blocks(self) -> list[Block]:
         """Return the best state. Where pieces have moved, its steps have other knives."""
-        listed, sequence = self._runner.listed, self._sequence
+        listed, sequence = self._caller.listed, self._sequence
         numbers, step_start = listed(sequence.best_steps), listed(self._stacks.step_start)
         ends, start, origin = listed(sequence.best_ends), listed(self._rows.start), listed(self._rows.origin)
         ordered = []
@@ -116,8 +114,8 @@ class Annealing:
             ordered.append(Run(steps))
         return [ordered[first:last] for first, last in pairwise(self._bounds)]
 
-    def _rows_of(self, seed: int) -> Rows:
-        vector, settings = self._runner.vector, dict[Hashable, int]()
+    def _rows_of(self, seed: int) -> KnifeRows:
+        vector, settings = self._caller.vector, dict[Hashable, int]()
         if self._knives:
             origins, rows = zip(*[self._knives.row_of(run.steps[0]) for run in self._runs], strict=True)
         else:
@@ -126,18 +124,18 @@ class Annealing:
         ends = [*chain(*rows)]
         self._unit = unit = math.gcd(*ends, *filter(None, origins))
         self._longest_row = max(map(len, rows))
-        return Rows(
+        return KnifeRows(
             start=vector(starts_of(rows)),
             ends=vector([end // unit for end in ends]),
             origin=vector([-1 if origin is None else origin // unit for origin in origins]),
-            marks=self._runner.zeros(MARKS),
-            pitches=self._runner.zeros(self._longest_row),
+            marks=self._caller.zeros(MARKS),
+            pitches=self._caller.zeros(self._longest_row),
             random=vector([seed % 2**32]),
             edge=-(-self._knives.edge_pitch // unit) if self._knives else 0,
         )
 
     def _stacks_of(self, line: Line, blocks: Sequence[Block]) -> Stacks:
-        vector, zeros, runs = self._runner.vector, self._runner.zeros, len(self._runs)
+        vector, zeros, runs = self._caller.vector, self._caller.zeros, len(self._runs)
         ranks = {
             level: k for k, level in enumerate(sorted({*line.urgency.values(), *[one[0].priority for one in blocks]}))
         }
@@ -169,7 +167,7 @@ class Annealing:
         )
 
     def _sequence_of(self, line: Line, blocks: Sequence[Block]) -> kernel.Sequence:
-        vector, zeros, bounds = self._runner.vector, self._runner.zeros, self._bounds
+        vector, zeros, bounds = self._caller.vector, self._caller.zeros, self._bounds
         return kernel.Sequence(
             runs=vector(range(len(self._runs))),
             block_start=vector([bounds[k] for k, block in enumerate(blocks) for _ in block]),

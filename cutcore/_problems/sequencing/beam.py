@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import chain
 from random import Random
 
-from ..._kernels.sequencing.beam import STACK, Beam, Tasks, extend
-from .effort import SLICE, Effort, Runner, starts_of
+from ..._kernels.sequencing.beam import STACK, OrderBeam, Tasks, extend
+from .effort import SLICE, Effort, KernelCaller, starts_of
 
 
 @dataclass(frozen=True)
-class BeamTuning:
+class OrderBeamTuning:
     """The widths of the beam search, and how its work is counted."""
 
     growth: int = 3
@@ -27,10 +27,10 @@ class BeamTuning:
     """Setting up a search takes so much work."""
 
 
-TUNING = BeamTuning()
+TUNING = OrderBeamTuning()
 
 
-class BeamSearch:
+class OrderBeamSearch:
     """The tasks of one block, and the width that the next search needs."""
 
     def __init__(
@@ -67,15 +67,15 @@ class BeamSearch:
 
     def order_within(self, limit: int, open_at_first: int, width: int, effort: Effort) -> list[int] | None:
         """Return the tasks in an order with at most `limit` open stacks, or None if this search finds none."""
-        runner, states = Runner(extend, effort), 1
-        tasks, beam = Tasks(*map(runner.vector, self._tables)), self._beam(runner, width, open_at_first)
+        caller, states = KernelCaller(extend, effort), 1
+        tasks, beam = Tasks(*map(caller.vector, self._tables)), self._beam(caller, width, open_at_first)
         effort.spend(TUNING.call_work)
         at_once = max(1, int(SLICE / (width * self._state_work)))
         for first in range(0, self._tasks, at_once):
             if not effort.left:
                 return None
             before = int(beam.effort[0])
-            states = runner.call(tasks, beam, first, min(first + at_once, self._tasks), states, limit)
+            states = caller.call(tasks, beam, first, min(first + at_once, self._tasks), states, limit)
             effort.spend(TUNING.mark_work * (int(beam.effort[0]) - before))
             if not states:
                 self.exhausted, self._width = not beam.dropped[0], width * TUNING.growth
@@ -86,20 +86,20 @@ class BeamSearch:
             backwards.append(task)
         return backwards[::-1]
 
-    def _beam(self, runner: Runner, width: int, open_at_first: int) -> Beam:
+    def _beam(self, caller: KernelCaller, width: int, open_at_first: int) -> OrderBeam:
         ranks = self._largest_fall + STACK * TUNING.guide_range
-        beam = Beam(
-            marks=runner.zeros(2 * width * len(self._marks)),
-            open=runner.zeros(2 * width),
-            guide=runner.zeros(2 * width),
-            key=runner.zeros(2 * width),
-            moves=runner.zeros(self._tasks * width),
-            first=runner.vector([-1] * ranks),
-            last=runner.zeros(ranks),
-            after=runner.zeros(width * self._tasks),
-            seen=runner.zeros(2 << width.bit_length()),
-            dropped=runner.zeros(1),
-            effort=runner.zeros(1),
+        beam = OrderBeam(
+            marks=caller.zeros(2 * width * len(self._marks)),
+            open=caller.zeros(2 * width),
+            guide=caller.zeros(2 * width),
+            key=caller.zeros(2 * width),
+            moves=caller.zeros(self._tasks * width),
+            first=caller.vector([-1] * ranks),
+            last=caller.zeros(ranks),
+            after=caller.zeros(width * self._tasks),
+            seen=caller.zeros(2 << width.bit_length()),
+            dropped=caller.zeros(1),
+            effort=caller.zeros(1),
             largest_fall=self._largest_fall,
         )
         beam.marks[: len(self._marks)], beam.open[0] = self._marks, open_at_first

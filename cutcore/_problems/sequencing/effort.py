@@ -61,7 +61,7 @@ class Effort:
         self.clock.session.share_core()
 
 
-class Runner:
+class KernelCaller:
     """A kernel with the arrays that suit it. One that is not loaded is interpreted, unless the effort may wait."""
 
     def __init__(self, kernel: Callable[..., int], effort: Effort) -> None:

@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import chain
 
 from .. import methods
-from .beam import BeamSearch
+from .beam import OrderBeamSearch
 from .effort import Effort
 from .line import Block, Line
 
@@ -130,7 +130,7 @@ class BlockOrder:
         return True
 
     @cached_property
-    def _beam(self) -> BeamSearch:
+    def _beam(self) -> OrderBeamSearch:
         if self._by_runs:
             needs, closable = [sorted(own) for own in self._stacks], set(self._closable)
             parts = [[stack for stack in own if stack in closable] for own in needs]
@@ -139,7 +139,7 @@ class BlockOrder:
             needs, parts = [self._neighbours[stack] for stack in self._closable], [[one] for one in self._closable]
             each = TUNING.stack_credit * len(needs) / sum(map(len, needs))
             credits = [each * len(own) for own in needs]
-        return BeamSearch(needs, parts, credits, len(self._runs), self._carried)
+        return OrderBeamSearch(needs, parts, credits, len(self._runs), self._carried)
 
 
 def _block_orders(line: Line, blocks: Sequence[Block]) -> Iterator[BlockOrder]:

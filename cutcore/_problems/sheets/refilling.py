@@ -25,7 +25,7 @@ from .first_fit import drop_losses
 from .model import Panels
 from .offers import offer
 from .repack_order import sheets_to_repack
-from .sheet_filler import Care, Sheet, SheetFiller
+from .sheet_filler import FillEffort, Sheet, SheetFiller
 from .stock_buyer import StockBuyer
 
 
@@ -33,14 +33,14 @@ from .stock_buyer import StockBuyer
 class RefillTuning:
     """How sheets are filled, how values are corrected, and what a step takes on."""
 
-    first_care: Care = Care(width=30, side_cells=750, items=100)  # noqa: RUF009
+    first_effort: FillEffort = FillEffort(width=30, side_cells=750, items=100)  # noqa: RUF009
     """The first run of steps fills its sheets so. It picks up the easy gains."""
-    cares: tuple[Care, ...] = (
-        Care(100, 1500, 200),
-        Care(100, 3000, 400),
-        Care(30, 3000, 400),
-        Care(300, 3000, 400),
-        Care(1200, 3000, 400),
+    efforts: tuple[FillEffort, ...] = (
+        FillEffort(100, 1500, 200),
+        FillEffort(100, 3000, 400),
+        FillEffort(30, 3000, 400),
+        FillEffort(300, 3000, 400),
+        FillEffort(1200, 3000, 400),
     )
     """The later runs take these in turn."""
     size_power: float = 1.03
@@ -120,15 +120,15 @@ class Refiller:
         self._values = self._first_values.copy()
 
     def _begin_run(self) -> SheetFiller | None:
-        """Return a filler with the care of the next run of steps, or None if the order is too fine for any tables."""
+        """Return a filler with the effort of the next run of steps, or None if the order is too fine for any tables."""
         self._incumbent.check()
         self._clock.work += _RUN_WORK + _RUN_WORK_PER_ITEM * len(self._areas)
-        care = TUNING.cares[(self._runs - 1) % len(TUNING.cares)] if self._runs else TUNING.first_care
+        effort = TUNING.efforts[(self._runs - 1) % len(TUNING.efforts)] if self._runs else TUNING.first_effort
         self._runs += 1
-        for cells in (care.side_cells, best_sheets.TUNING.side_cells):
+        for cells in (effort.side_cells, best_sheets.TUNING.side_cells):
             finders = [BestSheets(self._panels, axis, self._clock, cells) for axis in useful_axes(self._panels)]
             if finders and all(finder.usable for finder in finders):
-                return SheetFiller(finders, care, self._incumbent, self._random)
+                return SheetFiller(finders, effort, self._incumbent, self._random)
         return None
 
     @staticmethod

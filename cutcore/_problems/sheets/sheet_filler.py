@@ -14,7 +14,7 @@ from ..layouts import Layouts, StripLayout
 from .best_sheets import CELLS_PER_WORK, STEPS_PER_WORK, BestSheets, FoundSheet
 
 
-class Care(NamedTuple):
+class FillEffort(NamedTuple):
     """How well a sheet is filled. More of any fill it better, and leave time for fewer steps."""
 
     width: int
@@ -60,15 +60,15 @@ class Sheet(NamedTuple):
 
 
 class SheetFiller:
-    """Fills sheets with one care, in the best of the `finders`' directions. They must all be usable."""
+    """Fills sheets with one effort, in the best of the `finders`' directions. They must all be usable."""
 
     def __init__(
-        self, finders: list[BestSheets], care: Care, incumbent: Incumbent[Layouts], random: np.random.Generator
+        self, finders: list[BestSheets], effort: FillEffort, incumbent: Incumbent[Layouts], random: np.random.Generator
     ) -> None:
         self.finders, self._incumbent, self._random = finders, incumbent, random.integers(2**62, size=1)
-        directions = [finder.direction(care.width, TUNING.trust) for finder in finders]
+        directions = [finder.direction(effort.width, TUNING.trust) for finder in finders]
         self._directions = filling.Directions(directions[0], directions[-1])
-        self._rules = filling.FillingRules(len(finders), care.items, TUNING.offer_noise, TUNING.call_effort)
+        self._rules = filling.FillingRules(len(finders), effort.items, TUNING.offer_noise, TUNING.call_effort)
         self._out = filling.FilledSheets(
             sheets=zeroed(filling.FilledSheet, TUNING.call_layouts),
             pieces=np.empty((TUNING.call_layouts, len(directions[0].beam.left)), np.int64),

@@ -59,10 +59,10 @@ class StockBuyer:
         stocks = len(self._prices)
         holds = self._holds * (1 + TUNING.noise * self._random.standard_normal(stocks))
         counts_before = np.bincount(np.array(before, int), minlength=stocks)
-        market = buying.Market(self._prices, holds, np.array(on_hand), counts_before)
+        supply = buying.SheetSupply(self._prices, holds, np.array(on_hand), counts_before)
         money = float(budget // self._unit) if budget < math.inf else budget
         mix, draws = np.empty(stocks, np.int64), TUNING.mixes if stocks > 1 else 1
-        buying.buy_stocks(market, money, most, draws, self._kernel_random, mix)
+        buying.buy_stocks(supply, money, most, draws, self._kernel_random, mix)
         self._clock.work += _BUYING_WORK + stocks
         bought = np.flatnonzero(mix)
         bought = bought[holds[bought].argsort(kind="stable")]
