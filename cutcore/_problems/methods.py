@@ -225,9 +225,6 @@ SETUPS_TREE = _method("setups_tree", _EVERY_RULE, "setups.runs", *_MASTER, "lp.s
 PACKING_BOUND = _method("packing_bound", _RUNS | _BARS | _EDGES | _SHARED)
 """Every size that must be cut needs a place in some setting, so bin packing bounds the settings."""
 
-STOCK_MIXES = _method("stock_mixes", _BARS | _EDGES, *_ENGINE, "lp.mixes")
-"""The few mixes of stock that the limit on cost allows each get a root of their own, and narrow the enumerations."""
-
 RUN_ENUMERATION = _method(
     "run_enumeration", _EDGES | _BARS - _SHORTAGE, "setups.fitting", "setups.partitions", share=3.2
 )

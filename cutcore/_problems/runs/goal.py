@@ -95,8 +95,6 @@ class RunGoal(ABC):
         """No plan may cost more. This is None if the cost is part of the value, or if `max_stocks` is the limit."""
         self.on_hand = [stock.available for stock in terms.stocks]
         """A plan may cut at most so many of each stock."""
-        self.mixes: list[list[int]] = []
-        """These are all the mixes of stock that a plan may have. The list is empty if they are not known."""
         self.fewest_settings = min(1, terms.min_stocks + sum(terms.required))
         """No plan has fewer settings."""
         self.highest_book = max([rules.book for rules in self.runs], default=1)
@@ -205,8 +203,7 @@ class RunGoal(ABC):
             most = min(most, most_price // min(prices))
         by_price = -(-self.least_stock_price // max(*prices, 1))
         fewest = max(terms.min_stocks, self.fewest_stocks(terms.required), by_price)
-        counts = [sum(mix) for mix in self.mixes] or [fewest, most]
-        return range(max(fewest, min(counts)), min(most, max(counts)) + 1)
+        return range(fewest, most + 1)
 
     def allows(self, solution: Solution) -> bool:
         """Return whether a plan keeps the limits on runs, quantities, stocks and cost. Its patterns are not checked."""

@@ -25,7 +25,7 @@ from ..._kernels.fits import NO_LIMIT
 from ..._search import rows
 from ..._search.columns import Entries
 from ..._search.incumbent import Incumbent
-from ..._search.node import WHOLE, Decision, Point
+from ..._search.node import WHOLE, Point
 from ..._search.problem import Candidate, Pricer, Problem
 from ..._search.rows import Row
 from ..._search.superadditive import SuperadditiveCuts
@@ -124,7 +124,7 @@ class RunProblem(Problem):
         if goal.counts_settings:
             settings.append(rows.count("settings", [layout.count - 1], goal.fewest_settings, price=self._setting_price))
         self.rows = [*limits, *short.rows, *cycles, *settings, *self._piece_rows()]
-        self.cases = [[*map(Decision, each_stock, mix, mix)] for mix in goal.mixes] or short.cases()
+        self.cases = short.cases()
         self._count_tiers = [[all_stocks], settings if goal.price else [], cycles, each_stock, short.rows]
         if not goal.counts_settings:
             self.stock_rows = each_stock

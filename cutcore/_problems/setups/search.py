@@ -14,13 +14,12 @@ from ..._search.turns import Beside, ScheduledSearch, Share, take_turns
 from ..linear.model import Solution
 from ..linear.shared import MaterialSearches
 from ..materials import Maker
-from ..methods import ANNEALING, BEAM_SEARCH, PATTERN_SUBSETS, RUN_ENUMERATION, SETUPS_TREE, STOCK_MIXES
+from ..methods import ANNEALING, BEAM_SEARCH, PATTERN_SUBSETS, RUN_ENUMERATION, SETUPS_TREE
 from ..runs.problem import search_tree
 from ..runs.search import Search, once_planned
 from .exact.enumeration import RunEnumeration
 from .exact.subsets import PatternSubsets
 from .heuristics.schedule import HeuristicSchedule
-from .mixes import possible_mixes
 from .model import Setups
 
 
@@ -62,8 +61,6 @@ def solve(
         applying.remove(RUN_ENUMERATION)
     for method in (*applying, SETUPS_TREE):
         method.prepare(clock)
-    if STOCK_MIXES.applies(rules, clock) and (mixes := possible_mixes(setups, clock)):
-        setups.mixes, setups.on_hand = mixes, [*map(max, zip(*mixes, strict=True))]
 
     searches = [ScheduledSearch(plain, Share(TUNING.plain_share))] if plain else []
     near_proof = partial(_promise_of_proof, setups, incumbent)
