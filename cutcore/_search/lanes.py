@@ -37,7 +37,7 @@ class LagTuning:
     """There is no lag for so much work. Until then searches are mostly Python, which only one thread runs at a time."""
     share: float = 0.6
     """The lag is this share of the work since then."""
-    longest: int = 600_000
+    longest: int = 400_000
     """It grows to so much work for each thread."""
     turns: int = 4
     """It spans so many turns for each thread. More even out the load, and cost more switches."""
