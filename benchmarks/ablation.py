@@ -33,8 +33,10 @@ TRIALS = {
     "value-large": "count_branching effective_width",
     "furniture": "diving stacking integer_bounding strip_counts arc_branching",
     "racks": "refilling repacking whole_sheets",
+    "small-kitchens": "proper_sheets",
     "cutgen": "superadditive_cuts packing_bound run_enumeration pattern_subsets",
-    "film": "beam_search beam_learning beam_completion annealing stock_mixes",
+    "film": "beam_search annealing",
+    "greycon": "beam_learning beam_completion",
     "factory-books": "run_repacking tight_bulk cycle_bound",
     "bundles": "runs_by_length run_neighbourhoods run_layers",
     "mill-week-runs": "run_mending",
@@ -66,7 +68,9 @@ def measure(instances: Path | None, limit: float, suite: str, without: str, seed
     """Solve a suite without the methods that are named, joined by plus signs."""
     cutcore.warm_up()
     cases, settings = load(suite, instances), settings_without(without.split("+") if without else [])
-    results = [Solver(case.order, Options(time_limit=limit, seed=seed), settings=settings).run() for case in cases]
+    results = [
+        Solver(case.order, Options(limit, seed=seed, start=case.start), settings=settings).run() for case in cases
+    ]
     for case, result in zip(cases, results, strict=True):
         if result.bound is not None and case.optimum is not None:
             excess = (result.bound - case.optimum) * (-1 if result.objective == "value" else 1)

@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
 
 import click
@@ -45,6 +46,11 @@ def _plant(name: str, seed: int) -> list[Case]:
     return [Case(*named) for named in plants.orders(name, seed)]
 
 
+def _small_kitchen(cabinets: int, seed: int) -> Case:
+    order = plants.kitchen(cabinets, 0, Random(f"small {cabinets} {seed}")) | {"stages": 3}
+    return Case(f"c{cabinets}-{seed}", cutcore.parse_order(order))
+
+
 _CLASSES = [(0.001, 0.2), (0.001, 0.7), (0.05, 0.5), (0.15, 0.2), (0.15, 0.4), (0.25, 0.8)]
 GENERATED: dict[str, Callable[[], list[Case]]] = {
     "belov": lambda: [
@@ -67,6 +73,7 @@ GENERATED: dict[str, Callable[[], list[Case]]] = {
     ],
     "panels": lambda: [_case(generated.panels, n, "cost", seed) for n, seed in product((10, 30, 80), range(4))],
     "racks": lambda: [_case(generated.panels_and_rack, *p, 0) for p in product((15, 40, 100), (0, 10, 40))],
+    "small-kitchens": lambda: [_small_kitchen(*p) for p in product((4, 6, 8), range(60))],
     "film": lambda: [_case(generated.film, *p, objective="setups") for p in product((8, 30, 60, 100), range(2))],
     "winders": lambda: [_case(generated.winders, *p) for p in product((18, 45, 90), ("cost", "trim"), range(2))],
     "one-sheet": lambda: [_case(generated.panels, n, "value", seed) for n, seed in product((20, 60), range(5))],

@@ -20,13 +20,14 @@ _OPEN_ORDERS = {
     "kitchens": "c25-r30-0",
     "kitchens-3": "c25-r30-1",
     "racks": "100-40",
-    "glass": "N[13]W.*I100",
     "film": "30-0|60-0",
     "slitter-priced": "n30-cost-0",
     "cutgen-large": "type18_TEST1",
+    "factory-open": "c300-0",
+    "factory-books": "c300-0",
 }
-"""These orders of each suite stay open for ten seconds or, of glass, take the longest to prove."""
-_PUBLIC = ("glass", "cutgen-large")
+"""These orders of each suite stay open for ten seconds."""
+_PUBLIC = ("cutgen-large",)
 _EASY_SUITES = ("mill", "belov", "panels", "windows")
 _EASY_SECONDS = 0.5
 """An order is easy if one thread proves it within so many seconds."""
@@ -62,7 +63,7 @@ def solve(order: cutcore.Order, limit: float, threads: int, seed: int = 0) -> Ou
 
 
 def open_orders(instances: Path | None) -> list[Case]:
-    """Return orders of sheets, of glass, of setups, and of several materials."""
+    """Return orders of sheets, of setups, with a cap, with books, and of several materials."""
     cases = [
         case._replace(name=f"{suite} {case.name}")
         for suite, only in _OPEN_ORDERS.items()
@@ -81,11 +82,22 @@ def open_table(cases: Sequence[Case], limit: float, threads: int, seed: int) -> 
         one, several = solve(case.order, limit, 1, seed), solve(case.order, short, threads, seed)
         speed = several.work / several.result.seconds / (one.work / one.result.seconds)
         pairs.append((one.gap, several.gap, speed))
-        rows.append([case.name, str(one), str(several), f"{speed:.2f}", f"{several.cores:.2f}"])
+        rows.append(
+            [case.name, str(one), str(several), f"{several.gap - one.gap:+.2%}", f"{speed:.2f}", f"{several.cores:.2f}"]
+        )
     gap_of_one, gap_of_several, speed = map(statistics.mean, zip(*pairs, strict=True))
-    rows.append(["mean gap", f"{gap_of_one:.2%}", f"{gap_of_several:.2%}", f"{speed:.2f}", ""])
+    rows.append(
+        [
+            "mean gap",
+            f"{gap_of_one:.2%}",
+            f"{gap_of_several:.2%}",
+            f"{gap_of_several - gap_of_one:+.2%}",
+            f"{speed:.2f}",
+            "",
+        ]
+    )
     sides = [f"1 thread, {limit:g} s: value / bound", f"{threads} threads, {short:g} s"]
-    return markdown(["order", *sides, "work a second, as a multiple", "cores busy"], rows)
+    return markdown(["order", *sides, "gap", "work a second, as a multiple", "cores busy"], rows)
 
 
 def easy_table(threads: int) -> str:
